@@ -1,0 +1,23 @@
+IN_ENV := scripts/in-env
+ISOLATED := $(IN_ENV) scripts/isolated
+
+# The matrices are small, so BLAS threads only get in the way of the other processes.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: demo test lint bench
+
+demo:
+	@$(ISOLATED) python -m crane_trajectory_planner.ros.demo examples/reference-lift.csv
+
+test: lint
+	$(ISOLATED) python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint:
+	$(IN_ENV) ruff check
+	$(IN_ENV) ruff format --check
+	$(IN_ENV) mypy
+	$(IN_ENV) lint-imports
+
+bench:
+	@$(IN_ENV) python -m benchmarks
