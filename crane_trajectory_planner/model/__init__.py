@@ -1,0 +1,1 @@
+"""Frozen data in SI units and radians, valid once constructed."""

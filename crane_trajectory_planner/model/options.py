@@ -1,0 +1,210 @@
+"""Every planning option, declared once. Flags, ROS parameters and the docs follow from here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Integral
+from typing import Any, Literal
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.model.path import MIN_CORRIDOR
+from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, require_between, suggestion
+
+
+@dataclass(frozen=True)
+class OptionSpec:
+    """How one option is named, described and checked. A default of None means "not set"."""
+
+    name: str
+    kind: Literal["choice", "integer", "number", "swing", "site"]
+    description: str
+    default: Any = None
+    unit: str = ""
+    limits: tuple[float, float] = (0.0, math.inf)
+    choices: tuple[str, ...] = ()
+
+    def checked(self, value: Any) -> Any:
+        """Return `value` in its stored form, or raise OptionError."""
+        if value is None and self.default is None:
+            return None
+        if self.kind == "choice":
+            if value not in self.choices:
+                hint = suggestion(str(value), self.choices)
+                raise OptionError(f"unknown {self.name} '{value}': {hint}")
+            return value
+        if self.kind == "site":
+            if not isinstance(value, Site):
+                raise OptionError(f"{self.name} must be what read_site returns, not {value!r}")
+            return value
+        if self.kind == "swing":
+            return self._checked_swing(value)
+        number = require_between(self.name, value, *self.limits, error=OptionError)
+        if self.kind == "integer" and not isinstance(value, Integral):
+            raise OptionError(f"{self.name} must be a whole number, not {value!r}")
+        return int(number) if self.kind == "integer" else number
+
+    def _checked_swing(self, value: Any) -> tuple[float, ...]:
+        if not hasattr(value, "__len__") or len(value) not in (2, 4):
+            raise OptionError(f"{self.name} needs two angles, or two angles and their two rates")
+        label = f"{self.name} (in radians)"
+        given = [require_between(label, each, *self.limits, error=OptionError) for each in value]
+        return (*given, 0.0, 0.0)[:4]
+
+
+def _option(name: str, kind: Any, description: str, **details: Any) -> Any:
+    spec = OptionSpec(name, kind, description, **details)
+    return field(default=spec.default, metadata={"spec": spec})
+
+
+def _specs(owner: Any) -> dict[str, OptionSpec]:
+    return {each.name: each.metadata["spec"] for each in fields(owner) if each.metadata}
+
+
+def _check_fields(owner: Any) -> None:
+    for attribute, spec in _specs(owner).items():
+        object.__setattr__(owner, attribute, spec.checked(getattr(owner, attribute)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load:
+    """What hangs on the rope. With slings and a hook of some mass, it is a double pendulum."""
+
+    mass: float | None = _option(
+        "load_mass", "number", "Mass below the hook; 0 is an empty hook.", unit="kg"
+    )
+    hook_mass: float | None = _option(
+        "hook_mass", "number", "Mass of the hook block, in place of the crane's.", unit="kg"
+    )
+    sling_length: float = _option(
+        "sling_length",
+        "number",
+        "Distance from the hook to the load's centre of gravity.",
+        default=0.0,
+        unit="m",
+        limits=(0, 200),
+    )
+    area: float = _option(
+        "load_area", "number", "The load's area in the wind.", default=0.0, unit="m^2"
+    )
+    drag_coefficient: float = _option(
+        "drag_coefficient", "number", "The load's drag coefficient.", default=1.2, limits=(0, 10)
+    )
+
+    def __post_init__(self) -> None:
+        _check_fields(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to plan a lift, and what is known about its load and its site."""
+
+    profile: str = _option(
+        "profile",
+        "choice",
+        "The motion's shape for a given duration; bezier is the paper's.",
+        default="spline",
+        choices=("spline", "bezier"),
+    )
+    optimizer: str = _option(
+        "optimizer",
+        "choice",
+        "How the time-effort front is searched; sweep is deterministic and quickest.",
+        default="gde3",
+        choices=("gde3", "nsga2", "sweep"),
+    )
+    select: str = _option(
+        "select",
+        "choice",
+        "Which point of each front is taken.",
+        default="balanced",
+        choices=("balanced", "fastest", "least-effort"),
+    )
+    within: float | None = _option(
+        "within",
+        "number",
+        "Take the least effort that ends the lift in this time, in place of select.",
+        unit="s",
+        limits=(0.001, MAX_LIFT_DURATION),
+    )
+    seed: int = _option(
+        "seed", "integer", "Seed of the evolutionary search.", default=1, limits=(0, 2**32 - 1)
+    )
+    population: int | None = _option(
+        "population", "integer", "Population size, in place of the profile's.", limits=(4, 10_000)
+    )
+    evaluations: int | None = _option(
+        "evaluations",
+        "integer",
+        "Evaluations for each front, in place of the profile's.",
+        limits=(4, 1_000_000),
+    )
+    workers: int | None = _option(
+        "workers",
+        "integer",
+        "Processes that plan operations; unset, as many as pay off. The plan is the same.",
+        limits=(1, 256),
+    )
+    load: Load = field(default_factory=Load)
+    rope_tolerance: float = _option(
+        "rope_tolerance",
+        "number",
+        "Stay nearly swing-free when the pendulum's length is off by up to this fraction.",
+        default=0.0,
+        limits=(0, 0.5),
+    )
+    wind: float = _option(
+        "wind", "number", "Mean wind speed at the load.", default=0.0, unit="m/s", limits=(0, 100)
+    )
+    corridor: float | None = _option(
+        "corridor",
+        "number",
+        "Move the axes together, keeping the load this near to the path.",
+        unit="m",
+        limits=(MIN_CORRIDOR, 1000),
+    )
+    site: Site | None = _option("site", "site", "Keep-out zones.")
+    initial_swing: tuple[float, ...] | None = _option(
+        "initial_swing",
+        "swing",
+        "Radial and tangential swing at the start, and optionally their rates.",
+        unit="rad",
+        limits=(-0.5, 0.5),
+    )
+    start_tolerance: float = _option(
+        "start_tolerance",
+        "number",
+        "How far the hook may stand from the first waypoint.",
+        default=0.01,
+        unit="m",
+        limits=(0, 1),
+    )
+
+    def __post_init__(self) -> None:
+        _check_fields(self)
+        if not isinstance(self.load, Load):
+            raise OptionError(f"load must be a Load, not {self.load!r}")
+
+    def by_name(self) -> dict[str, Any]:
+        """Give every option's value under its name in `OPTION_SPECS`."""
+        return {
+            spec.name: getattr(owner, attribute)
+            for owner in (self, self.load)
+            for attribute, spec in _specs(owner).items()
+        }
+
+    def updated(self, values: Mapping[str, Any]) -> Options:
+        """Return a copy with the options named as in `OPTION_SPECS` changed."""
+        for name in values:
+            if name not in OPTION_SPECS:
+                raise OptionError(f"unknown option '{name}': {suggestion(name, OPTION_SPECS)}")
+
+        def changes(owner: Any) -> dict[str, Any]:
+            return {key: values[s.name] for key, s in _specs(owner).items() if s.name in values}
+
+        return replace(self, load=replace(self.load, **changes(Load)), **changes(Options))
+
+
+OPTION_SPECS = {spec.name: spec for owner in (Options, Load) for spec in _specs(owner).values()}

@@ -1,0 +1,65 @@
+"""Array types, the order of the axes, and the checks that the model's types share."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crane_trajectory_planner.errors import InputError
+
+Array = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+
+AXES = ("slew", "trolley", "hoist")
+AXIS_UNITS = ("rad", "m", "m")
+SLEW, TROLLEY, HOIST = range(3)
+COMBINED = "combined"
+
+# Far above real use; they keep a wrong file from occupying the planner for hours.
+MAX_WAYPOINTS = 20_000
+MAX_LIFT_DURATION = 4 * 3600.0
+MAX_MAGNITUDE = 1e12
+
+
+def require_finite(name: str, value: object, error: type[InputError] = InputError) -> float:
+    """Return `value` as a float, or raise `error` if it is no ordinary number."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise error(f"{name} must be a number, not {value!r}")
+    if not abs(value) < MAX_MAGNITUDE:
+        raise error(f"{name} must be a finite number of ordinary size, not {value}")
+    return float(value)
+
+
+def require_between(
+    name: str,
+    value: object,
+    lowest: float,
+    highest: float = math.inf,
+    error: type[InputError] = InputError,
+) -> float:
+    """Return `value` as a float, or raise `error` if it lies outside the closed interval."""
+    number = require_finite(name, value, error)
+    if not lowest <= number <= highest:
+        wanted = f"at least {lowest:g}" if highest == math.inf else f"{lowest:g} to {highest:g}"
+        raise error(f"{name} must be {wanted}, not {number:g}")
+    return number
+
+
+def require_positive(name: str, value: object, error: type[InputError] = InputError) -> float:
+    """Return `value` as a float, or raise `error` unless it is above zero."""
+    number = require_finite(name, value, error)
+    if number <= 0:
+        raise error(f"{name} must be positive, not {number:g}")
+    return number
+
+
+def suggestion(unknown: str, known: Iterable[str]) -> str:
+    """Say which of the `known` names was probably meant."""
+    names = list(known)
+    nearest = difflib.get_close_matches(unknown.lower(), names, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"

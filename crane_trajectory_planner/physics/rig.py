@@ -1,0 +1,130 @@
+"""A crane with one load on its hook: the limits and the pendulum that follow from both."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crane_trajectory_planner.errors import OptionError, OverloadError
+from crane_trajectory_planner.model.crane import AxisLimits, Crane
+from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.model.values import AXES, HOIST, Array
+from crane_trajectory_planner.physics.pendulum import Pendulum
+
+AIR_DENSITY = 1.225
+# Past this ratio the hook cannot bend the line from trolley to load, and slings this short
+# cannot swing apart from the rope; the second mode would only make the equations stiff.
+_MASSLESS_HOOK_RATIO = 1000.0
+_NEGLIGIBLE_SLING = 0.01
+
+
+@dataclass(frozen=True)
+class Rig:
+    """A crane and its load. Arrays have an entry for slew, trolley and hoist."""
+
+    crane: Crane
+    load: Load
+
+    def __post_init__(self) -> None:
+        if self.load.mass is not None:
+            return
+        if self.crane.load_chart or any(axis.speed_by_load for axis in self.crane.axes):
+            raise OptionError(
+                f"the limits of crane '{self.crane.name}' depend on the load, so its mass must "
+                "be stated: set load_mass (0 for an empty hook)"
+            )
+        if self.load.sling_length and self.hook_mass:
+            raise OptionError("a load in slings below a hook of some mass needs load_mass")
+
+    @property
+    def hook_mass(self) -> float:
+        """The hook block's mass in kg."""
+        return self.crane.hook_mass if self.load.hook_mass is None else self.load.hook_mass
+
+    @property
+    def hanging_mass(self) -> float:
+        """The mass of hook and load in kg."""
+        return self.hook_mass + (self.load.mass or 0.0)
+
+    @property
+    def rated_mass(self) -> float:
+        """The mass that counts against the load chart and the speed tables."""
+        chart = self.crane.load_chart
+        if chart is None or chart.includes_hook:
+            return self.hanging_mass
+        # Such a chart allows for the crane's own hook block, and for no heavier one.
+        heavier = self.hook_mass - self.crane.hook_mass if self.crane.hook_mass else 0.0
+        return (self.load.mass or 0.0) + max(heavier, 0.0)
+
+    @cached_property
+    def pendulum(self) -> Pendulum:
+        """The pendulum that hook and load form."""
+        mass, sling = self.load.mass, self.load.sling_length
+        if mass == 0:
+            return Pendulum(self.crane.gravity)
+        if not mass or sling < _NEGLIGIBLE_SLING or mass > _MASSLESS_HOOK_RATIO * self.hook_mass:
+            return Pendulum(self.crane.gravity, sling)
+        return Pendulum(self.crane.gravity, sling, mass / self.hook_mass)
+
+    @cached_property
+    def max_speed(self) -> Array:
+        """Top speeds with this load."""
+        return np.array([self._speed(*pair) for pair in zip(AXES, self.crane.axes, strict=True)])
+
+    @cached_property
+    def max_acceleration(self) -> Array:
+        """Acceleration limits."""
+        return np.array([axis.max_acceleration for axis in self.crane.axes])
+
+    @cached_property
+    def max_jerk(self) -> Array:
+        """Jerk limits, infinite where the crane has none."""
+        return np.array([axis.max_jerk or math.inf for axis in self.crane.axes])
+
+    @cached_property
+    def reach(self) -> Array:
+        """Rows of the lowest and the highest joints, with the load above the ground."""
+        reach = np.array([axis.range or (-math.inf, math.inf) for axis in self.crane.axes], float).T
+        headroom = self.crane.jib_height - self.crane.ground_height - self.pendulum.sling_length
+        reach[1, HOIST] = min(reach[1, HOIST], headroom)
+        return reach
+
+    @cached_property
+    def max_load_radius(self) -> float:
+        """The radius out to which the load chart allows this load."""
+        chart, mass = self.crane.load_chart, self.rated_mass
+        if chart is None or mass == 0:
+            return math.inf
+        allowed, refused = 0.0, max(radius * capacity for radius, capacity in chart.rows) / mass + 1
+        for _ in range(60):
+            middle = (allowed + refused) / 2
+            allowed, refused = (middle, refused) if chart.capacity(middle) >= mass else (allowed, middle)
+        return allowed
+
+    def drag(self, air_speed: float) -> float:
+        """Give the wind's force on the load in N."""
+        return AIR_DENSITY / 2 * self.load.drag_coefficient * self.load.area * air_speed**2
+
+    def wind_offset(self, wind: float, rope_length: Array | float) -> Array:
+        """Give how far a steady wind leans the load out, in metres."""
+        force = self.drag(wind)
+        if force == 0:
+            return np.zeros(np.shape(rope_length))
+        if not self.load.mass:
+            raise OptionError("a load's lean in the wind depends on its mass: set load_mass")
+        gravity = self.crane.gravity
+        rope = math.sin(math.atan(force / (self.hanging_mass * gravity)))
+        sling = math.sin(math.atan(force / (self.load.mass * gravity)))
+        return np.asarray(rope * rope_length + sling * self.pendulum.sling_length)
+
+    def _speed(self, name: str, axis: AxisLimits) -> float:
+        if not axis.speed_by_load:
+            return axis.max_speed
+        for heaviest, speed in axis.speed_by_load:
+            if self.rated_mass <= heaviest:
+                return min(speed, axis.max_speed)
+        heaviest = axis.speed_by_load[-1][0]
+        raise OverloadError("the load", self.rated_mass, heaviest, "kg", where=f"{name}.speed_by_load")

@@ -1,0 +1,52 @@
+"""What a profile is asked for, and what it answers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.physics.kinematics import Leg
+from crane_trajectory_planner.physics.rig import Rig
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Operation:
+    """One motion from rest to rest along `leg`, and the limits that it must keep.
+
+    Where `axis` names one axis, the others may still have a tiny offset to cover on the way.
+    """
+
+    rig: Rig
+    leg: Leg
+    axis: str
+    #: This operation's share of the lift's residual swing, in radians.
+    max_residual: float
+    #: How far the load may hang from below the trolley, and from the mast, in metres.
+    max_deflection: float = math.inf
+    max_load_radius: float = math.inf
+    #: With a length error of up to `rope_tolerance`, `max_uncertain_residual` is its share.
+    rope_tolerance: float = 0.0
+    max_uncertain_residual: float = math.inf
+    #: The swing to absorb: (radial, tangential, and their two rates).
+    initial_swing: tuple[float, ...] | None = None
+    #: How often the plan has failed verification; a profile answers with wider margins.
+    caution: int = 0
+
+
+class Motions(Protocol):
+    """An operation's motions, one for each feasible duration."""
+
+    #: The population and the number of evaluations that suit an evolutionary search.
+    budget: tuple[int, int]
+
+    def least_duration(self) -> float:
+        """Give the shortest feasible duration, or raise InfeasibleError."""
+
+    def evaluate(self, durations: Array) -> tuple[Array, Array]:
+        """Give each duration's effort, and its violation: positive where it is infeasible."""
+
+    def trajectory(self, duration: float) -> Trajectory:
+        """Sample the motion of that duration, or raise InfeasibleError."""
