@@ -29,6 +29,10 @@ class PathError(InputError):
     """The path is malformed, or the crane cannot reach it."""
 
 
+class StartError(PathError):
+    """The crane does not stand where the path starts."""
+
+
 class OptionError(InputError):
     """An option is unknown, out of range, or at odds with another."""
 
