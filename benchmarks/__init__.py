@@ -1,0 +1,1 @@
+"""Measurements of the planner beside its peers. Run them with `make bench`."""

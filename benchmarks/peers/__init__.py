@@ -1,0 +1,1 @@
+"""Other ways to plan a lift whose legs each move one axis."""

@@ -1,0 +1,45 @@
+"""Lift time, effort and true residual swing of each planner, all judged by the same replay."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from benchmarks.cases import DEFAULT, FASTEST, reference_lift, site_lift
+from benchmarks.peers.move import moves_of
+from benchmarks.peers.optimal_control import ShootingProblem
+from benchmarks.peers.shaping import UNSHAPED, ZV, ZVD, shaped
+from benchmarks.table import Table
+from crane_trajectory_planner import Crane, LiftPath, Trajectory, plan_lift, verify
+
+
+def run() -> Iterator[Table]:
+    """Compare the planners on both example lifts."""
+    yield _compare("Reference lift", *reference_lift(), within=56, corridor=0.1)
+    yield _compare("Site lift", *site_lift(), within=140, corridor=2)
+
+
+def _compare(title: str, crane: Crane, path: LiftPath, within: float, corridor: float) -> Table:
+    ours = {
+        "`--select fastest`": replace(DEFAULT, select="fastest"),
+        "default options": DEFAULT,
+        f"`--within {within:g}`": replace(DEFAULT, within=within),
+        "`--profile bezier`": replace(DEFAULT, profile="bezier"),
+        f"`--corridor {corridor:g} --select fastest`": replace(FASTEST, corridor=corridor),
+    }
+    lifts = {name: plan_lift(path, crane, options).trajectory for name, options in ours.items()}
+    moves = moves_of(path, crane)
+    lifts["CasADi/IPOPT"] = Trajectory.joined([ShootingProblem(m).trajectory() for m in moves])
+    for name, shaper in {"Ruckig": UNSHAPED, "Ruckig + ZV": ZV, "Ruckig + ZVD": ZVD}.items():
+        lifts[name] = Trajectory.joined([shaped(move, shaper) for move in moves])
+    header = ["Planner", "Lift time, s", "Effort", "Residual swing, deg", "Limits broken"]
+    return Table(title, header, [[name, *_judged(lift, crane)] for name, lift in lifts.items()])
+
+
+def _judged(lift: Trajectory, crane: Crane) -> list[str]:
+    verification = verify(lift, crane)
+    return [
+        f"{lift.duration:.2f}",
+        f"{lift.effort([axis.max_acceleration for axis in crane.axes]):.2f}",
+        f"{math.degrees(verification.residual_swing):.4f}",
+        ", ".join(check.name for check in verification.failures) or "none",
+    ]
