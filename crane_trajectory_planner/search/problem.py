@@ -1,0 +1,66 @@
+"""What every optimiser is given: the paper's problem in one variable, the duration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.errors import CanceledError
+from crane_trajectory_planner.model.trajectory import on_tick
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.search.front import Front
+
+# Stands in for what a profile could not compute, since optimisers cannot rank a NaN.
+_HOPELESS = 1e12
+
+
+class Budget(NamedTuple):
+    """The size and the seed of an evolutionary search."""
+
+    population: int
+    evaluations: int
+    seed: int
+
+
+@dataclass
+class Problem:
+    """Minimise duration and effort between `bounds`. It remembers all that was evaluated.
+
+    `objective(durations)` gives efforts, and violations that are positive where infeasible.
+    """
+
+    objective: Callable[[Array], tuple[Array, Array]]
+    bounds: tuple[float, float]
+    canceled: Callable[[], bool] | None = None
+    _known: dict[float, tuple[float, float]] = field(default_factory=dict, init=False)
+
+    def evaluate(self, durations: Array) -> tuple[Array, Array, Array]:
+        """Give the nearest durations that a trajectory can have, their efforts and violations."""
+        if self.canceled is not None and self.canceled():
+            raise CanceledError("planning was canceled")
+        lowest, highest = self.bounds
+        wanted = [
+            lowest if each <= lowest else min(max(on_tick(each), lowest), highest)
+            for each in durations.tolist()
+        ]
+        new = sorted(set(wanted).difference(self._known))
+        if new:
+            results = np.array(self.objective(np.array(new)))
+            results = np.nan_to_num(results, nan=_HOPELESS, posinf=_HOPELESS, neginf=-_HOPELESS)
+            self._known.update(zip(new, zip(*results.tolist(), strict=True), strict=True))
+        efforts, violations = np.reshape([self._known[each] for each in wanted], (-1, 2)).T
+        return np.array(wanted), efforts, violations
+
+    @property
+    def tried(self) -> Array:
+        """Every duration evaluated so far, rising."""
+        return np.array(sorted(self._known))
+
+    def front(self, durations: Array) -> Front:
+        """Give the front of the feasible ones among `durations`."""
+        durations, efforts, violations = self.evaluate(durations)
+        gaps = np.array([each for each, (_, violation) in self._known.items() if violation > 0])
+        return Front.among(durations[violations <= 0], efforts[violations <= 0], gaps)
