@@ -1,0 +1,100 @@
+"""Path files: a waypoint a row."""
+
+from __future__ import annotations
+
+from crane_trajectory_planner.errors import InputError, PathError
+from crane_trajectory_planner.files.header import Column
+from crane_trajectory_planner.files.table import Table, read_table
+from crane_trajectory_planner.files.text import FileName, quoted, yes_or_no
+from crane_trajectory_planner.files.units import ANGLE, LENGTH
+from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath, Waypoint
+from crane_trajectory_planner.model.values import MAX_WAYPOINTS
+
+
+def _aliases(names: str, nouns: str) -> tuple[str, ...]:
+    return tuple(f"{name} {noun}" for name in names.split() for noun in ("", *nouns.split()))
+
+
+JOINTS = (
+    Column("slew", ANGLE, _aliases("slew slewing slew_joint jib_angle", "angle position pos")),
+    Column(
+        "trolley",
+        LENGTH,
+        _aliases("trolley trolley_joint radius", "radius position pos distance"),
+    ),
+    Column(
+        "hoist",
+        LENGTH,
+        _aliases("hoist hoist_joint hoist_rope rope cable", "length position pos"),
+    ),
+)
+_CARTESIAN = tuple(
+    Column(name, LENGTH, _aliases(f"{name} hook_{name}", "position")) for name in "xyz"
+)
+_STOP = Column("stop", aliases=("full stop", "stop here"))
+_CORRIDOR = Column("corridor", LENGTH)
+_EXAMPLE = "slew_deg,trolley_m,hoist_m or x_m,y_m,z_m"
+_STOP_MARKS = {"": False, "-": False, "x": True, "stop": True}
+
+
+def read_path(file: FileName) -> LiftPath:
+    """Read waypoints from a CSV or .xlsx file whose header carries the units."""
+    try:
+        columns = (*JOINTS, *_CARTESIAN, _STOP, _CORRIDOR)
+        return _path(read_table(file, columns, _EXAMPLE, MAX_WAYPOINTS))
+    except InputError as error:
+        raise PathError(str(error)) from None
+
+
+def _path(table: Table) -> LiftPath:
+    joints, coordinates = (sum(c in table.found for c in each) for each in (JOINTS, _CARTESIAN))
+    if joints == coordinates == 3:
+        raise table.header_error(
+            "there are columns for both the joints and x, y, z, whose legs take different ways "
+            "between the same waypoints; keep one set"
+        )
+    cartesian = coordinates > joints
+    if not cartesian:
+        _refuse_hook_height(table)
+    columns = _CARTESIAN if cartesian else JOINTS
+    table.require(columns, f"a path's header is like {_EXAMPLE}")
+    table.refuse_lookalikes((_STOP, _CORRIDOR))
+    if not table.rows:
+        raise table.header_error("the path is empty: no waypoint follows the header")
+    positions = zip(*(table.numbers(column) for column in columns), strict=True)
+    waypoints = list(map(Waypoint, positions, _stops(table), _corridors(table)))
+    try:
+        return LiftPath(waypoints, cartesian=cartesian)
+    except PathError as error:
+        raise PathError(f"{table.sheet.source}: {error}") from None
+
+
+def _refuse_hook_height(table: Table) -> None:
+    if JOINTS[-1] in table.found:
+        return
+    for heading in table.header:
+        if {"height", "elevation", "hook", "z"} & set(heading.words):
+            raise table.header_error(
+                f"column {quoted(heading.text)} may be a height above the ground or a rope length; "
+                "give the rope length from trolley to hook as 'hoist_m', "
+                "or the hook's position as x_m,y_m,z_m"
+            )
+
+
+def _stops(table: Table) -> list[bool]:
+    stops = []
+    for line, cell in table.cells(_STOP):
+        answer = _STOP_MARKS.get(str(cell).lower(), yes_or_no(str(cell)))
+        if answer is None:
+            raise table.sheet.error(line, f"stop must be yes, no or empty, not {quoted(cell)}")
+        stops.append(answer)
+    return stops
+
+
+def _corridors(table: Table) -> list[float | None]:
+    corridors = table.optional_numbers(_CORRIDOR)
+    for (line, _), corridor in zip(table.rows, corridors, strict=True):
+        if corridor is not None and corridor < MIN_CORRIDOR:
+            message = f"a corridor must be at least {MIN_CORRIDOR:g} m; leave it empty for none"
+            raise table.sheet.error(line, message)
+    return corridors
