@@ -1,0 +1,90 @@
+"""Times, swing and trajectories, to and from their messages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Duration, Time
+from std_msgs.msg import Header
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from crane_trajectory_planner.errors import PathError
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.msg import SwingAngles
+
+_NANOSECONDS = 10**9
+
+
+def seconds_of(message: Any) -> float:
+    """Read a Time or a Duration."""
+    return float((message.sec * _NANOSECONDS + message.nanosec) / _NANOSECONDS)
+
+
+def time_message(seconds: float) -> Any:
+    """Write a Time."""
+    return Time(**_split(seconds))
+
+
+def duration_message(seconds: float) -> Any:
+    """Write a Duration."""
+    return Duration(**_split(seconds))
+
+
+def _split(seconds: float) -> dict[str, int]:
+    whole = math.floor(seconds)
+    carry, nanosec = divmod(round((seconds - whole) * _NANOSECONDS), _NANOSECONDS)
+    return {"sec": whole + carry, "nanosec": nanosec}
+
+
+def header_message(time: float, frame: str = "") -> Any:
+    """Write a Header."""
+    return Header(stamp=time_message(time), frame_id=frame)
+
+
+def swing_message(time: float, swing: Sequence[float], frame: str = "") -> Any:
+    """Write (radial, tangential, and their two rates) as SwingAngles."""
+    radial, tangential, radial_rate, tangential_rate = map(float, swing)
+    return SwingAngles(
+        header=header_message(time, frame),
+        radial=radial,
+        tangential=tangential,
+        radial_rate=radial_rate,
+        tangential_rate=tangential_rate,
+    )
+
+
+def trajectory_message(
+    trajectory: Trajectory, joints: Sequence[str], axes: Sequence[int], since: float = 0.0
+) -> Any:
+    """Write some axes of a trajectory, from the last sample at or before `since`, unstamped."""
+    first = max(int(np.searchsorted(trajectory.time, since, side="right")) - 1, 0)
+    states = (trajectory.position, trajectory.velocity, trajectory.acceleration)
+    columns = (state[first:, list(axes)].tolist() for state in states)
+    points = [
+        JointTrajectoryPoint(
+            time_from_start=duration_message(time),
+            positions=position,
+            velocities=velocity,
+            accelerations=acceleration,
+        )
+        for time, position, velocity, acceleration in zip(
+            trajectory.time[first:].tolist(), *columns, strict=True
+        )
+    ]
+    return JointTrajectory(joint_names=[joints[axis] for axis in axes], points=points)
+
+
+def trajectory_of(message: Any, joints: Sequence[str]) -> Trajectory:
+    """Read a JointTrajectory that has all three joints, in any order, with all derivatives."""
+    names = list(message.joint_names)
+    if sorted(names) != sorted(joints):
+        raise PathError(f"the trajectory's joints are {names}, and this crane's are {list(joints)}")
+    rows = [(each.positions, each.velocities, each.accelerations) for each in message.points]
+    if any(len(values) != len(joints) for row in rows for values in row):
+        raise PathError("each point needs a position, a velocity and an acceleration of each joint")
+    states = np.array(rows)[..., [names.index(joint) for joint in joints]]
+    time = np.array([seconds_of(point.time_from_start) for point in message.points])
+    return Trajectory(time, states[:, 0], states[:, 1], states[:, 2])

@@ -1,0 +1,94 @@
+"""Declaring parameters, and the ones that name a crane's joints, controllers and frames."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
+from rclpy.exceptions import ParameterException
+from rclpy.node import Node
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.model.values import AXES, MAX_MAGNITUDE, suggestion
+
+
+def declare(
+    node: Node,
+    name: str,
+    default: Any,
+    description: str,
+    *,
+    unit: str = "",
+    limits: tuple[float, float] | None = None,
+    choices: Sequence[str] = (),
+    read_only: bool = False,
+    any_type: bool = False,
+) -> Any:
+    """Declare a parameter and give its value, or raise OptionError if a bad one was given.
+
+    With `any_type`, the caller checks the type; that lets 2 stand for 2.0.
+    """
+    descriptor = ParameterDescriptor(
+        description=f"{description} [{unit}]" if unit else description,
+        additional_constraints=f"One of {', '.join(choices)}." if choices else "",
+        read_only=read_only,
+        dynamic_typing=any_type,
+    )
+    if limits is not None:
+        lowest, highest = max(limits[0], -MAX_MAGNITUDE), min(limits[1], MAX_MAGNITUDE)
+        if isinstance(default, int):
+            whole = IntegerRange(from_value=math.ceil(lowest), to_value=int(highest))
+            descriptor.integer_range = [whole]
+        else:
+            real = FloatingPointRange(from_value=float(lowest), to_value=float(highest))
+            descriptor.floating_point_range = [real]
+    try:
+        value = node.declare_parameter(name, default, descriptor).value
+    except ParameterException as error:
+        raise OptionError(f"parameter {name}: {error}") from None
+    if choices and value not in choices:
+        raise OptionError(f"unknown {name} '{value}': {suggestion(str(value), choices)}")
+    return value
+
+
+@dataclass(frozen=True)
+class Names:
+    """What the joints, the controllers and the frames are called."""
+
+    joints: tuple[str, ...]
+    controllers: tuple[str, ...]
+    frame_prefix: str
+
+    @property
+    def base_frame(self) -> str:
+        """The frame at the foot of the mast."""
+        return f"{self.frame_prefix}crane_base"
+
+    @property
+    def groups(self) -> tuple[tuple[int, ...], ...]:
+        """The axes of each controller."""
+        return ((0, 1, 2),) if len(self.controllers) == 1 else ((0,), (1,), (2,))
+
+
+def declare_names(node: Node) -> Names:
+    """Declare the parameters that the planner and the simulator must agree on."""
+    joints = tuple(
+        declare(node, f"{axis}_joint", f"{axis}_joint", f"Name of the {axis} joint.", read_only=True)
+        for axis in AXES
+    )
+    controllers = declare(
+        node,
+        "controllers",
+        [f"{axis}_controller" for axis in AXES],
+        "Controllers of slew, trolley and hoist, or the one controller of all three.",
+        read_only=True,
+    )
+    prefix = declare(node, "frame_prefix", "", "Put before each frame's name.", read_only=True)
+    if len(set(joints) - {""}) != len(AXES):
+        raise OptionError(f"the three joints need three different names, not {list(joints)}")
+    if len(controllers) not in (1, len(AXES)) or len(set(controllers)) != len(controllers):
+        raise OptionError(f"controllers needs one name or three different ones, not {controllers}")
+    return Names(joints, tuple(controllers), prefix)
