@@ -50,5 +50,5 @@ def find_front(
     budget = Budget(
         options.population or population, options.evaluations or evaluations, options.seed
     )
-    found = run_optimizer(options.optimizer, problem, budget) if bounds[1] > least else []
+    found = run_optimizer(options.optimizer, problem, budget) if bounds[1] > least else np.empty(0)
     return problem.front(np.append(found, least))

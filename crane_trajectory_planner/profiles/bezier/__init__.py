@@ -1,0 +1,22 @@
+"""The paper's profile: one Bezier curve for each operation. docs/bezier.md derives it."""
+
+from __future__ import annotations
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.profiles.bezier.family import BezierMotions
+from crane_trajectory_planner.profiles.operation import Motions, Operation
+
+
+def motions(operation: Operation) -> Motions:
+    """Give an operation's motions, or raise OptionError if one polynomial cannot serve it."""
+    beyond = {
+        "move several axes together": operation.axis not in AXES,
+        "still a double pendulum": operation.rig.pendulum.mass_ratio is not None,
+        "allow for a rope_tolerance": operation.rope_tolerance > 0,
+        "absorb an initial_swing": any(operation.initial_swing or ()),
+    }
+    for task, asked in beyond.items():
+        if asked:
+            raise OptionError(f"the bezier profile cannot {task}: use the spline profile")
+    return BezierMotions(operation)

@@ -1,0 +1,125 @@
+"""An operation's Bezier motions: solved on a grid of durations, and interpolated for the search."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from crane_trajectory_planner.errors import InfeasibleError
+from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
+from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, Array
+from crane_trajectory_planner.profiles.bezier.correction import Corrected, corrected, reshaped
+from crane_trajectory_planner.profiles.bezier.curve import (
+    RESHAPINGS,
+    efforts,
+    joints,
+    published_curves,
+)
+from crane_trajectory_planner.profiles.bezier.limits import Peak, drive_peaks, usage
+from crane_trajectory_planner.profiles.operation import Operation
+
+# Samples closer than this allows would turn the rounding of positions into jerk.
+_SHORTEST = 0.2
+_PER_OCTAVE = 32
+# A correction can make a curve feasible this many grid steps sooner than the paper's.
+_HEAD_START = 6
+# The share of each limit that the search leaves unused, and that each failed verification adds.
+_MARGIN, _CAUTION = 1e-4, 5e-3
+# With this many quintics, the controller's jerk is within 0.1% of the curve's.
+_PIECES = 64
+
+
+class BezierMotions:
+    """The `Motions` of the bezier profile.
+
+    Between two durations of the grid, the correction is interpolated, and a duration counts as
+    feasible only if both neighbours are. The one that is chosen is solved afresh.
+    """
+
+    budget = (100, 5000)
+
+    def __init__(self, operation: Operation) -> None:
+        self._operation = operation
+        self._allowed = 1 - _MARGIN - _CAUTION * operation.caution
+        self._durations = np.empty(0)
+        self._violations = np.empty(0)
+        self._reshapings = np.empty((0, len(RESHAPINGS)))
+        self._anchor = self._octaves = 0.0
+        self._least: float | None = None
+
+    def least_duration(self) -> float:
+        """Give the shortest feasible duration, or raise InfeasibleError."""
+        if self._least is None:
+            self._anchor = self._least_published()
+            while not np.any(self._violations <= 0):
+                peaks = self._add_octave().peaks
+                if self._durations[-1] >= MAX_LIFT_DURATION and self._violations.min() > 0:
+                    raise _broken(peaks, f"the bezier profile needs over {MAX_LIFT_DURATION:g} s")
+            first = int(np.argmax(self._violations <= 0))
+            if first:
+                self._add(np.linspace(*self._durations[first - 1 : first + 1], _PER_OCTAVE)[1:-1])
+            self._least = float(self._durations[np.argmax(self._violations <= 0)])
+        return self._least
+
+    def evaluate(self, durations: Array) -> tuple[Array, Array]:
+        """Give each duration's effort, and its violation: positive where it is infeasible."""
+        self.least_duration()
+        while self._durations[-1] < min(durations.max(), MAX_LIFT_DURATION):
+            self._add_octave()
+        grid = self._durations
+        reshapings = np.transpose([np.interp(durations, grid, each) for each in self._reshapings.T])
+        curves = reshaped(self._operation, durations, reshapings)
+        padded = np.concatenate([[np.inf], self._violations, [np.inf]])
+        before = padded[np.searchsorted(grid, durations, side="right")]
+        after = padded[np.searchsorted(grid, durations, side="left") + 1]
+        return efforts(self._operation, curves, durations), np.maximum(before, after)
+
+    def trajectory(self, duration: float) -> Trajectory:
+        """Sample the motion of that duration, or raise InfeasibleError."""
+        operation, durations = self._operation, np.array([duration])
+        solved = (self._durations == duration) & (self._violations <= 0)
+        if solved.any():
+            reshapings = self._reshapings[solved]
+        else:
+            reshapings, peaks = corrected(operation, durations)
+            if usage(peaks).max() > 1:
+                raise _broken(peaks, f"the bezier profile has no motion of {duration:g} s")
+        curves = reshaped(operation, durations, reshapings)
+
+        def motion(times: Array) -> list[Array]:
+            states = joints(operation.leg, curves, durations, times / duration)
+            return [state[0] for state in states[:3]]
+
+        return Trajectory.sampled(motion, np.linspace(0, duration, _PIECES + 1), operation.leg.end)
+
+    def _least_published(self) -> float:
+        """Find the least duration at which the uncorrected curve keeps the axes' own limits."""
+        lowest, highest = _SHORTEST, MAX_LIFT_DURATION
+        while highest - lowest > 1e-5 * highest:
+            durations = np.geomspace(lowest, highest, _PER_OCTAVE)
+            curves = published_curves(self._operation, durations)
+            kept = (
+                usage(drive_peaks(self._operation, curves, durations)).max(axis=0) < self._allowed
+            )
+            first = int(kept.argmax()) if kept.any() else len(kept) - 1
+            lowest, highest = durations[max(first - 1, 0)], durations[first]
+        return on_tick(highest + TICK)
+
+    def _add_octave(self) -> Corrected:
+        octaves = self._octaves + (np.arange(_PER_OCTAVE) - _HEAD_START) / _PER_OCTAVE
+        self._octaves += 1
+        return self._add(np.clip(self._anchor * 2**octaves, _SHORTEST, MAX_LIFT_DURATION))
+
+    def _add(self, durations: Array) -> Corrected:
+        durations = np.array([on_tick(each) for each in durations])
+        solved = corrected(self._operation, durations)
+        violations = usage(solved.peaks).max(axis=0) - self._allowed
+        self._durations, order = np.unique(np.append(self._durations, durations), return_index=True)
+        self._violations = np.append(self._violations, violations)[order]
+        self._reshapings = np.concatenate([self._reshapings, solved.reshapings])[order]
+        return solved
+
+
+def _broken(peaks: list[Peak], hint: str) -> InfeasibleError:
+    """Name the limit that the last curve breaks the most."""
+    peak = peaks[int(usage(peaks)[:, -1].argmax())]
+    return InfeasibleError(peak.name, peak.values[-1], peak.bound, peak.unit, hint=hint)
