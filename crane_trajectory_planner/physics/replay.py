@@ -17,7 +17,7 @@ STILL = (0.0, 0.0, 0.0, 0.0)
 _PHASE_STEPS = (0.1, 0.3)
 _LONGEST_STEP = 0.1
 # Sine of the angle past which the rope is taken to have gone over the horizontal.
-_OVERTURNED = 0.98
+OVERTURNED = 0.98
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +48,8 @@ class Replay:
             points.append(in_space(horizontal, height))
         return points
 
-    def residual(self, step: int = -1) -> Any:
-        """Give the residual swing if the axes, at rest at that step, stayed so."""
+    def residual(self, step: Any = -1) -> Any:
+        """Give the residual swing if the axes, at rest at that step (or those), stayed so."""
         return self.pendulum.residual(list(self.states[..., step]), self.position[step, HOIST])
 
 
@@ -57,7 +57,8 @@ def replay(
     trajectory: Trajectory, pendulum: Pendulum, initial_swing: tuple[float, ...] | None = None
 ) -> Replay:
     """Run the pendulum, or all that an array of length scales describes, through a trajectory."""
-    time = subdivided(trajectory.time, _step_length(trajectory, pendulum))
+    shortest_rope = float(trajectory.position[:, HOIST].min())
+    time = subdivided(trajectory.time, step_length(pendulum, shortest_rope))
     stages = subdivided(time, np.inf, fewest=2)
     position, velocity, acceleration = (trajectory(stages, order) for order in range(3))
     parts = drive_of(position, velocity, acceleration)
@@ -87,9 +88,10 @@ def residual_by_length_error(
     return np.asarray(replay(trajectory, family, initial_swing).residual())
 
 
-def _step_length(trajectory: Trajectory, pendulum: Pendulum) -> float:
+def step_length(pendulum: Pendulum, rope_length: float) -> float:
+    """Give the longest integration step that is accurate on this rope."""
     shortest = replace(pendulum, length_scale=float(np.min(pendulum.length_scale)))
-    modes = shortest.modes(max(float(trajectory.position[:, HOIST].min()), 0.05))
+    modes = shortest.modes(max(rope_length, 0.05))
     steps = (phase / mode[0] for phase, mode in zip(_PHASE_STEPS, modes, strict=False))
     return float(min(_LONGEST_STEP, *steps))
 
@@ -98,7 +100,7 @@ def _hold_once_overturned(states: ComplexArray, pendulum: Pendulum, rope: Array)
     """Pin a link that reached the horizontal there: the equations end, and every check fails."""
     shaped = replace(pendulum, length_scale=np.asarray(pendulum.length_scale)[..., None])
     for link, length in enumerate(shaped.lengths(np.maximum(rope, 1e-3))):
-        inside = np.abs(states[2 * link]) < _OVERTURNED * length
+        inside = np.abs(states[2 * link]) < OVERTURNED * length
         lost = np.logical_or.accumulate(~inside, axis=-1)
-        states[2 * link] = np.where(lost, _OVERTURNED * length, states[2 * link])
+        states[2 * link] = np.where(lost, OVERTURNED * length, states[2 * link])
         states[2 * link + 1] = np.where(lost, 0.0, states[2 * link + 1])

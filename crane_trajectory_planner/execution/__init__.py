@@ -1,0 +1,1 @@
+"""Running a lift, on a real crane or a simulated one. No ROS here: time is an argument."""
