@@ -91,7 +91,9 @@ class Trajectory:
     def joined(cls, parts: Sequence[Trajectory]) -> Trajectory:
         """Run `parts` one after another; each starts in the state that the last one ended in."""
         starts = np.cumsum([0.0, *(part.duration for part in parts[:-1])])
-        later = [(part.time[1:] + start).round(9) for part, start in zip(parts, starts, strict=True)]
+        later = [
+            (part.time[1:] + start).round(9) for part, start in zip(parts, starts, strict=True)
+        ]
         position, velocity, acceleration = (
             np.concatenate([getattr(parts[0], name)[:1], *(getattr(p, name)[1:] for p in parts)])
             for name in ("position", "velocity", "acceleration")

@@ -61,7 +61,9 @@ class Leg:
         """Give the joints, or their derivative of that order, at a progress from 0 to 1."""
         at = np.asarray(progress, dtype=float)[..., None]
         change = self.end - self.start
-        joints = self.start + at * change if order == 0 else np.zeros_like(at) + change * (order == 1)
+        joints = (
+            self.start + at * change if order == 0 else np.zeros_like(at) + change * (order == 1)
+        )
         if self.cartesian:
             joints[..., SLEW], joints[..., TROLLEY] = self._polar(at[..., 0], order)
         return np.asarray(joints)

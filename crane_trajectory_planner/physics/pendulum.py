@@ -149,6 +149,11 @@ class Pendulum:
             paying_out = 0.0
         return state
 
+    def amplitude_of(self, swing: Sequence[float], position: Array) -> float:
+        """Give how far, in metres, a load with that swing moves out under a crane at rest."""
+        state = self.state_of(swing, position, np.zeros(3))
+        return float(self.residual(state, position[HOIST]) * sum(self.lengths(position[HOIST])))
+
     def swing_of(self, state: State, position: Array, velocity: Array, link: int = 0) -> Array:
         """Give a link's (radial, tangential, and their two rates), in the last array axis.
 

@@ -101,7 +101,9 @@ class Rig:
         allowed, refused = 0.0, max(radius * capacity for radius, capacity in chart.rows) / mass + 1
         for _ in range(60):
             middle = (allowed + refused) / 2
-            allowed, refused = (middle, refused) if chart.capacity(middle) >= mass else (allowed, middle)
+            allowed, refused = (
+                (middle, refused) if chart.capacity(middle) >= mass else (allowed, middle)
+            )
         return allowed
 
     def drag(self, air_speed: float) -> float:
@@ -127,4 +129,6 @@ class Rig:
             if self.rated_mass <= heaviest:
                 return min(speed, axis.max_speed)
         heaviest = axis.speed_by_load[-1][0]
-        raise OverloadError("the load", self.rated_mass, heaviest, "kg", where=f"{name}.speed_by_load")
+        raise OverloadError(
+            "the load", self.rated_mass, heaviest, "kg", where=f"{name}.speed_by_load"
+        )

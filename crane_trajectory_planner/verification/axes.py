@@ -1,0 +1,98 @@
+"""The axes' own limits: range, speed, acceleration, jerk, rest at the ends, and no reversal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from crane_trajectory_planner.model.plan import Check, PlannedOperation
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.verification.peaks import (
+    JERK_TOLERANCE,
+    TOLERANCE,
+    Peak,
+    at_most,
+    bounded,
+    differentiated,
+    polynomial_maxima,
+)
+
+RANGE_SLACK = 1e-6
+# A speed that was fitted to positions is least certain at the two ends.
+_ESTIMATED_REST = 0.05
+_QUANTITIES = (("speed", "/s"), ("acceleration", "/s^2"), ("jerk", "/s^3"))
+
+
+def axis_checks(
+    trajectory: Trajectory,
+    rig: Rig,
+    one_way: Sequence[PlannedOperation] = (),
+    stopped_at: float | None = None,
+) -> Iterator[Check]:
+    """Check every axis; in the operations `one_way`, the named axis must not reverse."""
+    times, steps = trajectory.pieces.x[:-1], np.diff(trajectory.pieces.x)
+    highs, lows, coefficients = [], [], trajectory.pieces.c
+    for _ in range(4):
+        highs.append(polynomial_maxima(coefficients, steps))
+        lows.append(-polynomial_maxima(-coefficients, steps))
+        coefficients = differentiated(coefficients)
+    limits = rate_limits(trajectory, rig, stopped_at)
+
+    def peak(values: Array) -> Peak:
+        return values.max(), times[values.argmax()]
+
+    for axis, (name, unit) in enumerate(zip(AXES, AXIS_UNITS, strict=True)):
+        if span := rig.crane.axes[axis].range:
+            least, when = peak(-lows[0][:, axis])
+            most = peak(highs[0][:, axis])
+            yield bounded(
+                f"{name} minimum", (-least, when), span[0], unit, RANGE_SLACK, at_least=True
+            )
+            yield bounded(f"{name} maximum", most, span[1], unit, RANGE_SLACK, at_least=False)
+        for order, (quantity, per_time) in enumerate(_QUANTITIES, start=1):
+            limit = limits[order - 1, axis]
+            if quantity != "jerk" or (np.isfinite(limit) and not trajectory.estimated):
+                worst = peak(np.maximum(highs[order], -lows[order])[:, axis])
+                tolerance = JERK_TOLERANCE if quantity == "jerk" else TOLERANCE
+                yield at_most(f"{name} {quantity}", worst, limit, unit + per_time, tolerance)
+    yield _rest_check(trajectory, rig)
+    if one_way:
+        backwards = np.zeros(len(times))
+        for operation in one_way:
+            axis = AXES.index(operation.axis)
+            first, last = np.searchsorted(
+                times, np.add([operation.start_time, operation.end_time], -1e-8)
+            )
+            forwards = trajectory.position[last, axis] >= trajectory.position[first, axis]
+            against = -lows[1][first:last, axis] if forwards else highs[1][first:last, axis]
+            backwards[first:last] = np.maximum(against, 0.0) / rig.max_speed[axis]
+        yield at_most("reversal, as a share of top speed", peak(backwards), TOLERANCE, "")
+
+
+def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> Array:
+    """Give rows of speed, acceleration and jerk limits.
+
+    A stop that starts beyond a limit is allowed that excess, and what its jerk limit adds to it.
+    """
+    limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
+    if stopped_at is not None:
+        speed, acceleration = trajectory(stopped_at, 1), trajectory(stopped_at, 2)
+        gaining = np.maximum(acceleration * np.sign(speed), 0.0)
+        forced = np.array([np.abs(speed) + gaining**2 / (2 * rig.max_jerk), np.abs(acceleration)])
+        limits[:2] = np.where(forced > limits[:2] * (1 + TOLERANCE), forced, limits[:2])
+    return limits
+
+
+def _rest_check(trajectory: Trajectory, rig: Rig) -> Check:
+    ends = [0, -1]
+    motion = np.abs(trajectory.velocity[ends]) / rig.max_speed
+    if not trajectory.estimated:
+        # A step in acceleration is an unbounded jerk.
+        stepping = np.abs(trajectory.acceleration[ends]) / rig.max_acceleration
+        motion = np.maximum(motion, stepping * np.isfinite(rig.max_jerk))
+    worst = (motion.max(), trajectory.time[ends[motion.max(axis=1).argmax()]])
+    limit = _ESTIMATED_REST if trajectory.estimated else TOLERANCE
+    return at_most("motion at the ends, as a share of the limits", worst, limit, "")

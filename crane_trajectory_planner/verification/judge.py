@@ -1,0 +1,117 @@
+"""Run every check on one replay, and let only what passes become a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from crane_trajectory_planner.errors import InputError, VerificationError
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verification
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import AXES, HOIST
+from crane_trajectory_planner.physics.replay import replay
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.verification.axes import axis_checks
+from crane_trajectory_planner.verification.route import route_checks
+from crane_trajectory_planner.verification.surroundings import surroundings_checks
+from crane_trajectory_planner.verification.swing import swing_checks, uncertain_length_check
+
+
+def verify(
+    trajectory: Trajectory,
+    crane: Crane,
+    path: LiftPath | None = None,
+    options: Options | None = None,
+) -> Verification:
+    """Judge any planner's trajectory. A broken limit is a failed check in the result, no error."""
+    return _judge(trajectory, crane, path, options or Options(), (), None)
+
+
+def verified_plan(
+    *,
+    crane: Crane,
+    path: LiftPath,
+    options: Options,
+    trajectory: Trajectory,
+    operations: Sequence[PlannedOperation],
+    notes: Sequence[str] = (),
+    stopped_at: float | None = None,
+) -> Plan:
+    """Make a plan of these parts, or raise VerificationError for the first limit that it breaks."""
+    for number, operation in enumerate(operations, start=1):
+        if not 0 <= operation.start_time <= operation.end_time <= trajectory.duration + 1e-8:
+            raise InputError(f"operation {number} lies outside the trajectory's times")
+    verification = _judge(trajectory, crane, path, options, operations, stopped_at)
+    if not verification.passed:
+        check = min(verification.failures, key=lambda each: each.time)
+        where = f"at {check.time:.2f} s"
+        for number, operation in enumerate(operations, start=1):
+            if check.time <= operation.end_time:
+                where = f"operation {number} ({operation.axis}), {where}"
+                break
+        raise VerificationError(check.name, check.value, check.limit, check.unit, where=where)
+    parts = (crane, path, options, trajectory, tuple(operations), verification)
+    return Plan(*parts, tuple(notes), stopped_at)
+
+
+def _judge(
+    trajectory: Trajectory,
+    crane: Crane,
+    path: LiftPath | None,
+    options: Options,
+    operations: Sequence[PlannedOperation],
+    stopped_at: float | None,
+) -> Verification:
+    rig = Rig(crane, options.load)
+    if trajectory.position[:, HOIST].min() <= 0:
+        raise InputError("the trajectory's hoist is a rope length, and must be positive")
+    run = replay(trajectory, rig.pendulum, options.initial_swing)
+    rests = [*(operation.end_time for operation in operations), trajectory.duration]
+    swinging = options.initial_swing is not None
+    one_way = [operation for operation in operations[swinging:] if operation.axis in AXES]
+    lenient = swinging or stopped_at is not None or rig.pendulum.mass_ratio is not None
+    checks = [
+        *axis_checks(trajectory, rig, one_way, stopped_at),
+        *swing_checks(run, crane.swing, rests, lenient=lenient),
+        *surroundings_checks(run, rig, options),
+    ]
+    if options.rope_tolerance:
+        checks.append(uncertain_length_check(run, trajectory, crane.swing, options))
+    if path:
+        complete = stopped_at is None
+        checks += route_checks(run, rig, path, options, settled_at=rests[0], complete=complete)
+    samples = np.searchsorted(run.time, trajectory.time - 1e-11)
+    swing = run.swing()[samples]
+    return Verification(
+        checks=tuple(checks),
+        unchecked=tuple(_unchecked(trajectory, crane, path, options)),
+        residual_swing=float(run.residual()),
+        swing=swing[:, :2],
+        swing_rate=swing[:, 2:],
+        load_position=run.joints_in_space(crane.jib_height)[-1][samples],
+    )
+
+
+def _unchecked(
+    trajectory: Trajectory, crane: Crane, path: LiftPath | None, options: Options
+) -> Iterator[str]:
+    if trajectory.estimated:
+        yield "jerk: the samples have no accelerations, so a spline through them was judged"
+    elif unlimited := [
+        name for name, axis in zip(AXES, crane.axes, strict=True) if not axis.max_jerk
+    ]:
+        yield f"jerk of {', '.join(unlimited)}: the crane has no limit for it"
+    if path is None:
+        yield "waypoints and corridor: no path was given"
+    if crane.load_chart is None:
+        yield "capacity: the crane has no load chart"
+    if options.site is None:
+        yield "keep-out zones: no site was given"
+    if options.wind and crane.max_wind_speed is None:
+        yield "wind speed: the crane has no limit for it"
+    if options.wind and not options.load.area:
+        yield "lean in the wind: the load's area was not given"

@@ -1,0 +1,67 @@
+"""Find the worst value of a quantity, between its samples too, and set it beside its limit."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from crane_trajectory_planner.model.plan import Check
+from crane_trajectory_planner.model.values import Array
+
+TOLERANCE = 0.001
+JERK_TOLERANCE = 0.01
+_PROBES = np.linspace(0.0, 1.0, 7)[:, None, None]
+
+Peak = tuple[float, float]  # a value, and its time
+
+
+def at_most(name: str, peak: Peak, limit: float, unit: str, tolerance: float = TOLERANCE) -> Check:
+    """Check a peak against an upper limit, with a tolerance relative to that limit."""
+    value, time = map(float, peak)
+    return Check(name, value, float(limit), unit, time, bool(value <= limit * (1 + tolerance)))
+
+
+def bounded(
+    name: str, peak: Peak, limit: float, unit: str, slack: float, *, at_least: bool
+) -> Check:
+    """Check a place against a boundary, which it may pass by `slack` in its own unit."""
+    value, time = map(float, peak)
+    beyond = limit - value if at_least else value - limit
+    return Check(name, value, float(limit), unit, time, bool(beyond <= slack), at_least)
+
+
+def smooth_peak(time: Array, values: Array) -> Peak:
+    """Find the maximum of a smooth quantity, with a parabola through each local one."""
+    refined = values.copy()
+    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+    before, after = time[tops] - time[tops - 1], time[tops + 1] - time[tops]
+    rising = (values[tops] - values[tops - 1]) / before
+    falling = (values[tops + 1] - values[tops]) / after
+    slope = (rising * after + falling * before) / (before + after)
+    refined[tops] += slope**2 * (before + after) / (4 * (rising - falling))
+    index = refined.argmax()
+    return float(refined[index]), float(time[index])
+
+
+def polynomial_maxima(coefficients: Array, steps: Array) -> Array:
+    """Find each piece's maximum; `coefficients` are (power, piece, axis), highest power first."""
+    steps = steps[:, None]
+    slope = differentiated(coefficients)
+    curvature = differentiated(slope)
+    probed = _evaluate(coefficients, _PROBES * steps)
+    place = _PROBES.ravel()[probed.argmax(axis=0)] * steps
+    for _ in range(2):
+        bend = np.minimum(_evaluate(curvature, place), -1e-30)
+        place = np.clip(place - _evaluate(slope, place) / bend, 0.0, steps)
+    return np.asarray(np.maximum(probed.max(axis=0), _evaluate(coefficients, place)))
+
+
+def differentiated(coefficients: Array) -> Array:
+    """Differentiate pieces given as for `polynomial_maxima`."""
+    return np.asarray(coefficients[:-1] * np.arange(len(coefficients) - 1, 0, -1)[:, None, None])
+
+
+def _evaluate(coefficients: Array, place: Array) -> Array:
+    total = coefficients[0]
+    for coefficient in coefficients[1:]:
+        total = total * place + coefficient
+    return np.asarray(total)

@@ -1,0 +1,54 @@
+"""The swing limits: on the way, at every rest, and with a pendulum of uncertain length."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from crane_trajectory_planner.model.crane import SwingLimits
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.plan import Check
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import HOIST
+from crane_trajectory_planner.physics.replay import Replay, residual_by_length_error
+from crane_trajectory_planner.verification.peaks import at_most, smooth_peak
+
+RESIDUAL = "residual swing"
+UNCERTAIN_RESIDUAL = "residual swing within the rope tolerance"
+# Two neighbouring lengths drift this many radians apart over the lift, so no peak fits between.
+_PHASE_GAP = 0.2
+_MOST_LENGTHS = 600
+
+
+def swing_checks(
+    run: Replay, limits: SwingLimits, rests: Sequence[float], *, lenient: bool
+) -> Iterator[Check]:
+    """Check rope and slings on the way, and the residual at `rests`: twice it, if `lenient`."""
+    angles = np.abs([run.swing(link) for link in range(len(run.states) // 2)])
+    for index, name in enumerate(("radial", "tangential")):
+        peak = max(smooth_peak(run.time, link[:, index]) for link in angles)
+        yield at_most(f"{name} swing", peak, getattr(limits, f"max_{name}"), "rad")
+    if limits.max_deflection is not None:
+        deflection = np.abs(run.states[::2].sum(axis=0))
+        yield at_most(
+            "load deflection", smooth_peak(run.time, deflection), limits.max_deflection, "m"
+        )
+    steps = np.minimum(np.searchsorted(run.time, np.add(rests, -1e-8)), len(run.time) - 1)
+    residuals = run.residual(steps)
+    worst = (residuals.max(), run.time[steps[residuals.argmax()]])
+    yield at_most(RESIDUAL, worst, limits.max_residual * (1 + lenient), "rad", tolerance=0.0)
+
+
+def uncertain_length_check(
+    run: Replay, trajectory: Trajectory, limits: SwingLimits, options: Options
+) -> Check:
+    """Check the final residual over the whole band of lengths that the rope tolerance allows."""
+    frequency = run.pendulum.modes(run.position[:, HOIST])[0][0]
+    drift = options.rope_tolerance * float(np.sum(frequency[1:] * np.diff(run.time)))
+    count = min(math.ceil(drift / _PHASE_GAP) + 9, _MOST_LENGTHS)
+    errors = np.linspace(-1, 1, count) * options.rope_tolerance
+    residuals = residual_by_length_error(trajectory, run.pendulum, errors, options.initial_swing)
+    worst = (smooth_peak(errors, residuals)[0], trajectory.duration)
+    return at_most(UNCERTAIN_RESIDUAL, worst, limits.max_uncertain_residual, "rad", tolerance=0.0)
