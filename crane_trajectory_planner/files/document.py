@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from crane_trajectory_planner.errors import InputError
@@ -104,8 +105,14 @@ class Entry:
             if field.default is dataclasses.MISSING and field.name not in defaults
         ]
         values = {key: readers[key](entry) for key, entry in self.keys(readers, required).items()}
-        try:
+        with self.blamed():
             return kind(**defaults | values)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Add the file and the line to what the model finds wrong with this entry's values."""
+        try:
+            yield
         except InputError as error:
             raise self._named_by(str(error)).error(str(error)) from None
 

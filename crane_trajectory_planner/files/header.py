@@ -13,7 +13,7 @@ from crane_trajectory_planner.files.units import Dimension, Unit, Words, words
 _TYPO_SIMILARITY = 0.86
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """A column that a reader wants, under its `name` or one of its `aliases`.
 

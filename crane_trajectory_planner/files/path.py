@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from crane_trajectory_planner.errors import InputError, PathError
 from crane_trajectory_planner.files.header import Column
+from crane_trajectory_planner.files.sheets import Cell
 from crane_trajectory_planner.files.table import Table, read_table
 from crane_trajectory_planner.files.text import FileName, quoted, yes_or_no
 from crane_trajectory_planner.files.units import ANGLE, LENGTH
@@ -62,7 +63,10 @@ def _path(table: Table) -> LiftPath:
     if not table.rows:
         raise table.header_error("the path is empty: no waypoint follows the header")
     positions = zip(*(table.numbers(column) for column in columns), strict=True)
-    waypoints = list(map(Waypoint, positions, _stops(table), _corridors(table)))
+    waypoints = [
+        Waypoint(position, _stop(table, *row), _corridor(table, *row))
+        for position, row in zip(positions, table.rows, strict=True)
+    ]
     try:
         return LiftPath(waypoints, cartesian=cartesian)
     except PathError as error:
@@ -81,20 +85,17 @@ def _refuse_hook_height(table: Table) -> None:
             )
 
 
-def _stops(table: Table) -> list[bool]:
-    stops = []
-    for line, cell in table.cells(_STOP):
-        answer = _STOP_MARKS.get(str(cell).lower(), yes_or_no(str(cell)))
-        if answer is None:
-            raise table.sheet.error(line, f"stop must be yes, no or empty, not {quoted(cell)}")
-        stops.append(answer)
-    return stops
+def _stop(table: Table, line: int, cells: list[Cell]) -> bool:
+    text = str(table.cell(cells, _STOP))
+    answer = _STOP_MARKS.get(text.lower(), yes_or_no(text))
+    if answer is None:
+        raise table.sheet.error(line, f"stop must be yes, no or empty, not {quoted(text)}")
+    return answer
 
 
-def _corridors(table: Table) -> list[float | None]:
-    corridors = table.optional_numbers(_CORRIDOR)
-    for (line, _), corridor in zip(table.rows, corridors, strict=True):
-        if corridor is not None and corridor < MIN_CORRIDOR:
-            message = f"a corridor must be at least {MIN_CORRIDOR:g} m; leave it empty for none"
-            raise table.sheet.error(line, message)
-    return corridors
+def _corridor(table: Table, line: int, cells: list[Cell]) -> float | None:
+    corridor = table.optional_number(_CORRIDOR, line, cells)
+    if corridor is not None and corridor < MIN_CORRIDOR:
+        message = f"a corridor must be at least {MIN_CORRIDOR:g} m; leave it empty for none"
+        raise table.sheet.error(line, message)
+    return corridor

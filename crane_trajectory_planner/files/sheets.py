@@ -27,7 +27,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class Sheet:
-    """A worksheet, or text split at one `delimiter`. `rows()` yields the rows that hold anything."""
+    """A worksheet, or text split at one `delimiter`. `rows()` leaves out empty rows."""
 
     source: str
     rows: Callable[[], Iterator[Row]]

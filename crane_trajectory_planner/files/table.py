@@ -55,24 +55,24 @@ class Table:
                     f"call it '{column.name}'{unit}, or rename it if it is something else"
                 )
 
-    def cells(self, column: Column) -> Iterator[tuple[int, Cell]]:
-        """Give the line and the cell of each row; an absent column has empty cells."""
-        index = self.found[column].index if column in self.found else math.inf
-        return ((line, row[int(index)] if index < len(row) else "") for line, row in self.rows)
+    def cell(self, cells: list[Cell], column: Column) -> Cell:
+        """Pick a column's cell from a row; an absent column has empty cells."""
+        heading = self.found.get(column)
+        return cells[heading.index] if heading and heading.index < len(cells) else ""
 
     def numbers(self, column: Column) -> list[float]:
         """Give a column in SI, and refuse empty cells."""
-        return [self._number(column, line, cell) for line, cell in self.cells(column)]
+        return [self._number(column, line, self.cell(cells, column)) for line, cells in self.rows]
 
-    def optional_numbers(self, column: Column) -> list[float | None]:
-        """Give a column in SI, with None for empty cells."""
-        cells = self.cells(column)
-        return [None if cell in ("", "-") else self._number(column, n, cell) for n, cell in cells]
+    def optional_number(self, column: Column, line: int, cells: list[Cell]) -> float | None:
+        """Give a row's value in SI, or None for an empty cell."""
+        cell = self.cell(cells, column)
+        return None if cell in ("", "-") else self._number(column, line, cell)
 
     def _number(self, column: Column, line: int, cell: Cell) -> float:
         heading = self.found[column]
         readings, spelling = _readings(cell)
-        own_unit = column.unit(words(spelling))
+        own_unit = column.unit(words(spelling)) if spelling else None
         if not readings or (spelling and not own_unit):
             shown = quoted(cell) if cell != "" else "an empty cell"
             raise self.sheet.error(
@@ -107,7 +107,7 @@ class Table:
     def _decimal_marks(self) -> set[str]:
         """The decimal marks of the numbers that can be read in one way only."""
         numeric = (column for column in self.found if column.dimension)
-        texts = {cell for column in numeric for _, cell in self.cells(column)}
+        texts = {self.cell(cells, column) for column in numeric for _, cells in self.rows}
         readings = (_readings(text)[0] for text in texts if isinstance(text, str))
         return {mark for each in readings if len(each) == 1 for mark in each}
 

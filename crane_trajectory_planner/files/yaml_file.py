@@ -86,7 +86,7 @@ class _Composer:
         self._values += values
         if self._values > MAX_VALUES:
             raise place.error(
-                f"with its aliases expanded, the file has more than the limit of {MAX_VALUES} values"
+                f"with aliases expanded, there are more values than the limit of {MAX_VALUES}"
             )
 
 

@@ -1,0 +1,1 @@
+"""The crane-plan command: it converts, calls and prints."""

@@ -1,0 +1,1 @@
+"""crane-plan batch: a folder of lifts."""

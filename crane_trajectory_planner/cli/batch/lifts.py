@@ -1,0 +1,85 @@
+"""The lifts of a folder: their files, their loads, and where each one's plan goes."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.files.loads import read_loads
+from crane_trajectory_planner.files.text import quoted
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.values import suggestion
+
+SUMMARY_FILE = "summary.csv"
+_SUFFIXES = (".csv", ".tsv", ".xlsx")
+# Hidden files, and the lock files of open workbooks.
+_IGNORED = (".", "~$")
+
+
+@dataclass(frozen=True)
+class Lift:
+    """A path file, the folder for its plan, and its options or what is wrong with its load."""
+
+    file: Path
+    out: Path
+    options: Options | InputError
+
+
+def find_lifts(
+    folder: Path, out: Path, options: Options
+) -> tuple[list[Lift], dict[str, InputError]]:
+    """Give the lifts by name, and an error for each load that belongs to none of them."""
+    tables = _tables(folder, out)
+    load_files = [file for file in tables if _key(file.stem) == "loads"]
+    files = [file for file in tables if file not in load_files]
+    if not files:
+        raise InputError(f"{folder} has no path file: none ends in {' or '.join(_SUFFIXES)}")
+    if len(load_files) > 1:
+        raise InputError(f"{' and '.join(map(str, load_files))} both give loads; keep one")
+    loads = read_loads(load_files[0], options) if load_files else {}
+    rows: dict[str, list[str]] = {}
+    for name in loads:
+        rows.setdefault(_key(name), []).append(name)
+
+    stems = Counter([SUMMARY_FILE, *(key for file in files for key in _keys(file))])
+    lifts = []
+    for file in files:
+        own = [loads[name] for key in _keys(file) for name in rows.get(key, ())] or [options]
+        twice = InputError(f"{quoted(file.name)} has several rows in the loads; keep one")
+        name = file.stem if stems[_key(file.stem)] == 1 else file.name
+        lifts.append(Lift(file, out / name, own[0] if len(own) == 1 else twice))
+    known = {key for file in files for key in _keys(file)}
+    strays = {
+        name: InputError(
+            f"{load_files[0]} names {quoted(name)}, which is not in the folder: "
+            f"{suggestion(name, [file.name for file in files])[:200]}"
+        )
+        for name in loads
+        if _key(name) not in known
+    }
+    return lifts, strays
+
+
+def _tables(folder: Path, out: Path) -> list[Path]:
+    try:
+        own_summary = SUMMARY_FILE if folder.resolve() == out.resolve() else None
+        return sorted(
+            file
+            for file in folder.iterdir()
+            if file.suffix.lower() in _SUFFIXES
+            and not (file.name.startswith(_IGNORED) or file.name == own_summary or file.is_dir())
+        )
+    except OSError as error:
+        raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
+
+
+def _key(name: str) -> str:
+    """Compare names as the file systems of Windows and macOS do."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _keys(file: Path) -> tuple[str, str]:
+    return _key(file.name), _key(file.stem)

@@ -1,0 +1,98 @@
+"""Flags for the planning options, made from their one declaration."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.model.options import OPTION_SPECS, Options, OptionSpec
+
+# These steer the search for a plan; all the others describe the lift, and so matter to `verify`.
+SEARCH_OPTIONS = (
+    "profile",
+    "optimizer",
+    "select",
+    "within",
+    "seed",
+    "population",
+    "evaluations",
+    "workers",
+)
+LIFT_OPTIONS = tuple(name for name in OPTION_SPECS if name not in SEARCH_OPTIONS)
+_EXCLUSIVE = ("select", "within")
+_UNIT_NAMES = {"s": "SECONDS", "kg": "KG", "m": "M", "m^2": "M2", "m/s": "M_PER_S", "": "NUMBER"}
+_KIND_NAMES = {
+    "integer": "N",
+    "site": "FILE",
+    "swing": "RADIAL,TANGENTIAL[,RADIAL_RATE,TANGENTIAL_RATE]",
+}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def placeholder(spec: OptionSpec) -> str:
+    """Name a flag's value in the help."""
+    return "|".join(spec.choices) or _KIND_NAMES.get(spec.kind) or _UNIT_NAMES[spec.unit]
+
+
+def description(spec: OptionSpec) -> str:
+    return spec.description + " In degrees and degrees a second." * (spec.kind == "swing")
+
+
+def add_option_flags(parser: argparse.ArgumentParser, title: str, names: Iterable[str]) -> None:
+    group = parser.add_argument_group(title)
+    exclusive = None
+    for spec in (OPTION_SPECS[name] for name in names):
+        owner: Any = group
+        if spec.name in _EXCLUSIVE:
+            owner = exclusive = exclusive or group.add_mutually_exclusive_group()
+        default = "" if spec.default is None else f" Default: {spec.default}."
+        owner.add_argument(
+            flag(spec.name),
+            type={"integer": int, "number": number, "swing": _swing}.get(spec.kind, str),
+            metavar=placeholder(spec),
+            help=(description(spec) + default).replace("%", "%%"),
+        )
+
+
+def options_from(given: argparse.Namespace) -> Options:
+    """Collect the options whose flags were given."""
+    from crane_trajectory_planner.files import read_site
+
+    values = {n: v for n, v in vars(given).items() if n in OPTION_SPECS and v is not None}
+    if "site" in values:
+        values["site"] = read_site(values["site"])
+    return Options().updated(values)
+
+
+def in_terms_of_flags(error: BaseException) -> str:
+    """Give an error's message, with options called as the user types them."""
+    if not isinstance(error, OptionError):
+        return str(error)
+    names = "|".join(name for name in OPTION_SPECS if "_" in name)
+    return re.sub(rf"\b(?:{names})\b", lambda match: flag(match[0]), str(error))
+
+
+def number(text: str) -> float:
+    """Read a flag's value."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number like 2.5, without a unit")
+    return value
+
+
+def _swing(text: str) -> tuple[float, ...]:
+    degrees = [number(part) for part in text.split(",")]
+    largest = math.degrees(OPTION_SPECS["initial_swing"].limits[1])
+    if max(map(abs, degrees)) > largest:
+        raise argparse.ArgumentTypeError(f"each value must be within {largest:.1f} degrees of 0")
+    return tuple(map(math.radians, degrees))

@@ -1,0 +1,164 @@
+"""The commands and their arguments. Each command names the module whose `run` carries it out."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from crane_trajectory_planner.cli.flags import (
+    LIFT_OPTIONS,
+    SEARCH_OPTIONS,
+    add_option_flags,
+    number,
+)
+
+
+def parse(arguments: Sequence[str]) -> Namespace:
+    return build_parser().parse_args(_with_negative_values_attached(arguments))
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="crane-plan",
+        description="Quick, low-effort, swing-free trajectories for tower cranes.",
+        epilog="Exit status: 0 done, 2 bad input, 3 no safe plan or a trajectory that fails.",
+        allow_abbrev=False,
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module, declare in (
+        ("plan", "plan", _plan),
+        ("verify", "verify", _verify),
+        ("stop", "stop", _stop),
+        ("simulate", "simulate", _simulate),
+        ("batch", "batch.command", _batch),
+        ("reproduce", "reproduce", _reproduce),
+        ("cranes", "cranes", _cranes),
+    ):
+        summary = _SUMMARIES[name]
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.set_defaults(module=module)
+        declare(command)
+    return parser
+
+
+_SUMMARIES = {
+    "plan": "Plan and verify a lift.",
+    "verify": "Judge any planner's trajectory.",
+    "stop": "Plan a lift's swing-free stop from a given time.",
+    "simulate": "Run a plan on the simulated crane, with and without damping.",
+    "batch": "Plan every path in a folder.",
+    "reproduce": "Print the paper's tables beside ours.",
+    "cranes": "List the built-in cranes, or print one as YAML.",
+}
+
+
+def _plan(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s PATH --crane NAME|FILE [--out DIR] [options]"
+    parser.add_argument("path", metavar="PATH", help="Waypoints, as CSV or .xlsx.")
+    _crane(parser)
+    _out(parser, "trajectory.csv, plan.json and report.html", required=False)
+    _planning_options(parser)
+
+
+def _verify(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s TRAJECTORY --crane NAME|FILE [--path PATH] [options]"
+    parser.add_argument("trajectory", metavar="TRAJECTORY", help="Time, slew, trolley and hoist.")
+    _crane(parser)
+    parser.add_argument("--path", help="The waypoints that it should follow.")
+    add_option_flags(parser, "the load and the site", LIFT_OPTIONS)
+
+
+def _stop(parser: ArgumentParser) -> None:
+    _plan_directory(parser)
+    parser.add_argument(
+        "--at", type=number, required=True, metavar="SECONDS", help="When the stop takes over."
+    )
+    _out(parser, "the stopped lift's trajectory.csv, plan.json and report.html")
+    _no_report(parser)
+
+
+def _simulate(parser: ArgumentParser) -> None:
+    _plan_directory(parser)
+    _out(parser, "the simulated trajectory.csv and report.html")
+    parser.add_argument(
+        "--damping", action="store_true", help="Write the damped run as trajectory.csv."
+    )
+    parser.add_argument("--seed", type=int, metavar="N", help="Seed of the gusts and the noise.")
+    for name, metavar, text in (
+        ("--rope-error", "FRACTION", "How much longer the true pendulum is than planned."),
+        ("--wind", "M_PER_S", "Mean speed of the gusty wind, in place of the plan's."),
+        ("--drive-lag", "SECONDS", "Time constant of the drives. Default: 0.1."),
+        ("--sensor-noise", "DEGREES", "Standard deviation of measured swing. Default: 0.05."),
+        ("--sensor-delay", "SECONDS", "Age of a swing measurement on arrival. Default: 0.1."),
+        ("--hold", "SECONDS", "How long the load is held at the target afterwards."),
+    ):
+        parser.add_argument(name, type=number, metavar=metavar, help=text)
+    _no_report(parser)
+
+
+def _batch(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FOLDER --crane NAME|FILE --out DIR [--scheduler ADDRESS] [options]"
+    parser.add_argument(
+        "folder", type=_folder, metavar="FOLDER", help="Path files, and optionally loads.csv."
+    )
+    _crane(parser)
+    _out(parser, "summary.csv and a folder for each lift")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="Plan on this Dask cluster, not on the local cores."
+    )
+    _planning_options(parser)
+
+
+def _reproduce(parser: ArgumentParser) -> None:
+    _out(parser, "the tables and the figures", required=False)
+
+
+def _cranes(parser: ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="The crane to print.")
+
+
+def _crane(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--crane", required=True, metavar="NAME|FILE", help="A built-in crane or a YAML file."
+    )
+
+
+def _plan_directory(parser: ArgumentParser) -> None:
+    parser.add_argument("plan", type=_folder, metavar="PLAN_DIR", help="What `plan --out` wrote.")
+
+
+def _out(parser: ArgumentParser, content: str, *, required: bool = True) -> None:
+    parser.add_argument(
+        "--out", type=_folder, required=required, metavar="DIR", help=f"Where to write {content}."
+    )
+
+
+def _no_report(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-report", dest="report", action="store_false", help="Write no report.html."
+    )
+
+
+def _planning_options(parser: ArgumentParser) -> None:
+    _no_report(parser)
+    add_option_flags(parser, "the search", SEARCH_OPTIONS)
+    add_option_flags(parser, "the load and the site", LIFT_OPTIONS)
+
+
+def _folder(text: str) -> Path:
+    if not text:
+        raise ArgumentTypeError("the folder's name is empty")
+    return Path(text)
+
+
+def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:
+    """Write `--flag -1,1` as `--flag=-1,1`, or argparse would take the value for a flag."""
+    attached: list[str] = []
+    for argument in arguments:
+        if attached and re.fullmatch(r"--[a-z-]+", attached[-1]) and re.match(r"-\.?\d", argument):
+            attached[-1] += f"={argument}"
+        else:
+            attached.append(argument)
+    return attached

@@ -1,0 +1,78 @@
+"""Plans and verifications as text, in degrees and metres."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from crane_trajectory_planner.cli.console import columns
+from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verification
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS
+from crane_trajectory_planner.physics.energy import drive_energy
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.report.wording import number, shown_scale
+
+
+def shown(value: float, unit: str) -> str:
+    """Write an SI value without its unit, angles in degrees."""
+    return number(value * shown_scale(unit)) if math.isfinite(value) else str(value)
+
+
+def shown_unit(unit: str) -> str:
+    return unit.replace("rad", "deg")
+
+
+def plan_lines(plan: Plan) -> Iterator[str]:
+    header = ["#", "axis", "move", "start (s)", "duration (s)", "effort"]
+    rows = [
+        [
+            str(count),
+            each.axis,
+            _move(plan, each),
+            f"{each.start_time:.2f}",
+            f"{each.duration:.2f}",
+            f"{each.effort:.3f}",
+        ]
+        for count, each in enumerate(plan.operations, start=1)
+    ]
+    yield from columns([header, *rows], "><<>>>") if rows else ["Nothing has to move."]
+    yield ""
+    yield from verification_lines(plan.verification)
+    yield ""
+    yield f"Verified: {totals(plan.duration, plan.effort, plan.verification)}"
+    if energy := drive_energy(plan.trajectory, Rig(plan.crane, plan.options.load)):
+        peak = number(energy.peak_power / 1000)
+        yield f"The drives draw about {number(energy.kwh)} kWh, and {peak} kW at most."
+
+
+def totals(duration: float, effort: float, verification: Verification) -> str:
+    residual = shown(verification.residual_swing, "rad")
+    return f"{duration:.2f} s, effort {effort:.3f}, residual swing {residual} deg."
+
+
+def verification_lines(verification: Verification) -> Iterator[str]:
+    header = ["check", "worst", "limit", "unit", "at (s)", "result"]
+    rows = [
+        [
+            check.name,
+            shown(check.value, check.unit),
+            ">= " * check.at_least + shown(check.limit, check.unit),
+            shown_unit(check.unit),
+            f"{check.time:.2f}",
+            "ok" if check.passed else "FAILED",
+        ]
+        for check in verification.checks
+    ]
+    yield from columns([header, *rows], "<>><><")
+    if verification.unchecked:
+        yield from ("", "Not checked:", *(f"  {each}" for each in verification.unchecked))
+
+
+def _move(plan: Plan, operation: PlannedOperation) -> str:
+    ends = plan.trajectory([operation.start_time, operation.end_time]).T
+    moves = {
+        axis: f"{shown(start, unit)} -> {shown(end, unit)} {shown_unit(unit)}"
+        for axis, unit, (start, end) in zip(AXES, AXIS_UNITS, ends, strict=True)
+        if shown(start, unit) != shown(end, unit)
+    }
+    return moves.get(operation.axis) or ", ".join(moves.values()) or "in place"

@@ -1,0 +1,29 @@
+"""crane-plan verify."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from crane_trajectory_planner.cli.console import DONE, UNSAFE, complain, say
+from crane_trajectory_planner.cli.flags import options_from
+from crane_trajectory_planner.cli.tables import totals, verification_lines
+from crane_trajectory_planner.errors import VerificationError
+from crane_trajectory_planner.files import read_crane, read_path
+from crane_trajectory_planner.files.trajectory import read_trajectory
+from crane_trajectory_planner.verification import verify
+
+
+def run(given: Namespace) -> int:
+    crane, options = read_crane(given.crane), options_from(given)
+    path = None if given.path is None else read_path(given.path)
+    trajectory = read_trajectory(given.trajectory)
+    verification = verify(trajectory, crane, path, options)
+    effort = trajectory.effort([axis.max_acceleration for axis in crane.axes])
+    verdict = "Passed" if verification.passed else "Failed"
+    summary = f"{verdict}: {totals(trajectory.duration, effort, verification)}"
+    say(*verification_lines(verification), "", summary)
+    for check in verification.failures:
+        where = f"at {check.time:.2f} s"
+        failure = VerificationError(check.name, check.value, check.limit, check.unit, where=where)
+        complain("error", str(failure))
+    return DONE if verification.passed else UNSAFE

@@ -1,0 +1,87 @@
+"""trajectory.csv: written in full, and read from any planner that gives time and positions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.files.header import Column
+from crane_trajectory_planner.files.path import JOINTS
+from crane_trajectory_planner.files.table import Table, read_table
+from crane_trajectory_planner.files.text import FileName, quoted
+from crane_trajectory_planner.files.units import AXIS_DIMENSIONS, SI, TIME
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import AXES, Array
+
+MAX_SAMPLES = 500_000
+
+
+def _derivatives(order: int, name: str, *aliases: str) -> list[Column]:
+    return [
+        Column(f"{axis}_{name}", each[order], tuple(f"{axis}_{alias}" for alias in aliases), SI)
+        for axis, each in zip(AXES, AXIS_DIMENSIONS, strict=True)
+    ]
+
+
+_TIME = Column("time", TIME, ("t", "time_from_start", "timestamp"), SI)
+_POSITIONS = [replace(column, default_unit=SI) for column in JOINTS]
+_VELOCITIES = _derivatives(1, "velocity", "vel", "speed")
+_ACCELERATIONS = _derivatives(2, "acceleration", "acc", "accel")
+_COLUMNS = (_TIME, *_POSITIONS, *_VELOCITIES, *_ACCELERATIONS)
+_EXAMPLE = "time,slew,trolley,hoist"
+
+
+def trajectory_csv(trajectory: Trajectory, swing: Array) -> str:
+    """Write the samples and their (radial, tangential) swing, so that they read back exactly."""
+    header = [column.name for column in _COLUMNS] + ["swing_radial", "swing_tangential"]
+    states = trajectory.position, trajectory.velocity, trajectory.acceleration
+    rows = np.column_stack([trajectory.time, *states, swing]) + 0.0  # the sum turns -0.0 into 0.0
+    lines = [header, *(map(repr, row) for row in rows.tolist())]
+    return "".join(",".join(line) + "\n" for line in lines)
+
+
+def read_trajectory(file: FileName) -> Trajectory:
+    """Read samples, in SI unless the header has units. Missing derivatives are fitted."""
+    table = read_table(file, _COLUMNS, _EXAMPLE, MAX_SAMPLES)
+    table.require([_TIME, *_POSITIONS], f"a trajectory's header is like {_EXAMPLE}")
+    if not table.rows:
+        raise table.header_error("the trajectory is empty: no sample follows the header")
+    _refuse_half_stated_units(table)
+    time, states = _times(table), []
+    for columns in (_POSITIONS, _VELOCITIES, _ACCELERATIONS):
+        if not all(column in table.found for column in columns):
+            break
+        states.append(np.column_stack([table.numbers(column) for column in columns]))
+    try:
+        if len(states) == 3:
+            return Trajectory(time, states[0], states[1], states[2])
+        return Trajectory.fitted(time, *states)
+    except InputError as error:
+        raise InputError(f"{table.sheet.source}: {error}") from None
+
+
+def _times(table: Table) -> Array:
+    given = table.numbers(_TIME)
+    # In decimal, or a clock's ten digits before the point would leave noise in the steps.
+    start = Decimal(repr(given[0]))
+    time = np.array([float(Decimal(repr(each)) - start) for each in given])
+    for index in np.flatnonzero(time[1:] <= time[:-1])[:1]:
+        message = f"time must strictly increase, but {given[index + 1]} follows {given[index]}"
+        raise table.sheet.error(table.rows[index + 1][0], message)
+    return time
+
+
+def _refuse_half_stated_units(table: Table) -> None:
+    """Beside slew_deg, a bare slew_velocity may or may not be in radians."""
+    for columns in zip(_POSITIONS, _VELOCITIES, _ACCELERATIONS, strict=True):
+        headings = [table.found[column] for column in columns if column in table.found]
+        bare = [heading for heading in headings if heading.unit is None]
+        other = [heading for heading in headings if heading.unit not in (None, SI)]
+        if bare and other:
+            raise table.header_error(
+                f"column {quoted(bare[0].text)} has no unit, and {quoted(other[0].text)} is not "
+                "in SI; add the unit to its name"
+            )
