@@ -16,9 +16,10 @@ from crane_trajectory_planner.profiles.operation import Operation
 _AIM, _ACCEPTED = 0.5, 0.8
 _ITERATIONS = 8
 _PROBE = 1e-5
-# A larger reshaping would double the effort of the paper's curves, and reverse the axis.
-_LARGEST_RESHAPING = 8.0
-_CONVERGED = 2e-3
+# A larger reshaping would reverse the axis.
+_LARGEST_RESHAPING = 16.0
+# Newton's method ends once its step is this small, or no longer shrinks by this factor.
+_CONVERGED, _CONTRACTION = 2e-3, 0.7
 # No reshaping saves a motion that swings this many times too far.
 _HOPELESS = 2.0
 
@@ -64,7 +65,7 @@ def _newton(operation: Operation, durations: Array, aim: float) -> Array:
     count = len(RESHAPINGS)
     reshapings = np.zeros((len(durations), count))
     probes = _PROBE * np.eye(count + 1, count, k=-1)
-    active = np.arange(len(durations))
+    active, last_step = np.arange(len(durations)), np.full(len(durations), np.inf)
     for _ in range(_ITERATIONS):
         now, repeated = reshapings[active], np.repeat(durations[active], count + 1)
         curves = reshaped(operation, repeated, (now[:, None] + probes).reshape(-1, count))
@@ -73,8 +74,9 @@ def _newton(operation: Operation, durations: Array, aim: float) -> Array:
         jacobian = np.swapaxes(left[:, 1:] - left[:, :1], 1, 2) / _PROBE
         unshaped = left[:, 0] - np.einsum("nij,nj->ni", jacobian, now)
         reshapings[active] = _least_change(jacobian, unshaped, aim)
-        moved = np.linalg.norm(reshapings[active] - now, axis=-1) > _CONVERGED
-        active = active[moved]
+        step = np.linalg.norm(reshapings[active] - now, axis=-1)
+        converging = (step > _CONVERGED) & (step < _CONTRACTION * last_step)
+        active, last_step = active[converging], step[converging]
         if not len(active):
             break
     return reshapings

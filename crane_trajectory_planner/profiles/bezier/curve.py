@@ -6,20 +6,24 @@ acceleration and jerk zero there; the middle four give the shape.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
-from scipy.interpolate import BPoly
 
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.profiles.operation import Operation
 
 _POINTS = 12
-_BERNSTEIN = BPoly(np.eye(_POINTS)[:, None, :], [0.0, 1.0])
 
 
 def progress(curves: Array, at: Array, order: int = 0) -> Array:
     """Give the curves' derivative of that order, with normalised time in the last array axis."""
-    return np.asarray(curves @ _BERNSTEIN(at, order).T)
+    # SciPy's BPoly gives the same, but would take a quarter of the search's time.
+    count = _POINTS - order
+    binomials = [math.comb(count - 1, each) for each in range(count)]
+    bernstein = binomials * np.vander(at, count, increasing=True) * np.vander(1 - at, count)
+    return np.asarray(math.perm(_POINTS - 1, order) * np.diff(curves, order) @ bernstein.T)
 
 
 def _from_middle(*middle: float) -> Array:
@@ -35,8 +39,8 @@ _FLAT_ACCELERATION = np.array([0, 0, 0, 0, 42, 30, -30, -42, 0, 0, 0, 0], dtype=
 
 def _effort_form() -> Array:
     nodes, weights = np.polynomial.legendre.leggauss(_POINTS)
-    accelerations = _BERNSTEIN((nodes + 1) / 2, 2)
-    return np.asarray(accelerations.T * weights / 2 @ accelerations)
+    accelerations = progress(np.eye(_POINTS), (nodes + 1) / 2, 2)
+    return np.asarray(accelerations * weights / 2 @ accelerations.T)
 
 
 _EFFORT_FORM = _effort_form()

@@ -53,10 +53,14 @@ class BezierMotions:
             while not np.any(self._violations <= 0):
                 peaks = self._add_octave().peaks
                 if self._durations[-1] >= MAX_LIFT_DURATION and self._violations.min() > 0:
-                    raise _broken(peaks, f"the bezier profile needs over {MAX_LIFT_DURATION:g} s")
+                    raise _broken(peaks, f"no motion of up to {MAX_LIFT_DURATION:g} s keeps it")
             first = int(np.argmax(self._violations <= 0))
             if first:
-                self._add(np.linspace(*self._durations[first - 1 : first + 1], _PER_OCTAVE)[1:-1])
+                self._add(
+                    np.linspace(self._durations[first - 1], self._durations[first], _PER_OCTAVE)[
+                        1:-1
+                    ]
+                )
             self._least = float(self._durations[np.argmax(self._violations <= 0)])
         return self._least
 
@@ -75,21 +79,30 @@ class BezierMotions:
 
     def trajectory(self, duration: float) -> Trajectory:
         """Sample the motion of that duration, or raise InfeasibleError."""
-        operation, durations = self._operation, np.array([duration])
-        solved = (self._durations == duration) & (self._violations <= 0)
-        if solved.any():
-            reshapings = self._reshapings[solved]
-        else:
-            reshapings, peaks = corrected(operation, durations)
-            if usage(peaks).max() > 1:
-                raise _broken(peaks, f"the bezier profile has no motion of {duration:g} s")
-        curves = reshaped(operation, durations, reshapings)
+        leg = self._operation.leg
+        moving, reshapings = self._solution(duration)
+        curves = reshaped(self._operation, np.array([moving]), reshapings)
 
         def motion(times: Array) -> list[Array]:
-            states = joints(operation.leg, curves, durations, times / duration)
+            states = joints(leg, curves, np.array([moving]), np.minimum(times / moving, 1.0))
             return [state[0] for state in states[:3]]
 
-        return Trajectory.sampled(motion, np.linspace(0, duration, _PIECES + 1), operation.leg.end)
+        breaks = np.union1d(np.linspace(0, moving, _PIECES + 1), [duration])
+        return Trajectory.sampled(motion, breaks, leg.end)
+
+    def _solution(self, duration: float) -> tuple[float, Array]:
+        """Give how long the axes move, and the correction of their curve."""
+        durations = np.array([duration])
+        promised = self.evaluate(durations)[1][0] <= 0
+        below = int(np.searchsorted(self._durations, duration, side="right")) - 1
+        if not promised or self._durations[below] < duration:
+            reshapings, peaks = corrected(self._operation, durations)
+            if usage(peaks).max() <= 1:
+                return duration, reshapings
+            if not promised:
+                raise _broken(peaks, f"the bezier profile has no motion of {duration:g} s")
+        # The grid's own motion also serves a gap too narrow for the grid to see: it ends early.
+        return float(self._durations[below]), self._reshapings[[below]]
 
     def _least_published(self) -> float:
         """Find the least duration at which the uncorrected curve keeps the axes' own limits."""

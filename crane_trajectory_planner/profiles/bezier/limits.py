@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, HOIST, TROLLEY, Array
 from crane_trajectory_planner.physics.kinematics import trolley_position
 from crane_trajectory_planner.profiles.bezier.curve import joints, progress
 from crane_trajectory_planner.profiles.bezier.swing import Swing
@@ -16,8 +16,6 @@ from crane_trajectory_planner.profiles.operation import Operation
 _TIMES = np.linspace(0.0, 1.0, 129)
 # Backward speed, over the mean speed, that is still no reversal.
 _STANDSTILL = 1e-6
-# A lift may end at the chart's very radius, where any residual swing would carry it beyond.
-_RADIUS_TOLERANCE = 5e-4
 
 
 class Peak(NamedTuple):
@@ -30,8 +28,8 @@ class Peak(NamedTuple):
 
 
 def usage(peaks: Sequence[Peak]) -> Array:
-    """Give each peak over its bound, by limit and curve; what did not compute is infinite."""
-    ratios = np.array([peak.values / peak.bound for peak in peaks])
+    """Give each peak over its bound, by limit and curve; infinite where that has no meaning."""
+    ratios = np.array([peak.values / (peak.bound if peak.bound > 0 else np.nan) for peak in peaks])
     return np.where(np.isnan(ratios), np.inf, ratios)
 
 
@@ -62,12 +60,17 @@ def swing_peaks(operation: Operation, swing: Swing) -> list[Peak]:
     limits, position = operation.rig.crane.swing, swing.position
     state = [swing.offset, np.zeros_like(swing.offset)]
     angles = np.abs(operation.rig.pendulum.swing_of(state, position, np.zeros_like(position)))
-    radius = _highest(np.abs(trolley_position(position) + swing.offset))
+    outermost = max(operation.leg.start[TROLLEY], operation.leg.end[TROLLEY])
+    overhang = _highest(np.abs(trolley_position(position) + swing.offset)) - outermost
+    # A lift may end at the load chart's very radius, with the swing that counts as none.
+    room = (
+        operation.max_load_radius - outermost + operation.max_residual * position[..., HOIST].min()
+    )
     return [
         Peak("radial swing", _highest(angles[..., 0]), limits.max_radial, "rad"),
         Peak("tangential swing", _highest(angles[..., 1]), limits.max_tangential, "rad"),
         Peak("deflection", _highest(np.abs(swing.offset)), operation.max_deflection, "m"),
-        Peak("load radius", radius, operation.max_load_radius * (1 + _RADIUS_TOLERANCE), "m"),
+        Peak("load radius beyond the trolley's", overhang, room, "m"),
     ]
 
 

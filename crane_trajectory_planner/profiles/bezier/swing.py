@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,7 @@ def swing_under(operation: Operation, curves: Array, durations: Array) -> Swing:
         return Swing(position, offset.T, np.zeros((len(curves), 4)))
     stages = list(zip(*drive, strict=True))
     history = [list(np.zeros((2, len(curves)), dtype=complex))]
-    lengths = durations / steps
+    lengths: Any = durations / steps
     for step in range(steps):
         history.append(pendulum.step(history[-1], lengths, stages[2 * step : 2 * step + 3]))
     last, quarter_later = history[-1][0], history[-1][1] * periods[1] / (2 * np.pi)
@@ -66,7 +66,7 @@ def _phase_step(operation: Operation) -> float:
 def _lean(pendulum: Pendulum, drive: Drive, step: Array) -> ComplexArray:
     """Find the offset at which gravity balances the load's own acceleration, by iteration."""
     [length] = pendulum.lengths(drive[1])
-    offset = np.zeros_like(drive[0])
+    offset: ComplexArray = np.zeros_like(drive[0])
     for _ in range(3):
         relative = np.gradient(np.gradient(offset, axis=0), axis=0) / step**2
         slope = -(drive[0] + relative) / (pendulum.gravity - drive[3])
