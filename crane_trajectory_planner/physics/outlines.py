@@ -70,4 +70,5 @@ def zone_prism(zone: Zone, crane: Crane) -> Prism:
 
 def _arc(first: float, last: float) -> ComplexArray:
     span = min(last - first, 2 * math.pi)
-    return np.exp(1j * (first + np.linspace(0.0, span, math.ceil(span / _ARC_STEP) + 1)))
+    angles = first + np.linspace(0.0, span, math.ceil(span / _ARC_STEP) + 1)
+    return np.asarray(np.exp(1j * angles))

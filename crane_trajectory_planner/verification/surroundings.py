@@ -8,7 +8,7 @@ import numpy as np
 
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import Check
-from crane_trajectory_planner.model.values import HOIST, TROLLEY
+from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
 from crane_trajectory_planner.physics.replay import Replay
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.physics.zones import least_clearance
@@ -28,9 +28,7 @@ def surroundings_checks(run: Replay, rig: Rig, options: Options) -> Iterator[Che
     if crane.max_wind_speed is not None and options.wind:
         yield at_most("wind speed", (options.wind, 0.0), crane.max_wind_speed, "m/s", tolerance=0.0)
     if crane.load_chart:
-        # A load set down at its very limit may keep the swing that counts as none.
-        still = crane.swing.max_residual * (run.position[:, HOIST] + rig.pendulum.sling_length)
-        leaning = np.linalg.norm(chain[-1][:, :2], axis=1) + lean - still
+        leaning = leaning_radius(rig, chain[-1], run.position[:, HOIST], options.wind)
         radius, when = smooth_peak(run.time, leaning)
         radius = max(radius, run.position[:, TROLLEY].max() - RANGE_SLACK)
         capacity = float(crane.load_chart.capacity(radius))
@@ -41,3 +39,11 @@ def surroundings_checks(run: Replay, rig: Rig, options: Options) -> Iterator[Che
         limit = options.site.clearance
         name = f"clearance to zone '{zone.name}'"
         yield bounded(name, (gap, run.time[step]), limit, "m", limit * TOLERANCE, at_least=True)
+
+
+def leaning_radius(rig: Rig, load_position: Array, rope_length: Array, wind: float) -> Array:
+    """Give the load's radius as it counts against the load chart, with its swing and its lean."""
+    # A load set down at its very limit may keep the swing that counts as none.
+    still = rig.crane.swing.max_residual * (rope_length + rig.pendulum.sling_length)
+    swinging = np.linalg.norm(load_position[:, :2], axis=1)
+    return np.asarray(swinging + rig.wind_offset(wind, rope_length) - still)

@@ -1,0 +1,127 @@
+"""The parts that every chart is made of: colours, lines, limits and labelled axes."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crane_trajectory_planner.model.values import Array
+
+Trace = dict[str, Any]
+
+# Okabe and Ito's palette. Where colours meet, a dash or a marker tells them apart as well.
+BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
+VERMILION, SKY = "#D55E00", "#56B4E9"
+INK, GREY, GRID = "#1c2430", "#66707d", "#e4e8ed"
+FONT = {"family": "system-ui, sans-serif", "size": 12, "color": INK}
+LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+
+_MOST_BUCKETS = 1500
+_DIGITS = 7
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A plotly figure under a title. Charts `over_time` zoom together."""
+
+    title: str
+    data: Sequence[Trace]
+    layout: dict[str, Any]
+    over_time: bool = False
+
+    @property
+    def figure(self) -> dict[str, Any]:
+        """What plotly.js takes."""
+        return {"data": list(self.data), "layout": self.layout}
+
+
+def plain_text(text: str) -> str:
+    """Keep plotly from reading a user's text as its own markup."""
+    return html.escape(text, quote=False)
+
+
+def numbers(values: ArrayLike) -> list[Any]:
+    """Round an array to the digits that a chart can show. NaN becomes None, a gap in a line."""
+    array = np.asarray(values, dtype=float)
+    finite = np.isfinite(array)
+    largest = np.abs(array[finite]).max(initial=1e-9)
+    rounded = array.round(_DIGITS - math.ceil(math.log10(largest))).astype(object)
+    rounded[~finite] = None
+    return list(rounded.tolist())
+
+
+def with_gaps(runs: Iterable[ArrayLike]) -> Array:
+    """Join runs of points into one array, with a row of NaN between them."""
+    arrays = [np.asarray(run, dtype=float) for run in runs]
+    return np.concatenate([part for run in arrays for part in (run, np.nan * run[:1])][:-1])
+
+
+def line(x: ArrayLike, y: ArrayLike, name: str, color: str = BLUE, **style: Any) -> Trace:
+    """Draw a line through the points."""
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": numbers(x),
+        "y": numbers(y),
+        "name": name,
+        "line": {"color": color, "width": 1.6, **style},
+    }
+
+
+def history(time: Array, values: Array, name: str, color: str = BLUE, **style: Any) -> Trace:
+    """Draw a value against time. A long one is thinned to its peaks and troughs."""
+    size = math.ceil(len(time) / _MOST_BUCKETS)
+    buckets = np.pad(values, (0, -len(time) % size), mode="edge").reshape(-1, size)
+    starts = size * np.arange(len(buckets))
+    extremes = [starts + buckets.argmin(axis=1), starts + buckets.argmax(axis=1)]
+    kept = np.unique(np.concatenate([[0, len(time) - 1], *extremes]))
+    return line(time[kept], values[kept], name, color, simplify=False, **style)
+
+
+def markers(x: ArrayLike, y: ArrayLike, name: str, color: str, **style: Any) -> Trace:
+    """Draw a marker at each point."""
+    return {**line(x, y, name), "mode": "markers", "marker": {"color": color, "size": 10, **style}}
+
+
+def limit_lines(span: ArrayLike, levels: Iterable[float], name: str = "Limit") -> list[Trace]:
+    """Draw each finite level across `span`, as one trace or none."""
+    runs = [np.column_stack([span, [level] * 2]) for level in levels if math.isfinite(level)]
+    if not runs:
+        return []
+    x, y = with_gaps(runs).T
+    return [line(x, y, name, VERMILION, dash="dash", width=1.3)]
+
+
+def axis(title: str, **settings: Any) -> dict[str, Any]:
+    """Lay out a labelled axis."""
+    return {
+        "title": {"text": title, "standoff": 6},
+        "gridcolor": GRID,
+        "zerolinecolor": "#c3cad3",
+        "showline": True,
+        "linecolor": GREY,
+        "automargin": True,
+        "exponentformat": "power",
+        "minexponent": 6,
+        **settings,
+    }
+
+
+def layout(x_axis: dict[str, Any], y_axis: dict[str, Any], **settings: Any) -> dict[str, Any]:
+    """Lay out a flat chart."""
+    return {
+        "xaxis": x_axis,
+        "yaxis": y_axis,
+        "font": FONT,
+        "margin": {"l": 58, "r": 12, "t": 26, "b": 42},
+        "legend": LEGEND,
+        "showlegend": True,
+        "hovermode": "closest",
+        **settings,
+    }

@@ -1,0 +1,40 @@
+"""The swing that a plan leaves when the pendulum is not as long as it was told."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.physics.replay import residual_by_length_error
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.report import charts
+from crane_trajectory_planner.report.charts import Chart
+
+_LEAST_REACH = 0.2
+# Lengths tried on each side of the true one. All are replayed at once, and each keeps its whole
+# history, so a long lift gets fewer.
+_MOST_LENGTHS, _FEWEST_LENGTHS, _SAMPLE_BUDGET = 40, 10, 400_000
+
+
+def length_error_chart(plan: Plan, rig: Rig) -> Chart:
+    """Chart residual swing against length error, with the bound that the plan was held to."""
+    tolerance = plan.options.rope_tolerance
+    reach = max(_LEAST_REACH, 1.25 * tolerance)
+    count = np.clip(_SAMPLE_BUDGET // len(plan.trajectory.time), _FEWEST_LENGTHS, _MOST_LENGTHS)
+    errors = np.union1d(np.linspace(-reach, reach, 2 * count + 1), [-tolerance, tolerance])
+    residuals = residual_by_length_error(
+        plan.trajectory, rig.pendulum, errors, plan.options.initial_swing
+    )
+    residuals = np.broadcast_to(np.degrees(residuals), errors.shape)
+    traces = [charts.line(100 * errors, residuals, "Residual swing")]
+    if tolerance:
+        bound = math.degrees(plan.crane.swing.max_uncertain_residual)
+        span = [-100 * tolerance, 100 * tolerance]
+        traces += charts.limit_lines(span, [bound], "Limit within the rope tolerance")
+    layout = charts.layout(
+        charts.axis("True length against planned (%)"),
+        charts.axis("Residual swing (°)", rangemode="tozero"),
+    )
+    return Chart("Residual swing against length error", traces, layout)

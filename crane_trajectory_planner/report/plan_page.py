@@ -1,0 +1,54 @@
+"""The page on which a lift engineer judges a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.physics.energy import DriveEnergy, drive_energy
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.report import tables
+from crane_trajectory_planner.report.fronts import front_charts
+from crane_trajectory_planner.report.histories import Histories
+from crane_trajectory_planner.report.length_error import length_error_chart
+from crane_trajectory_planner.report.loading import loading_charts, utilisation
+from crane_trajectory_planner.report.page import render_page
+from crane_trajectory_planner.report.route import Route
+from crane_trajectory_planner.report.run import Run
+from crane_trajectory_planner.report.scene import Scene
+from crane_trajectory_planner.report.wording import number, quantity, seconds
+
+
+def plan_report(plan: Plan) -> str:
+    """Give the plan's report: one HTML page, to be stored as UTF-8."""
+    rig, runs = Rig(plan.crane, plan.options.load), [Run.planned(plan)]
+    histories = Histories(plan, rig, runs)
+    energy = drive_energy(plan.trajectory, rig)
+    return render_page(
+        "plan.html.j2",
+        plan=plan,
+        figures=list(_key_figures(histories, energy)),
+        checks=[tables.CheckRow.of(check) for check in plan.verification.checks],
+        scene=Scene(plan, Route.of(plan, rig), runs),
+        operations=list(tables.operation_rows(plan)),
+        histories=histories,
+        length_error=length_error_chart(plan, rig),
+        loading=loading_charts(histories, energy),
+        fronts=front_charts(plan),
+        crane=list(tables.crane_rows(plan, rig)),
+        options=list(tables.option_rows(plan)),
+    )
+
+
+def _key_figures(histories: Histories, energy: DriveEnergy | None) -> Iterator[tables.Row]:
+    plan = histories.plan
+    yield "Duration", seconds(plan.duration)
+    if plan.stopped_at is not None:
+        yield "Time to stop", seconds(plan.duration - plan.stopped_at)
+    yield "Residual swing", quantity(plan.verification.residual_swing, "rad")
+    yield "Effort", number(plan.effort)
+    if energy is not None:
+        yield "Drive energy", quantity(energy.kwh, "kWh")
+        yield "Peak power", quantity(energy.peak_power / 1000, "kW")
+    if (used := utilisation(histories)) is not None:
+        yield "Load-chart utilisation", f"{used.max():.1%}"

@@ -1,0 +1,98 @@
+"""The words and figures of a plan, as rows for the templates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from crane_trajectory_planner.model.options import OPTION_SPECS
+from crane_trajectory_planner.model.plan import Check, Plan, PlannedOperation
+from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.values import AXIS_UNITS
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.report.wording import number, quantity, seconds, sentence
+
+Row = tuple[str, ...]
+
+_ALWAYS_SHOWN = ("profile", "optimizer", "select")
+_DEGREE_UNITS = ("rad", "rad", "rad/s", "rad/s")
+
+
+@dataclass(frozen=True)
+class CheckRow:
+    """One check in words. `share` is how much of the limit it uses, where that has a meaning."""
+
+    name: str
+    value: str
+    limit: str
+    time: str
+    share: float | None
+    passed: bool
+
+    @classmethod
+    def of(cls, check: Check) -> CheckRow:
+        """Put a check into words."""
+        # The end of a range is a place, so a share of it would depend on where zero lies.
+        is_place = check.at_least or check.name.endswith(" maximum")
+        return cls(
+            sentence(check.name),
+            quantity(check.value, check.unit),
+            f"{'≥' if check.at_least else '≤'} {quantity(check.limit, check.unit)}",
+            seconds(check.time),
+            None if is_place or check.limit <= 0 else max(check.value / check.limit, 0.0),
+            check.passed,
+        )
+
+
+def operation_rows(plan: Plan) -> Iterator[Row]:
+    """Give each operation's number, axis, times, effort, and where it leaves the axes."""
+    for count, operation in enumerate(plan.operations, start=1):
+        times = seconds(operation.start_time), seconds(operation.duration)
+        yield str(count), operation.axis, *times, number(operation.effort), *_ends(plan, operation)
+
+
+def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
+    """Give what a reader must know of the crane and of what hangs from it."""
+    crane, pendulum = plan.crane, rig.pendulum
+    yield "Crane", crane.name
+    yield "Source", crane.source or "not stated"
+    yield "Jib height", quantity(crane.jib_height, "m")
+    yield "Load", "mass not stated" if rig.load.mass is None else quantity(rig.load.mass, "kg")
+    if rig.hook_mass:
+        yield "Hook block", quantity(rig.hook_mass, "kg")
+    if crane.load_chart:
+        counted = "counts as load" if crane.load_chart.includes_hook else "is allowed for"
+        yield "Load chart", f"the hook block {counted}"
+    if pendulum.sling_length:
+        yield "Slings", quantity(pendulum.sling_length, "m")
+    yield "Model", "single pendulum" if pendulum.mass_ratio is None else "double pendulum"
+
+
+def option_rows(plan: Plan) -> Iterator[Row]:
+    """Give the path, the three choices, and every other option that was set."""
+    coordinates = "x, y and z" if plan.path.cartesian else "slew, trolley and hoist"
+    yield "Waypoints", f"{len(plan.path.waypoints):,}, in {coordinates}"
+    for name, value in plan.options.by_name().items():
+        spec = OPTION_SPECS[name]
+        replaced = name == "select" and plan.options.within is not None
+        if (value != spec.default or name in _ALWAYS_SHOWN) and not replaced:
+            yield sentence(name.replace("_", " ")), _option_text(value, spec.unit)
+
+
+def _option_text(value: object, unit: str) -> str:
+    if isinstance(value, Site):
+        names = ", ".join(zone.name for zone in value.zones) or "no zones"
+        clearance, radius = quantity(value.clearance, "m"), quantity(value.load_radius, "m")
+        return f"{names}; clearance {clearance}, load radius {radius}"
+    if isinstance(value, tuple):
+        return ", ".join(map(quantity, value, _DEGREE_UNITS))
+    return quantity(value, unit) if isinstance(value, float) else str(value)
+
+
+def _ends(plan: Plan, operation: PlannedOperation) -> Iterator[str]:
+    joints = plan.trajectory(np.array([operation.start_time, operation.end_time]))
+    for (start, end), unit in zip(joints.T, AXIS_UNITS, strict=True):
+        first, last = quantity(start, unit), quantity(end, unit)
+        yield first if first == last else f"{first} → {last}"

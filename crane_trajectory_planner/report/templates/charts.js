@@ -1,0 +1,48 @@
+// Draws each chart from the JSON beside it, and zooms the charts over time together.
+"use strict";
+
+const CHART_CONFIG = {
+  displaylogo: false,
+  showSendToCloud: false,
+  typesetMath: false,
+  scrollZoom: false,
+  doubleClick: "reset",
+  modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "resetCameraDefault3d"],
+};
+const timeCharts = [...document.querySelectorAll(".over-time")];
+
+function hasWebGL() {
+  return Boolean(document.createElement("canvas").getContext("webgl"));
+}
+
+async function drawChart(chart) {
+  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+  if (layout.scene && !hasWebGL()) {
+    chart.textContent = "This view needs WebGL, which the browser does not offer.";
+    return;
+  }
+  await Plotly.newPlot(chart, data, layout, CHART_CONFIG);
+}
+
+function zoomTogether(leader) {
+  const [first, last] = leader.layout.xaxis.range;
+  for (const chart of timeCharts) {
+    const [from, to] = chart.layout.xaxis.range;
+    // Unlike relayout, update raises no event that would lead back here.
+    if (from !== first || to !== last) Plotly.update(chart, {}, { "xaxis.range": [first, last] });
+  }
+}
+
+async function drawPage() {
+  for (const chart of document.querySelectorAll(".chart:not(details .chart)")) {
+    await drawChart(chart);
+  }
+  for (const chart of timeCharts) chart.on("plotly_relayout", () => zoomTogether(chart));
+  // A long lift has hundreds of fronts, so those that are folded away wait until they are opened.
+  for (const group of document.querySelectorAll("details")) {
+    const draw = () => group.querySelectorAll(".chart").forEach(drawChart);
+    group.addEventListener("toggle", draw, { once: true });
+  }
+}
+
+const pageDrawn = drawPage();

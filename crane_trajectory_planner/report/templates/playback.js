@@ -1,0 +1,133 @@
+// Moves the crane through the lift in both views. Poses are in metres and radians.
+"use strict";
+
+const poses = JSON.parse(document.getElementById("poses").textContent);
+const [playButton, scrub, rate, readout, fromAbove, inSpace] =
+  ["play", "scrub", "rate", "readout", "from-above", "in-space"]
+    .map((id) => document.getElementById(id));
+const duration = poses.time.at(-1);
+const LONGEST_SHOWING = 90;
+const SLING_SPREAD = 0.25;
+const GAP = [null, null, null];
+let playing = false;
+let turningView = false;
+let pendingFrame = null;
+let lastFrameAt = 0;
+
+function poseAt(time) {
+  const next = Math.max(poses.time.findIndex((each) => each >= time), 0);
+  const last = Math.max(next - 1, 0);
+  const share = (time - poses.time[last]) / (poses.time[next] - poses.time[last] || 1);
+  const between = (rows) => rows[last].map((value, i) => value + share * (rows[next][i] - value));
+  const [joints, swing, hook, load] = [poses.joints, poses.swing, poses.hook, poses.load].map(between);
+  return { joints, swing, hook, load };
+}
+
+// Gives the points of each moving trace, under the name in its `meta`.
+function movingParts({ joints: [slew, radius], hook, load }) {
+  const [cos, sin] = [Math.cos(slew), Math.sin(slew)];
+  const turned = ([x, y, z]) => (x === null ? GAP : [x * cos - y * sin, x * sin + y * cos, z]);
+  const spread = SLING_SPREAD * Math.hypot(...load.map((value, i) => value - hook[i]));
+  const corners = [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([x, y]) =>
+    turned([x * spread, y * spread, 0]).map((value, i) => value + load[i]));
+  return {
+    jib: poses.jib.map(turned),
+    rope: [turned([radius, 0, poses.jibHeight]), hook],
+    slings: [...corners, corners[0], ...corners.flatMap((corner) => [GAP, hook, corner])],
+    load: [load],
+  };
+}
+
+function moveCrane(pose) {
+  const parts = Object.entries(movingParts(pose));
+  const tracesIn = (chart) => parts.map(([name]) => chart.data.findIndex((trace) => trace.meta === name));
+  const [x, y, z] = [0, 1, 2].map((i) => parts.map(([, points]) => points.map((point) => point[i])));
+  const frame = { data: parts.map((_, i) => ({ x: x[i], y: y[i] })), traces: tracesIn(fromAbove) };
+  const atOnce = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+  // A frame that the next one overtakes is rejected, which is no fault.
+  Plotly.animate(fromAbove, frame, atOnce).catch(() => {});
+  // Redrawing would snatch the camera from a reader who is turning it.
+  if (inSpace.data && !turningView) Plotly.restyle(inSpace, { x, y, z }, tracesIn(inSpace));
+}
+
+function describe(time, { joints: [slew, radius, rope], swing: [radial, tangential] }) {
+  const fixed = (value, digits) => (Number(value.toFixed(digits)) + 0).toFixed(digits);
+  const degrees = (angle, digits) => `${fixed((angle * 180) / Math.PI, digits)}°`;
+  const index = poses.operations.findLastIndex(([start]) => start <= time);
+  return [
+    `${fixed(time, 1)} of ${fixed(duration, 1)} s`,
+    ...(index < 0 ? [] : [`operation ${index + 1} (${poses.operations[index][1]})`]),
+    `slew ${degrees(slew, 1)}`,
+    `radius ${fixed(radius, 2)} m`,
+    `rope ${fixed(rope, 2)} m`,
+    `swing ${degrees(radial, 2)} radial, ${degrees(tangential, 2)} tangential`,
+  ].join(" · ");
+}
+
+function markTime(chart) {
+  const cursor = chart.parentElement.querySelector(".cursor");
+  const area = chart.querySelector(".nsewdrag").getBBox();
+  const [first, last] = chart.layout.xaxis.range;
+  const share = (scrub.valueAsNumber - first) / (last - first);
+  cursor.hidden = share <= 0 || share > 1;
+  cursor.style.left = `${area.x + share * area.width}px`;
+  cursor.style.top = `${chart.offsetTop + area.y}px`;
+  cursor.style.height = `${area.height}px`;
+}
+
+function show() {
+  // The slider rounds its value, which at the far end may pass the last pose.
+  const time = Math.min(scrub.valueAsNumber, duration);
+  const pose = poseAt(time);
+  timeCharts.forEach(markTime);
+  readout.textContent = describe(time, pose);
+  moveCrane(pose);
+}
+
+function requestFrame() {
+  pendingFrame ??= requestAnimationFrame(() => {
+    pendingFrame = null;
+    if (playing) advance();
+    show();
+  });
+}
+
+function advance() {
+  const now = performance.now();
+  const time = scrub.valueAsNumber + ((now - lastFrameAt) / 1000) * Number(rate.value);
+  lastFrameAt = now;
+  scrub.value = time;
+  setPlaying(time < duration);
+}
+
+function setPlaying(wanted) {
+  playing = wanted;
+  playButton.textContent = playing ? "Pause" : "Play";
+  if (playing) requestFrame();
+}
+
+function togglePlaying() {
+  if (!playing && scrub.valueAsNumber >= duration - 1e-6) scrub.value = 0;
+  lastFrameAt = performance.now();
+  setPlaying(!playing);
+}
+
+pageDrawn.then(() => {
+  scrub.max = duration;
+  playButton.disabled = scrub.disabled = duration === 0;
+  const rates = [...rate.options].map((option) => option.value);
+  rate.value = rates.find((each) => duration / each <= LONGEST_SHOWING) ?? rates.at(-1);
+  for (const chart of timeCharts) {
+    chart.parentElement.append(Object.assign(document.createElement("div"), { className: "cursor" }));
+    chart.on("plotly_afterplot", () => markTime(chart));
+  }
+  playButton.addEventListener("click", togglePlaying);
+  scrub.addEventListener("input", requestFrame);
+  inSpace.addEventListener("pointerdown", () => { turningView = true; }, true);
+  addEventListener("pointerup", () => {
+    if (turningView) requestFrame();
+    turningView = false;
+  }, true);
+  show();
+  document.body.dataset.ready = "true";
+});

@@ -1,0 +1,46 @@
+"""SI values as people read them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+_SHOWN_AS = {"rad": "°", "^2": "²", "^3": "³"}
+
+
+def shown_scale(unit: str) -> float:
+    """Give the factor from an SI unit to the one that is shown."""
+    return math.degrees(1) if unit.startswith("rad") else 1.0
+
+
+def shown_unit(unit: str) -> str:
+    """Write the unit that is shown in place of an SI one."""
+    for written, shown in _SHOWN_AS.items():
+        unit = unit.replace(written, shown)
+    return unit
+
+
+def number(value: float) -> str:
+    """Write four significant digits, and at most five decimals, with no exponent."""
+    rounded = round(value, 5) + 0.0  # the sum turns -0.0 into 0.0
+    if abs(rounded) >= 1000:
+        return f"{rounded:,.0f}"
+    return np.format_float_positional(rounded, precision=4, fractional=False, trim="-")
+
+
+def quantity(value: float, unit: str) -> str:
+    """Write an SI value with its unit, angles in degrees."""
+    shown = shown_unit(unit)
+    space = "" if shown.startswith(("°", "%")) else " "
+    return f"{number(value * shown_scale(unit))}{space}{shown}".rstrip()
+
+
+def seconds(time: float) -> str:
+    """Write a time to a hundredth of a second."""
+    return f"{time:,.2f} s"
+
+
+def sentence(text: str) -> str:
+    """Start with a capital letter, and leave the rest as it is."""
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,126 @@
+"""Each page here is also held to no request and no console error, by `open_report`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cranes import SITE, SITE_LIFT, SITE_ZONES
+from report_plans import CHARTED, SLUNG, eased_plan, shuttle
+
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.physics.replay import replay
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.report import plan_report
+from crane_trajectory_planner.verification import verify
+
+FRONT = ((30.0, 1.0), (40.0, 0.5), (60.0, 0.2))
+MARKUP = "</script><!--<script>window.ran=1</script><b>&amp;</b><img src=x>{{7*7}}%{x}$a$\"'"
+LOAD_ON_SCREEN = "#from-above .scatterlayer .trace:last-child .point"
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return eased_plan(SITE_LIFT, CHARTED, replace(SLUNG, corridor=2.0), front=FRONT)
+
+
+@pytest.fixture(scope="module")
+def report(open_report, plan):
+    with open_report(plan_report(plan)) as opened:
+        yield opened
+
+
+def test_every_chart_is_drawn_with_no_request_and_no_error(report):
+    charts = report.page.locator(".chart").count()
+    assert report.page.locator(".chart.js-plotly-plot").count() == charts == 22
+    assert report.page.locator("#in-space .gl-container canvas").count() == 1
+    assert report.page.locator(".modebar-btn[data-title*='Share' i], a[href^='http']").count() == 0
+    assert (report.requests, report.errors) == ([], [])
+
+
+def test_playing_moves_the_load_until_it_is_paused(report):
+    page = report.page
+    report.scrub_to(50)
+    start = report.drawn("in-space", "load")
+    place = page.locator(LOAD_ON_SCREEN).get_attribute("transform")
+    page.get_by_role("button", name="Play").click()
+    page.wait_for_function("scrub.valueAsNumber > 52")
+    page.evaluate("playing && playButton.click()")
+    page.wait_for_selector(f"{LOAD_ON_SCREEN}:not([transform='{place}'])")
+    assert report.drawn("in-space", "load") != start
+    assert page.locator("#play").inner_text() == "Play"
+
+
+def test_playing_stops_at_the_end(report, plan):
+    report.scrub_to(plan.duration - 0.5)
+    report.page.locator("#play").click()
+    report.page.wait_for_function("readout.textContent.startsWith('160.0 of 160.0 s')")
+    assert report.page.locator("#play").inner_text() == "Play"
+
+
+def test_scrubbing_puts_trolley_hook_and_load_where_the_pendulum_has_them(report, plan):
+    run = replay(plan.trajectory, Rig(plan.crane, plan.options.load).pendulum)
+    trolley, hook, load = (
+        [np.interp(55, run.time, axis) for axis in points.T]
+        for points in run.joints_in_space(plan.crane.jib_height)
+    )
+    report.scrub_to(55)
+    assert np.allclose(report.drawn("in-space", "rope"), [trolley, hook], atol=2e-3)
+    assert np.allclose(report.drawn("in-space", "load"), [load], atol=2e-3)
+    slings = np.unique(report.drawn("in-space", "slings"), axis=0)
+    assert sorted(slings[:, 2]) == pytest.approx([load[2]] * 4 + [hook[2]], abs=2e-3)
+    assert "operation 2 (slew)" in report.page.locator("#readout").inner_text()
+
+
+def test_charts_over_time_zoom_together(report):
+    report.page.evaluate("Plotly.relayout(timeCharts[3], {'xaxis.range': [10, 30]}).then(() => 0)")
+    spans = report.page.evaluate("timeCharts.map((chart) => chart.layout.xaxis.range)")
+    assert spans == [[10, 30]] * 14
+
+
+def test_names_from_files_stay_text(open_report):
+    site = replace(SITE_ZONES, zones=(replace(SITE_ZONES.zones[0], name=MARKUP),))
+    crane = replace(SITE, name=MARKUP, source=MARKUP, assumptions=(MARKUP,))
+    plan = eased_plan(shuttle(1), crane, replace(SLUNG, site=site), front=FRONT)
+    plan = replace(plan, notes=(MARKUP,), operations=(replace(plan.operations[0], axis=MARKUP),))
+    with open_report(plan_report(plan)) as report:
+        page = report.page
+        assert page.evaluate("window.ran") is None
+        assert page.locator("main img, main b").count() == 0
+        assert page.title() == f"Lift plan: {MARKUP}"
+        assert page.locator("#from-above .annotation-text").first.text_content() == MARKUP
+        for place in ("h1", ".asides", "#checks", "#readout", "#operations", "#fronts", "#inputs"):
+            assert MARKUP in page.locator(place).inner_text()
+
+
+def test_the_fronts_of_a_long_lift_are_drawn_when_opened(open_report):
+    plan = eased_plan(shuttle(200), SITE, seconds_per_leg=18, front=FRONT)
+    with open_report(plan_report(plan)) as report:
+        fronts = report.page.locator("#fronts")
+        assert fronts.locator(".chart").count() == 200
+        assert fronts.locator(".js-plotly-plot").count() == 12
+        fronts.locator("summary").last.click()
+        fronts.locator("details:last-of-type figure:last-of-type .point").last.wait_for()
+        report.scrub_to(3590)
+        assert "operation 200" in report.page.locator("#readout").inner_text()
+
+
+def test_an_empty_lift_shows_the_crane_at_rest(open_report):
+    path, trajectory = LiftPath([(0, 20, 30)]), Trajectory.at_rest((0, 20, 30))
+    options = replace(SLUNG, corridor=1.0)
+    plan = Plan(CHARTED, path, options, trajectory, (), verify(trajectory, CHARTED, path, options))
+    with open_report(plan_report(plan)) as report:
+        assert "The crane does not move" in report.page.locator("#verdict").inner_text()
+        assert report.page.locator("#play").is_disabled()
+        assert report.drawn("in-space", "load") == [(20, 0, 34)]
+
+
+def test_without_webgl_the_view_from_above_still_plays(open_report):
+    no_webgl = "HTMLCanvasElement.prototype.getContext = () => null"
+    with open_report(plan_report(eased_plan(shuttle(1), SITE)), before=no_webgl) as report:
+        assert "needs WebGL" in report.page.locator("#in-space").inner_text()
+        place = report.page.locator(LOAD_ON_SCREEN).get_attribute("transform")
+        report.scrub_to(20)
+        report.page.wait_for_selector(f"{LOAD_ON_SCREEN}:not([transform='{place}'])")
+        assert np.allclose(report.drawn("from-above", "load"), [(25, 0)], atol=0.2)

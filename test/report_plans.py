@@ -1,0 +1,68 @@
+"""Plans for the report's tests, made without a search so that they can be of any size."""
+
+import html
+import json
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from cranes import SITE, SITE_ZONES
+
+from crane_trajectory_planner.model.crane import Drives, LoadChart
+from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.physics.kinematics import hook_travel, path_joints
+from crane_trajectory_planner.verification import verify
+
+CHARTED = replace(
+    SITE,
+    name="charted-crane",
+    hoist=replace(SITE.hoist, speed_by_load=((1000, 1.0), (4000, 0.8), (8000, 0.4))),
+    load_chart=LoadChart(((16.5, 8000), (30, 4110), (45, 2500), (60, 1700)), includes_hook=False),
+    drives=Drives(slew_inertia=9e6, trolley_mass=400, efficiency=0.85),
+    source="A test's own figures",
+    assumptions=("accelerations", "the drives' inertia and efficiency"),
+)
+SLUNG = Options(load=Load(mass=2000, hook_mass=300, sling_length=6), site=SITE_ZONES)
+
+
+def eased_plan(path, crane, options=None, *, seconds_per_leg=40.0, front=()):
+    """Ease along each leg in the same time. The result need not pass its verification."""
+    options = options or Options()
+    joints = path_joints(path, crane.jib_height)
+    times = seconds_per_leg * np.arange(len(joints))
+    coarse = Trajectory(times, joints, 0 * joints, 0 * joints)
+    trajectory = Trajectory.sampled(lambda at: [coarse(at, n) for n in range(3)], times, joints[-1])
+    operations = tuple(
+        PlannedOperation(AXES[hook_travel(*ends).argmax()], start, seconds_per_leg, 0.5, front)
+        for start, ends in zip(times[:-1].tolist(), pairwise(joints), strict=True)
+    )
+    verification = verify(trajectory, crane, path, options)
+    return Plan(crane, path, options, trajectory, operations, verification)
+
+
+def shuttle(legs):
+    """A path that runs the trolley out and back."""
+    return LiftPath([(0.0, 20 + 10 * (leg % 2), 20) for leg in range(legs + 1)])
+
+
+def charts_of(page):
+    """Give a page's plotly figures by their titles."""
+    figure = r"<figcaption>(.*?)</figcaption>.*?<script type=\"application/json\">(.*?)</script>"
+    return {title: json.loads(text) for title, text in re.findall(figure, page, re.DOTALL)}
+
+
+def trace_of(figure, name):
+    """Give the x and y of the trace of that name, without its gaps."""
+    (trace,) = (each for each in figure["data"] if each.get("name") == name)
+    return [np.array([value for value in trace[axis] if value is not None]) for axis in "xy"]
+
+
+def text_of(page):
+    """Give what a reader sees of a page, but for its charts."""
+    tags = r"<(script|style)\b.*?</\1>|<[^>]*>"
+    return " ".join(html.unescape(re.sub(tags, " ", page, flags=re.DOTALL)).split())
