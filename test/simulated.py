@@ -15,8 +15,14 @@ def scale_crane(load=None, **settings):
     return SimulatedCrane(Rig(SCALE, load or Load()), START, **settings)
 
 
-def smooth_move(change, duration, start=START):
-    """Make a rest-to-rest quintic. It does not cancel the swing."""
+def quintic_move(change, duration, start=START):
+    """Make a rest-to-rest quintic of two points. It does not cancel the swing."""
     ends = np.array([start, np.add(start, change)])
-    whole = Trajectory(np.array([0, duration]), ends, np.zeros((2, 3)), np.zeros((2, 3)))
-    return Trajectory.sampled(lambda t: [whole(t, n) for n in range(3)], whole.time, ends[1])
+    return Trajectory(np.array([0, duration]), ends, np.zeros((2, 3)), np.zeros((2, 3)))
+
+
+def smooth_move(change, duration, start=START):
+    """Sample such a quintic as densely as a plan is."""
+    whole = quintic_move(change, duration, start)
+    end = whole.position[-1]
+    return Trajectory.sampled(lambda t: [whole(t, n) for n in range(3)], whole.time, end)

@@ -57,7 +57,7 @@ class TrajectoryController:
         self.speed_scale = 1.0
         self.refusing = False
         self.present = True
-        self._drives, self._now, self._from_desired_state = drives, now, from_desired_state
+        self.drives, self._now, self._from_desired_state = drives, now, from_desired_state
         self._goal: Goal | None = None
         self._hold()
 
@@ -118,7 +118,7 @@ class TrajectoryController:
                 evaluate(piece, middle, pace),
                 evaluate(piece, end, pace),
             )
-            moved[axis] = self._drives[axis].follow(stages, step)
+            moved[axis] = self.drives[axis].follow(stages, step)
         self._clock += pace * step
         if self._clock + SAME_INSTANT >= self._piece_end:
             self._enter_piece()
@@ -130,10 +130,10 @@ class TrajectoryController:
         if self._from_desired_state:
             return dict(self.desired())
         # Hardware seldom reports accelerations, and the controller then takes them for zero.
-        return {axis: (*drive.motion[:2], 0.0) for axis, drive in self._drives.items()}
+        return {axis: (*drive.motion[:2], 0.0) for axis, drive in self.drives.items()}
 
     def _hold(self) -> None:
-        positions = [drive.motion[0] for drive in self._drives.values()]
+        positions = [drive.motion[0] for drive in self.drives.values()]
         self._command = Command(self.axes, None, [0.0], [positions])
         self._clock = 0.0
         self._enter_piece()
@@ -156,7 +156,7 @@ class TrajectoryController:
         moving = self._piece_end < math.inf
         tolerance = goal.path_tolerance if moving else goal.goal_tolerance
         outside = any(
-            abs(self.desired()[axis][0] - self._drives[axis].motion[0]) > allowed
+            abs(self.desired()[axis][0] - self.drives[axis].motion[0]) > allowed
             for axis, allowed in tolerance.items()
         )
         if moving and outside:

@@ -31,8 +31,8 @@ class HangingLoad:
         self, rig: Rig, joints: Sequence[Motion], rope_error: float, air: Air | None
     ) -> None:
         self.pendulum = replace(rig.pendulum, length_scale=1 + rope_error)
-        self._air = air if rig.drag(1.0) else None
-        if self._air and not rig.load.mass:
+        self._air = air
+        if air and rig.drag(1.0) and not rig.load.mass:
             raise OptionError("a load's swing in the wind depends on its mass: set load_mass")
         swinging_mass = rig.load.mass if self.pendulum.mass_ratio else rig.hanging_mass
         self._drag = rig.drag(1.0) / (swinging_mass or math.inf)
@@ -47,7 +47,7 @@ class HangingLoad:
         position, velocity, _ = np.array(self._joints).T
         state = self.pendulum.state_of((*swing, 0.0, 0.0)[:4], position, velocity)
         self.state = [complex(entry) for entry in state]
-        wind = self._air(self._age) if self._air else 0j
+        wind = self.air_velocity()
         slope = self._drag * abs(wind) * wind / self.pendulum.gravity
         ratio = self.pendulum.mass_ratio
         slopes = [slope * ratio / (1 + ratio), slope] if ratio else [slope]
@@ -63,6 +63,10 @@ class HangingLoad:
         """Give the rope's radial and tangential angle, much faster than `Pendulum.swing_of`."""
         lean = self.state[0] * cmath.rect(1 / self._lengths()[0], -self._joints[SLEW][0])
         return math.atan2(lean.real, math.sqrt(1 - abs(lean) ** 2)), math.asin(lean.imag)
+
+    def air_velocity(self) -> complex:
+        """Give the wind at this moment."""
+        return self._air(self._age) if self._air else 0j
 
     def longest_step(self) -> float:
         """Give the step that verification would take, on a rope a little shorter than this."""

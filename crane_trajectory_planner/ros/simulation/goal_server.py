@@ -1,0 +1,122 @@
+"""A simulated controller's FollowJointTrajectory action."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from control_msgs.action import FollowJointTrajectory
+from rclpy.action.server import ActionServer, CancelResponse, GoalResponse
+from rclpy.node import Node
+from rclpy.task import Future
+
+from crane_trajectory_planner.execution.simulated.controller import (
+    Goal,
+    GoalStatus,
+    TrajectoryController,
+)
+from crane_trajectory_planner.ros.messages import header_message, seconds_of
+
+_Result = FollowJointTrajectory.Result
+_ERRORS = {
+    GoalStatus.PREEMPTED: (_Result.INVALID_GOAL, "a new goal replaced this one"),
+    GoalStatus.PATH_TOLERANCE_VIOLATED: (_Result.PATH_TOLERANCE_VIOLATED, "a joint left its path"),
+    GoalStatus.GOAL_TOLERANCE_VIOLATED: (_Result.GOAL_TOLERANCE_VIOLATED, "a joint did not arrive"),
+}
+_FEEDBACK_PERIOD = 0.1  # Wall seconds.
+
+
+class _Running(NamedTuple):
+    handle: Any
+    goal: Goal
+    ended: Future[None]
+
+
+class GoalServer:
+    """Hands each goal to `start(trajectory, goal) -> accepted`, and answers once it has ended."""
+
+    def __init__(
+        self,
+        node: Node,
+        controller_name: str,
+        joints: Sequence[str],
+        start: Callable[[Any, Goal], bool],
+        cancel: Callable[[Goal], None],
+    ) -> None:
+        self._node, self._joints, self._start, self._cancel = node, joints, start, cancel
+        self._running: dict[bytes, _Running] = {}
+        self._newest = Goal()
+        self._feedback_due = 0.0
+        self._server: Any = ActionServer(
+            node,
+            FollowJointTrajectory,
+            f"{controller_name}/follow_joint_trajectory",
+            self._answer,
+            goal_callback=self._consider,
+            handle_accepted_callback=self._adopt,
+            cancel_callback=self._withdraw,
+        )
+
+    def update(self, controller: TrajectoryController, now: float) -> None:
+        """Send feedback, and release the answers that are due."""
+        for handle, goal, ended in list(self._running.values()):
+            if goal.status is not GoalStatus.ACTIVE:
+                if not ended.done():
+                    ended.set_result(None)
+            elif time.monotonic() > self._feedback_due:
+                self._feedback_due = time.monotonic() + _FEEDBACK_PERIOD
+                handle.publish_feedback(self._feedback(controller, now))
+
+    def destroy(self) -> None:
+        """Leave the network without answering."""
+        self._server.destroy()
+
+    def _consider(self, request: Any) -> GoalResponse:
+        self._newest = Goal(
+            self._tolerances(request.path_tolerance),
+            self._tolerances(request.goal_tolerance),
+            seconds_of(request.goal_time_tolerance),
+        )
+        accepted = self._start(request.trajectory, self._newest)
+        return GoalResponse.ACCEPT if accepted else GoalResponse.REJECT
+
+    def _adopt(self, handle: Any) -> None:
+        ended: Future[None] = Future(executor=self._node.executor)
+        self._running[bytes(handle.goal_id.uuid)] = _Running(handle, self._newest, ended)
+        handle.execute()
+
+    def _withdraw(self, handle: Any) -> CancelResponse:
+        self._cancel(self._running[bytes(handle.goal_id.uuid)].goal)
+        return CancelResponse.ACCEPT
+
+    async def _answer(self, handle: Any) -> Any:
+        key = bytes(handle.goal_id.uuid)
+        await self._running[key].ended
+        status = self._running.pop(key).goal.status
+        if status in _ERRORS:
+            handle.abort()
+            return _Result(error_code=_ERRORS[status][0], error_string=_ERRORS[status][1])
+        if status is GoalStatus.CANCELED:
+            handle.canceled()
+        else:
+            handle.succeed()
+        return _Result()
+
+    def _tolerances(self, given: Sequence[Any]) -> dict[int, float]:
+        return {
+            self._joints.index(each.name): each.position
+            for each in given
+            if each.name in self._joints and each.position > 0
+        }
+
+    def _feedback(self, controller: TrajectoryController, now: float) -> Any:
+        feedback = FollowJointTrajectory.Feedback(header=header_message(now))
+        for axis, desired in controller.desired().items():
+            actual = controller.drives[axis].motion
+            feedback.joint_names.append(self._joints[axis])
+            feedback.error.positions.append(desired[0] - actual[0])
+            for point, motion in ((feedback.desired, desired), (feedback.actual, actual)):
+                point.positions.append(motion[0])
+                point.velocities.append(motion[1])
+        return feedback

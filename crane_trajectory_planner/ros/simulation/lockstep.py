@@ -1,0 +1,67 @@
+"""Keeps a fast simulated clock from outrunning the planner.
+
+The planner echoes each time that it hears, and the simulator steps only once its last time came
+back. A busy machine then slows the simulation down, and does not change what happens in it.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+
+from crane_trajectory_planner.ros.messages import time_message
+
+_ECHO_TOPIC = "_clock_seen"
+_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# Wall seconds of silence after which the planner is taken for dead.
+_PATIENCE = 3.0
+
+
+class ClockEcho:
+    """The planner's side. While `busy()`, it repeats an old time, so the clock stands still."""
+
+    def __init__(self, node: Node, busy: Callable[[], bool] = lambda: False) -> None:
+        if not node.get_parameter("use_sim_time").value:
+            return
+        self._busy, self._seen = busy, Clock()
+        self._publisher = node.create_publisher(Clock, _ECHO_TOPIC, _NEWEST)
+        node.create_subscription(Clock, "/clock", self._echo, _NEWEST)
+
+    def _echo(self, message: Any) -> None:
+        if not self._busy():
+            self._seen = message
+        self._publisher.publish(self._seen)
+
+
+class ClockSource:
+    """The simulator's side. It calls `on_echo` whenever the planner answers."""
+
+    def __init__(self, node: Node, on_echo: Callable[[], None]) -> None:
+        self._on_echo = on_echo
+        self._sent = self._seen = Clock()
+        self._heard_at = -math.inf
+        self._publisher = node.create_publisher(Clock, "/clock", 1)
+        self._echoes = node.create_subscription(Clock, _ECHO_TOPIC, self._hear, _NEWEST)
+
+    def publish(self, now: float) -> None:
+        """Tell everyone the time."""
+        self._sent = Clock(clock=time_message(now))
+        self._publisher.publish(self._sent)
+
+    def may_step(self) -> bool:
+        """Say whether the planner has caught up, or there is none to wait for."""
+        return bool(
+            self._seen == self._sent
+            or time.monotonic() - self._heard_at > _PATIENCE
+            or not self._echoes.get_publisher_count()
+        )
+
+    def _hear(self, message: Any) -> None:
+        self._seen, self._heard_at = message, time.monotonic()
+        self._on_echo()

@@ -1,0 +1,82 @@
+"""From the simulator's settings to a simulated crane and its faults."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.values import AXES, SLEW, require_between
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.wind import Wind
+from crane_trajectory_planner.ros.simulation.settings import LOAD_OPTIONS
+
+_REFERENCE_START = (math.radians(83), 2.4, 5.5)
+
+
+def build_crane(
+    crane: Crane, settings: Mapping[str, Any], groups: Sequence[Sequence[int]], time: float
+) -> SimulatedCrane:
+    """Build the crane that the settings describe, with its axes at rest."""
+    load = {name: settings[name] for name in LOAD_OPTIONS}
+    if load["load_mass"] is None and not load["sling_length"]:
+        load["load_mass"] = 0.0
+    rig = Rig(crane, Options().updated(load).load)
+    seed, noise = round(settings["seed"]), settings["sensor_noise"]
+    delay, dropout = settings["sensor_delay"], settings["sensor_dropout"]
+    return SimulatedCrane(
+        rig,
+        _standing_position(rig, settings["position"]),
+        time=time,
+        lag=settings["drive_lag"],
+        rope_error=settings["rope_error"],
+        swing=settings["swing"],
+        air=Wind(settings["wind"], seed, settings["wind_direction"]) if settings["wind"] else None,
+        sensor=SwingSensor(noise=noise, delay=delay, dropout=dropout, seed=seed, rates=not noise),
+        groups=groups,
+        from_desired_state=settings["interpolate_from_desired_state"],
+    )
+
+
+def _standing_position(rig: Rig, given: Sequence[float] | None) -> Sequence[float]:
+    lowest, highest = rig.reach
+    if given is not None:
+        for axis, name in enumerate(AXES):
+            limits = lowest[axis], highest[axis]
+            require_between(f"position: {name}", given[axis], *limits, error=OptionError)
+        return given
+    if np.all((lowest <= _REFERENCE_START) & (highest >= _REFERENCE_START)):
+        return _REFERENCE_START
+    return [np.clip(0.0, lowest[SLEW], highest[SLEW]), *(lowest[1:] + highest[1:]) / 2]
+
+
+def inject_faults(
+    crane: SimulatedCrane, settings: Mapping[str, Any], just_set: Collection[str]
+) -> None:
+    """Apply the faults that last, and those that strike once if they were `just_set`."""
+    names = [f"fault.{axis}" for axis in AXES]
+    for drive, name in zip(crane.drives, names, strict=True):
+        drive.stalled = settings[name] == "stall"
+    for controller in crane.controllers:
+        faults = {names[axis]: settings[names[axis]] for axis in controller.axes}
+        controller.speed_scale = settings["fault.speed_scale"] if "slow" in faults.values() else 1.0
+        controller.refusing = "refuse" in faults.values()
+        if any(fault == "abort" and name in just_set for name, fault in faults.items()):
+            controller.abort()
+        if "vanish" in faults.values():
+            controller.vanish()
+        else:
+            controller.reappear()
+    crane.joint_states_stale = settings["fault.joint_states"] == "frozen"
+    crane.sensor.failure = None if settings["fault.sensor"] == "none" else settings["fault.sensor"]
+    if "fault.knock" in just_set:
+        crane.knock(*settings["fault.knock"])
+    if "fault.clock_jump" in just_set:
+        crane.jump_clock(settings["fault.clock_jump"])

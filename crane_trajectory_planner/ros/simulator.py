@@ -1,0 +1,117 @@
+"""The simulator node, `crane_simulator`: a crane and its controllers, for a planner to drive."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import rclpy
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from crane_trajectory_planner.errors import InputError, OptionError
+from crane_trajectory_planner.execution.simulated.controller import TrajectoryController
+from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.files import read_crane
+from crane_trajectory_planner.ros.parameters import declare, declare_names
+from crane_trajectory_planner.ros.simulation.controller_port import ControllerPort
+from crane_trajectory_planner.ros.simulation.instruments import Instruments
+from crane_trajectory_planner.ros.simulation.pacing import Pacing
+from crane_trajectory_planner.ros.simulation.scene import build_crane, inject_faults
+from crane_trajectory_planner.ros.simulation.settings import MODEL, checked, declare_settings
+
+
+class Simulator:
+    """Puts a simulated crane on a node, and keeps it as the node's parameters say."""
+
+    def __init__(self, node: Node) -> None:
+        source = declare(node, "crane", "", "A built-in crane, or a crane file.", read_only=True)
+        if not source:
+            raise OptionError("set the parameter crane to a built-in crane or to a crane file")
+        self._names = names = declare_names(node)
+        self._build = partial(build_crane, read_crane(source), groups=names.groups)
+        self._settings = settings = declare_settings(node)
+        self._pacing = Pacing(node, settings["clock_speed"], lambda: self._crane, self._publish)
+        self._crane: SimulatedCrane = self._build(settings, time=self._pacing.start_time())
+        self._require_possible(settings)
+        inject_faults(self._crane, settings, just_set=settings)
+        self._instruments = Instruments(node, names)
+        self._ports = [
+            ControllerPort(node, name, names.joints, partial(self._controller_now, index))
+            for index, name in enumerate(names.controllers)
+        ]
+        node.add_on_set_parameters_callback(self._judge)
+        node.add_post_set_parameters_callback(self._apply)
+
+    def _controller_now(self, index: int) -> TrajectoryController:
+        self._pacing.catch_up()
+        return self._crane.controllers[index]
+
+    def _publish(self) -> None:
+        silent = self._settings["fault.joint_states"] == "silent"
+        self._instruments.publish(self._crane, joint_states=not silent)
+        for port, controller in zip(self._ports, self._crane.controllers, strict=True):
+            port.update(controller, self._crane.time)
+
+    def _judge(self, parameters: Sequence[Any]) -> Any:
+        try:
+            changes = checked({each.name: each.value for each in parameters})
+            self._require_possible(changes)
+            self._crane_after(changes)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _apply(self, parameters: Sequence[Any]) -> None:
+        changes = checked({each.name: each.value for each in parameters})
+        crane = self._crane_after(changes)
+        self._pacing.catch_up()
+        if crane is not self._crane:
+            for controller in self._crane.controllers:
+                controller.abort()
+        self._crane = crane
+        self._settings.update(changes)
+        self._pacing.set_speed(self._settings["clock_speed"])
+        inject_faults(crane, self._settings, just_set=changes)
+
+    def _crane_after(self, changes: dict[str, Any]) -> SimulatedCrane:
+        if changes.keys().isdisjoint(MODEL):
+            return self._crane
+        settings = {**self._settings, "position": self._crane.position, **changes}
+        return self._build(settings, time=self._crane.time)
+
+    def _require_possible(self, changes: dict[str, Any]) -> None:
+        makes_time = bool(self._settings["clock_speed"])
+        if bool(changes.get("clock_speed", makes_time)) != makes_time:
+            raise OptionError("clock_speed cannot change to or from 0 while the simulator runs")
+        jump = changes.get("fault.clock_jump")
+        if jump and not (makes_time and self._crane.time + jump > 0):
+            raise OptionError("fault.clock_jump needs a clock_speed, and must land after time 0")
+
+
+def main() -> int:
+    """Run the node until it is interrupted."""
+    # rclpy's own handlers would end the context in the middle of a step.
+    received: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: received.append(number))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = Node("crane_simulator")
+    try:
+        Simulator(node)
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not received:
+            executor.spin_once()
+    except InputError as error:
+        print(f"crane_simulator: {error}", file=sys.stderr)
+        return 2
+    finally:
+        node.destroy_node()
+        rclpy.try_shutdown()
+    return 0

@@ -1,0 +1,165 @@
+"""Real nodes in processes of their own, on a ROS domain that no other test uses."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+import rclpy
+import yaml
+from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+
+# Only a failing test waits this long, so it can allow for a very busy machine.
+PATIENCE = 60.0
+CONFIG = Path(__file__).parent.parent / "config"
+_DOMAINS = 101
+
+
+class NodeProcess:
+    """One of the package's executables, with its output in `log`."""
+
+    def __init__(self, command, environment, log_file):
+        self.name, self._log_file = command[0], log_file
+        with log_file.open("w") as output:
+            # With setpriv, the node dies even if the test run is killed outright.
+            self._process = subprocess.Popen(
+                ["setpriv", "--pdeathsig", "KILL", *map(str, command)],
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+        self.pid = self._process.pid
+        self._stopped = False
+
+    @property
+    def log(self):
+        return self._log_file.read_text(errors="replace")
+
+    @property
+    def returncode(self):
+        return self._process.poll()
+
+    def signal(self, number):
+        self._process.send_signal(number)
+
+    def stop(self, patience=10.0):
+        """Ask it to end, then kill whatever is left of its process group. Give its exit status."""
+        if not self._stopped:
+            self._stopped = True
+            self.signal(signal.SIGINT)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(patience)
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(self.pid, signal.SIGKILL)
+        return self._process.wait()
+
+
+class RosNetwork:
+    """A context manager. Its `node` is the test's own, and spins only while the test waits."""
+
+    def __enter__(self):
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+            os.environ.pop(name, None)
+        self.processes, self._clients = [], {}
+        with contextlib.ExitStack() as cleanup:
+            self.folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+            self.domain = _reserve_domain(cleanup)
+            self.context = rclpy.Context()
+            rclpy.init(
+                args=["--ros-args", "--disable-external-lib-logs"],
+                context=self.context,
+                domain_id=self.domain,
+                signal_handler_options=SignalHandlerOptions.NO,
+            )
+            cleanup.callback(self.context.try_shutdown)
+            self.node = rclpy.create_node("probe", context=self.context)
+            cleanup.callback(self.node.destroy_node)
+            self.executor = SingleThreadedExecutor(context=self.context)
+            self.executor.add_node(self.node)
+            cleanup.callback(self.executor.shutdown)
+            self._cleanup = cleanup.pop_all()
+        return self
+
+    def __exit__(self, *_):
+        self._cleanup.close()
+
+    @property
+    def environment(self):
+        """The variables with which a process joins this domain."""
+        own = {"ROS_DOMAIN_ID": str(self.domain), "ROS_LOG_DIR": str(self.folder)}
+        return {**os.environ, **own, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+    def start(self, executable, parameters=None, *, namespace="", remap=None, files=(), args=()):
+        """Start a node. As in a launch file, `parameters` override those in `files`."""
+        stem = self.folder / f"{len(self.processes)}-{executable}"
+        command = [executable, *args, "--ros-args", "-r", f"__ns:=/{namespace.strip('/')}"]
+        for old, new in (remap or {}).items():
+            command += ["-r", f"{old}:={new}"]
+        if parameters:
+            files = [*files, stem.with_suffix(".yaml")]
+            files[-1].write_text(yaml.safe_dump({"/**": {"ros__parameters": parameters}}))
+        for file in files:
+            command += ["--params-file", file]
+        process = NodeProcess(command, self.environment, stem.with_suffix(".log"))
+        self.processes.append(process)
+        self._cleanup.callback(process.stop)
+        return process
+
+    def wait_until(self, condition, timeout=PATIENCE):
+        """Spin until `condition()` is true, and give its value."""
+        deadline = time.monotonic() + timeout
+        while not (value := condition()):
+            if time.monotonic() > deadline:
+                logs = (f"{p.name} (exit status {p.returncode}):\n{p.log}" for p in self.processes)
+                pytest.fail("\n".join([f"Waited {timeout:g} s in vain.", *logs]))
+            self.executor.spin_once(timeout_sec=0.02)
+        return value
+
+    def result(self, future, timeout=PATIENCE):
+        self.wait_until(future.done, timeout)
+        return future.result()
+
+    def record(self, message_type, topic, *, latched=False):
+        """Give a list to which every message on a topic is added."""
+        messages = []
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
+        qos = QoSProfile(depth=1000, durability=durability)
+        self.node.create_subscription(message_type, topic, messages.append, qos)
+        return messages
+
+    def call(self, service_type, name, request=None):
+        if name not in self._clients:
+            self._clients[name] = self.node.create_client(service_type, name)
+        self.wait_until(self._clients[name].service_is_ready)
+        return self.result(self._clients[name].call_async(request or service_type.Request()))
+
+    def set_parameters(self, node_name, values):
+        """Set all or none of another node's parameters, and give the SetParametersResult."""
+        parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+        request = SetParametersAtomically.Request(parameters=parameters)
+        service = f"{node_name}/set_parameters_atomically"
+        return self.call(SetParametersAtomically, service, request).result
+
+
+def _reserve_domain(cleanup):
+    """Find a domain other than 0 by binding a socket name, which no crash can leave behind."""
+    first = int(os.environ.get("ROS_DOMAIN_ID") or 0)
+    reservation = cleanup.enter_context(socket.socket(socket.AF_UNIX))
+    for offset in range(_DOMAINS - 1):
+        domain = (first + offset) % _DOMAINS + 1
+        with contextlib.suppress(OSError):
+            reservation.bind(f"\0crane_trajectory_planner-test-domain-{domain}")
+            return domain
+    raise RuntimeError("every ROS domain is taken by another test")
