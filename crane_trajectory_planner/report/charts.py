@@ -42,8 +42,8 @@ class Chart:
 
 
 def plain_text(text: str) -> str:
-    """Keep plotly from reading a user's text as its own markup."""
-    return html.escape(text, quote=False)
+    """Keep plotly from reading a user's text as its own markup, or as a %{template}."""
+    return html.escape(text, quote=False).replace("%", "&#37;")
 
 
 def numbers(values: ArrayLike) -> list[Any]:
