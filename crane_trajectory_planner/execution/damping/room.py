@@ -1,0 +1,58 @@
+"""How far a correction may move the trolley from its planned place."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
+from crane_trajectory_planner.physics.corridor import stretches_of
+from crane_trajectory_planner.physics.kinematics import path_joints
+from crane_trajectory_planner.physics.replay import Replay
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.zones import clearances
+
+#: The trolley keeps within this share of the pendulum's length, and within this many metres.
+MAX_CORRECTION_SHARE, MAX_CORRECTION = 0.04, 1.0
+_STATIONS_PER_ROOM = 20
+
+
+def correction_room(plan: Plan, rig: Rig, run: Replay) -> tuple[Array, Array]:
+    """Give the least and the greatest correction of (slew, trolley), at each step of `run`.
+
+    The correction may use what the planned swing and the wind's lean leave of a corridor, of the
+    gap to a zone and of the load chart's radius.
+    """
+    chain = run.joints_in_space(rig.crane.jib_height)
+    rope = run.position[:, HOIST]
+    lean = rig.wind_offset(plan.options.wind, rope)
+    room = np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION)
+    room = np.minimum(room, _left_of_corridor(plan, rig, chain[-1]) - lean)
+    site = plan.options.site
+    if site and site.zones:
+        room = np.minimum(room, clearances(site, chain).min(axis=0) - site.clearance - lean)
+    # Both axes may be at their bounds at once.
+    each = np.maximum(room, 0.0) / math.sqrt(2)
+    radius = run.position[:, TROLLEY]
+    outermost = np.maximum(np.linalg.norm(chain[-1][:, :2], axis=1) + lean, radius)
+    outwards = np.clip(rig.max_load_radius - outermost, 0.0, each)
+    turn = each / (radius + each + 1e-9)
+    return -np.column_stack([turn, each]), np.column_stack([turn, outwards])
+
+
+def _left_of_corridor(plan: Plan, rig: Rig, load: Array) -> Array:
+    """Measure to the nearest of many places on the path, which errs on the safe side."""
+    joints = path_joints(plan.path, rig.crane.jib_height, plan.trajectory.position[0, SLEW])
+    top = rig.crane.jib_height - rig.pendulum.sling_length
+    stretches = stretches_of(plan.path, joints, top, plan.options.corridor)
+    narrowest = min(stretch.width or math.inf for stretch in stretches)
+    if narrowest == math.inf:
+        return np.full(len(load), math.inf)
+    spacing = min(narrowest, MAX_CORRECTION) / _STATIONS_PER_ROOM
+    places = [stretch.point(stretch.stations(spacing)) for stretch in stretches]
+    widths = np.repeat([each.width or math.inf for each in stretches], list(map(len, places)))
+    distance, nearest = KDTree(np.concatenate(places)).query(load)
+    return np.asarray(widths[nearest] - distance)

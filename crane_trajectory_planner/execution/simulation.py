@@ -1,0 +1,168 @@
+"""Run a plan on the simulated crane, in wind, on a wrong rope length, with or without damping."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.execution.damping.course import sample_times
+from crane_trajectory_planner.execution.damping.damper import Damper
+from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
+from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.execution.simulated.load import HangingLoad
+from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
+from crane_trajectory_planner.model.options import OPTION_SPECS
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.simulation import Simulation
+from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, Trajectory
+from crane_trajectory_planner.model.values import HOIST, ComplexArray, require_between
+from crane_trajectory_planner.physics.kinematics import trolley_position
+from crane_trajectory_planner.physics.replay import Replay
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.wind import Wind
+
+# After this many time constants, a drive has a millionth of its lag left.
+_SETTLING = 14
+_USUAL_NOISE = math.radians(0.05)
+
+
+def simulate(
+    plan: Plan,
+    *,
+    rope_error: float = 0.0,
+    wind: float | None = None,
+    damping: bool = False,
+    seed: int = 1,
+    drive_lag: float = 0.1,
+    sensor_noise: float = _USUAL_NOISE,
+    sensor_delay: float = 0.1,
+    hold: float = 0.0,
+) -> Simulation:
+    """Run `plan` from its initial swing, and keep the load at the target for `hold` seconds.
+
+    The pendulum is too long by the fraction `rope_error`. `wind` is the mean speed in m/s of a
+    gusty wind towards +x, by default the plan's. `seed` fixes the gusts and the sensor's noise,
+    which is in radians. `drive_lag` and `sensor_delay` are in seconds.
+    """
+    if not isinstance(plan, Plan):
+        raise OptionError(f"simulate needs a Plan, not {type(plan).__name__}")
+    if not isinstance(damping, bool | np.bool_):
+        raise OptionError(f"damping must be True or False, not {damping!r}")
+    seed = OPTION_SPECS["seed"].checked(seed)
+    sensor = SwingSensor(
+        noise=require_between("sensor_noise (in radians)", sensor_noise, 0, 0.02, OptionError),
+        delay=require_between("sensor_delay", sensor_delay, 0, 10, OptionError),
+        seed=seed,
+    )
+    return simulate_with(
+        plan,
+        sensor,
+        Wind(plan.options.wind if wind is None else wind, seed),
+        rope_error=require_between("rope_error", rope_error, -0.5, 1, OptionError),
+        damping=bool(damping),
+        drive_lag=require_between("drive_lag", drive_lag, 0, 5, OptionError),
+        hold=require_between("hold", hold, 0, 3600, OptionError),
+    )
+
+
+def simulate_with(
+    plan: Plan,
+    sensor: SwingSensor,
+    wind: Wind,
+    *,
+    rope_error: float,
+    damping: bool,
+    drive_lag: float,
+    hold: float = 0.0,
+) -> Simulation:
+    """Run `plan` as `simulate` does, with any sensor and any wind."""
+    rig = Rig(plan.crane, plan.options.load)
+    crane = SimulatedCrane(
+        rig,
+        plan.trajectory.position[0],
+        lag=drive_lag,
+        rope_error=rope_error,
+        swing=plan.options.initial_swing,
+        air=wind if wind.mean else None,
+        sensor=sensor,
+    )
+    estimator = SwingEstimator(rig)
+    damper = Damper(plan, estimator, 0.0, hold=hold) if damping else None
+    command, trajectory, states = _run(plan, crane, estimator, damper, hold)
+
+    pendulum = crane.load.pendulum
+    run = Replay(pendulum, trajectory.time, trajectory.position, trajectory.velocity, states)
+    leaning = replace(run, states=_lean(run, rig, wind))
+    about_lean = replace(run, states=states - leaning.states)
+    angle = np.linalg.norm(about_lean.swing()[:, :2], axis=1)
+    mean_square = np.average(angle**2, weights=np.diff(run.time, prepend=-MAX_SAMPLE_STEP))
+    planned, commanded = (
+        trolley_position(each(command.time)) for each in (plan.trajectory, command)
+    )
+    return Simulation(
+        rope_error=rope_error,
+        wind=float(wind.mean),
+        damping=damping,
+        seed=wind.seed,
+        drive_lag=drive_lag,
+        sensor_noise=sensor.noise,
+        sensor_delay=sensor.delay,
+        hold=hold,
+        trajectory=trajectory,
+        command=command,
+        swing=run.swing()[:, :2],
+        lean=leaning.swing()[:, :2],
+        load_position=run.joints_in_space(plan.crane.jib_height)[-1],
+        residual_swing=float(about_lean.residual()),
+        peak_swing=float(angle.max()),
+        rms_swing=math.sqrt(mean_square),
+        target_error=float(abs(trolley_position(trajectory.position[-1]) - planned[-1])),
+        max_correction=float(np.abs(commanded - planned).max()),
+        estimated_rope_error=estimator.rope_error if damper else None,
+        fault=damper.fault if damper else None,
+    )
+
+
+def _run(
+    plan: Plan, crane: SimulatedCrane, estimator: SwingEstimator, damper: Damper | None, hold: float
+) -> tuple[Trajectory, Trajectory, ComplexArray]:
+    """Give the last command, what the axes did, and the pendulum's states on the same samples."""
+    command = damper.trajectory if damper else plan.trajectory
+    settling = _SETTLING * crane.drives[0].lag
+    crane.send(command, 0.0)
+    times, motion, states = [], [], []
+    for time in sample_times(plan.trajectory):
+        crane.advance_to(time)
+        times.append(time)
+        motion.append((crane.position, crane.velocity, crane.acceleration))
+        states.append(crane.load.state)
+        if damper:
+            estimator.observe_joints(time, crane.position)
+            for reading in crane.sensor.read():
+                estimator.observe_swing(reading.time, reading.radial, reading.tangential)
+            if damper.update(time):
+                command = damper.trajectory
+                crane.send(command.between(time, command.duration), time)
+        if time >= max(command.duration, plan.duration + hold) + settling:
+            break
+    position, velocity, acceleration = np.moveaxis(motion, 1, 0)
+    velocity[-1] = acceleration[-1] = 0.0
+    return (
+        command,
+        Trajectory(np.array(times), position, velocity, acceleration),
+        np.array(states).T,
+    )
+
+
+def _lean(run: Replay, rig: Rig, wind: Wind) -> ComplexArray:
+    """Give the states of a load that hangs still in the mean wind."""
+    joints = [(each, 0.0, 0.0) for each in run.position[0]]
+    air = (lambda _: wind.steady) if wind.mean else None
+    first = HangingLoad(rig, joints, run.pendulum.length_scale - 1, air).state
+    states = np.zeros_like(run.states)
+    for link, length in enumerate(run.pendulum.lengths(run.position[:, HOIST])):
+        states[2 * link] = first[2 * link] * length / np.ravel(length)[0]
+    return states
