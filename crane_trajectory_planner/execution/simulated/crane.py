@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,16 @@ from crane_trajectory_planner.physics.rig import Rig
 Joints = tuple[float, float, float]
 
 ONE_CONTROLLER_EACH = ((SLEW,), (TROLLEY,), (HOIST,))
+_REFERENCE_START = (math.radians(83), 2.4, 5.5)
+
+
+def parked_position(rig: Rig) -> Joints:
+    """Give the reference lift's first waypoint, or if that is out of reach, the reach's middle."""
+    lowest, highest = rig.reach
+    if np.all((lowest <= _REFERENCE_START) & (highest >= _REFERENCE_START)):
+        return _REFERENCE_START
+    trolley, hoist = ((lowest[TROLLEY:] + highest[TROLLEY:]) / 2).tolist()
+    return float(np.clip(0.0, lowest[SLEW], highest[SLEW])), trolley, hoist
 
 
 class JointSample(NamedTuple):

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from crane_trajectory_planner.errors import OptionError
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane, parked_position
 from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.values import AXES, SLEW, require_between
+from crane_trajectory_planner.model.values import AXES, require_between
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.physics.wind import Wind
 from crane_trajectory_planner.ros.simulation.settings import LOAD_OPTIONS
-
-_REFERENCE_START = (math.radians(83), 2.4, 5.5)
 
 
 def build_crane(
@@ -46,15 +41,11 @@ def build_crane(
 
 
 def _standing_position(rig: Rig, given: Sequence[float] | None) -> Sequence[float]:
-    lowest, highest = rig.reach
-    if given is not None:
-        for axis, name in enumerate(AXES):
-            limits = lowest[axis], highest[axis]
-            require_between(f"position: {name}", given[axis], *limits, error=OptionError)
-        return given
-    if np.all((lowest <= _REFERENCE_START) & (highest >= _REFERENCE_START)):
-        return _REFERENCE_START
-    return [np.clip(0.0, lowest[SLEW], highest[SLEW]), *(lowest[1:] + highest[1:]) / 2]
+    if given is None:
+        return parked_position(rig)
+    for name, value, (lowest, highest) in zip(AXES, given, rig.reach.T, strict=True):
+        require_between(f"position: {name}", value, lowest, highest, OptionError)
+    return given
 
 
 def inject_faults(

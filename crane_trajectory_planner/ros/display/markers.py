@@ -1,0 +1,93 @@
+"""A plan and the rope as RViz markers. Each kind has its own namespace, to be hidden by."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
+from crane_trajectory_planner.physics.outlines import zone_prism
+from crane_trajectory_planner.physics.pendulum import Pendulum
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.report.route import Route
+from crane_trajectory_planner.ros.display.urdf import drawing_unit
+
+_COLORS = {
+    "waypoints": (1.0, 1.0, 1.0, 1.0),
+    "load_path": (0.2, 0.6, 1.0, 1.0),
+    "corridor": (0.3, 0.9, 0.5, 0.2),
+    "zones": (1.0, 0.25, 0.2, 0.35),
+    "rope": (0.85, 0.85, 0.85, 1.0),
+    "load": (0.2, 0.6, 1.0, 1.0),
+}
+# Each point takes the planner some microseconds, and the eye tells no more than these apart.
+_MOST_POINTS = 1000
+
+
+class Markers:
+    """Draws in `frame`, to the scale of a crane."""
+
+    def __init__(self, crane: Crane, frame: str) -> None:
+        self._crane, self._frame, self._unit = crane, frame, drawing_unit(crane)
+
+    def of_plan(self, plan: Plan, rig: Rig) -> Iterator[Any]:
+        """Clear the last plan, and draw the waypoints, the load's path, the corridor and zones."""
+        route, site = Route.of(plan, rig), plan.options.site
+        clear = Marker(action=Marker.DELETEALL)
+        clear.header.frame_id = self._frame
+        yield clear
+        yield self._marker("waypoints", Marker.SPHERE_LIST, _thinned(route.waypoints), 0.3)
+        load_path = _thinned(plan.verification.load_position)
+        if len(load_path) > 1:
+            yield self._marker("load_path", Marker.LINE_STRIP, load_path, 0.08)
+        if route.widest:
+            yield self._surface("corridor", *route.corridor_surface())
+        for number, zone in enumerate(site.zones if site else ()):
+            yield self._surface("zones", *zone_prism(zone, self._crane).triangles(), number)
+
+    def of_rope(self, position: Array, swing: Sequence[float], sling_length: float) -> list[Any]:
+        """Draw the rope, and the slings in line with it, down to the load's centre of gravity."""
+        pendulum = Pendulum(self._crane.gravity, sling_length)
+        offset = pendulum.state_of((*swing, 0.0, 0.0), position, np.zeros(3))[0]
+        depth = math.sqrt(max((position[HOIST] + sling_length) ** 2 - abs(offset) ** 2, 0.0))
+        trolley, top = trolley_position(position), self._crane.jib_height
+        ends = in_space([trolley, trolley + offset], [top, top - depth])
+        return [
+            self._marker("rope", Marker.LINE_STRIP, ends, 0.06),
+            self._marker("load", Marker.SPHERE_LIST, ends[1:], 0.5),
+        ]
+
+    def _surface(self, name: str, vertices: Array, faces: Any, number: int = 0) -> Any:
+        # For triangles the scale multiplies the coordinates, so it must come to 1.
+        marker = self._marker(name, Marker.TRIANGLE_LIST, vertices, 1.0)
+        marker.scale, marker.id = Vector3(x=1.0, y=1.0, z=1.0), number
+        corners = marker.points
+        marker.points = [corners[index] for index in faces.ravel().tolist()]
+        return marker
+
+    def _marker(self, name: str, kind: int, points: Array, size: float) -> Any:
+        red, green, blue, alpha = _COLORS[name]
+        size *= self._unit
+        marker = Marker(
+            ns=name,
+            type=kind,
+            scale=Vector3(x=size) if kind == Marker.LINE_STRIP else Vector3(x=size, y=size, z=size),
+            color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
+            points=[Point(x=x, y=y, z=z) for x, y, z in points.tolist()],
+        )
+        marker.header.frame_id = self._frame
+        return marker
+
+
+def _thinned(points: Array) -> Array:
+    kept = np.linspace(0, len(points) - 1, min(len(points), _MOST_POINTS))
+    return np.asarray(points[kept.round().astype(int)])

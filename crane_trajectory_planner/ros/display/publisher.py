@@ -1,0 +1,51 @@
+"""Publishes what RViz needs beside the crane's own joints."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import JointState
+from visualization_msgs.msg import MarkerArray
+
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.ros.display.markers import Markers
+from crane_trajectory_planner.ros.display.urdf import swing_joints
+from crane_trajectory_planner.ros.parameters import Names
+
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class Display:
+    """Publishes `markers`, and the two swing joints in `joint_states` messages of their own."""
+
+    def __init__(self, node: Node, crane: Crane, names: Names) -> None:
+        self._node, self._swing_joints = node, swing_joints(names.frame_prefix)
+        self._markers = Markers(crane, names.base_frame)
+        self._sling_length = 0.0
+        self._joints = node.create_publisher(JointState, "joint_states", 1)
+        # Each keeps its last message for a late RViz, so the rope never displaces the plan.
+        self._plan = node.create_publisher(MarkerArray, "markers", _LATCHED)
+        self._rope = node.create_publisher(MarkerArray, "markers", _LATCHED)
+
+    def show_plan(self, plan: Plan) -> None:
+        """Draw a plan in place of the last one."""
+        rig = Rig(plan.crane, plan.options.load)
+        self._sling_length = rig.pendulum.sling_length
+        self._plan.publish(MarkerArray(markers=list(self._markers.of_plan(plan, rig))))
+
+    def show_state(self, position: Sequence[float], swing: Sequence[float]) -> None:
+        """Draw the rope at (slew, trolley, hoist), with a (radial, tangential) swing."""
+        angles = [float(angle) for angle in swing[:2]]
+        if not np.isfinite([*position, *angles]).all():
+            return
+        joints = JointState(name=self._swing_joints, position=angles)
+        joints.header.stamp = self._node.get_clock().now().to_msg()
+        self._joints.publish(joints)
+        if self._rope.get_subscription_count():
+            rope = self._markers.of_rope(np.array(position), angles, self._sling_length)
+            self._rope.publish(MarkerArray(markers=rope))

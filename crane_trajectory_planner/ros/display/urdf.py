@@ -1,0 +1,106 @@
+"""A crane as a URDF. Its height, reach and limits are the crane file's; the rest is a sketch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from crane_trajectory_planner.execution.simulated.crane import parked_position
+from crane_trajectory_planner.model.crane import AxisLimits, Crane
+from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.physics.outlines import jib_length
+from crane_trajectory_planner.physics.rig import Rig
+
+DEFAULT_JOINTS = tuple(f"{axis}_joint" for axis in AXES)
+_COLORS = {
+    "steel": (0.95, 0.72, 0.1, 1),
+    "ballast": (0.55, 0.55, 0.58, 1),
+    "gear": (0.8, 0.2, 0.15, 1),
+}
+# A swing joint is not driven, but a URDF wants a speed limit all the same.
+_FREE_SWING = AxisLimits(math.pi, math.inf, range=(-math.pi / 2, math.pi / 2))
+
+
+def swing_joints(frame_prefix: str) -> list[str]:
+    """Name the two joints between the trolley and the rope."""
+    return [f"{frame_prefix}swing_radial_joint", f"{frame_prefix}swing_tangential_joint"]
+
+
+def drawing_unit(crane: Crane) -> float:
+    """Give the width of the mast, by which everything drawn is sized."""
+    return 0.025 * max(crane.jib_height, jib_length(crane))
+
+
+def crane_urdf(crane: Crane, joints: Sequence[str] = DEFAULT_JOINTS, frame_prefix: str = "") -> str:
+    """Describe the chain from `crane_base` to `hook`, with mock hardware for ros2_control."""
+    robot = Element("robot", name=crane.name)
+    for name, color in _COLORS.items():
+        SubElement(SubElement(robot, "material", name=name), "color", rgba=_numbers(*color))
+    links = ("crane_base", "jib", "trolley", "swing_pivot", "rope", "hook")
+    shapes = _shapes(crane)
+    for name in links:
+        link = SubElement(robot, "link", name=frame_prefix + name)
+        for material, center, size in shapes.get(name, ()):
+            visual = SubElement(link, "visual")
+            SubElement(visual, "origin", xyz=_numbers(*center))
+            SubElement(SubElement(visual, "geometry"), "box", size=_numbers(*size))
+            SubElement(visual, "material", name=material)
+
+    (slew, trolley, hoist), (radial, tangential) = joints, swing_joints(frame_prefix)
+    chain = (
+        (slew, "revolute" if crane.slew.range else "continuous", (0, 0, 1), crane.slew),
+        (trolley, "prismatic", (1, 0, 0), crane.trolley),
+        (radial, "revolute", (0, -1, 0), _FREE_SWING),
+        (tangential, "revolute", (1, 0, 0), _FREE_SWING),
+        (hoist, "prismatic", (0, 0, -1), crane.hoist),
+    )
+    for index, (name, kind, axis, limits) in enumerate(chain):
+        joint = SubElement(robot, "joint", name=name, type=kind)
+        SubElement(joint, "parent", link=frame_prefix + links[index])
+        SubElement(joint, "child", link=frame_prefix + links[index + 1])
+        SubElement(joint, "origin", xyz=_numbers(0, 0, 0 if index else crane.jib_height))
+        SubElement(joint, "axis", xyz=_numbers(*axis))
+        ends = dict(zip(("lower", "upper"), map(_numbers, limits.range or ()), strict=False))
+        SubElement(joint, "limit", ends, velocity=_numbers(limits.max_speed), effort="0")
+
+    robot.append(_mock_hardware(crane, joints, frame_prefix))
+    indent(robot)
+    return tostring(robot, encoding="unicode")
+
+
+def _shapes(crane: Crane) -> dict[str, list[tuple[str, Sequence[float], Sequence[float]]]]:
+    """Give each link's boxes, as (material, centre, size)."""
+    unit, top, foot = drawing_unit(crane), crane.jib_height, min(crane.ground_height, 0.0)
+    tip, tail = jib_length(crane) + unit, -0.28 * jib_length(crane)
+    return {
+        "crane_base": [
+            ("steel", (0, 0, (top + foot) / 2), (unit, unit, top - foot)),
+            ("ballast", (0, 0, foot + unit / 4), (3 * unit, 3 * unit, unit / 2)),
+        ],
+        "jib": [
+            ("steel", ((tip + tail) / 2, 0, 0.5 * unit), (tip - tail, 0.6 * unit, 0.6 * unit)),
+            ("steel", (0, 0, 1.5 * unit), (0.7 * unit, 0.7 * unit, 3 * unit)),
+            ("ballast", (tail + unit, 0, -0.6 * unit), (2 * unit, unit, 1.6 * unit)),
+        ],
+        "trolley": [("gear", (0, 0, 0), (unit, 0.8 * unit, 0.4 * unit))],
+        "hook": [("gear", (0, 0, 0.25 * unit), (0.4 * unit, 0.3 * unit, 0.5 * unit))],
+    }
+
+
+def _mock_hardware(crane: Crane, joints: Sequence[str], frame_prefix: str) -> Element:
+    control = Element("ros2_control", name=f"{frame_prefix.replace('/', '_')}crane", type="system")
+    SubElement(SubElement(control, "hardware"), "plugin").text = "mock_components/GenericSystem"
+    for name, position in zip(joints, parked_position(Rig(crane, Load(mass=0))), strict=True):
+        joint = SubElement(control, "joint", name=name)
+        # Mock hardware mirrors commands, so it reports a velocity only if it is sent one.
+        for interface, initial in (("position", position), ("velocity", 0)):
+            SubElement(joint, "command_interface", name=interface)
+            state = SubElement(joint, "state_interface", name=interface)
+            SubElement(state, "param", name="initial_value").text = _numbers(initial)
+    return control
+
+
+def _numbers(*values: float) -> str:
+    return " ".join(f"{value:.15g}" for value in values)

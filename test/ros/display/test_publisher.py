@@ -1,0 +1,93 @@
+import math
+
+import numpy as np
+import pytest
+from cranes import SITE, SITE_ZONES
+from ros_harness import RosNetwork
+from sensor_msgs.msg import JointState
+from simulated import smooth_move
+from visualization_msgs.msg import Marker, MarkerArray
+
+from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.ros.display.publisher import Display
+from crane_trajectory_planner.ros.parameters import Names
+from crane_trajectory_planner.verification import verify
+
+START, END = (0.0, 10.0, 20.0), (0.0, 10.0, 30.0)
+
+
+def lowering(**settings):
+    move, path = smooth_move((0, 0, 10), 30, START), LiftPath([START, END])
+    options = Options(**settings)
+    return Plan(SITE, path, options, move, (), verify(move, SITE, path, options))
+
+
+def points_of(marker):
+    return np.array([(point.x, point.y, point.z) for point in marker.points])
+
+
+def drawn(ros, wanted):
+    """Join late, as RViz may, and give the markers of the first array with that namespace."""
+    arrays = ros.record(MarkerArray, "markers", latched=True)
+    return lambda: next(
+        (each.markers for each in arrays if wanted in {marker.ns for marker in each.markers}), None
+    )
+
+
+@pytest.fixture
+def ros():
+    with RosNetwork() as network:
+        yield network
+
+
+@pytest.fixture
+def display(ros):
+    return Display(ros.node, SITE, Names(("a", "b", "c"), ("one",), "west/"))
+
+
+def test_a_late_viewer_gets_the_plan_with_its_corridor_and_zones(ros, display):
+    display.show_plan(lowering(corridor=2.0, site=SITE_ZONES))
+    display.show_state(START, (0.0, 0.0))
+    clear, waypoints, path, corridor, *zones = ros.wait_until(drawn(ros, "waypoints"))
+    assert clear.action == Marker.DELETEALL
+    assert points_of(waypoints).tolist() == [[10, 0, 50], [10, 0, 40]]
+    assert points_of(path)[[0, -1]] == pytest.approx(points_of(waypoints))
+    assert points_of(corridor).min(axis=0) == pytest.approx([8, -2, 38])
+    assert points_of(corridor).max(axis=0) == pytest.approx([12, 2, 52])
+    assert [(zone.ns, zone.id) for zone in zones] == [("zones", 0), ("zones", 1), ("zones", 2)]
+    assert [points_of(zone)[:, 2].max() for zone in zones] == [40, 30, 70]
+    for surface in (corridor, *zones):
+        assert (len(surface.points) % 3, surface.scale.x) == (0, 1)
+        assert surface.header.frame_id == "west/crane_base"
+
+
+def test_a_plain_plan_has_neither_corridor_nor_zones(ros, display):
+    display.show_plan(lowering())
+    markers = ros.wait_until(drawn(ros, "waypoints"))
+    assert [marker.ns for marker in markers[1:]] == ["waypoints", "load_path"]
+
+
+def test_the_rope_swings_out_to_the_load_in_its_slings(ros, display):
+    display.show_plan(lowering(load=Load(sling_length=5)))
+    found = drawn(ros, "rope")
+    rope, load = ros.wait_until(
+        lambda: display.show_state((math.pi / 2, 10.0, 20.0), (0.1, 0.0)) or found()
+    )
+    end = [0, 10 + 25 * math.sin(0.1), 70 - 25 * math.cos(0.1)]
+    assert points_of(rope) == pytest.approx(np.array([[0, 10, 70], end]))
+    assert points_of(load)[0] == pytest.approx(end)
+
+
+def test_the_swing_joints_come_alone_and_never_as_nan(ros, display):
+    states = ros.record(JointState, "joint_states")
+
+    def show():
+        display.show_state(START, (math.nan, 0.0))
+        display.show_state(START, (0.1, -0.2))
+        return states
+
+    first = ros.wait_until(show)[0]
+    assert first.name == ["west/swing_radial_joint", "west/swing_tangential_joint"]
+    assert list(first.position) == [0.1, -0.2]

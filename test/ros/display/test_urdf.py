@@ -1,0 +1,67 @@
+import io
+import math
+from dataclasses import replace
+from xml.etree.ElementTree import fromstring
+
+import numpy as np
+import pytest
+import yourdfpy
+from cranes import REFERENCE_LIFT, SCALE, SITE
+from simulated import smooth_move
+
+from crane_trajectory_planner.files import read_crane
+from crane_trajectory_planner.files.crane import built_in_cranes
+from crane_trajectory_planner.physics.pendulum import Pendulum
+from crane_trajectory_planner.physics.replay import replay
+from crane_trajectory_planner.ros.display.urdf import DEFAULT_JOINTS, crane_urdf, swing_joints
+
+
+def parsed(text):
+    robot = yourdfpy.URDF.load(io.StringIO(text))
+    assert robot.validate()
+    return robot
+
+
+@pytest.mark.parametrize(
+    ("crane", "joints", "prefix"), [(SCALE, DEFAULT_JOINTS, ""), (SITE, ("a", "b", "c"), "west/")]
+)
+def test_an_independent_parser_puts_the_swinging_hook_where_we_do(crane, joints, prefix):
+    robot = parsed(crane_urdf(crane, joints, prefix))
+    move = smooth_move((-7, 3, 2), 30, start=(3, 3.5, 3.5))
+    run = replay(move, Pendulum(crane.gravity), (0.3, -0.2, 0.1, 0.2))
+    states = np.hstack([run.position, run.swing()[:, :2]])
+    hooks = run.joints_in_space(crane.jib_height)[-1]
+    for state, hook in zip(states[::10], hooks[::10], strict=True):
+        robot.update_cfg(dict(zip([*joints, *swing_joints(prefix)], state, strict=True)))
+        pose = robot.get_transform(f"{prefix}hook", f"{prefix}crane_base")
+        assert pose[:3, 3] == pytest.approx(hook, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", built_in_cranes())
+def test_each_built_in_crane_has_its_own_limits_and_starts_inside_them(name):
+    crane = read_crane(name)
+    text = crane_urdf(crane)
+    robot, control = parsed(text), fromstring(text).find("ros2_control")
+    assert [joint.get("name") for joint in control.iter("joint")] == list(DEFAULT_JOINTS)
+    for joint, axis in zip(control.iter("joint"), crane.axes, strict=True):
+        limit = robot.joint_map[joint.get("name")].limit
+        assert limit.velocity == pytest.approx(axis.max_speed)
+        if axis.range:
+            assert (limit.lower, limit.upper) == pytest.approx(axis.range)
+            assert limit.lower <= float(joint.findtext("state_interface/param")) <= limit.upper
+
+
+def test_mock_hardware_starts_at_the_reference_lifts_first_waypoint():
+    found = fromstring(crane_urdf(SCALE)).findall(".//*[@name='position']/param")
+    assert [float(each.text) for each in found] == pytest.approx(REFERENCE_LIFT.positions[0])
+
+
+def test_the_slew_is_continuous_unless_it_has_a_range():
+    limited = replace(SCALE, slew=replace(SCALE.slew, range=(-math.pi, math.pi)))
+    kinds = [parsed(crane_urdf(each)).joint_map["slew_joint"].type for each in (SCALE, limited)]
+    assert kinds == ["continuous", "revolute"]
+
+
+def test_a_cranes_name_stays_text():
+    name = '"><link name="x"/> & Co'
+    assert parsed(crane_urdf(replace(SCALE, name=name))).robot.name == name
