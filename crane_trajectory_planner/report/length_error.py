@@ -28,7 +28,8 @@ def length_error_chart(plan: Plan, rig: Rig) -> Chart:
         plan.trajectory, rig.pendulum, errors, plan.options.initial_swing
     )
     residuals = np.broadcast_to(np.degrees(residuals), errors.shape)
-    traces = [charts.line(100 * errors, residuals, "Residual swing")]
+    tried = charts.markers(100 * errors, residuals, "Residual swing", charts.BLUE, size=4)
+    traces = [tried | {"mode": "lines+markers"}]
     if tolerance:
         bound = math.degrees(plan.crane.swing.max_uncertain_residual)
         span = [-100 * tolerance, 100 * tolerance]

@@ -24,6 +24,7 @@ from crane_trajectory_planner.report.structure import jib_lines, mast_lines
 _MOST_POSES = 8000
 _MOST_MARKED_WAYPOINTS = 60
 _STEEL = "#9a7b1c"
+_LABEL_GROUND = "rgba(255, 255, 255, 0.8)"
 
 
 @dataclass(frozen=True)
@@ -138,8 +139,8 @@ class Scene:
             place = (spine[(len(spine) - 1) // 2] + spine[len(spine) // 2]) / 2
             yield label(complex(place), charts.plain_text(zone.name), font={"color": "#8f3f00"})
         start, end = (complex(*point[:2]) for point in self.runs[0].load_position[[0, -1]])
-        yield label(start, "start", yshift=15)
-        yield label(end, "end", yshift=-15)
+        yield label(start, "start", yshift=17, bgcolor=_LABEL_GROUND)
+        yield label(end, "end", yshift=-17, bgcolor=_LABEL_GROUND)
 
     def _swept(self) -> Array:
         """Give the places that the jib's two ends and the crane's top pass through."""

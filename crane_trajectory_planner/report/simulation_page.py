@@ -90,12 +90,12 @@ def _result_rows(plan: Plan, simulations: Sequence[Simulation]) -> Iterator[tabl
         return name, *(_NOT_APPLICABLE if each is None else quantity(each, unit) for each in values)
 
     found = plan.verification
-    peak = float(np.arccos(np.cos(found.swing).prod(axis=1)).max())
+    peak = float(np.linalg.norm(found.swing, axis=1).max())
     durations = [plan.duration, *(each.trajectory.duration for each in simulations)]
     yield row("Residual swing", "rad", found.residual_swing, lambda each: each.residual_swing)
     yield row("Peak swing", "rad", peak, lambda each: each.peak_swing)
     yield row("RMS swing", "rad", None, lambda each: each.rms_swing)
-    yield "Axes at rest after", *map(seconds, durations)
+    yield "Length of the run", *map(seconds, durations)
     yield row("Distance from the target", "m", None, lambda each: each.target_error)
     yield row(
         "Largest correction", "m", None, lambda each: each.max_correction if each.damping else None
