@@ -1,0 +1,115 @@
+"""MuJoCo replays plans as a second opinion: it gets their samples, and none of our physics."""
+
+from dataclasses import replace
+from math import radians
+
+import mujoco
+import numpy as np
+import pytest
+from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
+from scipy.interpolate import BPoly
+
+from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.planning import plan_lift
+
+TOLERANCE = radians(0.02)
+STEPS_PER_SAMPLE = 20
+# A rotor so heavy that the load cannot push its axis about: force then sets acceleration.
+ARMATURE = 1e18
+DRIVEN = ("slew", "trolley", "hoist")
+CRANE = """
+<mujoco>
+  <option gravity="0 0 -{gravity}" integrator="RK4"/>
+  <worldbody>
+    <body name="trolley" pos="0 0 {jib_height}">
+      <inertial pos="0 0 0" mass="1" diaginertia="1 1 1"/>
+      <joint name="slew" axis="0 0 1" armature="{armature}"/>
+      <joint name="trolley" type="slide" axis="1 0 0" armature="{armature}"/>
+      <body name="hook">
+        <inertial pos="0 0 0" mass="{hook_mass}" diaginertia="1e-9 1e-9 1e-9"/>
+        <joint name="radial" axis="0 -1 0"/>
+        <joint name="tangential" axis="1 0 0"/>
+        <joint name="hoist" type="slide" axis="0 0 -1" armature="{armature}"/>
+        {below_hook}
+      </body>
+    </body>
+  </worldbody>
+</mujoco>
+"""
+POINT_LOAD = '<site name="load"/>'
+SLUNG_LOAD = """
+<body>
+  <inertial pos="0 0 -{sling_length}" mass="{mass}" diaginertia="1e-9 1e-9 1e-9"/>
+  <joint axis="0 1 0"/>
+  <joint axis="1 0 0"/>
+  <site name="load" pos="0 0 -{sling_length}"/>
+</body>
+"""
+SITE_LOAD = Load(mass=2000, hook_mass=300, sling_length=6)
+CASES = {
+    "reference lift, point load": (REFERENCE_LIFT, SCALE, Load()),
+    "reference lift, slings": (REFERENCE_LIFT, SCALE, Load(mass=20, hook_mass=3, sling_length=0.6)),
+    "site lift, point load": (SITE_LIFT, SITE, Load()),
+    "site lift, slings": (SITE_LIFT, SITE, SITE_LOAD),
+}
+
+
+def quick_plan(path, crane, load):
+    return plan_lift(path, crane, Options(optimizer="sweep", select="fastest", load=load))
+
+
+def crane_model(crane, load):
+    below_hook = SLUNG_LOAD.format(**vars(load)) if load.sling_length else POINT_LOAD
+    xml = CRANE.format(
+        gravity=crane.gravity,
+        jib_height=crane.jib_height,
+        armature=ARMATURE,
+        hook_mass=load.hook_mass or 1.0,
+        below_hook=below_hook,
+    )
+    return mujoco.MjModel.from_xml_string(xml)
+
+
+def mujoco_replay(trajectory, crane, load):
+    """Give the rope's two angles and the load's position at each sample."""
+    model = crane_model(crane, load)
+    data = mujoco.MjData(model)
+    driven = [model.joint(name).id for name in DRIVEN]
+    angles = [model.joint(name).id for name in ("radial", "tangential")]
+    samples = np.stack([trajectory.position, trajectory.velocity, trajectory.acceleration], axis=1)
+    speed = BPoly.from_derivatives(trajectory.time, samples).derivative()
+    swing, load_position = [], []
+    for index, time in enumerate(trajectory.time):
+        data.qpos[driven], data.qvel[driven] = samples[index, :2]
+        mujoco.mj_kinematics(model, data)
+        swing.append(data.qpos[angles])
+        load_position.append(data.site("load").xpos.copy())
+        if time == trajectory.time[-1]:
+            break
+        steps = np.linspace(time, trajectory.time[index + 1], STEPS_PER_SAMPLE + 1)
+        model.opt.timestep = steps[1] - steps[0]
+        for change in np.diff(speed(steps), axis=0):
+            data.qfrc_applied[driven] = ARMATURE * change / model.opt.timestep
+            mujoco.mj_step(model, data)
+    return np.array(swing), np.array(load_position)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_mujoco_agrees_with_the_predicted_swing(case):
+    plan = quick_plan(*CASES[case])
+    load, predicted = plan.options.load, plan.verification
+    swing, load_position = mujoco_replay(plan.trajectory, plan.crane, load)
+    rope_difference = np.abs(swing - predicted.swing).max()
+    apart = np.linalg.norm(load_position - predicted.load_position, axis=1)
+    load_difference = np.max(apart / (plan.trajectory.position[:, 2] + load.sling_length))
+    peak, rope, slung = np.degrees([np.abs(swing).max(), rope_difference, load_difference])
+    print(f"\n{case}, in degrees: peak {peak:.2f}; differences: rope {rope:.1e}, load {slung:.1e}")
+    assert np.abs(swing).max(axis=0).min() > 10 * TOLERANCE
+    assert rope_difference <= TOLERANCE
+    assert load_difference <= TOLERANCE
+
+
+def test_mujoco_notices_slings_of_another_length():
+    plan = quick_plan(SITE_LIFT, SITE, SITE_LOAD)
+    swing, _ = mujoco_replay(plan.trajectory, SITE, replace(SITE_LOAD, sling_length=8))
+    assert np.abs(swing - plan.verification.swing).max() > TOLERANCE
