@@ -46,12 +46,12 @@ class OptionSpec:
             raise OptionError(f"{self.name} must be a whole number, not {value!r}")
         return int(number) if self.kind == "integer" else number
 
-    def _checked_swing(self, value: Any) -> tuple[float, ...]:
+    def _checked_swing(self, value: Any) -> tuple[float, ...] | None:
         if not hasattr(value, "__len__") or len(value) not in (2, 4):
             raise OptionError(f"{self.name} needs two angles, or two angles and their two rates")
         label = f"{self.name} (in radians)"
         given = [require_between(label, each, *self.limits, error=OptionError) for each in value]
-        return (*given, 0.0, 0.0)[:4]
+        return (*given, 0.0, 0.0)[:4] if any(given) else None
 
 
 def _option(name: str, kind: Any, description: str, **details: Any) -> Any:
@@ -165,7 +165,7 @@ class Options:
         unit="m",
         limits=(MIN_CORRIDOR, 1000),
     )
-    site: Site | None = _option("site", "site", "Keep-out zones.")
+    site: Site | None = _option("site", "site", "Keep-out zones.")  # noqa: RUF009
     initial_swing: tuple[float, ...] | None = _option(
         "initial_swing",
         "swing",

@@ -10,7 +10,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.errors import InputError, format_quantity
 
 Array = NDArray[np.float64]
 ComplexArray = NDArray[np.complex128]
@@ -56,6 +56,12 @@ def require_positive(name: str, value: object, error: type[InputError] = InputEr
     if number <= 0:
         raise error(f"{name} must be positive, not {number:g}")
     return number
+
+
+def described_joints(joints: Array) -> str:
+    """Write slew, trolley and hoist for people."""
+    parts = zip(AXES, joints, AXIS_UNITS, strict=True)
+    return ", ".join(f"{name} {format_quantity(value, unit)}" for name, value, unit in parts)
 
 
 def suggestion(unknown: str, known: Iterable[str]) -> str:

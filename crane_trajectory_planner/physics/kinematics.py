@@ -30,7 +30,8 @@ def hook_position(joints: Array, jib_height: float) -> Array:
 def hook_travel(start: Array, end: Array) -> Array:
     """Give the metres that each axis moves the hook, between two sets of joints."""
     travel = np.abs(end - start)
-    travel[..., SLEW] *= np.maximum(start[..., TROLLEY], end[..., TROLLEY])
+    # A slew counts even with the hook at the mast, since the jib still turns.
+    travel[..., SLEW] *= np.maximum(np.maximum(start[..., TROLLEY], end[..., TROLLEY]), 0.01)
     return np.asarray(travel)
 
 

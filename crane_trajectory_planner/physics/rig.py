@@ -12,6 +12,7 @@ from crane_trajectory_planner.errors import OptionError, OverloadError
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.values import AXES, HOIST, Array
+from crane_trajectory_planner.physics.kinematics import hook_travel
 from crane_trajectory_planner.physics.pendulum import Pendulum
 
 AIR_DENSITY = 1.225
@@ -91,6 +92,12 @@ class Rig:
         headroom = self.crane.jib_height - self.crane.ground_height - self.pendulum.sling_length
         reach[1, HOIST] = min(reach[1, HOIST], headroom)
         return reach
+
+    def reach_from(self, start: Array, tolerance: float) -> Array:
+        """Widen `reach` to a measured start that lies outside it by at most `tolerance` metres."""
+        inside = np.clip(start, *self.reach)
+        start = np.where(hook_travel(start, inside) <= tolerance, start, inside)
+        return np.array([np.minimum(self.reach[0], start), np.maximum(self.reach[1], start)])
 
     @cached_property
     def max_load_radius(self) -> float:

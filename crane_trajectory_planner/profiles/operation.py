@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.model.values import Array, described_joints
+from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.physics.rig import Rig
 
@@ -32,8 +33,16 @@ class Operation:
     max_uncertain_residual: float = math.inf
     #: The swing to absorb: (radial, tangential, and their two rates).
     initial_swing: tuple[float, ...] | None = None
+    #: If given, the load may take any way through these stretches from `leg`'s start to its end.
+    corridor: tuple[Stretch, ...] = ()
     #: How often the plan has failed verification; a profile answers with wider margins.
     caution: int = 0
+
+    @property
+    def description(self) -> str:
+        """Name the operation in a message."""
+        ends = (described_joints(each) for each in (self.leg.start, self.leg.end))
+        return "the {} operation from ({}) to ({})".format(self.axis, *ends)
 
 
 class Motions(Protocol):

@@ -29,10 +29,14 @@ _QUANTITIES = (("speed", "/s"), ("acceleration", "/s^2"), ("jerk", "/s^3"))
 def axis_checks(
     trajectory: Trajectory,
     rig: Rig,
+    leeway: Array,
     one_way: Sequence[PlannedOperation] = (),
     stopped_at: float | None = None,
 ) -> Iterator[Check]:
-    """Check every axis; in the operations `one_way`, the named axis must not reverse."""
+    """Check every axis; in the operations `one_way`, the named axis must not reverse.
+
+    `leeway` has rows of how far each axis may lie below and above its range.
+    """
     times, steps = trajectory.pieces.x[:-1], np.diff(trajectory.pieces.x)
     highs, lows, coefficients = [], [], trajectory.pieces.c
     for _ in range(4):
@@ -46,12 +50,11 @@ def axis_checks(
 
     for axis, (name, unit) in enumerate(zip(AXES, AXIS_UNITS, strict=True)):
         if span := rig.crane.axes[axis].range:
+            below, above = leeway[:, axis] + RANGE_SLACK
             least, when = peak(-lows[0][:, axis])
             most = peak(highs[0][:, axis])
-            yield bounded(
-                f"{name} minimum", (-least, when), span[0], unit, RANGE_SLACK, at_least=True
-            )
-            yield bounded(f"{name} maximum", most, span[1], unit, RANGE_SLACK, at_least=False)
+            yield bounded(f"{name} minimum", (-least, when), span[0], unit, below, at_least=True)
+            yield bounded(f"{name} maximum", most, span[1], unit, above, at_least=False)
         for order, (quantity, per_time) in enumerate(_QUANTITIES, start=1):
             limit = limits[order - 1, axis]
             if quantity != "jerk" or (np.isfinite(limit) and not trajectory.estimated):

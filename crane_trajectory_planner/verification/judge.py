@@ -74,10 +74,13 @@ def _judge(
     swinging = options.initial_swing is not None
     one_way = [operation for operation in operations[swinging:] if operation.axis in AXES]
     lenient = swinging or stopped_at is not None or rig.pendulum.mass_ratio is not None
+    # A crane that stands at the end of its range may measure itself just outside.
+    reach = rig.reach_from(trajectory.position[0], options.start_tolerance if path else 0.0)
+    leeway = np.abs(np.nan_to_num(reach) - np.nan_to_num(rig.reach))
     checks = [
-        *axis_checks(trajectory, rig, one_way, stopped_at),
+        *axis_checks(trajectory, rig, leeway, one_way, stopped_at),
         *swing_checks(run, crane.swing, rests, lenient=lenient),
-        *surroundings_checks(run, rig, options),
+        *surroundings_checks(run, rig, options, leeway),
     ]
     if options.rope_tolerance:
         checks.append(uncertain_length_check(run, trajectory, crane.swing, options))

@@ -16,14 +16,19 @@ from crane_trajectory_planner.verification.axes import RANGE_SLACK
 from crane_trajectory_planner.verification.peaks import TOLERANCE, at_most, bounded, smooth_peak
 
 
-def surroundings_checks(run: Replay, rig: Rig, options: Options) -> Iterator[Check]:
+def surroundings_checks(run: Replay, rig: Rig, options: Options, leeway: Array) -> Iterator[Check]:
     """Check the swinging load. The wind's direction is unknown, so its lean counts everywhere."""
     crane = rig.crane
     chain = run.joints_in_space(crane.jib_height)
     lean = rig.wind_offset(options.wind, run.position[:, HOIST])
     depth, when = smooth_peak(run.time, -chain[-1][:, 2])
     yield bounded(
-        "load height", (-depth, when), crane.ground_height, "m", RANGE_SLACK, at_least=True
+        "load height",
+        (-depth, when),
+        crane.ground_height,
+        "m",
+        RANGE_SLACK + leeway[1, HOIST],
+        at_least=True,
     )
     if crane.max_wind_speed is not None and options.wind:
         yield at_most("wind speed", (options.wind, 0.0), crane.max_wind_speed, "m/s", tolerance=0.0)

@@ -1,0 +1,180 @@
+"""Refuse, before any search, a lift that no timing could make safe."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from crane_trajectory_planner.errors import (
+    InfeasibleError,
+    KeepOutError,
+    OverloadError,
+    PathError,
+    StartError,
+    WindError,
+    format_quantity,
+)
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.values import (
+    AXES,
+    AXIS_UNITS,
+    HOIST,
+    MAX_LIFT_DURATION,
+    SLEW,
+    TROLLEY,
+    Array,
+    described_joints,
+    require_finite,
+)
+from crane_trajectory_planner.physics.corridor import Stretch, stretches_of
+from crane_trajectory_planner.physics.kinematics import hook_travel, nearest_turn, path_joints
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.zones import least_clearance
+from crane_trajectory_planner.planning.room import hanging_chain
+
+SHORTEST_ROPE = 0.05
+_ROUNDING = 1e-9
+_NEAREST_TO_MAST = 0.01
+
+
+def admitted_stretches(
+    path: LiftPath, rig: Rig, options: Options, start: Array | None
+) -> list[Stretch]:
+    """Give the path's legs, in the turn that the crane stands in, or raise why they cannot be run."""
+    joints = path_joints(path, rig.crane.jib_height, 0.0 if start is None else start[SLEW])
+    if start is not None and rig.crane.slew.range is None:
+        joints[:, SLEW] += nearest_turn(joints[0, SLEW], start[SLEW]) - joints[0, SLEW]
+    top = rig.crane.jib_height - rig.pendulum.sling_length
+    stretches = stretches_of(path, joints, top, options.corridor)
+    if path.cartesian:
+        _require_clear_of_mast(stretches, rig)
+    _require_reach(joints, rig)
+    _require_capacity(joints, rig, options.wind)
+    _require_ordinary_duration(joints, rig)
+    if start is not None:
+        _require_start(start, joints[0], options.start_tolerance)
+    _require_calm(stretches, rig, options.wind)
+    _require_modest_swing(joints[0], stretches[0].width, rig, options)
+    _require_clear_of_zones(stretches, rig, options)
+    return stretches
+
+
+def checked_start(start: Sequence[float] | Array | None) -> Array | None:
+    """Give the measured joints as an array, or raise StartError."""
+    if start is None:
+        return None
+    if len(start) != len(AXES):
+        raise StartError(f"the start needs three numbers: {', '.join(AXES)}")
+    pairs = zip(AXES, start, strict=True)
+    return np.array([require_finite(f"the measured {name}", x, StartError) for name, x in pairs])
+
+
+def _require_start(start: Array, first: Array, tolerance: float) -> None:
+    distance = float(np.linalg.norm(hook_travel(start, first)))
+    if distance > tolerance + _ROUNDING:
+        raise StartError(
+            f"the crane stands at ({described_joints(start)}), {distance:.4g} m from the first waypoint "
+            f"({described_joints(first)}); start_tolerance is {tolerance:g} m"
+        )
+
+
+def _require_reach(joints: Array, rig: Rig) -> None:
+    heights = rig.crane.jib_height - rig.pendulum.sling_length - joints[:, HOIST]
+    for index in np.flatnonzero(heights < rig.crane.ground_height - _ROUNDING)[:1]:
+        raise PathError(
+            f"waypoint {index + 1} puts the load below ground: at a height of "
+            f"{heights[index]:.6g} m, where ground_height is {rig.crane.ground_height:g} m"
+        )
+    outside = (joints < rig.reach[0] - _ROUNDING) | (joints > rig.reach[1] + _ROUNDING)
+    for index, axis in np.argwhere(outside)[:1]:
+        value, lowest, highest = (
+            format_quantity(each, AXIS_UNITS[axis])
+            for each in (joints[index, axis], *(rig.crane.axes[axis].range or ()))
+        )
+        raise PathError(
+            f"waypoint {index + 1}: {AXES[axis]} is {value}, out of its range, {lowest} to {highest}"
+        )
+    for index in np.flatnonzero(joints[:, HOIST] < SHORTEST_ROPE)[:1]:
+        raise PathError(f"waypoint {index + 1}: the rope must be at least {SHORTEST_ROPE} m long")
+
+
+def _require_clear_of_mast(stretches: Sequence[Stretch], rig: Rig) -> None:
+    least = max(rig.reach[0, TROLLEY], _NEAREST_TO_MAST)
+    for number, stretch in enumerate(stretches, start=1):
+        if (radius := stretch.leg.least_radius()) < least - _ROUNDING:
+            raise PathError(
+                f"leg {number} passes {radius:.4g} m from the mast, and the trolley's range "
+                f"starts at {least:g} m; add a waypoint that leads around it"
+            )
+
+
+def _require_capacity(joints: Array, rig: Rig, wind: float) -> None:
+    chart = rig.crane.load_chart
+    if chart is None:
+        return
+    radii = joints[:, TROLLEY] + rig.wind_offset(wind, joints[:, HOIST]) - _ROUNDING
+    # The chart ends where the trolley must; only a lean may reach past its last row.
+    charted = joints[:, TROLLEY] <= chart.rows[-1][0] + _ROUNDING
+    capacities = np.where(charted, chart.capacity(radii), 0.0)
+    index = int(capacities.argmin())
+    if rig.rated_mass > capacities[index]:
+        where = f"waypoint {index + 1}, overload at a radius of {radii[index]:.4g} m"
+        raise OverloadError("the load", rig.rated_mass, capacities[index], "kg", where=where)
+
+
+def _require_ordinary_duration(joints: Array, rig: Rig) -> None:
+    least = (np.abs(np.diff(joints, axis=0)).sum(axis=0) / rig.max_speed).max()
+    if least > MAX_LIFT_DURATION:
+        raise PathError(
+            f"the lift would last over {least:.0f} s; the limit is {MAX_LIFT_DURATION:g} s"
+        )
+
+
+def _require_calm(stretches: Sequence[Stretch], rig: Rig, wind: float) -> None:
+    if (limit := rig.crane.max_wind_speed) is not None and wind > limit:
+        raise WindError("the wind speed", wind, limit, "m/s")
+    for number, stretch in enumerate(stretches, start=1):
+        rope = max(stretch.leg.start[HOIST], stretch.leg.end[HOIST])
+        lean = float(rig.wind_offset(wind, rope))
+        if stretch.width and lean >= stretch.width:
+            where, hint = f"leg {number}", "it would take the load out of its corridor"
+            raise WindError(
+                "the lean in the wind", lean, stretch.width, "m", where=where, hint=hint
+            )
+
+
+def _require_modest_swing(first: Array, width: float | None, rig: Rig, options: Options) -> None:
+    if options.initial_swing is None:
+        return
+    radial, tangential, *_ = options.initial_swing
+    swing = rig.crane.swing
+    limits = (
+        ("radial", radial, swing.max_radial),
+        ("tangential", tangential, swing.max_tangential),
+    )
+    for name, angle, limit in limits:
+        if abs(angle) > limit:
+            raise InfeasibleError(f"the initial {name} swing", abs(angle), limit, "rad")
+    offset = math.hypot(radial, tangential) * sum(rig.pendulum.lengths(first[HOIST]))
+    if width and offset > width:
+        hint = "the load starts outside its corridor"
+        raise InfeasibleError("the initial swing", offset, width, "m", hint=hint)
+
+
+def _require_clear_of_zones(stretches: Sequence[Stretch], rig: Rig, options: Options) -> None:
+    site = options.site
+    if not (site and site.zones):
+        return
+    per_leg = [stretch.leg(stretch.stations(0.25)) for stretch in stretches]
+    joints = np.concatenate(per_leg)
+    legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
+    lean = rig.wind_offset(options.wind, joints[:, HOIST])
+    for error, offsets in ((KeepOutError, 0 * lean), (WindError, lean))[: 1 + lean.any()]:
+        gap, zone, pose = least_clearance(site, hanging_chain(joints, rig), offsets)
+        if gap < site.clearance - _ROUNDING:
+            name = f"the clearance to zone '{zone.name}'"
+            hint = "the wind leans the load too near" if offsets.any() else "find another path"
+            raise error(name, gap, site.clearance, "m", where=f"leg {legs[pose]}", hint=hint)

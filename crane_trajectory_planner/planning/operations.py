@@ -1,0 +1,156 @@
+"""Turn a path's sections into operations, each with its share of the lift's limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crane_trajectory_planner.errors import OverloadError
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, TROLLEY, Array
+from crane_trajectory_planner.physics.corridor import Stretch
+from crane_trajectory_planner.physics.kinematics import Leg
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.planning.room import least_room, narrowed
+from crane_trajectory_planner.planning.thinning import axis_of
+from crane_trajectory_planner.profiles.operation import Operation
+
+# A slew that the load chart would hold below this share of its top speed is refused instead.
+_CRAWL = 0.05
+
+
+@dataclass(frozen=True)
+class Step:
+    """An operation that follows `stretch`, and how far the load may stray from that."""
+
+    operation: Operation
+    stretch: Stretch
+    room: float
+
+
+@dataclass(frozen=True)
+class Section:
+    """The way from one compulsory rest to the next: in `steps`, or in a corridor all `together`."""
+
+    steps: tuple[Step, ...]
+    together: Operation | None
+    #: Why the axes do not move together, though there is a corridor.
+    obstacle: str | None = None
+
+
+def planned_sections(
+    sections: Sequence[Sequence[Stretch]],
+    rig: Rig,
+    options: Options,
+    start: Array,
+    caution: int,
+    *,
+    together: bool,
+) -> list[Section]:
+    """Make the operations. The first begins at `start`, and absorbs any initial swing.
+
+    Unless `together`, the axes rest at each waypoint even in a corridor.
+    """
+    first = sections[0][0]
+    labelled = [[(each, axis_of(each.leg)) for each in section] for section in sections]
+    # An offset at the start rides along, and does not make the leg a combined one.
+    labelled[0][0] = replace(first, leg=replace(first.leg, start=start)), labelled[0][0][1]
+    if not np.any(first.leg.start != first.leg.end):
+        moves = np.any(start != first.leg.end)
+        leg = labelled[0][0][0].leg
+        labelled[0][:1] = [(labelled[0][0][0], AXES[np.abs(leg.end - start).argmax()])] * int(moves)
+    if options.initial_swing and not (labelled[0] and labelled[0][0][1] in AXES[:HOIST]):
+        labelled[0].insert(0, (replace(first, leg=Leg(start, start)), COMBINED))
+
+    legs = [stretch.leg for section in labelled for stretch, _ in section]
+    shares = iter(_shares(legs, rig, swinging=bool(options.initial_swing)))
+    result, swing = [], options.initial_swing
+    for section in filter(None, labelled):
+        steps = []
+        for stretch, axis in section:
+            operation = operation_along(stretch.leg, axis, rig, options, next(shares), caution)
+            _require_room_to_slew(operation)
+            room = least_room(stretch, rig, options)
+            steps.append(Step(replace(operation, initial_swing=swing), stretch, room))
+            swing = None
+        offered = section[0][0].width is not None
+        joint = _together(steps, options) if offered and together else None
+        note = "such a motion failed verification" if offered and not together else None
+        result.append(Section(tuple(steps), joint, note))
+    return result
+
+
+def operation_along(
+    leg: Leg, axis: str, rig: Rig, options: Options, share: float, caution: int = 0
+) -> Operation:
+    """Make an operation that may leave `share` of the swing that the lift may."""
+    swing, ropes = rig.crane.swing, (leg.start[HOIST], leg.end[HOIST])
+    # Verification lets a load at its very limit keep the swing that counts as none.
+    still = swing.max_residual * (min(ropes) + rig.pendulum.sling_length) / 2
+    lean = float(rig.wind_offset(options.wind, max(ropes)))
+    return Operation(
+        rig=rig,
+        leg=leg,
+        axis=axis,
+        max_residual=swing.max_residual * share / 2**caution,
+        max_deflection=swing.max_deflection or math.inf,
+        max_load_radius=rig.max_load_radius - lean + still,
+        rope_tolerance=options.rope_tolerance,
+        max_uncertain_residual=swing.max_uncertain_residual * share * 0.93 * 0.8**caution,
+        caution=caution,
+    )
+
+
+def _shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[float]:
+    """Share the residual among the legs that start a swing, allowing for later hoists."""
+    if not legs:
+        return []
+    lengths = np.array([leg.end[HOIST] for leg in legs]) + rig.pendulum.sling_length
+    shortest_later = np.minimum.accumulate(lengths[::-1])[::-1]
+    starters = sum(bool(np.any(leg.start[:HOIST] != leg.end[:HOIST])) for leg in legs) + swinging
+    return list((shortest_later / lengths) ** 0.75 / max(starters, 1))
+
+
+def _together(steps: Sequence[Step], options: Options) -> Operation | None:
+    moving = [step for step in steps if np.any(step.stretch.leg.start != step.stretch.leg.end)]
+    if not moving:
+        return None
+    last = steps[-1].operation
+    count = max(sum(step.operation.axis != AXES[HOIST] for step in steps), 1)
+    return replace(
+        last,
+        leg=Leg(steps[0].operation.leg.start, last.leg.end),
+        axis=COMBINED,
+        initial_swing=steps[0].operation.initial_swing,
+        max_residual=last.max_residual * count / 2,
+        max_uncertain_residual=last.max_uncertain_residual * count,
+        max_load_radius=min(step.operation.max_load_radius for step in steps),
+        corridor=tuple(
+            part for step in moving for part in narrowed(step.stretch, last.rig, options)
+        ),
+    )
+
+
+def _require_room_to_slew(operation: Operation) -> None:
+    rig, leg, chart = operation.rig, operation.leg, operation.rig.crane.load_chart
+    if chart is None or operation.axis != AXES[SLEW]:
+        return
+    radius, length = leg.end[TROLLEY], leg.end[HOIST] + rig.pendulum.sling_length
+    top_speed = min(
+        rig.max_speed[SLEW], math.sqrt(abs(leg.end - leg.start)[SLEW] * rig.max_acceleration[SLEW])
+    )
+    lean = top_speed**2 * radius * length / rig.crane.gravity
+    room = operation.max_load_radius - radius
+    if rig.max_load_radius - radius < lean * _CRAWL**2 or room < lean * _CRAWL**2:
+        reached = rig.max_load_radius - min(room, rig.max_load_radius - radius) + lean
+        raise OverloadError(
+            "the load",
+            rig.rated_mass,
+            float(chart.capacity(reached)),
+            "kg",
+            where=f"overload at a radius of {reached:.4g} m",
+            hint=f"a load that slews at {radius:.4g} m leans out that far, so slew further in",
+        )

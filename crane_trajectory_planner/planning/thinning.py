@@ -1,0 +1,130 @@
+"""Reduce a path to the legs that matter, in sections between which the crane must rest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.values import AXES, COMBINED, SLEW, TROLLEY, Array
+from crane_trajectory_planner.physics.corridor import THINNING_TOLERANCE, Stretch
+from crane_trajectory_planner.physics.kinematics import Leg, hook_position, hook_travel
+
+#: A move shorter than this many metres at the hook is no move of its own.
+NEGLIGIBLE = 1e-4
+#: A path that still has more legs than this, once straight runs are joined, counts as dense.
+DENSE = 50
+_SHARE_OF_CORRIDOR = 0.25
+
+
+def sections_of(path: LiftPath, stretches: Sequence[Stretch]) -> list[list[Stretch]]:
+    """Give a list of stretches for each run through a corridor, and for each leg without one."""
+    stops = [waypoint.stop for waypoint in path.waypoints[-len(stretches) :]]
+    runs: list[list[Stretch]] = [[]]
+    for stretch, stop in _without_negligible(stretches, stops):
+        if runs[-1] and (stretch.width is None) != (runs[-1][-1].width is None):
+            runs.append([])
+        runs[-1].append(stretch)
+        if stop:
+            runs.append([])
+    sections = []
+    for run in runs:
+        alike = [list(group) for _, group in groupby(run, key=lambda each: each.width)]
+        thinned = [stretch for group in alike for stretch in _thinned(group)]
+        sections += [thinned] if thinned and thinned[0].width else [[each] for each in thinned]
+    return sections
+
+
+def axis_of(leg: Leg) -> str:
+    """Name the one axis that a leg moves, or call it combined."""
+    travel = hook_travel(leg.start, leg.end)
+    several = np.count_nonzero(travel >= NEGLIGIBLE) > 1
+    return COMBINED if several or leg.cartesian else AXES[travel.argmax()]
+
+
+def _without_negligible(
+    stretches: Sequence[Stretch], stops: Sequence[bool]
+) -> Iterator[tuple[Stretch, bool]]:
+    """Join each negligible leg to a neighbour, keeping both ends of the path exact."""
+    start, kept = stretches[0].leg.start, []
+    for stretch, stop in zip(stretches, stops, strict=True):
+        if np.linalg.norm(hook_travel(start, stretch.leg.end)) >= NEGLIGIBLE:
+            kept.append((stretch, start, stretch.leg.end, stop))
+            start = stretch.leg.end
+        elif kept:
+            kept[-1] = (*kept[-1][:3], kept[-1][3] or stop)
+    last = stretches[-1]
+    model, start, _, stop = kept.pop() if kept else (last, start, start, False)
+    for model, start, end, stop in [*kept, (model, start, last.leg.end, stop)]:  # noqa: B020
+        yield Stretch(Leg(start, end, model.leg.cartesian), model.top, model.width), stop
+
+
+def _thinned(alike: Sequence[Stretch]) -> list[Stretch]:
+    """Thin consecutive stretches of one width; a corridor loses what the thinning used of it."""
+    cartesian, top, width = alike[0].leg.cartesian, alike[0].top, alike[0].width
+    joints = np.array([alike[0].leg.start, *(stretch.leg.end for stretch in alike)])
+    # In these coordinates legs are straight, and no distance in space is longer.
+    if cartesian:
+        points = hook_position(joints, top)
+    else:
+        points = joints * [max(joints[:, TROLLEY].max(), 0.01), 1.0, 1.0]
+    kept = _straight_runs(points)
+    if width or len(kept) > DENSE + 1:
+        tolerance = width * _SHARE_OF_CORRIDOR if width else THINNING_TOLERANCE - NEGLIGIBLE
+        kept = _corners(points, kept, tolerance, joints if cartesian else None)
+    thinned = []
+    for first, last in pairwise(kept):
+        turns = hook_travel(joints[first], joints[last])[SLEW] >= NEGLIGIBLE
+        leg = Leg(joints[first], joints[last], bool(cartesian and turns))
+        left = width and width - float(_deviations(points[first : last + 1]).max())
+        thinned.append(Stretch(leg, top, left))
+    return thinned
+
+
+def _deviations(points: Array) -> Array:
+    """Give each point's distance from a walker who goes straight from first to last, never back."""
+    chord = points[-1] - points[0]
+    progress = np.clip((points - points[0]) @ chord / (chord @ chord + 1e-300), 0.0, 1.0)
+    ahead, behind = np.maximum.accumulate(progress), np.minimum.accumulate(progress[::-1])[::-1]
+    walker = points[0] + np.outer((ahead + behind) / 2, chord)
+    return np.asarray(np.linalg.norm(points - walker, axis=1))
+
+
+def _straight_runs(points: Array) -> list[int]:
+    kept = [0]
+    while (first := kept[-1]) < len(points) - 1:
+        last, stride, growing = first + 1, 1, True
+        while stride:
+            trial = points[first : last + stride + 1]
+            if last + stride < len(points) and _deviations(trial).max() < NEGLIGIBLE:
+                last, stride = last + stride, 2 * stride if growing else stride // 2
+            else:
+                stride, growing = stride // 2, False
+        kept.append(last)
+    return kept
+
+
+def _corners(points: Array, among: list[int], tolerance: float, joints: Array | None) -> list[int]:
+    """Keep the corners that Douglas and Peucker's method picks.
+
+    With the `joints` of a Cartesian path, no chord passes nearer to the mast than the path does.
+    """
+    indices, kept, open_spans = np.array(among), {among[0], among[-1]}, [(0, len(among) - 1)]
+    while open_spans:
+        first, last = open_spans.pop()
+        if last - first < 2:
+            continue
+        inside = indices[first : last + 1]
+        deviations = _deviations(points[inside[0] : inside[-1] + 1])
+        fits = deviations.max() <= tolerance
+        if fits and joints is not None:
+            chord = Leg(joints[inside[0]], joints[inside[-1]], cartesian=True)
+            turn = abs(chord.end[SLEW] - chord.start[SLEW])
+            fits = turn < 1 and chord.least_radius() > 0.9 * joints[inside, TROLLEY].min()
+        if not fits:
+            worst = first + 1 + int(deviations[inside[1:-1] - inside[0]].argmax())
+            kept.add(among[worst])
+            open_spans += [(first, worst), (worst, last)]
+    return sorted(kept)

@@ -1,0 +1,78 @@
+"""The problem of following one leg, and a first guess at its quickest motion."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
+from crane_trajectory_planner.physics.kinematics import Leg
+from crane_trajectory_planner.profiles.operation import Operation
+from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis, crowded_breaks
+from crane_trajectory_planner.profiles.spline.family import Search
+from crane_trajectory_planner.profiles.spline.problem import Problem, Start
+from crane_trajectory_planner.profiles.spline.rows import Candidate
+from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION, Pace, Solver
+from crane_trajectory_planner.profiles.spline.track import Track
+
+
+def along_leg(operation: Operation) -> Search:
+    """Set up the motion from rest to rest along the operation's leg."""
+    track = Track.along(operation.leg)
+    rigid, ramp = rigid_timing(operation, operation.leg)
+    period = swing_period(operation, track)
+    robust = bool(operation.rope_tolerance)
+    duration = max(rigid * 1.03 + period * (0.8 if robust else 0.15), 0.6 * period, SHORTEST_MOTION)
+    busy = 1.1 * ramp + period * (1 + robust)
+    basis = Basis(crowded_breaks(duration, busy, (13 + 5 * robust) if period else 8))
+    problem = Problem(operation, track, basis, Start(np.zeros((4, 1))), np.ones(1))
+    speeds = trapezium(basis, (ramp + duration - rigid) / duration)
+    pace = Pace(min(duration, 2 * busy), 0.15 * (period or duration))
+    return Search(Solver(problem, pace), Candidate(speeds[None], duration))
+
+
+def swing_period(operation: Operation, track: Track) -> float:
+    """Give the longest period of the swing on the leg, or 0 if the track starts none."""
+    rope = max(operation.leg.start[HOIST], operation.leg.end[HOIST])
+    return float(operation.rig.pendulum.period(rope)) if track.moves_trolley else 0.0
+
+
+def rigid_timing(operation: Operation, leg: Leg) -> tuple[float, float]:
+    """Estimate the duration of a leg, and of its first ramp, if the load only leaned."""
+    rig = operation.rig
+    speed, acceleration, jerk = Track.along(leg).limits(rig)[:, 0].tolist()
+    length = sum(rig.pendulum.lengths(max(leg.start[HOIST], leg.end[HOIST])))
+    radius, travel = max(leg.start[TROLLEY], leg.end[TROLLEY]), np.abs(leg.end - leg.start)
+    radial, tangential = (
+        rig.crane.gravity * min(limit, operation.max_deflection / length)
+        for limit in (rig.crane.swing.max_radial, rig.crane.swing.max_tangential)
+    )
+    for allowed, distance in ((radial, travel[TROLLEY]), (tangential, radius * travel[SLEW])):
+        acceleration = min(acceleration, allowed / distance) if distance else acceleration
+    if travel[SLEW] * radius and not leg.cartesian:
+        room = rig.crane.gravity * max(operation.max_load_radius - radius, 1e-4) / length
+        speed = min(speed, math.sqrt(min(radial, room) / radius) / travel[SLEW])
+    # The top speed is the least of the limit, and of what the other two limits allow in time.
+    easing = acceleration / jerk
+    speed = min(speed, acceleration / 2 * (math.sqrt(easing**2 + 4 / acceleration) - easing))
+    if speed < acceleration * easing:
+        speed = min(
+            Track.along(leg).limits(rig)[0, 0],
+            max(speed, (jerk / 4) ** (1 / 3)),
+            acceleration * easing,
+        )
+    ramp = (
+        speed / acceleration + easing
+        if speed >= acceleration * easing
+        else 2 * math.sqrt(speed / jerk)
+    )
+    return 1 / speed + ramp, ramp
+
+
+def trapezium(basis: Basis, ramp: float) -> Array:
+    """Give speed control points that ramp smoothly, cruise, and cover a distance of 1."""
+    rise = np.clip(np.minimum(basis.places, 1 - basis.places) / min(ramp, 0.5), 0.0, 1.0)
+    speeds = rise**2 * (3 - 2 * rise)
+    speeds[:END_POINTS] = speeds[-END_POINTS:] = 0.0
+    return np.asarray(speeds / (basis.areas @ speeds))
