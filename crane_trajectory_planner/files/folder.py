@@ -20,32 +20,34 @@ def require_writable(directory: FileName) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
 
 
-def write_files(directory: FileName, texts: Mapping[str, str | None]) -> None:
-    """Give each named file its text, or remove it for None; a failure changes nothing.
+def write_files(directory: FileName, contents: Mapping[str, str | bytes | None]) -> None:
+    """Give each named file its content, or remove it for None; a failure changes nothing.
 
     Every old file leaves before a new one arrives, so even a power cut cannot mix the two sets.
     The last file named is the first to leave and the last to arrive: it vouches for the others.
     """
     folder = Path(directory)
     with _as_input_error(directory):
-        for name in texts:
+        for name in contents:
             if (folder / name).is_dir():
                 raise InputError(f"cannot write {folder / name}: it is a folder")
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
-            written = {name: text for name, text in texts.items() if text is not None}
-            for name, text in written.items():
-                _write(Path(staging, name), text)
-            old = [name for name in reversed(list(texts)) if os.path.lexists(folder / name)]
+            written = {name: each for name, each in contents.items() if each is not None}
+            for name, content in written.items():
+                _write(Path(staging, name), content)
+            old = [name for name in reversed(list(contents)) if os.path.lexists(folder / name)]
             _move_all(
                 [(folder / name, Path(staging, f"{name}.old")) for name in old]
                 + [(Path(staging, name), folder / name) for name in written]
             )
 
 
-def _write(file: Path, text: str) -> None:
+def _write(file: Path, content: str | bytes) -> None:
+    if isinstance(content, str):
+        content = content.encode(errors="backslashreplace")
     with file.open("wb") as stream:
-        stream.write(text.encode(errors="backslashreplace"))
+        stream.write(content)
         stream.flush()
         os.fsync(stream.fileno())
 

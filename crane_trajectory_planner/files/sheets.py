@@ -8,6 +8,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,11 +18,15 @@ from crane_trajectory_planner.files.text import MEGABYTE, FileName, decoded, rea
 
 MAX_TABLE_BYTES = 64 * MEGABYTE
 MAX_LINES = 1_048_576
+MAX_LINE_LENGTH = 100_000
 MAX_COLUMNS = 1000
+MAX_UNPACKED_BYTES = 32 * MEGABYTE
+MAX_SHEETS = 200
+MAX_SHEET_CELLS = 20_000_000
 
 Cell = str | float
 Row = tuple[int, list[Cell]]
-_DELIMITERS = ",;\t| "
+_DELIMITERS = ",;\t|"
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -48,6 +53,8 @@ def read_sheets(file: FileName) -> list[Sheet]:
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{source} has more lines than the limit of {MAX_LINES}")
     lines = text.split("\n")
+    if max(map(len, lines)) > MAX_LINE_LENGTH:
+        raise InputError(f"{source} has a line longer than the limit of {MAX_LINE_LENGTH}")
     return [Sheet(source, partial(_text_rows, lines, each, source), each) for each in _DELIMITERS]
 
 
@@ -78,18 +85,16 @@ def _swallows_rows(cell: str, delimiter: str) -> bool:
 def _worksheets(content: bytes, source: str) -> list[Sheet]:
     import openpyxl
 
-    def open_books() -> list[Any]:
+    with _reading_workbook(source):
         unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if unpacked > MAX_TABLE_BYTES:
-            raise ValueError(
-                f"it unpacks to more than the limit of {MAX_TABLE_BYTES // MEGABYTE} MB"
-            )
-        return [
+        if unpacked > MAX_UNPACKED_BYTES:
+            raise ValueError(f"it unpacks beyond the limit of {MAX_UNPACKED_BYTES // MEGABYTE} MB")
+        values, formulas = (
             openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
             for computed in (True, False)
-        ]
-
-    values, formulas = _guarded(open_books, source)
+        )
+        if len(values.worksheets) > MAX_SHEETS:
+            raise ValueError(f"it has more sheets than the limit of {MAX_SHEETS}")
     return [
         Sheet(f"{source}, sheet {pair[0].title!r}", partial(_worksheet_rows, *pair, source))
         for pair in zip(values.worksheets, formulas.worksheets, strict=True)
@@ -98,23 +103,36 @@ def _worksheets(content: bytes, source: str) -> list[Sheet]:
 
 
 def _worksheet_rows(values: Any, formulas: Any, source: str) -> Iterator[Row]:
+    rows = _filled_rows(values, formulas)
+    while True:
+        with _reading_workbook(source):
+            row = next(rows, None)
+        if row is None:
+            return
+        yield row
+
+
+def _filled_rows(values: Any, formulas: Any) -> Iterator[Row]:
     # Some programs state a wrong size, which would cut rows off.
     values.reset_dimensions()
     formulas.reset_dimensions()
-    rows = enumerate(zip(values.values, formulas.values, strict=True), start=1)
+    size = 0
+    for number, (computed, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
+        size += len(typed)
+        if number > MAX_LINES or size > MAX_SHEET_CELLS:
+            raise ValueError(f"a sheet's limits are {MAX_LINES} rows and {MAX_SHEET_CELLS} cells")
+        if typed.count(None) == len(typed):
+            continue
+        # A formula that was never computed shows as its text, and not as an empty cell.
+        pairs = zip(computed[:MAX_COLUMNS], typed, strict=False)
+        cells = [_cell(formula if _lacks_value(each) else each.value) for each, formula in pairs]
+        if any(cell != "" for cell in cells):
+            yield number, cells
 
-    def next_row() -> Row | None:
-        for number, (computed, typed) in rows:
-            if number > MAX_LINES or len(computed) > MAX_COLUMNS:
-                raise ValueError(f"the limits are {MAX_LINES} rows and {MAX_COLUMNS} columns")
-            # A formula that was never computed shows as its text, and not as an empty cell.
-            cells = [_cell(b if a is None else a) for a, b in zip(computed, typed, strict=True)]
-            if any(cell != "" for cell in cells):
-                return number, cells
-        return None
 
-    while row := _guarded(next_row, source):
-        yield row
+def _lacks_value(cell: Any) -> bool:
+    """Whether nothing is stored; a formula that gave empty text keeps the type of text."""
+    return cell.value is None and cell.data_type == "n"
 
 
 def _cell(value: object) -> Cell:
@@ -123,9 +141,10 @@ def _cell(value: object) -> Cell:
     return "" if value is None else str(value).strip()
 
 
-def _guarded(step: Callable[[], Any], source: str) -> Any:
+@contextmanager
+def _reading_workbook(source: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return step()
+            yield
     except Exception as error:  # noqa: BLE001 (a damaged workbook raises errors of every type)
         raise InputError(f"cannot read {source} as an .xlsx workbook: {error}") from None

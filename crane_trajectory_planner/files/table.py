@@ -18,6 +18,8 @@ from crane_trajectory_planner.files.units import LENGTH, MASS, TIME, Unit, words
 MAX_TITLE_ROWS = 100
 # Spreadsheets write errors as #REF! or #N/A; a row with one is no comment.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$|#*$)|//")
+_BLANK = re.compile(r"[-=:]*")
+_TOTAL = re.compile(r"(?:(?:grand )?totals?|sum):?", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"-?(?:0\.[0-9]+|[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?)(?:e-[0-9]+)?")
 
 
@@ -116,8 +118,8 @@ def _readings(cell: Cell) -> tuple[dict[str, float], str]:
     if isinstance(cell, float):
         return {".": cell} if math.isfinite(cell) else {}, ""
     # Nearly every cell of a long trajectory takes this short cut.
-    if "." in cell and len(cell) < 40 and _PLAIN_NUMBER.fullmatch(cell):
-        return {".": float(cell)}, ""
+    if len(cell) < 40 and _PLAIN_NUMBER.fullmatch(cell):
+        return dict.fromkeys("." if "." in cell else ".,", float(cell)), ""
     return split_quantity(cell.removeprefix("'"))
 
 
@@ -130,7 +132,8 @@ def _runs_to_thousands(column: Column, unit: Unit) -> bool:
 def read_table(file: FileName, columns: Sequence[Column], example: str, max_rows: int) -> Table:
     """Read the table whose header names most of `columns`; `example` shows such a header."""
     sheets = read_sheets(file)
-    candidates, errors = [], []
+    candidates: list[Table] = []
+    errors = []
     for sheet in sheets:
         try:
             candidates += _headers(sheet, columns)
@@ -184,10 +187,12 @@ def _with_rows(table: Table, max_rows: int) -> Table:
             )
         if not rows and (with_units := _with_units(header, cells)):
             header = with_units
-        elif any(cells[index] != "" for index in wanted if index < len(cells)):
+        elif any(not _BLANK.fullmatch(str(cells[n])) for n in wanted if n < len(cells)):
             rows.append((line, cells))
         if len(rows) > max_rows:
             raise sheet.error(line, f"there are more rows than the limit of {max_rows}")
+    if rows and _TOTAL.fullmatch(str(next(cell for cell in rows[-1][1] if cell != ""))):
+        rows.pop()
     return replace(table, header=header, rows=rows)
 
 

@@ -19,7 +19,13 @@ _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8"),
 )
-_LOOKALIKES = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ", "\u200b\u200e\u200f\ufeff")  # noqa: RUF001
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
+_LOOKALIKES = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
+    | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}", " ")
+    | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{LEFT-TO-RIGHT MARK}\N{BYTE ORDER MARK}", "")
+    | {chr(ord(each) + 0xFEE0): each for each in "0123456789+-.,"}  # full-width forms
+)
 _QUANTITY = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '_](?=[0-9]))*)"
     r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<unit>.*)",
@@ -49,14 +55,15 @@ def read_bytes(file: FileName, limit: int) -> bytes:
 
 
 def decoded(content: bytes, source: str) -> str:
-    """Decode Unicode or Windows text, and end every line with a line feed."""
+    """Decode Unicode or Windows text, with line feeds and without a Markdown code fence."""
     for encoding in _likely_encodings(content):
         try:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
+            text = text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
+            return _CODE_FENCE.sub("", text)
     raise InputError(f"{source} is not a text file; save it as UTF-8")
 
 

@@ -1,0 +1,54 @@
+import pytest
+
+from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.files.loads import read_loads
+from crane_trajectory_planner.model.options import Load, Options
+
+DEFAULTS = Options(seed=7, load=Load(mass=100, hook_mass=250))
+
+
+def test_a_row_overrides_only_what_it_states(saved):
+    file = saved(
+        "File;Load (t);Hook mass [lb];sling_length_m;Load area (m²);drag_coefficient;Crew\n"
+        "a.csv;2,5;1000;6;4;1,4;early\nb.csv;;;2;;;late\nTotal;2,5;;;;;\n"
+    )
+    full = Load(mass=2500, hook_mass=453.59237, sling_length=6, area=4, drag_coefficient=1.4)
+    assert read_loads(file, DEFAULTS) == {
+        "a.csv": Options(seed=7, load=full),
+        "b.csv": Options(seed=7, load=Load(mass=100, hook_mass=250, sling_length=2)),
+    }
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("b;heavy", "line 3.*'heavy'"),
+        ("b;-5", "line 3: load_mass must be at least 0"),
+        ("b;2.000", "line 3.*may mean 2 or 2000"),
+        ("b;1\nb;2", "line 4: 'b' has a row already"),
+    ],
+)
+def test_a_wrong_row_spoils_only_its_own_lift(saved, row, message):
+    loads = read_loads(saved(f"file;load_mass_kg\na;800\n{row}"), DEFAULTS)
+    assert loads["a"].load.mass == 800
+    with pytest.raises(InputError, match=message):
+        raise loads["b"]
+
+
+def test_a_mass_needs_its_unit(saved):
+    assert "'load_mass_kg' or 'load_mass_t'" in str(read_loads(saved("file,mass\na,2"), DEFAULTS))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("load_mass_kg\n1", "no column for file"),
+        ("file,crew\na,b", "no column describes a load"),
+        ("file,load_mass_tons\na,1", "'load_mass_tons' is not understood"),
+        ("file,load_mass_kg,slings_lenght_m\na,1,2", "'slings_lenght_m' is not understood"),
+        ("file,load_mass_kg\n,1", "line 2: this load names no file"),
+    ],
+)
+def test_a_table_that_may_hide_a_load_is_refused_whole(saved, content, message):
+    with pytest.raises(InputError, match=message):
+        read_loads(saved(content), DEFAULTS)
