@@ -16,6 +16,9 @@ STILL = (0.0, 0.0, 0.0, 0.0)
 # Radians of each mode in one step. The hook's own mode is barely stirred, so it needs less.
 _PHASE_STEPS = (0.1, 0.3)
 _LONGEST_STEP = 0.1
+# Two neighbouring lengths drift this many radians apart over a lift.
+_PHASE_GAP = 0.2
+_MOST_LENGTHS = 600
 # Sine of the angle past which the rope is taken to have gone over the horizontal.
 OVERTURNED = 0.98
 
@@ -75,6 +78,13 @@ def replay(
         states = np.moveaxis(np.array(history, dtype=complex), 0, -1)
         _hold_once_overturned(states, pendulum, position[::2, HOIST])
     return Replay(pendulum, time, position[::2], velocity[::2], states)
+
+
+def length_errors(trajectory: Trajectory, pendulum: Pendulum, tolerance: float) -> Array:
+    """Cover errors of up to `tolerance` so closely that no peak of the residual fits between."""
+    frequency = pendulum.modes(trajectory.position[1:, HOIST])[0][0]
+    drift = tolerance * float(np.sum(frequency * np.diff(trajectory.time)))
+    return np.linspace(-tolerance, tolerance, min(int(drift / _PHASE_GAP) + 9, _MOST_LENGTHS))
 
 
 def residual_by_length_error(

@@ -43,12 +43,9 @@ _NEAREST_TO_MAST = 0.01
 def admitted_stretches(
     path: LiftPath, rig: Rig, options: Options, start: Array | None
 ) -> list[Stretch]:
-    """Give the path's legs, in the turn that the crane stands in, or raise why they cannot be run."""
-    joints = path_joints(path, rig.crane.jib_height, 0.0 if start is None else start[SLEW])
-    if start is not None and rig.crane.slew.range is None:
-        joints[:, SLEW] += nearest_turn(joints[0, SLEW], start[SLEW]) - joints[0, SLEW]
-    top = rig.crane.jib_height - rig.pendulum.sling_length
-    stretches = stretches_of(path, joints, top, options.corridor)
+    """Give the path's legs, or raise why they cannot be run."""
+    stretches = stretches_from(path, rig, options, start)
+    joints = np.array([stretches[0].leg.start, *(each.leg.end for each in stretches)])
     if path.cartesian:
         _require_clear_of_mast(stretches, rig)
     _require_reach(joints, rig)
@@ -60,6 +57,17 @@ def admitted_stretches(
     _require_modest_swing(joints[0], stretches[0].width, rig, options)
     _require_clear_of_zones(stretches, rig, options)
     return stretches
+
+
+def stretches_from(
+    path: LiftPath, rig: Rig, options: Options, start: Array | None
+) -> list[Stretch]:
+    """Give the path's legs, in the turn that the crane stands in."""
+    joints = path_joints(path, rig.crane.jib_height, 0.0 if start is None else start[SLEW])
+    if start is not None and rig.crane.slew.range is None:
+        joints[:, SLEW] += nearest_turn(joints[0, SLEW], start[SLEW]) - joints[0, SLEW]
+    top = rig.crane.jib_height - rig.pendulum.sling_length
+    return stretches_of(path, joints, top, options.corridor)
 
 
 def checked_start(start: Sequence[float] | Array | None) -> Array | None:

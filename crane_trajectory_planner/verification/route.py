@@ -134,9 +134,11 @@ def _follow(
             if first + len(entry) == count:  # the last legs may be shorter than a sample's stride
                 best = min(best, max(entry[-1], ratios[-1]))
             break
-        wider = max(gate, following, key=lambda each: each.limit)
-        reach = WAYPOINT_REACH * wider.limit
-        passing = wider.follower.passes(gate.stretch.point(1.0), slice(first, first + len(entry)))
+        narrower = min(gate, following, key=lambda each: each.limit)
+        reach = WAYPOINT_REACH * narrower.limit
+        passing = narrower.follower.passes(
+            gate.stretch.point(1.0), slice(first, first + len(entry))
+        )
         passing = np.where(entry <= slack, passing / reach, np.inf)
         open_steps = np.flatnonzero(passing <= slack)
         if not len(open_steps):

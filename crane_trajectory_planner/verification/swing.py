@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,15 +10,11 @@ from crane_trajectory_planner.model.crane import SwingLimits
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import HOIST
-from crane_trajectory_planner.physics.replay import Replay, residual_by_length_error
+from crane_trajectory_planner.physics.replay import Replay, length_errors, residual_by_length_error
 from crane_trajectory_planner.verification.peaks import at_most, smooth_peak
 
 RESIDUAL = "residual swing"
 UNCERTAIN_RESIDUAL = "residual swing within the rope tolerance"
-# Two neighbouring lengths drift this many radians apart over the lift, so no peak fits between.
-_PHASE_GAP = 0.2
-_MOST_LENGTHS = 600
 
 
 def swing_checks(
@@ -45,10 +40,7 @@ def uncertain_length_check(
     run: Replay, trajectory: Trajectory, limits: SwingLimits, options: Options
 ) -> Check:
     """Check the final residual over the whole band of lengths that the rope tolerance allows."""
-    frequency = run.pendulum.modes(run.position[:, HOIST])[0][0]
-    drift = options.rope_tolerance * float(np.sum(frequency[1:] * np.diff(run.time)))
-    count = min(math.ceil(drift / _PHASE_GAP) + 9, _MOST_LENGTHS)
-    errors = np.linspace(-1, 1, count) * options.rope_tolerance
+    errors = length_errors(trajectory, run.pendulum, options.rope_tolerance)
     residuals = residual_by_length_error(trajectory, run.pendulum, errors, options.initial_swing)
     worst = (smooth_peak(errors, residuals)[0], trajectory.duration)
     return at_most(UNCERTAIN_RESIDUAL, worst, limits.max_uncertain_residual, "rad", tolerance=0.0)

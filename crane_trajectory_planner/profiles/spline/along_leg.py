@@ -38,8 +38,8 @@ def swing_period(operation: Operation, track: Track) -> float:
     return float(operation.rig.pendulum.period(rope)) if track.moves_trolley else 0.0
 
 
-def rigid_timing(operation: Operation, leg: Leg) -> tuple[float, float]:
-    """Estimate the duration of a leg, and of its first ramp, if the load only leaned."""
+def leaning_limits(operation: Operation, leg: Leg) -> tuple[float, float, float]:
+    """Give the speed, acceleration and jerk of progress along a leg, if the load only leaned."""
     rig = operation.rig
     speed, acceleration, jerk = Track.along(leg).limits(rig)[:, 0].tolist()
     length = sum(rig.pendulum.lengths(max(leg.start[HOIST], leg.end[HOIST])))
@@ -53,20 +53,18 @@ def rigid_timing(operation: Operation, leg: Leg) -> tuple[float, float]:
     if travel[SLEW] * radius and not leg.cartesian:
         room = rig.crane.gravity * max(operation.max_load_radius - radius, 1e-4) / length
         speed = min(speed, math.sqrt(min(radial, room) / radius) / travel[SLEW])
-    # The top speed is the least of the limit, and of what the other two limits allow in time.
+    return speed, acceleration, jerk
+
+
+def rigid_timing(operation: Operation, leg: Leg) -> tuple[float, float]:
+    """Give the least duration of a leg under its `leaning_limits`, and that of the first ramp."""
+    speed, acceleration, jerk = leaning_limits(operation, leg)
     easing = acceleration / jerk
-    speed = min(speed, acceleration / 2 * (math.sqrt(easing**2 + 4 / acceleration) - easing))
-    if speed < acceleration * easing:
-        speed = min(
-            Track.along(leg).limits(rig)[0, 0],
-            max(speed, (jerk / 4) ** (1 / 3)),
-            acceleration * easing,
-        )
-    ramp = (
-        speed / acceleration + easing
-        if speed >= acceleration * easing
-        else 2 * math.sqrt(speed / jerk)
-    )
+    # A short leg ends before the top speed is reached, and a shorter one before full acceleration.
+    reachable = acceleration / 2 * (math.sqrt(easing**2 + 4 / acceleration) - easing)
+    speed = min(speed, reachable if reachable >= acceleration * easing else (jerk / 4) ** (1 / 3))
+    full = speed >= acceleration * easing
+    ramp = speed / acceleration + easing if full else 2 * math.sqrt(speed / jerk)
     return 1 / speed + ramp, ramp
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import daqp
@@ -37,6 +38,7 @@ class Pace:
     time_step: float
     near: float = 0.02
     steps: int = 40
+    longest: float = math.inf
 
 
 class Solver:
@@ -85,6 +87,8 @@ class Solver:
             if moved is None:
                 candidate = self.restarted(candidate, candidate.duration + pace.time_step)
                 continue
+            if moved.slack > 1e-7 and min(candidate.duration, moved.duration) > pace.longest:
+                break
             change = moved.duration - candidate.duration
             settled = (
                 abs(change) < min(0.01 * pace.time_scale, 0.9 * reach)
@@ -209,6 +213,8 @@ class Solver:
             lower[:time] = -speeds[free] / unit
         shortest = max(duration - reach, min(SHORTEST_MOTION, duration))
         lower[time], upper[time], lower[size - 1] = shortest / duration - 1, reach / duration, 0.0
+        shift = (reach or self._pace.time_step) / duration
+        lower[time + 1 : size - 1], upper[time + 1 : size - 1] = -shift, shift
         sense = np.zeros(len(upper), np.int32)
         sense[places] = self._place_sense
         sense[time] = 0 if reach else _EQUALITY
