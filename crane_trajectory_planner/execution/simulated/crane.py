@@ -99,12 +99,11 @@ class SimulatedCrane:
 
     def swing(self) -> tuple[float, ...]:
         """Give the rope's true (radial, tangential, and their two rates)."""
-        joints = np.array(self.position), np.array(self.velocity)
-        return tuple(self.load.pendulum.swing_of(self.load.state, *joints).tolist())
+        return self.load.swing()
 
     def residual(self) -> float:
         """Give the largest angle from the vertical that the load would reach under still axes."""
-        return float(self.load.pendulum.residual(self.load.state, self.position[HOIST]))
+        return self.load.residual()
 
     def joint_state(self) -> JointSample:
         """Read the encoders. While `joint_states_stale`, this repeats the last reading."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from crane_trajectory_planner.model.values import MAX_MAGNITUDE
+
 # Position, velocity and acceleration.
 Motion = tuple[float, float, float]
 # The motion at the start, in the middle and at the end of one step.
@@ -22,7 +24,8 @@ class Drive:
 
     def follow(self, command: Stages, step: float) -> Stages:
         """Move for `step` seconds, over which the command is smooth."""
-        if self.stalled or not math.isfinite(sum(command[0]) + sum(command[2])):
+        # The controller passes NaN and worse on; the drive holds still for them.
+        if self.stalled or not math.hypot(*command[0], *command[1], *command[2]) < MAX_MAGNITUDE:
             held = (self.motion[0], 0.0, 0.0)
             stages = (held, held, held)
         elif self.lag < _NEGLIGIBLE_LAG:

@@ -12,7 +12,7 @@ import numpy as np
 
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.simulated.drive import Motion, Stages
-from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY
+from crane_trajectory_planner.model.values import HOIST, MAX_MAGNITUDE, SLEW, TROLLEY, Array
 from crane_trajectory_planner.physics.replay import OVERTURNED, step_length
 from crane_trajectory_planner.physics.rig import Rig
 
@@ -44,8 +44,7 @@ class HangingLoad:
 
     def set_swing(self, swing: Sequence[float]) -> None:
         """Put the load at (radial, tangential, and their two rates) from the wind's lean."""
-        position, velocity, _ = np.array(self._joints).T
-        state = self.pendulum.state_of((*swing, 0.0, 0.0)[:4], position, velocity)
+        state = self.pendulum.state_of((*swing, 0.0, 0.0)[:4], *self._position_and_velocity())
         self.state = [complex(entry) for entry in state]
         wind = self.air_velocity()
         slope = self._drag * abs(wind) * wind / self.pendulum.gravity
@@ -59,8 +58,16 @@ class HangingLoad:
         speed = math.sqrt(self.pendulum.gravity * sum(self._lengths()))
         self.state[-1] += speed * complex(radial, tangential) * cmath.rect(1, self._joints[SLEW][0])
 
+    def swing(self) -> tuple[float, ...]:
+        """Give the rope's (radial, tangential, and their two rates)."""
+        return tuple(self.pendulum.swing_of(self.state, *self._position_and_velocity()).tolist())
+
+    def residual(self) -> float:
+        """Give the largest angle from the vertical that the load would reach under still axes."""
+        return float(self.pendulum.residual(self.state, self._rope()))
+
     def angles(self) -> tuple[float, float]:
-        """Give the rope's radial and tangential angle, much faster than `Pendulum.swing_of`."""
+        """Give the rope's radial and tangential angle, much faster than `swing`."""
         lean = self.state[0] * cmath.rect(1 / self._lengths()[0], -self._joints[SLEW][0])
         return math.atan2(lean.real, math.sqrt(1 - abs(lean) ** 2)), math.asin(lean.imag)
 
@@ -70,7 +77,7 @@ class HangingLoad:
 
     def longest_step(self) -> float:
         """Give the step that verification would take, on a rope a little shorter than this."""
-        rope = self._joints[HOIST][0]
+        rope = self._rope()
         if not self._step_for[0] <= rope <= 1.25 * self._step_for[0]:
             self._step_for = (0.9 * rope, step_length(self.pendulum, 0.9 * rope))
         return self._step_for[1]
@@ -96,8 +103,16 @@ class HangingLoad:
         self._age += step
         self._keep_below_the_jib()
 
+    def _rope(self) -> float:
+        return max(self._joints[HOIST][0], _SHORTEST_ROPE)
+
     def _lengths(self) -> tuple[float, ...]:
-        return self.pendulum.lengths(max(self._joints[HOIST][0], _SHORTEST_ROPE))
+        return self.pendulum.lengths(self._rope())
+
+    def _position_and_velocity(self) -> tuple[Array, Array]:
+        position, velocity, _ = np.array(self._joints).T
+        position[HOIST] = self._rope()
+        return position, velocity
 
     def _push(self, step: float) -> complex:
         if self._air is None:
@@ -108,8 +123,8 @@ class HangingLoad:
     def _keep_below_the_jib(self) -> None:
         """Let a link that was flung to the horizontal, where the equations end, fall from there."""
         for link, length in enumerate(self._lengths()):
-            offset = self.state[2 * link]
-            if not abs(offset) <= OVERTURNED * length:
+            offset, rate = self.state[2 * link : 2 * link + 2]
+            if not (abs(offset) <= OVERTURNED * length and abs(rate) < MAX_MAGNITUDE):
                 direction = cmath.phase(offset) if cmath.isfinite(offset) else 0.0
                 self.state[2 * link : 2 * link + 2] = cmath.rect(OVERTURNED * length, direction), 0j
 

@@ -2,15 +2,18 @@ import math
 
 import numpy as np
 import pytest
-from cranes import SCALE
+from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
 from scipy.integrate import solve_ivp
 from simulated import START, scale_crane, smooth_move
 
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.simulated.command import Command
-from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.values import TROLLEY
 from crane_trajectory_planner.physics.replay import replay
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.planning import plan_lift
 
 MOVE = smooth_move((0.6, 1.0, -1.5), 9)
 SINGLE = Load(mass=20, area=0.5)
@@ -30,6 +33,24 @@ def test_an_ideal_crane_swings_as_verification_says(load, tick, epoch):
     assert crane.residual() == pytest.approx(expected.residual(), abs=2e-6)
     assert crane.swing()[:2] == pytest.approx(expected.swing()[-1, :2], abs=2e-6)
     assert crane.load.angles() == pytest.approx(crane.swing()[:2], abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("crane", "path", "load"),
+    [
+        (SCALE, REFERENCE_LIFT, Load()),
+        (SITE, SITE_LIFT, Load(mass=2000, hook_mass=300, sling_length=6)),
+    ],
+    ids=["reference", "site-in-slings"],
+)
+def test_a_verified_plan_leaves_its_verified_residual(crane, path, load):
+    plan = plan_lift(path, crane, Options(optimizer="sweep", select="fastest", load=load))
+    simulated = SimulatedCrane(Rig(crane, load), path.positions[0])
+    simulated.send(plan.trajectory)
+    simulated.advance_to(plan.duration)
+    assert simulated.position == pytest.approx(path.positions[-1], abs=1e-9)
+    expected = plan.verification.residual_swing
+    assert simulated.residual() == pytest.approx(expected, abs=math.radians(1e-4))
 
 
 @pytest.mark.parametrize("lag", [0.002, 0.1, 1.0])
@@ -58,7 +79,7 @@ def test_a_sudden_start_leaves_the_load_behind(lag):
 
 
 @pytest.mark.parametrize("load", [SINGLE, DOUBLE], ids=["single", "double"])
-@pytest.mark.parametrize("target", [(3.0, 7.0, 4.0), (0.5, 2.5, -1.0), (1e9, 1e9, 1e9)])
+@pytest.mark.parametrize("target", [(3.0, 7.0, 4.0), (0.5, 2.5, 0.0), (1e9,) * 3, (1e300,) * 3])
 def test_a_wild_command_leaves_the_state_finite(load, target):
     crane = scale_crane(load, swing=(0.1, 0.1))
     crane.follow(Command((0, 1, 2), None, [0.2], [target]))
