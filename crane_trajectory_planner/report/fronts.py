@@ -10,7 +10,7 @@ from crane_trajectory_planner.report.charts import Chart
 
 
 def front_charts(plan: Plan) -> list[Chart]:
-    """Chart the front of every operation that has a choice of points."""
+    """Chart the front of every operation that has one."""
     return [
         _front_chart(number, operation)
         for number, operation in enumerate(plan.operations, start=1)

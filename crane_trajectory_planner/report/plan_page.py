@@ -7,16 +7,17 @@ from collections.abc import Iterator
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.physics.energy import DriveEnergy, drive_energy
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.route import Route
 from crane_trajectory_planner.report import tables
 from crane_trajectory_planner.report.fronts import front_charts
 from crane_trajectory_planner.report.histories import Histories
 from crane_trajectory_planner.report.length_error import length_error_chart
 from crane_trajectory_planner.report.loading import loading_charts, utilisation
 from crane_trajectory_planner.report.page import render_page
-from crane_trajectory_planner.report.route import Route
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.scene import Scene
 from crane_trajectory_planner.report.wording import number, quantity, seconds
+from crane_trajectory_planner.verification.peaks import JERK_TOLERANCE, TOLERANCE
 
 
 def plan_report(plan: Plan) -> str:
@@ -29,6 +30,7 @@ def plan_report(plan: Plan) -> str:
         plan=plan,
         figures=list(_key_figures(histories, energy)),
         checks=[tables.CheckRow.of(check) for check in plan.verification.checks],
+        tolerances=(TOLERANCE, JERK_TOLERANCE),
         scene=Scene(plan, Route.of(plan, rig), runs),
         operations=list(tables.operation_rows(plan)),
         histories=histories,
@@ -45,7 +47,7 @@ def _key_figures(histories: Histories, energy: DriveEnergy | None) -> Iterator[t
     yield "Duration", seconds(plan.duration)
     if plan.stopped_at is not None:
         yield "Time to stop", seconds(plan.duration - plan.stopped_at)
-    yield "Residual swing", quantity(plan.verification.residual_swing, "rad")
+    yield "Residual swing at the end", quantity(plan.verification.residual_swing, "rad")
     yield "Effort", number(plan.effort)
     if energy is not None:
         yield "Drive energy", quantity(energy.kwh, "kWh")

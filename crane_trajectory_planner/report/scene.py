@@ -15,16 +15,16 @@ from crane_trajectory_planner.model.site import Sector, Zone
 from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
 from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
 from crane_trajectory_planner.physics.outlines import Prism, jib_length, zone_prism
+from crane_trajectory_planner.physics.route import Route
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
-from crane_trajectory_planner.report.route import Route
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.structure import jib_lines, mast_lines
 
 _MOST_POSES = 8000
 _MOST_MARKED_WAYPOINTS = 60
 _STEEL = "#9a7b1c"
-_LABEL_GROUND = "rgba(255, 255, 255, 0.8)"
+_LABEL_PIXELS = 18
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Scene:
         traces += [_flat(trace) for trace in self._ways()]
         traces.append(_unlisted(charts.markers([0], [0], "Mast", _STEEL, symbol="square")))
         traces += [_flat(trace) for trace in self._moving_parts()]
-        low, high = self._extent(np.zeros((1, 3)))
+        low, high = self._extent(np.zeros((1, 3)), [prism for _, prism in self._zones])
         y_axis = charts.axis("y (m)", range=[low[1], high[1]], scaleanchor="x", zeroline=False)
         x_axis = charts.axis("x (m)", range=[low[0], high[0]], zeroline=False)
         layout = charts.layout(x_axis, y_axis, annotations=list(self._labels()))
@@ -66,12 +66,15 @@ class Scene:
         if self.route.widest:
             traces.append(_solid(*self.route.corridor_surface(), charts.SKY, 0.25, "Corridor"))
         traces += self._moving_parts()
-        low, high = self._extent(self._swept())
+        things = [prism for zone, prism in self._zones if not isinstance(zone, Sector)]
+        low, high = self._extent(self._swept(), things)
         low[2] = min(crane.ground_height, 0.0) - 0.01 * crane.jib_height
-        size = 1.35 * (high - low) / np.linalg.norm(high - low)
+        # The view is two units across, and the box must fit with its labels however it is turned.
+        extent = high - low
+        size = extent / max(np.linalg.norm(extent) / 2.1, np.linalg.norm(extent[:2]) / 1.9)
         scene: dict[str, Any] = {
             f"{name}axis": {"title": {"text": f"{name} (m)"}, "range": [first, last], "nticks": 6}
-            | {"gridcolor": charts.GRID, "zeroline": False, "showspikes": False}
+            | {"gridcolor": charts.GRID, "zeroline": False, "showspikes": False, "tickangle": 0}
             for name, first, last in zip("xyz", low.tolist(), high.tolist(), strict=True)
         }
         scene |= {
@@ -138,9 +141,10 @@ class Scene:
             spine = (prism.one_side + prism.other_side) / 2
             place = (spine[(len(spine) - 1) // 2] + spine[len(spine) // 2]) / 2
             yield label(complex(place), charts.plain_text(zone.name), font={"color": "#8f3f00"})
-        start, end = (complex(*point[:2]) for point in self.runs[0].load_position[[0, -1]])
-        yield label(start, "start", yshift=17, bgcolor=_LABEL_GROUND)
-        yield label(end, "end", yshift=-17, bgcolor=_LABEL_GROUND)
+        way = self.runs[0].load_position @ np.array([1, 1j, 0])
+        for text, points, aside in (("start", way, 1j), ("end", way[::-1], -1j)):
+            shift = _LABEL_PIXELS * (_facing_away(points) or aside)
+            yield label(complex(points[0]), text, xshift=1.4 * shift.real, yshift=shift.imag)
 
     def _swept(self) -> Array:
         """Give the places that the jib's two ends and the crane's top pass through."""
@@ -150,10 +154,10 @@ class Scene:
         ends = np.outer([np.nanmin(jib[:, 0]), np.nanmax(jib[:, 0])], turns).ravel()
         return np.column_stack([ends.real, ends.imag, np.full(len(ends), np.nanmax(jib[:, 2]))])
 
-    def _extent(self, also: Array) -> tuple[Array, Array]:
-        """Give the corners of a box about the lift, the zones near the crane, and `also`."""
+    def _extent(self, also: Array, prisms: Sequence[Prism]) -> tuple[Array, Array]:
+        """Give the corners of a box about the lift, `also`, and `prisms` where they are near."""
         near = 1.2 * jib_length(self.plan.crane)
-        zones = [prism.triangles()[0] for _, prism in self._zones]
+        zones = [prism.triangles()[0] for prism in prisms]
         limit = np.array([near, near, self.plan.crane.jib_height])
         ways = [self.route.points + side * self.route.widest for side in (-1, 1)]
         ways += [run.load_position for run in self.runs]
@@ -166,13 +170,20 @@ class Scene:
         """Look at the side on which the load spends its time, askew so that the jib shows."""
         joints = self.plan.trajectory.position
         bearing = np.angle(trolley_position(joints).mean()) - 0.6
-        eye = {"x": 1.35 * float(np.cos(bearing)), "y": 1.35 * float(np.sin(bearing)), "z": 0.55}
-        return {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.14}}
+        eye = {"x": 1.35 * float(np.cos(bearing)), "y": 1.35 * float(np.sin(bearing)), "z": 0.6}
+        return {"eye": eye, "projection": {"type": "orthographic"}}
 
 
 def _poses(run: Run) -> NDArray[np.int64]:
     count = len(run.trajectory.time)
     return np.linspace(0, count - 1, min(count, _MOST_POSES)).round().astype(np.int64)
+
+
+def _facing_away(points: ComplexArray) -> complex:
+    """Give the direction opposite to that in which a line sets off, or 0 if it never does."""
+    offsets = points[0] - points
+    gone = offsets[np.abs(offsets) > max(0.05 * np.abs(offsets).max(), 1e-3)]
+    return complex(gone[0] / abs(gone[0])) if len(gone) else 0j
 
 
 def _line(points: Array, name: str, color: str = charts.INK, **style: Any) -> Trace:

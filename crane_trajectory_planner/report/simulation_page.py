@@ -13,10 +13,10 @@ from crane_trajectory_planner.model.simulation import Simulation
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.physics.kinematics import trolley_position
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.route import Route
 from crane_trajectory_planner.report import charts, tables
 from crane_trajectory_planner.report.histories import Histories
 from crane_trajectory_planner.report.page import render_page
-from crane_trajectory_planner.report.route import Route
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.scene import Scene
 from crane_trajectory_planner.report.wording import quantity, seconds

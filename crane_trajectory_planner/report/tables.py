@@ -17,6 +17,7 @@ from crane_trajectory_planner.report.wording import number, quantity, seconds, s
 Row = tuple[str, ...]
 
 _ALWAYS_SHOWN = ("profile", "optimizer", "select")
+_SHOWN_WITH_THE_CRANE = ("load_mass", "hook_mass", "sling_length")
 _DEGREE_UNITS = ("rad", "rad", "rad/s", "rad/s")
 
 
@@ -76,8 +77,9 @@ def option_rows(plan: Plan) -> Iterator[Row]:
     yield "Waypoints", f"{len(plan.path.waypoints):,}, in {coordinates}"
     for name, value in plan.options.by_name().items():
         spec = OPTION_SPECS[name]
-        replaced = name == "select" and plan.options.within is not None
-        if (value != spec.default or name in _ALWAYS_SHOWN) and not replaced:
+        if name in _SHOWN_WITH_THE_CRANE or (name == "select" and plan.options.within):
+            continue
+        if value != spec.default or name in _ALWAYS_SHOWN:
             yield sentence(name.replace("_", " ")), _option_text(value, spec.unit)
 
 

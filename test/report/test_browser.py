@@ -1,10 +1,13 @@
 """Each page here is also held to no request and no console error, by `open_report`."""
 
+import base64
+import io
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from cranes import SITE, SITE_LIFT, SITE_ZONES
+from PIL import Image
 from report_plans import CHARTED, SLUNG, eased_plan, shuttle
 
 from crane_trajectory_planner.model.path import LiftPath
@@ -71,6 +74,14 @@ def test_scrubbing_puts_trolley_hook_and_load_where_the_pendulum_has_them(report
     slings = np.unique(report.drawn("in-space", "slings"), axis=0)
     assert sorted(slings[:, 2]) == pytest.approx([load[2]] * 4 + [hook[2]], abs=2e-3)
     assert "operation 2 (slew)" in report.page.locator("#readout").inner_text()
+
+
+def test_the_3d_view_keeps_its_picture_for_the_printer(report):
+    report.scrub_to(20)
+    report.page.locator("#in-space").screenshot()
+    address = report.page.evaluate("inSpace.querySelector('canvas').toDataURL()")
+    picture = Image.open(io.BytesIO(base64.b64decode(address.split(",")[1])))
+    assert len(picture.convert("L").getcolors()) > 50
 
 
 def test_charts_over_time_zoom_together(report):

@@ -11,6 +11,12 @@ const CHART_CONFIG = {
 };
 const timeCharts = [...document.querySelectorAll(".over-time")];
 
+// A WebGL canvas prints blank unless it keeps its picture, and plotly has no setting for that.
+const getContext = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, settings) {
+  return getContext.call(this, kind, { ...settings, preserveDrawingBuffer: true });
+};
+
 function hasWebGL() {
   return Boolean(document.createElement("canvas").getContext("webgl"));
 }

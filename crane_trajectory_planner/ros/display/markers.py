@@ -18,7 +18,7 @@ from crane_trajectory_planner.physics.kinematics import in_space, trolley_positi
 from crane_trajectory_planner.physics.outlines import zone_prism
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.report.route import Route
+from crane_trajectory_planner.physics.route import Route
 from crane_trajectory_planner.ros.display.urdf import drawing_unit
 
 _COLORS = {

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.report.route import Route
+from crane_trajectory_planner.physics.route import Route
 
 
 def route_of(path, options):
