@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import as_completed
+from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -79,17 +79,23 @@ def _outcomes(lifts: list[Lift], crane: Crane, given: Namespace) -> Iterator[Out
 
 
 def _planned(jobs: list[tuple[Lift, Job]], given: Namespace) -> Iterator[Outcome]:
-    local = given.scheduler is None
+    local, orphans = given.scheduler is None, []
     with local_cores(len(jobs), given.workers) if local else dask_cluster(given.scheduler) as pool:
-        pending = {pool.submit(Job.run, job): lift for lift, job in jobs}
+        pending = {pool.submit(Job.run, job): (lift, job) for lift, job in jobs}
         for future in as_completed(pending):
-            lift = pending.pop(future)
+            lift, job = pending.pop(future)
             try:
                 outcome, files = future.result()
                 write_files(lift.out, files)
-            except Exception as error:  # noqa: BLE001 (even a worker's death spoils no other lift)
+            except Exception as error:  # noqa: BLE001 (no fault may spoil the other lifts)
+                if isinstance(error, BrokenExecutor) and len(jobs) > 1:
+                    orphans.append((lift, job))
+                    continue
                 outcome = _failed(lift, error)
             yield outcome
+    # A worker that dies takes its pool along. Alone, the lift that killed it harms no other.
+    for orphan in orphans:
+        yield from _planned([orphan], given)
 
 
 def _earlier_plan(lift: Lift, job: Job) -> Plan | None:

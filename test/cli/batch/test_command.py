@@ -1,0 +1,158 @@
+import csv
+import multiprocessing
+import os
+import shutil
+import socket
+import sys
+from pathlib import Path
+
+import pytest
+
+from crane_trajectory_planner.cli.batch import command, executors
+from crane_trajectory_planner.files import read_plan
+from crane_trajectory_planner.planning import plan_lift
+
+BATCH = "batch week --crane scale.yaml --optimizer sweep --select fastest --no-report --out plans"
+
+
+@pytest.fixture(autouse=True)
+def week(workspace):  # noqa: ARG001
+    Path("week").mkdir()
+    for name in ("a.csv", "b.csv"):
+        shutil.copy("short.csv", f"week/{name}")
+
+
+def summary(column="status", folder="plans"):
+    with Path(folder, "summary.csv").open(encoding="utf-8", newline="") as stream:
+        return {row["file"]: row[column] for row in csv.DictReader(stream)}
+
+
+def edit(file, old, new):
+    Path(file).write_text(Path(file).read_text().replace(old, new))
+
+
+def test_each_lift_gets_its_own_load_and_plan(crane_plan):
+    Path("week/loads.csv").write_text("File;Load (t);Sling length (m)\nA;0,002;0,5\n")
+    for ignored in ("notes.txt", ".hidden.csv", "~$open.xlsx"):
+        Path("week", ignored).write_text("?")
+    result = crane_plan(f"{BATCH} --load-mass 5".replace("--no-report", ""))
+    a, b = read_plan("plans/a"), read_plan("plans/b")
+    assert (result.status, result.err) == (0, "")
+    assert (a.options.load.mass, a.options.load.sling_length, b.options.load.mass) == (2, 0.5, 5)
+    assert a.options.workers == 1
+    assert summary("duration_s") == {"a.csv": repr(a.duration), "b.csv": repr(b.duration)}
+    assert f"{a.duration:.2f}" in result.out
+    assert Path("plans/a/report.html").exists()
+
+
+def test_a_bad_file_or_load_spoils_no_other_lift(crane_plan):
+    Path("week/c.csv").write_bytes(b"\0\1\0\0")
+    Path("week/d.csv").write_text("slew_deg,trolley_m,hoist_m\n0,99,3")
+    Path("week/loads.csv").write_text("file,load_mass_kg\nb.csv,heavy\naa.csv,1")
+    result = crane_plan(BATCH)
+    failed = dict.fromkeys(["aa.csv", "b.csv", "c.csv", "d.csv"], "bad input")
+    assert (result.status, summary()) == (2, {"a.csv": "planned"} | failed)
+    assert "did you mean 'a.csv'" in summary("message")["aa.csv"]
+    assert result.err.count("crane-plan: error:") == 4
+
+
+def test_a_lift_that_is_no_longer_safe_loses_its_old_plan(crane_plan):
+    crane_plan(BATCH)
+    edit("scale.yaml", "swing:", "load_chart: {includes_hook: false, rows: [[8, 10]]}\nswing:")
+    Path("week/loads.csv").write_text("file,load_mass_kg\na,5\nb,50")
+    assert crane_plan(BATCH).status == 3
+    assert summary() == {"a.csv": "planned", "b.csv": "no safe plan"}
+    assert not list(Path("plans/b").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "redone"),
+    [
+        (lambda: edit("week/a.csv", ",", ";"), "--workers 2", ""),
+        (lambda: edit("week/a.csv", "3.5", "3.6"), "", "a"),
+        (lambda: Path("week/loads.csv").write_text("file,load_kg\nb,1"), "", "b"),
+        (lambda: Path("plans/b/trajectory.csv").write_text("time"), "", "b"),
+        (lambda: edit("scale.yaml", "0.25", "0.24"), "", "ab"),
+        (lambda: None, "--sling-length 0.2", "ab"),
+    ],
+    ids=["nothing", "path", "load", "damaged plan", "crane", "options"],
+)
+def test_a_rerun_plans_only_what_changed(crane_plan, change, flags, redone):
+    crane_plan(BATCH)
+    before = {name: Path("plans", name, "plan.json").stat().st_ino for name in "ab"}
+    change()
+    assert crane_plan(f"{BATCH} {flags}").status == 0
+    for name in "ab":
+        rewritten = Path("plans", name, "plan.json").stat().st_ino != before[name]
+        assert rewritten == (name in redone)
+        assert summary()[f"{name}.csv"] == ("planned" if rewritten else "skipped")
+
+
+@pytest.mark.skipif(multiprocessing.get_start_method() != "fork", reason="workers miss the patch")
+def test_a_lift_that_kills_its_worker_spoils_no_other(crane_plan, monkeypatch):
+    def plan_or_die(path, crane, options):
+        return os._exit(1) if options.load.mass else plan_lift(path, crane, options)
+
+    monkeypatch.setattr(command, "plan_lift", plan_or_die)
+    Path("week/loads.csv").write_text("file,load_kg\na,1")
+    assert crane_plan(f"{BATCH} --workers 1").status == 1
+    assert summary() == {"a.csv": "failed", "b.csv": "planned"}
+
+
+def test_files_of_one_stem_keep_their_plans_apart(crane_plan):
+    shutil.copy("short.csv", "week/a.tsv")
+    assert crane_plan(BATCH).status == 0
+    assert {each.name for each in Path("plans").iterdir()} == {"a.csv", "a.tsv", "b", "summary.csv"}
+
+
+def test_plans_may_go_beside_their_paths(crane_plan):
+    assert [crane_plan(f"{BATCH} --out week").status for _ in range(2)] == [0, 0]
+    assert summary(folder="week") == {"a.csv": "skipped", "b.csv": "skipped"}
+
+
+def test_users_text_stays_text_in_the_summary(crane_plan):
+    for name in ("=1+1.csv", "@x;-2.csv", "\tü\n.csv", os.fsdecode(b"\xff.csv")):
+        Path("week", name).touch()
+    crane_plan(BATCH)
+    assert set(summary()) > {"'=1+1.csv", "'@x;'-2.csv", "\\tü\\n.csv", "\\udcff.csv"}
+
+
+@pytest.mark.parametrize(("folder", "message"), [("absent", "cannot read"), ("empty", "no path")])
+def test_a_folder_without_lifts_is_bad_input(crane_plan, folder, message):
+    Path("empty").mkdir()
+    result = crane_plan(BATCH.replace("week", folder))
+    assert result.status == 2
+    assert message in result.err
+
+
+def test_a_dask_cluster_makes_the_same_plans_without_seeing_the_files(crane_plan, monkeypatch):
+    from distributed import LocalCluster
+
+    crane_plan(BATCH.replace("plans", "local"))
+    Path("week/c.csv").write_text("slew_deg,trolley_m,hoist_m\n0,99,3")
+    Path("elsewhere").mkdir()
+    with monkeypatch.context() as away:
+        away.chdir("elsewhere")
+        cluster = LocalCluster(
+            n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        )
+    with cluster:
+        result = crane_plan(f"{BATCH} --scheduler {cluster.scheduler_address}")
+    assert result.status == 2
+    assert summary() == {"a.csv": "planned", "b.csv": "planned", "c.csv": "bad input"}
+    assert read_plan("plans/a").duration == read_plan("local/a").duration
+    assert not list(Path("elsewhere").iterdir())
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(crane_plan, monkeypatch):
+    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        result = crane_plan(f"{BATCH} --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert result.status == 2
+    assert "cannot reach a Dask scheduler" in result.err
+
+
+def test_without_dask_the_error_names_the_extra(crane_plan, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "[dask]" in crane_plan(f"{BATCH} --scheduler unused").err
