@@ -16,6 +16,7 @@ SUITES = [
     "speed",
     "scaling",
     "membership",
+    "search_overhead",
     "optimality",
 ]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, HOIST, TROLLEY, Array
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, TROLLEY, Array
 from crane_trajectory_planner.physics.kinematics import trolley_position
 from crane_trajectory_planner.profiles.bezier.curve import joints, progress
 from crane_trajectory_planner.profiles.bezier.swing import Swing
@@ -62,10 +62,7 @@ def swing_peaks(operation: Operation, swing: Swing) -> list[Peak]:
     angles = np.abs(operation.rig.pendulum.swing_of(state, position, np.zeros_like(position)))
     outermost = max(operation.leg.start[TROLLEY], operation.leg.end[TROLLEY])
     overhang = _highest(np.abs(trolley_position(position) + swing.offset)) - outermost
-    # A lift may end at the load chart's very radius, with the swing that counts as none.
-    room = (
-        operation.max_load_radius - outermost + operation.max_residual * position[..., HOIST].min()
-    )
+    room = operation.max_load_radius - outermost
     return [
         Peak("radial swing", _highest(angles[..., 0]), limits.max_radial, "rad"),
         Peak("tangential swing", _highest(angles[..., 1]), limits.max_tangential, "rad"),

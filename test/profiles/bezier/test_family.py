@@ -11,8 +11,9 @@ from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.physics.kinematics import Leg, trolley_position
 from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.profiles import Operation, motions_of
+from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.bezier import family
+from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.search import choose, find_front
 from crane_trajectory_planner.verification import verify
 
@@ -120,11 +121,11 @@ def test_deflection_and_load_radius_slow_the_motion_just_enough():
     run = replay(fastest(replace(TROLLEY, max_deflection=0.03)), TROLLEY.rig.pendulum)
     assert 0.0297 < np.abs(run.states[0]).max() <= 0.03
     run = replay(fastest(replace(SLEW, max_load_radius=2.51)), SLEW.rig.pendulum)
-    assert 2.509 < np.abs(trolley_position(run.position) + run.states[0]).max() <= 2.5105
+    assert 2.509 < np.abs(trolley_position(run.position) + run.states[0]).max() <= 2.51
 
 
-def test_a_trolley_may_end_at_the_load_charts_very_radius():
-    assert fastest(replace(TROLLEY, max_load_radius=2.5)).duration == fastest(TROLLEY).duration
+def test_a_trolley_may_end_within_a_millimetre_of_the_greatest_load_radius():
+    assert fastest(replace(TROLLEY, max_load_radius=2.5004)).duration == fastest(TROLLEY).duration
 
 
 def test_caution_widens_the_margins():

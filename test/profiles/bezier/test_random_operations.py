@@ -11,7 +11,8 @@ from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.profiles import Operation, motions_of
+from crane_trajectory_planner.profiles import motions_of
+from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.verification import verify
 
 
