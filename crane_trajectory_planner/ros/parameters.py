@@ -76,7 +76,9 @@ class Names:
 def declare_names(node: Node) -> Names:
     """Declare the parameters that the planner and the simulator must agree on."""
     joints = tuple(
-        declare(node, f"{axis}_joint", f"{axis}_joint", f"Name of the {axis} joint.", read_only=True)
+        declare(
+            node, f"{axis}_joint", f"{axis}_joint", f"Name of the {axis} joint.", read_only=True
+        )
         for axis in AXES
     )
     controllers = declare(

@@ -1,0 +1,1 @@
+"""The state machine that takes a lift from its request to rest."""

@@ -1,0 +1,68 @@
+"""Before a lift: is the load still, and if not, can its swing be planned for?"""
+
+from __future__ import annotations
+
+import math
+
+from crane_trajectory_planner.errors import format_quantity
+from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.lift.sensors import Sensors
+from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.physics.rig import Rig
+
+_PHASE_ACCURACY = 0.01
+# A small swing never shows its phase well, and needs it less.
+_MOST_PERIODS = 6
+
+
+class LoadWatch:
+    """Watches the load of a crane that rests at `position`, or at an unknown one, from `now` on."""
+
+    def __init__(
+        self, sensors: Sensors, settings: Settings, rig: Rig, position: Array | None, now: float
+    ) -> None:
+        self._sensors, self._settings, self._blind = sensors, settings, position is None
+        rope = rig.reach[1, HOIST] if position is None else position[HOIST]
+        self._period = float(rig.pendulum.period(max(rope, 0.1)))
+        self._patience = now + _MOST_PERIODS * self._period
+
+    @property
+    def measured(self) -> bool:
+        """Whether a sensor reports the swing."""
+        return self._sensors.fresh_swing(self._settings.sensor_timeout) is not None
+
+    def swings(self) -> bool:
+        """Say whether both the readings and the estimate, which knows a lean, show a swing."""
+        tolerance = self._settings.start_swing_tolerance
+        if not self.measured or self._peak() <= tolerance:
+            return False
+        estimator = self._sensors.estimator
+        return self._blind or estimator.pose is None or estimator.amplitude() > tolerance
+
+    def is_known(self, now: float, start: float | None) -> bool:
+        """Say whether enough was seen: of a swing, enough to tell its phase at any `start`."""
+        if not self.measured or now >= self._patience:
+            return True
+        readings = self._sensors.swings
+        periods = (readings[-1].time - readings[0].time) / self._period
+        if self._peak() <= self._settings.start_swing_tolerance:
+            return periods >= 1 / 4
+        if periods < 1 / 2:
+            return False
+        needs_phase = start is not None and self.swings()
+        return (
+            not needs_phase or self._sensors.estimator.phase_error(start or now) <= _PHASE_ACCURACY
+        )
+
+    def refusal(self, why: str) -> RefusalError:
+        """Make the error for a swing that is not planned for."""
+        seen = format_quantity(round(self._peak(), 4), "rad")
+        most = format_quantity(self._settings.start_swing_tolerance, "rad")
+        message = f"the load swings by {seen}, start_swing_tolerance is {most}, and {why}"
+        return RefusalError(Code.NOT_AT_REST, message)
+
+    def _peak(self) -> float:
+        readings = self._sensors.swings
+        lately = (each for each in readings if each.time >= readings[-1].time - self._period / 2)
+        return max((math.hypot(*each.swing[:2]) for each in lately), default=0.0)

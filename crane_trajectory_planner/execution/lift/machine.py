@@ -1,0 +1,165 @@
+"""One crane's lifts, one at a time, and the latch that a stop or a fault closes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.execution.lift.motion import Motion
+from crane_trajectory_planner.execution.lift.outcome import Code, Outcome, outcome_of
+from crane_trajectory_planner.execution.lift.preparation import Preparation
+from crane_trajectory_planner.execution.lift.request import Lift, Request
+from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.model.path import LiftPath
+
+_IDLE_CLOCK_TOLERANCE = Settings().clock_jump_tolerance
+
+
+class LiftMachine:
+    """Serves requests from any source. Call it from one thread, and `tick` it often.
+
+    `lift` is the one being prepared or run, and `motion` is set once it has been sent. While
+    `latch` holds the cause of a stop, nothing moves.
+    """
+
+    def __init__(self, equipment: Equipment) -> None:
+        self.equipment = equipment
+        self.lift: Lift | None = None
+        self.motion: Motion | None = None
+        self.latch: Outcome | None = None
+        self._preparation: Preparation | None = None
+        self._successor: Lift | None = None
+        self._unfinished: tuple[LiftPath, float] | None = None
+
+    @property
+    def waits_for_worker(self) -> bool:
+        """Whether a clock that is able to wait, as a simulated one is, should do so."""
+        if self._preparation:
+            return self._preparation.computing
+        return self.motion is not None and self.motion.short_of_stops
+
+    def submit(self, request: Request) -> Lift:
+        """Take a request. If it is refused, its record has an outcome at once."""
+        lift = Lift(request)
+        if self.latch:
+            lift.outcome = Outcome(Code.LATCHED, f"call reset first, after {self.latch}")
+        elif self.lift is None:
+            self._begin(lift)
+        elif not request.settings.replace_running_lift or self.is_serving(request.path):
+            lift.outcome = Outcome(Code.BUSY, "another lift is under way")
+        else:
+            resume = request.resume or request.approved is None
+            lift.request = replace(request, resume=resume if self.motion else request.resume)
+            reason = Outcome(Code.CANCELED, "a new path replaced this one")
+            self._drop_successor(reason)
+            self._successor = lift
+            self._interrupt(reason)
+        return lift
+
+    def is_serving(self, path: LiftPath) -> bool:
+        """Say whether this is the path that the crane will have followed when it next rests."""
+        latest = self._successor or self.lift
+        return latest is not None and latest.request.path == path
+
+    def cancel(self, lift: Lift) -> None:
+        """Give up a lift, without latching."""
+        reason = Outcome(Code.CANCELED, "the lift was canceled")
+        if lift is self._successor:
+            self._drop_successor(reason)
+        elif lift is self.lift:
+            self._interrupt(reason)
+
+    def stop(self, why: str = "a stop was requested") -> None:
+        """Stop whatever moves, and latch."""
+        reason = Outcome(Code.STOPPED, why)
+        self.latch = self.latch or reason
+        self._drop_successor(reason)
+        self._interrupt(reason)
+
+    def reset(self) -> bool:
+        """Open the latch, unless the lift that closed it is still stopping."""
+        if self.lift is None:
+            self.latch = None
+        return self.latch is None
+
+    def tick(self, now: float, steady: float) -> None:
+        """Take the time, and do what is due."""
+        lift = self.lift
+        tolerance = lift.request.settings.clock_jump_tolerance if lift else _IDLE_CLOCK_TOLERANCE
+        if jump := self.equipment.clock.advance(now, steady, tolerance):
+            self.equipment.sensors.follow_clock_jump(jump)
+        if lift is None:
+            return
+        try:
+            if self._preparation:
+                self._prepare(lift, self._preparation, jump)
+            elif self.motion:
+                self._move(lift, self.motion, jump)
+        except Exception as error:  # noqa: BLE001 - whatever went wrong, the crane has to stop
+            self._fail(outcome_of(error))
+
+    def _begin(self, lift: Lift) -> None:
+        path, covered = self._unfinished or (None, 0.0)
+        covered = covered if path == lift.request.path else 0.0
+        self.lift, self._preparation = lift, Preparation(lift, self.equipment, covered)
+
+    def _prepare(self, lift: Lift, preparation: Preparation, jump: float) -> None:
+        if jump:  # Any start time that it fixed is void, and nothing has been sent yet.
+            preparation.abandon()
+            self._begin(lift)
+        elif departure := preparation.tick():
+            self.motion = Motion(departure, self.equipment, lift.request.settings)
+            self._preparation = None
+
+    def _move(self, lift: Lift, motion: Motion, jump: float) -> None:
+        if jump:
+            motion.follow_clock_jump(jump)
+        outcome = motion.tick()
+        lift.progress = motion.progress()
+        self._latch_on_fault(motion)
+        if outcome:
+            self._finish(outcome)
+
+    def _latch_on_fault(self, motion: Motion) -> None:
+        if motion.latches and motion.reason:
+            self.latch = motion.reason
+            self._drop_successor(Outcome(Code.LATCHED, f"call reset first, after {self.latch}"))
+
+    def _interrupt(self, reason: Outcome) -> None:
+        if self.motion is None:
+            self._finish(reason)
+            return
+        try:
+            self.motion.interrupt(reason)
+        except Exception as error:  # noqa: BLE001 - the ramp is still to be tried
+            self._fail(outcome_of(error))
+
+    def _fail(self, outcome: Outcome) -> None:
+        motion = self.motion
+        if motion is None:
+            self._finish(outcome)
+        elif motion.reason and motion.reason.code == Code.INTERNAL:
+            self.latch = motion.reason  # It has failed before, so stopping is what fails.
+            self._finish(motion.reason)
+        else:
+            motion.reason = None
+            self._interrupt(Outcome(Code.INTERNAL, outcome.message))
+
+    def _finish(self, outcome: Outcome) -> None:
+        if self.lift is None:
+            return
+        if self._preparation:
+            self._preparation.abandon()
+        if self.motion:
+            self.lift.plan = self.motion.plan
+            unfinished = (self.lift.request.path, self.motion.covered())
+            self._unfinished = None if outcome.code == Code.OK else unfinished
+        self.lift.outcome = outcome
+        self.lift = self.motion = self._preparation = None
+        if successor := self._successor:
+            self._successor = None
+            self._begin(successor)
+
+    def _drop_successor(self, reason: Outcome) -> None:
+        if self._successor:
+            self._successor.outcome, self._successor = reason, None

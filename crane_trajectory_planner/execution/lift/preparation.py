@@ -1,0 +1,199 @@
+"""From a request to a verified plan that may start: nothing here moves the crane.
+
+The steps are generators that yield whenever they have to wait, and go on at the next tick.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Event
+from typing import TypeVar
+
+from crane_trajectory_planner.errors import OptionError, WindError
+from crane_trajectory_planner.execution.lift.approval import require_standing_at, reverified
+from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.execution.lift.load_watch import LoadWatch
+from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.lift.request import Lift
+from crane_trajectory_planner.execution.lift.stops import StopReserve
+from crane_trajectory_planner.execution.lift.supervision import moving_joints
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.planning import plan_lift
+from crane_trajectory_planner.planning.resume import rest_of_path
+
+Result = TypeVar("Result")
+Waiting = Generator[None, None, Result]
+
+_REST_WAIT = 1.0
+# Writing the messages comes between taking the stamp and sending them.
+_SECONDS_PER_SAMPLE = 1e-4
+_FIRST_PLANNING_ALLOWANCE = 1.0
+_START_ATTEMPTS = 4
+
+
+@dataclass(frozen=True)
+class Departure:
+    """A plan to send now, for `start`. It begins `covered` metres along the requested path."""
+
+    plan: Plan
+    start: float
+    stops: StopReserve
+    covered: float
+    blind: bool
+
+
+def with_wind(options: Options, measured: float) -> Options:
+    """Plan for the stronger of the stated and the measured wind."""
+    return replace(options, wind=max(options.wind, measured))
+
+
+class Preparation:
+    """Prepares one lift. `covered` is how far an earlier lift got along the same path."""
+
+    def __init__(self, lift: Lift, equipment: Equipment, covered: float) -> None:
+        self._lift, self._equipment, self._covered = lift, equipment, covered
+        self._request, self._settings = lift.request, lift.request.settings
+        self._crane, self._clock, self._sensors = (
+            equipment.crane,
+            equipment.clock,
+            equipment.sensors,
+        )
+        self._approved = None if lift.request.resume else lift.request.approved
+        self._abandoned = Event()
+        self.computing = False
+        self._steps = self._prepare()
+
+    def tick(self) -> Departure | None:
+        """Go on as far as possible. Raises the reason if the lift cannot start."""
+        try:
+            next(self._steps)
+        except StopIteration as finished:
+            departure: Departure = finished.value
+            return departure
+        return None
+
+    def abandon(self) -> None:
+        """Let the worker off the plan that it is making."""
+        self._abandoned.set()
+
+    def _prepare(self) -> Waiting[Departure]:
+        clock, settings = self._clock, self._settings
+        rig = Rig(self._crane, self._request.options.load)
+        self._sensors.carry(rig)
+        self._equipment.controllers.reset()
+        position = yield from self._standing()
+        path, covered = self._path_from(position)
+        watch = LoadWatch(self._sensors, settings, rig, position, clock.now)
+        allowance = _FIRST_PLANNING_ALLOWANCE + settings.start_delay
+        for _ in range(_START_ATTEMPTS):
+            fixed_start = yield from self._start_for_swing(watch, position, allowance)
+            began = clock.now
+            swing = None if fixed_start is None else self._sensors.estimator.predict(fixed_start)
+            self._lift.plan = plan = yield from self._planned(path, position, swing)
+            stops = yield from self._stocked(plan)
+            yield from self._controllers_reached()
+            notice = settings.start_delay + _SECONDS_PER_SAMPLE * len(plan.trajectory.time)
+            while fixed_start is not None and fixed_start > clock.now + 2 * notice:
+                yield
+            yield from self._still_standing(plan, position)
+            start = clock.now + notice if fixed_start is None else fixed_start
+            if start >= clock.now + notice and (swing or not watch.swings()):
+                return Departure(plan, start, stops, covered, blind=position is None)
+            allowance = 1.5 * (clock.now - began + notice)
+        raise watch.refusal("no plan was ready by the time that it was made for")
+
+    def _start_for_swing(
+        self, watch: LoadWatch, position: Array | None, allowance: float
+    ) -> Waiting[float | None]:
+        """Fix the start time if the load swings, since the plan depends on the swing's phase."""
+        options, settings, clock = self._request.options, self._settings, self._clock
+        if not watch.measured and (settings.damping or options.initial_swing):
+            raise OptionError("damping and initial_swing need fresh swing measurements")
+        obstacles = {
+            "plan_for_swing is off": not settings.plan_for_swing,
+            "an approved plan is run unchanged": self._approved is not None,
+            "there are no joint states": position is None,
+            "the bezier profile needs a still load": options.profile == "bezier",
+        }
+        obstacle = next((why for why, applies in obstacles.items() if applies), None)
+        while not watch.is_known(clock.now, None if obstacle else clock.now + allowance):
+            yield
+        if not watch.swings():
+            return None
+        if obstacle:
+            raise watch.refusal(obstacle)
+        return clock.now + allowance
+
+    def _standing(self) -> Waiting[Array | None]:
+        """Give where the crane rests, or None if that is neither known nor required."""
+        sensors, settings = self._sensors, self._settings
+        patience = self._clock.steady + settings.connect_timeout
+        while stale := sensors.stale_joints(settings.sensor_timeout):
+            if not settings.require_joint_states:
+                return None
+            if self._clock.steady >= patience:
+                message = f"no fresh joint states of {', '.join(stale)}; check the joints' names"
+                raise RefusalError(Code.NO_JOINT_STATES, f"{message} and use_sim_time")
+            yield
+        patience = self._clock.now + _REST_WAIT
+        while moving := moving_joints(sensors, settings):
+            if self._clock.now >= patience:
+                raise RefusalError(Code.NOT_AT_REST, f"{', '.join(moving)} is not at rest")
+            yield
+        return sensors.position
+
+    def _still_standing(self, plan: Plan, position: Array | None) -> Waiting[None]:
+        """Check again what may have changed while the lift was planned."""
+        if position is not None and (position := (yield from self._standing())) is not None:
+            tolerance = max(plan.options.start_tolerance, self._settings.goal_tolerance)
+            require_standing_at(plan.trajectory.position[0], position, self._crane, tolerance)
+        wind, most = self._sensors.wind, self._crane.max_wind_speed
+        if most is not None and wind > most:
+            raise WindError("the wind speed", wind, most, "m/s")
+
+    def _path_from(self, position: Array | None) -> tuple[LiftPath, float]:
+        request = self._request
+        if not request.resume:
+            return request.path, 0.0
+        if position is None:
+            raise RefusalError(Code.NO_JOINT_STATES, "a lift cannot resume without joint states")
+        return rest_of_path(request.path, self._crane, request.options, position, self._covered)
+
+    def _planned(
+        self, path: LiftPath, position: Array | None, swing: tuple[float, ...] | None
+    ) -> Waiting[Plan]:
+        options = replace(with_wind(self._request.options, self._sensors.wind), initial_swing=swing)
+        work: Callable[[], Plan]
+        if self._approved:
+            work = partial(reverified, self._approved, path, self._crane, options, position)
+        else:
+            canceled = self._abandoned.is_set
+            work = partial(plan_lift, path, self._crane, options, start=position, canceled=canceled)
+        job = self._equipment.lift_worker.submit(work)
+        self.computing = True
+        while not job.done():
+            yield
+        self.computing = False
+        return job.result()
+
+    def _stocked(self, plan: Plan) -> Waiting[StopReserve]:
+        stops = StopReserve(plan, self._settings, self._equipment.stop_worker)
+        self.computing = True
+        while not stops.stocked:
+            stops.replenish(-self._settings.command_lead)
+            yield
+        self.computing = False
+        return stops
+
+    def _controllers_reached(self) -> Waiting[None]:
+        patience = self._clock.steady + self._settings.connect_timeout
+        while faults := self._equipment.controllers.faults():
+            if self._clock.steady >= patience:
+                raise RefusalError(faults[0].code, "; ".join(fault.message for fault in faults))
+            yield

@@ -1,0 +1,81 @@
+"""The last resort: each axis brakes to rest at its limits, whatever that does to the load."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from crane_trajectory_planner.execution.lift.equipment import Command
+from crane_trajectory_planner.execution.lift.sensors import JointReading
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import SLEW, Array
+from crane_trajectory_planner.physics.kinematics import nearest_turn
+from crane_trajectory_planner.physics.rig import Rig
+
+_STEP = 0.02
+_FEWEST_STEPS = 20
+# Leaves room for the correction that makes up for braking in whole steps.
+_LIMIT_SHARE = 0.98
+# An axis without a jerk limit takes this long to reach full acceleration.
+_QUICKEST_RISE = 0.1
+# A controller refuses a command that ends in the past, and would drive on with the old one.
+_DWELL = 10.0
+
+
+def ramp_to_rest(position: Array, velocity: Array, acceleration: Array, rig: Rig) -> Trajectory:
+    """Brake from this state. The acceleration is continuous, and straight between samples."""
+    most = _LIMIT_SHARE * rig.max_acceleration
+    jerk = np.minimum(_LIMIT_SHARE * rig.max_jerk, most / _QUICKEST_RISE)
+    corners = [_braking(*each) for each in zip(velocity, acceleration, most, jerk, strict=True)]
+    steps = [max(math.ceil(times[-1] / _STEP), _FEWEST_STEPS) for times, _ in corners]
+    time = (np.arange(max(steps) + 1) * _STEP).round(6)
+    braking = np.stack([np.interp(time, *each) for each in corners], axis=1)
+    for axis, count in enumerate(steps):
+        tent = np.maximum(count / 2 - np.abs(np.arange(len(time)) - count / 2), 0.0)
+        left_over = velocity[axis] + _STEP * (braking[:, axis].sum() - braking[0, axis] / 2)
+        braking[:, axis] -= left_over * tent / (_STEP * tent.sum())
+    before, after = braking[:-1], braking[1:]
+    speed = np.cumsum([velocity, *(_STEP * (before + after) / 2)], axis=0)
+    speed[np.arange(len(time))[:, None] >= steps] = 0.0
+    strides = _STEP * speed[:-1] + _STEP**2 * (2 * before + after) / 6
+    return Trajectory(time, np.cumsum([position, *strides], axis=0), speed, braking)
+
+
+def _braking(speed: float, acceleration: float, most: float, jerk: float) -> tuple[Array, Array]:
+    """Give the corners, as times and accelerations, of the quickest way to rest."""
+    sign = math.copysign(1.0, speed + acceleration * abs(acceleration) / (2 * jerk))
+    speed, first = sign * speed, sign * acceleration
+    peak = min(math.sqrt(max(jerk * speed + first**2 / 2, 0.0)), most)
+    rise, fall = abs(first + peak) / jerk, peak / jerk
+    remaining = speed + (first - peak) * rise / 2 - peak * fall / 2
+    hold = max(remaining / peak, 0.0) if peak else 0.0
+    return np.cumsum([0.0, rise, hold, fall]), sign * np.array([first, -peak, -peak, 0.0])
+
+
+def ramped(
+    command: Command, now: float, splice: float, rig: Rig, astray: Mapping[int, JointReading]
+) -> Command:
+    """Follow a command from `now` to its first sample after `splice`, and then brake.
+
+    The axes in `astray` have left the command, so they go on from their readings instead.
+    """
+    trajectory, since, until = command.trajectory, now - command.start, splice - command.start
+    before, after = min(since, 0.0) - _STEP, max(until, trajectory.duration) + _STEP
+    time = np.concatenate([[before], trajectory.time, [after]]).round(6)
+    time = time[np.searchsorted(time, since, side="right") - 1 : np.searchsorted(time, until) + 1]
+    position, velocity, acceleration = (trajectory(time, order) for order in range(3))
+    for axis, reading in astray.items():
+        measured = reading.position
+        if axis == SLEW and rig.crane.slew.range is None:
+            measured = nearest_turn(measured, position[0, SLEW])
+        # A wild reading must not lengthen the way to rest.
+        speed = np.clip(reading.velocity, -rig.max_speed[axis], rig.max_speed[axis])
+        position[:, axis] = measured + speed * (command.start - reading.time + time)
+        velocity[:, axis], acceleration[:, axis] = speed, 0.0
+    approach = Trajectory((time - time[0]).round(6), position, velocity, acceleration)
+    ramp = ramp_to_rest(position[-1], velocity[-1], acceleration[-1], rig)
+    still = np.zeros((2, 3))
+    dwell = Trajectory(np.array([0.0, _DWELL]), ramp.position[[-1, -1]], still, still)
+    return Command(command.start + time[0], Trajectory.joined([approach, ramp, dwell]), _DWELL)

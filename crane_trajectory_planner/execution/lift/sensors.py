@@ -1,0 +1,131 @@
+"""What the crane last reported of its joints, its load and the wind."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
+from crane_trajectory_planner.execution.lift.clock import Clock
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.model.values import AXES, MAX_MAGNITUDE, SLEW, Array
+from crane_trajectory_planner.physics.kinematics import nearest_turn
+from crane_trajectory_planner.physics.rig import Rig
+
+WIND_TIMEOUT = 60.0
+_SWING_MEMORY = 30.0
+_MOST_SWING_READINGS = 30_000
+
+
+class JointReading(NamedTuple):
+    """One joint at `time`."""
+
+    time: float
+    position: float
+    velocity: float
+
+
+class SwingReading(NamedTuple):
+    """The rope's (radial, tangential, and their two rates) at `time`. Rates may be NaN."""
+
+    time: float
+    swing: tuple[float, ...]
+
+
+class Sensors:
+    """Keeps the latest readings. What is not a number is dropped, and so grows stale."""
+
+    def __init__(self, crane: Crane, clock: Clock) -> None:
+        self._clock = clock
+        self._rig = Rig(crane, Load(mass=0.0))
+        self.estimator = SwingEstimator(self._rig)
+        self.joints: dict[int, JointReading] = {}
+        self.swings: deque[SwingReading] = deque(maxlen=_MOST_SWING_READINGS)
+        self._wind, self._wind_received = 0.0, -math.inf
+
+    def observe_joints(self, time: float, states: Mapping[int, tuple[float, float]]) -> None:
+        """Take (position, velocity) of some axes. A velocity of NaN is worked out instead."""
+        for axis, (position, velocity) in states.items():
+            last = self.joints.get(axis)
+            if abs(position) < MAX_MAGNITUDE and not (last and time == last.time):
+                known = math.isfinite(velocity)
+                speed = velocity if known else _speed_since(last, axis, time, position)
+                self.joints[axis] = JointReading(time, position, speed)
+        if SLEW in states and len(self.joints) == len(AXES):
+            self.estimator.observe_joints(self.joints[SLEW].time, self.position.tolist())
+
+    def observe_swing(self, time: float, swing: tuple[float, ...]) -> None:
+        """Take (radial, tangential, and their two rates)."""
+        self.estimator.observe_swing(time, *swing[:2])
+        if math.isfinite(swing[0] + swing[1]):
+            self.swings.append(SwingReading(time, swing))
+            while abs(time - self.swings[0].time) > _SWING_MEMORY:
+                self.swings.popleft()
+
+    def observe_wind(self, speed: float) -> None:
+        """Take the wind's speed."""
+        if math.isfinite(speed):
+            self._wind, self._wind_received = speed, self._clock.steady
+
+    def carry(self, rig: Rig) -> None:
+        """Tell the estimator what hangs on the rope."""
+        if rig != self._rig:
+            self._rig = rig
+            self.estimator.use(rig)
+
+    def follow_clock_jump(self, seconds: float) -> None:
+        """Date the joints by the new clock, and forget the swing, whose phase is lost."""
+        for axis, reading in self.joints.items():
+            either = (reading.time, reading.time + seconds)
+            time = min(either, key=lambda each: abs(each - self._clock.now))
+            self.joints[axis] = reading._replace(time=time)
+        self.swings.clear()
+        self.estimator = SwingEstimator(self._rig)
+
+    @property
+    def wind(self) -> float:
+        """The last wind speed, or 0 once the anemometer has fallen silent."""
+        return self._wind if self._clock.steady - self._wind_received <= WIND_TIMEOUT else 0.0
+
+    @property
+    def position(self) -> Array:
+        """The last position of all three joints."""
+        return np.array([self.joints[axis].position for axis in range(len(AXES))])
+
+    @property
+    def velocity(self) -> Array:
+        """Their last velocity."""
+        return np.array([self.joints[axis].velocity for axis in range(len(AXES))])
+
+    def fresh_joints(self, timeout: float) -> dict[int, JointReading]:
+        """Give the joints whose readings are complete and not stale."""
+        return {
+            axis: reading
+            for axis, reading in self.joints.items()
+            if self._is_fresh(reading.time, timeout) and not math.isnan(reading.velocity)
+        }
+
+    def stale_joints(self, timeout: float) -> list[str]:
+        """Name the other joints."""
+        fresh = self.fresh_joints(timeout)
+        return [name for axis, name in enumerate(AXES) if axis not in fresh]
+
+    def fresh_swing(self, timeout: float) -> SwingReading | None:
+        """Give the last swing, unless it is stale."""
+        fresh = self.swings and self._is_fresh(self.swings[-1].time, timeout)
+        return self.swings[-1] if fresh else None
+
+    def _is_fresh(self, time: float, timeout: float) -> bool:
+        return abs(self._clock.now - time) <= timeout
+
+
+def _speed_since(last: JointReading | None, axis: int, time: float, position: float) -> float:
+    if last is None:
+        return math.nan
+    moved = position - last.position
+    return (nearest_turn(moved, 0.0) if axis == SLEW else moved) / (time - last.time)

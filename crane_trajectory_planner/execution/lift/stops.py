@@ -1,0 +1,110 @@
+"""Verified stops, planned ahead of the crane so that one is always ready."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections import deque
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+
+import numpy as np
+
+from crane_trajectory_planner.errors import UnsafeError
+from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.planning import plan_stop
+
+_STOCK_AT_START = 5
+_MOST_HELD = 32
+# The rest of the time between two stops is for noticing that one is wanted.
+_SPACING_SHARE = 0.9
+_SOON = 1.0
+_SAME_STATE = 1e-9
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A stop from the lift's time `at`, which is the same as the lift until `parts_at`.
+
+    The two differ where finishing the running operation is the quickest stop. It then serves
+    every instant up to the operation's end.
+    """
+
+    plan: Plan
+    at: float
+    parts_at: float
+
+
+class StopReserve:
+    """The stops of one lift. All times are the lift's own."""
+
+    def __init__(self, plan: Plan, settings: Settings, worker: Executor) -> None:
+        self._plan, self._worker = plan, worker
+        self._lead, self._latency = settings.command_lead, settings.stop_latency
+        self._horizon = settings.command_horizon
+        self._spacing = _SPACING_SHARE * (self._latency - self._lead)
+        self._stops: deque[Stop] = deque()
+        self._job: Future[Stop | None] | None = None
+        self._next, self._ordered_at, self._finished = self._spacing, 0.0, 0
+
+    @property
+    def stocked(self) -> bool:
+        """Whether planning is far enough ahead for the lift to start."""
+        return self._finished >= _STOCK_AT_START or self._next == math.inf
+
+    def runs_short(self, time: float) -> bool:
+        """Say whether the stop that is being planned will soon be needed."""
+        return self._job is not None and self._next <= time + self._latency + _SOON
+
+    def replenish(self, time: float) -> None:
+        """Drop the stops that have passed, collect a finished one, and order the next."""
+        while self._stops and self._stops[0].parts_at < time:
+            self._stops.popleft()
+        took = 0.0
+        if self._job:
+            if not self._job.done():
+                return
+            if stop := self._job.result():
+                self._stops.append(stop)
+            self._next = (stop.parts_at if stop else self._next) + self._spacing
+            self._job, took = None, max(time - self._ordered_at, 0.0)
+            self._finished += 1
+        if self._next == math.inf or len(self._stops) >= _MOST_HELD:
+            return
+        if self._next < time + self._lead:
+            # The worker has fallen behind, and skips the stops that would come too late.
+            self._next = time + self._lead + took
+        if self._next < self._plan.duration:
+            self._job = self._worker.submit(_stop_from, self._plan, self._next)
+            self._ordered_at = time
+        else:
+            self._stops.append(Stop(self._plan, self._plan.duration, math.inf))
+            self._next = math.inf
+
+    def ready(self, time: float) -> Stop | None:
+        """Give the stop that can still reach the controllers and takes over in time."""
+        stop = next((each for each in self._stops if each.parts_at >= time + self._lead), None)
+        return stop if stop and stop.at <= time + self._latency else None
+
+    def within_horizon(self, time: float) -> Stop | None:
+        """Give the last stop that ends within the horizon, or else the first to leave time."""
+        renewable = [each for each in self._stops if each.parts_at >= time + self._latency]
+        within = [each for each in renewable if each.plan.duration <= time + self._horizon]
+        return within[-1] if within else next(iter(renewable), None)
+
+
+def _stop_from(plan: Plan, at: float) -> Stop | None:
+    try:
+        stop = plan_stop(plan, at)
+    except UnsafeError:
+        return None
+    except Exception:  # The ramp covers this instant, which is no reason to end a sound lift.
+        logging.getLogger(__name__).exception("planning the stop at %.2f s failed", at)
+        return None
+    lift, stopping = plan.trajectory, stop.trajectory
+    time = stopping.time[stopping.time > at]
+    gaps = [np.abs(stopping(time, order) - lift(time, order)).max(axis=1) for order in range(3)]
+    shared = time[np.logical_and.accumulate(np.max(gaps, axis=0) < _SAME_STATE)]
+    parts_at = float(shared.max(initial=at))
+    return Stop(plan, at, math.inf) if parts_at >= plan.duration else Stop(stop, at, parts_at)

@@ -1,0 +1,145 @@
+"""`crane_send`: have the planner run a path file or a saved plan."""
+
+from __future__ import annotations
+
+import argparse
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import rclpy
+import yaml
+from rclpy.action.client import ActionClient
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import remove_ros_args
+
+from crane_trajectory_planner.action import ExecuteLift
+from crane_trajectory_planner.errors import InputError, OptionError, PlannerError
+from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.files import read_crane, read_path, read_plan
+from crane_trajectory_planner.ros.lift_messages import (
+    CARTESIAN_LEGS,
+    options_message,
+    path_message,
+    plan_message,
+)
+
+_CONNECT_TIMEOUT = 20.0
+_BAD_INPUT, _NOT_DONE = 2, 3
+
+
+def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -> Any:
+    """Read a plan's folder or a path file into an ExecuteLift goal."""
+    if source.is_dir():
+        goal = ExecuteLift.Goal(plan=plan_message(read_plan(source)))
+    elif not (path := read_path(source)).cartesian:
+        goal = ExecuteLift.Goal(path=path_message(path))
+    elif crane:
+        goal = ExecuteLift.Goal(path=path_message(path, read_crane(crane).jib_height))
+        options = {**options, CARTESIAN_LEGS: True}
+    else:
+        raise OptionError("a Cartesian path needs --crane, for the height of the jib")
+    try:
+        goal.options = options_message(options)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise OptionError(f"an option cannot be sent: {error}") from None
+    return goal
+
+
+def run_goal(
+    node: Node,
+    goal: Any,
+    on_feedback: Callable[[Any], None] = lambda _: None,
+    interrupts: Sequence[int] = (),
+) -> Any:
+    """Send a goal and give its result. One of `interrupts` cancels it; a second stops waiting."""
+    client: Any = ActionClient(node, ExecuteLift, "execute_lift")
+    canceling = False
+
+    def wait(future: Any, handle: Any = None) -> Any:
+        nonlocal canceling
+        while not future.done():
+            if len(interrupts) > 1 or not client.server_is_ready():
+                raise RefusalError(Code.INTERNAL, "the planner gave no result; check the crane")
+            if interrupts and handle and not canceling:
+                canceling = handle.cancel_goal_async() is not None
+            rclpy.spin_once(node, timeout_sec=0.1)
+        return future.result()
+
+    try:
+        if not any(
+            interrupts or client.wait_for_server(0.1) for _ in range(int(_CONNECT_TIMEOUT / 0.1))
+        ):
+            raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
+        if interrupts:
+            raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
+        handle = wait(client.send_goal_async(goal, lambda message: on_feedback(message.feedback)))
+        return wait(handle.get_result_async(), handle).result
+    finally:
+        client.destroy()
+
+
+def _option(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    try:
+        if equals:
+            return name.strip().replace("-", "_"), yaml.safe_load(value)
+    except yaml.YAMLError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="crane_send",
+        description="Run a lift on the planner's crane. Ctrl-C stops it without swing.",
+        epilog="For a planner in a namespace, add: --ros-args -r __ns:=/NAME",
+    )
+    parser.add_argument("source", type=Path, metavar="PATH|PLAN_DIR", help="a path or a saved plan")
+    parser.add_argument(
+        "-o",
+        "--option",
+        type=_option,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="override a planning option, in SI units",
+    )
+    parser.add_argument("--resume", action="store_true", help="go on from where the crane stands")
+    parser.add_argument("--crane", metavar="NAME|FILE", help="needed for a Cartesian path")
+    return parser
+
+
+def main() -> int:
+    """Send one lift. The exit status is 0 if it is done, 2 for bad input, and otherwise 3."""
+    arguments = _parser().parse_args(remove_ros_args(sys.argv)[1:])
+    interrupts: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: interrupts.append(number))
+    told = set()
+
+    def tell(feedback: Any) -> None:
+        step = f"{feedback.phase}, operation {feedback.operation + 1}"
+        step = step if feedback.phase == "moving" else feedback.phase
+        if step not in told:
+            told.add(step)
+            left = f" ({feedback.time_left:.1f} s left)" if feedback.time_left else ""
+            print(step + left, file=sys.stderr)
+
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        goal = goal_from(arguments.source, dict(arguments.option), arguments.crane)
+        goal.resume = arguments.resume
+        outcome = run_goal(Node("crane_send"), goal, tell, interrupts).outcome
+    except PlannerError as error:
+        print(f"crane_send: {error}", file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, InputError) else _NOT_DONE
+    finally:
+        rclpy.try_shutdown()
+    code = Code(outcome.code)
+    print(f"{code.name}: {outcome.message}", file=sys.stdout if code == Code.OK else sys.stderr)
+    bad_input = code in (Code.INVALID_PATH, Code.INVALID_OPTION)
+    return 0 if code == Code.OK else _BAD_INPUT if bad_input else _NOT_DONE

@@ -1,0 +1,136 @@
+"""Paths, options, plans and outcomes, to and from their messages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from rclpy.parameter import Parameter, parameter_value_to_python
+
+from crane_trajectory_planner import msg
+from crane_trajectory_planner.errors import OptionError, PathError
+from crane_trajectory_planner.execution.lift.outcome import Outcome
+from crane_trajectory_planner.execution.lift.request import Approved
+from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.model.path import LiftPath, Waypoint
+from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.values import AXES, COMBINED, SLEW
+from crane_trajectory_planner.physics.kinematics import hook_position, path_joints
+from crane_trajectory_planner.ros.messages import trajectory_message, trajectory_of
+
+STANDARD_JOINTS = tuple(f"{axis}_joint" for axis in AXES)
+#: A message's waypoints are always joints. With this option, its legs are straight in space.
+CARTESIAN_LEGS = "cartesian_legs"
+
+
+def options_of(parameters: Iterable[Any]) -> dict[str, Any]:
+    """Read a list of Parameter messages."""
+    values = {}
+    for each in parameters:
+        try:
+            values[each.name] = parameter_value_to_python(each.value)
+        except RuntimeError:
+            raise OptionError(f"option '{each.name}' has a value of no known type") from None
+    return values
+
+
+def options_message(values: Mapping[str, Any]) -> list[Any]:
+    """Write a list of Parameter messages."""
+    return [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
+
+
+def load_options(load: Any) -> dict[str, Any]:
+    """Give the options that a Load message sets. Nothing has no drag, so that 0 sets none."""
+    if not load.known:
+        return {}
+    drag = {"drag_coefficient": load.drag_coefficient} if load.drag_coefficient else {}
+    return {
+        "load_mass": load.mass,
+        "sling_length": load.sling_length,
+        "load_area": load.area,
+    } | drag
+
+
+def path_of(message: Any, jib_height: float, *, cartesian: bool = False) -> LiftPath:
+    """Read a LiftPath message."""
+    path = LiftPath(
+        Waypoint((each.slew, each.trolley, each.hoist), each.stop, each.corridor or None)
+        for each in message.waypoints
+    )
+    if not cartesian:
+        return path
+    points = hook_position(path.positions, jib_height).tolist()
+    moved = (each._replace(position=at) for each, at in zip(path.waypoints, points, strict=True))
+    return LiftPath(moved, cartesian=True)
+
+
+def path_message(path: LiftPath, jib_height: float = 0.0, near_slew: float = 0.0) -> Any:
+    """Write a LiftPath message. Only a Cartesian path needs the other two arguments."""
+    joints = path_joints(path, jib_height, near_slew).tolist()
+    waypoints = [
+        msg.Waypoint(slew=a, trolley=b, hoist=c, stop=each.stop, corridor=each.corridor or 0.0)
+        for (a, b, c), each in zip(joints, path.waypoints, strict=True)
+    ]
+    return msg.LiftPath(waypoints=waypoints)
+
+
+def _load_message(load: Load) -> Any:
+    return msg.Load(
+        known=load.mass is not None,
+        mass=load.mass or 0.0,
+        sling_length=load.sling_length,
+        area=load.area,
+        drag_coefficient=load.drag_coefficient,
+    )
+
+
+def plan_message(plan: Plan, joints: tuple[str, ...] = STANDARD_JOINTS) -> Any:
+    """Write a LiftPlan message, without its header. The site stays with the node."""
+    path = path_message(plan.path, plan.crane.jib_height, plan.trajectory.position[0, SLEW])
+    path.load = _load_message(plan.options.load)
+    options = {**plan.options.by_name(), "site": None, CARTESIAN_LEGS: plan.path.cartesian or None}
+    radial, tangential = plan.verification.swing.T.tolist()
+    return msg.LiftPlan(
+        path=path,
+        options=options_message({k: v for k, v in options.items() if v is not None}),
+        trajectory=trajectory_message(plan.trajectory, joints, range(len(AXES))),
+        swing_radial=radial,
+        swing_tangential=tangential,
+        operations=[_operation_message(each) for each in plan.operations],
+        checks=[
+            msg.Check(name=each.name, value=float(each.value), limit=float(each.limit))
+            for each in plan.verification.checks
+        ],
+    )
+
+
+def _operation_message(operation: PlannedOperation) -> Any:
+    durations, efforts = np.array(operation.front, dtype=float).reshape(-1, 2).T.tolist()
+    return msg.Operation(
+        axis=operation.axis,
+        start_time=float(operation.start_time),
+        duration=float(operation.duration),
+        effort=float(operation.effort),
+        front_durations=durations,
+        front_efforts=efforts,
+    )
+
+
+def approved_of(plan: Any, joints: tuple[str, ...]) -> Approved:
+    """Read the motion of a LiftPlan message, whose joints have these or the standard names."""
+    standard = set(plan.trajectory.joint_names) == set(STANDARD_JOINTS) != set(joints)
+    trajectory = trajectory_of(plan.trajectory, STANDARD_JOINTS if standard else joints)
+    operations = []
+    for each in plan.operations:
+        if each.axis not in (*AXES, COMBINED):
+            raise PathError(f"the plan has an operation of an unknown axis, '{each.axis}'")
+        front = tuple(zip(each.front_durations, each.front_efforts, strict=False))
+        timing = (each.start_time, each.duration, each.effort)
+        operations.append(PlannedOperation(each.axis, *timing, front))
+    return Approved(trajectory, tuple(operations))
+
+
+def outcome_message(outcome: Outcome) -> Any:
+    """Write an Outcome message."""
+    return msg.Outcome(code=int(outcome.code), message=outcome.message)

@@ -1,0 +1,152 @@
+"""The joint trajectory controllers, reached by their topics or by their actions."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from rclpy.action.client import ActionClient
+from rclpy.node import Node
+from trajectory_msgs.msg import JointTrajectory
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.execution.lift.equipment import Command
+from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
+from crane_trajectory_planner.ros.messages import time_message, trajectory_message
+from crane_trajectory_planner.ros.parameters import Names, declare
+
+# A command repeats this much of the past, for a controller whose clock is a little behind.
+_OVERLAP = 0.1
+# A stamp of zero would mean "on arrival".
+_EARLIEST_STAMP = 1e-6
+# Some releases of rclpy keep a future for each goal until the client is destroyed.
+_GOALS_PER_CLIENT = 500
+
+
+class _TopicLink:
+    """A topic gives no answers, so a controller's failure shows only as a tracking error."""
+
+    accepted = True
+    failure = ""
+
+    def __init__(self, node: Node, controller: str) -> None:
+        self._publisher = node.create_publisher(
+            JointTrajectory, f"{controller}/joint_trajectory", 10
+        )
+
+    def reachable(self) -> bool:
+        return bool(self._publisher.get_subscription_count())
+
+    def reset(self) -> None:
+        pass
+
+    def send(self, trajectory: Any) -> None:
+        self._publisher.publish(trajectory)
+
+
+class _ActionLink:
+    """Only the newest goal's result counts: the controller aborts each goal that is replaced."""
+
+    def __init__(self, node: Node, controller: str) -> None:
+        try:
+            from control_msgs.action import FollowJointTrajectory
+        except ImportError:
+            raise OptionError("controller_interface 'action' needs control_msgs") from None
+        self._goal_type = FollowJointTrajectory.Goal
+        name = f"{controller}/follow_joint_trajectory"
+        self._connect = partial(ActionClient, node, FollowJointTrajectory, name)
+        self._client: Any = self._connect()
+        self._running: Any = None
+        self._newest = self._first_of_lift = self._first_of_client = 0
+        self.accepted, self.failure = True, ""
+
+    def reachable(self) -> bool:
+        return bool(self._client.server_is_ready())
+
+    def reset(self) -> None:
+        self._newest = self._first_of_lift = self._newest + 1
+        self._running, self.accepted, self.failure = None, True, ""
+        if self._newest - self._first_of_client > _GOALS_PER_CLIENT:
+            self._client.destroy()
+            self._client, self._first_of_client = self._connect(), self._newest
+
+    def send(self, trajectory: Any) -> None:
+        self._newest, self.accepted = self._newest + 1, False
+        answer = self._client.send_goal_async(self._goal_type(trajectory=trajectory))
+        answer.add_done_callback(partial(self._answered, self._newest))
+
+    def _answered(self, number: int, answer: Any) -> None:
+        if number < self._first_of_lift:
+            return
+        goal = answer.result()
+        if goal.accepted:
+            self._running = goal
+        else:
+            self.failure = "refused its trajectory"
+        if self.failure and self._running:
+            # It takes no stop, so it must not drive on with what it has.
+            self._running.cancel_goal_async()
+        elif goal.accepted and number == self._newest:
+            self.accepted = True
+            goal.get_result_async().add_done_callback(partial(self._ended, number))
+
+    def _ended(self, number: int, answer: Any) -> None:
+        status, result = answer.result().status, answer.result().result
+        if number == self._newest and not self.failure:
+            if status == GoalStatus.STATUS_ABORTED:
+                self.failure = (
+                    f"aborted its trajectory ({result.error_code}: {result.error_string})"
+                )
+            elif status == GoalStatus.STATUS_CANCELED:
+                self.failure = "was told by another client to cancel its trajectory"
+
+
+class RosControllers:
+    """Gives all controllers one stamp, and each the samples of its own joints."""
+
+    def __init__(self, node: Node, names: Names) -> None:
+        interface = declare(
+            node,
+            "controller_interface",
+            "topic",
+            "Reach the controllers by their joint_trajectory topics or by FollowJointTrajectory.",
+            choices=("topic", "action"),
+            read_only=True,
+        )
+        link = _TopicLink if interface == "topic" else _ActionLink
+        self._names = names
+        self._links = [link(node, controller) for controller in names.controllers]
+
+    def reset(self) -> None:
+        """Forget the failures of earlier lifts."""
+        for link in self._links:
+            link.reset()
+
+    def send(self, command: Command, now: float) -> None:
+        """Have each controller that has not failed follow what is left of a command."""
+        since, joints = now - command.start - _OVERLAP, self._names.joints
+        parts = [
+            (link, trajectory_message(command.trajectory, joints, axes, since))
+            for link, axes in zip(self._links, self._names.groups, strict=True)
+            if not link.failure
+        ]
+        for link, part in parts:
+            part.header.stamp = time_message(max(command.start, _EARLIEST_STAMP))
+            link.send(part)
+
+    def accepted(self) -> bool:
+        """Say whether all have taken the last command, as far as their interface tells."""
+        return all(link.accepted for link in self._links)
+
+    def faults(self) -> list[Outcome]:
+        """List the controllers that cannot be reached, or that refused or gave up a command."""
+        names, faults = self._names, []
+        for link, name, axes in zip(self._links, names.controllers, names.groups, strict=True):
+            if not link.reachable():
+                faults.append(
+                    Outcome(Code.CONTROLLER_UNAVAILABLE, f"{name} cannot be reached", axes)
+                )
+            elif link.failure:
+                faults.append(Outcome(Code.CONTROLLER_FAILED, f"{name} {link.failure}", axes))
+        return faults

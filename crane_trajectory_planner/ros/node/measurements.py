@@ -1,0 +1,44 @@
+"""Subscribe to what the crane measures."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from geometry_msgs.msg import Vector3Stamped
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import JointState
+
+from crane_trajectory_planner.execution.lift.sensors import Sensors
+from crane_trajectory_planner.msg import SwingAngles
+from crane_trajectory_planner.ros.messages import seconds_of
+
+# Best effort matches every publisher, and an old reading is not worth sending again.
+_SENSOR_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def subscribe_sensors(node: Node, sensors: Sensors, joints: tuple[str, ...]) -> None:
+    """Pass joint states, swing and wind on to `sensors`. A reading without a stamp holds now."""
+    axes = {name: axis for axis, name in enumerate(joints)}
+
+    def time_of(message: Any) -> float:
+        return seconds_of(message.header.stamp) or node.get_clock().now().nanoseconds / 1e9
+
+    def on_joints(message: Any) -> None:
+        given = len(message.velocity) == len(message.name)
+        velocities = message.velocity if given else [math.nan] * len(message.name)
+        rows = zip(message.name, message.position, velocities, strict=False)
+        if states := {axes[name]: (at, speed) for name, at, speed in rows if name in axes}:
+            sensors.observe_joints(time_of(message), states)
+
+    def on_swing(message: Any) -> None:
+        swing = (message.radial, message.tangential, message.radial_rate, message.tangential_rate)
+        sensors.observe_swing(time_of(message), swing)
+
+    def on_wind(message: Any) -> None:
+        sensors.observe_wind(math.hypot(message.vector.x, message.vector.y))
+
+    node.create_subscription(JointState, "joint_states", on_joints, _SENSOR_QOS)
+    node.create_subscription(SwingAngles, "swing/measured", on_swing, _SENSOR_QOS)
+    node.create_subscription(Vector3Stamped, "wind", on_wind, _SENSOR_QOS)

@@ -1,0 +1,240 @@
+"""A planner and a simulator in processes of their own, and a user's side of their interfaces."""
+
+import math
+from dataclasses import asdict
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.action import ActionClient
+from rclpy.qos import QoSProfile
+from ros_harness import PATIENCE
+from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory
+
+from crane_trajectory_planner.action import ExecuteLift, PlanLift
+from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.msg import LiftPath, Outcome, SwingAngles, Waypoint
+from crane_trajectory_planner.ros.lift_messages import STANDARD_JOINTS, options_message
+from crane_trajectory_planner.ros.messages import seconds_of, time_message
+from crane_trajectory_planner.ros.simulation.settings import FAULTS, MODEL
+
+CRANE = "terex-sk415-20-scale"
+START = (0.5, 1.0, 2.0)
+NEAR = (0.5, 1.2, 2.0)
+# The trolley cruises for over 20 s, which leaves even a starved test time to act.
+FAR = (0.5, 7.0, 2.0)
+CRUISE = 0.24
+QUICK = {"optimizer": "sweep", "select": "fastest"}
+_PLANNER = {**QUICK, "command_lead": 0.2, "stop_latency": 1.0, "connect_timeout": PATIENCE}
+_SIMULATOR = {name: each.default for name, each in {**MODEL, **FAULTS}.items()}
+
+
+def path_through(*points, stamp=0.0):
+    path = LiftPath()
+    path.header.stamp = time_message(stamp)
+    for slew, trolley, hoist in np.array(points, dtype=float).reshape(-1, 3).tolist():
+        path.waypoints.append(Waypoint(slew=slew, trolley=trolley, hoist=hoist))
+    return path
+
+
+class Goal:
+    """A goal that the planner has accepted, with the `feedback` so far."""
+
+    def __init__(self, ros, client, request):
+        self._ros, self.feedback = ros, []
+        ros.wait_until(client.server_is_ready)
+        sent = client.send_goal_async(request, lambda each: self.feedback.append(each.feedback))
+        self._handle = ros.result(sent)
+        self._answer = self._handle.get_result_async()
+
+    def done(self):
+        return self._answer.done()
+
+    def cancel(self):
+        return self._ros.result(self._handle.cancel_goal_async())
+
+    @property
+    def status(self):
+        return self._ros.result(self._answer).status
+
+    @property
+    def result(self):
+        return self._ros.result(self._answer).result
+
+    def expect(self, code):
+        """Wait for the result, and give it if it has this code."""
+        assert self.result.outcome.code == code, self.result.outcome
+        return self.result
+
+
+class Crane:
+    """Starts both nodes. `both` are parameters that they share; `clock_speed` 0 is real time.
+
+    `joints`, `swings`, `statuses` and each of `commands` (by topic) list what was published.
+    """
+
+    def __init__(
+        self, ros, namespace="", *, planner=None, simulator=None, both=None, clock_speed=10
+    ):
+        self.ros, self.prefix = ros, f"/{namespace}" if namespace else ""
+        both = {"crane": CRANE, **(both or {})}
+        self._launch = {"namespace": namespace, "remap": {"/clock": "clock"}}
+        self._planner = {**both, **_PLANNER, "use_sim_time": bool(clock_speed), **(planner or {})}
+        self._simulator = {"position": list(START), "clock_speed": clock_speed, **(simulator or {})}
+        self._changed = set()
+        self.simulator = ros.start("crane_simulator", both | self._simulator, **self._launch)
+        self.planner = ros.start("crane_planner", self._planner, **self._launch)
+
+        self.joints, self.statuses = [], []
+        self._joint_names = [both.get(name, name) for name in STANDARD_JOINTS]
+        ros.node.create_subscription(JointState, self.name("joint_states"), self._keep_joints, 1000)
+        ros.node.create_subscription(DiagnosticArray, "/diagnostics", self._keep_status, 1000)
+        self.swings = ros.record(SwingAngles, self.name("swing/measured"))
+        self._paths = ros.node.create_publisher(LiftPath, self.name("planned_path"), 10)
+        deep = dict.fromkeys(
+            ("goal_service_qos_profile", "result_service_qos_profile"), QoSProfile(depth=1000)
+        )
+        self.executing = ActionClient(ros.node, ExecuteLift, self.name("execute_lift"), **deep)
+        self.planning = ActionClient(ros.node, PlanLift, self.name("plan_lift"), **deep)
+        self.commands = {}
+        ros.wait_until(lambda: self.joints and self.swings and self.statuses)
+
+    def name(self, relative):
+        return f"{self.prefix}/{relative}"
+
+    def record_commands(self):
+        """Listen in on the controllers' topics. The planner then takes them all for present."""
+        for axis in AXES:
+            topic = self.name(f"{axis}_controller/joint_trajectory")
+            self.commands[axis] = self.ros.record(JointTrajectory, topic)
+            self.ros.wait_until(lambda topic=topic: self.ros.node.count_publishers(topic))
+        return self
+
+    def renew(self, **simulator):
+        """Undo what a test has changed, and stand the crane at START or where `simulator` says."""
+        self.stop()
+        self.ros.wait_until(lambda: self.reset().success)
+        defaults = {**asdict(Settings()), **self._planner}
+        self.set_planner(**{name: defaults.get(name, "") for name in self._changed})
+        self._changed.clear()
+        wanted = {**_SIMULATOR, **self._simulator, **simulator}
+        self.set_simulator(wanted)
+        self.wait_for_readings()
+        # A quarter of a period, in which the planner sees that the load is still.
+        self.run_for(1.5)
+        self.ros.wait_until(lambda: np.allclose(self.position, wanted["position"]))
+        del self.joints[:-1], self.swings[:-1], self.statuses[:]
+        for sent in self.commands.values():
+            sent.clear()
+        return self
+
+    def restart_planner(self):
+        self.planner.stop()
+        self.planner = self.ros.start("crane_planner", self._planner, **self._launch)
+        self.ros.wait_until(lambda: "ready for lifts" in self.planner.log)
+
+    def try_to_set(self, **values):
+        return self.ros.set_parameters(self.name("crane_trajectory_planner"), values)
+
+    def set_planner(self, **values):
+        result = self.try_to_set(**values)
+        assert result.successful, result.reason
+        self._changed |= set(values)
+
+    def set_simulator(self, values):
+        result = self.ros.set_parameters(self.name("crane_simulator"), values)
+        assert result.successful, result.reason
+
+    def execute(self, *points, options=None, **fields):
+        """Send an execute_lift goal: a path through `points`, or else `path=` or `plan=`."""
+        fields = {"path": path_through(*points), **fields}
+        request = ExecuteLift.Goal(options=options_message(options or {}), **fields)
+        return Goal(self.ros, self.executing, request)
+
+    def plan(self, *points, options=None, **fields):
+        fields = {"path": path_through(*points), **fields}
+        request = PlanLift.Goal(options=options_message(options or {}), **fields)
+        return Goal(self.ros, self.planning, request)
+
+    def cruising(self):
+        """Start the long lift, and give its goal once the trolley is at full speed."""
+        goal = self.execute(START, FAR)
+        self.ros.wait_until(lambda: self.velocity[1] > CRUISE or goal.done())
+        assert not goal.done(), goal.result.outcome
+        return goal
+
+    def publish(self, path):
+        self.ros.wait_until(self._paths.get_subscription_count)
+        self._paths.publish(path)
+
+    def stop(self):
+        return self.ros.call(Trigger, self.name("stop"))
+
+    def reset(self):
+        return self.ros.call(Trigger, self.name("reset"))
+
+    def serves_the_next_goal(self):
+        """Hoist a little from wherever the crane stands."""
+        self.wait_for_readings()
+        here = self.position
+        self.execute(here, here - [0, 0, 0.05]).expect(Outcome.OK)
+        self.wait_for_readings()
+        return np.allclose(self.position, here - [0, 0, 0.05], atol=0.01)
+
+    @property
+    def now(self):
+        """The time of the last swing reading, which goes on when the joint states fail."""
+        return seconds_of(self.swings[-1].header.stamp)
+
+    @property
+    def position(self):
+        return np.array(self.joints[-1].position)
+
+    @property
+    def velocity(self):
+        return np.array(self.joints[-1].velocity)
+
+    def wait_for_readings(self):
+        """Work through what was queued, so that the last readings are the present ones."""
+        for _ in range(5000):
+            count = len(self.joints) + len(self.swings)
+            for _ in range(8):
+                self.ros.executor.spin_once(timeout_sec=0)
+            if count == len(self.joints) + len(self.swings):
+                break
+        count = len(self.joints)
+        self.ros.wait_until(lambda: len(self.joints) > count + 1)
+
+    def run_for(self, seconds):
+        end = self.now + seconds
+        self.ros.wait_until(lambda: self.now >= end)
+
+    def wait_for_rest(self):
+        self.wait_for_readings()
+        self.ros.wait_until(lambda: all(not any(each.velocity) for each in self.joints[-5:]))
+
+    def swing_left(self):
+        """Give the largest measured swing over the next pendulum period, in degrees."""
+        self.wait_for_readings()
+        first = len(self.swings)
+        self.run_for(2 * math.pi * math.sqrt(self.position[2] / 9.8))
+        return math.degrees(max(math.hypot(s.radial, s.tangential) for s in self.swings[first:]))
+
+    def reported(self, code):
+        """Wait until /diagnostics shows a last outcome with this code, and give its text."""
+
+        def found():
+            values = ({each.key: each.value for each in s.values} for s in self.statuses)
+            return next((v["outcome"] for v in values if v.get("outcome_code") == str(code)), None)
+
+        return self.ros.wait_until(found)
+
+    def _keep_joints(self, message):
+        if list(message.name) == self._joint_names:
+            self.joints.append(message)
+
+    def _keep_status(self, message):
+        own = self.name("crane_trajectory_planner")
+        self.statuses += [status for status in message.status if status.name == own]
