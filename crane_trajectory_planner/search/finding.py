@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from importlib import import_module
 
 import numpy as np
@@ -31,12 +30,7 @@ def run_optimizer(name: str, problem: Problem, budget: Budget) -> Array:
     return durations
 
 
-def find_front(
-    motions: Motions,
-    bounds: tuple[float, float],
-    options: Options,
-    canceled: Callable[[], bool] | None = None,
-) -> Front:
+def find_front(motions: Motions, bounds: tuple[float, float], options: Options) -> Front:
     """Search from `bounds[0]`, the least feasible duration, up to `bounds[1]`."""
     least = bounds[0]
 
@@ -45,7 +39,7 @@ def find_front(
         # The least duration lies on a limit, where rounding must not decide against it.
         return efforts, np.where(durations == least, np.minimum(violations, 0.0), violations)
 
-    problem = Problem(objective, (least, max(bounds)), canceled)
+    problem = Problem(objective, (least, max(bounds)))
     population, evaluations = motions.budget
     budget = Budget(
         options.population or population, options.evaluations or evaluations, options.seed

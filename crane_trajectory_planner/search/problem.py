@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.errors import CanceledError
+from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.trajectory import on_tick
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.search.front import Front
@@ -34,13 +34,11 @@ class Problem:
 
     objective: Callable[[Array], tuple[Array, Array]]
     bounds: tuple[float, float]
-    canceled: Callable[[], bool] | None = None
     _known: dict[float, tuple[float, float]] = field(default_factory=dict, init=False)
 
     def evaluate(self, durations: Array) -> tuple[Array, Array, Array]:
         """Give the nearest durations that a trajectory can have, their efforts and violations."""
-        if self.canceled is not None and self.canceled():
-            raise CanceledError("planning was canceled")
+        check_canceled()
         lowest, highest = self.bounds
         wanted = [
             lowest if each <= lowest else min(max(on_tick(each), lowest), highest)

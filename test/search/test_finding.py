@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from crane_trajectory_planner.errors import CanceledError
+from crane_trajectory_planner.model.cancellation import cancelable
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.search import Front, choose, find_front, longest_duration
 
@@ -82,8 +83,8 @@ def test_the_budget_holds_and_no_duration_is_asked_twice(optimizer, population, 
 @pytest.mark.parametrize("optimizer", OPTIMIZERS)
 def test_a_cancel_ends_the_search_within_a_generation(optimizer):
     motions = PowerLaw()
-    with pytest.raises(CanceledError):
-        find_front(motions, (4, 10), Options(optimizer=optimizer), lambda: bool(motions.asked))
+    with pytest.raises(CanceledError), cancelable(lambda: bool(motions.asked)):
+        find_front(motions, (4, 10), Options(optimizer=optimizer))
     assert len(motions.asked) <= 12
 
 

@@ -119,8 +119,9 @@ class BezierMotions:
 
     def _add_octave(self) -> Corrected:
         octaves = self._octaves + (np.arange(_PER_OCTAVE) - _HEAD_START) / _PER_OCTAVE
+        solved = self._add(np.clip(self._anchor * 2**octaves, _SHORTEST, MAX_LIFT_DURATION))
         self._octaves += 1
-        return self._add(np.clip(self._anchor * 2**octaves, _SHORTEST, MAX_LIFT_DURATION))
+        return solved
 
     def _add(self, durations: Array) -> Corrected:
         durations = np.array([on_tick(each) for each in durations])

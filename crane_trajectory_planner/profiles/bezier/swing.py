@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
 from crane_trajectory_planner.physics.pendulum import Drive, Pendulum, drive_of
 from crane_trajectory_planner.profiles.bezier.curve import joints
@@ -49,6 +50,7 @@ def swing_under(operation: Operation, curves: Array, durations: Array) -> Swing:
     history = [list(np.zeros((2, len(curves)), dtype=complex))]
     lengths: Any = durations / steps
     for step in range(steps):
+        check_canceled()
         history.append(pendulum.step(history[-1], lengths, stages[2 * step : 2 * step + 3]))
     last, quarter_later = history[-1][0], history[-1][1] * periods[1] / (2 * np.pi)
     left = np.stack([last.real, last.imag, quarter_later.real, quarter_later.imag], axis=-1)

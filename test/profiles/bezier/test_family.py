@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from cranes import SCALE, SITE, path_in_degrees
 
-from crane_trajectory_planner.errors import InfeasibleError, OptionError
+from crane_trajectory_planner.errors import CanceledError, InfeasibleError, OptionError
+from crane_trajectory_planner.model.cancellation import cancelable
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.physics.kinematics import Leg, trolley_position
 from crane_trajectory_planner.physics.replay import replay
@@ -154,6 +155,11 @@ def test_a_gap_too_narrow_for_the_grid_gets_a_motion_that_ends_early(monkeypatch
     assert trajectory.duration == 9
     assert not trajectory.velocity[-2].any()
     assert_safe(trajectory, SLEW)
+
+
+def test_a_cancel_interrupts_the_correction():
+    with pytest.raises(CanceledError), cancelable(lambda: True):
+        fastest(SLEW)
 
 
 def test_too_short_a_duration_is_refused_with_the_limit():
