@@ -35,6 +35,7 @@ class Motion:
         self.latches = False
         self._started = False
         self._ramped_at: float | None = None
+        self._jumped: tuple[Outcome, float] | None = None
 
     @property
     def plan(self) -> Plan:
@@ -55,6 +56,12 @@ class Motion:
     def tick(self) -> Outcome | None:
         """Supervise and command. Gives the outcome once the axes rest."""
         commander = self._commander
+        if self._jumped:
+            fault, due = self._jumped
+            if self._equipment.clock.now < due:
+                return None
+            self._jumped = None
+            self.interrupt(fault)
         if not commander.ramping:
             for fault in self._supervision.faults(commander.command):
                 self.interrupt(fault)
@@ -86,7 +93,11 @@ class Motion:
     def follow_clock_jump(self, seconds: float) -> None:
         """React to a clock that has jumped."""
         self._commander.follow_clock_jump(seconds)
-        self.interrupt(Outcome(Code.CLOCK_JUMP, f"the clock jumped by {seconds:.3g} s"))
+        # Nobody knows how much of the step was real time, so the ramp waits for joint states
+        # that the new clock has stamped. From older ones it would start with a step.
+        wait = self._settings.command_lead if self._started else 0.0
+        fault = Outcome(Code.CLOCK_JUMP, f"the clock jumped by {seconds:.3g} s")
+        self._jumped = (fault, self._equipment.clock.now + wait)
 
     def progress(self) -> Progress:
         """Say how far the lift has got."""
