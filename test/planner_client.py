@@ -76,11 +76,19 @@ class Crane:
     """
 
     def __init__(
-        self, ros, namespace="", *, planner=None, simulator=None, both=None, clock_speed=10
+        self,
+        ros,
+        namespace="",
+        *,
+        planner=None,
+        simulator=None,
+        both=None,
+        clock_speed=10,
+        files=(),
     ):
         self.ros, self.prefix = ros, f"/{namespace}" if namespace else ""
         both = {"crane": CRANE, **(both or {})}
-        self._launch = {"namespace": namespace, "remap": {"/clock": "clock"}}
+        self._launch = {"namespace": namespace, "remap": {"/clock": "clock"}, "files": files}
         self._planner = {**both, **_PLANNER, "use_sim_time": bool(clock_speed), **(planner or {})}
         self._simulator = {"position": list(START), "clock_speed": clock_speed, **(simulator or {})}
         self._changed = set()

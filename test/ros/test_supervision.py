@@ -1,0 +1,134 @@
+"""Each fault that the simulator injects ends the lift at rest, with its own code."""
+
+import numpy as np
+import pytest
+from cranes import SCALE
+from planner_client import FAR, NEAR, START, Crane
+from ros_harness import RosNetwork
+
+from crane_trajectory_planner.msg import Outcome
+from crane_trajectory_planner.ros.messages import seconds_of
+
+# Slew and trolley move together for over 20 s.
+ACROSS = (1.2, *FAR[1:])
+
+
+@pytest.fixture(scope="class")
+def running(request):
+    with RosNetwork() as ros:
+        yield Crane(ros, planner={"controller_interface": request.cls.interface})
+
+
+@pytest.fixture
+def crane(running):
+    return running.renew()
+
+
+def fault_while_crossing(crane, fault):
+    goal = crane.execute(START, ACROSS)
+    crane.ros.wait_until(lambda: crane.velocity[1] > 0.15 or goal.done())
+    crane.set_simulator({"fault.trolley": fault})
+    return goal
+
+
+def assert_rests_until_reset(crane):
+    """See that the crane stopped short, and that with all faults gone it still needs a reset."""
+    crane.set_simulator({"fault.joint_states": "none"})
+    crane.wait_for_rest()
+    where = crane.position
+    assert where[0] < ACROSS[0] - 0.01
+    assert where[1] < ACROSS[1] - 0.1
+    crane.set_simulator({"fault.trolley": "none", "swing": [0.0, 0.0]})
+    crane.execute(where, NEAR).expect(Outcome.LATCHED)
+    crane.run_for(1.5)
+    assert crane.position == pytest.approx(where, abs=1e-9)
+    assert crane.reset().success
+    assert crane.serves_the_next_goal()
+
+
+class TestByTopic:
+    interface = "topic"
+
+    @pytest.mark.parametrize("fault", ["stall", "slow", "abort"])
+    def test_an_axis_that_falls_behind_is_named_and_the_others_stop(self, crane, fault):
+        outcome = fault_while_crossing(crane, fault).expect(Outcome.TRACKING_ERROR).outcome
+        assert outcome.message.startswith("trolley")
+        assert_rests_until_reset(crane)
+
+    def test_a_controller_that_refuses_the_lift_is_a_tracking_error(self, crane):
+        crane.set_simulator({"fault.trolley": "refuse"})
+        outcome = crane.execute(START, ACROSS).expect(Outcome.TRACKING_ERROR).outcome
+        assert outcome.message.startswith("trolley")
+        assert_rests_until_reset(crane)
+
+    @pytest.mark.parametrize("fault", ["silent", "frozen"])
+    def test_stale_joint_states_give_a_swing_free_stop(self, crane, fault):
+        goal = crane.cruising()
+        crane.set_simulator({"fault.joint_states": fault})
+        goal.expect(Outcome.NO_JOINT_STATES)
+        crane.set_simulator({"fault.joint_states": "none"})
+        assert crane.swing_left() <= 0.02
+        assert_rests_until_reset(crane)
+
+    def test_a_knock_past_the_swing_limit_stops_the_lift(self, crane):
+        goal = crane.cruising()
+        crane.set_simulator({"fault.knock": [0.0, 0.1]})
+        assert "tangential" in goal.expect(Outcome.SWING_EXCEEDED).outcome.message
+        assert "tangential" in crane.reported(Outcome.SWING_EXCEEDED)
+        assert_rests_until_reset(crane)
+
+    def test_a_dead_swing_sensor_does_not_stop_an_undamped_lift(self, crane):
+        goal = crane.execute(START, (0.5, 2.0, 2.0))
+        crane.ros.wait_until(lambda: crane.velocity[1] > 0 or goal.done())
+        crane.set_simulator({"fault.sensor": "nan"})
+        goal.expect(Outcome.OK)
+
+    @pytest.mark.parametrize("seconds", [100.0, -100.0])
+    def test_a_clock_jump_ramps_the_axes_down_within_their_limits(self, crane, seconds):
+        goal = crane.cruising()
+        crane.set_simulator({"fault.clock_jump": seconds})
+        goal.expect(Outcome.CLOCK_JUMP)
+        crane.wait_for_rest()
+        time, position, speed = np.transpose(
+            [(seconds_of(j.header.stamp), j.position[1], j.velocity[1]) for j in crane.joints]
+        )
+        steps = np.diff(time)
+        steps[np.abs(steps) > 50] -= seconds
+        for values, limit in (
+            (position, SCALE.trolley.max_speed),
+            (speed, SCALE.trolley.max_acceleration),
+        ):
+            assert np.all(np.abs(np.diff(values)) <= 1.01 * limit * steps + 1e-9)
+        assert_rests_until_reset(crane)
+
+
+class TestByAction:
+    interface = "action"
+
+    @pytest.mark.parametrize(
+        ("fault", "code"),
+        [
+            ("stall", Outcome.TRACKING_ERROR),
+            ("abort", Outcome.CONTROLLER_FAILED),
+            ("vanish", Outcome.CONTROLLER_UNAVAILABLE),
+        ],
+    )
+    def test_a_failing_axis_is_named_and_the_others_stop(self, crane, fault, code):
+        outcome = fault_while_crossing(crane, fault).expect(code).outcome
+        assert outcome.message.startswith("trolley")
+        assert_rests_until_reset(crane)
+
+    def test_a_lift_that_one_controller_refuses_starts_on_none(self, crane):
+        crane.set_simulator({"fault.trolley": "refuse"})
+        outcome = crane.execute(START, ACROSS).expect(Outcome.CONTROLLER_FAILED).outcome
+        assert "trolley_controller refused" in outcome.message
+        crane.run_for(2.0)
+        assert {tuple(each.position) for each in crane.joints} == {START}
+        crane.set_simulator({"fault.trolley": "none"})
+        assert crane.serves_the_next_goal()
+
+    def test_a_controller_that_refuses_the_stop_does_not_drive_on(self, crane):
+        goal = fault_while_crossing(crane, "refuse")
+        crane.stop()
+        goal.expect(Outcome.CONTROLLER_FAILED)
+        assert_rests_until_reset(crane)
