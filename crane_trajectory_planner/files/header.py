@@ -56,11 +56,19 @@ class Heading:
     words: Words
     column: Column | None = None
     unit: Unit | None = None
+    by_alias: bool = False
 
 
 def headings(cells: Sequence[Cell], columns: Sequence[Column]) -> list[Heading]:
-    """Read a row as a header."""
-    return [_heading(index, str(cell), columns) for index, cell in enumerate(cells)]
+    """Read a row as a header. Beside a column under its own name, its aliases are extra columns."""
+    row = [_heading(index, str(cell), columns) for index, cell in enumerate(cells)]
+    named = {heading.column for heading in row if not heading.by_alias}
+    return [
+        Heading(each.index, each.text, each.words)
+        if each.by_alias and each.column in named
+        else each
+        for each in row
+    ]
 
 
 def _heading(index: int, text: str, columns: Sequence[Column]) -> Heading:
@@ -68,5 +76,6 @@ def _heading(index: int, text: str, columns: Sequence[Column]) -> Heading:
     for column in columns:
         rest = column.after_name(header)
         if rest is not None and (not rest or column.unit(rest)):
-            return Heading(index, text, header, column, column.unit(rest))
+            by_alias = header != words(column.name) + rest
+            return Heading(index, text, header, column, column.unit(rest), by_alias)
     return Heading(index, text, header)

@@ -50,6 +50,14 @@ def test_the_load_and_the_site_reach_the_plan(crane_plan):
     assert "kWh" in result.out
 
 
+def test_a_cartesian_path_in_a_corridor_is_planned_and_then_passes_verify(crane_plan):
+    Path("xyz.csv").write_text("x_m,y_m,z_m\n2,0,2\n2,0,2.5\n2,0.5,2.5")
+    assert "combined" in crane_plan(f"plan xyz.csv {QUICK} --corridor 0.1 --out lift").out
+    line = "verify lift/trajectory.csv --crane scale.yaml --path xyz.csv"
+    assert crane_plan(f"{line} --corridor 0.1").status == 0
+    assert crane_plan(f"{line} --corridor 0.01").status == 3
+
+
 def test_a_negative_initial_swing_is_read_in_degrees(crane_plan):
     assert crane_plan(f"plan short.csv {QUICK} --initial-swing -1,0.5 --out lift").status == 0
     assert read_plan("lift").options.initial_swing == (radians(-1), radians(0.5), 0, 0)

@@ -4,7 +4,7 @@ from crane_trajectory_planner.cli import reproduce as command
 
 
 def test_the_study_gets_the_folder_and_its_text_is_printed(crane_plan, monkeypatch):
-    # The study takes half a minute, and its own tests run it.
+    # The study takes a minute, and its own tests run it.
     monkeypatch.setattr(command, "reproduce", lambda out, **_: f"| tables |\nfor {out}\n")
     assert crane_plan("reproduce --out paper") == (0, "| tables |\nfor paper\n", "")
 

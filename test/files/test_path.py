@@ -37,6 +37,7 @@ SAME = {
     "a repeated header": HEADER + ROWS.replace("\n", "\n" + HEADER, 1),
     "order, case, extras": "No,HOIST_M,Note,SlewDeg,Trolley M\n#1,5.5,a,83,2.4\n#2,4.125,,-7.5,12",
     "a note of two lines": f'note,{HEADER}"pick,\nthen go",83,2.4,5.5\n,-7.5,12,4.125',
+    "an extra column named like an alias": f"rope,{HEADER}A,83,2.4,5.5\nB,-7.5,12,4.125",
     "a total": f"id,{HEADER}1,83,2.4,5.5\n2,-7.5,12,4.125\nTotal,75.5,14.4,9.625",
     "headers in words": IN_WORDS,
     "a row of units": "Slew,Trolley,Hoist\n(deg),[m],m\n" + ROWS,
