@@ -33,7 +33,7 @@ def generate_launch_description() -> LaunchDescription:
             IncludeLaunchDescription(
                 PathJoinSubstitution([SHARE, "launch", "planner.launch.py"]),
                 # The controller manager finds its hardware in the URDF.
-                launch_arguments={"urdf": "true"}.items(),
+                launch_arguments={"crane": LaunchConfiguration("crane"), "urdf": "true"}.items(),
             ),
             Node(
                 package="controller_manager",

@@ -34,7 +34,10 @@ def generate_launch_description() -> LaunchDescription:
             ),
             IncludeLaunchDescription(
                 PathJoinSubstitution([SHARE, "launch", "planner.launch.py"]),
-                launch_arguments={"use_sim_time": PythonExpression([speed, " > 0"])}.items(),
+                launch_arguments={
+                    "crane": LaunchConfiguration("crane"),
+                    "use_sim_time": PythonExpression([speed, " > 0"]),
+                }.items(),
             ),
             Node(
                 package=PACKAGE,
