@@ -24,6 +24,7 @@ COMBINED = "combined"
 MAX_WAYPOINTS = 20_000
 MAX_LIFT_DURATION = 4 * 3600.0
 MAX_MAGNITUDE = 1e12
+SHORTEST_ROPE = 0.05
 
 
 def require_finite(name: str, value: object, error: type[InputError] = InputError) -> float:

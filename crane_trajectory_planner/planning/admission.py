@@ -23,6 +23,7 @@ from crane_trajectory_planner.model.values import (
     AXIS_UNITS,
     HOIST,
     MAX_LIFT_DURATION,
+    SHORTEST_ROPE,
     SLEW,
     TROLLEY,
     Array,
@@ -35,7 +36,6 @@ from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.physics.zones import least_clearance
 from crane_trajectory_planner.planning.room import hanging_chain
 
-SHORTEST_ROPE = 0.05
 _ROUNDING = 1e-9
 _NEAREST_TO_MAST = 0.01
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -139,7 +140,10 @@ def _ways_to_stop(
         entries = _entry_times(pieces, load, times[samples]) - before.duration
         current = int(np.searchsorted(entries, 0.0, side="right"))
         ahead = replace(operation, corridor=tuple(pieces[current:]))
-        yield partial(stop_in_corridor, replace(interruption, operation=ahead), entries[current:])
+        for more in (0, 1, -1):
+            yield partial(
+                stop_in_corridor, replace(interruption, operation=ahead), entries[current:], more
+            )
     else:
         yield partial(stop_in_box, interruption, np.array([joints.min(axis=0), joints.max(axis=0)]))
 
@@ -182,12 +186,13 @@ def _corridor_of(plan: Plan, rig: Rig, joints: Array) -> list[Stretch]:
 def _entry_times(pieces: list[Stretch], load: Array, times: Array) -> Array:
     """Give when the load enters each piece after the first: when it is deeper in that one."""
     entries, sample = [], 0
-    for piece, following in zip(pieces, pieces[1:], strict=False):
+    for piece, following in pairwise(pieces):
         width, next_width = piece.width or 0.0, following.width or 0.0
         points = load[sample:]
         here, there = piece.distance(points) / width, following.distance(points) / next_width
         near = np.linalg.norm(points - piece.point(1.0), axis=1) <= 1.5 * min(width, next_width)
-        entered = np.flatnonzero((here > 1) | (near & (there <= here)))
+        onwards = following.nearest(points) > 0
+        entered = np.flatnonzero((here > 1) | (near & onwards & (there <= here + 1e-3)))
         sample += int(entered[0]) if len(entered) else 0
         entries.append(times[sample])
     return np.array(entries)

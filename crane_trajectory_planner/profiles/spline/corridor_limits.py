@@ -66,8 +66,9 @@ class CorridorLimit:
         places, changes = self._load(self._mix @ marks, grid, drive, response)
         walls = [wall for index in range(len(self._tubes)) for wall in self._walls(index, places)]
         checks, normals, ratios = (np.concatenate(part) for part in zip(*walls, strict=True))
-        gradient = np.einsum("rx,rxc->rc", normals, changes[checks])
-        yield Rows(_NAME, 1.0, "", ratios, gradient, _TARGET)
+        later = checks > 0  # no step can change where the load starts
+        gradient = np.einsum("rx,rxc->rc", normals[later], changes[checks[later]])
+        yield Rows(_NAME, 1.0, "", ratios[later], gradient, _TARGET)
         order = -np.diff(np.eye(len(marks)), axis=0)[:, 1:-1]
         gradient = np.hstack([np.zeros((len(order), len(drive.trolley) - 1)), order])
         yield Rows(

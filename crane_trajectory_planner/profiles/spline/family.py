@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crane_trajectory_planner.errors import InfeasibleError
-from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
+from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.rows import Candidate
 from crane_trajectory_planner.profiles.spline.solver import Solver
@@ -35,8 +35,7 @@ class SplineMotions:
     def least_duration(self) -> float:
         """Give the shortest feasible duration, or raise InfeasibleError."""
         if not self._solved:
-            quickest = self._solver.quickest(self._guess)
-            self._keep(self._solver.restarted(quickest, on_tick(quickest.duration + TICK / 2)))
+            self._keep(self._solver.quickest(self._guess))
         return self._solved[0].duration
 
     def evaluate(self, durations: Array) -> tuple[Array, Array]:

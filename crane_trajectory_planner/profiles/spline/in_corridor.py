@@ -44,7 +44,7 @@ def in_corridor(operation: Operation) -> Search:
     speeds *= duration / (2 * window)
     speeds[:, :END_POINTS] = speeds[:, -END_POINTS:] = 0.0
 
-    limit = corridor_limit(operation, pieces, np.diff(times))
+    limit = corridor_limit(operation, pieces, np.diff(times), _MARGIN * 2**operation.caution)
     problem = Problem(operation, track, basis, Start(np.zeros((4, 3))), coordinates[-1], limit)
     pace = Pace(
         duration, 0.15 * float(periods.mean()), near=0.1, steps=int(os.environ.get("ST", 50))
@@ -54,15 +54,16 @@ def in_corridor(operation: Operation) -> Search:
     )
 
 
-def corridor_limit(operation: Operation, pieces: Sequence[Stretch], stays: Array) -> CorridorLimit:
+def corridor_limit(
+    operation: Operation, pieces: Sequence[Stretch], stays: Array, margin: float
+) -> CorridorLimit:
     """Make the limit for a load that spends about `stays` seconds in each piece."""
     rig, widths = operation.rig, np.array([piece.width for piece in pieces], float)
-    margin = _MARGIN * 2**operation.caution
     # Between two checks, the load's sideways acceleration carries it no further than the margin.
     bending = (
         rig.crane.gravity * max(rig.crane.swing.max_radial, rig.crane.swing.max_tangential) / 2
     )
-    counts = stays / np.sqrt(8 * margin / 2**operation.caution * widths / bending)
+    counts = stays / np.sqrt(8 * _MARGIN * widths / bending)
     counts *= min(1.0, _MOST_CHECKS / counts.sum())
     # A load that starts out swinging also swings back behind the first waypoint.
     overruns = [math.sqrt(0.5) if operation.initial_swing else OVERRUN] + [OVERRUN] * (

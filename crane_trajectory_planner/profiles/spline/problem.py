@@ -5,11 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
-from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array, ComplexArray
+from crane_trajectory_planner.model.values import (
+    HOIST,
+    SHORTEST_ROPE,
+    SLEW,
+    TROLLEY,
+    Array,
+    ComplexArray,
+)
 from crane_trajectory_planner.physics.kinematics import trolley_position
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.physics.replay import STILL
@@ -40,6 +48,11 @@ class Start:
 
     coordinates: Array
     swing: Callable[[Pendulum], ComplexArray] | None = None
+
+    @cached_property
+    def moving(self) -> bool:
+        """Whether the axes start in motion."""
+        return bool(self.coordinates[1:].any())
 
 
 class Problem:
@@ -131,9 +144,12 @@ class Problem:
         speeds, duration, track = candidate.speeds, candidate.duration, self.track
         first = self.start.coordinates[0]
         hull = track.joints(first + self.basis.hulls[0] @ speeds.T)
-        grid, shapes, bends = self._grid(duration, max(float(hull[:, HOIST].min()), 0.05))
+        grid, shapes, bends = self._grid(duration, max(float(hull[:, HOIST].min()), SHORTEST_ROPE))
         coordinates = first + (speeds @ shapes).T
         joints, slopes = track.joints(coordinates), track.slopes(coordinates).T
+
+        # A first guess may overshoot; the step that follows brings it back.
+        joints[:, HOIST] = np.maximum(joints[:, HOIST], SHORTEST_ROPE)
 
         def with_derivatives(value: Array, by_coordinate: Array, by_point: Array) -> Array:
             rows = np.zeros((speeds.size + 2, len(value)), value.dtype)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
+from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
 from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.physics.pendulum import Pendulum
@@ -18,6 +18,9 @@ from crane_trajectory_planner.profiles.spline.problem import LoadLimit, Problem,
 from crane_trajectory_planner.profiles.spline.rows import Candidate
 from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION, Pace, Solver
 from crane_trajectory_planner.profiles.spline.track import Track
+
+# Less than the lift's own, since a stop may start wherever the lift may be.
+_STOP_MARGIN = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,29 +60,27 @@ def stop_in_box(interruption: Interruption, box: Array) -> Trajectory:
     return _stop(interruption, *_free(interruption, box), spans=7)
 
 
-def stop_in_corridor(interruption: Interruption, entries: Array) -> Trajectory:
+def stop_in_corridor(interruption: Interruption, entries: Array, more: int) -> Trajectory:
     """Stop in the operation's corridor, or raise InfeasibleError.
 
     The corridor starts with the piece that holds the load, and `entries` are the times at which
-    the rest of the operation would enter each later one.
+    the rest of the operation would enter each later one. The stop ends in the piece that it is
+    likely to reach, or so many `more` further on.
     """
     operation = interruption.operation
-    joints = np.vstack(
-        [interruption.rest_of_it.position, [each.leg.end for each in operation.corridor]]
-    )
-    track, start = _free(interruption, corridor_box(operation, joints))
+    track, start = _free(interruption, corridor_box(operation, interruption.rest_of_it.position))
     duration = _likely_duration(interruption, track, start)
     # Braking evenly, the load gets as far as it would have in half the time.
-    reached = entries[entries < 0.5 * duration]
-    handovers = 1 - np.sqrt(1 - reached / (0.55 * duration))
+    reached = entries[: max(np.count_nonzero(entries < 0.4 * duration) + more, 0)]
+    handovers = 1 - np.sqrt(1 - reached / max(0.5 * duration, 1.1 * reached.max(initial=0.0)))
     stays = np.diff([0.0, *handovers, 1.0]) * duration
-    limit = corridor_limit(operation, operation.corridor[: len(stays)], stays)
+    limit = corridor_limit(operation, operation.corridor[: len(stays)], stays, _STOP_MARGIN)
     return _stop(interruption, track, start, spans=5, limit=limit, handovers=handovers)
 
 
 def _free(interruption: Interruption, box: Array) -> tuple[Track, Array]:
     state = interruption.state
-    track = Track.free(state[0], box, interruption.operation.rig)
+    track = Track.free(state[0].copy(), box, interruption.operation.rig)
     state[0] = 0.0
     return track, track.coordinates(state)
 
@@ -111,10 +112,7 @@ def _stop(
     speeds[:, -END_POINTS:] = 0.0
     period = float(operation.rig.pendulum.period(interruption.state[0, HOIST]))
     pace = Pace(
-        duration, 0.15 * max(period, duration), steps=20, longest=interruption.rest_of_it.duration
+        duration, 0.15 * max(period, duration), steps=30, longest=interruption.rest_of_it.duration
     )
-    solver = Solver(problem, pace)
-    stop = solver.quickest(
-        Candidate(speeds, duration, np.zeros(0) if handovers is None else handovers)
-    )
-    return problem.trajectory(solver.restarted(stop, on_tick(stop.duration + TICK / 2)))
+    guess = Candidate(speeds, duration, np.zeros(0) if handovers is None else handovers)
+    return problem.trajectory(Solver(problem, pace).quickest(guess))
