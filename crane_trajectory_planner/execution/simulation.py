@@ -11,6 +11,7 @@ from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.damping.course import sample_times
 from crane_trajectory_planner.execution.damping.damper import Damper
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
+from crane_trajectory_planner.execution.simulated.command import Command
 from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
 from crane_trajectory_planner.execution.simulated.load import HangingLoad
 from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
@@ -18,7 +19,13 @@ from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, Trajectory
-from crane_trajectory_planner.model.values import HOIST, ComplexArray, require_between
+from crane_trajectory_planner.model.values import (
+    HOIST,
+    SLEW,
+    TROLLEY,
+    ComplexArray,
+    require_between,
+)
 from crane_trajectory_planner.physics.kinematics import trolley_position
 from crane_trajectory_planner.physics.replay import Replay
 from crane_trajectory_planner.physics.rig import Rig
@@ -26,6 +33,9 @@ from crane_trajectory_planner.physics.wind import Wind
 
 # After this many time constants, a drive has a millionth of its lag left.
 _SETTLING = 14
+# Sending the whole rest of a long lift at every correction would take most of the time.
+_ROWS_SENT = 50
+_ALL_AXES = (SLEW, TROLLEY, HOIST)
 _USUAL_NOISE = math.radians(0.05)
 
 
@@ -44,8 +54,8 @@ def simulate(
     """Run `plan` from its initial swing, and keep the load at the target for `hold` seconds.
 
     The pendulum is too long by the fraction `rope_error`. `wind` is the mean speed in m/s of a
-    gusty wind towards +x, by default the plan's. `seed` fixes the gusts and the sensor's noise,
-    which is in radians. `drive_lag` and `sensor_delay` are in seconds.
+    wind towards +x, by default the plan's, with the gusts of the target's height. `seed` fixes
+    those and the sensor's noise, which is in radians. Lag and delay are in seconds.
     """
     if not isinstance(plan, Plan):
         raise OptionError(f"simulate needs a Plan, not {type(plan).__name__}")
@@ -57,10 +67,11 @@ def simulate(
         delay=require_between("sensor_delay", sensor_delay, 0, 10, OptionError),
         seed=seed,
     )
+    height = plan.verification.load_position[-1, 2] - plan.crane.ground_height
     return simulate_with(
         plan,
         sensor,
-        Wind(plan.options.wind if wind is None else wind, seed),
+        Wind(plan.options.wind if wind is None else wind, seed, height=height),
         rope_error=require_between("rope_error", rope_error, -0.5, 1, OptionError),
         damping=bool(damping),
         drive_lag=require_between("drive_lag", drive_lag, 0, 5, OptionError),
@@ -88,6 +99,7 @@ def simulate_with(
         swing=plan.options.initial_swing,
         air=wind if wind.mean else None,
         sensor=sensor,
+        groups=[_ALL_AXES],
     )
     estimator = SwingEstimator(rig)
     damper = Damper(plan, estimator, 0.0, hold=hold) if damping else None
@@ -132,20 +144,20 @@ def _run(
     """Give the last command, what the axes did, and the pendulum's states on the same samples."""
     command = damper.trajectory if damper else plan.trajectory
     settling = _SETTLING * crane.drives[0].lag
-    crane.send(command, 0.0)
     times, motion, states = [], [], []
-    for time in sample_times(plan.trajectory):
+    for row, time in enumerate(sample_times(plan.trajectory)):
         crane.advance_to(time)
         times.append(time)
         motion.append((crane.position, crane.velocity, crane.acceleration))
         states.append(crane.load.state)
+        changed = False
         if damper:
             estimator.observe_joints(time, crane.position)
             for reading in crane.sensor.read():
                 estimator.observe_swing(reading.time, reading.radial, reading.tangential)
-            if damper.update(time):
-                command = damper.trajectory
-                crane.send(command.between(time, command.duration), time)
+            changed, command = damper.update(time), damper.trajectory
+        if (changed or row % _ROWS_SENT == 0) and time < command.duration:
+            crane.follow(_next_rows(command, row))
         if time >= max(command.duration, plan.duration + hold) + settling:
             break
     position, velocity, acceleration = np.moveaxis(motion, 1, 0)
@@ -155,6 +167,14 @@ def _run(
         Trajectory(np.array(times), position, velocity, acceleration),
         np.array(states).T,
     )
+
+
+def _next_rows(command: Trajectory, first: int) -> Command:
+    """Cut a command down to the rows that run before the next is sent, and its end at rest."""
+    last = len(command.time) - 1
+    rows = [*range(first, min(first + _ROWS_SENT + 1, last)), last]
+    parts = (command.time, command.position, command.velocity, command.acceleration)
+    return Command(_ALL_AXES, 0.0, *(part[rows].tolist() for part in parts))
 
 
 def _lean(run: Replay, rig: Rig, wind: Wind) -> ComplexArray:

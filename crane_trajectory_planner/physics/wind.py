@@ -12,8 +12,9 @@ from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.values import Array, require_between, require_finite
 
-# The integral scales of IEC 61400-1 above 60 m, along the wind and across it.
-LENGTH_SCALES = (8.1 * 42.0, 2.7 * 42.0)
+# IEC 61400-1: the gusts' length along the wind and across it, for each metre of height up to 60.
+_LENGTH_SCALES = (8.1 * 0.7, 2.7 * 0.7)
+_HEIGHTS = (1.0, 60.0)
 # The gusts repeat after 68 minutes, and hold frequencies up to 4 Hz.
 _STEP = 0.125
 _SAMPLES = 2**15
@@ -30,17 +31,20 @@ class Wind:
     """Air that moves at `mean` m/s towards `direction`, counter-clockwise from +x.
 
     `turbulence` is the gusts' standard deviation over the mean, along the wind and across it.
+    Gusts are shorter near the ground, so they depend on the `height` above it.
     """
 
     mean: float
     seed: int = 1
     direction: float = 0.0
     turbulence: tuple[float, float] = (0.18, 0.14)
+    height: float = _HEIGHTS[1]
 
     def __post_init__(self) -> None:
         OPTION_SPECS["wind"].checked(self.mean)
         OPTION_SPECS["seed"].checked(self.seed)
         require_finite("the wind's direction", self.direction, OptionError)
+        require_finite("the wind's height", self.height, OptionError)
         for intensity in self.turbulence:
             require_between("turbulence", intensity, 0, 1, OptionError)
 
@@ -61,9 +65,9 @@ class Wind:
     def _velocities(self) -> list[complex]:
         random = np.random.default_rng(self.seed)
         frequency = np.fft.rfftfreq(_SAMPLES, _STEP)
-        gusts = []
-        for intensity, length_scale in zip(self.turbulence, LENGTH_SCALES, strict=True):
-            amplitude = np.sqrt(kaimal_spectrum(frequency, self.mean, length_scale))
+        height, gusts = float(np.clip(self.height, *_HEIGHTS)), []
+        for intensity, scale in zip(self.turbulence, _LENGTH_SCALES, strict=True):
+            amplitude = np.sqrt(kaimal_spectrum(frequency, self.mean, scale * height))
             amplitude[0] = 0.0
             series = np.fft.irfft(amplitude * np.exp(2j * np.pi * random.random(len(frequency))))
             gusts.append(intensity * series / series.std())

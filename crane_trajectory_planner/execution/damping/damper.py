@@ -9,7 +9,8 @@ import numpy as np
 
 from crane_trajectory_planner.execution.damping.course import CORRECTED, Course, Indices
 from crane_trajectory_planner.execution.damping.estimator import SENSOR_TIMEOUT, SwingEstimator
-from crane_trajectory_planner.execution.damping.forecast import Forecast
+from crane_trajectory_planner.execution.damping.forecast import Forecast, Outlook
+from crane_trajectory_planner.execution.damping.kalman import Estimate
 from crane_trajectory_planner.execution.damping.monitors import GrowthMonitor, LagMonitor
 from crane_trajectory_planner.execution.damping.regulator import FEWEST_PIECES, regulate
 from crane_trajectory_planner.model.plan import Plan
@@ -19,11 +20,15 @@ from crane_trajectory_planner.model.values import Array
 #: A departure from the planned swing that is smaller than this is left alone.
 CALM = math.radians(0.03)
 SENSOR_FAILED = f"the swing sensor gave no usable reading for {SENSOR_TIMEOUT:g} s"
-SWING_GREW = "the swing grew in spite of the correction; check the sensor's signs and its stamps"
+SWING_GREW = (
+    "the swing grew, or did not answer the correction; check the sensor's signs and its stamps"
+)
 # Radians of the pendulum's phase that a correction may last.
 _HORIZON = 3 * math.pi
 # A correction that the plan's end would cut short is prolonged by this many pieces at a time.
 _PROLONGATION = 3
+# A swing of this many standard deviations of its estimate is not noise.
+_CLEAR = 3.0
 # Every change is a whole new command, so they come at least this many seconds apart.
 _LEAST_INTERVAL = 0.25
 
@@ -79,7 +84,7 @@ class Damper:
         if forecast is None:
             return False
         changed = not self._leaves_calm(forecast, first) and self._correct(forecast, knots)
-        self._growth.expect(forecast.time[:-1], self._amplitudes(forecast))
+        self._growth.expect(self._outlook(forecast))
         return changed
 
     def diverted(self, stop: Plan) -> Damper | None:
@@ -99,9 +104,9 @@ class Damper:
         kept = _resampled(old.time, self._correction, course.time[: first + 1])
         self._course, self._correction = course, np.zeros_like(course.motion[..., CORRECTED])
         self._correction[:, : first + 1] = kept
-        self._rest, self._due, self._trajectory = first, 0, None
+        self._rest, self._due, self._trajectory = first + int(kept[:, -1].any()), 0, None
         self._growth = GrowthMonitor()
-        return not kept[:, -1].any() or self._fade(self._knots_from(first))
+        return self._rest == first or self._fade(self._knots_from(first))
 
     def _knots_from(self, first: int) -> Indices:
         course = self._course
@@ -122,24 +127,28 @@ class Damper:
         self._lag.observe(course.trolley(around, self._correction_at(around)), pose.trolley)
         # The drives follow late, so what is measured now answers an earlier part of the command.
         commanded = min(max(measured - self._lag.seconds, 0.0), course.time[knots[0]])
-        forecast = Forecast(course, commanded, knots[-1], estimator.estimate)
-        doubt = 2 * estimator.uncertainty
-        if self._growth.grew(forecast, self._amplitudes(forecast)[0], estimator.lean, doubt):
+        forecast = self._forecast_from(commanded, knots, estimator.estimate)
+        if self._growth.grew(self._outlook(forecast), forecast.planned, abs(estimator.lean)):
             self.fault = SWING_GREW
         return forecast
 
     def _leaves_calm(self, forecast: Forecast, first: int) -> bool:
-        """Say whether the command will do as it is. Only a clear swing starts a correction."""
-        doubt = 2 * self._estimator.uncertainty if self._rest <= first else 0.0
+        """Say whether the command will do. Only a clear swing starts or prolongs a correction."""
+        under_way = first < self._rest < self._course.end
+        doubt = 0.0 if under_way else _CLEAR * self._estimator.uncertainty
         after = forecast.time[:-1] >= self._course.time[max(first, self._rest)]
-        return bool(after.any() and self._amplitudes(forecast)[after].max() < max(CALM, doubt))
+        return bool(
+            after.any() and self._outlook(forecast).amplitude[after].max() < max(CALM, doubt)
+        )
 
     def _fade(self, knots: Indices) -> bool:
         """Return to the plan in a way that adds no swing, whatever the load does."""
-        start = self._course.time[knots[0]]
-        return self._rest >= knots[0] and self._correct(
-            Forecast(self._course, start, knots[-1], None), knots
-        )
+        blind = self._forecast_from(self._course.time[knots[0]], knots, None)
+        return self._rest > knots[0] and self._correct(blind, knots)
+
+    def _forecast_from(self, start: float, knots: Indices, estimate: Estimate | None) -> Forecast:
+        correction = _resampled(self._course.time, self._correction, np.array([start]))[:2, 0]
+        return Forecast(self._course, start, knots[-1], correction, estimate)
 
     def _correct(self, forecast: Forecast, knots: Indices) -> bool:
         """Take the best correction that ends with the plan, or as soon after as leaves it calm."""
@@ -149,7 +158,9 @@ class Damper:
         fewest = max(int(np.searchsorted(knots, self._last)), FEWEST_PIECES)
         state, past = self._correction[:, knots[0]].copy(), self._correction_at(forecast.time)
         for pieces in [*range(fewest, most, _PROLONGATION), most]:
-            spline = regulate(self._course, forecast, knots[: pieces + 1], state, past)
+            spline = regulate(
+                self._course, forecast, knots[: pieces + 1], state, past, self._growth.authority
+            )
             if spline is None:
                 continue
             first, self._rest = knots[0] + 1, int(knots[pieces])
@@ -161,8 +172,8 @@ class Damper:
                 break
         return changed
 
-    def _amplitudes(self, forecast: Forecast) -> Array:
-        return forecast.amplitudes(self._correction_at(forecast.time))
+    def _outlook(self, forecast: Forecast) -> Outlook:
+        return forecast.outlook(self._correction_at(forecast.time))
 
     def _correction_at(self, times: Array) -> Array:
         return _resampled(self._course.time, self._correction, times)[0]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.execution.damping.kalman import Estimate, FilterBank
+from crane_trajectory_planner.execution.damping.kalman import Estimate, FilterBank, Step
 from crane_trajectory_planner.model.values import MAX_MAGNITUDE, Array
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.physics.rig import Rig
@@ -22,7 +22,7 @@ from crane_trajectory_planner.physics.rig import Rig
 SENSOR_TIMEOUT = 1.5
 _HISTORY = 60.0
 _LONGEST_STEP = 0.1
-_LONGEST_GAP = 5.0
+_LEAST_SPACING, _LONGEST_GAP = 0.015, 5.0
 _SHORTEST_ROPE = 0.05
 _FIRST_NOISE, _LEAST_NOISE = math.radians(0.05), math.radians(0.01)
 _NOISE_READINGS = 50
@@ -98,6 +98,11 @@ class SwingEstimator:
         return 1 / self.estimate.stiffness - 1
 
     @property
+    def hidden_delay(self) -> float:
+        """Seconds by which the readings are older than their stamps say."""
+        return self._filters.delay
+
+    @property
     def lean(self) -> complex:
         """The angle of the wind's steady lean, as a vector in `crane_base`."""
         return self.estimate.lean / self._pendulum.gravity
@@ -140,7 +145,7 @@ class SwingEstimator:
     def _begin(self, pendulum: Pendulum) -> None:
         self._pendulum, self._filters = pendulum, FilterBank(pendulum)
         self.pose: Pose | None = None
-        self._trusted = -math.inf
+        self._stamp = self._trusted = -math.inf
         self._noise, self._surprise, self._wild = _FIRST_NOISE**2, 0j, 0
         self._trolley_velocity, self._rope_speed = 0j, 0.0
 
@@ -148,20 +153,20 @@ class SwingEstimator:
         """Use the readings for whose time the joints are known."""
         while self._waiting and self._waiting[0][0] <= self._poses[-1].time:
             reading = self._waiting.pop(0)
-            if self.pose is None or reading[0] > self.pose.time + 1e-4:
+            if reading[0] > self._stamp + _LEAST_SPACING:
                 self._take(*reading)
                 self._read.append(reading)
                 while self._read[0][0] < reading[0] - _HISTORY:
                     self._read.popleft()
 
     def _take(self, time: float, radial: float, tangential: float) -> None:
-        pose = self._pose_at(time)
+        pose = self._pose_at(time - self._filters.delay)
         slope = complex(math.cos(tangential) * math.sin(radial), math.sin(tangential)) * pose.jib
-        if self.pose is None or time - self.pose.time > _LONGEST_GAP or self._wild >= _MOST_WILD:
+        if time - self._stamp > _LONGEST_GAP or self._wild >= _MOST_WILD:
             self._restart(pose, slope)
         else:
-            self._advance(self.pose, pose)
-        self.pose = pose
+            self._advance(time - self._stamp, pose)
+        self.pose, self._stamp = pose, time
         expected, variance = self._filters.expected(pose.rope)
         surprise = slope - expected
         if self._read and self._read[-1][1:] == (radial, tangential):
@@ -186,16 +191,18 @@ class SwingEstimator:
         self._filters.restart(slope, self._trolley_velocity, pose.rope)
         self._wild = 0
 
-    def _advance(self, before: Pose, last: Pose) -> None:
-        count = math.ceil((last.time - before.time) / _LONGEST_STEP - 1e-4)
-        step = (last.time - before.time) / count
+    def _advance(self, seconds: float, last: Pose) -> None:
+        count = math.ceil(seconds / _LONGEST_STEP - 1e-4)
+        step, before = seconds / count, self._pose_at(last.time - seconds)
         for left in reversed(range(count)):
             after = self._pose_at(last.time - left * step) if left else last
-            speed, travel = (after.rope - before.rope) / step, after.trolley - before.trolley
-            sinking = (speed - self._rope_speed) / step / self._pendulum.gravity
-            tension = min(max(1 - sinking, 0.5), 1.5)
-            self._filters.advance(step, travel, (before.rope, after.rope), tension, self._noise)
-            before, self._rope_speed, self._trolley_velocity = after, speed, travel / step
+            velocity, paid_out = (after.trolley - before.trolley) / step, after.rope - before.rope
+            sinking = (paid_out / step - self._rope_speed) / step / self._pendulum.gravity
+            tension, rope = min(max(1 - sinking, 0.5), 1.5), before.rope + paid_out / 2
+            gained = velocity - self._trolley_velocity
+            motion = Step(step, velocity, gained, rope, abs(paid_out), tension)
+            self._filters.advance(motion, self._noise)
+            before, self._rope_speed, self._trolley_velocity = after, paid_out / step, velocity
 
     def _pose_at(self, time: float) -> Pose:
         index = bisect_left(self._poses, time, key=_TIME)

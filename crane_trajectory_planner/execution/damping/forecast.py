@@ -7,6 +7,7 @@ the correction, by the wind, and by the planned swing on a rope of another lengt
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,41 +20,66 @@ _NODE_PHASE = math.pi / KNOTS_PER_PERIOD
 _QUICKEST_MODE = 4.0
 
 
+class Outlook(NamedTuple):
+    """The slowest mode's angle, as a vector in `crane_base`, and the amplitude of all modes."""
+
+    time: Array
+    angle: ComplexArray
+    amplitude: Array
+
+
 class Forecast:
     """The departure at `time`: from `start` until half a period after the sample `last`.
 
-    `directions` has, for each time, how a unit of slew and one of trolley move the trolley.
+    Angles have a row for each mode. `directions` has, for each time, how a unit of slew and one of
+    trolley move the trolley, and `response` is the angles' matrix of such shifts.
     """
 
-    def __init__(self, course: Course, start: float, last: int, estimate: Estimate | None) -> None:
-        """Begin with `estimate`, or without one from a load that swings as planned."""
+    def __init__(
+        self, course: Course, start: float, last: int, correction: Array, estimate: Estimate | None
+    ) -> None:
+        """Begin with `estimate`, or else with a load that swings as planned.
+
+        `correction` has the rows of its position and its speed at the start.
+        """
         first = float(np.interp(start, course.time, course.phase))
         phases = np.arange(first, course.phase[last] + math.pi + _NODE_PHASE, _NODE_PHASE)
         self.time: Array = np.interp(phases, course.phase, course.time)
-        planned = course.at(self.time)
+        self.planned = planned = course.at(self.time)
         self.directions = np.column_stack([1j * planned.radius * planned.jib, planned.jib])
-        self.planned = planned
-        self.known = estimate is not None
-        estimate = estimate or Estimate(planned.offset[0], planned.velocity[0], 0j, 0j, 1.0)
+        turning = (self.directions[1] - self.directions[0]) / (self.time[1] - self.time[0])
+        shifting = complex(self.directions[0] @ correction[1] + turning @ correction[0])
+        carried = planned.velocity[0] + planned.share[0] * shifting
+        estimate = estimate or Estimate(planned.offset[0], carried, 0j, 0j, 1.0)
         modes = np.flatnonzero(planned.frequency[0] < _QUICKEST_MODE * planned.frequency[0, 0])
-        free, response = zip(*(self._mode(mode, estimate) for mode in modes), strict=True)
-        #: Angles are `free + response @ shift`, for the trolley's shift at each time.
-        self.free: ComplexArray = np.array(free)
-        self.response: Array = np.array(response)
+        parts = zip(*(self._mode(mode, estimate, shifting) for mode in modes), strict=True)
+        self._disturbed, self._carried, self.response = map(np.array, parts)
 
-    def angles(self, correction: Array) -> ComplexArray:
-        """Give each mode's angle about the lean, under a row of (slew, trolley) for each time."""
-        return np.asarray(self.free + self.response @ np.sum(self.directions * correction, axis=1))
+    @property
+    def uncorrected(self) -> float:
+        """The largest angle that would come of the present swing, the wind and the rope's error."""
+        return float(np.abs(self._disturbed).max())
 
-    def amplitudes(self, correction: Array) -> Array:
-        """Give the amplitude of the departure at each time but the last."""
+    def angles(self, correction: Array, heeded: float = 1.0) -> ComplexArray:
+        """Give the angles about the lean, under a row of (slew, trolley) for each time.
+
+        Only the share `heeded` of the uncorrected swing is counted.
+        """
+        shifts = np.sum(self.directions * correction, axis=1)
+        return np.asarray(heeded * self._disturbed + self._carried + self.response @ shifts)
+
+    def outlook(self, correction: Array) -> Outlook:
+        """Give the departure under that correction, at each time but the last."""
         angles = self.angles(correction)
         now, later = angles[0, :-1], angles[0, 1:]
         quarter_later = 1j * (later - now * math.cos(_NODE_PHASE)) / math.sin(_NODE_PHASE)
         slowest = (np.abs(now + quarter_later) + np.abs(now - quarter_later)) / 2
-        return np.asarray(slowest + np.abs(angles[1:, :-1]).sum(axis=0))
+        return Outlook(self.time[:-1], now, slowest + np.abs(angles[1:, :-1]).sum(axis=0))
 
-    def _mode(self, mode: int, estimate: Estimate) -> tuple[ComplexArray, Array]:
+    def _mode(
+        self, mode: int, estimate: Estimate, shifting: complex
+    ) -> tuple[ComplexArray, ComplexArray, Array]:
+        """Give the angles due to disturbances and to the correction's speed, and the response."""
         planned, scale = self.planned, 1 / estimate.stiffness
         frequency = planned.frequency[:, mode] / math.sqrt(scale)
         phase = (planned.phase[:, mode] - planned.phase[0, mode]) / math.sqrt(scale)
@@ -71,11 +97,12 @@ class Forecast:
         response[:, :-1] -= by_slope
 
         offset = scale * (estimate.offset[mode] - planned.offset[0, mode]) - windborne[0]
-        velocity = estimate.velocity[mode] - planned.velocity[0, mode]
-        free = offset * np.cos(phase) * root[0] / root + velocity * impulse[:, 0]
-        if not self.known:
-            # The load is then taken to move with the trolley's shift.
-            response[:, :2] += np.outer(impulse[:, 0], [-1, 1]) / (self.time[1] - self.time[0])
+        carried = planned.share[0, mode] * shifting
+        rate = estimate.velocity[mode] - planned.velocity[0, mode] - carried
+        free = offset * np.cos(phase) * root[0] / root + rate * impulse[:, 0]
         angle = planned.angle[:, mode] / scale
-        free = angle * (free + response @ balance + gust)
-        return free, angle[:, None] * response * planned.share[:, mode]
+        return (
+            angle * (free + response @ balance),
+            angle * carried * impulse[:, 0],
+            angle[:, None] * response * planned.share[:, mode],
+        )

@@ -1,11 +1,11 @@
-"""Extended Kalman filters for the pendulum's modes, the wind's push and the pendulum's length.
+"""Extended Kalman filters for the pendulum's modes and length, the wind and the sensor's delay.
 
 With k the stated length over the true one, and x the trolley's position, a mode of stated
 frequency w has an offset u (scaled to the stated length) and a velocity v over the ground:
 
-    u' = k (v - share * x'),    v' = -w^2 u + exposure * (lean + gust)
+    u' = k (v - share * x'(t - d)),    v' = -w^2 u + exposure * (lean + gust)
 
-Only the trolley's position enters, so no encoder is differentiated twice. A calm day needs a long
+where d is the part of the sensor's delay that its stamps do not show. A calm day needs a long
 memory and a gusty one a short memory, so several filters run, and the likeliest one speaks.
 """
 
@@ -20,13 +20,14 @@ from crane_trajectory_planner.model.values import Array, ComplexArray
 from crane_trajectory_planner.physics.pendulum import Pendulum
 
 #: Seconds in which a gust fades to 1/e.
-GUST_TIME = 5.0
+GUST_TIME = 6.0
 # The gusts that each filter expects, as the standard deviation of the lean that they cause.
-_GUSTS = np.radians([0.001, 0.03, 0.2, 1.0])
+_GUSTS = np.radians([0.001, 0.02, 0.12, 0.5, 2.0])
 # The lean wanders as far as a gust in this many seconds.
-_LEAN_TIME = 60.0
+_LEAN_TIME = 150.0
 _UNKNOWN_SWING, _UNKNOWN_LEAN, _UNKNOWN_STIFFNESS = math.radians(3), math.radians(1), 0.2
 _STIFFNESS_RANGE = (0.5, 2.0)
+_UNKNOWN_DELAY, _LONGEST_DELAY, _DELAY_DRIFT = 0.15, 1.0, 1e-7
 # The variance that k gains in a second, and as the rope's length changes by a factor of e.
 _DRIFT_IN_TIME, _DRIFT_IN_HOISTING = 1e-8, 1e-3
 # The hook's own mode is followed loosely, within this share of its frequency.
@@ -34,6 +35,7 @@ _HOOK_BANDWIDTH = 0.1
 # Seconds over which likelihood is weighed, and the deficit at which a filter starts over.
 _MEMORY, _OUTCLASSED = 20.0, 12.0
 _LEAN, _GUST = -2, -1
+_DELAY, _STIFFNESS = -2, -1
 
 
 class Estimate(NamedTuple):
@@ -46,15 +48,31 @@ class Estimate(NamedTuple):
     stiffness: float
 
 
+class Step(NamedTuple):
+    """What the crane does for some `seconds`.
+
+    The trolley has an even `velocity`, by `gained` more than in the step before. The rope, of mean
+    length `rope`, changes by `hoisted` metres and bears the share `tension` of the load's weight.
+    """
+
+    seconds: float
+    velocity: complex
+    gained: complex
+    rope: float
+    hoisted: float
+    tension: float
+
+
 class FilterBank:
-    """The filters. A state is (u, v) for each mode, lean and gust; all that for x, for y; and k."""
+    """The filters. A state is (u, v) for each mode, lean and gust, for x and for y; then d and k."""
 
     def __init__(self, pendulum: Pendulum) -> None:
         self._pendulum = pendulum
         self._size = size = 2 * len(pendulum.lengths(1.0)) + 2
-        self._states = np.zeros((len(_GUSTS), 2 * size + 1))
-        self._covariances = np.zeros((len(_GUSTS), 2 * size + 1, 2 * size + 1))
-        self._states[:, -1], self._covariances[:, -1, -1] = 1.0, _UNKNOWN_STIFFNESS**2
+        self._states = np.zeros((len(_GUSTS), 2 * size + 2))
+        self._covariances = np.zeros((len(_GUSTS), 2 * size + 2, 2 * size + 2))
+        self._states[:, _STIFFNESS] = 1.0
+        self._covariances[:, _DELAY:, _DELAY:] = np.diag([_UNKNOWN_DELAY, _UNKNOWN_STIFFNESS]) ** 2
         self._scores = np.zeros(len(_GUSTS))
         self._best = 0
         self._weather = np.zeros_like(self._covariances)
@@ -66,19 +84,28 @@ class FilterBank:
     def estimate(self) -> Estimate:
         """What the likeliest filter holds."""
         state = self._states[self._best]
-        planar = state[: self._size] + 1j * state[self._size : -1]
+        planar = state[: self._size] + 1j * state[self._size : _DELAY]
         offset, velocity = planar[:_LEAN:2], planar[1:_LEAN:2]
-        return Estimate(offset, velocity, planar[_LEAN], planar[_GUST], float(state[-1]))
+        return Estimate(offset, velocity, planar[_LEAN], planar[_GUST], float(state[_STIFFNESS]))
+
+    @property
+    def delay(self) -> float:
+        """Seconds by which a reading is older than its stamp says."""
+        return min(max(float(self._states[self._best, _DELAY]), 0.0), _LONGEST_DELAY)
 
     def spread(self, rope: float) -> tuple[float, float]:
-        """Give the standard deviations of the slowest mode's angle, and of k."""
-        variances = np.diagonal(self._covariances[self._best])
-        frequency = self._pendulum.modes(rope)[0][0]
-        offset = math.sqrt((variances[0] + variances[1] / frequency**2) / 2)
-        return offset / sum(self._pendulum.lengths(rope)), math.sqrt(variances[-1])
+        """Give the standard deviations of the slowest mode's angle about the lean, and of k."""
+        covariance, lean = self._covariances[self._best], self._size + _LEAN
+        yielding = 1 / self._pendulum.modes(rope)[0][0] ** 2
+        about_lean = covariance[0, 0] - 2 * yielding * covariance[0, lean]
+        about_lean += yielding**2 * covariance[lean, lean]
+        offset = math.sqrt((about_lean + yielding * covariance[1, 1]) / 2)
+        return offset / sum(self._pendulum.lengths(rope)), math.sqrt(
+            covariance[_STIFFNESS, _STIFFNESS]
+        )
 
     def restart(self, slope: complex, trolley_velocity: complex, rope: float) -> None:
-        """Forget all but the length, and guess that the rope's `slope` is the wind's lean."""
+        """Forget all but length and delay, and guess that the rope's `slope` is the wind's lean."""
         gravity, length = self._pendulum.gravity, sum(self._pendulum.lengths(rope))
         lean, guess, doubt = gravity * slope, [], []
         for frequency, shape, weights in self._pendulum.modes(rope):
@@ -86,53 +113,45 @@ class FilterBank:
             reach = _UNKNOWN_SWING * length / max(abs(shape[0]), 1.0)
             doubt += [reach, reach * frequency]
         planar = np.array([*guess, lean, 0.0])
-        self._states[:] = [*planar.real, *planar.imag, self._states[self._best, -1]]
+        self._states[:] = [*planar.real, *planar.imag, *self._states[self._best, _DELAY:]]
         variances = np.square([*doubt, gravity * _UNKNOWN_LEAN, 0.0]).tolist()
-        self._covariances[:] = np.diag([*variances * 2, self._covariances[self._best, -1, -1]])
+        kept = np.diagonal(self._covariances[self._best])[_DELAY:]
+        self._covariances[:] = np.diag([*variances * 2, *kept])
         self._scores[:] = 0.0
 
-    def advance(
-        self, step: float, travel: complex, ropes: tuple[float, float], tension: float, noise: float
-    ) -> None:
-        """Move on by `step` seconds, in which the trolley goes `travel` at an even speed.
-
-        `ropes` are the rope's lengths before and after, `tension` is its share of the load's
-        weight, and `noise` the sensor's variance. All filters are linearised about the likeliest.
-        """
-        size, rope = self._size, (ropes[0] + ropes[1]) / 2
+    def advance(self, step: Step, noise: float) -> None:
+        """Move on by one step. All filters are linearised about the likeliest one."""
+        size, seconds, rope = self._size, step.seconds, step.rope
         best = self._states[self._best].tolist()
-        stiffness, trolley = best[-1], travel / step
+        stiffness, delay = best[_STIFFNESS], self.delay
         block = np.eye(size)
-        block[_GUST, _GUST] = math.exp(-step / GUST_TIME)
-        transition = np.zeros((2 * size + 1, 2 * size + 1))
-        driven = np.zeros(2 * size + 1)
-        added = self._weather * step
+        block[_GUST, _GUST] = math.exp(-seconds / GUST_TIME)
+        transition, driven = np.eye(len(best)), np.zeros(len(best))
+        added = self._weather * seconds
+        by_stiffness = self._telling_speed(best, step) * seconds
         for mode, (stated, shape, weights) in enumerate(self._pendulum.modes(rope)):
-            u, v, spring = 2 * mode, 2 * mode + 1, stated * stated * tension
+            u, v, spring = 2 * mode, 2 * mode + 1, stated * stated * step.tension
             frequency = math.sqrt(spring * stiffness)
-            cos, sin = math.cos(frequency * step), math.sin(frequency * step) / frequency
+            cos, sin = math.cos(frequency * seconds), math.sin(frequency * seconds) / frequency
             block[u, u], block[u, v] = cos, stiffness * sin
             block[v, u], block[v, v], block[v, _LEAN:] = -spring * sin, cos, weights[-1] * sin
             block[u, _LEAN:] = weights[-1] * (1 - cos) / spring
-            for first, speed in ((0, weights[0] * trolley.real), (size, weights[0] * trolley.imag)):
-                driven[first + u], driven[first + v] = -stiffness * sin * speed, (1 - cos) * speed
-                if mode:
-                    seen = (2 * _HOOK_BANDWIDTH * stated * stated * step * rope / shape[0]) ** 2
-                    added[:, first + v, first + v] += seen * noise
-        # Without a clear swing, noise alone would steer the length.
-        relative = complex(best[1], best[size + 1]) - trolley
-        doubt = self._covariances[self._best, 1, 1]
-        by_stiffness = relative * step * max(1 - 9 * doubt / (abs(relative) ** 2 + 1e-30), 0.0)
-        for u, slope in ((0, by_stiffness.real), (size, by_stiffness.imag)):
-            transition[u : u + size, u : u + size] = block
-            transition[u, -1] = slope
-            driven[u] -= slope * stiffness
-        transition[-1, -1] = 1.0
-        hoisted = abs(ropes[1] - ropes[0]) / rope
-        added[:, -1, -1] = _DRIFT_IN_TIME * step + _DRIFT_IN_HOISTING * hoisted
+            carried, by_delay = weights[0] * step.velocity, stiffness * weights[0] * step.gained
+            shifted = -stiffness * (sin * carried + by_stiffness) - by_delay * delay
+            driven[u], driven[size + u] = shifted.real, shifted.imag
+            driven[v], driven[size + v] = (1 - cos) * carried.real, (1 - cos) * carried.imag
+            transition[u, _DELAY:] = by_delay.real, by_stiffness.real
+            transition[size + u, _DELAY:] = by_delay.imag, by_stiffness.imag
+            if mode:
+                stirred = (2 * _HOOK_BANDWIDTH * stated * stated * seconds * rope / shape[0]) ** 2
+                added[:, v, v] = added[:, size + v, size + v] = stirred * noise
+            by_stiffness = 0j  # The slowest mode alone tells the length.
+        transition[:size, :size] = transition[size:_DELAY, size:_DELAY] = block
+        drift = _DRIFT_IN_TIME * seconds + _DRIFT_IN_HOISTING * step.hoisted / rope
+        added[:, _STIFFNESS, _STIFFNESS], added[:, _DELAY, _DELAY] = drift, _DELAY_DRIFT * seconds
         self._states = self._states @ transition.T + driven
         self._covariances = transition @ self._covariances @ transition.T + added
-        self._scores *= math.exp(-step / _MEMORY)
+        self._scores *= math.exp(-seconds / _MEMORY)
 
     def expected(self, rope: float) -> tuple[complex, float]:
         """Give the rope's likeliest slope, and its variance in the filter that is least sure."""
@@ -153,15 +172,24 @@ class FilterBank:
         self._best = best = int(self._scores.argmax())
         self._scores -= self._scores[best]
         lowest, highest = _STIFFNESS_RANGE
-        self._states[best, -1] = min(max(self._states[best, -1], lowest), highest)
+        self._states[best, _STIFFNESS] = min(max(self._states[best, _STIFFNESS], lowest), highest)
         for index, score in enumerate(self._scores.tolist()):
             if score < -_OUTCLASSED:
                 self._states[index] = self._states[best]
                 self._covariances[index] = (self._covariances[best] + self._covariances[best].T) / 2
                 self._scores[index] = -_OUTCLASSED / 2
 
+    def _telling_speed(self, best: list[float], step: Step) -> complex:
+        """Give the swing's speed, less what noise or gusts may cause: those would bias the length."""
+        size, gravity = self._size, self._pendulum.gravity
+        relative = complex(best[1], best[size + 1]) - step.velocity
+        lean = math.hypot(best[size + _LEAN], best[2 * size + _LEAN]) / gravity
+        by_gusts = min(lean, 4 * _GUSTS[self._best]) ** 2 * gravity * step.rope
+        doubt = 9 * self._covariances[self._best, 1, 1] + by_gusts
+        return relative * max(1 - float(doubt) / (abs(relative) ** 2 + 1e-30), 0.0)
+
     def _observation(self, rope: float) -> Array:
-        rows = np.zeros((2, 2 * self._size + 1))
+        rows = np.zeros((2, 2 * self._size + 2))
         length = self._pendulum.lengths(rope)[0]
         for mode, (_, shape, _) in enumerate(self._pendulum.modes(rope)):
             rows[0, 2 * mode] = rows[1, self._size + 2 * mode] = shape[0] / length

@@ -6,16 +6,23 @@ import math
 
 import numpy as np
 
-from crane_trajectory_planner.execution.damping.forecast import Forecast
-from crane_trajectory_planner.model.values import Array, ComplexArray
+from crane_trajectory_planner.execution.damping.course import Planned
+from crane_trajectory_planner.execution.damping.forecast import Outlook
+from crane_trajectory_planner.model.values import ComplexArray
 
 _USUAL_LAG, _LONGEST_LAG = 0.1, 1.0
 # The usual lag counts as much as one look at a trolley of this speed, in m/s.
 _USUAL_LAG_WEIGHT = 0.02
-# The swing is set beside its forecast three times in a period, and so many misses are a fault.
-_LOOK_PHASE, _MOST_MISSES = 2 * math.pi / 3, 3
-# A miss is larger than this angle, plus this share of the wind's lean, which stands for gusts.
-_LEAST_MISS, _GUSTINESS = math.radians(0.15), 0.5
+# The swing is set beside its forecast three times in a period.
+_LOOK_PHASE = 2 * math.pi / 3
+# Each miss counts one and each hit takes a little off, up to a fault.
+_FORGIVEN, _MOST_MISSES = 0.3, 3.5
+# The angle may be off by this much, plus these shares of the lean (for gusts) and of the planned
+# swing (for drives that follow poorly).
+_STRAY, _LEAN_SHARE, _PLANNED_SHARE = math.radians(0.3), 0.8, 0.15
+# A swing that is this large, beyond twice the lean, may outgrow its forecast by only this much.
+_LARGE, _GROWTH = math.radians(1.0), math.radians(0.1)
+_FULL_AUTHORITY = math.radians(1.0)
 
 
 class LagMonitor:
@@ -38,23 +45,36 @@ class LagMonitor:
 
 
 class GrowthMonitor:
-    """Notices a swing that keeps outgrowing its forecast. One knock or gust does not."""
+    """Notices a swing that keeps defying its forecast. One knock or gust does not."""
 
     def __init__(self) -> None:
-        self._expected: tuple[Array, Array] | None = None
-        self._next_look, self._misses = 0.0, 0
+        self._expected: Outlook | None = None
+        self._next_look = self._misses = self._planned = 0.0
 
-    def expect(self, times: Array, amplitudes: Array) -> None:
-        """Note the amplitudes that the command should give, unless some await their look."""
-        self._expected = self._expected or (times, amplitudes)
+    @property
+    def authority(self) -> float:
+        """The angle that a correction may take on at a time: little, while forecasts fail."""
+        return _FULL_AUTHORITY / max(self._misses, 1.0) ** 2
 
-    def grew(self, forecast: Forecast, amplitude: float, lean: complex, doubt: float) -> bool:
-        """Judge the amplitude with which `forecast` starts, which may be off by `doubt`."""
-        phase = float(forecast.planned.phase[0, 0])
-        if phase >= self._next_look:
+    def expect(self, outlook: Outlook) -> None:
+        """Note what the command should give, unless an earlier outlook awaits its look."""
+        self._expected = self._expected or outlook
+
+    def grew(self, outlook: Outlook, planned: Planned, lean: float) -> bool:
+        """Judge the swing with which `outlook` starts, and say whether it is a fault."""
+        self._planned = max(self._planned, abs(planned.offset[0, 0] * planned.angle[0, 0]))
+        if planned.phase[0, 0] >= self._next_look:
             if self._expected:
-                miss = amplitude - np.interp(forecast.time[0], *self._expected)
-                missed = miss > _LEAST_MISS + _GUSTINESS * abs(lean) + doubt
-                self._misses = self._misses + 1 if missed else max(self._misses - 1, 0)
-            self._expected, self._next_look = None, phase + _LOOK_PHASE
+                missed = self._missed(self._expected, outlook, lean)
+                self._misses = max(self._misses + (1.0 if missed else -_FORGIVEN), 0.0)
+            self._expected, self._next_look = None, planned.phase[0, 0] + _LOOK_PHASE
+            self._planned /= 2
         return self._misses >= _MOST_MISSES
+
+    def _missed(self, expected: Outlook, outlook: Outlook, lean: float) -> bool:
+        now, amplitude = outlook.time[0], outlook.amplitude[0]
+        stray = abs(outlook.angle[0] - np.interp(now, expected.time, expected.angle))
+        growth = amplitude - np.interp(now, expected.time, expected.amplitude)
+        excused = _LEAN_SHARE * lean + _PLANNED_SHARE * self._planned
+        large = amplitude > _LARGE + 2 * lean
+        return bool(stray > _STRAY + excused or (large and growth > _GROWTH + excused / 2))

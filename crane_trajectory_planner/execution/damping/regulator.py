@@ -21,20 +21,21 @@ from crane_trajectory_planner.model.values import Array
 FEWEST_PIECES = 4
 # Beside the squared swing, the cost counts these multiples of the squared angles that stand for
 # the correction's position, speed, acceleration and jerk.
-_WEIGHTS = np.array([0.01, 0.0, 0.02, 0.002])
+_WEIGHTS = np.array([0.05, 0.3, 0.2, 0.02])
 # The swing that a correction leaves behind counts this many times, as it would last.
-_LASTING = 10.0
+_LASTING = 3.0
 # Bounds are kept to this share of the largest one for that derivative and axis.
 _TOLERANCE = 1e-7
 
 
 def regulate(
-    course: Course, forecast: Forecast, knots: Indices, state: Array, past: Array
+    course: Course, forecast: Forecast, knots: Indices, state: Array, past: Array, authority: float
 ) -> BSpline | None:
     """Find the best correction from the first of the samples `knots` to the last, if there is one.
 
     `state` has rows of the position, speed and acceleration from which it starts, and `past` has
-    the correction at each time of the forecast, of which those before the start count.
+    the correction at each time of the forecast, of which those before the start count. It takes
+    on a swing of at most the angle `authority` at a time.
     """
     times = course.time[knots]
     clamped = np.concatenate([[times[0]] * 3, times, [times[-1]] * 3])
@@ -50,7 +51,8 @@ def regulate(
     shifts = np.hstack([basis[:, 3:-3] * each[:, None] for each in forecast.directions.T])
     lasting = np.where(forecast.time > times[-1], math.sqrt(_LASTING), 1.0)[:, None]
     by_choice = np.concatenate(lasting * (forecast.response @ shifts))
-    unchosen = np.ravel(lasting[:, 0] * forecast.angles(given))
+    heeded = min(authority / (forecast.uncorrected + 1e-30), 1.0)
+    unchosen = np.ravel(lasting[:, 0] * forecast.angles(given, heeded))
     hessian, gradient = (by_choice.conj().T @ by_choice).real, (unchosen.conj() @ by_choice).real
 
     planned, count = forecast.planned, len(times) - FEWEST_PIECES
@@ -91,8 +93,9 @@ def _tightest(headroom: Array, knots: Indices) -> Array:
     """Give each coefficient of each derivative the least headroom of the pieces that it shapes."""
     pieces = np.minimum.reduceat(headroom[:, knots[0] : knots[-1]], knots[:-1] - knots[0], axis=1)
     bounds = []
-    for degree, least in zip((3, 2, 1, 0), pieces, strict=True):
-        for _ in range(degree):
+    for order in range(4):
+        least = pieces[order]
+        for _ in range(3 - order):
             least = np.concatenate([least[:1], np.minimum(least[1:], least[:-1]), least[-1:]])
         bounds.append(least)
     return np.concatenate(bounds)
