@@ -37,9 +37,10 @@ def _compare(title: str, crane: Crane, path: LiftPath, within: float, corridor: 
 
 def _judged(lift: Trajectory, crane: Crane) -> list[str]:
     verification = verify(lift, crane)
+    broken = [f"{check.name} {check.value / check.limit:.4g}x" for check in verification.failures]
     return [
         f"{lift.duration:.2f}",
         f"{lift.effort([axis.max_acceleration for axis in crane.axes]):.2f}",
         f"{math.degrees(verification.residual_swing):.4f}",
-        ", ".join(check.name for check in verification.failures) or "none",
+        ", ".join(broken) or "none",
     ]

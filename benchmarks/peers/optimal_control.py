@@ -20,7 +20,10 @@ INTERVALS = 100
 
 _SWING_ANGLES = {HOIST: 0, TROLLEY: 1, SLEW: 2}
 _STEPS_PER_PERIOD = 16
-_OPTIONS = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-6}}
+_OPTIONS: dict[str, Any] = {
+    "print_time": False,
+    "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-6},
+}
 
 
 class ShootingProblem:
