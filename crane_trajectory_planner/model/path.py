@@ -11,7 +11,9 @@ import numpy as np
 from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.model.values import (
     AXES,
+    MAX_TURNS,
     MAX_WAYPOINTS,
+    SLEW,
     Array,
     require_between,
     require_finite,
@@ -51,6 +53,9 @@ class LiftPath:
         checked = (_checked(f"waypoint {n}", each, names) for n, each in enumerate(given, start=1))
         object.__setattr__(self, "waypoints", tuple(checked))
         object.__setattr__(self, "cartesian", cartesian)
+        turns = 0.0 if cartesian else np.abs(np.diff(self.positions[:, SLEW])).sum() / (2 * np.pi)
+        if turns > MAX_TURNS:
+            raise PathError(f"the path slews through {turns:.4g} turns; the limit is {MAX_TURNS}")
 
     @property
     def positions(self) -> Array:

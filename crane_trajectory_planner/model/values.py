@@ -22,6 +22,7 @@ COMBINED = "combined"
 
 # Far above real use; they keep a wrong file from occupying the planner for hours.
 MAX_WAYPOINTS = 20_000
+MAX_TURNS = 1000
 MAX_LIFT_DURATION = 4 * 3600.0
 MAX_MAGNITUDE = 1e12
 SHORTEST_ROPE = 0.05

@@ -10,20 +10,17 @@ from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.verification.peaks import (
-    JERK_TOLERANCE,
-    TOLERANCE,
-    Peak,
-    at_most,
-    bounded,
-    differentiated,
-    polynomial_maxima,
-)
+from crane_trajectory_planner.verification.envelope import Envelope, envelope_of
+from crane_trajectory_planner.verification.peaks import JERK_TOLERANCE, TOLERANCE, at_most, bounded
 
 RANGE_SLACK = 1e-6
 # A speed that was fitted to positions is least certain at the two ends.
 _ESTIMATED_REST = 0.05
-_QUANTITIES = (("speed", "/s"), ("acceleration", "/s^2"), ("jerk", "/s^3"))
+_QUANTITIES = (
+    ("speed", "/s", TOLERANCE),
+    ("acceleration", "/s^2", TOLERANCE),
+    ("jerk", "/s^3", JERK_TOLERANCE),
+)
 
 
 def axis_checks(
@@ -37,42 +34,21 @@ def axis_checks(
 
     `leeway` has rows of how far each axis may lie below and above its range.
     """
-    times, steps = trajectory.pieces.x[:-1], np.diff(trajectory.pieces.x)
-    highs, lows, coefficients = [], [], trajectory.pieces.c
-    for _ in range(4):
-        highs.append(polynomial_maxima(coefficients, steps))
-        lows.append(-polynomial_maxima(-coefficients, steps))
-        coefficients = differentiated(coefficients)
-    limits = rate_limits(trajectory, rig, stopped_at)
-
-    def peak(values: Array) -> Peak:
-        return values.max(), times[values.argmax()]
-
+    envelope, limits = envelope_of(trajectory), rate_limits(trajectory, rig, stopped_at)
+    highs, lows, peak = envelope.highs, envelope.lows, envelope.peak
     for axis, (name, unit) in enumerate(zip(AXES, AXIS_UNITS, strict=True)):
         if span := rig.crane.axes[axis].range:
             below, above = leeway[:, axis] + RANGE_SLACK
-            least, when = peak(-lows[0][:, axis])
-            most = peak(highs[0][:, axis])
+            (least, when), most = peak(-lows[0, axis]), peak(highs[0, axis])
             yield bounded(f"{name} minimum", (-least, when), span[0], unit, below, at_least=True)
             yield bounded(f"{name} maximum", most, span[1], unit, above, at_least=False)
-        for order, (quantity, per_time) in enumerate(_QUANTITIES, start=1):
-            limit = limits[order - 1, axis]
-            if quantity != "jerk" or (np.isfinite(limit) and not trajectory.estimated):
-                worst = peak(np.maximum(highs[order], -lows[order])[:, axis])
-                tolerance = JERK_TOLERANCE if quantity == "jerk" else TOLERANCE
+        for order, (quantity, per_time, tolerance) in enumerate(_QUANTITIES, start=1):
+            if np.isfinite(limit := limits[order - 1, axis]):
+                worst = peak(np.maximum(highs[order, axis], -lows[order, axis]))
                 yield at_most(f"{name} {quantity}", worst, limit, unit + per_time, tolerance)
     yield _rest_check(trajectory, rig)
     if one_way:
-        backwards = np.zeros(len(times))
-        for operation in one_way:
-            axis = AXES.index(operation.axis)
-            first, last = np.searchsorted(
-                times, np.add([operation.start_time, operation.end_time], -1e-8)
-            )
-            forwards = trajectory.position[last, axis] >= trajectory.position[first, axis]
-            against = -lows[1][first:last, axis] if forwards else highs[1][first:last, axis]
-            backwards[first:last] = np.maximum(against, 0.0) / rig.max_speed[axis]
-        yield at_most("reversal, as a share of top speed", peak(backwards), TOLERANCE, "")
+        yield _reversal_check(trajectory, envelope, rig, one_way)
 
 
 def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> Array:
@@ -99,3 +75,17 @@ def _rest_check(trajectory: Trajectory, rig: Rig) -> Check:
     worst = (motion.max(), trajectory.time[ends[motion.max(axis=1).argmax()]])
     limit = _ESTIMATED_REST if trajectory.estimated else TOLERANCE
     return at_most("motion at the ends, as a share of the limits", worst, limit, "")
+
+
+def _reversal_check(
+    trajectory: Trajectory, envelope: Envelope, rig: Rig, one_way: Sequence[PlannedOperation]
+) -> Check:
+    backwards = np.zeros(len(envelope.times))
+    for operation in one_way:
+        axis = AXES.index(operation.axis)
+        span = np.add([operation.start_time, operation.end_time], -1e-8)
+        first, last = np.searchsorted(trajectory.time, span)
+        forwards = trajectory.position[last, axis] >= trajectory.position[first, axis]
+        against = -envelope.lows[1, axis] if forwards else envelope.highs[1, axis]
+        backwards[first:last] = np.maximum(against[first:last], 0.0) / rig.max_speed[axis]
+    return at_most("reversal, as a share of top speed", envelope.peak(backwards), TOLERANCE, "")

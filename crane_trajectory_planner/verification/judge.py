@@ -103,8 +103,11 @@ def _unchecked(
     trajectory: Trajectory, crane: Crane, path: LiftPath | None, options: Options
 ) -> Iterator[str]:
     if trajectory.estimated:
-        yield "jerk: the samples have no accelerations, so a spline through them was judged"
-    elif unlimited := [
+        yield (
+            "peaks between the samples: they have no accelerations, so speed, acceleration and "
+            "jerk are the least that their positions prove, and the swing follows a fitted curve"
+        )
+    if unlimited := [
         name for name, axis in zip(AXES, crane.axes, strict=True) if not axis.max_jerk
     ]:
         yield f"jerk of {', '.join(unlimited)}: the crane has no limit for it"

@@ -9,7 +9,6 @@ from crane_trajectory_planner.model.values import Array
 
 TOLERANCE = 0.001
 JERK_TOLERANCE = 0.01
-_PROBES = np.linspace(0.0, 1.0, 7)[:, None, None]
 
 Peak = tuple[float, float]  # a value, and its time
 
@@ -40,28 +39,3 @@ def smooth_peak(time: Array, values: Array) -> Peak:
     refined[tops] += slope**2 * (before + after) / (4 * (rising - falling))
     index = refined.argmax()
     return float(refined[index]), float(time[index])
-
-
-def polynomial_maxima(coefficients: Array, steps: Array) -> Array:
-    """Find each piece's maximum; `coefficients` are (power, piece, axis), highest power first."""
-    steps = steps[:, None]
-    slope = differentiated(coefficients)
-    curvature = differentiated(slope)
-    probed = _evaluate(coefficients, _PROBES * steps)
-    place = _PROBES.ravel()[probed.argmax(axis=0)] * steps
-    for _ in range(2):
-        bend = np.minimum(_evaluate(curvature, place), -1e-30)
-        place = np.clip(place - _evaluate(slope, place) / bend, 0.0, steps)
-    return np.asarray(np.maximum(probed.max(axis=0), _evaluate(coefficients, place)))
-
-
-def differentiated(coefficients: Array) -> Array:
-    """Differentiate pieces given as for `polynomial_maxima`."""
-    return np.asarray(coefficients[:-1] * np.arange(len(coefficients) - 1, 0, -1)[:, None, None])
-
-
-def _evaluate(coefficients: Array, place: Array) -> Array:
-    total = coefficients[0]
-    for coefficient in coefficients[1:]:
-        total = total * place + coefficient
-    return np.asarray(total)

@@ -18,7 +18,7 @@ from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array, C
 from crane_trajectory_planner.physics.kinematics import trolley_position
 from crane_trajectory_planner.physics.replay import Replay, replay
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.verification.peaks import differentiated, polynomial_maxima
+from crane_trajectory_planner.verification.envelope import envelope_of
 
 #: The correction is a cubic spline with this many knots in a pendulum period.
 KNOTS_PER_PERIOD = 12
@@ -139,10 +139,9 @@ class Course:
         )
         used = np.zeros((4, len(self.time) - 1, 3))
         used[0] = sign * trajectory.position[-1]
-        coefficients, steps = sign * trajectory.pieces.c, np.diff(trajectory.pieces.x)
-        for order in range(4):
-            used[order, :count] = polynomial_maxima(coefficients, steps)[:count]
-            coefficients = differentiated(coefficients)
+        envelope = envelope_of(trajectory)
+        extremes = envelope.highs if sign > 0 else -envelope.lows
+        used[:, :count] = extremes.transpose(0, 2, 1)[:, :count]
         used[3][:, np.isinf(rig.max_jerk)] = 0.0
         left = np.maximum(limits[:, None] - used, 0.0)[..., CORRECTED]
         room = _continued(room, len(self.time) - len(room))

@@ -1,0 +1,106 @@
+"""The extremes of each axis's position and derivatives, between every two samples."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.verification.peaks import Peak
+
+_ORDERS = 4
+_PROBES = np.linspace(0.0, 1.0, 7)
+_SIGNS = np.array([[1.0], [-1.0]])
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Extremes as (order of the derivative, axis, piece), and the time at which each piece starts."""
+
+    times: Array
+    highs: Array
+    lows: Array
+
+    def peak(self, values: Array) -> Peak:
+        """Give the largest of the pieces' values, and its time."""
+        return float(values.max()), float(self.times[values.argmax()])
+
+
+def envelope_of(trajectory: Trajectory) -> Envelope:
+    """Give the extremes of the controller's quintics, or what mere positions prove of them."""
+    times = trajectory.pieces.x[:-1]
+    if trajectory.estimated and len(trajectory.time) > 1:
+        return Envelope(times, *_proven_extremes(trajectory.time, trajectory.position.T))
+    # Highest power first, in a variable that runs from 0 to 1 over each piece.
+    steps = np.diff(trajectory.pieces.x)
+    quintics = trajectory.pieces.c.transpose(0, 2, 1) * steps ** np.arange(5, -1, -1)[:, None, None]
+    extremes = np.zeros((2, _ORDERS, *quintics.shape[1:]))
+    extremes[:, 0] = quintics[-1]
+    moving = quintics[:-1].any(axis=0)
+    coefficients, steps = quintics[:, moving], np.broadcast_to(steps, moving.shape)[moving]
+    for order in range(_ORDERS):
+        extremes[:, order, moving] = _extremes(coefficients) / steps**order
+        coefficients = _differentiated(coefficients)
+    return Envelope(times, extremes[0], extremes[1])
+
+
+def _extremes(coefficients: Array) -> Array:
+    """Give rows of each polynomial's maximum and minimum: the best probe, then Newton's method."""
+    slope = _differentiated(coefficients)
+    curvature = _differentiated(slope)
+    probed = np.vander(_PROBES, len(coefficients)) @ coefficients
+    place = _PROBES[np.array([probed.argmax(axis=0), probed.argmin(axis=0)])]
+    for _ in range(2):
+        bend = np.minimum(_SIGNS * _evaluate(curvature, place), -1e-30)
+        place = np.clip(place - _SIGNS * _evaluate(slope, place) / bend, 0.0, 1.0)
+    highest, lowest = _evaluate(coefficients, place)
+    return np.array(
+        [np.maximum(highest, probed.max(axis=0)), np.minimum(lowest, probed.min(axis=0))]
+    )
+
+
+def _differentiated(coefficients: Array) -> Array:
+    return np.asarray(coefficients[:-1] * np.arange(len(coefficients) - 1, 0, -1)[:, None])
+
+
+def _evaluate(coefficients: Array, place: Array) -> Array:
+    total = coefficients[0]
+    for coefficient in coefficients[1:]:
+        total = total * place + coefficient
+    return np.asarray(total)
+
+
+def _proven_extremes(time: Array, positions: Array) -> tuple[Array, Array]:
+    """Give values that any motion through the samples must reach, by the mean value theorem.
+
+    A fitted curve would overshoot a limit that the true motion only touches. What the rounding of
+    the positions could explain is not counted, so wider strides are tried too.
+    """
+    highs, lows = np.zeros((2, _ORDERS, len(positions), len(time) - 1))
+    highs[0] = np.maximum(positions[:, :-1], positions[:, 1:])
+    lows[0] = np.minimum(positions[:, :-1], positions[:, 1:])
+    rounding = np.array([[_resolution(axis) / 2] for axis in positions])
+    for stride in 4 ** np.arange(4):
+        times, differences = time[::stride], positions[:, ::stride]
+        doubt = rounding * np.ones_like(differences)
+        for order in range(1, min(_ORDERS, len(times))):
+            spans = (times[order:] - times[:-order]) / order
+            differences, doubt = (
+                np.diff(differences) / spans,
+                (doubt[:, 1:] + doubt[:, :-1]) / spans,
+            )
+            pieces = (order, slice(None), slice(0, len(spans) * stride, stride))
+            highs[pieces] = np.maximum(highs[pieces], differences - doubt)
+            lows[pieces] = np.minimum(lows[pieces], differences + doubt)
+    return highs, lows
+
+
+def _resolution(values: Array) -> float:
+    """Give the last decimal place, from the third on, that the values were written to."""
+    for digits in range(3, 13):
+        if np.array_equal(values.round(digits), values):
+            return 10.0**-digits
+    return 4 * math.ulp(float(np.abs(values).max()))
