@@ -1,0 +1,128 @@
+"""Each fault ends the lift at rest with its own code, and latches."""
+
+import numpy as np
+import pytest
+from lift_bench import FAR, NEAR, START, Bench
+
+from crane_trajectory_planner.execution.lift.outcome import Code
+
+SLEW, TROLLEY, HOIST = range(3)
+
+
+def setting(owner, name, value):
+    return lambda crane: setattr(owner(crane), name, value)
+
+
+FAULTS = {
+    "stall": (setting(lambda c: c.drives[TROLLEY], "stalled", True), Code.TRACKING_ERROR),
+    "slow": (setting(lambda c: c.controllers[TROLLEY], "speed_scale", 0.5), Code.TRACKING_ERROR),
+    "stale": (setting(lambda c: c, "joint_states_stale", True), Code.NO_JOINT_STATES),
+    "knock": (lambda c: c.knock(0.0, 0.08), Code.SWING_EXCEEDED),
+    "abort": (lambda c: c.controllers[TROLLEY].abort(), Code.CONTROLLER_FAILED),
+    "vanish": (lambda c: c.controllers[TROLLEY].vanish(), Code.CONTROLLER_UNAVAILABLE),
+    "clock forwards": (lambda c: c.jump_clock(30), Code.CLOCK_JUMP),
+    "clock backwards": (lambda c: c.jump_clock(-30), Code.CLOCK_JUMP),
+}
+
+
+@pytest.mark.parametrize(("inject", "code"), FAULTS.values(), ids=FAULTS)
+def test_a_fault_stops_the_crane_short_of_its_target_and_latches(inject, code):
+    bench = Bench(lag=0.1)
+    lift = bench.cruising(stop_latency=1.0)
+    inject(bench.crane)
+    bench.finish(lift, code)
+    bench.crane.drives[TROLLEY].stalled = False
+    bench.run_for(15)
+    assert bench.crane.position[TROLLEY] < 2.8
+    assert bench.submit(START, FAR, resume=True).outcome.code == Code.LATCHED
+    assert bench.machine.reset()
+
+
+def test_a_stalled_axis_is_named_and_the_others_stop():
+    bench, target = Bench(), (1.5, 4.0, 4.0)
+    lift = bench.submit(START, target, stop_latency=2.0)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.5)
+    bench.crane.drives[HOIST].stalled = True
+    assert bench.finish(lift, Code.TRACKING_ERROR).startswith("hoist is at")
+    assert bench.crane.position[TROLLEY] < 2.2
+    trolley = np.array(bench.history)[:, 2, TROLLEY]
+    assert np.abs(np.diff(trolley)).max() <= 0.8 * 0.05 * 1.01
+
+
+@pytest.mark.parametrize("fault", ["stale", "idle controller"])
+def test_a_fault_that_leaves_the_moving_axis_in_hand_gets_the_verified_stop(fault):
+    bench = Bench()
+    lift = bench.cruising()
+    if fault == "stale":
+        bench.crane.joint_states_stale = True
+    else:
+        bench.crane.controllers[HOIST].vanish()
+    bench.run_until(lambda: lift.outcome)
+    assert "verified stop" in lift.outcome.message
+    assert bench.swing_left <= 0.02
+
+
+def test_a_stall_during_a_cancel_is_still_a_fault():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.machine.cancel(lift)
+    bench.crane.drives[TROLLEY].stalled = True
+    bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.machine.latch
+
+
+def test_a_controller_that_refuses_the_stop_does_not_drive_on():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.crane.controllers[TROLLEY].refusing = True
+    bench.machine.cancel(lift)
+    bench.finish(lift, Code.CONTROLLER_FAILED)
+    assert bench.crane.position[TROLLEY] < 1.9
+
+
+def test_joints_that_end_off_target_are_no_success():
+    bench = Bench()
+    lift = bench.submit(START, NEAR)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.17)
+    bench.crane.drives[TROLLEY].stalled = True
+    assert "ended at" in bench.finish(lift, Code.TRACKING_ERROR)
+
+
+@pytest.mark.parametrize("trouble", ["refuses", "is silent", "is absent"])
+def test_a_lift_starts_on_all_controllers_or_on_none(trouble):
+    bench = Bench()
+    bench.crane.controllers[HOIST].refusing = trouble == "refuses"
+    bench.controllers.answering = trouble != "is silent"
+    bench.crane.controllers[HOIST].present = trouble != "is absent"
+    code = Code.CONTROLLER_FAILED if trouble == "refuses" else Code.CONTROLLER_UNAVAILABLE
+    bench.finish(bench.submit(START, FAR), code)
+    bench.run_for(5)
+    assert not np.array(bench.history)[:, 1].any()
+    assert bench.machine.latch is None
+
+
+def test_a_clock_that_jumps_during_planning_only_delays_the_lift():
+    bench = Bench()
+    bench.lift_worker.takes = 2.0
+    lift = bench.submit(START, NEAR)
+    bench.run_for(1.5)
+    bench.crane.jump_clock(-50)
+    bench.finish(lift, Code.OK)
+
+
+def test_a_planner_that_was_held_up_sees_neither_a_jump_nor_stale_joints():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.crane.advance_to(bench.crane.time + 3)
+    bench.machine.tick(bench.crane.time, bench.clock.steady + 3)
+    bench.finish(lift, Code.OK)
+
+
+def test_an_unexpected_error_ramps_the_crane_down():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.controllers.faults = lambda: 1 / 0
+    assert "ZeroDivisionError" in bench.finish(lift, Code.INTERNAL)
+    assert bench.crane.position[TROLLEY] < 2.2
+    assert bench.moved_smoothly()
+    assert bench.machine.latch

@@ -1,0 +1,225 @@
+"""Lifts that run, and lifts that may not start."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cranes import SCALE
+from lift_bench import FAR, NEAR, QUICK, START, Bench
+
+from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.lift.request import Approved, Phase
+from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.site import Cylinder, Site
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.planning import plan_lift
+
+
+def approved(*points):
+    plan = plan_lift(LiftPath(points), SCALE, QUICK)
+    return Approved(plan.trajectory, plan.operations)
+
+
+def test_a_lift_is_sent_once_and_succeeds_when_the_lagging_joints_have_arrived():
+    bench, phases = Bench(lag=0.2), []
+    lift = bench.submit(START, NEAR, (0.5, 1.2, 1.5), goal_tolerance=0.0005)
+    bench.run_until(lambda: phases.append(lift.progress.phase) or lift.outcome)
+    assert lift.outcome.code == Code.OK
+    assert list(dict.fromkeys(phases)) == [Phase.PLANNING, Phase.MOVING, Phase.SETTLING]
+    assert bench.crane.position == pytest.approx((0.5, 1.2, 1.5), abs=0.0005)
+    assert (lift.progress.operation, lift.progress.fraction, lift.progress.time_left) == (1, 1, 0)
+    assert len(bench.controllers.sent) == 1
+
+
+def test_the_start_is_stamped_after_slow_planning():
+    bench = Bench()
+    bench.lift_worker.takes = 5.0
+    bench.finish(bench.submit(START, NEAR), Code.OK)
+    sent_at, command = bench.controllers.sent[0]
+    assert sent_at > 105
+    assert command.start - sent_at == pytest.approx(0.5, abs=0.05)
+
+
+def test_nothing_to_do_is_a_success():
+    bench = Bench()
+    bench.finish(bench.submit(START), Code.OK)
+    assert bench.crane.position == START
+
+
+def test_a_crane_5_cm_from_the_start_is_refused_with_both_positions():
+    bench = Bench((0.5, 1.05, 2.0))
+    message = bench.finish(bench.submit(START, NEAR), Code.NOT_AT_START)
+    assert "1.05 m" in message
+    assert "trolley 1 m" in message
+    assert not bench.controllers.sent
+    assert bench.machine.latch is None
+
+
+def test_a_crane_within_tolerance_starts_from_where_it_stands():
+    bench = Bench((0.5, 1.005, 2.0))
+    bench.finish(bench.submit(START, NEAR), Code.OK)
+    assert bench.controllers.sent[0][1].trajectory.position[0].tolist() == [0.5, 1.005, 2.0]
+
+
+def test_a_crane_that_is_moved_during_planning_is_refused():
+    bench = Bench()
+    bench.lift_worker.takes = 2.0
+    lift = bench.submit(START, NEAR)
+    bench.run_for(1.5)
+    bench.crane.send(Trajectory.at_rest((0.5, 1.0, 2.1)))
+    bench.finish(lift, Code.NOT_AT_START)
+    assert not bench.controllers.sent
+
+
+def test_a_moving_crane_is_refused():
+    bench = Bench()
+    bench.encoders = lambda at, _: {0: (at[0], 0.0), 1: (at[1], 0.0), 2: (at[2], 0.05)}
+    assert "hoist" in bench.finish(bench.submit(START, NEAR), Code.NOT_AT_REST)
+
+
+def test_commands_continue_from_an_encoder_that_has_counted_a_turn():
+    bench = Bench((0.5 + math.tau, 1.0, 2.0))
+    bench.finish(bench.submit(START, (0.7, 1.0, 2.0)), Code.OK)
+    assert bench.crane.position[0] == pytest.approx(0.7 + math.tau)
+
+
+def test_an_encoder_may_wrap_and_give_no_speeds():
+    bench = Bench((3.0, 1.0, 2.0))
+    bench.encoders = lambda at, _: {
+        axis: (math.remainder(each, math.tau), math.nan) for axis, each in enumerate(at)
+    }
+    bench.finish(bench.submit((3.0, 1.0, 2.0), (3.4, 1.0, 2.0)), Code.OK)
+    assert bench.crane.position[0] == pytest.approx(3.4)
+
+
+@pytest.mark.parametrize("hoist", [{}, {2: (math.nan, 0.0)}], ids=["missing", "nan"])
+def test_without_all_joint_states_nothing_moves_unless_they_are_not_required(hoist):
+    bench = Bench()
+    bench.encoders = lambda at, _: {0: (at[0], 0.0), 1: (at[1], 0.0), **hoist}
+    assert "hoist" in bench.finish(bench.submit(START, NEAR), Code.NO_JOINT_STATES)
+    assert not bench.controllers.sent
+    bench.finish(bench.submit(START, NEAR, require_joint_states=False), Code.OK)
+    assert bench.crane.position == pytest.approx(NEAR)
+
+
+def test_a_second_lift_is_refused_while_one_runs():
+    bench = Bench()
+    lift = bench.cruising()
+    assert bench.submit(START, NEAR).outcome.code == Code.BUSY
+    bench.finish(lift, Code.OK)
+
+
+def test_measured_wind_above_the_limit_refuses_a_lift_even_if_it_rises_during_planning():
+    bench = Bench(crane=replace(SCALE, max_wind_speed=15.0))
+    bench.lift_worker.takes = 2.0
+    lift = bench.submit(START, NEAR)
+    bench.run_for(1.5)
+    bench.sensors.observe_wind(16.0)
+    bench.finish(lift, Code.WIND)
+    bench.sensors.observe_wind(5.0)
+    lift = bench.submit(START, NEAR)
+    bench.finish(lift, Code.OK)
+    assert lift.plan.options.wind == 5.0
+
+
+def test_an_approved_plan_is_run_unchanged():
+    bench, motion = Bench((0.5, 1.004, 2.0)), approved(START, NEAR)
+    bench.finish(bench.submit(START, NEAR, approved=motion), Code.OK)
+    sent = bench.controllers.sent[0][1].trajectory
+    for name in ("time", "position", "velocity", "acceleration"):
+        assert np.array_equal(getattr(sent, name), getattr(motion.trajectory, name))
+
+
+def test_an_approved_plan_is_shifted_into_the_turn_of_the_encoder():
+    bench = Bench((0.5 - math.tau, 1.0, 2.0))
+    bench.finish(bench.submit(START, NEAR, approved=approved(START, NEAR)), Code.OK)
+    assert bench.crane.position[0] == pytest.approx(0.5 - math.tau)
+
+
+def test_an_approved_plan_must_suit_this_crane_and_this_site():
+    motion = approved(START, FAR)
+    slower = Bench(crane=replace(SCALE, trolley=replace(SCALE.trolley, max_speed=0.2)))
+    assert "speed" in slower.finish(
+        slower.submit(START, FAR, approved=motion), Code.VERIFICATION_FAILED
+    )
+    bench = Bench()
+    silo = Cylinder("silo", (3 * math.cos(0.5), 3 * math.sin(0.5)), 0.2, 6.0)
+    built_up = replace(QUICK, site=Site((silo,)))
+    bench.finish(bench.submit(START, FAR, approved=motion, options=built_up), Code.KEEP_OUT)
+    bench.finish(bench.submit(START, NEAR, approved=motion), Code.VERIFICATION_FAILED)
+    assert not bench.controllers.sent + slower.controllers.sent
+
+
+def test_an_approved_plan_that_starts_in_motion_is_refused():
+    whole = approved(START, FAR).trajectory
+    part = whole.between(5.0, whole.duration)
+    bench = Bench(tuple(part.position[0]))
+    lift = bench.submit(part.position[0], FAR, approved=Approved(part, ()))
+    bench.finish(lift, Code.VERIFICATION_FAILED)
+
+
+@pytest.mark.parametrize("planning_time", [0.0, 3.0], ids=["in time", "missed"])
+def test_a_swinging_load_is_planned_for_at_its_phase(planning_time):
+    bench = Bench(swing=np.radians([1, 1]))
+    bench.lift_worker.takes = planning_time
+    lift = bench.submit(START, FAR)
+    bench.finish(lift, Code.OK)
+    assert bench.lift_worker.ordered == (2 if planning_time else 1)
+    assert bench.swing_left < 0.06
+
+
+def test_a_path_of_one_waypoint_settles_the_load():
+    bench = Bench((0.5, 3.0, 2.0), swing=np.radians([1, -0.5]))
+    bench.finish(bench.submit((0.5, 3.0, 2.0)), Code.OK)
+    assert bench.swing_left < 0.06
+    assert bench.crane.position == pytest.approx((0.5, 3.0, 2.0))
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"plan_for_swing": False},
+        {"options": replace(QUICK, profile="bezier")},
+        {"approved": Approved(Trajectory.at_rest(START), ())},
+    ],
+    ids=["switched off", "bezier", "approved"],
+)
+def test_a_swing_that_cannot_be_planned_for_is_refused(request_):
+    bench = Bench(swing=np.radians([1, 0]))
+    assert "swings by" in bench.finish(bench.submit(START, **request_), Code.NOT_AT_REST)
+    assert not bench.controllers.sent
+
+
+def test_sensor_noise_is_not_taken_for_swing():
+    bench = Bench(sensor=SwingSensor(noise=math.radians(0.1), delay=0.1))
+    bench.run_for(5)
+    bench.finish(bench.submit(START, NEAR, plan_for_swing=False), Code.OK)
+
+
+def test_damping_needs_a_swing_sensor():
+    bench = Bench()
+    bench.crane.sensor.failure = "silent"
+    bench.run_for(1)
+    bench.finish(bench.submit(START, NEAR, damping=True), Code.INVALID_OPTION)
+
+
+@pytest.mark.parametrize("horizon", [0.0, 8.0])
+def test_damping_takes_out_the_swing_that_a_wrong_rope_length_leaves(horizon):
+    left = {}
+    for damping in (False, True):
+        bench = Bench((0.5, 2.0, 2.0), rope_error=0.15)
+        lift = bench.submit((0.5, 2.0, 2.0), FAR, damping=damping, command_horizon=horizon)
+        bench.finish(lift, Code.OK)
+        assert bench.moved_smoothly()
+        assert bench.crane.position == pytest.approx(FAR, abs=0.001)
+        left[damping] = bench.swing_left
+    assert left[True] < 0.1 < left[False]
+
+
+def test_a_sensor_that_fails_under_damping_is_reported_and_the_lift_goes_on():
+    bench = Bench(rope_error=0.15)
+    lift = bench.cruising(damping=True)
+    bench.crane.sensor.failure = "silent"
+    assert "damping faded out" in bench.finish(lift, Code.OK)

@@ -1,0 +1,150 @@
+"""The lift's state machine on a simulated crane, under a clock that the test moves."""
+
+import contextlib
+from concurrent.futures import Executor, Future
+
+import numpy as np
+from cranes import SCALE
+
+from crane_trajectory_planner.execution.lift.clock import Clock
+from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.execution.lift.machine import LiftMachine
+from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
+from crane_trajectory_planner.execution.lift.request import Request
+from crane_trajectory_planner.execution.lift.sensors import Sensors
+from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.simulated.command import Command, RefusedError
+from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.physics.rig import Rig
+
+START, NEAR, FAR = (0.5, 1.0, 2.0), (0.5, 1.2, 2.0), (0.5, 4.0, 2.0)
+QUICK = Options(optimizer="sweep", select="fastest", workers=1)
+TICK = 0.05
+
+
+class Worker(Executor):
+    """Finishes each job `takes` seconds after it was ordered, on the bench's steady clock."""
+
+    def __init__(self, clock):
+        self._clock, self._jobs, self.takes, self.ordered = clock, [], 0.0, 0
+
+    def submit(self, work, /, *args, **kwargs):
+        self.ordered += 1
+        self._jobs.append((self._clock.steady, Future(), lambda: work(*args, **kwargs)))
+        return self._jobs[-1][1]
+
+    def run(self):
+        while self._jobs and self._jobs[0][0] + self.takes <= self._clock.steady:
+            _, future, work = self._jobs.pop(0)
+            if not future.set_running_or_notify_cancel():
+                continue
+            try:
+                future.set_result(work())
+            except Exception as error:  # noqa: BLE001 - as a real executor does
+                future.set_exception(error)
+
+
+class Controllers:
+    """The simulated controllers, with the answers that their actions would give."""
+
+    def __init__(self, crane):
+        self._crane, self.sent, self.answering = crane, [], True
+        self.reset()
+
+    def reset(self):
+        self._goals, self._refused = {}, set()
+
+    def send(self, command, now):
+        self.sent.append((now, command))
+        whole, failed = Command.of(command.trajectory, command.start), self._failed()
+        for controller in self._crane.controllers:
+            if controller in failed:
+                continue
+            try:
+                self._goals[controller] = controller.start_goal(whole.only(controller.axes))
+            except RefusedError:
+                self._refused.add(controller)
+                with contextlib.suppress(KeyError):
+                    controller.cancel(self._goals[controller])
+
+    def accepted(self):
+        return self.answering and not self._refused
+
+    def faults(self):
+        absent = [each for each in self._crane.controllers if not each.present]
+        return [
+            *(Outcome(Code.CONTROLLER_UNAVAILABLE, "gone", each.axes) for each in absent),
+            *(Outcome(Code.CONTROLLER_FAILED, "failed", each.axes) for each in self._failed()),
+        ]
+
+    def _failed(self):
+        aborted = {c for c, goal in self._goals.items() if "VIOLATED" in goal.status.name}
+        return self._refused | aborted
+
+
+class Bench:
+    """`encoders` turns the simulated joint sample into what the machine is told, if anything."""
+
+    def __init__(self, position=START, crane=SCALE, load=None, **simulation):
+        self.crane = SimulatedCrane(Rig(crane, load or Load()), position, time=100.0, **simulation)
+        self.clock = Clock(100.0, 0.0)
+        self.sensors, self.controllers = Sensors(crane, self.clock), Controllers(self.crane)
+        self.lift_worker, self.stop_worker = Worker(self.clock), Worker(self.clock)
+        workers = (self.lift_worker, self.stop_worker)
+        self.machine = LiftMachine(
+            Equipment(crane, self.clock, self.sensors, self.controllers, *workers)
+        )
+        self.encoders = lambda at, speed: dict(enumerate(zip(at, speed, strict=True)))
+        self.history = []
+
+    def submit(self, *points, options=QUICK, approved=None, resume=False, **settings):
+        request = Request(LiftPath(points), options, Settings(**settings), approved, resume)
+        return self.machine.submit(request)
+
+    def cruising(self, **settings):
+        lift = self.submit(START, FAR, **settings)
+        self.run_until(lambda: self.crane.position[1] > 1.8)
+        return lift
+
+    def step(self):
+        crane = self.crane
+        crane.advance_to(round(crane.time + TICK, 6))
+        self.history.append((crane.position, crane.velocity, crane.acceleration))
+        sample = crane.joint_state()
+        self.sensors.observe_joints(sample.time, self.encoders(sample.position, sample.velocity))
+        for time, *swing in crane.sensor.read():
+            self.sensors.observe_swing(time, tuple(swing))
+        self.lift_worker.run()
+        self.stop_worker.run()
+        self.machine.tick(crane.time, self.clock.steady + TICK)
+
+    def run_for(self, seconds):
+        for _ in range(round(seconds / TICK)):
+            self.step()
+
+    def run_until(self, condition, most=200.0):
+        for _ in range(round(most / TICK)):
+            if condition():
+                return
+            self.step()
+        raise AssertionError(f"still waiting; the lift is {self.machine.lift}")
+
+    def finish(self, lift, code):
+        """Run a lift to its outcome, which must have this code, and give the message."""
+        self.run_until(lambda: lift.outcome)
+        assert lift.outcome.code == code, lift.outcome
+        assert not any(np.abs(self.crane.velocity) > 0.01)
+        return lift.outcome.message
+
+    def moved_smoothly(self):
+        """Say whether the axes kept their limits at every tick, which no jump would."""
+        rig = Rig(self.machine.equipment.crane, Load(mass=0.0))
+        limits = (rig.max_speed, rig.max_acceleration, rig.max_jerk)
+        rates = np.abs(np.diff(self.history, axis=0)).max(axis=0) / TICK
+        return bool((rates <= 1.01 * np.array(limits)).all())
+
+    @property
+    def swing_left(self):
+        return np.degrees(self.crane.residual())
