@@ -106,10 +106,8 @@ class Histories:
         time = self.plan.stopped_at
         if time is None:
             return []
-        label = {"text": "stop", "textposition": "end", "textangle": 0, "yanchor": "top"}
         style = {"color": charts.INK, "width": 1, "dash": "dot"}
-        label["xanchor"] = "right"
-        return [_upright(time, time) | {"type": "line", "line": style, "label": label}]
+        return [_upright(time, time) | {"type": "line", "line": style}]
 
 
 def _upright(start: float, end: float) -> dict[str, Any]:

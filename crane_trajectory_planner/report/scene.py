@@ -20,6 +20,7 @@ from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.structure import jib_lines, mast_lines
+from crane_trajectory_planner.report.wording import quantity
 
 _MOST_POSES = 8000
 _MOST_MARKED_WAYPOINTS = 60
@@ -134,17 +135,11 @@ class Scene:
         return [_unlisted(trace) | {"meta": part} for part, trace in parts.items()]
 
     def _labels(self) -> Iterator[dict[str, Any]]:
-        def label(place: complex, text: str, **style: Any) -> dict[str, Any]:
-            return {"x": place.real, "y": place.imag, "text": text, "showarrow": False, **style}
-
-        for zone, prism in self._zones:
-            spine = (prism.one_side + prism.other_side) / 2
-            place = (spine[(len(spine) - 1) // 2] + spine[len(spine) // 2]) / 2
-            yield label(complex(place), charts.plain_text(zone.name), font={"color": "#8f3f00"})
+        yield from (_zone_label(zone, prism) for zone, prism in self._zones)
         way = self.runs[0].load_position @ np.array([1, 1j, 0])
         for text, points, aside in (("start", way, 1j), ("end", way[::-1], -1j)):
             shift = _LABEL_PIXELS * (_facing_away(points) or aside)
-            yield label(complex(points[0]), text, xshift=1.4 * shift.real, yshift=shift.imag)
+            yield _label(complex(points[0]), text, xshift=1.4 * shift.real, yshift=shift.imag)
 
     def _swept(self) -> Array:
         """Give the places that the jib's two ends and the crane's top pass through."""
@@ -177,6 +172,21 @@ class Scene:
 def _poses(run: Run) -> NDArray[np.int64]:
     count = len(run.trajectory.time)
     return np.linspace(0, count - 1, min(count, _MOST_POSES)).round().astype(np.int64)
+
+
+def _label(place: complex, text: str, **style: Any) -> dict[str, Any]:
+    return {"x": place.real, "y": place.imag, "text": text, "showarrow": False, **style}
+
+
+def _zone_label(zone: Zone, prism: Prism) -> dict[str, Any]:
+    spine = (prism.one_side + prism.other_side) / 2
+    middle = complex(spine[(len(spine) - 1) // 2] + spine[len(spine) // 2]) / 2
+    name, font = charts.plain_text(zone.name), {"color": "#8f3f00"}
+    if isinstance(zone, Sector):
+        return _label(middle, name, font=font)
+    # From above, a load that passes over a zone looks as if it went through, so give the height.
+    beside = complex(middle.real, prism.footprint.imag.max())
+    return _label(beside, f"{name}, top {quantity(prism.top, 'm')}", font=font, yanchor="bottom")
 
 
 def _facing_away(points: ComplexArray) -> complex:

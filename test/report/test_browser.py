@@ -6,15 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cranes import SITE, SITE_LIFT, SITE_ZONES
+from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, SITE_ZONES
 from PIL import Image
 from report_plans import CHARTED, SLUNG, eased_plan, shuttle
 
+from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.physics.kinematics import hook_position
 from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.report import plan_report
 from crane_trajectory_planner.verification import verify
 
@@ -55,13 +58,6 @@ def test_playing_moves_the_load_until_it_is_paused(report):
     assert page.locator("#play").inner_text() == "Play"
 
 
-def test_playing_stops_at_the_end(report, plan):
-    report.scrub_to(plan.duration - 0.5)
-    report.page.locator("#play").click()
-    report.page.wait_for_function("readout.textContent.startsWith('160.0 of 160.0 s')")
-    assert report.page.locator("#play").inner_text() == "Play"
-
-
 def test_scrubbing_puts_trolley_hook_and_load_where_the_pendulum_has_them(report, plan):
     run = replay(plan.trajectory, Rig(plan.crane, plan.options.load).pendulum)
     trolley, hook, load = (
@@ -90,6 +86,18 @@ def test_charts_over_time_zoom_together(report):
     assert spans == [[10, 30]] * 14
 
 
+def test_the_reference_lift_plays_from_its_first_waypoint_to_its_last(open_report):
+    plan = plan_lift(REFERENCE_LIFT, SCALE, Options(optimizer="sweep", select="fastest"))
+    first, *_, last = hook_position(REFERENCE_LIFT.positions, SCALE.jib_height)
+    with open_report(plan_report(plan)) as report:
+        assert "Verified" in report.page.locator("#verdict").inner_text()
+        assert np.allclose(report.drawn("in-space", "load"), [first], atol=1e-3)
+        report.page.locator("#rate").select_option("100")
+        report.page.locator("#play").click()
+        report.page.wait_for_function("scrub.valueAsNumber > 0 && !playing")
+        assert np.allclose(report.drawn("in-space", "load"), [last], atol=1e-3)
+
+
 def test_names_from_files_stay_text(open_report):
     site = replace(SITE_ZONES, zones=(replace(SITE_ZONES.zones[0], name=MARKUP),))
     crane = replace(SITE, name=MARKUP, source=MARKUP, assumptions=(MARKUP,))
@@ -100,7 +108,8 @@ def test_names_from_files_stay_text(open_report):
         assert page.evaluate("window.ran") is None
         assert page.locator("main img, main b").count() == 0
         assert page.title() == f"Lift plan: {MARKUP}"
-        assert page.locator("#from-above .annotation-text").first.text_content() == MARKUP
+        label = page.locator("#from-above .annotation-text").first.text_content()
+        assert label == f"{MARKUP}, top 40 m"
         for place in ("h1", ".asides", "#checks", "#readout", "#operations", "#fronts", "#inputs"):
             assert MARKUP in page.locator(place).inner_text()
 

@@ -5,7 +5,7 @@ const CHART_CONFIG = {
   displaylogo: false,
   showSendToCloud: false,
   typesetMath: false,
-  scrollZoom: false,
+  scrollZoom: "gl3d",
   doubleClick: "reset",
   modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "resetCameraDefault3d"],
 };
