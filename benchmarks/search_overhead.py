@@ -78,7 +78,7 @@ def run() -> Iterator[Table]:
             name: partial(bezier_search, crane, leg, optimizer)
             for name, (_, crane, leg) in zip(names, moves, strict=True)
         }
-        seconds = cpu_times({"trivial": partial(trivial_search, optimizer), **jobs}, repeats=3)
+        seconds = cpu_times({"trivial": partial(trivial_search, optimizer), **jobs})
         columns.append([f"{seconds[name] / seconds['trivial']:.2f}" for name in names])
     targets = [f"{TARGETS[AXES[moving_axis(leg)]]:g}" for _, _, leg in moves]
     yield Table(

@@ -9,7 +9,7 @@ import numpy as np
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.operation import Motions
-from crane_trajectory_planner.search.front import Front
+from crane_trajectory_planner.search.front import Front, choose
 from crane_trajectory_planner.search.problem import Budget, Problem
 
 # The longest duration over the least one: always, and where no mean speed bounds it.
@@ -44,5 +44,9 @@ def find_front(motions: Motions, bounds: tuple[float, float], options: Options) 
     budget = Budget(
         options.population or population, options.evaluations or evaluations, options.seed
     )
-    found = run_optimizer(options.optimizer, problem, budget) if bounds[1] > least else np.empty(0)
-    return problem.front(np.append(found, least))
+    if bounds[1] <= least:
+        return problem.front(np.array([least]))
+    found = run_optimizer(options.optimizer, problem, budget)
+    # A population survives by its spread, so a small one may have dropped its best point.
+    best = choose(problem.front(problem.tried), "balanced")
+    return problem.front(np.append(found, [least, best]))

@@ -77,7 +77,7 @@ def test_the_budget_holds_and_no_duration_is_asked_twice(optimizer, population, 
     options = Options(optimizer=optimizer, population=population, evaluations=evaluations)
     front = find_front(motions, (4, 10), options)
     assert evaluations / 2 < len(set(motions.asked)) == len(motions.asked) <= evaluations
-    assert len(front.durations) <= population
+    assert len(front.durations) <= population + 1
 
 
 @pytest.mark.parametrize("optimizer", OPTIMIZERS)

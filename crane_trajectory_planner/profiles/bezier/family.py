@@ -55,7 +55,9 @@ class BezierMotions:
                 if self._durations[-1] >= MAX_LIFT_DURATION and self._violations.min() > 0:
                     raise _broken(peaks, f"no motion of up to {MAX_LIFT_DURATION:g} s keeps it")
             first = int(np.argmax(self._violations <= 0))
-            if first:
+            # The anchor is already exact for a curve that needs no correction.
+            exact = self._durations[first] == self._anchor and not self._reshapings[first].any()
+            if first and not exact:
                 self._add(
                     np.linspace(self._durations[first - 1], self._durations[first], _PER_OCTAVE)[
                         1:-1
