@@ -30,6 +30,8 @@ _NOISE_READINGS = 50
 _WILD, _MOST_WILD = 6.0, 3
 # A coarse sensor repeats itself too, but not while the load should be this far from its reading.
 _FROZEN = math.radians(0.25)
+# The likeliest of several filters is surer of itself than it should be, by about this factor.
+_OVERCONFIDENCE = 1.5
 _TIME = itemgetter(0)
 
 
@@ -140,7 +142,7 @@ class SwingEstimator:
         angle, stiffness = self._filters.spread(self.pose.rope)
         frequency = self._pendulum.modes(self.pose.rope)[0][0]
         at_present = angle / (frequency * self.amplitude() + 1e-30)
-        return float(at_present + stiffness / 2 * abs(time - self.pose.time))
+        return float(_OVERCONFIDENCE * (at_present + stiffness / 2 * abs(time - self.pose.time)))
 
     def _begin(self, pendulum: Pendulum) -> None:
         self._pendulum, self._filters = pendulum, FilterBank(pendulum)

@@ -64,7 +64,7 @@ class Step(NamedTuple):
 
 
 class FilterBank:
-    """The filters. A state is (u, v) for each mode, lean and gust, for x and for y; then d and k."""
+    """A state is (u, v) for each mode, lean and gust, for x and for y; then d and k."""
 
     def __init__(self, pendulum: Pendulum) -> None:
         self._pendulum = pendulum
@@ -180,7 +180,7 @@ class FilterBank:
                 self._scores[index] = -_OUTCLASSED / 2
 
     def _telling_speed(self, best: list[float], step: Step) -> complex:
-        """Give the swing's speed, less what noise or gusts may cause: those would bias the length."""
+        """Give the swing's speed, less what noise or gusts may cause, which would bias k."""
         size, gravity = self._size, self._pendulum.gravity
         relative = complex(best[1], best[size + 1]) - step.velocity
         lean = math.hypot(best[size + _LEAN], best[2 * size + _LEAN]) / gravity

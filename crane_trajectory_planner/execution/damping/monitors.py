@@ -16,7 +16,7 @@ _USUAL_LAG_WEIGHT = 0.02
 # The swing is set beside its forecast three times in a period.
 _LOOK_PHASE = 2 * math.pi / 3
 # Each miss counts one and each hit takes a little off, up to a fault.
-_FORGIVEN, _MOST_MISSES = 0.3, 3.5
+_FORGIVEN, _MOST_MISSES = 0.3, 2.9
 # The angle may be off by this much, plus these shares of the lean (for gusts) and of the planned
 # swing (for drives that follow poorly).
 _STRAY, _LEAN_SHARE, _PLANNED_SHARE = math.radians(0.3), 0.8, 0.15
@@ -54,7 +54,7 @@ class GrowthMonitor:
     @property
     def authority(self) -> float:
         """The angle that a correction may take on at a time: little, while forecasts fail."""
-        return _FULL_AUTHORITY / max(self._misses, 1.0) ** 2
+        return _FULL_AUTHORITY / (1 + self._misses**2)
 
     def expect(self, outlook: Outlook) -> None:
         """Note what the command should give, unless an earlier outlook awaits its look."""
