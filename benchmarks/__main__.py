@@ -18,6 +18,7 @@ SUITES = [
     "membership",
     "search_overhead",
     "optimality",
+    "damping",
 ]
 
 
