@@ -56,7 +56,7 @@ class Controllers:
     def reset(self):
         self._goals, self._refused = {}, set()
 
-    def send(self, command, now):
+    def send(self, command, now, **_):
         self.sent.append((now, command))
         whole, failed = Command.of(command.trajectory, command.start), self._failed()
         for controller in self._crane.controllers:

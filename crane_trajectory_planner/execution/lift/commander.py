@@ -129,4 +129,4 @@ class Commander:
 
     def _send(self, command: Command) -> None:
         self.command = command
-        self._equipment.controllers.send(command, self._clock.now)
+        self._equipment.controllers.send(command, self._clock.now, stopping=self.stopping)

@@ -40,7 +40,7 @@ class Controllers(Protocol):
     def reset(self) -> None:
         """Forget the failures of earlier lifts."""
 
-    def send(self, command: Command, now: float) -> None:
+    def send(self, command: Command, now: float, *, stopping: bool) -> None:
         """Have each controller that has not failed follow what is left of a command."""
 
     def accepted(self) -> bool:

@@ -45,7 +45,7 @@ class LiftMachine:
             lift.outcome = Outcome(Code.LATCHED, f"call reset first, after {self.latch}")
         elif self.lift is None:
             self._begin(lift)
-        elif not request.settings.replace_running_lift or self.is_serving(request.path):
+        elif not request.settings.replace_running_lift or self.is_serving(request):
             lift.outcome = Outcome(Code.BUSY, "another lift is under way")
         else:
             resume = request.resume or request.approved is None
@@ -56,10 +56,13 @@ class LiftMachine:
             self._interrupt(reason)
         return lift
 
-    def is_serving(self, path: LiftPath) -> bool:
-        """Say whether this is the path that the crane will have followed when it next rests."""
+    def is_serving(self, request: Request) -> bool:
+        """Say whether the newest open lift takes the same load along the same path."""
         latest = self._successor or self.lift
-        return latest is not None and latest.request.path == path
+        if latest is None:
+            return False
+        served = latest.request
+        return (served.path, served.options.load) == (request.path, request.options.load)
 
     def cancel(self, lift: Lift) -> None:
         """Give up a lift, without latching."""

@@ -18,6 +18,7 @@ from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.resume import distance_along
 
+_CLEARLY_SEEN = np.radians(0.1)
 _ALL_AXES = range(len(AXES))
 # After these nobody knows where in its command an axis is, so no verified stop can be joined on.
 _OFF_COMMAND = (Code.TRACKING_ERROR, Code.CLOCK_JUMP, Code.INTERNAL)
@@ -161,9 +162,9 @@ class Motion:
         return f"the axes were ramped down, leaving a swing of {self._swing_left()}"
 
     def _swing_left(self) -> str:
-        sensors, commander = self._equipment.sensors, self._commander
-        if sensors.fresh_swing(self._settings.sensor_timeout) and self.latches:
-            angle, source = sensors.estimator.amplitude(), "measured"
+        estimator, commander = self._equipment.sensors.estimator, self._commander
+        if estimator.fresh(self._equipment.clock.now) and estimator.uncertainty < _CLEARLY_SEEN:
+            angle, source = estimator.amplitude(), "measured"
         else:
             pendulum = Rig(self.plan.crane, self.plan.options.load).pendulum
             swing = self._planned_swing(commander.command.start - commander.start)

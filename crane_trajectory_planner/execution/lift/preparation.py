@@ -113,8 +113,10 @@ class Preparation:
     ) -> Waiting[float | None]:
         """Fix the start time if the load swings, since the plan depends on the swing's phase."""
         options, settings, clock = self._request.options, self._settings, self._clock
-        if not watch.measured and (settings.damping or options.initial_swing):
-            raise OptionError("damping and initial_swing need fresh swing measurements")
+        if (settings.damping or options.initial_swing) and (position is None or not watch.measured):
+            raise OptionError(
+                "damping and initial_swing need fresh swing/measured and joint states"
+            )
         obstacles = {
             "plan_for_swing is off": not settings.plan_for_swing,
             "an approved plan is run unchanged": self._approved is not None,

@@ -18,6 +18,8 @@ from crane_trajectory_planner.physics.kinematics import nearest_turn
 from crane_trajectory_planner.physics.rig import Rig
 
 WIND_TIMEOUT = 60.0
+# A reading from further ahead is of another clock, and would bar the true ones after it.
+_MOST_EARLY = 2.0
 _SWING_MEMORY = 30.0
 _MOST_SWING_READINGS = 30_000
 
@@ -50,6 +52,8 @@ class Sensors:
 
     def observe_joints(self, time: float, states: Mapping[int, tuple[float, float]]) -> None:
         """Take (position, velocity) of some axes. A velocity of NaN is worked out instead."""
+        if time > self._clock.now + _MOST_EARLY:
+            return
         for axis, (position, velocity) in states.items():
             last = self.joints.get(axis)
             if abs(position) < MAX_MAGNITUDE and not (last and time == last.time):
@@ -61,6 +65,8 @@ class Sensors:
 
     def observe_swing(self, time: float, swing: tuple[float, ...]) -> None:
         """Take (radial, tangential, and their two rates)."""
+        if time > self._clock.now + _MOST_EARLY:
+            return
         self.estimator.observe_swing(time, *swing[:2])
         if math.isfinite(swing[0] + swing[1]):
             self.swings.append(SwingReading(time, swing))

@@ -7,6 +7,8 @@ from typing import Any
 
 from action_msgs.msg import GoalStatus
 from rclpy.action.client import ActionClient
+from rclpy.clock import Clock
+from rclpy.clock_type import ClockType
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
@@ -20,6 +22,8 @@ from crane_trajectory_planner.ros.parameters import Names, declare
 _OVERLAP = 0.1
 # A stamp of zero would mean "on arrival".
 _EARLIEST_STAMP = 1e-6
+# The standard controller may subscribe with best effort. A copy has its stamp, so it does no harm.
+_REPEATS, _REPEAT_PERIOD = 2, 0.03
 # Some releases of rclpy keep a future for each goal until the client is destroyed.
 _GOALS_PER_CLIENT = 500
 
@@ -34,6 +38,9 @@ class _TopicLink:
         self._publisher = node.create_publisher(
             JointTrajectory, f"{controller}/joint_trajectory", 10
         )
+        self._repeats: list[Any] = []
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._timer = node.create_timer(_REPEAT_PERIOD, self._repeat, clock=steady, autostart=False)
 
     def reachable(self) -> bool:
         return bool(self._publisher.get_subscription_count())
@@ -41,8 +48,16 @@ class _TopicLink:
     def reset(self) -> None:
         pass
 
-    def send(self, trajectory: Any) -> None:
+    def send(self, trajectory: Any, *, vital: bool) -> None:
         self._publisher.publish(trajectory)
+        self._repeats = [trajectory] * _REPEATS if vital else []
+        self._timer.reset()
+
+    def _repeat(self) -> None:
+        if self._repeats:
+            self._publisher.publish(self._repeats.pop())
+        else:
+            self._timer.cancel()
 
 
 class _ActionLink:
@@ -71,7 +86,7 @@ class _ActionLink:
             self._client.destroy()
             self._client, self._first_of_client = self._connect(), self._newest
 
-    def send(self, trajectory: Any) -> None:
+    def send(self, trajectory: Any, *, vital: bool) -> None:  # noqa: ARG002 - goals are reliable
         self._newest, self.accepted = self._newest + 1, False
         answer = self._client.send_goal_async(self._goal_type(trajectory=trajectory))
         answer.add_done_callback(partial(self._answered, self._newest))
@@ -123,7 +138,7 @@ class RosControllers:
         for link in self._links:
             link.reset()
 
-    def send(self, command: Command, now: float) -> None:
+    def send(self, command: Command, now: float, *, stopping: bool) -> None:
         """Have each controller that has not failed follow what is left of a command."""
         since, joints = now - command.start - _OVERLAP, self._names.joints
         parts = [
@@ -133,7 +148,7 @@ class RosControllers:
         ]
         for link, part in parts:
             part.header.stamp = time_message(max(command.start, _EARLIEST_STAMP))
-            link.send(part)
+            link.send(part, vital=stopping)
 
     def accepted(self) -> bool:
         """Say whether all have taken the last command, as far as their interface tells."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import Vector3Stamped
@@ -15,7 +16,7 @@ from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.ros.messages import seconds_of
 
 # Best effort matches every publisher, and an old reading is not worth sending again.
-_SENSOR_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+_SENSOR_QOS = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def subscribe_sensors(node: Node, sensors: Sensors, joints: tuple[str, ...]) -> None:
@@ -39,6 +40,20 @@ def subscribe_sensors(node: Node, sensors: Sensors, joints: tuple[str, ...]) -> 
     def on_wind(message: Any) -> None:
         sensors.observe_wind(math.hypot(message.vector.x, message.vector.y))
 
-    node.create_subscription(JointState, "joint_states", on_joints, _SENSOR_QOS)
-    node.create_subscription(SwingAngles, "swing/measured", on_swing, _SENSOR_QOS)
-    node.create_subscription(Vector3Stamped, "wind", on_wind, _SENSOR_QOS)
+    _subscribe(node, JointState, "joint_states", on_joints)
+    _subscribe(node, SwingAngles, "swing/measured", on_swing)
+    _subscribe(node, Vector3Stamped, "wind", on_wind)
+
+
+def _subscribe(node: Node, message_type: Any, topic: str, read: Callable[[Any], None]) -> None:
+    """Read all that is queued at once: taken one a turn, fresh readings would wait behind old."""
+
+    def read_queue(message: Any) -> None:
+        read(message)
+        with subscription.handle:
+            for _ in range(_SENSOR_QOS.depth):
+                if not (taken := subscription.handle.take_message(message_type, False)):
+                    break
+                read(taken[0])
+
+    subscription: Any = node.create_subscription(message_type, topic, read_queue, _SENSOR_QOS)

@@ -68,7 +68,7 @@ class PathTopic:
     def _serves(self, request: Request) -> bool:
         record = self._preview.record if self._preview else None
         planning = isinstance(record, Preview) and not record.outcome and record.request == request
-        return planning or self._machine.is_serving(request.path)
+        return planning or self._machine.is_serving(request)
 
     def _start(self, request: Request) -> None:
         if self._preview:

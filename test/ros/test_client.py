@@ -1,0 +1,82 @@
+"""crane_send with one action controller and renamed joints, and a planner on the wall clock."""
+
+import signal
+import time
+
+import pytest
+from cranes import SCALE
+from lift_bench import QUICK
+from planner_client import CRANE, NEAR, START, Crane
+from ros_harness import RosNetwork
+
+from crane_trajectory_planner.files import write_plan
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.msg import Outcome
+from crane_trajectory_planner.planning import plan_lift
+from crane_trajectory_planner.ros.messages import seconds_of
+
+
+@pytest.fixture(scope="module")
+def nodes():
+    both = {"controllers": ["crane_controller"], "hoist_joint": "winch", "frame_prefix": "b/"}
+    planner = {"controller_interface": "action", "start_delay": 3.0}
+    with RosNetwork() as ros:
+        yield Crane(ros, "b", planner=planner, both=both)
+
+
+@pytest.fixture
+def crane(nodes):
+    return nodes.renew()
+
+
+def send(crane, *arguments):
+    return crane.ros.start("crane_send", namespace="b", args=arguments)
+
+
+def ended(crane, process):
+    crane.ros.wait_until(lambda: process.returncode is not None)
+    crane.wait_for_readings()
+    assert "Traceback" not in process.log
+    return process.returncode
+
+
+def test_it_runs_a_saved_plan(crane, tmp_path):
+    write_plan(plan_lift(LiftPath([START, NEAR]), SCALE, QUICK), tmp_path / "plan", report=False)
+    process = send(crane, tmp_path / "plan")
+    assert ended(crane, process) == 0, process.log
+    assert crane.position == pytest.approx(NEAR)
+
+
+def test_ctrl_c_stops_the_lift_and_a_cartesian_path_resumes(crane, tmp_path):
+    crane.renew(position=[0.0, 1.0, 2.0])
+    file = tmp_path / "lift.csv"
+    file.write_text("x_m,y_m,z_m\n1,0,4.55\n7,0,4.55\n")
+    process = send(crane, file, "--crane", CRANE, "-o", "select=fastest")
+    crane.ros.wait_until(lambda: crane.velocity[1] > 0.1 or process.returncode)
+    process.signal(signal.SIGINT)
+    assert ended(crane, process) == 3
+    assert "CANCELED" in process.log
+    assert crane.position[1] < 6.9
+    assert ended(crane, send(crane, file, "--crane", CRANE, "--resume")) == 0
+    assert crane.position[1] == pytest.approx(7)
+
+
+def test_bad_input_is_named_and_ends_with_status_2(crane, tmp_path):
+    file = tmp_path / "lift.csv"
+    file.write_text("slew_rad,trolley_m,hoist_m\n0.5,1,2\n")
+    missing, typo = send(crane, tmp_path / "none.csv"), send(crane, file, "-o", "selct=fastest")
+    assert (ended(crane, missing), ended(crane, typo)) == (2, 2)
+    assert "none.csv" in missing.log
+    assert "did you mean 'select'" in typo.log
+
+
+def test_on_the_wall_clock_the_stamp_is_taken_after_planning():
+    # Loose supervision, since a busy machine holds up the two processes by different amounts.
+    planner = {"start_delay": 0.2, "command_lead": 0.1, "sensor_timeout": 30.0}
+    slow = {"profile": "bezier", "optimizer": "gde3", "select": "balanced"}
+    with RosNetwork() as ros:
+        crane = Crane(ros, planner=planner | {"max_lag": 5.0}, clock_speed=0).record_commands()
+        asked = time.time()
+        plan = crane.execute(START, (0.5, 1.0, 1.98), options=slow).expect(Outcome.OK).plan
+        start = seconds_of(crane.commands["hoist"][0].header.stamp)
+        assert asked < seconds_of(plan.header.stamp) <= start - 0.2
