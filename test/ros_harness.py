@@ -50,6 +50,10 @@ class NodeProcess:
     def returncode(self):
         return self._process.poll()
 
+    @property
+    def crashed(self):
+        return not self._stopped and self.returncode == 1 and "Traceback" in self.log
+
     def signal(self, number):
         self._process.send_signal(number)
 
@@ -121,9 +125,9 @@ class RosNetwork:
         """Spin until `condition()` is true, and give its value."""
         deadline = time.monotonic() + timeout
         while not (value := condition()):
-            if time.monotonic() > deadline:
+            if time.monotonic() > deadline or any(p.crashed for p in self.processes):
                 logs = (f"{p.name} (exit status {p.returncode}):\n{p.log}" for p in self.processes)
-                pytest.fail("\n".join([f"Waited {timeout:g} s in vain.", *logs]))
+                pytest.fail("\n".join([f"A node crashed, or {timeout:g} s have passed.", *logs]))
             self.executor.spin_once(timeout_sec=0.02)
         return value
 

@@ -16,7 +16,8 @@ ACROSS = (1.2, *FAR[1:])
 @pytest.fixture(scope="class")
 def running(request):
     with RosNetwork() as ros:
-        yield Crane(ros, planner={"controller_interface": request.cls.interface})
+        planner = {"controller_interface": request.cls.interface, "command_lead": 0.3}
+        yield Crane(ros, planner=planner, clock_speed=20)
 
 
 @pytest.fixture

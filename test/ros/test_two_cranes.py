@@ -34,7 +34,7 @@ def west(both):
 
 
 def test_one_crane_is_stopped_and_the_other_finishes_its_own_lift(east, west):
-    stopped, finished = east.execute(START, FAR), west.execute(START, ELSEWHERE, (0.9, 4.0, 2.0))
+    stopped, finished = east.execute(START, FAR), west.execute(START, ELSEWHERE, (0.9, 2.0, 2.0))
     east.ros.wait_until(lambda: east.velocity[1] > 0.1)
     east.stop()
     stopped.expect(Outcome.STOPPED)
@@ -42,7 +42,7 @@ def test_one_crane_is_stopped_and_the_other_finishes_its_own_lift(east, west):
     assert east.swing_left() <= 0.02
     assert west.swing_left() <= 0.01
     assert {each.position[0] for each in east.joints} == {START[0]}
-    assert west.position == pytest.approx((0.9, 4.0, 2.0))
+    assert west.position == pytest.approx((0.9, 2.0, 2.0))
     east.execute(east.position, START).expect(Outcome.LATCHED)
     assert west.serves_the_next_goal()
 
