@@ -140,6 +140,14 @@ class Trajectory:
             states[2][-1] = self.acceleration[-1]
         return Trajectory((time - start).round(9), states[0], states[1], states[2], self.estimated)
 
+    def shared_samples(self, other: Trajectory) -> int:
+        """Count the samples at the start that are exactly the same in both."""
+        count = min(len(self.time), len(other.time))
+        same = self.time[:count] == other.time[:count]
+        for name in ("position", "velocity", "acceleration"):
+            same &= np.all(getattr(self, name)[:count] == getattr(other, name)[:count], axis=1)
+        return int(np.logical_and.accumulate(same).sum())
+
     def effort(self, max_acceleration: ArrayLike) -> float:
         """Integrate (acceleration / max_acceleration)^2 over time, summed over the axes."""
         half = np.diff(self.time)[:, None] / 2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -42,13 +43,16 @@ class Stretch:
         in_jib = rate[..., TROLLEY] + 1j * joints[..., TROLLEY] * rate[..., SLEW]
         return in_space(in_jib * np.exp(1j * joints[..., SLEW]), -rate[..., HOIST])
 
+    @cached_property
+    def ends(self) -> Array:
+        """The first and the last point."""
+        return hook_position(np.array([self.leg.start, self.leg.end]), self.top)
+
     def nearest(self, points: Array) -> Array:
         """Give the progress of the nearest place to each point, on a stretch that bends little."""
-        start, end = self.point([0.0, 1.0])
-        chord = end - start
-        progress = np.clip((points - start) @ chord / (chord @ chord + 1e-30), 0.0, 1.0)
-        bends = not self.leg.cartesian and self.leg.start[SLEW] != self.leg.end[SLEW]
-        for _ in range(3 if bends else 0):
+        chord = self.ends[1] - self.ends[0]
+        progress = ((points - self.ends[0]) @ (chord / (chord @ chord + 1e-30))).clip(0.0, 1.0)
+        for _ in range(3 * self._bends):
             tangent = self.tangent(progress)
             ahead = np.sum((points - self.point(progress)) * tangent, axis=-1)
             progress = np.clip(progress + ahead / (np.sum(tangent**2, axis=-1) + 1e-30), 0.0, 1.0)
@@ -56,7 +60,18 @@ class Stretch:
 
     def distance(self, points: Array) -> Array:
         """Give each point's distance from the stretch."""
-        return np.asarray(np.linalg.norm(points - self.point(self.nearest(points)), axis=-1))
+        progress, (start, end) = self.nearest(points), self.ends
+        gaps = points - (
+            self.point(progress) if self._bends else start + progress[..., None] * (end - start)
+        )
+        return np.asarray(np.sqrt(np.einsum("...i,...i", gaps, gaps)))
+
+    @cached_property
+    def _bends(self) -> bool:
+        """Whether it leaves its chord by enough to matter; the legs of a dense path do not."""
+        turn, outwards, _ = np.abs(self.leg.end - self.leg.start).tolist()
+        bulge = turn * (turn * self.leg.start[TROLLEY] + 2 * outwards) / 8
+        return bool(not self.leg.cartesian and bulge > 2e-4 * (self.width or THINNING_TOLERANCE))
 
     def pieces(self) -> list[Stretch]:
         """Split the stretch into pieces that bend little enough for `nearest`."""

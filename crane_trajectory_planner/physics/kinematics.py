@@ -19,7 +19,13 @@ def trolley_position(joints: Array) -> ComplexArray:
 
 def in_space(horizontal: ArrayLike, height: ArrayLike) -> Array:
     """Join horizontal positions and heights into rows of (x, y, z)."""
-    return np.stack(np.broadcast_arrays(np.real(horizontal), np.imag(horizontal), height), axis=-1)
+    points = np.empty((*np.shape(horizontal), 3))
+    points[..., 0], points[..., 1], points[..., 2] = (
+        np.real(horizontal),
+        np.imag(horizontal),
+        height,
+    )
+    return points
 
 
 def hook_position(joints: Array, jib_height: float) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
-from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
+from crane_trajectory_planner.model.values import HOIST, SHORTEST_ROPE, Array, ComplexArray
 from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
 from crane_trajectory_planner.physics.pendulum import Pendulum, drive_of
 
@@ -16,9 +16,6 @@ STILL = (0.0, 0.0, 0.0, 0.0)
 # Radians of each mode in one step. The hook's own mode is barely stirred, so it needs less.
 _PHASE_STEPS = (0.1, 0.3)
 _LONGEST_STEP = 0.1
-# Two neighbouring lengths drift this many radians apart over a lift.
-_PHASE_GAP = 0.2
-_MOST_LENGTHS = 600
 # Sine of the angle past which the rope is taken to have gone over the horizontal.
 OVERTURNED = 0.98
 
@@ -30,6 +27,7 @@ class Replay:
     `states` has a row for each entry of a state and time in its last axis.
     """
 
+    trajectory: Trajectory
     pendulum: Pendulum
     time: Array
     position: Array
@@ -57,34 +55,31 @@ class Replay:
 
 
 def replay(
-    trajectory: Trajectory, pendulum: Pendulum, initial_swing: tuple[float, ...] | None = None
+    trajectory: Trajectory,
+    pendulum: Pendulum,
+    initial_swing: tuple[float, ...] | None = None,
+    earlier: Replay | None = None,
 ) -> Replay:
-    """Run the pendulum, or all that an array of length scales describes, through a trajectory."""
-    shortest_rope = float(trajectory.position[:, HOIST].min())
-    time = subdivided(trajectory.time, step_length(pendulum, shortest_rope))
-    stages = subdivided(time, np.inf, fewest=2)
-    position, velocity, acceleration = (trajectory(stages, order) for order in range(3))
-    parts = drive_of(position, velocity, acceleration)
-    drives = list(zip(*(part.tolist() for part in parts), strict=True))
-    state = pendulum.state_of(initial_swing or STILL, position[0], velocity[0])
-    history = [state]
-    with np.errstate(all="ignore"):
-        try:
-            for index, step in enumerate(np.diff(time).tolist()):
-                state = pendulum.step(state, step, drives[2 * index : 2 * index + 3])
-                history.append(state)
-        except (OverflowError, ZeroDivisionError):
-            history += [[np.nan * entry for entry in history[0]]] * (len(time) - len(history))
-        states = np.moveaxis(np.array(history, dtype=complex), 0, -1)
-        _hold_once_overturned(states, pendulum, position[::2, HOIST])
-    return Replay(pendulum, time, position[::2], velocity[::2], states)
+    """Run the pendulum, or all that an array of length scales describes, through a trajectory.
 
-
-def length_errors(trajectory: Trajectory, pendulum: Pendulum, tolerance: float) -> Array:
-    """Cover errors of up to `tolerance` so closely that no peak of the residual fits between."""
-    frequency = pendulum.modes(trajectory.position[1:, HOIST])[0][0]
-    drift = tolerance * float(np.sum(frequency * np.diff(trajectory.time)))
-    return np.linspace(-tolerance, tolerance, min(int(drift / _PHASE_GAP) + 9, _MOST_LENGTHS))
+    An `earlier` replay of the same pendulum and swing serves as far as its samples are the same.
+    """
+    shared = trajectory.shared_samples(earlier.trajectory) if earlier else 0
+    if earlier and shared:
+        steps = int(np.searchsorted(earlier.time, trajectory.time[shared - 1] - 1e-11))
+        time, states = earlier.time[:steps], earlier.states[..., : steps + 1]
+    else:
+        first = pendulum.state_of(
+            initial_swing or STILL, trajectory.position[0], trajectory.velocity[0]
+        )
+        time, states = np.zeros(0), np.array(first, dtype=complex)[..., None]
+    longest = step_length(pendulum, float(trajectory.position[:, HOIST].min()))
+    fresh = subdivided(trajectory.time[max(shared - 1, 0) :], longest)
+    states = np.concatenate(
+        [states[..., :-1], _integrated(trajectory, pendulum, fresh, states[..., -1])], axis=-1
+    )
+    time = np.concatenate([time, fresh])
+    return Replay(trajectory, pendulum, time, trajectory(time), trajectory(time, 1), states)
 
 
 def residual_by_length_error(
@@ -101,9 +96,28 @@ def residual_by_length_error(
 def step_length(pendulum: Pendulum, rope_length: float) -> float:
     """Give the longest integration step that is accurate on this rope."""
     shortest = replace(pendulum, length_scale=float(np.min(pendulum.length_scale)))
-    modes = shortest.modes(max(rope_length, 0.05))
+    modes = shortest.modes(max(rope_length, SHORTEST_ROPE))
     steps = (phase / mode[0] for phase, mode in zip(_PHASE_STEPS, modes, strict=False))
     return float(min(_LONGEST_STEP, *steps))
+
+
+def _integrated(
+    trajectory: Trajectory, pendulum: Pendulum, time: Array, first: ComplexArray
+) -> ComplexArray:
+    stages = subdivided(time, np.inf, fewest=2)
+    parts = drive_of(*(trajectory(stages, order) for order in range(3)))
+    drives = list(zip(*(part.tolist() for part in parts), strict=True))
+    # Python's own numbers are several times quicker than NumPy's.
+    history = [first.tolist() if first.ndim == 1 else list(first)]
+    with np.errstate(all="ignore"):
+        try:
+            for index, step in enumerate(np.diff(time).tolist()):
+                history.append(pendulum.step(history[-1], step, drives[2 * index : 2 * index + 3]))
+        except (OverflowError, ZeroDivisionError):
+            history += [list(np.nan * first)] * (len(time) - len(history))
+        states = np.moveaxis(np.array(history, dtype=complex), 0, -1)
+        _hold_once_overturned(states, pendulum, parts[1][::2])
+    return states
 
 
 def _hold_once_overturned(states: ComplexArray, pendulum: Pendulum, rope: Array) -> None:

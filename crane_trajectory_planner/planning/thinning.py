@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
@@ -17,6 +18,8 @@ NEGLIGIBLE = 1e-4
 #: A path that still has more legs than this, once straight runs are joined, counts as dense.
 DENSE = 50
 _SHARE_OF_CORRIDOR = 0.25
+_MOST_CORNERS, _MOST_LEGS = 12, 60
+_SHARP_CORNER = math.cos(math.radians(45))
 
 
 def sections_of(path: LiftPath, stretches: Sequence[Stretch]) -> list[list[Stretch]]:
@@ -33,7 +36,9 @@ def sections_of(path: LiftPath, stretches: Sequence[Stretch]) -> list[list[Stret
     for run in runs:
         alike = [list(group) for _, group in groupby(run, key=lambda each: each.width)]
         thinned = [stretch for group in alike for stretch in _thinned(group)]
-        sections += [thinned] if thinned and thinned[0].width else [[each] for each in thinned]
+        sections += (
+            _chunks(thinned) if thinned and thinned[0].width else [[each] for each in thinned]
+        )
     return sections
 
 
@@ -42,6 +47,18 @@ def axis_of(leg: Leg) -> str:
     travel = hook_travel(leg.start, leg.end)
     several = np.count_nonzero(travel >= NEGLIGIBLE) > 1
     return COMBINED if several or leg.cartesian else AXES[travel.argmax()]
+
+
+def _chunks(stretches: list[Stretch]) -> list[list[Stretch]]:
+    """Split a long run through a corridor evenly, since a search grows with the cube of its size."""
+    tangents = np.array([stretch.tangent([0.0, 1.0]) for stretch in stretches])
+    tangents /= np.linalg.norm(tangents, axis=2, keepdims=True) + 1e-300
+    sharp = np.sum(tangents[:-1, 1] * tangents[1:, 0], axis=1) < _SHARP_CORNER
+    sizes = np.cumsum(np.where([True, *sharp], 1 / _MOST_CORNERS, 1 / _MOST_LEGS))
+    parts = np.ceil(sizes * math.ceil(sizes[-1] - 1e-9) / sizes[-1] - 1e-9)
+    return [
+        [stretches[index] for index in np.flatnonzero(parts == part)] for part in np.unique(parts)
+    ]
 
 
 def _without_negligible(

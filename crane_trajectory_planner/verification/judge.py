@@ -13,10 +13,10 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verification
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, HOIST
-from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.axes import axis_checks
 from crane_trajectory_planner.verification.route import route_checks
+from crane_trajectory_planner.verification.runs import Runs, runs_of
 from crane_trajectory_planner.verification.surroundings import surroundings_checks
 from crane_trajectory_planner.verification.swing import swing_checks, uncertain_length_check
 
@@ -28,7 +28,7 @@ def verify(
     options: Options | None = None,
 ) -> Verification:
     """Judge any planner's trajectory. A broken limit is a failed check in the result, no error."""
-    return _judge(trajectory, crane, path, options or Options(), (), None)
+    return _judge(trajectory, crane, path, options or Options(), ())
 
 
 def verified_plan(
@@ -40,12 +40,16 @@ def verified_plan(
     operations: Sequence[PlannedOperation],
     notes: Sequence[str] = (),
     stopped_at: float | None = None,
+    earlier: Runs | None = None,
 ) -> Plan:
-    """Make a plan of these parts, or raise VerificationError for the first limit that it breaks."""
+    """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.
+
+    `earlier` are the runs of a plan that this one branches off from.
+    """
     for number, operation in enumerate(operations, start=1):
         if not 0 <= operation.start_time <= operation.end_time <= trajectory.duration + 1e-8:
             raise InputError(f"operation {number} lies outside the trajectory's times")
-    verification = _judge(trajectory, crane, path, options, operations, stopped_at)
+    verification = _judge(trajectory, crane, path, options, operations, stopped_at, earlier)
     if not verification.passed:
         check = min(verification.failures, key=lambda each: each.time)
         where = f"at {check.time:.2f} s"
@@ -64,12 +68,14 @@ def _judge(
     path: LiftPath | None,
     options: Options,
     operations: Sequence[PlannedOperation],
-    stopped_at: float | None,
+    stopped_at: float | None = None,
+    earlier: Runs | None = None,
 ) -> Verification:
     rig = Rig(crane, options.load)
     if trajectory.position[:, HOIST].min() <= 0:
         raise InputError("the trajectory's hoist is a rope length, and must be positive")
-    run = replay(trajectory, rig.pendulum, options.initial_swing)
+    runs = runs_of(trajectory, rig.pendulum, options, earlier)
+    run = runs.nominal
     rests = [*(operation.end_time for operation in operations), trajectory.duration]
     swinging = options.initial_swing is not None
     one_way = [operation for operation in operations[swinging:] if operation.axis in AXES]
@@ -82,8 +88,8 @@ def _judge(
         *swing_checks(run, crane.swing, rests, lenient=lenient),
         *surroundings_checks(run, rig, options, leeway),
     ]
-    if options.rope_tolerance:
-        checks.append(uncertain_length_check(run, trajectory, crane.swing, options))
+    if runs.uncertain:
+        checks.append(uncertain_length_check(runs.uncertain, crane.swing))
     if path:
         complete = stopped_at is None
         checks += route_checks(run, rig, path, options, settled_at=rests[0], complete=complete)

@@ -125,7 +125,7 @@ def _follow(
     for gate, following in zip(gates, [*gates[1:], None], strict=True):
         ratios = _ratios(gate, first, len(entry), slack)
         seen.append((gate.limit, first, ratios))
-        entry = np.pad(entry, (0, len(ratios) + 1 - len(entry)), constant_values=np.inf)
+        entry = np.concatenate([entry, np.full(len(ratios) + 1 - len(entry), np.inf)])
         held = _worst_so_far(entry[:-1], ratios)
         if first + len(held) == count and (following is None or not complete):
             best = min(best, held[-1])
@@ -136,9 +136,7 @@ def _follow(
             break
         narrower = min(gate, following, key=lambda each: each.limit)
         reach = WAYPOINT_REACH * narrower.limit
-        passing = narrower.follower.passes(
-            gate.stretch.point(1.0), slice(first, first + len(entry))
-        )
+        passing = narrower.follower.passes(gate.stretch.ends[1], slice(first, first + len(entry)))
         passing = np.where(entry <= slack, passing / reach, np.inf)
         open_steps = np.flatnonzero(passing <= slack)
         if not len(open_steps):

@@ -7,14 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from crane_trajectory_planner.model.crane import SwingLimits
-from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import Check
-from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.physics.replay import Replay, length_errors, residual_by_length_error
+from crane_trajectory_planner.physics.replay import Replay
 from crane_trajectory_planner.verification.peaks import at_most, smooth_peak
-
-RESIDUAL = "residual swing"
-UNCERTAIN_RESIDUAL = "residual swing within the rope tolerance"
 
 
 def swing_checks(
@@ -33,14 +28,13 @@ def swing_checks(
     steps = np.minimum(np.searchsorted(run.time, np.add(rests, -1e-8)), len(run.time) - 1)
     residuals = run.residual(steps)
     worst = (residuals.max(), run.time[steps[residuals.argmax()]])
-    yield at_most(RESIDUAL, worst, limits.max_residual * (1 + lenient), "rad", tolerance=0.0)
+    yield at_most(
+        "residual swing", worst, limits.max_residual * (1 + lenient), "rad", tolerance=0.0
+    )
 
 
-def uncertain_length_check(
-    run: Replay, trajectory: Trajectory, limits: SwingLimits, options: Options
-) -> Check:
+def uncertain_length_check(family: Replay, limits: SwingLimits) -> Check:
     """Check the final residual over the whole band of lengths that the rope tolerance allows."""
-    errors = length_errors(trajectory, run.pendulum, options.rope_tolerance)
-    residuals = residual_by_length_error(trajectory, run.pendulum, errors, options.initial_swing)
-    worst = (smooth_peak(errors, residuals)[0], trajectory.duration)
-    return at_most(UNCERTAIN_RESIDUAL, worst, limits.max_uncertain_residual, "rad", tolerance=0.0)
+    worst = (smooth_peak(family.pendulum.length_scale, family.residual())[0], family.time[-1])
+    name = "residual swing within the rope tolerance"
+    return at_most(name, worst, limits.max_uncertain_residual, "rad", tolerance=0.0)

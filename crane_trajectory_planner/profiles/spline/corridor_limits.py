@@ -21,7 +21,7 @@ from crane_trajectory_planner.profiles.spline.response import Excitation, Grid, 
 from crane_trajectory_planner.profiles.spline.rows import Candidate, Rows
 
 _NAME = "the load's distance from the path, as a share of the corridor"
-_SIDES = 8
+_SIDES = 12
 # A tube reaches this many widths past each end, which costs it 1% of its radius.
 OVERRUN = 0.14
 # The load is handed on within this many widths of the corner, measured along the narrower tube.

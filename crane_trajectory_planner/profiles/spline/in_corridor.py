@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,10 +19,10 @@ from crane_trajectory_planner.profiles.spline.rows import Candidate
 from crane_trajectory_planner.profiles.spline.solver import Pace, Solver
 from crane_trajectory_planner.profiles.spline.track import Track
 
-_SPANS_PER_PERIOD = float(os.environ.get("SPP", 6))
-_FEWEST_SPANS, _MOST_SPANS = 14, int(os.environ.get("MS", 60))
+_SPANS_PER_PERIOD = 8
+_FEWEST_SPANS, _MOST_SPANS = 14, 60
 _MOST_CHECKS = 500
-_MARGIN = 0.015
+_MARGIN = 0.01
 
 
 def in_corridor(operation: Operation) -> Search:
@@ -46,9 +45,7 @@ def in_corridor(operation: Operation) -> Search:
 
     limit = corridor_limit(operation, pieces, np.diff(times), _MARGIN * 2**operation.caution)
     problem = Problem(operation, track, basis, Start(np.zeros((4, 3))), coordinates[-1], limit)
-    pace = Pace(
-        duration, 0.15 * float(periods.mean()), near=0.1, steps=int(os.environ.get("ST", 50))
-    )
+    pace = Pace(duration, 0.15 * float(periods.mean()), near=0.1)
     return Search(
         Solver(problem, pace), Candidate(speeds, duration, times[1:-1] / duration), (4, 6)
     )

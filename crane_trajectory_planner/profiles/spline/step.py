@@ -1,24 +1,28 @@
-"""One step on the linearised limits: a quadratic programme, which DAQP solves."""
+"""One step on the linearised limits, as a quadratic programme."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-import daqp
 import numpy as np
 
 from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.problem import Problem
+from crane_trajectory_planner.profiles.spline.quadratic import (
+    EQUALITY,
+    UNBOUNDED,
+    Programme,
+    solution,
+)
 from crane_trajectory_planner.profiles.spline.rows import Candidate, Rows
 
-_INFINITE = 1e30
-_EQUALITY = 5
 # Beside the duration, effort counts only enough to single out one of the quickest motions.
 _EFFORT_WEIGHT = 2e-3
 _SLACK_PRICE = 300.0
-_ACCURACY = 1e-9
+# A handover that slides along a straight line leaves a bending course; this stands for that error.
+_HANDOVER_CURVATURE = 40.0
 
 
 class Stepper:
@@ -46,7 +50,7 @@ class Stepper:
         bounds = np.repeat((track.bounds - first)[..., None], len(places), axis=2)
         sense = np.zeros(bounds.shape[1:], np.int32)
         if problem.goal is not None:
-            bounds[:, :, -1], sense[:, -1] = problem.goal - first, _EQUALITY
+            bounds[:, :, -1], sense[:, -1] = problem.goal - first, EQUALITY
         self._place_bounds, self._place_sense = bounds.reshape(2, -1), sense.ravel()
 
     def stays_on_track(self, candidate: Candidate) -> bool:
@@ -75,7 +79,7 @@ class Stepper:
         if self._problem.track.one_way:
             lower[:time] = -speeds[self._free] / unit
         lower[time], upper[time] = np.divide(durations or (duration, duration), duration) - 1
-        sense[time] = 0 if durations else _EQUALITY
+        sense[time] = 0 if durations else EQUALITY
         shift = (
             self._handover_step / duration if durations is None else max(upper[time], -lower[time])
         )
@@ -90,10 +94,12 @@ class Stepper:
         slope[:time] = pull[self._free] * (2 * unit * weight / effort)
         slope[time] = duration / self._time_scale
         slope[-1] = _SLACK_PRICE * slope[time]
-        step, _, status, _ = daqp.solve(
-            hessian, slope, matrix, upper, lower, sense, primal_tol=_ACCURACY
+        handovers = np.arange(time + 1, size - 1)
+        hessian[handovers, handovers] = _HANDOVER_CURVATURE * (
+            1 + 25 * damping + 2 * (not durations)
         )
-        if status < 1:
+        step = solution(Programme(hessian, slope, matrix, upper, lower, sense))
+        if step is None:
             return None
 
         moved = speeds.copy()
@@ -118,7 +124,7 @@ class Stepper:
         points, others = len(speeds), len(candidate.handovers) + 2
         size, first = len(free) + others, len(self._places)
         full = np.zeros((first + sum(len(each.ratio) for each in rows), points + others))
-        upper, lower = np.full(size + len(full), _INFINITE), np.full(size + len(full), -_INFINITE)
+        upper, lower = np.full(size + len(full), UNBOUNDED), np.full(size + len(full), -UNBOUNDED)
         sense = np.zeros(len(upper), np.int32)
         places = slice(size, size + first)
         full[:first, :points], sense[places] = self._places, self._place_sense

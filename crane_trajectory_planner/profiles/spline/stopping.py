@@ -10,6 +10,7 @@ import numpy as np
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
 from crane_trajectory_planner.physics.corridor import Stretch
+from crane_trajectory_planner.physics.kinematics import hook_position
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis, crowded_breaks
@@ -42,9 +43,7 @@ def stop_along_leg(interruption: Interruption) -> Trajectory:
     leg, (position, velocity, acceleration, jerk) = interruption.operation.leg, interruption.state
     track = Track.along(leg)
     if track.curve:
-        stretch = Stretch(leg, 0.0)
-        here = Stretch(type(leg)(position, position), 0.0).point(0.0)
-        place = float(stretch.nearest(here[None])[0])
+        place = float(Stretch(leg, 0.0).nearest(hook_position(position, 0.0)))
     else:
         place = float(track.coordinates(position - leg.start)[0])
     q1, q2, q3 = (leg(place, order) for order in (1, 2, 3))

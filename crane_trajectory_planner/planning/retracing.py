@@ -1,0 +1,102 @@
+"""Work out from a finished plan where one of its operations was allowed to go."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+
+from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.physics.corridor import WAYPOINT_REACH, Stretch
+from crane_trajectory_planner.physics.kinematics import Leg, hook_position, hook_travel
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.planning.admission import stretches_from
+from crane_trajectory_planner.planning.operations import operation_along
+from crane_trajectory_planner.planning.room import LEAST_ROOM, narrowed
+from crane_trajectory_planner.planning.thinning import sections_of
+from crane_trajectory_planner.profiles.operation import Operation
+
+_EXACT = 1e-8
+
+
+@dataclass(frozen=True)
+class Retraced:
+    """An operation that keeps to its corridor, to a `box` of joints, or else to its leg.
+
+    `entries` are the times at which the load enters each piece of the corridor after the first.
+    Near zones or in a corridor, `safe_deflection` is one that the plan itself reached.
+    """
+
+    operation: Operation
+    entries: Array = field(default_factory=lambda: np.zeros(0))
+    box: Array | None = None
+    safe_deflection: float = math.inf
+
+
+def retraced(plan: Plan, planned: PlannedOperation, rig: Rig) -> Retraced:
+    """Retrace an operation, giving it the whole bound on the residual, as if nothing followed."""
+    span = [planned.start_time - _EXACT, planned.end_time + _EXACT]
+    samples = slice(*np.searchsorted(plan.trajectory.time, span))
+    joints, load = plan.trajectory.position[samples], plan.verification.load_position[samples]
+    straight = _straight_leg(joints, plan.path.cartesian)
+    leg = straight or Leg(joints[0], joints[-1])
+    operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
+    pieces = _corridor_along(leg, plan, rig)
+    if straight:
+        deflection = np.linalg.norm((load - hook_position(joints, 0.0))[:, :2], axis=1).max()
+        confined = pieces or plan.options.site
+        return Retraced(
+            operation, safe_deflection=1.01 * deflection + LEAST_ROOM if confined else math.inf
+        )
+    if pieces:
+        entries = plan.trajectory.time[samples][_entry_samples(pieces, load)]
+        return Retraced(replace(operation, corridor=tuple(pieces)), entries)
+    return Retraced(operation, box=np.array([joints.min(axis=0), joints.max(axis=0)]))
+
+
+def _straight_leg(joints: Array, cartesian: bool) -> Leg | None:
+    """Give the straight leg that the samples lie on, if there is one."""
+    for in_space in (False, True)[: 1 + cartesian]:
+        points = hook_position(joints, 0.0) if in_space else joints
+        offsets, chord = points - points[0], points[-1] - points[0]
+        along = np.outer(offsets @ chord / (chord @ chord or 1.0), chord)
+        if chord.any() and np.abs(offsets - along).max() < _EXACT:
+            return Leg(joints[0], joints[-1], in_space)
+    return None
+
+
+def _corridor_along(leg: Leg, plan: Plan, rig: Rig) -> list[Stretch]:
+    """Find the pieces of corridor that lead from the start of `leg` to its end."""
+    stretches = stretches_from(plan.path, rig, plan.options, plan.trajectory.position[0])
+    if not any(stretch.width for stretch in stretches):
+        return []
+    for section in sections_of(plan.path, stretches):
+        starts = np.array([each.leg.start for each in section])
+        ends = np.array([each.leg.end for each in section])
+        first = hook_travel(starts, leg.start).max(axis=1) <= plan.options.start_tolerance + _EXACT
+        last = hook_travel(ends, leg.end).max(axis=1) <= _EXACT
+        between = np.logical_or.accumulate(first) & np.logical_or.accumulate(last[::-1])[::-1]
+        if section[0].width and between.any():
+            parts = (
+                narrowed(section[index], rig, plan.options) for index in np.flatnonzero(between)
+            )
+            return [piece for part in parts for stretch in part for piece in stretch.pieces()]
+    return []
+
+
+def _entry_samples(pieces: Sequence[Stretch], load: Array) -> list[int]:
+    """Find where the load enters each piece after the first: where it is deeper in that one."""
+    entries, sample = [], 0
+    for piece, following in pairwise(pieces):
+        width, next_width, points = piece.width or 0.0, following.width or 0.0, load[sample:]
+        here, there = piece.distance(points) / width, following.distance(points) / next_width
+        to_corner = np.linalg.norm(points - piece.point(1.0), axis=1)
+        near = to_corner <= WAYPOINT_REACH * min(width, next_width)
+        turned = near & (following.nearest(points) > 0) & (there <= here + 1e-3)
+        sample += int(np.argmax(turned | (here > 1)))
+        entries.append(sample)
+    return entries
