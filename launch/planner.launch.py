@@ -9,12 +9,13 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
 from crane_trajectory_planner.files import read_crane
-from crane_trajectory_planner.ros.display.urdf import DEFAULT_JOINTS, crane_urdf
+from crane_trajectory_planner.ros.display.urdf import crane_urdf
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
 PACKAGE = "crane_trajectory_planner"
 CONFIG = PathJoinSubstitution([FindPackageShare(PACKAGE), "config"])
 # The URDF depends on these too, so they are arguments and override the parameter file.
-NAMES = ("crane", "frame_prefix", *DEFAULT_JOINTS)
+NAMES = ("crane", "frame_prefix", *STANDARD_JOINTS)
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -48,7 +49,7 @@ def generate_launch_description() -> LaunchDescription:
             ),
             *(
                 DeclareLaunchArgument(joint, default_value=joint, description="That joint's name.")
-                for joint in DEFAULT_JOINTS
+                for joint in STANDARD_JOINTS
             ),
             DeclareLaunchArgument("use_sim_time", default_value="false", description="Use /clock."),
             DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),

@@ -18,8 +18,8 @@ from crane_trajectory_planner.model.plan import Plan, PlannedOperation
 from crane_trajectory_planner.model.values import AXES, COMBINED, SLEW
 from crane_trajectory_planner.physics.kinematics import hook_position, path_joints
 from crane_trajectory_planner.ros.messages import trajectory_message, trajectory_of
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
-STANDARD_JOINTS = tuple(f"{axis}_joint" for axis in AXES)
 #: A message's waypoints are always joints. With this option, its legs are straight in space.
 CARTESIAN_LEGS = "cartesian_legs"
 

@@ -12,7 +12,11 @@ from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
 from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.files import read_crane
+from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import AXES, MAX_MAGNITUDE, suggestion
+
+STANDARD_JOINTS = tuple(f"{axis}_joint" for axis in AXES)
 
 
 def declare(
@@ -52,6 +56,14 @@ def declare(
     if choices and value not in choices:
         raise OptionError(f"unknown {name} '{value}': {suggestion(str(value), choices)}")
     return value
+
+
+def declare_crane(node: Node) -> Crane:
+    """Declare the parameter `crane`, and read the crane that it names."""
+    source = declare(node, "crane", "", "A built-in crane, or a crane file.", read_only=True)
+    if not source:
+        raise OptionError("set the parameter crane to a built-in crane or to a crane file")
+    return read_crane(source)
 
 
 @dataclass(frozen=True)

@@ -5,28 +5,23 @@ One thread serves ROS and ticks the lift's state machine, so neither needs a loc
 
 from __future__ import annotations
 
-import signal
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import rclpy
 from nav_msgs.msg import Path
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from crane_trajectory_planner.action import ExecuteLift, PlanLift
-from crane_trajectory_planner.errors import InputError, OptionError
 from crane_trajectory_planner.execution.lift.clock import Clock
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
 from crane_trajectory_planner.execution.lift.previews import Preview, Previews
 from crane_trajectory_planner.execution.lift.request import Lift
 from crane_trajectory_planner.execution.lift.sensors import Sensors
-from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.msg import LiftPath
 from crane_trajectory_planner.ros.node.configuration import Configuration
 from crane_trajectory_planner.ros.node.controllers import RosControllers
@@ -38,7 +33,8 @@ from crane_trajectory_planner.ros.node.measurements import subscribe_sensors
 from crane_trajectory_planner.ros.node.reports import Reports
 from crane_trajectory_planner.ros.node.requests import RequestReader
 from crane_trajectory_planner.ros.node.topics import PathTopic
-from crane_trajectory_planner.ros.parameters import declare, declare_names
+from crane_trajectory_planner.ros.parameters import declare_crane, declare_names
+from crane_trajectory_planner.ros.process import run_node
 from crane_trajectory_planner.ros.simulation.lockstep import ClockEcho
 
 _TICK = 0.02
@@ -52,10 +48,7 @@ class Planner:
     """Connects a node's topics, services and actions to one crane's state machine."""
 
     def __init__(self, node: Node) -> None:
-        source = declare(node, "crane", "", "A built-in crane, or a crane file.", read_only=True)
-        if not source:
-            raise OptionError("set the parameter crane to a built-in crane or to a crane file")
-        crane, names = read_crane(source), declare_names(node)
+        crane, names = declare_crane(node), declare_names(node)
         frames, controllers = Frames(node, names.base_frame), RosControllers(node, names)
         configuration = Configuration(node)
         self._node, self._closing = node, False
@@ -145,8 +138,9 @@ class Planner:
         )
 
 
-def _serve(planner: Planner, executor: SingleThreadedExecutor, signals: list[int]) -> None:
+def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> None:
     """Spin until a signal. Then watch the stop to its end, unless another signal comes."""
+    planner = Planner(node)
 
     def spin() -> None:
         executor.spin_once(timeout_sec=_TICK)
@@ -171,22 +165,5 @@ def _serve(planner: Planner, executor: SingleThreadedExecutor, signals: list[int
 
 def main() -> int:
     """Run the node until it is interrupted."""
-    # rclpy's own handlers would end the context before the stop is sent.
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda number, _: signals.append(number))
     sys.setswitchinterval(_THREAD_TURN)
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    node = Node("crane_trajectory_planner")
-    try:
-        planner = Planner(node)
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
-        _serve(planner, executor, signals)
-    except InputError as error:
-        print(f"crane_planner: {error}", file=sys.stderr)
-        return 2
-    finally:
-        node.destroy_node()
-        rclpy.try_shutdown()
-    return 0
+    return run_node("crane_planner", "crane_trajectory_planner", _serve)

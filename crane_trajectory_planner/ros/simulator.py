@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import signal
-import sys
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import rclpy
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.signals import SignalHandlerOptions
 
 from crane_trajectory_planner.errors import InputError, OptionError
 from crane_trajectory_planner.execution.simulated.controller import TrajectoryController
 from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
-from crane_trajectory_planner.files import read_crane
-from crane_trajectory_planner.ros.parameters import declare, declare_names
+from crane_trajectory_planner.ros.parameters import declare_crane, declare_names
+from crane_trajectory_planner.ros.process import run_node
 from crane_trajectory_planner.ros.simulation.controller_port import ControllerPort
 from crane_trajectory_planner.ros.simulation.instruments import Instruments
 from crane_trajectory_planner.ros.simulation.pacing import Pacing
@@ -30,11 +26,8 @@ class Simulator:
     """Puts a simulated crane on a node, and keeps it as the node's parameters say."""
 
     def __init__(self, node: Node) -> None:
-        source = declare(node, "crane", "", "A built-in crane, or a crane file.", read_only=True)
-        if not source:
-            raise OptionError("set the parameter crane to a built-in crane or to a crane file")
         self._names = names = declare_names(node)
-        self._build = partial(build_crane, read_crane(source), groups=names.groups)
+        self._build = partial(build_crane, declare_crane(node), groups=names.groups)
         self._settings = settings = declare_settings(node)
         self._pacing = Pacing(node, settings["clock_speed"], lambda: self._crane, self._publish)
         self._crane: SimulatedCrane = self._build(settings, time=self._pacing.start_time())
@@ -94,24 +87,12 @@ class Simulator:
             raise OptionError("fault.clock_jump needs a clock_speed, and must land after time 0")
 
 
+def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> None:
+    Simulator(node)
+    while not signals:
+        executor.spin_once()
+
+
 def main() -> int:
     """Run the node until it is interrupted."""
-    # rclpy's own handlers would end the context in the middle of a step.
-    received: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, _: received.append(number))
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    node = Node("crane_simulator")
-    try:
-        Simulator(node)
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
-        while not received:
-            executor.spin_once()
-    except InputError as error:
-        print(f"crane_simulator: {error}", file=sys.stderr)
-        return 2
-    finally:
-        node.destroy_node()
-        rclpy.try_shutdown()
-    return 0
+    return run_node("crane_simulator", "crane_simulator", _serve)

@@ -8,7 +8,8 @@ from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
 from crane_trajectory_planner.msg import Outcome
-from crane_trajectory_planner.ros.display.urdf import DEFAULT_JOINTS, swing_joints
+from crane_trajectory_planner.ros.display.urdf import swing_joints
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
 ELSEWHERE = (0.9, 1.0, 2.0)
 
@@ -78,4 +79,4 @@ def test_mock_hardware_has_the_controllers_that_the_planner_is_set_to():
     controllers = parameters("planner.yaml", "crane_trajectory_planner")["controllers"]
     assert set(controllers) <= set(parameters("controllers.yaml", "controller_manager"))
     joints = [parameters("controllers.yaml", name)["joints"] for name in controllers]
-    assert joints == [[joint] for joint in DEFAULT_JOINTS]
+    assert joints == [[joint] for joint in STANDARD_JOINTS]

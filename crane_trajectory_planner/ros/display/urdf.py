@@ -9,11 +9,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from crane_trajectory_planner.execution.simulated.crane import parked_position
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.physics.outlines import jib_length
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
-DEFAULT_JOINTS = tuple(f"{axis}_joint" for axis in AXES)
 _COLORS = {
     "steel": (0.95, 0.72, 0.1, 1),
     "ballast": (0.55, 0.55, 0.58, 1),
@@ -33,7 +32,9 @@ def drawing_unit(crane: Crane) -> float:
     return 0.025 * max(crane.jib_height, jib_length(crane))
 
 
-def crane_urdf(crane: Crane, joints: Sequence[str] = DEFAULT_JOINTS, frame_prefix: str = "") -> str:
+def crane_urdf(
+    crane: Crane, joints: Sequence[str] = STANDARD_JOINTS, frame_prefix: str = ""
+) -> str:
     """Describe the chain from `crane_base` to `hook`, with mock hardware for ros2_control."""
     robot = Element("robot", name=crane.name)
     for name, color in _COLORS.items():

@@ -13,7 +13,8 @@ from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.files.crane import built_in_cranes
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.physics.replay import replay
-from crane_trajectory_planner.ros.display.urdf import DEFAULT_JOINTS, crane_urdf, swing_joints
+from crane_trajectory_planner.ros.display.urdf import crane_urdf, swing_joints
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
 
 def parsed(text):
@@ -23,7 +24,7 @@ def parsed(text):
 
 
 @pytest.mark.parametrize(
-    ("crane", "joints", "prefix"), [(SCALE, DEFAULT_JOINTS, ""), (SITE, ("a", "b", "c"), "west/")]
+    ("crane", "joints", "prefix"), [(SCALE, STANDARD_JOINTS, ""), (SITE, ("a", "b", "c"), "west/")]
 )
 def test_an_independent_parser_puts_the_swinging_hook_where_we_do(crane, joints, prefix):
     robot = parsed(crane_urdf(crane, joints, prefix))
@@ -42,7 +43,7 @@ def test_each_built_in_crane_has_its_own_limits_and_starts_inside_them(name):
     crane = read_crane(name)
     text = crane_urdf(crane)
     robot, control = parsed(text), fromstring(text).find("ros2_control")
-    assert [joint.get("name") for joint in control.iter("joint")] == list(DEFAULT_JOINTS)
+    assert [joint.get("name") for joint in control.iter("joint")] == list(STANDARD_JOINTS)
     for joint, axis in zip(control.iter("joint"), crane.axes, strict=True):
         limit = robot.joint_map[joint.get("name")].limit
         assert limit.velocity == pytest.approx(axis.max_speed)
