@@ -83,7 +83,7 @@ def _proven_extremes(time: Array, positions: Array) -> tuple[Array, Array]:
     highs[0] = np.maximum(positions[:, :-1], positions[:, 1:])
     lows[0] = np.minimum(positions[:, :-1], positions[:, 1:])
     rounding = np.array([[_resolution(axis) / 2] for axis in positions])
-    for stride in 4 ** np.arange(4):
+    for stride in 2 ** np.arange(7):
         times, differences = time[::stride], positions[:, ::stride]
         doubt = rounding * np.ones_like(differences)
         for order in range(1, min(_ORDERS, len(times))):

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from crane_trajectory_planner.profiles.operation import Motions, Operation
-from crane_trajectory_planner.profiles.spline.absorbing import absorbing
-from crane_trajectory_planner.profiles.spline.along_leg import along_leg
+from crane_trajectory_planner.profiles.spline.absorbing import absorbing_search
+from crane_trajectory_planner.profiles.spline.along_leg import leg_search
 from crane_trajectory_planner.profiles.spline.family import SplineMotions
-from crane_trajectory_planner.profiles.spline.in_corridor import in_corridor
+from crane_trajectory_planner.profiles.spline.in_corridor import corridor_search
 
 
 def motions(operation: Operation) -> Motions:
     """Give the operation's motions."""
     if operation.corridor:
-        return SplineMotions(in_corridor(operation))
+        return SplineMotions(corridor_search(operation))
     if operation.initial_swing:
-        return SplineMotions(absorbing(operation))
-    return SplineMotions(along_leg(operation))
+        return SplineMotions(absorbing_search(operation))
+    return SplineMotions(leg_search(operation))

@@ -19,7 +19,7 @@ from crane_trajectory_planner.profiles.spline.track import Track
 _LEAST_ROOM = 0.005
 
 
-def absorbing(operation: Operation) -> Search:
+def absorbing_search(operation: Operation) -> Search:
     """Set up slew and trolley, both free to reverse, to follow a level leg or to stay in place."""
     rig, leg = operation.rig, operation.leg
     track = Track.free(leg.start, absorbing_box(operation), rig)

@@ -17,7 +17,7 @@ from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION, Pac
 from crane_trajectory_planner.profiles.spline.track import Track
 
 
-def along_leg(operation: Operation) -> Search:
+def leg_search(operation: Operation) -> Search:
     """Set up the motion from rest to rest along the operation's leg."""
     track = Track.along(operation.leg)
     rigid, ramp = rigid_timing(operation, operation.leg)

@@ -25,7 +25,7 @@ _MOST_CHECKS = 500
 _MARGIN = 0.01
 
 
-def in_corridor(operation: Operation) -> Search:
+def corridor_search(operation: Operation) -> Search:
     """Set up the motion from rest to rest through the operation's corridor."""
     leg, pieces = operation.leg, [piece for each in operation.corridor for piece in each.pieces()]
     joints = np.array([leg.start, *(piece.leg.end for piece in pieces)])

@@ -1,0 +1,47 @@
+"""Plans that several tests look at, each made once, and measures that share no planner code."""
+
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from crane_trajectory_planner import Options, plan_lift
+
+QUICK = {"optimizer": "sweep", "select": "fastest", "workers": 1}
+
+
+@cache
+def quickest(path, crane, **options):
+    return plan_lift(path, crane, Options(**(QUICK | options)))
+
+
+def residual_degrees(plan):
+    return np.degrees(plan.verification.residual_swing)
+
+
+def check_named(verification, name):
+    return next(check for check in verification.checks if check.name.startswith(name))
+
+
+def densely(trajectory, order):
+    return trajectory(np.linspace(0, trajectory.duration, 20_001), order)
+
+
+def keeps_axis_limits(plan):
+    limits = [
+        (axis.max_speed, axis.max_acceleration, axis.max_jerk or np.inf) for axis in plan.crane.axes
+    ]
+    peaks = [np.abs(densely(plan.trajectory, order)).max(axis=0) for order in (1, 2, 3)]
+    return np.all(np.transpose(peaks) <= np.multiply(limits, [1.001, 1.001, 1.01]))
+
+
+def distance_from_path(points, path, jib_height):
+    """The farthest that any point lies from a fine chain of beads along a joint-space path."""
+    joints = path.positions
+    beads = np.concatenate([np.linspace(a, b, 5000) for a, b in pairwise(joints)])
+    slew, radius, rope = beads.T
+    tree = KDTree(
+        np.stack([radius * np.cos(slew), radius * np.sin(slew), jib_height - rope], axis=1)
+    )
+    return tree.query(points)[0].max()

@@ -1,0 +1,147 @@
+from dataclasses import replace
+from math import radians
+
+import numpy as np
+import pytest
+from cranes import REFERENCE_LIFT, SCALE, path_in_degrees
+from lifts import check_named, quickest
+
+from crane_trajectory_planner import LiftPath, Load, Options, Trajectory, UnsafeError, verify
+from crane_trajectory_planner.model.crane import LoadChart
+from crane_trajectory_planner.model.plan import PlannedOperation
+from crane_trajectory_planner.model.site import Cylinder, Site
+from crane_trajectory_planner.verification import verified_plan
+
+STEP = np.polynomial.Polynomial([0, 0, 0, 0, 35, -84, 70, -20])
+
+
+@pytest.fixture
+def lift():
+    return quickest(REFERENCE_LIFT, SCALE)
+
+
+def failed(trajectory, crane=SCALE, path=None, **options):
+    return [check.name for check in verify(trajectory, crane, path, Options(**options)).failures]
+
+
+def slowly_through(path, seconds=40.0):
+    def move(start, end):
+        def motion(time):
+            parts = [
+                np.outer(STEP.deriv(n)(time / seconds) / seconds**n, end - start) for n in range(3)
+            ]
+            return start + parts[0], parts[1], parts[2]
+
+        return Trajectory.sampled(motion, np.array([0, seconds]), end)
+
+    return Trajectory.joined(list(map(move, path.positions[:-1], path.positions[1:])))
+
+
+@pytest.mark.parametrize("axis", ["slew", "trolley", "hoist"])
+@pytest.mark.parametrize(
+    ("quantity", "excess"), [("speed", 0.002), ("acceleration", 0.002), ("jerk", 0.02)]
+)
+def test_each_axis_limit_is_enforced_on_its_own(lift, axis, quantity, excess):
+    name = f"{axis} {quantity}"
+    limit = {f"max_{quantity}": check_named(lift.verification, name).value / (1 + excess)}
+    crane = replace(SCALE, **{axis: replace(getattr(SCALE, axis), **limit)})
+    assert failed(lift.trajectory, crane) == [name]
+
+
+@pytest.mark.parametrize("kind", ["radial", "tangential", "residual"])
+def test_each_swing_limit_is_enforced_on_its_own(lift, kind):
+    limit = {f"max_{kind}": check_named(lift.verification, f"{kind} swing").value / 1.002}
+    if kind == "residual":
+        limit = {"max_residual": lift.verification.residual_swing / 1.002}
+    assert failed(lift.trajectory, replace(SCALE, swing=replace(SCALE.swing, **limit))) == [
+        f"{kind} swing"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "name"),
+    [
+        ({"slew": replace(SCALE.slew, range=(radians(8), 2))}, {}, "slew minimum"),
+        ({"trolley": replace(SCALE.trolley, range=(1, 3.39))}, {}, "trolley maximum"),
+        ({"hoist": replace(SCALE.hoist, range=(2.21, 6))}, {}, "hoist minimum"),
+        ({"ground_height": 1.06}, {}, "load height"),
+        ({"swing": replace(SCALE.swing, max_deflection=0.05)}, {}, "load deflection"),
+        ({"max_wind_speed": 5}, {"wind": 6}, "wind speed"),
+        (
+            {"load_chart": LoadChart(((3.41, 100), (7.5, 40)), False)},
+            {"load": Load(mass=100)},
+            "load at a radius",
+        ),
+        (
+            {},
+            {"site": Site((Cylinder("post", (3.0, 2.0), 0.1, 6),), 0.1)},
+            "clearance to zone 'post'",
+        ),
+        ({}, {"rope_tolerance": 0.1}, "residual swing within the rope tolerance"),
+        ({}, {"corridor": 0.02}, "distance from the path"),
+    ],
+)
+def test_each_other_limit_is_enforced_on_its_own(lift, change, options, name):
+    path = REFERENCE_LIFT if "corridor" in options else None
+    (failure,) = failed(lift.trajectory, replace(SCALE, **change), path, **options)
+    assert failure.startswith(name)
+
+
+def test_limits_hold_between_samples_and_not_only_at_them():
+    position = [(0, 2, 3.0), (0, 2, 3.05)]
+    hop = Trajectory([0, 0.1], position, np.zeros((2, 3)), np.zeros((2, 3)))
+    assert check_named(verify(hop, SCALE), "hoist speed").value == pytest.approx(0.5 * 15 / 8)
+
+
+def test_a_trajectory_must_end_at_rest(lift):
+    assert failed(lift.trajectory.between(0, 3)) == ["motion at the ends, as a share of the limits"]
+
+
+@pytest.mark.parametrize(
+    ("taken", "name"),
+    [
+        ([(10, 3, 3), (10, 3, 2), (20, 3, 2), (10, 3, 2)], None),
+        ([(10, 3, 3), (10, 3, 2)], "distance from a waypoint"),
+        ([(10, 3, 3), (20, 3, 2), (10, 3, 2)], "distance from the path"),
+        ([(10, 3, 3), (10, 3, 2), (20, 3, 2)], "distance from the last waypoint"),
+        ([(10, 3, 3), (10, 3, 2), (-340, 3, 2), (10, 3, 2)], "distance from the path"),
+    ],
+)
+def test_every_leg_must_be_followed_in_order(taken, name):
+    path = path_in_degrees((10, 3, 3), (10, 3, 2), (20, 3, 2), (10, 3, 2))
+    names = [
+        each
+        for each in failed(slowly_through(path_in_degrees(*taken)), path=path)
+        if "distance" in each
+    ]
+    assert name in names if name else not names
+
+
+def test_a_plan_that_reverses_an_axis_names_the_operation():
+    path = LiftPath([(0, 3, 3), (0, 3, 2)])
+    trajectory = slowly_through(LiftPath([(0, 3, 3), (0, 3, 2.2), (0, 3, 2.8), (0, 3, 2)]))
+    with pytest.raises(UnsafeError, match=r"operation 1 \(hoist\).*reversal") as raised:
+        verified_plan(
+            crane=SCALE,
+            path=path,
+            options=Options(),
+            trajectory=trajectory,
+            operations=[PlannedOperation("hoist", 0.0, 120.0, 0.0)],
+        )
+    assert raised.value.value > raised.value.bound
+
+
+@pytest.mark.parametrize("digits", [17, 6])
+def test_bare_positions_at_the_limits_pass_and_hurried_ones_fail(lift, digits):
+    time = np.linspace(0, lift.duration, 1500)
+    position = lift.trajectory(time).round(digits)
+    verification = verify(Trajectory.fitted(time, position), SCALE, REFERENCE_LIFT)
+    assert verification.passed
+    assert "between the samples" in verification.unchecked[0]
+    hurried = failed(Trajectory.fitted(time / 1.02, position))
+    assert {"hoist speed", "hoist acceleration", "hoist jerk", "residual swing"} <= set(hurried)
+
+
+def test_a_load_thrown_over_the_jib_fails_and_does_not_crash():
+    wild = slowly_through(LiftPath([(0, 1, 0.5), (9, 7, 0.5)]), seconds=0.7)
+    assert "residual swing" in failed(wild, path=REFERENCE_LIFT, rope_tolerance=0.1)
