@@ -27,7 +27,7 @@ from crane_trajectory_planner.execution.simulation import simulate_with
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.physics.wind import Wind
 
-MIXES = {"site": 500, "reference": 100}
+MIXES = {"site": 500, "reference": 50}
 GUSTY_SEEDS = range(1, 21)
 HIDDEN_DELAYS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 

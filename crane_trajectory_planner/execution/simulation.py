@@ -68,10 +68,13 @@ def simulate(
         seed=seed,
     )
     height = plan.verification.load_position[-1, 2] - plan.crane.ground_height
+    air = Wind(plan.options.wind if wind is None else wind, seed, height=height)
+    if air.mean not in (0, plan.options.wind) and not plan.options.load.area:
+        raise OptionError("wind cannot move a load of no area: plan with load_area and load_mass")
     return simulate_with(
         plan,
         sensor,
-        Wind(plan.options.wind if wind is None else wind, seed, height=height),
+        air,
         rope_error=require_between("rope_error", rope_error, -0.5, 1, OptionError),
         damping=bool(damping),
         drive_lag=require_between("drive_lag", drive_lag, 0, 5, OptionError),
@@ -106,7 +109,8 @@ def simulate_with(
     command, trajectory, states = _run(plan, crane, estimator, damper, hold)
 
     pendulum = crane.load.pendulum
-    run = Replay(pendulum, trajectory.time, trajectory.position, trajectory.velocity, states)
+    samples = (trajectory.time, trajectory.position, trajectory.velocity)
+    run = Replay(trajectory, pendulum, *samples, states)
     leaning = replace(run, states=_lean(run, rig, wind))
     about_lean = replace(run, states=states - leaning.states)
     angle = np.linalg.norm(about_lean.swing()[:, :2], axis=1)

@@ -51,7 +51,7 @@ class Planned(NamedTuple):
     exposure: Array
     angle: Array
     offset: ComplexArray
-    velocity: ComplexArray
+    rate: ComplexArray
 
 
 def sample_times(trajectory: Trajectory) -> Iterator[float]:
@@ -114,19 +114,17 @@ class Course:
         return np.flatnonzero(chosen[: self.deadline + 1])
 
     def _tabulate(self, run: Replay, steps: Array) -> CubicSpline:
-        pendulum, (position, velocity, _) = self.rig.pendulum, self.motion
+        pendulum, position = self.rig.pendulum, self.motion[0]
         rope, ones = position[:, HOIST], np.ones(len(self.time))
         lengths = pendulum.lengths(rope)
         states = np.pad(run.states[:, steps], ((0, 0), (0, len(self.time) - len(steps))))
-        trolley = velocity[:, TROLLEY] + 1j * position[:, TROLLEY] * velocity[:, SLEW]
-        states[1] += trolley * np.exp(1j * position[:, SLEW])
         modes = []
         for frequency, shape, weights in pendulum.modes(rope):
             phase = np.cumsum(np.diff(self.time) * (frequency[1:] + frequency[:-1]) / 2)
             angle = np.maximum(np.abs(shape[0]) / lengths[0], 1 / sum(lengths))
             shares = np.array(weights).reshape(len(weights), -1) * ones
-            offset, speed = (np.sum(shares * states[order::2], axis=0) for order in (0, 1))
-            modes.append([[0, *phase], frequency, shares[0], shares[-1], angle, offset, speed])
+            offset, rate = (np.sum(shares * states[order::2], axis=0) for order in (0, 1))
+            modes.append([[0, *phase], frequency, shares[0], shares[-1], angle, offset, rate])
         modal = np.transpose(modes, (2, 1, 0)).reshape(len(self.time), -1)
         return CubicSpline(self.time, np.hstack([position[:, CORRECTED], modal]))
 

@@ -128,14 +128,14 @@ class Damper:
         # The drives follow late, so what is measured now answers an earlier part of the command.
         commanded = min(max(measured - self._lag.seconds, 0.0), course.time[knots[0]])
         forecast = self._forecast_from(commanded, knots, estimator.estimate)
-        if self._growth.grew(self._outlook(forecast), forecast.planned, abs(estimator.lean)):
+        if self._growth.grew(self._outlook(forecast), forecast.planned, estimator):
             self.fault = SWING_GREW
         return forecast
 
     def _leaves_calm(self, forecast: Forecast, first: int) -> bool:
         """Say whether the command will do. Only a clear swing starts or prolongs a correction."""
         under_way = first < self._rest < self._course.end
-        doubt = 0.0 if under_way else _CLEAR * self._estimator.uncertainty
+        doubt = 0.0 if under_way else _CLEAR * self._estimator.uncertainty[0]
         after = forecast.time[:-1] >= self._course.time[max(first, self._rest)]
         return bool(
             after.any() and self._outlook(forecast).amplitude[after].max() < max(CALM, doubt)

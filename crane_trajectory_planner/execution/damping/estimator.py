@@ -92,7 +92,12 @@ class SwingEstimator:
     @property
     def estimate(self) -> Estimate:
         """The state at the time of `pose`."""
-        return self._filters.estimate
+        estimate = self._filters.estimate
+        if self.pose is None:
+            return estimate
+        # The filters' rates are taken from the trolley's mean velocity, which is half a step old.
+        shares = np.array([weights[0] for _, _, weights in self._pendulum.modes(self.pose.rope)])
+        return estimate._replace(rate=estimate.rate - shares * self._gained / 2)
 
     @property
     def rope_error(self) -> float:
@@ -110,9 +115,9 @@ class SwingEstimator:
         return self.estimate.lean / self._pendulum.gravity
 
     @property
-    def uncertainty(self) -> float:
-        """The standard deviation of the swing's angle."""
-        return self._filters.spread(self.pose.rope)[0] if self.pose else math.inf
+    def uncertainty(self) -> tuple[float, float]:
+        """The standard deviations of the swing's angle, and of the length as a fraction."""
+        return self._filters.spread(self.pose.rope) if self.pose else (math.inf, math.inf)
 
     def amplitude(self) -> float:
         """Give the largest angle from the lean that the load reaches if the axes stand still."""
@@ -139,7 +144,7 @@ class SwingEstimator:
         """Give the standard deviation, in seconds, of the timing of `predict(time)`."""
         if self.pose is None:
             return math.inf
-        angle, stiffness = self._filters.spread(self.pose.rope)
+        angle, stiffness = self.uncertainty
         frequency = self._pendulum.modes(self.pose.rope)[0][0]
         at_present = angle / (frequency * self.amplitude() + 1e-30)
         return float(_OVERCONFIDENCE * (at_present + stiffness / 2 * abs(time - self.pose.time)))
@@ -149,7 +154,7 @@ class SwingEstimator:
         self.pose: Pose | None = None
         self._stamp = self._trusted = -math.inf
         self._noise, self._surprise, self._wild = _FIRST_NOISE**2, 0j, 0
-        self._trolley_velocity, self._rope_speed = 0j, 0.0
+        self._trolley_velocity, self._gained, self._rope_speed = 0j, 0j, 0.0
 
     def _catch_up(self) -> None:
         """Use the readings for whose time the joints are known."""
@@ -190,7 +195,7 @@ class SwingEstimator:
         earlier = self._pose_at(pose.time - _LONGEST_STEP)
         self._trolley_velocity = (pose.trolley - earlier.trolley) / _LONGEST_STEP
         self._rope_speed = (pose.rope - earlier.rope) / _LONGEST_STEP
-        self._filters.restart(slope, self._trolley_velocity, pose.rope)
+        self._filters.restart(slope, pose.rope)
         self._wild = 0
 
     def _advance(self, seconds: float, last: Pose) -> None:
@@ -201,8 +206,8 @@ class SwingEstimator:
             velocity, paid_out = (after.trolley - before.trolley) / step, after.rope - before.rope
             sinking = (paid_out / step - self._rope_speed) / step / self._pendulum.gravity
             tension, rope = min(max(1 - sinking, 0.5), 1.5), before.rope + paid_out / 2
-            gained = velocity - self._trolley_velocity
-            motion = Step(step, velocity, gained, rope, abs(paid_out), tension)
+            self._gained = velocity - self._trolley_velocity
+            motion = Step(step, self._gained, rope, abs(paid_out), tension)
             self._filters.advance(motion, self._noise)
             before, self._rope_speed, self._trolley_velocity = after, paid_out / step, velocity
 
@@ -227,7 +232,7 @@ class SwingEstimator:
         for mode, (frequency, shape, weights) in enumerate(pendulum.modes(pose.rope)[:modes]):
             offset = estimate.offset[mode] / estimate.stiffness
             offset -= weights[-1] * estimate.lean / frequency**2
-            rate = estimate.velocity[mode] - weights[0] * self._trolley_velocity
+            rate = estimate.rate[mode]
             turn = frequency * (time - pose.time)
             cos, sin = math.cos(turn), math.sin(turn)
             later = offset * cos + rate / frequency * sin, rate * cos - offset * frequency * sin

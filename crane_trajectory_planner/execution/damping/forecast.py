@@ -49,8 +49,7 @@ class Forecast:
         self.directions = np.column_stack([1j * planned.radius * planned.jib, planned.jib])
         turning = (self.directions[1] - self.directions[0]) / (self.time[1] - self.time[0])
         shifting = complex(self.directions[0] @ correction[1] + turning @ correction[0])
-        carried = planned.velocity[0] + planned.share[0] * shifting
-        estimate = estimate or Estimate(planned.offset[0], carried, 0j, 0j, 1.0)
+        estimate = estimate or Estimate(planned.offset[0], planned.rate[0], 0j, 0j, 1.0)
         modes = np.flatnonzero(planned.frequency[0] < _QUICKEST_MODE * planned.frequency[0, 0])
         parts = zip(*(self._mode(mode, estimate, shifting) for mode in modes), strict=True)
         self._disturbed, self._carried, self.response = map(np.array, parts)
@@ -98,7 +97,7 @@ class Forecast:
 
         offset = scale * (estimate.offset[mode] - planned.offset[0, mode]) - windborne[0]
         carried = planned.share[0, mode] * shifting
-        rate = estimate.velocity[mode] - planned.velocity[0, mode] - carried
+        rate = estimate.rate[mode] - planned.rate[0, mode]
         free = offset * np.cos(phase) * root[0] / root + rate * impulse[:, 0]
         angle = planned.angle[:, mode] / scale
         return (

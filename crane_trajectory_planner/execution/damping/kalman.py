@@ -1,9 +1,9 @@
 """Extended Kalman filters for the pendulum's modes and length, the wind and the sensor's delay.
 
 With k the stated length over the true one, and x the trolley's position, a mode of stated
-frequency w has an offset u (scaled to the stated length) and a velocity v over the ground:
+frequency w has an offset u from the trolley (scaled to the stated length) and its rate r:
 
-    u' = k (v - share * x'(t - d)),    v' = -w^2 u + exposure * (lean + gust)
+    u' = r,    r' = k (exposure * lean - w^2 u - share * x''(t - d)) + exposure * gust
 
 where d is the part of the sensor's delay that its stamps do not show. A calm day needs a long
 memory and a gusty one a short memory, so several filters run, and the likeliest one speaks.
@@ -23,6 +23,8 @@ from crane_trajectory_planner.physics.pendulum import Pendulum
 GUST_TIME = 6.0
 # The gusts that each filter expects, as the standard deviation of the lean that they cause.
 _GUSTS = np.radians([0.001, 0.02, 0.12, 0.5, 2.0])
+# The last of them also expects knocks, which add up to a swing of this angle in a second.
+_KNOCKS = math.radians(2)
 # The lean wanders as far as a gust in this many seconds.
 _LEAN_TIME = 150.0
 _UNKNOWN_SWING, _UNKNOWN_LEAN, _UNKNOWN_STIFFNESS = math.radians(3), math.radians(1), 0.2
@@ -42,7 +44,7 @@ class Estimate(NamedTuple):
     """The pendulum's state in `crane_base`, with an entry for each mode; pushes are in m/s^2."""
 
     offset: ComplexArray
-    velocity: ComplexArray
+    rate: ComplexArray
     lean: complex
     gust: complex
     stiffness: float
@@ -51,12 +53,11 @@ class Estimate(NamedTuple):
 class Step(NamedTuple):
     """What the crane does for some `seconds`.
 
-    The trolley has an even `velocity`, by `gained` more than in the step before. The rope, of mean
+    The trolley's velocity is even, and by `gained` more than in the step before. The rope, of mean
     length `rope`, changes by `hoisted` metres and bears the share `tension` of the load's weight.
     """
 
     seconds: float
-    velocity: complex
     gained: complex
     rope: float
     hoisted: float
@@ -64,7 +65,7 @@ class Step(NamedTuple):
 
 
 class FilterBank:
-    """A state is (u, v) for each mode, lean and gust, for x and for y; then d and k."""
+    """A state is (u, r) for each mode, lean and gust, for x and for y; then d and k."""
 
     def __init__(self, pendulum: Pendulum) -> None:
         self._pendulum = pendulum
@@ -85,8 +86,9 @@ class FilterBank:
         """What the likeliest filter holds."""
         state = self._states[self._best]
         planar = state[: self._size] + 1j * state[self._size : _DELAY]
-        offset, velocity = planar[:_LEAN:2], planar[1:_LEAN:2]
-        return Estimate(offset, velocity, planar[_LEAN], planar[_GUST], float(state[_STIFFNESS]))
+        stiffness = float(state[_STIFFNESS])
+        offset, rate, gust = planar[:_LEAN:2], planar[1:_LEAN:2], planar[_GUST]
+        return Estimate(offset, rate / stiffness, planar[_LEAN], gust / stiffness, stiffness)
 
     @property
     def delay(self) -> float:
@@ -95,26 +97,24 @@ class FilterBank:
 
     def spread(self, rope: float) -> tuple[float, float]:
         """Give the standard deviations of the slowest mode's angle about the lean, and of k."""
-        covariance, lean = self._covariances[self._best], self._size + _LEAN
+        covariance = self._covariances[self._best]
         yielding = 1 / self._pendulum.modes(rope)[0][0] ** 2
-        about_lean = covariance[0, 0] - 2 * yielding * covariance[0, lean]
-        about_lean += yielding**2 * covariance[lean, lean]
-        offset = math.sqrt((about_lean + yielding * covariance[1, 1]) / 2)
+        offset = math.sqrt((self._offset_variance(yielding) + yielding * covariance[1, 1]) / 2)
         return offset / sum(self._pendulum.lengths(rope)), math.sqrt(
             covariance[_STIFFNESS, _STIFFNESS]
         )
 
-    def restart(self, slope: complex, trolley_velocity: complex, rope: float) -> None:
+    def restart(self, slope: complex, rope: float) -> None:
         """Forget all but length and delay, and guess that the rope's `slope` is the wind's lean."""
         gravity, length = self._pendulum.gravity, sum(self._pendulum.lengths(rope))
         lean, guess, doubt = gravity * slope, [], []
         for frequency, shape, weights in self._pendulum.modes(rope):
-            guess += [weights[-1] * lean / frequency**2, weights[0] * trolley_velocity]
+            guess += [weights[-1] * lean / frequency**2, 0.0]
             reach = _UNKNOWN_SWING * length / max(abs(shape[0]), 1.0)
             doubt += [reach, reach * frequency]
         planar = np.array([*guess, lean, 0.0])
         self._states[:] = [*planar.real, *planar.imag, *self._states[self._best, _DELAY:]]
-        variances = np.square([*doubt, gravity * _UNKNOWN_LEAN, 0.0]).tolist()
+        variances = np.square([*doubt, gravity * _UNKNOWN_LEAN + 2 * abs(lean), 0.0]).tolist()
         kept = np.diagonal(self._covariances[self._best])[_DELAY:]
         self._covariances[:] = np.diag([*variances * 2, *kept])
         self._scores[:] = 0.0
@@ -128,24 +128,30 @@ class FilterBank:
         block[_GUST, _GUST] = math.exp(-seconds / GUST_TIME)
         transition, driven = np.eye(len(best)), np.zeros(len(best))
         added = self._weather * seconds
-        by_stiffness = self._telling_speed(best, step) * seconds
         for mode, (stated, shape, weights) in enumerate(self._pendulum.modes(rope)):
-            u, v, spring = 2 * mode, 2 * mode + 1, stated * stated * step.tension
+            u, r, spring = 2 * mode, 2 * mode + 1, stated * stated * step.tension
             frequency = math.sqrt(spring * stiffness)
             cos, sin = math.cos(frequency * seconds), math.sin(frequency * seconds) / frequency
-            block[u, u], block[u, v] = cos, stiffness * sin
-            block[v, u], block[v, v], block[v, _LEAN:] = -spring * sin, cos, weights[-1] * sin
-            block[u, _LEAN:] = weights[-1] * (1 - cos) / spring
-            carried, by_delay = weights[0] * step.velocity, stiffness * weights[0] * step.gained
-            shifted = -stiffness * (sin * carried + by_stiffness) - by_delay * delay
-            driven[u], driven[size + u] = shifted.real, shifted.imag
-            driven[v], driven[size + v] = (1 - cos) * carried.real, (1 - cos) * carried.imag
-            transition[u, _DELAY:] = by_delay.real, by_stiffness.real
-            transition[size + u, _DELAY:] = by_delay.imag, by_stiffness.imag
+            exposure, yielded = weights[-1], weights[-1] * (1 - cos) / spring
+            block[u, u : r + 1], block[r, u : r + 1] = (cos, sin), (-(frequency**2) * sin, cos)
+            block[u, _LEAN:] = yielded, yielded / stiffness
+            block[r, _LEAN:] = exposure * stiffness * sin, exposure * sin
+            jolt = -weights[0] * step.gained
+            # The slowest mode alone tells the length.
+            pull = 0j if mode else -spring * self._clear_offset(best, exposure / spring) * seconds
+            told = 0j if mode else jolt
+            slopes = ((told + pull / 2) * sin, told * cos + pull)
+            by_delay = (-stiffness * jolt, 0j)
+            for row, response, by_k, by_d in zip((u, r), (sin, cos), slopes, by_delay, strict=True):
+                shift = stiffness * (jolt * response - by_k) - delay * by_d
+                driven[row], driven[size + row] = shift.real, shift.imag
+                transition[row, _DELAY:] = by_d.real, by_k.real
+                transition[size + row, _DELAY:] = by_d.imag, by_k.imag
             if mode:
                 stirred = (2 * _HOOK_BANDWIDTH * stated * stated * seconds * rope / shape[0]) ** 2
-                added[:, v, v] = added[:, size + v, size + v] = stirred * noise
-            by_stiffness = 0j  # The slowest mode alone tells the length.
+                added[:, r, r] = added[:, size + r, size + r] = stirred * noise
+        knocked = _KNOCKS**2 * self._pendulum.gravity * rope * seconds
+        added[-1, 1, 1] = added[-1, size + 1, size + 1] = knocked
         transition[:size, :size] = transition[size:_DELAY, size:_DELAY] = block
         drift = _DRIFT_IN_TIME * seconds + _DRIFT_IN_HOISTING * step.hoisted / rope
         added[:, _STIFFNESS, _STIFFNESS], added[:, _DELAY, _DELAY] = drift, _DELAY_DRIFT * seconds
@@ -179,14 +185,19 @@ class FilterBank:
                 self._covariances[index] = (self._covariances[best] + self._covariances[best].T) / 2
                 self._scores[index] = -_OUTCLASSED / 2
 
-    def _telling_speed(self, best: list[float], step: Step) -> complex:
-        """Give the swing's speed, less what noise or gusts may cause, which would bias k."""
-        size, gravity = self._size, self._pendulum.gravity
-        relative = complex(best[1], best[size + 1]) - step.velocity
-        lean = math.hypot(best[size + _LEAN], best[2 * size + _LEAN]) / gravity
-        by_gusts = min(lean, 4 * _GUSTS[self._best]) ** 2 * gravity * step.rope
-        doubt = 9 * self._covariances[self._best, 1, 1] + by_gusts
-        return relative * max(1 - float(doubt) / (abs(relative) ** 2 + 1e-30), 0.0)
+    def _clear_offset(self, best: list[float], yielding: float) -> complex:
+        """Give the slowest mode's offset from the lean, less the noise, which would steer k."""
+        size = self._size
+        lean = complex(best[size + _LEAN], best[2 * size + _LEAN])
+        offset = complex(best[0], best[size]) - yielding * lean
+        doubt = 9 * self._offset_variance(yielding)
+        return offset * max(1 - doubt / (abs(offset) ** 2 + 1e-30), 0.0)
+
+    def _offset_variance(self, yielding: float) -> float:
+        """Give the variance of that offset, if the lean's push moves the load by `yielding`."""
+        covariance, lean = self._covariances[self._best], self._size + _LEAN
+        shared = yielding * covariance[lean, lean] - 2 * covariance[0, lean]
+        return float(covariance[0, 0] + yielding * shared)
 
     def _observation(self, rope: float) -> Array:
         rows = np.zeros((2, 2 * self._size + 2))

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from crane_trajectory_planner.execution.damping.course import Planned
+from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
 from crane_trajectory_planner.execution.damping.forecast import Outlook
 from crane_trajectory_planner.model.values import ComplexArray
 
@@ -60,21 +61,24 @@ class GrowthMonitor:
         """Note what the command should give, unless an earlier outlook awaits its look."""
         self._expected = self._expected or outlook
 
-    def grew(self, outlook: Outlook, planned: Planned, lean: float) -> bool:
+    def grew(self, outlook: Outlook, planned: Planned, estimator: SwingEstimator) -> bool:
         """Judge the swing with which `outlook` starts, and say whether it is a fault."""
         self._planned = max(self._planned, abs(planned.offset[0, 0] * planned.angle[0, 0]))
         if planned.phase[0, 0] >= self._next_look:
             if self._expected:
-                missed = self._missed(self._expected, outlook, lean)
+                missed = self._missed(self._expected, outlook, estimator)
                 self._misses = max(self._misses + (1.0 if missed else -_FORGIVEN), 0.0)
             self._expected, self._next_look = None, planned.phase[0, 0] + _LOOK_PHASE
             self._planned /= 2
         return self._misses >= _MOST_MISSES
 
-    def _missed(self, expected: Outlook, outlook: Outlook, lean: float) -> bool:
+    def _missed(self, expected: Outlook, outlook: Outlook, estimator: SwingEstimator) -> bool:
         now, amplitude = outlook.time[0], outlook.amplitude[0]
         stray = abs(outlook.angle[0] - np.interp(now, expected.time, expected.angle))
         growth = amplitude - np.interp(now, expected.time, expected.amplitude)
+        lean, length_doubt = abs(estimator.lean), estimator.uncertainty[1]
         excused = _LEAN_SHARE * lean + _PLANNED_SHARE * self._planned
+        # While the length is in doubt, so is the phase of a swing, but not its growth.
+        stray -= _LOOK_PHASE * length_doubt * amplitude
         large = amplitude > _LARGE + 2 * lean
         return bool(stray > _STRAY + excused or (large and growth > _GROWTH + excused / 2))
