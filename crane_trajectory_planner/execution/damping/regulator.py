@@ -24,8 +24,9 @@ FEWEST_PIECES = 4
 _WEIGHTS = np.array([0.05, 0.3, 0.2, 0.02])
 # The swing that a correction leaves behind counts this many times, as it would last.
 _LASTING = 3.0
-# Bounds are kept to this share of the largest one for that derivative and axis.
+# Bounds are kept to this share of the speed or acceleration limit, or of a metre or a radian.
 _TOLERANCE = 1e-7
+_FREE = slice(3, -3)
 
 
 def regulate(
@@ -37,46 +38,73 @@ def regulate(
     the correction at each time of the forecast, of which those before the start count. It takes
     on a swing of at most the angle `authority` at a time.
     """
-    times = course.time[knots]
-    clamped = np.concatenate([[times[0]] * 3, times, [times[-1]] * 3])
-    derivatives = _derivative_matrices(clamped)
-    fixed = np.zeros((len(times) + 2, 2))
-    fixed[:3] = np.linalg.solve([each[0, :3] for each in derivatives[:3]], state)
-    rows = np.concatenate(derivatives)
-
-    basis = BSpline.construct_fast(clamped, derivatives[0], 3)(
-        np.clip(forecast.time, *times[[0, -1]])
-    )
-    given = np.where(forecast.time[:, None] < times[0], past, basis @ fixed)
-    shifts = np.hstack([basis[:, 3:-3] * each[:, None] for each in forecast.directions.T])
-    lasting = np.where(forecast.time > times[-1], math.sqrt(_LASTING), 1.0)[:, None]
-    by_choice = np.concatenate(lasting * (forecast.response @ shifts))
-    heeded = min(authority / (forecast.uncorrected + 1e-30), 1.0)
-    unchosen = np.ravel(lasting[:, 0] * forecast.angles(given, heeded))
-    hessian, gradient = (by_choice.conj().T @ by_choice).real, (unchosen.conj() @ by_choice).real
-
-    planned, count = forecast.planned, len(times) - FEWEST_PIECES
-    orders = np.repeat(np.arange(4), [len(each) for each in derivatives])
-    effort = (_WEIGHTS / planned.frequency[0, 0] ** (2 * np.arange(4)))[orders]
-    effort = rows.T @ (effort[:, None] * rows)
-    as_angle = planned.angle[0, 0] * np.array([max(planned.radius.mean(), 0.1), 1.0])
-    constraints = np.zeros((2, len(rows), 2, count))
-    for axis, part in enumerate((slice(count), slice(count, None))):
-        hessian[part, part] += 2 * as_angle[axis] ** 2 * effort[3:-3, 3:-3]
-        gradient[part] += 2 * as_angle[axis] ** 2 * effort[3:-3] @ fixed[:, axis]
-        constraints[axis, :, axis] = rows[:, 3:-3]
-
-    lowest, highest = -_tightest(-course.lowest, knots), _tightest(course.highest, knots)
-    rig = course.rig
-    units = np.array([np.ones(3), rig.max_speed, rig.max_acceleration, rig.max_acceleration])
-    unit = units[orders, :2].T.reshape(-1, 1)
-    lower, upper = ((each - rows @ fixed).T.reshape(-1, 1) / unit for each in (lowest, highest))
-    matrix = constraints.reshape(-1, 2 * count) / unit
-    chosen = _solve(hessian, gradient, matrix, lower.ravel(), upper.ravel())
+    spline = _Spline(course.time[knots], state)
+    cost = _swing_cost(spline, forecast, past, authority) + _effort_cost(spline, forecast)
+    chosen = _solve(cost[:, :-1], cost[:, -1], *_constraints(spline, course, knots))
     if chosen is None:
         return None
-    fixed[3:-3] = chosen.reshape(2, count).T
-    return BSpline.construct_fast(clamped, fixed, 3)
+    coefficients = spline.fixed.copy()
+    coefficients[_FREE] = chosen.reshape(2, -1).T
+    return BSpline.construct_fast(spline.clamped, coefficients, 3)
+
+
+class _Spline:
+    """A correction whose `fixed` coefficients are known, and whose `count` free ones are not.
+
+    `rows` turn coefficients into those of every derivative, and `orders` says of which.
+    """
+
+    def __init__(self, times: Array, state: Array) -> None:
+        self.start, self.end, self.count = times[0], times[-1], len(times) - FEWEST_PIECES
+        self.clamped = np.concatenate([[self.start] * 3, times, [self.end] * 3])
+        derivatives = _derivative_matrices(self.clamped)
+        self.rows = np.concatenate(derivatives)
+        self.orders = np.repeat(np.arange(4), [len(each) for each in derivatives])
+        self.fixed = np.zeros((len(times) + 2, 2))
+        self.fixed[:3] = np.linalg.solve([each[0, :3] for each in derivatives[:3]], state)
+
+    def basis(self, times: Array) -> Array:
+        """Give the matrix from coefficients to positions at these times."""
+        each = BSpline.construct_fast(self.clamped, np.eye(len(self.fixed)), 3)
+        return np.asarray(each(np.clip(times, self.start, self.end)))
+
+
+def _swing_cost(spline: _Spline, forecast: Forecast, past: Array, authority: float) -> Array:
+    """Give the Hessian in the free coefficients, slew's first, with the gradient beside it."""
+    basis = spline.basis(forecast.time)
+    given = np.where(forecast.time[:, None] < spline.start, past, basis @ spline.fixed)
+    shifts = np.hstack([basis[:, _FREE] * each[:, None] for each in forecast.directions.T])
+    heeded = min(authority / (forecast.uncorrected + 1e-30), 1.0)
+    angles = np.dstack([forecast.response @ shifts, forecast.angles(given, heeded)])
+    lasting = np.where(forecast.time > spline.end, math.sqrt(_LASTING), 1.0)
+    weighted = np.concatenate(lasting[:, None] * angles)
+    return np.asarray((weighted[:, :-1].conj().T @ weighted).real)
+
+
+def _effort_cost(spline: _Spline, forecast: Forecast) -> Array:
+    """Give the same for the correction's own size, scheduled on rope length and radius."""
+    planned, count = forecast.planned, spline.count
+    weights = (_WEIGHTS / planned.frequency[0, 0] ** (2 * np.arange(4)))[spline.orders]
+    # The forecast has two times for each coefficient.
+    effort = 2 * spline.rows[:, _FREE].T @ (weights[:, None] * spline.rows)
+    as_angle = planned.angle[0, 0] * np.array([max(planned.radius.mean(), 0.1), 1.0])
+    cost = np.zeros((2 * count, 2 * count + 1))
+    for axis in range(2):
+        part = slice(axis * count, (axis + 1) * count)
+        cost[part, part] = as_angle[axis] ** 2 * effort[:, _FREE]
+        cost[part, -1] = as_angle[axis] ** 2 * effort @ spline.fixed[:, axis]
+    return cost
+
+
+def _constraints(spline: _Spline, course: Course, knots: Indices) -> tuple[Array, Array, Array]:
+    """Give a matrix for the free coefficients, and the lower and upper bounds of its rows."""
+    rig, matrix = course.rig, np.zeros((2, len(spline.rows), 2, spline.count))
+    matrix[0, :, 0] = matrix[1, :, 1] = spline.rows[:, _FREE]
+    units = np.array([np.ones(3), rig.max_speed, rig.max_acceleration, rig.max_acceleration])
+    unit, taken = units[spline.orders, :2].T.ravel(), spline.rows @ spline.fixed
+    lower = (-_tightest(-course.lowest, knots) - taken).T.ravel()
+    upper = (_tightest(course.highest, knots) - taken).T.ravel()
+    return matrix.reshape(len(unit), -1) / unit[:, None], lower / unit, upper / unit
 
 
 def _derivative_matrices(clamped: Array) -> list[Array]:
