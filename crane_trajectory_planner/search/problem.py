@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crane_trajectory_planner.model.cancellation import check_canceled
-from crane_trajectory_planner.model.trajectory import on_tick
+from crane_trajectory_planner.model.trajectory import TICK
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.search.front import Front
 
@@ -40,10 +40,8 @@ class Problem:
         """Give the nearest durations that a trajectory can have, their efforts and violations."""
         check_canceled()
         lowest, highest = self.bounds
-        wanted = [
-            lowest if each <= lowest else min(max(on_tick(each), lowest), highest)
-            for each in durations.tolist()
-        ]
+        ticks = np.clip(np.rint(durations / TICK) / round(1 / TICK), lowest, highest)
+        wanted = np.where(durations <= lowest, lowest, ticks).tolist()
         new = sorted(set(wanted).difference(self._known))
         if new:
             results = np.array(self.objective(np.array(new)))
