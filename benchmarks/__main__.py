@@ -18,7 +18,9 @@ SUITES = [
     "membership",
     "search_overhead",
     "optimality",
+    "robustness",
     "damping",
+    "node_memory",
 ]
 
 

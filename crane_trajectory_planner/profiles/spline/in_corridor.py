@@ -47,7 +47,7 @@ def corridor_search(operation: Operation) -> Search:
     problem = Problem(operation, track, basis, Start(np.zeros((4, 3))), coordinates[-1], limit)
     pace = Pace(duration, 0.15 * float(periods.mean()), near=0.1)
     return Search(
-        Solver(problem, pace), Candidate(speeds, duration, times[1:-1] / duration), (4, 6)
+        Solver(problem, pace), Candidate(speeds, duration, times[1:-1] / duration), (4, 8)
     )
 
 

@@ -1,0 +1,87 @@
+"""Many seeded random lifts, and stops from many instants: does each get a plan that keeps its limits?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.cases import DEFAULT, FASTEST, reference_lift, site_lift
+from benchmarks.random_lifts import random_corridor_lift, random_lift
+from benchmarks.table import Table
+from crane_trajectory_planner import Crane, LiftPath, Options, Plan, PlannerError, plan_lift
+from crane_trajectory_planner.model.values import AXES, HOIST
+from crane_trajectory_planner.planning.stop import StopPlanner
+
+_LIFTS, _CORRIDOR_LIFTS, _STOPS = 2000, 200, 200
+
+
+def run() -> Iterator[Table]:
+    """Plan the lifts, then stop the two example lifts."""
+    plain = (
+        _outcome(*random_lift(seed), FASTEST if seed % 10 else DEFAULT) for seed in range(_LIFTS)
+    )
+    together = (
+        _outcome(crane, path, replace(FASTEST, corridor=corridor))
+        for crane, path, corridor in map(random_corridor_lift, range(_CORRIDOR_LIFTS))
+    )
+    header = ["Lifts", "Count", "No plan", "Fell back", "Worst residual, deg", "Worst rate / limit"]
+    yield Table(
+        "Random lifts", header, [_row("one axis at a time", plain), _row("in a corridor", together)]
+    )
+    header = [
+        "Lift",
+        "Stops",
+        "Worst residual, deg",
+        "Worst rate / limit",
+        "Ending after their operation",
+        "Longest from cruise / bound",
+    ]
+    lifts = {"reference": reference_lift(), "site": site_lift()}
+    yield Table("Stops", header, [[name, *_stops(*lift)] for name, lift in lifts.items()])
+
+
+def _outcome(crane: Crane, path: LiftPath, options: Options) -> tuple[float, float, float]:
+    try:
+        plan = plan_lift(path, crane, options)
+    except PlannerError:
+        return math.nan, math.nan, math.nan
+    return any("falls back" in note for note in plan.notes), *_peaks(plan)
+
+
+def _peaks(plan: Plan) -> tuple[float, float]:
+    """Give the residual swing, and the worst rate over its limit on a fine grid of times."""
+    time = np.linspace(0, plan.duration, 20_000)
+    limits = [
+        (each.max_speed, each.max_acceleration, each.max_jerk or math.inf)
+        for each in plan.crane.axes
+    ]
+    peaks = np.array([np.abs(plan.trajectory(time, order)).max(axis=0) for order in (1, 2, 3)])
+    return math.degrees(plan.verification.residual_swing), float(np.max(peaks.T / limits))
+
+
+def _row(name: str, outcomes: Iterator[tuple[float, float, float]]) -> list[str]:
+    fell_back, residuals, rates = np.array(list(outcomes)).T
+    counts = (len(rates), np.isnan(rates).sum(), int(np.nansum(fell_back)))
+    return [name, *map(str, counts), f"{np.nanmax(residuals):.4f}", f"{np.nanmax(rates):.4f}"]
+
+
+def _stops(crane: Crane, path: LiftPath) -> list[str]:
+    """Stop the fastest plan; from cruise, the bound is the braking time and 1.5 periods."""
+    plan = plan_lift(path, crane, FASTEST)
+    planner, peaks, late, slowest = StopPlanner(plan), [], 0, 0.0
+    for at in (np.arange(_STOPS) + 0.5) * plan.duration / _STOPS:
+        stop, running = (
+            planner.stop_from(at),
+            next(each for each in plan.operations if each.end_time > at),
+        )
+        peaks.append(_peaks(stop))
+        late += stop.duration > running.end_time
+        axis = AXES.index(running.axis)
+        limits = crane.axes[axis]
+        if abs(plan.trajectory(at, 1)[axis]) > 0.99 * limits.max_speed:
+            period = 2 * math.pi * math.sqrt(plan.trajectory(at)[HOIST] / crane.gravity)
+            bound = limits.max_speed / limits.max_acceleration + 1.5 * period
+            slowest = max(slowest, (stop.duration - at) / bound)
+    residual, rate = np.max(peaks, axis=0)
+    return [str(_STOPS), f"{residual:.4f}", f"{rate:.4f}", str(late), f"{slowest:.2f}"]
