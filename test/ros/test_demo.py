@@ -23,4 +23,4 @@ def test_it_prints_three_swing_free_ways_and_leaves_no_process_behind(tmp_path):
     assert min(peaks) > 0.1
     assert max(left) <= 0.01
     commands = (each.info["cmdline"] or [] for each in psutil.process_iter(["cmdline"]))
-    assert not any(f"__ns:=/demo_{run.pid}" in each for each in commands)
+    assert not any(f"__ns:=/simulated_{run.pid}" in each for each in commands)

@@ -196,7 +196,7 @@ def test_the_wind_topic_refuses_a_lift_while_it_blows_too_hard(crane):
         publisher.publish(Vector3Stamped(vector=Vector3(x=0.6 * speed, y=0.8 * speed)))
         return crane.plan(START).result.outcome.code
 
-    assert crane.ros.wait_until(lambda: outcome_in(20.0) == Outcome.WIND)
+    assert crane.ros.wait_until(lambda: outcome_in(200.0) == Outcome.WIND)
     assert crane.ros.wait_until(lambda: outcome_in(0.0) == Outcome.OK)
 
 

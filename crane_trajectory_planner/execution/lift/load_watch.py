@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
 from crane_trajectory_planner.execution.lift.sensors import Sensors
@@ -32,13 +34,19 @@ class LoadWatch:
         """Whether a sensor reports the swing."""
         return self._sensors.fresh_swing(self._settings.sensor_timeout) is not None
 
+    @property
+    def predictable(self) -> bool:
+        """Whether the estimator follows the readings, for which it needs the joints too."""
+        stuck = len(set(self._lately())) < 2
+        fresh = self._sensors.estimator.fresh(self._sensors.swings[-1].time)
+        return fresh and not (stuck or self._blind)
+
     def swings(self) -> bool:
         """Say whether both the readings and the estimate, which knows a lean, show a swing."""
         tolerance = self._settings.start_swing_tolerance
         if not self.measured or self._peak() <= tolerance:
             return False
-        estimator = self._sensors.estimator
-        return self._blind or estimator.pose is None or estimator.amplitude() > tolerance
+        return not self.predictable or self._sensors.estimator.amplitude() > tolerance
 
     def is_known(self, now: float, start: float | None) -> bool:
         """Say whether enough was seen: of a swing, enough to tell its phase at any `start`."""
@@ -50,10 +58,20 @@ class LoadWatch:
             return periods >= 1 / 4
         if periods < 1 / 2:
             return False
-        needs_phase = start is not None and self.swings()
+        needs_phase = start is not None and self.predictable and self.swings()
         return (
             not needs_phase or self._sensors.estimator.phase_error(start or now) <= _PHASE_ACCURACY
         )
+
+    def still_fits(self, swing: tuple[float, ...] | None, start: float) -> bool:
+        """Say whether the load will have the `swing` at `start` that was planned for, or none."""
+        if swing is None:
+            return not self.swings()
+        if not (self.measured and self.predictable):
+            return False
+        change = np.subtract(self._sensors.estimator.predict(start), swing)
+        change[2:] *= self._period / math.tau
+        return bool(np.linalg.norm(change) <= self._settings.start_swing_tolerance)
 
     def refusal(self, why: str) -> RefusalError:
         """Make the error for a swing that is not planned for."""
@@ -63,6 +81,10 @@ class LoadWatch:
         return RefusalError(Code.NOT_AT_REST, message)
 
     def _peak(self) -> float:
+        return max((math.hypot(*angles) for angles in self._lately()), default=0.0)
+
+    def _lately(self) -> list[tuple[float, ...]]:
+        """Give the angles of the last half period, in which a swing has had its peak."""
         readings = self._sensors.swings
-        lately = (each for each in readings if each.time >= readings[-1].time - self._period / 2)
-        return max((math.hypot(*each.swing[:2]) for each in lately), default=0.0)
+        half = self._period / 2
+        return [each.swing[:2] for each in readings if each.time >= readings[-1].time - half]

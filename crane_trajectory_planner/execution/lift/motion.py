@@ -19,9 +19,9 @@ from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.resume import distance_along
 
 _CLEARLY_SEEN = np.radians(0.1)
-_ALL_AXES = range(len(AXES))
+_ALL_AXES = tuple(range(len(AXES)))
 # After these nobody knows where in its command an axis is, so no verified stop can be joined on.
-_OFF_COMMAND = (Code.TRACKING_ERROR, Code.CLOCK_JUMP, Code.INTERNAL)
+_OFF_COMMAND = (Code.TRACKING_ERROR, Code.INTERNAL)
 
 
 class Motion:
@@ -72,24 +72,22 @@ class Motion:
                 self.interrupt(Outcome(Code.CONTROLLER_UNAVAILABLE, message))
             self._started = True
         if commander.lapsed:
-            self.interrupt(Outcome(Code.INTERNAL, "the command was not renewed within its horizon"))
+            self._note(Outcome(Code.INTERNAL, "the command was not renewed within its horizon"))
+            self._stop_or_ramp(without=())
         commander.tick()
         return self._outcome() if self._equipment.clock.now >= commander.command.end else None
 
     def interrupt(self, reason: Outcome) -> None:
         """End the lift early: by a verified stop where that is possible, and else by the ramp."""
-        commander = self._commander
-        if self.reason is None or (reason.is_fault and not self.reason.is_fault):
-            self.reason = reason
-        self.latches |= reason.is_fault and (self._started or commander.time > 0)
-        if commander.ramping:
+        self._note(reason)
+        if self._commander.ramping:
             return
-        if not self._started:
+        if not self._started or reason.code == Code.CLOCK_JUMP:
             self._ramp(_ALL_AXES)
-        elif reason.code in _OFF_COMMAND and not commander.lapsed:
-            self._ramp(_ALL_AXES if reason.code == Code.CLOCK_JUMP else reason.axes)
-        elif not commander.stop(without=reason.axes):
-            self._ramp(())
+        elif reason.code in _OFF_COMMAND:
+            self._ramp(reason.axes)
+        else:
+            self._stop_or_ramp(without=reason.axes)
 
     def follow_clock_jump(self, seconds: float) -> None:
         """React to a clock that has jumped."""
@@ -108,7 +106,7 @@ class Motion:
         begun = sum(operation.start_time <= commander.time for operation in self.plan.operations)
         return Progress(
             phase=phase if time_left > 0 else Phase.SETTLING,
-            operation=max(begun - 1, 0),
+            operation=max(int(begun) - 1, 0),
             fraction=float(np.clip(commander.time / (lift.duration or 1e-9), 0.0, 1.0)),
             time_left=max(time_left, 0.0),
             planned_swing=self._planned_swing(commander.time),
@@ -126,7 +124,17 @@ class Motion:
     def _too_late_to_withdraw(self) -> bool:
         return self._commander.time + self._settings.command_lead >= 0
 
-    def _ramp(self, astray: range | tuple[int, ...]) -> None:
+    def _note(self, reason: Outcome) -> None:
+        """Keep the first fault, which outranks a cancel or a requested stop."""
+        if self.reason is None or (reason.is_fault and not self.reason.is_fault):
+            self.reason = reason
+        self.latches |= reason.is_fault and (self._started or self._commander.time > 0)
+
+    def _stop_or_ramp(self, without: tuple[int, ...]) -> None:
+        if not self._commander.stop(without):
+            self._ramp(())
+
+    def _ramp(self, astray: tuple[int, ...]) -> None:
         self._ramped_at = self._commander.time
         self._commander.ramp(astray)
 
@@ -147,7 +155,7 @@ class Motion:
             if not waited_out:
                 return None
             self.interrupt(Outcome(Code.TRACKING_ERROR, "the stop did not end at rest"))
-            return self.reason.adding(f"{', '.join(moving)} STILL MOVES")
+            return self.reason.adding(f"{', '.join(moving)} still moves")
         return self._with_warning(self.reason.adding(self._how_it_stopped()))
 
     def _with_warning(self, outcome: Outcome) -> Outcome:
@@ -163,7 +171,7 @@ class Motion:
 
     def _swing_left(self) -> str:
         estimator, commander = self._equipment.sensors.estimator, self._commander
-        if estimator.fresh(self._equipment.clock.now) and estimator.uncertainty < _CLEARLY_SEEN:
+        if estimator.fresh(self._equipment.clock.now) and estimator.uncertainty[0] < _CLEARLY_SEEN:
             angle, source = estimator.amplitude(), "measured"
         else:
             pendulum = Rig(self.plan.crane, self.plan.options.load).pendulum

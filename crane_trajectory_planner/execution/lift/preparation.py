@@ -11,7 +11,12 @@ from functools import partial
 from threading import Event
 from typing import TypeVar
 
-from crane_trajectory_planner.errors import OptionError, WindError
+from crane_trajectory_planner.errors import (
+    InfeasibleError,
+    OptionError,
+    VerificationError,
+    WindError,
+)
 from crane_trajectory_planner.execution.lift.approval import require_standing_at, reverified
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.load_watch import LoadWatch
@@ -19,7 +24,7 @@ from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
 from crane_trajectory_planner.execution.lift.request import Lift
 from crane_trajectory_planner.execution.lift.stops import StopReserve
 from crane_trajectory_planner.execution.lift.supervision import moving_joints
-from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import Array
@@ -50,7 +55,7 @@ class Departure:
 
 def with_wind(options: Options, measured: float) -> Options:
     """Plan for the stronger of the stated and the measured wind."""
-    return replace(options, wind=max(options.wind, measured))
+    return replace(options, wind=min(max(options.wind, measured), OPTION_SPECS["wind"].limits[1]))
 
 
 class Preparation:
@@ -95,7 +100,10 @@ class Preparation:
             fixed_start = yield from self._start_for_swing(watch, position, allowance)
             began = clock.now
             swing = None if fixed_start is None else self._sensors.estimator.predict(fixed_start)
-            self._lift.plan = plan = yield from self._planned(path, position, swing)
+            try:
+                self._lift.plan = plan = yield from self._planned(path, position, swing)
+            except (InfeasibleError, VerificationError) as error:
+                raise watch.refusal(f"no plan absorbs it: {error}") if swing else error from None
             stops = yield from self._stocked(plan)
             yield from self._controllers_reached()
             notice = settings.start_delay + _SECONDS_PER_SAMPLE * len(plan.trajectory.time)
@@ -103,10 +111,10 @@ class Preparation:
                 yield
             yield from self._still_standing(plan, position)
             start = clock.now + notice if fixed_start is None else fixed_start
-            if start >= clock.now + notice and (swing or not watch.swings()):
+            if start >= clock.now + notice and watch.still_fits(swing, start):
                 return Departure(plan, start, stops, covered, blind=position is None)
             allowance = 1.5 * (clock.now - began + notice)
-        raise watch.refusal("no plan was ready by the time that it was made for")
+        raise watch.refusal("no plan was ready while its prediction held")
 
     def _start_for_swing(
         self, watch: LoadWatch, position: Array | None, allowance: float
@@ -128,8 +136,8 @@ class Preparation:
             yield
         if not watch.swings():
             return None
-        if obstacle:
-            raise watch.refusal(obstacle)
+        if obstacle or not watch.predictable:
+            raise watch.refusal(obstacle or "its readings do not fit a pendulum")
         return clock.now + allowance
 
     def _standing(self) -> Waiting[Array | None]:

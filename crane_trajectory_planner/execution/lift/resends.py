@@ -16,11 +16,11 @@ class ResendFilter:
     """
 
     def __init__(self) -> None:
-        self._stamp: float | None = None
+        self._stamp: object = None
         self._content: object = None
         self._streaming_until = -math.inf
 
-    def is_resend(self, stamp: float, content: object, steady: float, *, under_way: bool) -> bool:
+    def is_resend(self, stamp: object, content: object, steady: float, *, under_way: bool) -> bool:
         """Take a message, and say whether to ignore it."""
         same = content == self._content
         streaming = under_way or (same and steady <= self._streaming_until)

@@ -13,7 +13,7 @@ import numpy as np
 from crane_trajectory_planner.errors import UnsafeError
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.planning import plan_stop
+from crane_trajectory_planner.planning.stop import StopPlanner
 
 _STOCK_AT_START = 5
 _MOST_HELD = 32
@@ -40,7 +40,7 @@ class StopReserve:
     """The stops of one lift. All times are the lift's own."""
 
     def __init__(self, plan: Plan, settings: Settings, worker: Executor) -> None:
-        self._plan, self._worker = plan, worker
+        self._plan, self._planner, self._worker = plan, StopPlanner(plan), worker
         self._lead, self._latency = settings.command_lead, settings.stop_latency
         self._horizon = settings.command_horizon
         self._spacing = _SPACING_SHARE * (self._latency - self._lead)
@@ -76,7 +76,7 @@ class StopReserve:
             # The worker has fallen behind, and skips the stops that would come too late.
             self._next = time + self._lead + took
         if self._next < self._plan.duration:
-            self._job = self._worker.submit(_stop_from, self._plan, self._next)
+            self._job = self._worker.submit(_stop_from, self._planner, self._plan, self._next)
             self._ordered_at = time
         else:
             self._stops.append(Stop(self._plan, self._plan.duration, math.inf))
@@ -94,9 +94,9 @@ class StopReserve:
         return within[-1] if within else next(iter(renewable), None)
 
 
-def _stop_from(plan: Plan, at: float) -> Stop | None:
+def _stop_from(planner: StopPlanner, plan: Plan, at: float) -> Stop | None:
     try:
-        stop = plan_stop(plan, at)
+        stop = planner.stop_from(at)
     except UnsafeError:
         return None
     except Exception:  # The ramp covers this instant, which is no reason to end a sound lift.

@@ -37,10 +37,9 @@ class Jobs:
     def start(self, read: Callable[[], Request], *, run: bool) -> Job:
         """Start the request that `read` gives. If that raises, the job ends with the reason."""
         try:
-            request = read()
+            job = Job(self._machine.submit(read()) if run else self._previews.submit(read()))
         except Exception as error:  # noqa: BLE001 - every request gets an answer
             return self.refuse(outcome_of(error))
-        job = Job(self._machine.submit(request) if run else self._previews.submit(request))
         self._open.append(job)
         return job
 

@@ -42,8 +42,11 @@ class Reports:
         self._plans.publish(message)
         for note in plan.notes:
             self._logger.warning(note)
-        if drawn:
-            self._display.show_plan(plan)
+        try:
+            if drawn:
+                self._display.show_plan(plan)
+        except Exception as error:  # noqa: BLE001 - a picture is no reason to stop a crane
+            self._logger.error(f"the plan could not be drawn: {error!r}")
         return message
 
     def swing_now(self) -> Any:

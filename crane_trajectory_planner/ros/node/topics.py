@@ -10,16 +10,17 @@ from rclpy.serialization import deserialize_message
 
 from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.outcome import outcome_of
+from crane_trajectory_planner.execution.lift.outcome import Outcome, outcome_of
 from crane_trajectory_planner.execution.lift.previews import Preview
 from crane_trajectory_planner.execution.lift.request import Request
 from crane_trajectory_planner.execution.lift.resends import ResendFilter
 from crane_trajectory_planner.model.values import MAX_WAYPOINTS
-from crane_trajectory_planner.ros.messages import seconds_of
 from crane_trajectory_planner.ros.node.jobs import Job, Jobs
 
 #: Room for the longest path, with a frame's name in each pose.
 MAX_MESSAGE_BYTES = 160 * MAX_WAYPOINTS
+# Both types begin with a header, so their stamp follows the four bytes that name the encoding.
+_STAMP = slice(4, 12)
 
 
 class PathTopic:
@@ -36,26 +37,34 @@ class PathTopic:
     ) -> None:
         self._type, self._read, self._jobs, self._machine = message_type, read, jobs, machine
         self._resends = ResendFilter()
-        self._last_bytes = b""
+        self._body = b""
+        self._last: Request | Outcome | None = None
         self._preview: Job | None = None
         node.create_subscription(message_type, name, self._receive, 10, raw=True)
 
     def _receive(self, data: Any) -> None:
-        if data == self._last_bytes:
+        stamp, body = data[_STAMP], data[_STAMP.stop :]
+        # Reading a dense path takes long, and a stream of copies must not hold up a stop.
+        copy = body == self._body
+        if not copy:
+            self._body, self._last = body, self._request_or_refusal(data)
+        last, steady = self._last, self._machine.equipment.clock.steady
+        content = (last.path, last.options.load) if isinstance(last, Request) else last
+        under_way = isinstance(last, Request) and self._serves(last)
+        if self._resends.is_resend(stamp, content, steady, under_way=under_way):
             return
-        self._last_bytes, stamp, steady = data, 0.0, self._machine.equipment.clock.steady
+        if copy:  # The parameters may have changed since it was read.
+            self._last = self._request_or_refusal(data)
+        if isinstance(self._last, Request):
+            self._start(self._last)
+        elif self._last:
+            self._jobs.refuse(self._last)
+
+    def _request_or_refusal(self, data: bytes) -> Request | Outcome:
         try:
-            message = self._unpacked(data)
-            stamp = seconds_of(message.header.stamp)
-            request = self._read(message)
+            return self._read(self._unpacked(data))
         except Exception as error:  # noqa: BLE001 - the node serves the next path whatever this was
-            outcome = outcome_of(error)
-            if not self._resends.is_resend(stamp, outcome, steady, under_way=False):
-                self._jobs.refuse(outcome)
-            return
-        content = (request.path, getattr(message, "load", None))
-        if not self._resends.is_resend(stamp, content, steady, under_way=self._serves(request)):
-            self._start(request)
+            return outcome_of(error)
 
     def _unpacked(self, data: bytes) -> Any:
         if len(data) > MAX_MESSAGE_BYTES:

@@ -132,6 +132,14 @@ def test_an_approved_plan_is_run_unchanged():
         assert np.array_equal(getattr(sent, name), getattr(motion.trajectory, name))
 
 
+def test_an_approved_plan_without_its_operations_still_has_verified_stops():
+    bench = Bench()
+    lift = bench.cruising(approved=replace(approved(START, FAR), operations=()))
+    bench.machine.cancel(lift)
+    assert "verified stop" in bench.finish(lift, Code.CANCELED)
+    assert bench.crane.position[1] < 3
+
+
 def test_an_approved_plan_is_shifted_into_the_turn_of_the_encoder():
     bench = Bench((0.5 - math.tau, 1.0, 2.0))
     bench.finish(bench.submit(START, NEAR, approved=approved(START, NEAR)), Code.OK)
@@ -170,6 +178,16 @@ def test_a_swinging_load_is_planned_for_at_its_phase(planning_time):
     assert bench.swing_left < 0.06
 
 
+def test_a_load_that_is_knocked_during_planning_is_planned_for_again():
+    bench = Bench((0.5, 3.0, 2.0))
+    bench.lift_worker.takes = 1.5
+    lift = bench.submit((0.5, 3.0, 2.0))
+    bench.run_until(lambda: bench.lift_worker.ordered)
+    bench.crane.knock(0.015, 0.0)
+    bench.finish(lift, Code.OK)
+    assert bench.swing_left < 0.06
+
+
 def test_a_path_of_one_waypoint_settles_the_load():
     bench = Bench((0.5, 3.0, 2.0), swing=np.radians([1, -0.5]))
     bench.finish(bench.submit((0.5, 3.0, 2.0)), Code.OK)
@@ -189,6 +207,15 @@ def test_a_path_of_one_waypoint_settles_the_load():
 def test_a_swing_that_cannot_be_planned_for_is_refused(request_):
     bench = Bench(swing=np.radians([1, 0]))
     assert "swings by" in bench.finish(bench.submit(START, **request_), Code.NOT_AT_REST)
+    assert not bench.controllers.sent
+
+
+@pytest.mark.parametrize(("degrees", "failure"), [(4, None), (1, "frozen")])
+def test_a_swing_beyond_the_limit_or_a_stuck_reading_is_refused(degrees, failure):
+    bench = Bench(swing=np.radians([degrees, 0]))
+    bench.run_for(0.2)
+    bench.crane.sensor.failure = failure
+    bench.finish(bench.submit(START, FAR), Code.NOT_AT_REST)
     assert not bench.controllers.sent
 
 

@@ -1,0 +1,40 @@
+"""The planner node's memory over 200 lifts on the simulator, in simulated time."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.table import Table
+
+_LIFTS, _EVERY = 200, 25
+_CRANE = "terex-sk415-20-scale"
+
+
+def _resident_megabytes(process_id: int) -> float:
+    status = Path(f"/proc/{process_id}/status").read_text()
+    return int(re.findall(r"VmRSS:\s*(\d+) kB", status)[0]) * 1024 / 1e6
+
+
+def run() -> Iterator[Table]:
+    """Move the trolley out and back, and read the resident memory as the lifts go by."""
+    from crane_trajectory_planner.action import ExecuteLift
+    from crane_trajectory_planner.model.path import LiftPath
+    from crane_trajectory_planner.ros.client import run_goal
+    from crane_trajectory_planner.ros.lift_messages import options_message, path_message
+    from crane_trajectory_planner.ros.local_nodes import local_crane, place
+
+    ends = [(0.0, 2.0, 2.0), (0.0, 3.0, 2.0)]
+    options = options_message({"optimizer": "sweep", "select": "fastest"})
+    sizes = {}
+    with local_crane(_CRANE) as (node, planner):
+        place(node, ends[0])
+        for count in range(1, _LIFTS + 1):
+            goal = ExecuteLift.Goal(path=path_message(LiftPath(ends)), options=options)
+            if (outcome := run_goal(node, goal).outcome).code:
+                raise RuntimeError(f"lift {count} failed: {outcome.message}")
+            ends.reverse()
+            if count % _EVERY == 0:
+                sizes[count] = _resident_megabytes(planner)
+    rows = [[str(n), f"{size:.1f}", f"{size / sizes[_EVERY]:.3f}"] for n, size in sizes.items()]
+    header = ["Lifts", "Resident MB", f"Ratio to {_EVERY} lifts"]
+    yield Table("Memory of the planner node", header, rows)

@@ -1,0 +1,78 @@
+"""A planner and a simulator in child processes, in fast simulated time."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import subprocess
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import rclpy
+from ament_index_python.packages import get_package_prefix
+from rcl_interfaces.srv import SetParameters
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from crane_trajectory_planner.errors import PathError
+from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.ros.lift_messages import options_message
+
+#: Real seconds that a node may need to start on a busy machine.
+PATIENCE = 60.0
+_PACKAGE = "crane_trajectory_planner"
+_SIMULATOR = {"clock_speed": 50}
+# The clock moves in long steps. It also waits for the stops that are held ready, so few are.
+_PLANNER = {
+    "use_sim_time": True,
+    "start_delay": 2.0,
+    "sensor_timeout": 2.0,
+    "stop_latency": 5.0,
+    "connect_timeout": PATIENCE,
+}
+
+
+@contextlib.contextmanager
+def local_crane(crane: str) -> Iterator[tuple[Node, int]]:
+    """Run both nodes, and give a node in their namespace and the planner's process id."""
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    # Even beside a real crane, no name in this namespace is that crane's.
+    namespace = f"/simulated_{os.getpid()}"
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(_running("crane_simulator", namespace, {"crane": crane, **_SIMULATOR}))
+        planner = _running("crane_planner", namespace, {"crane": crane, **_PLANNER})
+        process_id = stack.enter_context(planner)
+        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+        stack.callback(rclpy.try_shutdown)
+        yield Node("operator", namespace=namespace), process_id
+
+
+def place(node: Node, position: Sequence[float]) -> None:
+    """Stand the simulated crane at these joints, with a still load."""
+    client: Any = node.create_client(SetParameters, "crane_simulator/set_parameters")
+    request = SetParameters.Request(parameters=options_message({"position": list(position)}))
+    answer = client.call_async(request) if client.wait_for_service(PATIENCE) else None
+    if answer is not None:
+        rclpy.spin_until_future_complete(node, answer, timeout_sec=PATIENCE)
+    node.destroy_client(client)
+    if answer is None or not answer.done():
+        raise RefusalError(Code.INTERNAL, "the simulator does not answer")
+    if not (result := answer.result().results[0]).successful:
+        raise PathError(result.reason)
+
+
+@contextlib.contextmanager
+def _running(executable: str, namespace: str, parameters: dict[str, Any]) -> Iterator[int]:
+    command = [f"{get_package_prefix(_PACKAGE)}/lib/{_PACKAGE}/{executable}", "--ros-args"]
+    command += ["--log-level", "warn", "-r", f"__ns:={namespace}", "-r", "/clock:=clock"]
+    for name, value in parameters.items():
+        command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as process:
+        try:
+            yield process.pid
+        finally:
+            process.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(5)
+            process.kill()
