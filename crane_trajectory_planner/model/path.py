@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class LiftPath:
     cartesian: bool
 
     def __init__(
-        self, waypoints: Iterable[Waypoint | Sequence[float]], *, cartesian: bool = False
+        self, waypoints: Iterable[Sequence[Any] | Array], *, cartesian: bool = False
     ) -> None:
         given = list(waypoints)
         if not given:
@@ -63,9 +63,9 @@ class LiftPath:
         return np.array([waypoint.position for waypoint in self.waypoints])
 
 
-def _checked(label: str, given: Waypoint | Sequence[float], names: Sequence[str]) -> Waypoint:
+def _checked(label: str, given: Any, names: Sequence[str]) -> Waypoint:
     try:
-        position, stop, corridor = Waypoint(*given) if np.ndim(given[0]) else (given, False, None)  # type: ignore[arg-type]
+        position, stop, corridor = Waypoint(*given) if np.ndim(given[0]) else Waypoint(given)
         a, b, c = (
             require_finite(f"{label}: {name}", value, PathError)
             for name, value in zip(names, position, strict=True)

@@ -148,7 +148,7 @@ class Trajectory:
             same &= np.all(getattr(self, name)[:count] == getattr(other, name)[:count], axis=1)
         return int(np.logical_and.accumulate(same).sum())
 
-    def effort(self, max_acceleration: ArrayLike) -> float:
+    def effort(self, max_acceleration: Array) -> float:
         """Integrate (acceleration / max_acceleration)^2 over time, summed over the axes."""
         half = np.diff(self.time)[:, None] / 2
         scaled = self(self.time[:-1, None] + half * (_GAUSS_NODES + 1), 2) / max_acceleration

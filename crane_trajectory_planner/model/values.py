@@ -6,6 +6,7 @@ import difflib
 import math
 from collections.abc import Iterable
 from numbers import Real
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +33,7 @@ def require_finite(name: str, value: object, error: type[InputError] = InputErro
     """Return `value` as a float, or raise `error` if it is no ordinary number."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise error(f"{name} must be a number, not {value!r}")
-    if not abs(value) < MAX_MAGNITUDE:
+    if not -MAX_MAGNITUDE < cast(float, value) < MAX_MAGNITUDE:
         raise error(f"{name} must be a finite number of ordinary size, not {value}")
     return float(value)
 

@@ -33,7 +33,7 @@ def mapped(
     function: Callable[[Item], Result], items: Sequence[Item], workers: int | None
 ) -> Iterator[Result]:
     """Give `function` of each item, in order. Without `workers`, the pace so far decides."""
-    spent = []
+    spent: list[float] = []
     for done, item in enumerate(items):
         left = len(items) - done
         count = workers or _useful_workers(min(spent[-2:], default=0.0) * left)

@@ -83,7 +83,7 @@ def route_checks(
         load, position = both[:, :3], both[:, 3:]
     swing = options.initial_swing
     settling = rig.pendulum.amplitude_of(swing, position[0]) if swing else 0.0
-    axes = _Follower(hook_position(position, top), -settling * (time <= settled_at))
+    axes = _Follower(hook_position(position, top), np.where(time <= settled_at, -settling, 0.0))
     swinging = _Follower(load, rig.wind_offset(options.wind, position[:, HOIST]))
     exact = options.start_tolerance + THINNING_TOLERANCE
     gates = [

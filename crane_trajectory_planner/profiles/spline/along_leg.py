@@ -16,6 +16,8 @@ from crane_trajectory_planner.profiles.spline.rows import Candidate
 from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION, Pace, Solver
 from crane_trajectory_planner.profiles.spline.track import Track
 
+_MOST_SPANS = 36
+
 
 def leg_search(operation: Operation) -> Search:
     """Set up the motion from rest to rest along the operation's leg."""
@@ -25,7 +27,10 @@ def leg_search(operation: Operation) -> Search:
     robust = bool(operation.rope_tolerance)
     duration = max(rigid * 1.03 + period * (0.8 if robust else 0.15), 0.6 * period, SHORTEST_MOTION)
     busy = 1.1 * ramp + period * (1 + robust)
-    basis = Basis(crowded_breaks(duration, busy, (13 + 5 * robust) if period else 8))
+    # A ramp that lasts many swings has to be shaped within each of them.
+    swings = min(busy, duration / 2) / (period or math.inf)
+    spans = min(max(13 + 5 * robust, round(3.5 * swings)), _MOST_SPANS) if period else 9
+    basis = Basis(crowded_breaks(duration, busy, spans))
     problem = Problem(operation, track, basis, Start(np.zeros((4, 1))), np.ones(1))
     speeds = trapezium(basis, (ramp + duration - rigid) / duration)
     pace = Pace(min(duration, 2 * busy), 0.15 * (period or duration))

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.model.values import SLEW, Array
@@ -92,7 +93,7 @@ class CorridorLimit:
         by_handover = course(times, 1)[:, :, None] * self._mix[:, None, 1:-1]
         return course(times), np.concatenate([by_shape, by_handover], axis=2)
 
-    def _walls(self, index: int, places: Array) -> Iterator[tuple[Array, Array, Array]]:
+    def _walls(self, index: int, places: Array) -> Iterator[tuple[NDArray[np.intp], Array, Array]]:
         """Give each wall of a tube as the checks that it bounds, its normals and their ratios."""
         tube, checks = self._tubes[index], np.flatnonzero(self._owners == index)
         stretch, points = tube.stretch, places[checks]

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -151,7 +152,7 @@ class Problem:
         # A first guess may overshoot; the step that follows brings it back.
         joints[:, HOIST] = np.maximum(joints[:, HOIST], SHORTEST_ROPE)
 
-        def with_derivatives(value: Array, by_coordinate: Array, by_point: Array) -> Array:
+        def with_derivatives(value: Any, by_coordinate: Any, by_point: Array) -> Any:
             rows = np.zeros((speeds.size + 2, len(value)), value.dtype)
             rows[0] = value
             np.multiply(by_coordinate[:, None], by_point, out=rows[1:-1].reshape(*speeds.shape, -1))
@@ -173,7 +174,7 @@ class Problem:
     def _first_places(self, pendulum: Pendulum) -> ComplexArray:
         """Give rows of each mass's place and speed over the ground."""
         position, velocity, _ = (
-            row[0] for row in self.track.motion(self.start.coordinates[:3, None])
+            row[0] for row in self.track.motion(list(self.start.coordinates[:3, None]))
         )
         if self.start.swing:
             state = self.start.swing(pendulum)

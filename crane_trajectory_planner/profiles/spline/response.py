@@ -80,7 +80,7 @@ def respond(grid: Grid, pendulum: Pendulum, drive: Excitation, start: ComplexArr
     # Numerov's rule runs slightly fast, which would add up over a long cruise.
     detuning = (duration**2 * pendulum.gravity / lengths.sum(axis=0)) ** 2 / 240
     scale = duration**2 * (1 - detuning * grid.fourth_powers)
-    sags, offsets = np.zeros_like(lengths), None
+    sags, offsets = np.zeros_like(lengths), np.zeros(lengths.shape, complex)
     for _ in range(_MOST_ROUNDS):
         lifted = felt + grid.curvature(np.cumsum(sags, axis=0)) / duration**2
         system = _System(grid, _stiffness(pendulum, scale * lifted, lengths - sags))
@@ -91,7 +91,7 @@ def respond(grid: Grid, pendulum: Pendulum, drive: Excitation, start: ComplexArr
         angles = np.minimum(np.abs(offsets) / lengths, 0.9)
         sags = lengths * (1 - np.sqrt(1 - angles**2))
         # Each round shrinks the error by about as much as the last one did.
-        change = angles.max() if earlier is None else (np.abs(offsets - earlier) / lengths).max()
+        change = (np.abs(offsets - earlier) / lengths).max()
         if change**2 < _ANGLE_ACCURACY * angles.max() / 4 or change == 0:
             break
 

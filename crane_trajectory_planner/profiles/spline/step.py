@@ -145,4 +145,4 @@ class Stepper:
 
 
 def _per_coordinate(weights: Array, block: Array) -> Array:
-    return weights[0] * block if len(weights) == 1 else np.kron(np.diag(weights), block)
+    return np.asarray(weights[0] * block if len(weights) == 1 else np.kron(np.diag(weights), block))
