@@ -16,6 +16,7 @@ from crane_trajectory_planner.physics.rig import Rig
 _PHASE_ACCURACY = 0.01
 # A small swing never shows its phase well, and needs it less.
 _MOST_PERIODS = 6
+_PERIODS_RECALLED = 3
 
 
 class LoadWatch:
@@ -27,6 +28,7 @@ class LoadWatch:
         self._sensors, self._settings, self._blind = sensors, settings, position is None
         rope = rig.reach[1, HOIST] if position is None else position[HOIST]
         self._period = float(rig.pendulum.period(max(rope, 0.1)))
+        sensors.watch_anew(rig, _PERIODS_RECALLED * self._period)
         self._patience = now + _MOST_PERIODS * self._period
 
     @property

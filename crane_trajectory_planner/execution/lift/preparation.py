@@ -90,13 +90,12 @@ class Preparation:
     def _prepare(self) -> Waiting[Departure]:
         clock, settings = self._clock, self._settings
         rig = Rig(self._crane, self._request.options.load)
-        self._sensors.carry(rig)
         self._equipment.controllers.reset()
         position = yield from self._standing()
         path, covered = self._path_from(position)
-        watch = LoadWatch(self._sensors, settings, rig, position, clock.now)
         allowance = _FIRST_PLANNING_ALLOWANCE + settings.start_delay
         for _ in range(_START_ATTEMPTS):
+            watch = LoadWatch(self._sensors, settings, rig, position, clock.now)
             fixed_start = yield from self._start_for_swing(watch, position, allowance)
             began = clock.now
             swing = None if fixed_start is None else self._sensors.estimator.predict(fixed_start)

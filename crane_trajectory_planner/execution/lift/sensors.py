@@ -14,13 +14,14 @@ from crane_trajectory_planner.execution.lift.clock import Clock
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.values import AXES, MAX_MAGNITUDE, SLEW, Array
-from crane_trajectory_planner.physics.kinematics import nearest_turn
+from crane_trajectory_planner.physics.kinematics import hook_travel, nearest_turn
 from crane_trajectory_planner.physics.rig import Rig
 
 WIND_TIMEOUT = 60.0
 # A reading from further ahead is of another clock, and would bar the true ones after it.
 _MOST_EARLY = 2.0
-_SWING_MEMORY = 30.0
+_STANDSTILL = 0.001
+_SWING_MEMORY = 60.0
 _MOST_SWING_READINGS = 30_000
 
 
@@ -48,6 +49,7 @@ class Sensors:
         self.estimator = SwingEstimator(self._rig)
         self.joints: dict[int, JointReading] = {}
         self.swings: deque[SwingReading] = deque(maxlen=_MOST_SWING_READINGS)
+        self._moved_at, self._moved_to = -math.inf, np.zeros(len(AXES))
         self._wind, self._wind_received = 0.0, -math.inf
 
     def observe_joints(self, time: float, states: Mapping[int, tuple[float, float]]) -> None:
@@ -61,7 +63,10 @@ class Sensors:
                 speed = velocity if known else _speed_since(last, axis, time, position)
                 self.joints[axis] = JointReading(time, position, speed)
         if SLEW in states and len(self.joints) == len(AXES):
-            self.estimator.observe_joints(self.joints[SLEW].time, self.position.tolist())
+            joints = self.position
+            self.estimator.observe_joints(self.joints[SLEW].time, joints.tolist())
+            if hook_travel(joints, self._moved_to).max() > _STANDSTILL:
+                self._moved_at, self._moved_to = time, joints
 
     def observe_swing(self, time: float, swing: tuple[float, ...]) -> None:
         """Take (radial, tangential, and their two rates)."""
@@ -78,11 +83,20 @@ class Sensors:
         if math.isfinite(speed):
             self._wind, self._wind_received = speed, self._clock.steady
 
-    def carry(self, rig: Rig) -> None:
-        """Tell the estimator what hangs on the rope."""
-        if rig != self._rig:
-            self._rig = rig
-            self.estimator.use(rig)
+    def watch_anew(self, rig: Rig, window: float) -> None:
+        """Estimate this load's swing afresh, from the last `window` seconds in which no axis moved.
+
+        What was learnt earlier may be of another load, or of one that was being rigged.
+        """
+        self._rig, self.estimator = rig, SwingEstimator(rig)
+        since = max(self._moved_at, self._clock.now - window)
+        while len(self.swings) > 1 and self.swings[0].time < since:
+            self.swings.popleft()
+        if len(self.joints) == len(AXES):
+            for time in (since, self.joints[SLEW].time):
+                self.estimator.observe_joints(time, self.position.tolist())
+        for time, swing in self.swings:
+            self.estimator.observe_swing(time, *swing[:2])
 
     def follow_clock_jump(self, seconds: float) -> None:
         """Date the joints by the new clock, and forget the swing, whose phase is lost."""
@@ -91,6 +105,7 @@ class Sensors:
             time = min(either, key=lambda each: abs(each - self._clock.now))
             self.joints[axis] = reading._replace(time=time)
         self.swings.clear()
+        self._moved_at = self._clock.now
         self.estimator = SwingEstimator(self._rig)
 
     @property

@@ -188,6 +188,17 @@ def test_a_load_that_is_knocked_during_planning_is_planned_for_again():
     assert bench.swing_left < 0.06
 
 
+def test_an_encoder_that_was_homed_does_not_spoil_the_estimate_of_the_swing():
+    bench = Bench((0.5, 3.0, 2.0), swing=np.radians([1, 1]))
+    true_encoders = bench.encoders
+    bench.encoders = lambda _, speed: true_encoders(START, speed)
+    bench.run_for(5)
+    bench.encoders = true_encoders
+    bench.run_for(1)
+    bench.finish(bench.submit((0.5, 3.0, 2.0)), Code.OK)
+    assert bench.swing_left < 0.06
+
+
 def test_a_path_of_one_waypoint_settles_the_load():
     bench = Bench((0.5, 3.0, 2.0), swing=np.radians([1, -0.5]))
     bench.finish(bench.submit((0.5, 3.0, 2.0)), Code.OK)
