@@ -2,24 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from benchmarks.cases import FASTEST
 from benchmarks.peers.move import Move, moves_of
 from benchmarks.peers.optimal_control import ShootingProblem
+from benchmarks.random_lifts import random_crane
 from benchmarks.table import Table
 from crane_trajectory_planner import Crane, LiftPath, plan_lift
-from crane_trajectory_planner.model.crane import AxisLimits, SwingLimits
 from crane_trajectory_planner.model.values import AXES, Array
 
-_LIFTS = 40
+_LIFTS = 30
 
 
 def run() -> Iterator[Table]:
     """Compare whole lifts, and their operations by axis."""
     # Indexed by lift, axis and planner.
-    durations = np.array([_durations(*random_lift(seed)) for seed in range(_LIFTS)])
+    durations = np.array([_durations(*lift) for lift in islice(_lifts(), _LIFTS)])
     groups = {"whole lifts": durations.sum(axis=1)}
     groups |= {name: durations[:, axis] for axis, name in enumerate(AXES)}
     header = ["Cases", "Compared", "IPOPT failed", "Best, %", "Median, %", "Worst, %", "Over 3%"]
@@ -27,35 +28,17 @@ def run() -> Iterator[Table]:
     yield Table("Time of the fastest plan above IPOPT's, on random lifts", header, rows)
 
 
-def random_lift(seed: int) -> tuple[Crane, LiftPath]:
-    """Draw a crane between a model and full size, and a lift that moves each axis once."""
-    random = np.random.default_rng(seed)
-
-    def spread(lowest: float, highest: float) -> float:
-        return math.exp(random.uniform(math.log(lowest), math.log(highest)))
-
-    def axis(speed: float, reach: tuple[float, float] | None = None) -> AxisLimits:
-        acceleration = speed / spread(1, 6)
-        return AxisLimits(speed, acceleration, acceleration / spread(0.2, 1), range=reach)
-
-    size = spread(6, 80)
-    reach = (size / 20, size)
-    crane = Crane(
-        name=f"random-{seed}",
-        jib_height=1.1 * size,
-        slew=axis(math.radians(spread(18, 40)) / math.sqrt(size)),
-        trolley=axis(spread(0.08, 0.2) * math.sqrt(size), reach),
-        hoist=axis(spread(0.08, 0.2) * math.sqrt(size), reach),
-        swing=SwingLimits(
-            math.radians(spread(2, 4)), math.radians(spread(2, 4)), math.radians(0.01)
-        ),
-    )
-    start, target = random.uniform([-np.pi, reach[0], reach[0]], [np.pi, size, size], (2, 3))
-    waypoints = [start]
-    for moving in random.permutation(3):
-        step = np.eye(3)[moving] * (target - start) * spread(0.05, 1)
-        waypoints.append(waypoints[-1] + step)
-    return crane, LiftPath([each.tolist() for each in waypoints])
+def _lifts() -> Iterator[tuple[Crane, LiftPath]]:
+    """Draw cranes that limit jerk, as the baseline needs, and lifts that move each axis once."""
+    random = np.random.default_rng(0)
+    while True:
+        crane = random_crane(random)
+        if crane.slew.max_jerk is None or crane.trolley.range is None:
+            continue
+        inner, outer = crane.trolley.range
+        start, target = random.uniform([-np.pi, inner, 1.0], [np.pi, outer, outer], (2, 3))
+        steps = np.diag((target - start) * 20 ** random.uniform(-1, 0, 3))
+        yield crane, LiftPath(np.cumsum([start, *random.permutation(steps)], axis=0))
 
 
 def _durations(crane: Crane, path: LiftPath) -> Array:
