@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from benchmarks.cases import DEFAULT, FASTEST, reference_lift, site_lift
 from benchmarks.peers.move import moves_of
 from benchmarks.peers.optimal_control import ShootingProblem
@@ -40,7 +42,7 @@ def _judged(lift: Trajectory, crane: Crane) -> list[str]:
     broken = [f"{check.name} {check.value / check.limit:.4g}x" for check in verification.failures]
     return [
         f"{lift.duration:.2f}",
-        f"{lift.effort([axis.max_acceleration for axis in crane.axes]):.2f}",
+        f"{lift.effort(np.array([axis.max_acceleration for axis in crane.axes])):.2f}",
         f"{math.degrees(verification.residual_swing):.4f}",
         ", ".join(broken) or "none",
     ]

@@ -5,33 +5,26 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
+
 from benchmarks.cases import DEFAULT, FASTEST, reference_lift, site_lift
 from benchmarks.table import Table
 from benchmarks.timing import cpu_times
 from crane_trajectory_planner import LiftPath, plan_lift
+from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY
 
 
 def run() -> Iterator[Table]:
     """Plan each lift at both sizes."""
     (scale_crane, reference), (site_crane, _) = reference_lift(), site_lift()
-    start = (0.0, 5.0, 5.0)
     cases = {
-        "9 to 90 operations": (scale_crane, reference, _to_and_fro(reference, 10)),
-        "slew, 36 to 360 deg": (
-            scale_crane,
-            *(LiftPath([start, (math.radians(turn), 5.0, 5.0)]) for turn in (36, 360)),
-        ),
-        "trolley, 5 to 50 m": (
-            site_crane,
-            *(LiftPath([start, (0.0, 5.0 + way, 5.0)]) for way in (5, 50)),
-        ),
-        "hoist, 5 to 50 m": (
-            site_crane,
-            *(LiftPath([start, (0.0, 5.0, 5.0 + way)]) for way in (5, 50)),
-        ),
+        "9 to 90 operations": (scale_crane, [reference, _to_and_fro(reference, 10)]),
+        "slew, 36 to 360 deg": (scale_crane, _short_and_long(SLEW, math.radians(36))),
+        "trolley, 5 to 50 m": (site_crane, _short_and_long(TROLLEY, 5)),
+        "hoist, 5 to 50 m": (site_crane, _short_and_long(HOIST, 5)),
     }
     rows = []
-    for name, (crane, *paths) in cases.items():
+    for name, (crane, paths) in cases.items():
         for label, options in {"default": DEFAULT, "sweep, fastest": FASTEST}.items():
             small, large = (partial(plan_lift, path, crane, options) for path in paths)
             seconds = cpu_times({"small": small, "large": large}, repeats=3)
@@ -39,6 +32,11 @@ def run() -> Iterator[Table]:
             memory_ratio = _peak_allocation(large) / _peak_allocation(small)
             rows.append([name, label, f"{time_ratio:.1f}", f"{memory_ratio:.1f}"])
     yield Table("Ten times the size", ["Growth", "Options", "Time ratio", "Memory ratio"], rows)
+
+
+def _short_and_long(axis: int, distance: float) -> list[LiftPath]:
+    start, step = np.array([0.0, 5.0, 5.0]), distance * np.eye(3)[axis]
+    return [LiftPath([start.tolist(), (start + factor * step).tolist()]) for factor in (1, 10)]
 
 
 def _to_and_fro(path: LiftPath, passes: int) -> LiftPath:
