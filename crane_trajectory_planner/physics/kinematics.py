@@ -19,7 +19,7 @@ def trolley_position(joints: Array) -> ComplexArray:
 
 def in_space(horizontal: ArrayLike, height: ArrayLike) -> Array:
     """Join horizontal positions and heights into rows of (x, y, z)."""
-    points = np.empty((*np.shape(horizontal), 3))
+    points = np.empty((*np.broadcast(horizontal, height).shape, 3))
     points[..., 0], points[..., 1], points[..., 2] = (
         np.real(horizontal),
         np.imag(horizontal),
