@@ -1,4 +1,4 @@
-"""The paper's profile: one Bezier curve for each operation. docs/bezier.md derives it."""
+"""The paper's profile: one Bezier curve for each operation. docs/model.md derives it."""
 
 from __future__ import annotations
 
