@@ -75,6 +75,11 @@ class Leg:
             joints[..., SLEW], joints[..., TROLLEY] = self._polar(at[..., 0], order)
         return np.asarray(joints)
 
+    @property
+    def moves(self) -> bool:
+        """Whether the leg ends anywhere but at its start."""
+        return bool(np.any(self.start != self.end))
+
     def _polar(self, progress: Array, order: int) -> tuple[Array, Array]:
         # With w the trolley's position over its first one, log w = log(radius ratio) + i * turn.
         chord = trolley_position(self.end) / trolley_position(self.start) - 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,30 +38,17 @@ class Choice:
 
 def feasible_choices(section: Section, options: Options) -> tuple[list[Choice], str | None]:
     """Find the section's operations, and a note if its corridor could not be used."""
-    together, obstacle = None, section.obstacle
-    if section.together:
-        try:
-            together = _choice(section.together, options)
-        except InfeasibleError as error:
-            obstacle = str(error)
-    note = obstacle and (
-        "the axes could not be moved together, so the plan falls back to one leg at a time, "
-        f"slowed to fit the corridor ({obstacle})"
-    )
-    limit = together.motions.least_duration() if together else math.inf
-    spare = limit - sum(_lower_bound(step.operation) for step in section.steps)
-    choices = []
+    if section.together is None:
+        note = section.obstacle and (
+            "the axes could not be moved together, so the plan falls back to one leg at a time, "
+            f"slowed to fit the corridor ({section.obstacle})"
+        )
+        return [_fitting_choice(step, options) for step in section.steps], note
     try:
-        for step in section.steps:
-            if spare <= 0:
-                break
-            choices.append(_fitting_choice(step, options))
-            spare -= choices[-1].motions.least_duration() - _lower_bound(step.operation)
-    except UnsafeError:
-        if together is None:
-            raise
-        spare = 0
-    return ([together] if together and spare <= 0 else choices), note
+        together = _choice(section.together, options)
+    except InfeasibleError as error:
+        return feasible_choices(section.one_leg_at_a_time(str(error)), options)
+    return _quicker_steps(section, together.motions.least_duration(), options) or [together], None
 
 
 def with_front(choice: Choice, options: Options, spare_ratio: float) -> Choice:
@@ -85,16 +73,16 @@ def chosen_motions(
     else:
         durations = share_time(fronts, options.within)
     for choice, front, duration in zip(choices, fronts, durations, strict=True):
-        # A front is known only roughly between its points, and the quickest is always feasible.
-        *doubtful, sure = [duration, *front.durations[front.durations < duration][::-1]]
-        for attempt in doubtful:
-            try:
-                yield choice.motions.trajectory(float(attempt)), front
-                break
-            except InfeasibleError:
-                continue
-        else:
-            yield choice.motions.trajectory(float(sure)), front
+        yield _motion_within(choice.motions, front, duration), front
+
+
+def _motion_within(motions: Motions, front: Front, duration: float) -> Trajectory:
+    """Fall back on shorter points of the front, which is known only roughly but for its first."""
+    *doubtful, sure = [duration, *front.durations[front.durations < duration][::-1].tolist()]
+    for attempt in doubtful:
+        with suppress(InfeasibleError):
+            return motions.trajectory(attempt)
+    return motions.trajectory(sure)
 
 
 def _choice(operation: Operation, options: Options) -> Choice:
@@ -107,6 +95,20 @@ def _choice(operation: Operation, options: Options) -> Choice:
     return Choice(operation, motions)
 
 
+def _quicker_steps(section: Section, duration: float, options: Options) -> list[Choice]:
+    """Give the section's single legs if they beat `duration`, planning no more than that takes."""
+    spare, choices = duration - sum(_lower_bound(step.operation) for step in section.steps), []
+    for step in section.steps:
+        if spare <= 0:
+            return []
+        try:
+            choices.append(_fitting_choice(step, options))
+        except UnsafeError:
+            return []
+        spare -= choices[-1].motions.least_duration() - _lower_bound(step.operation)
+    return choices if spare > 0 else []
+
+
 def _fitting_choice(step: Step, options: Options) -> Choice:
     """Slow an operation until even its quickest motion keeps the load in the room that it has."""
     operation = step.operation
@@ -116,7 +118,8 @@ def _fitting_choice(step: Step, options: Options) -> Choice:
         replace(operation, max_deflection=min(operation.max_deflection, cap * step.room))
         for cap in _DEFLECTION_CAPS
     )
-    for capped in loose[2 * min(operation.caution, 1) :]:
+    # After a failed verification, only the cap that is sure to fit is tried.
+    for capped in [] if operation.caution else loose:
         choice = _choice(capped, options)
         if _fits(choice, step, options):
             return choice

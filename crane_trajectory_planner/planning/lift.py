@@ -51,9 +51,11 @@ def plan_lift(
     thinned = sections_of(path, stretches)
 
     def attempt(caution: int) -> Plan:
-        sections = planned_sections(
-            thinned, rig, options, first, caution, together=caution < _ATTEMPTS - 1
-        )
+        sections = planned_sections(thinned, rig, options, first, caution)
+        if caution == _ATTEMPTS - 1:
+            sections = [
+                each.one_leg_at_a_time("such a motion failed verification") for each in sections
+            ]
         parts, operations, notes = _motions(sections, options, progress or (lambda *_: None))
         return verified_plan(
             crane=crane,

@@ -12,7 +12,7 @@ from crane_trajectory_planner.errors import OverloadError
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.kinematics import Leg
+from crane_trajectory_planner.physics.kinematics import Leg, hook_travel
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.room import least_room, narrowed
 from crane_trajectory_planner.planning.thinning import axis_of
@@ -40,31 +40,17 @@ class Section:
     #: Why the axes do not move together, though there is a corridor.
     obstacle: str | None = None
 
+    def one_leg_at_a_time(self, obstacle: str) -> Section:
+        """Give up on moving the axes together, for that reason."""
+        return Section(self.steps, None, obstacle) if self.together else self
+
 
 def planned_sections(
-    sections: Sequence[Sequence[Stretch]],
-    rig: Rig,
-    options: Options,
-    start: Array,
-    caution: int,
-    *,
-    together: bool,
+    sections: Sequence[Sequence[Stretch]], rig: Rig, options: Options, start: Array, caution: int
 ) -> list[Section]:
-    """Make the operations. The first begins at `start`, and absorbs any initial swing.
-
-    Unless `together`, the axes rest at each waypoint even in a corridor.
-    """
-    first = sections[0][0]
+    """Make the operations. The first begins at `start`, and absorbs any initial swing."""
     labelled = [[(each, axis_of(each.leg)) for each in section] for section in sections]
-    # An offset at the start rides along, and does not make the leg a combined one.
-    labelled[0][0] = replace(first, leg=replace(first.leg, start=start)), labelled[0][0][1]
-    if not np.any(first.leg.start != first.leg.end):
-        moves = np.any(start != first.leg.end)
-        leg = labelled[0][0][0].leg
-        labelled[0][:1] = [(labelled[0][0][0], AXES[np.abs(leg.end - start).argmax()])] * int(moves)
-    if options.initial_swing and not (labelled[0] and labelled[0][0][1] in AXES[:HOIST]):
-        labelled[0].insert(0, (replace(first, leg=Leg(start, start)), COMBINED))
-
+    labelled[0][:1] = _opening(sections[0][0], start, swinging=bool(options.initial_swing))
     legs = [stretch.leg for section in labelled for stretch, _ in section]
     shares = iter(_shares(legs, rig, swinging=bool(options.initial_swing)))
     result, swing = [], options.initial_swing
@@ -72,14 +58,11 @@ def planned_sections(
         steps = []
         for stretch, axis in section:
             operation = operation_along(stretch.leg, axis, rig, options, next(shares), caution)
-            _require_room_to_slew(operation)
+            _require_room_to_slew(operation, options.wind)
             room = least_room(stretch, rig, options)
             steps.append(Step(replace(operation, initial_swing=swing), stretch, room))
             swing = None
-        offered = section[0][0].width is not None
-        joint = _together(steps, options) if offered and together else None
-        note = "such a motion failed verification" if offered and not together else None
-        result.append(Section(tuple(steps), joint, note))
+        result.append(Section(tuple(steps), _together(steps, options)))
     return result
 
 
@@ -104,6 +87,17 @@ def operation_along(
     )
 
 
+def _opening(first: Stretch, start: Array, *, swinging: bool) -> list[tuple[Stretch, str]]:
+    """Give what takes the place of the first leg, each stretch with its axis."""
+    leg = replace(first.leg, start=start)
+    # An offset at the start rides along, and does not make the leg a combined one.
+    axis = axis_of(first.leg) if first.leg.moves else AXES[hook_travel(start, leg.end).argmax()]
+    opening = [(replace(first, leg=leg), axis)] if leg.moves else []
+    if swinging and not (leg.moves and axis in AXES[:HOIST]):
+        opening.insert(0, (replace(first, leg=Leg(start, start)), COMBINED))
+    return opening
+
+
 def _shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[float]:
     """Share the residual among the legs that start a swing, allowing for later hoists."""
     if not legs:
@@ -115,7 +109,7 @@ def _shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[float]:
 
 
 def _together(steps: Sequence[Step], options: Options) -> Operation | None:
-    moving = [step for step in steps if np.any(step.stretch.leg.start != step.stretch.leg.end)]
+    moving = [step for step in steps if step.stretch.width and step.stretch.leg.moves]
     if not moving:
         return None
     last = steps[-1].operation
@@ -134,23 +128,21 @@ def _together(steps: Sequence[Step], options: Options) -> Operation | None:
     )
 
 
-def _require_room_to_slew(operation: Operation) -> None:
+def _require_room_to_slew(operation: Operation, wind: float) -> None:
     rig, leg, chart = operation.rig, operation.leg, operation.rig.crane.load_chart
     if chart is None or operation.axis != AXES[SLEW]:
         return
-    radius, length = leg.end[TROLLEY], leg.end[HOIST] + rig.pendulum.sling_length
-    top_speed = min(
-        rig.max_speed[SLEW], math.sqrt(abs(leg.end - leg.start)[SLEW] * rig.max_acceleration[SLEW])
-    )
-    lean = top_speed**2 * radius * length / rig.crane.gravity
-    room = operation.max_load_radius - radius
-    if rig.max_load_radius - radius < lean * _CRAWL**2 or room < lean * _CRAWL**2:
-        reached = rig.max_load_radius - min(room, rig.max_load_radius - radius) + lean
+    radius, rope = leg.end[TROLLEY], leg.end[HOIST]
+    reachable = math.sqrt(abs(leg.end - leg.start)[SLEW] * rig.max_acceleration[SLEW])
+    speed, length = min(rig.max_speed[SLEW], reachable), rope + rig.pendulum.sling_length
+    lean = speed**2 * radius * length / rig.crane.gravity
+    hanging = radius + float(rig.wind_offset(wind, rope))
+    if hanging + lean * _CRAWL**2 > rig.max_load_radius:
         raise OverloadError(
             "the load",
             rig.rated_mass,
-            float(chart.capacity(reached)),
+            float(chart.capacity(hanging + lean)),
             "kg",
-            where=f"overload at a radius of {reached:.4g} m",
+            where=f"overload at a radius of {hanging + lean:.4g} m",
             hint=f"a load that slews at {radius:.4g} m leans out that far, so slew further in",
         )
