@@ -68,7 +68,7 @@ def random_lift(seed: int) -> tuple[Crane, LiftPath]:
 
 
 def random_corridor_lift(seed: int) -> tuple[Crane, LiftPath, float]:
-    """Make a lift and its corridor: of single-axis, combined or Cartesian legs, or a dense curve."""
+    """Make a lift and its corridor: single-axis, combined or Cartesian legs, or a dense curve."""
     random = np.random.default_rng(seed)
     crane = random_crane(random)
     jib = (crane.trolley.range or (0.0, 0.0))[1]

@@ -1,4 +1,4 @@
-"""Many seeded random lifts, and stops from many instants: does each get a plan that keeps its limits?"""
+"""Whether many seeded random lifts, and stops from many instants, all keep their limits."""
 
 import math
 from collections.abc import Iterator

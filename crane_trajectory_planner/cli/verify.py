@@ -10,6 +10,7 @@ from crane_trajectory_planner.cli.tables import totals, verification_lines
 from crane_trajectory_planner.errors import VerificationError
 from crane_trajectory_planner.files import read_crane, read_path
 from crane_trajectory_planner.files.trajectory import read_trajectory
+from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification import verify
 
 
@@ -18,7 +19,7 @@ def run(given: Namespace) -> int:
     path = None if given.path is None else read_path(given.path)
     trajectory = read_trajectory(given.trajectory)
     verification = verify(trajectory, crane, path, options)
-    effort = trajectory.effort([axis.max_acceleration for axis in crane.axes])
+    effort = trajectory.effort(Rig(crane, options.load).max_acceleration)
     verdict = "Passed" if verification.passed else "Failed"
     summary = f"{verdict}: {totals(trajectory.duration, effort, verification)}"
     say(*verification_lines(verification), "", summary)

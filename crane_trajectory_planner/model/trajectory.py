@@ -106,7 +106,7 @@ class Trajectory:
         return float(self.time[-1])
 
     def __call__(self, time: ArrayLike, order: int = 0) -> Array:
-        """Evaluate the derivative of that order; outside its times the trajectory holds its ends."""
+        """Evaluate the derivative of that order; outside its times, the ends hold."""
         return np.asarray(self.pieces(np.clip(time, 0.0, self.duration), order))
 
     @cached_property

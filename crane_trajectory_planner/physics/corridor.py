@@ -90,7 +90,7 @@ class Stretch:
 def stretches_of(
     path: LiftPath, joints: Array, top: float, corridor: float | None
 ) -> list[Stretch]:
-    """Give each leg's stretch, from the waypoints' `joints`; one waypoint gives one of no length."""
+    """Give each leg's stretch, from the waypoints' `joints`; a lone one gives a point."""
     ends = list(zip(joints, path.waypoints, strict=True))
     return [
         Stretch(Leg(start, end, path.cartesian), top, waypoint.corridor or corridor)

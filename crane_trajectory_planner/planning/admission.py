@@ -84,8 +84,8 @@ def _require_start(start: Array, first: Array, tolerance: float) -> None:
     distance = float(np.linalg.norm(hook_travel(start, first)))
     if distance > tolerance + _ROUNDING:
         raise StartError(
-            f"the crane stands at ({described_joints(start)}), {distance:.4g} m from the first waypoint "
-            f"({described_joints(first)}); start_tolerance is {tolerance:g} m"
+            f"the crane stands at ({described_joints(start)}), {distance:.4g} m from the "
+            f"first waypoint ({described_joints(first)}); start_tolerance is {tolerance:g} m"
         )
 
 
@@ -103,7 +103,8 @@ def _require_reach(joints: Array, rig: Rig) -> None:
             for each in (joints[index, axis], *(rig.crane.axes[axis].range or ()))
         )
         raise PathError(
-            f"waypoint {index + 1}: {AXES[axis]} is {value}, out of its range, {lowest} to {highest}"
+            f"waypoint {index + 1}: {AXES[axis]} is {value}, "
+            f"out of its range, {lowest} to {highest}"
         )
     for index in np.flatnonzero(joints[:, HOIST] < SHORTEST_ROPE)[:1]:
         raise PathError(f"waypoint {index + 1}: the rope must be at least {SHORTEST_ROPE} m long")

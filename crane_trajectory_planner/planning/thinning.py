@@ -50,7 +50,7 @@ def axis_of(leg: Leg) -> str:
 
 
 def _chunks(stretches: list[Stretch]) -> list[list[Stretch]]:
-    """Split a long run through a corridor evenly, since a search grows with the cube of its size."""
+    """Split a long run evenly, since a search grows with the cube of its size."""
     tangents = np.array([stretch.tangent([0.0, 1.0]) for stretch in stretches])
     tangents /= np.linalg.norm(tangents, axis=2, keepdims=True) + 1e-300
     sharp = np.sum(tangents[:-1, 1] * tangents[1:, 0], axis=1) < _SHARP_CORNER

@@ -18,7 +18,7 @@ _SIGNS = np.array([[1.0], [-1.0]])
 
 @dataclass(frozen=True)
 class Envelope:
-    """Extremes as (order of the derivative, axis, piece), and the time at which each piece starts."""
+    """Extremes as (order of the derivative, axis, piece), and each piece's first time."""
 
     times: Array
     highs: Array

@@ -79,7 +79,7 @@ class CorridorLimit:
     def _load(
         self, times: Array, grid: Grid, drive: Excitation, response: Response
     ) -> tuple[Array, Array]:
-        """Give the load's place at each time, and its derivatives as (time, direction, variable)."""
+        """Give the load's places, and their derivatives as (time, direction, variable)."""
         level = drive.trolley + response.offsets.sum(axis=1)
         height = self._tubes[0].stretch.top - drive.rope[0] + response.sag
         course = CubicSpline(grid.time, in_space(level[0], height))

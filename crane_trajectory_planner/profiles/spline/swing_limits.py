@@ -1,4 +1,4 @@
-"""The limits on a spline's swing: angles, deflection and load radius on the way, and the residual."""
+"""The limits on a spline's swing: angles, deflection, load radius, and the residual."""
 
 from __future__ import annotations
 

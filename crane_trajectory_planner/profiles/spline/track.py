@@ -55,7 +55,7 @@ class Track:
         return bool(self.directions[:, :HOIST].any())
 
     def limits(self, rig: Rig) -> Array:
-        """Give rows of the coordinates' speed, acceleration and jerk limits; on a curve, typical."""
+        """Give the coordinates' speed, acceleration and jerk limits, typical on a curve."""
         joint_limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
         with np.errstate(divide="ignore"):
             return np.asarray((joint_limits[:, None] / np.abs(self.directions)).min(axis=2))
