@@ -164,7 +164,7 @@ def _run(
             crane.follow(_next_rows(command, row))
         if time >= max(command.duration, plan.duration + hold) + settling:
             break
-    position, velocity, acceleration = np.moveaxis(motion, 1, 0)
+    position, velocity, acceleration = np.array(motion).swapaxes(0, 1)
     velocity[-1] = acceleration[-1] = 0.0
     return (
         command,

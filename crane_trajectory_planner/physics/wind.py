@@ -64,7 +64,7 @@ class Wind:
     @cached_property
     def _velocities(self) -> list[complex]:
         random = np.random.default_rng(self.seed)
-        frequency = np.fft.rfftfreq(_SAMPLES, _STEP)
+        frequency = np.arange(_SAMPLES / 2 + 1) / (_SAMPLES * _STEP)
         height, gusts = float(np.clip(self.height, *_HEIGHTS)), []
         for intensity, scale in zip(self.turbulence, _LENGTH_SCALES, strict=True):
             amplitude = np.sqrt(kaimal_spectrum(frequency, self.mean, scale * height))

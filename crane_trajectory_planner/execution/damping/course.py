@@ -113,7 +113,7 @@ class Course:
             chosen[self.sample_from(stopped_at) :][:_NIMBLE_SAMPLES] = True
         return np.flatnonzero(chosen[: self.deadline + 1])
 
-    def _tabulate(self, run: Replay, steps: Array) -> CubicSpline:
+    def _tabulate(self, run: Replay, steps: Indices) -> CubicSpline:
         pendulum, position = self.rig.pendulum, self.motion[0]
         rope, ones = position[:, HOIST], np.ones(len(self.time))
         lengths = pendulum.lengths(rope)

@@ -133,9 +133,12 @@ class Damper:
         return forecast
 
     def _leaves_calm(self, forecast: Forecast, first: int) -> bool:
-        """Say whether the command will do. Only a clear swing starts or prolongs a correction."""
-        under_way = first < self._rest < self._course.end
-        doubt = 0.0 if under_way else _CLEAR * self._estimator.uncertainty[0]
+        """Say whether the command will do as it is."""
+        # Only a clear swing starts a correction. Once begun, it may end in doubt only when the plan
+        # does, and only in a wind, where waiting would not settle the doubt.
+        doubt = _CLEAR * self._estimator.uncertainty[0]
+        if self._rest > first:
+            doubt = min(doubt, abs(self._estimator.lean)) if self._rest >= self._course.end else 0.0
         after = forecast.time[:-1] >= self._course.time[max(first, self._rest)]
         return bool(
             after.any() and self._outlook(forecast).amplitude[after].max() < max(CALM, doubt)
@@ -176,7 +179,7 @@ class Damper:
         return forecast.outlook(self._correction_at(forecast.time))
 
     def _correction_at(self, times: Array) -> Array:
-        return _resampled(self._course.time, self._correction, times)[0]
+        return np.asarray(_resampled(self._course.time, self._correction, times)[0])
 
 
 def _resampled(time: Array, motion: Array, times: Array) -> Array:

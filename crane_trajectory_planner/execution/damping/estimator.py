@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 from bisect import bisect_left, insort
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from operator import itemgetter
@@ -20,7 +19,9 @@ from crane_trajectory_planner.physics.rig import Rig
 
 #: The sensor has failed when its newest usable reading is this many seconds old.
 SENSOR_TIMEOUT = 1.5
-_HISTORY = 60.0
+_HISTORY = 10.0
+# A joint that gains this many m/s within one step has not moved, but was set to another value.
+_JUMP = 1.0
 _LONGEST_STEP = 0.1
 _LEAST_SPACING, _LONGEST_GAP = 0.015, 5.0
 _SHORTEST_ROPE = 0.05
@@ -53,16 +54,12 @@ class SwingEstimator:
     def __init__(self, rig: Rig) -> None:
         self._poses: list[Pose] = []
         self._waiting: list[tuple[float, float, float]] = []
-        self._read: deque[tuple[float, float, float]] = deque()
-        self._begin(rig.pendulum)
-
-    def use(self, rig: Rig) -> None:
-        """Change to another load, and read the last minute again with it."""
-        if rig.pendulum != self._pendulum:
-            self._waiting[:0] = self._read
-            self._read.clear()
-            self._begin(rig.pendulum)
-            self._catch_up()
+        self._last_angles = (math.nan, math.nan)
+        self._pendulum, self._filters = rig.pendulum, FilterBank(rig.pendulum)
+        self.pose: Pose | None = None
+        self._stamp = self._trusted = -math.inf
+        self._noise, self._surprise, self._wild = _FIRST_NOISE**2, 0j, 0
+        self._trolley_velocity, self._gained, self._rope_speed = 0j, 0j, 0.0
 
     def observe_joints(self, time: float, position: Sequence[float]) -> None:
         """Take the measured (slew, trolley, hoist)."""
@@ -73,7 +70,7 @@ class SwingEstimator:
         jib = cmath.rect(1.0, slew)
         self._poses.append(Pose(time, radius * jib, jib, max(rope, _SHORTEST_ROPE)))
         if self._poses[0].time < time - 2 * _HISTORY:
-            del self._poses[: bisect_left(self._poses, time - _HISTORY - _LONGEST_GAP, key=_TIME)]
+            del self._poses[: bisect_left(self._poses, time - _HISTORY, key=_TIME) - 1]
         self._catch_up()
 
     def observe_swing(self, time: float, radial: float, tangential: float) -> None:
@@ -149,34 +146,27 @@ class SwingEstimator:
         at_present = angle / (frequency * self.amplitude() + 1e-30)
         return float(_OVERCONFIDENCE * (at_present + stiffness / 2 * abs(time - self.pose.time)))
 
-    def _begin(self, pendulum: Pendulum) -> None:
-        self._pendulum, self._filters = pendulum, FilterBank(pendulum)
-        self.pose: Pose | None = None
-        self._stamp = self._trusted = -math.inf
-        self._noise, self._surprise, self._wild = _FIRST_NOISE**2, 0j, 0
-        self._trolley_velocity, self._gained, self._rope_speed = 0j, 0j, 0.0
-
     def _catch_up(self) -> None:
         """Use the readings for whose time the joints are known."""
         while self._waiting and self._waiting[0][0] <= self._poses[-1].time:
             reading = self._waiting.pop(0)
             if reading[0] > self._stamp + _LEAST_SPACING:
                 self._take(*reading)
-                self._read.append(reading)
-                while self._read[0][0] < reading[0] - _HISTORY:
-                    self._read.popleft()
 
     def _take(self, time: float, radial: float, tangential: float) -> None:
         pose = self._pose_at(time - self._filters.delay)
         slope = complex(math.cos(tangential) * math.sin(radial), math.sin(tangential)) * pose.jib
-        if time - self._stamp > _LONGEST_GAP or self._wild >= _MOST_WILD:
+        lost = time - self._stamp > _LONGEST_GAP or self._wild >= _MOST_WILD
+        if lost or not self._advance(time - self._stamp, pose):
             self._restart(pose, slope)
-        else:
-            self._advance(time - self._stamp, pose)
         self.pose, self._stamp = pose, time
         expected, variance = self._filters.expected(pose.rope)
         surprise = slope - expected
-        if self._read and self._read[-1][1:] == (radial, tangential):
+        repeated, self._last_angles = (
+            self._last_angles == (radial, tangential),
+            (radial, tangential),
+        )
+        if repeated:
             if abs(surprise) < _FROZEN:
                 self._trusted = time
             return
@@ -198,7 +188,8 @@ class SwingEstimator:
         self._filters.restart(slope, pose.rope)
         self._wild = 0
 
-    def _advance(self, seconds: float, last: Pose) -> None:
+    def _advance(self, seconds: float, last: Pose) -> bool:
+        """Follow the joints for the `seconds` up to `last`, unless they jump."""
         count = math.ceil(seconds / _LONGEST_STEP - 1e-4)
         step, before = seconds / count, self._pose_at(last.time - seconds)
         for left in reversed(range(count)):
@@ -207,9 +198,12 @@ class SwingEstimator:
             sinking = (paid_out / step - self._rope_speed) / step / self._pendulum.gravity
             tension, rope = min(max(1 - sinking, 0.5), 1.5), before.rope + paid_out / 2
             self._gained = velocity - self._trolley_velocity
+            if max(abs(self._gained), abs(paid_out / step - self._rope_speed)) > _JUMP:
+                return False
             motion = Step(step, self._gained, rope, abs(paid_out), tension)
             self._filters.advance(motion, self._noise)
             before, self._rope_speed, self._trolley_velocity = after, paid_out / step, velocity
+        return True
 
     def _pose_at(self, time: float) -> Pose:
         index = bisect_left(self._poses, time, key=_TIME)

@@ -51,7 +51,7 @@ class Forecast:
         shifting = complex(self.directions[0] @ correction[1] + turning @ correction[0])
         estimate = estimate or Estimate(planned.offset[0], planned.rate[0], 0j, 0j, 1.0)
         modes = np.flatnonzero(planned.frequency[0] < _QUICKEST_MODE * planned.frequency[0, 0])
-        parts = zip(*(self._mode(mode, estimate, shifting) for mode in modes), strict=True)
+        parts = zip(*(self._mode(mode, estimate, shifting) for mode in modes.tolist()), strict=True)
         self._disturbed, self._carried, self.response = map(np.array, parts)
 
     @property

@@ -105,10 +105,11 @@ def test_a_coarse_sensor_may_repeat_itself_under_a_still_load():
     assert estimator.amplitude() < 0.01 * DEGREE
 
 
-def test_another_load_is_judged_from_the_readings_so_far():
-    crane = scale_crane(SLINGS, sensor=PoorSensor(Mix()), swing=(DEGREE, 0))
-    estimator = SwingEstimator(Rig(SCALE, Load()))
-    watch(crane, estimator, 20)
-    assert estimator.rope_error > 0.1
-    estimator.use(Rig(SCALE, SLINGS))
-    assert abs(estimator.rope_error) < 0.005
+@pytest.mark.parametrize("jump", [(0, 2, 0), (1, 0, 0), (0, 0, -2)], ids=str)
+def test_a_jump_of_the_joints_does_not_spoil_the_length(jump):
+    estimator, noise = SwingEstimator(Rig(SCALE, Load())), np.random.default_rng(1)
+    for time in np.arange(0, 12, 0.05):
+        estimator.observe_joints(time, np.add(START, np.multiply(jump, time > 4)))
+        estimator.observe_swing(time, *noise.normal(0, 0.05 * DEGREE, 2))
+    assert abs(estimator.rope_error) < 0.02
+    assert estimator.amplitude() < 0.05 * DEGREE
