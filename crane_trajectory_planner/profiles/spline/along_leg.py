@@ -27,9 +27,10 @@ def leg_search(operation: Operation) -> Search:
     robust = bool(operation.rope_tolerance)
     duration = max(rigid * 1.03 + period * (0.8 if robust else 0.15), 0.6 * period, SHORTEST_MOTION)
     busy = 1.1 * ramp + period * (1 + robust)
-    # A ramp that lasts many swings has to be shaped within each of them.
-    swings = min(busy, duration / 2) / (period or math.inf)
-    spans = min(max(13 + 5 * robust, round(3.5 * swings)), _MOST_SPANS) if period else 9
+    # A ramp must be shaped within each of many swings, and a long swing by quick changes of speed.
+    shaped = min(busy, duration / 2)
+    wanted = max(13 + 5 * robust, 3.5 * shaped / (period or math.inf), min(2.5 * shaped / ramp, 24))
+    spans = min(round(wanted), _MOST_SPANS) if period else 9
     basis = Basis(crowded_breaks(duration, busy, spans))
     problem = Problem(operation, track, basis, Start(np.zeros((4, 1))), np.ones(1))
     speeds = trapezium(basis, (ramp + duration - rigid) / duration)

@@ -57,7 +57,7 @@ def crowded_breaks(duration: float, busy: float, spans: int) -> Array:
     """
     busy = min(busy, duration / 2)
     even = max(busy / spans, SHORTEST_SPAN)
-    widths = graded(max(min(0.005 * duration, even / 2), SHORTEST_SPAN), even)
+    widths = graded(max(min(0.004 * duration, even / 2), SHORTEST_SPAN), even)
     widths += [even] * max(math.ceil((busy - sum(widths)) / even - 0.5), 1)
     covered = sum(widths)
     while covered + widths[-1] < duration / 2:
