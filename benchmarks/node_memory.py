@@ -19,18 +19,19 @@ def run() -> Iterator[Table]:
     """Move the trolley out and back, and read the resident memory as the lifts go by."""
     from crane_trajectory_planner.action import ExecuteLift
     from crane_trajectory_planner.model.path import LiftPath
-    from crane_trajectory_planner.ros.client import run_goal
+    from crane_trajectory_planner.ros.client import lift_client, run_goal
     from crane_trajectory_planner.ros.lift_messages import options_message, path_message
     from crane_trajectory_planner.ros.local_nodes import local_crane, place
 
-    ends = [(0.0, 2.0, 2.0), (0.0, 3.0, 2.0)]
+    ends = [(0.0, 2.0, 2.0), (0.0, 2.2, 2.0)]
     options = options_message({"optimizer": "sweep", "select": "fastest"})
     sizes = {}
     with local_crane(_CRANE) as (node, planner):
+        client = lift_client(node)
         place(node, ends[0])
         for count in range(1, _LIFTS + 1):
             goal = ExecuteLift.Goal(path=path_message(LiftPath(ends)), options=options)
-            if (outcome := run_goal(node, goal).outcome).code:
+            if (outcome := run_goal(node, client, goal).outcome).code:
                 raise RuntimeError(f"lift {count} failed: {outcome.message}")
             ends.reverse()
             if count % _EVERY == 0:

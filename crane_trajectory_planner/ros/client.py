@@ -49,14 +49,19 @@ def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -
     return goal
 
 
+def lift_client(node: Node) -> Any:
+    """Make the client of the planner in a node's namespace."""
+    return ActionClient(node, ExecuteLift, "execute_lift")
+
+
 def run_goal(
     node: Node,
+    client: Any,
     goal: Any,
     on_feedback: Callable[[Any], None] = lambda _: None,
     interrupts: Sequence[int] = (),
 ) -> Any:
     """Send a goal and give its result. One of `interrupts` cancels it; a second stops waiting."""
-    client: Any = ActionClient(node, ExecuteLift, "execute_lift")
     canceling = False
 
     def wait(future: Any, handle: Any = None) -> Any:
@@ -69,17 +74,14 @@ def run_goal(
             rclpy.spin_once(node, timeout_sec=0.1)
         return future.result()
 
-    try:
-        if not any(
-            interrupts or client.wait_for_server(0.1) for _ in range(int(_CONNECT_TIMEOUT / 0.1))
-        ):
-            raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
-        if interrupts:
-            raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
-        handle = wait(client.send_goal_async(goal, lambda message: on_feedback(message.feedback)))
-        return wait(handle.get_result_async(), handle).result
-    finally:
-        client.destroy()
+    if not any(
+        interrupts or client.wait_for_server(0.1) for _ in range(int(_CONNECT_TIMEOUT / 0.1))
+    ):
+        raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
+    if interrupts:
+        raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
+    handle = wait(client.send_goal_async(goal, lambda message: on_feedback(message.feedback)))
+    return wait(handle.get_result_async(), handle).result
 
 
 def _option(text: str) -> tuple[str, Any]:
@@ -133,7 +135,8 @@ def main() -> int:
     try:
         goal = goal_from(arguments.source, dict(arguments.option), arguments.crane)
         goal.resume = arguments.resume
-        outcome = run_goal(Node("crane_send"), goal, tell, interrupts).outcome
+        node = Node("crane_send")
+        outcome = run_goal(node, lift_client(node), goal, tell, interrupts).outcome
     except PlannerError as error:
         print(f"crane_send: {error}", file=sys.stderr)
         return _BAD_INPUT if isinstance(error, InputError) else _NOT_DONE

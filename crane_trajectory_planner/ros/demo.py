@@ -21,7 +21,7 @@ from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.physics.kinematics import path_joints
 from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.ros.client import goal_from, run_goal
+from crane_trajectory_planner.ros.client import goal_from, lift_client, run_goal
 from crane_trajectory_planner.ros.local_nodes import PATIENCE, local_crane, place
 from crane_trajectory_planner.ros.messages import seconds_of
 
@@ -39,6 +39,7 @@ class _Bench:
     def __init__(self, node: Node, crane: Crane, joints: Array) -> None:
         self._node, self._start = node, joints[0].tolist()
         self._period = Pendulum(crane.gravity).period(joints[-1, HOIST])
+        self._client = lift_client(node)
         self._swings: list[Any] = []
         node.create_subscription(SwingAngles, "swing/measured", self._swings.append, 1000)
 
@@ -46,7 +47,7 @@ class _Bench:
         place(self._node, self._start)
         self._watch(self._period)
         self._swings.clear()
-        result = run_goal(self._node, goal)
+        result = run_goal(self._node, self._client, goal)
         if result.outcome.code != Code.OK:
             raise RefusalError(Code(result.outcome.code), result.outcome.message)
         peak = math.degrees(max(max(abs(s.radial), abs(s.tangential)) for s in self._swings))

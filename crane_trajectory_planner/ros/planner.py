@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from nav_msgs.msg import Path
+from rclpy.action.server import RCLError
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_srvs.srv import Trigger
@@ -143,8 +144,11 @@ def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> 
     planner = Planner(node)
 
     def spin() -> None:
-        executor.spin_once(timeout_sec=_TICK)
-        planner.tick_if_due()
+        try:
+            executor.spin_once(timeout_sec=_TICK)
+            planner.tick_if_due()
+        except RCLError as error:  # On an overloaded machine, the middleware can fail to publish.
+            node.get_logger().error(str(error), throttle_duration_sec=1.0)
 
     try:
         while not signals:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 from functools import partial
 from typing import Any
 
 from action_msgs.msg import GoalStatus
 from rclpy.action.client import ActionClient
+from rclpy.action.server import RCLError
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
 from rclpy.node import Node
@@ -49,13 +51,14 @@ class _TopicLink:
         pass
 
     def send(self, trajectory: Any, *, vital: bool) -> None:
-        self._publisher.publish(trajectory)
-        self._repeats = [trajectory] * _REPEATS if vital else []
+        self._repeats = [trajectory] * (1 + _REPEATS * vital)
         self._timer.reset()
+        self._repeat()
 
     def _repeat(self) -> None:
         if self._repeats:
-            self._publisher.publish(self._repeats.pop())
+            self._publisher.publish(self._repeats[-1])
+            self._repeats.pop()
         else:
             self._timer.cancel()
 
@@ -148,7 +151,9 @@ class RosControllers:
         ]
         for link, part in parts:
             part.header.stamp = time_message(max(command.start, _EARLIEST_STAMP))
-            link.send(part, vital=stopping)
+            # A topic tries again, and a goal stays unaccepted. The others must get theirs anyway.
+            with contextlib.suppress(RCLError):
+                link.send(part, vital=stopping)
 
     def accepted(self) -> bool:
         """Say whether all have taken the last command, as far as their interface tells."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.action.server import ActionServer, CancelResponse
+from rclpy.action.server import ActionServer, CancelResponse, RCLError
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
@@ -42,6 +43,7 @@ class Goals:
             action,
             name,
             self._serve,
+            handle_accepted_callback=self._begin,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
             goal_service_qos_profile=_BURST_QOS,
             result_service_qos_profile=_BURST_QOS,
@@ -71,18 +73,25 @@ class Goals:
         if job.record.outcome is None or job.record.plan is not None:
             goal.publish_feedback(self._feedback(job.record))
 
+    def _begin(self, goal: Any) -> None:
+        try:
+            goal.execute()
+        except RCLError:  # Only the status message failed, and the goal still needs its answer.
+            self._server.notify_execute(goal, None)
+
     async def _serve(self, goal: Any) -> Any:
         job = self._start(goal.request)
         ended: Future[None] = Future(executor=self._node.executor)
         self._waiting[job] = goal, ended
         await ended
         outcome: Any = job.record.outcome
-        if outcome.code == Code.OK:
-            goal.succeed()
-        elif outcome.code == Code.CANCELED and goal.is_cancel_requested:
-            goal.canceled()
-        else:
-            goal.abort()
+        with contextlib.suppress(RCLError):
+            if outcome.code == Code.OK:
+                goal.succeed()
+            elif outcome.code == Code.CANCELED and goal.is_cancel_requested:
+                goal.canceled()
+            else:
+                goal.abort()
         result = self._result_type(outcome=outcome_message(outcome))
         if job.plan_message is not None:
             result.plan = job.plan_message
