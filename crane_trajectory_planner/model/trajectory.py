@@ -38,14 +38,14 @@ def subdivided(breaks: Array, longest: float, fewest: int = 1) -> Array:
 class Trajectory:
     """Times from 0 and, with a row for each, the (slew, trolley, hoist) of every derivative.
 
-    `estimated` marks accelerations that were fitted to the samples and not given with them.
+    `given_order` is the highest derivative that came with the samples; any others were fitted.
     """
 
     time: Array
     position: Array
     velocity: Array
     acceleration: Array
-    estimated: bool = False
+    given_order: int = 2
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "time", _checked_time(self.time))
@@ -81,11 +81,11 @@ class Trajectory:
         points = _checked("position", position, (len(times), 3))
         speeds = None if velocity is None else _checked("velocity", velocity, points.shape)
         if len(times) == 1:
-            return cls(times, points, 0 * points if speeds is None else speeds, 0 * points, True)
+            return cls(times, points, 0 * points if speeds is None else speeds, 0 * points, 1)
         if speeds is None:
             curve = make_interp_spline(times, points, k=min(5, len(times) - 1))
-            return cls(times, points, curve(times, 1), curve(times, 2), True)
-        return cls(times, points, speeds, CubicHermiteSpline(times, points, speeds)(times, 2), True)
+            return cls(times, points, curve(times, 1), curve(times, 2), 0)
+        return cls(times, points, speeds, CubicHermiteSpline(times, points, speeds)(times, 2), 1)
 
     @classmethod
     def joined(cls, parts: Sequence[Trajectory]) -> Trajectory:
@@ -99,6 +99,11 @@ class Trajectory:
             for name in ("position", "velocity", "acceleration")
         )
         return cls(np.concatenate([[0.0], *later]), position, velocity, acceleration)
+
+    @property
+    def estimated(self) -> bool:
+        """Whether the accelerations were fitted."""
+        return self.given_order < 2
 
     @property
     def duration(self) -> float:
@@ -138,7 +143,9 @@ class Trajectory:
         if end >= self.duration:
             states[0][-1], states[1][-1] = self.position[-1], self.velocity[-1]
             states[2][-1] = self.acceleration[-1]
-        return Trajectory((time - start).round(9), states[0], states[1], states[2], self.estimated)
+        return Trajectory(
+            (time - start).round(9), states[0], states[1], states[2], self.given_order
+        )
 
     def shared_samples(self, other: Trajectory) -> int:
         """Count the samples at the start that are exactly the same in both."""

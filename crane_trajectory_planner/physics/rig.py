@@ -122,11 +122,13 @@ class Rig:
         force = self.drag(wind)
         if force == 0:
             return np.zeros(np.shape(rope_length))
-        if not self.load.mass:
-            raise OptionError("a load's lean in the wind depends on its mass: set load_mass")
+        if self.load.mass is None or not self.hanging_mass:
+            raise OptionError(
+                "the lean in the wind depends on the mass: set load_mass, and hook_mass if it is 0"
+            )
         gravity = self.crane.gravity
         rope = math.sin(math.atan(force / (self.hanging_mass * gravity)))
-        sling = math.sin(math.atan(force / (self.load.mass * gravity)))
+        sling = math.sin(math.atan2(force, self.load.mass * gravity))
         return np.asarray(rope * rope_length + sling * self.pendulum.sling_length)
 
     def _speed(self, name: str, axis: AxisLimits) -> float:

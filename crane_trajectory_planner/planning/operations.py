@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from crane_trajectory_planner.profiles.operation import Operation
 
 # A slew that the load chart would hold below this share of its top speed is refused instead.
 _CRAWL = 0.05
+_CRAMPED = 0.02
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,9 @@ def planned_sections(
             room = least_room(stretch, rig, options)
             steps.append(Step(replace(operation, initial_swing=swing), stretch, room))
             swing = None
-        result.append(Section(tuple(steps), _together(steps, options)))
+        for cramped, run in groupby(steps, key=_is_cramped):
+            alike = tuple(run)
+            result.append(Section(alike, None if cramped else _together(alike, options)))
     return result
 
 
@@ -80,7 +84,7 @@ def operation_along(
         axis=axis,
         max_residual=swing.max_residual * share / 2**caution,
         max_deflection=swing.max_deflection or math.inf,
-        max_load_radius=rig.max_load_radius - lean + still,
+        max_load_radius=max(rig.max_load_radius - lean, leg.start[TROLLEY]) + still,
         rope_tolerance=options.rope_tolerance,
         max_uncertain_residual=swing.max_uncertain_residual * share * 0.93 * 0.8**caution,
         caution=caution,
@@ -106,6 +110,11 @@ def _shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[float]:
     shortest_later = np.minimum.accumulate(lengths[::-1])[::-1]
     starters = sum(bool(np.any(leg.start[:HOIST] != leg.end[:HOIST])) for leg in legs) + swinging
     return list((shortest_later / lengths) ** 0.75 / max(starters, 1))
+
+
+def _is_cramped(step: Step) -> bool:
+    """Say whether a zone leaves so little of the corridor that the leg is best followed exactly."""
+    return step.room < min(_CRAMPED, 0.1 * (step.stretch.width or math.inf))
 
 
 def _together(steps: Sequence[Step], options: Options) -> Operation | None:

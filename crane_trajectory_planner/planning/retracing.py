@@ -45,7 +45,7 @@ def retraced(plan: Plan, planned: PlannedOperation, rig: Rig) -> Retraced:
     straight = _straight_leg(joints, plan.path.cartesian)
     leg = straight or Leg(joints[0], joints[-1])
     operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
-    pieces = _corridor_along(leg, plan, rig)
+    pieces = _corridor_along(leg, load, plan, rig)
     if straight:
         deflection = np.linalg.norm((load - hook_position(joints, 0.0))[:, :2], axis=1).max()
         confined = pieces or plan.options.site
@@ -63,17 +63,19 @@ def _straight_leg(joints: Array, cartesian: bool) -> Leg | None:
     for in_space in (False, True)[: 1 + cartesian]:
         points = hook_position(joints, 0.0) if in_space else joints
         offsets, chord = points - points[0], points[-1] - points[0]
-        along = np.outer(offsets @ chord / (chord @ chord or 1.0), chord)
-        if chord.any() and np.abs(offsets - along).max() < _EXACT:
+        progress = offsets @ chord / (chord @ chord or 1.0)
+        onwards = chord.any() and np.diff(progress).min() > -1e-6
+        if onwards and np.abs(offsets - np.outer(progress, chord)).max() < _EXACT:
             return Leg(joints[0], joints[-1], in_space)
     return None
 
 
-def _corridor_along(leg: Leg, plan: Plan, rig: Rig) -> list[Stretch]:
-    """Find the pieces of corridor that lead from the start of `leg` to its end."""
+def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[Stretch]:
+    """Find the pieces of corridor in which the load goes from one end of `leg` to the other."""
     stretches = stretches_from(plan.path, rig, plan.options, plan.trajectory.position[0])
     if not any(stretch.width for stretch in stretches):
         return []
+    ways = []
     for section in sections_of(plan.path, stretches):
         starts = np.array([each.leg.start for each in section])
         ends = np.array([each.leg.end for each in section])
@@ -84,8 +86,13 @@ def _corridor_along(leg: Leg, plan: Plan, rig: Rig) -> list[Stretch]:
             parts = (
                 narrowed(section[index], rig, plan.options) for index in np.flatnonzero(between)
             )
-            return [piece for part in parts for stretch in part for piece in stretch.pieces()]
-    return []
+            ways.append([piece for part in parts for stretch in part for piece in stretch.pieces()])
+
+    def misfit(way: list[Stretch]) -> float:
+        return float(np.min([piece.distance(load) for piece in way], axis=0).max())
+
+    # A path may take several ways between the same two places.
+    return min(ways, key=misfit, default=[])
 
 
 def _entry_samples(pieces: Sequence[Stretch], load: Array) -> list[int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -59,14 +60,10 @@ class StopPlanner:
             if running is None or (at == running.start_time and not swinging):
                 return self._stopped(at, plan.trajectory.between(0.0, at))
             for before, search in self._searches(running, at):
-                try:
-                    whole = Trajectory.joined([before, search()])
-                    if whole.duration >= running.end_time:
-                        break
-                    return self._stopped(at, whole)
-                except UnsafeError:
-                    continue
-            return self._stopped(at, plan.trajectory.between(0.0, running.end_time))
+                with suppress(UnsafeError):
+                    return self._stopped(at, Trajectory.joined([before, search()]))
+            note = "no quicker stop was found than to finish the running operation"
+            return self._stopped(at, plan.trajectory.between(0.0, running.end_time), note)
 
     @cached_property
     def _runs(self) -> Runs:
@@ -91,6 +88,8 @@ class StopPlanner:
             interruption = Interruption(way.operation, after, self._swing_after(before))
             for search in _suited(way, interruption, splice):
                 yield before, search
+            if delay and after.duration < interruption.patience / 2:
+                return
 
     def _swing_after(self, before: Trajectory) -> Callable[[Pendulum], ComplexArray]:
         """Give the state at the end of `before`, for any length within the rope tolerance."""
@@ -101,7 +100,7 @@ class StopPlanner:
         by_scale = CubicSpline(scales, states.T)
         return lambda pendulum: np.asarray(by_scale(pendulum.length_scale))
 
-    def _stopped(self, at: float, trajectory: Trajectory) -> Plan:
+    def _stopped(self, at: float, trajectory: Trajectory, *remarks: str) -> Plan:
         plan, rig, end = self._plan, self._rig, trajectory.duration
         operations = [
             each for each in plan.operations if each.start_time <= at and each.start_time < end
@@ -123,7 +122,7 @@ class StopPlanner:
             options=plan.options,
             trajectory=trajectory,
             operations=operations,
-            notes=[*plan.notes, *notes],
+            notes=[*plan.notes, *remarks, *notes],
             stopped_at=at,
             earlier=self._runs,
         )

@@ -88,9 +88,15 @@ def _thinned(alike: Sequence[Stretch]) -> list[Stretch]:
     else:
         points = joints * [max(joints[:, TROLLEY].max(), 0.01), 1.0, 1.0]
     kept = _straight_runs(points)
-    if width or len(kept) > DENSE + 1:
-        tolerance = width * _SHARE_OF_CORRIDOR if width else THINNING_TOLERANCE - NEGLIGIBLE
-        kept = _corners(points, kept, tolerance, joints if cartesian else None)
+    fixed = {kept[0], kept[-1]}
+    if not width and len(kept) <= DENSE + 1:
+        # Where one axis hands over to another, the waypoint is meant, however small the moves.
+        single = [axis_of(Leg(joints[a], joints[b])) != COMBINED for a, b in pairwise(kept)]
+        fixed |= {
+            index for index, both in zip(kept[1:-1], pairwise(single), strict=True) if all(both)
+        }
+    tolerance = width * _SHARE_OF_CORRIDOR if width else THINNING_TOLERANCE - NEGLIGIBLE
+    kept = _corners(points, kept, fixed, tolerance, joints if cartesian else None)
     thinned = []
     for first, last in pairwise(kept):
         turns = hook_travel(joints[first], joints[last])[SLEW] >= NEGLIGIBLE
@@ -123,19 +129,25 @@ def _straight_runs(points: Array) -> list[int]:
     return kept
 
 
-def _corners(points: Array, among: list[int], tolerance: float, joints: Array | None) -> list[int]:
-    """Keep the corners that Douglas and Peucker's method picks.
+def _corners(
+    points: Array, among: list[int], fixed: set[int], tolerance: float, joints: Array | None
+) -> list[int]:
+    """Keep the `fixed` corners, and those that Douglas and Peucker's method picks.
 
     With the `joints` of a Cartesian path, no chord passes nearer to the mast than the path does.
     """
-    indices, kept, open_spans = np.array(among), {among[0], among[-1]}, [(0, len(among) - 1)]
+    indices, kept = np.array(among), set(fixed)
+    open_spans = list(pairwise(np.searchsorted(indices, sorted(fixed)).tolist()))
     while open_spans:
         first, last = open_spans.pop()
         if last - first < 2:
             continue
         inside = indices[first : last + 1]
         deviations = _deviations(points[inside[0] : inside[-1] + 1])
-        fits = deviations.max() <= tolerance
+        # A way out and back is no detour from a leg, since there is no leg.
+        fits = deviations.max() <= min(
+            tolerance, np.linalg.norm(points[inside[-1]] - points[inside[0]])
+        )
         if fits and joints is not None:
             chord = Leg(joints[inside[0]], joints[inside[-1]], cartesian=True)
             turn = abs(chord.end[SLEW] - chord.start[SLEW])

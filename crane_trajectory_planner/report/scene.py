@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import Sector, Zone
 from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
+from crane_trajectory_planner.physics.drawn_route import Route
 from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
 from crane_trajectory_planner.physics.outlines import Prism, jib_length, zone_prism
-from crane_trajectory_planner.physics.route import Route
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
 from crane_trajectory_planner.report.run import Run

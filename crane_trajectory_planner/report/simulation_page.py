@@ -11,9 +11,9 @@ import numpy as np
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
 from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.physics.drawn_route import Route
 from crane_trajectory_planner.physics.kinematics import trolley_position
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.route import Route
 from crane_trajectory_planner.report import charts, tables
 from crane_trajectory_planner.report.histories import Histories
 from crane_trajectory_planner.report.page import render_page

@@ -34,7 +34,15 @@ def axis_checks(
 
     `leeway` has rows of how far each axis may lie below and above its range.
     """
-    envelope, limits = envelope_of(trajectory), rate_limits(trajectory, rig, stopped_at)
+    envelope, limits = envelope_of(trajectory), rate_limits(trajectory, rig, None)
+    allowed = rate_limits(trajectory, rig, stopped_at)
+    # By then a stop that started beyond a limit has turned its acceleration round and is back.
+    back = (
+        (stopped_at or 0.0)
+        + 1.0
+        + 2 * np.max((allowed[1] + limits[1]) / limits[2] + (allowed[0] - limits[0]) / limits[1])
+    )
+    excused = np.where(envelope.times < back, allowed[..., None], limits[..., None])
     highs, lows, peak = envelope.highs, envelope.lows, envelope.peak
     for axis, (name, unit) in enumerate(zip(AXES, AXIS_UNITS, strict=True)):
         if span := rig.crane.axes[axis].range:
@@ -43,9 +51,16 @@ def axis_checks(
             yield bounded(f"{name} minimum", (-least, when), span[0], unit, below, at_least=True)
             yield bounded(f"{name} maximum", most, span[1], unit, above, at_least=False)
         for order, (quantity, per_time, tolerance) in enumerate(_QUANTITIES, start=1):
-            if np.isfinite(limit := limits[order - 1, axis]):
-                worst = peak(np.maximum(highs[order, axis], -lows[order, axis]))
-                yield at_most(f"{name} {quantity}", worst, limit, unit + per_time, tolerance)
+            if np.isfinite(limits[order - 1, axis]):
+                values, bounds = (
+                    np.maximum(highs[order, axis], -lows[order, axis]),
+                    excused[order - 1, axis],
+                )
+                piece = np.argmax(values / bounds)
+                worst = (values[piece], envelope.times[piece])
+                yield at_most(
+                    f"{name} {quantity}", worst, bounds[piece], unit + per_time, tolerance
+                )
     yield _rest_check(trajectory, rig)
     if one_way:
         yield _reversal_check(trajectory, envelope, rig, one_way)

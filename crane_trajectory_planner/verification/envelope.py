@@ -33,7 +33,12 @@ def envelope_of(trajectory: Trajectory) -> Envelope:
     """Give the extremes of the controller's quintics, or what mere positions prove of them."""
     times = trajectory.pieces.x[:-1]
     if trajectory.estimated and len(trajectory.time) > 1:
-        return Envelope(times, *_proven_extremes(trajectory.time, trajectory.position.T))
+        highs, lows = _proven_extremes(trajectory.time, trajectory.position.T)
+        if trajectory.given_order:
+            of_speeds = _proven_extremes(trajectory.time, trajectory.velocity.T)
+            highs[1:] = np.maximum(highs[1:], of_speeds[0][:-1])
+            lows[1:] = np.minimum(lows[1:], of_speeds[1][:-1])
+        return Envelope(times, highs, lows)
     # Highest power first, in a variable that runs from 0 to 1 over each piece.
     steps = np.diff(trajectory.pieces.x)
     quintics = trajectory.pieces.c.transpose(0, 2, 1) * steps ** np.arange(5, -1, -1)[:, None, None]

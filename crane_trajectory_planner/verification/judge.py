@@ -44,7 +44,8 @@ def verified_plan(
 ) -> Plan:
     """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.
 
-    `earlier` are the runs of a plan that this one branches off from.
+    `earlier` are the runs of a plan that this one branches off from. Only then may a stop
+    start beyond a limit: the time of a stop that was read from a file proves nothing.
     """
     for number, operation in enumerate(operations, start=1):
         if not 0 <= operation.start_time <= operation.end_time <= trajectory.duration + 1e-8:
@@ -81,12 +82,13 @@ def _judge(
     one_way = [operation for operation in operations[swinging:] if operation.axis in AXES]
     lenient = swinging or stopped_at is not None or rig.pendulum.mass_ratio is not None
     # A crane that stands at the end of its range may measure itself just outside.
-    reach = rig.reach_from(trajectory.position[0], options.start_tolerance if path else 0.0)
+    start_tolerance = options.start_tolerance if path else 0.0
+    reach = rig.reach_from(trajectory.position[0], start_tolerance)
     leeway = np.abs(np.nan_to_num(reach) - np.nan_to_num(rig.reach))
     checks = [
-        *axis_checks(trajectory, rig, leeway, one_way, stopped_at),
+        *axis_checks(trajectory, rig, leeway, one_way, stopped_at if earlier else None),
         *swing_checks(run, crane.swing, rests, lenient=lenient),
-        *surroundings_checks(run, rig, options, leeway),
+        *surroundings_checks(run, rig, options, leeway, start_tolerance),
     ]
     if runs.uncertain:
         checks.append(uncertain_length_check(runs.uncertain, crane.swing))

@@ -24,6 +24,8 @@ from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.peaks import TOLERANCE, at_most
 
 ARRIVAL_TOLERANCE = 0.001
+# Another planner's samples may straddle the instant of rest.
+_RESTING = 0.02
 # The load is looked at this often for each corridor width that it moves, so it cuts no corner.
 _LOOKS_PER_WIDTH = 50
 _MOST_LOOKS = 400_000
@@ -73,6 +75,9 @@ def route_checks(
     if complete:
         peak = (end_miss, run.time[-1])
         yield at_most("distance from the last waypoint", peak, ARRIVAL_TOLERANCE, "m")
+        inner = [index for index, each in enumerate(path.waypoints[1:-1], start=1) if each.stop]
+        if inner:
+            yield _rest_check(run, rig, joints[inner], limit + THINNING_TOLERANCE)
 
     widths = [stretch.width for stretch in stretches if stretch.width]
     load = run.joints_in_space(rig.crane.jib_height)[-1]
@@ -101,6 +106,19 @@ def route_checks(
         name, (ratio, limit, step) = "distance from a waypoint", waypoint_miss
         ratio = max(ratio, 1 + 2 * TOLERANCE)
     yield at_most(name, (ratio * limit, time[step]), limit, "m")
+
+
+def _rest_check(run: Replay, rig: Rig, stops: Array, within: float) -> Check:
+    """Check that the axes rest near each of the `stops`; one that they never near counts as 1."""
+    hook, speeds = (
+        hook_position(run.position, 0.0),
+        (np.abs(run.velocity) / rig.max_speed).max(axis=1),
+    )
+    worst = (0.0, 0.0)
+    for place in hook_position(stops, 0.0):
+        there = np.where(np.linalg.norm(hook - place, axis=1) <= within, speeds, 1.0)
+        worst = max(worst, (there.min(), run.time[there.argmin()]))
+    return at_most("speed at a stop, as a share of top speed", worst, _RESTING, "")
 
 
 def _looks(time: Array, load: Array, width: float) -> Array:

@@ -16,7 +16,9 @@ from crane_trajectory_planner.verification.axes import RANGE_SLACK
 from crane_trajectory_planner.verification.peaks import TOLERANCE, at_most, bounded, smooth_peak
 
 
-def surroundings_checks(run: Replay, rig: Rig, options: Options, leeway: Array) -> Iterator[Check]:
+def surroundings_checks(
+    run: Replay, rig: Rig, options: Options, leeway: Array, start_tolerance: float
+) -> Iterator[Check]:
     """Check the swinging load. The wind's direction is unknown, so its lean counts everywhere."""
     crane = rig.crane
     chain = run.joints_in_space(crane.jib_height)
@@ -36,6 +38,11 @@ def surroundings_checks(run: Replay, rig: Rig, options: Options, leeway: Array) 
         leaning = leaning_radius(rig, chain[-1], run.position[:, HOIST], options.wind)
         radius, when = smooth_peak(run.time, leaning)
         radius = max(radius, run.position[:, TROLLEY].max() - RANGE_SLACK)
+        overhang = run.position[0, TROLLEY] + lean[0] - rig.max_load_radius
+        if (
+            0 < overhang <= start_tolerance
+        ):  # A load picked up at its limit may be measured past it.
+            radius -= overhang + RANGE_SLACK
         capacity = float(crane.load_chart.capacity(radius))
         name = f"load at a radius of {radius:.2f} m"
         yield at_most(name, (rig.rated_mass, when), capacity, "kg", tolerance=0.0)

@@ -126,3 +126,21 @@ def test_a_pit_is_reached_through_a_negative_ground_height():
     crane = replace(SCALE, jib_height=6.0, ground_height=-1.0)
     plan = quickest(LiftPath([(0, 3, 5), (0, 3, 6.4)]), crane)
     assert plan.verification.load_position[-1, 2] == pytest.approx(-0.4)
+
+
+def test_a_combined_leg_may_end_at_the_very_limit_of_the_chart():
+    path = path_in_degrees((0, 15, 20), (90, 60, 20))
+    assert quickest(path, CHARTED, load=Load(mass=2000)).duration < 50
+
+
+def test_a_full_load_that_is_measured_just_past_its_radius_may_be_brought_in():
+    path, options = (
+        LiftPath([(0, 40, 30), (0, 40, 20), (0, 20, 20)]),
+        Options(**QUICK, load=Load(mass=3500)),
+    )
+    assert plan_lift(path, CHARTED, options, start=(0, 40.005, 30)).verification.passed
+
+
+def test_an_empty_hook_leans_in_the_wind():
+    with pytest.raises(errors.WindError, match="out of its corridor"):
+        quickest(OUTWARDS, CHARTED, load=Load(mass=0, area=2), wind=15, corridor=0.5)

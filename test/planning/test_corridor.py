@@ -8,7 +8,7 @@ from lifts import check_named, distance_from_path, keeps_axis_limits, quickest, 
 from benchmarks.random_lifts import random_corridor_lift
 from crane_trajectory_planner import LiftPath, Load
 from crane_trajectory_planner.errors import InfeasibleError
-from crane_trajectory_planner.model.site import Cylinder, Site
+from crane_trajectory_planner.model.site import Box, Cylinder, Site
 from crane_trajectory_planner.profiles import spline
 
 CORNER = path_in_degrees((0, 3, 4), (0, 3, 3), (40, 3, 3))
@@ -109,3 +109,15 @@ def test_a_random_lift_moves_its_axes_together(seed):
     plan = quickest(path, crane, corridor=corridor)
     assert not plan.notes
     assert keeps_axis_limits(plan)
+
+
+def test_a_trial_lift_smaller_than_the_corridor_is_planned():
+    path = LiftPath([(0, 20, 30), ((0, 30, 30), True), (0, 30, 29.9), (0, 30, 30)])
+    assert np.array_equal(quickest(path, SITE, corridor=0.5).trajectory.position[-1], [0, 30, 30])
+
+
+def test_a_set_down_at_the_very_clearance_follows_its_last_leg_exactly():
+    site = Site((Box("roof", (40, 0, 10), (10, 10, 20)),), clearance=1, load_radius=1)
+    path = path_in_degrees((-20, 30, 30), (0, 30, 30), (0, 40, 30), (0, 40, 48))
+    plan = quickest(path, SITE, corridor=2, site=site)
+    assert [operation.axis for operation in plan.operations] == ["combined", "hoist"]

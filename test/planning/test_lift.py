@@ -171,3 +171,8 @@ def test_an_ordinary_random_lift_gets_a_verified_plan(seed):
     plan = plan_lift(path, crane, Options(**QUICK) if seed % 8 else Options(workers=1))
     assert keeps_axis_limits(plan)
     assert residual_degrees(plan) <= 0.01
+
+
+def test_a_straight_line_of_rounded_waypoints_is_one_operation():
+    rows = np.linspace((0, 10, 30), (50, 30, 30), 30).round(2)
+    assert len(quickest(path_in_degrees(*rows), SITE).operations) == 1

@@ -100,3 +100,20 @@ def test_a_stop_from_beyond_the_speed_limit_brakes_back_inside_and_says_so():
 def test_a_time_outside_the_lift_is_refused(at):
     with pytest.raises(InputError, match="time of the stop"):
         plan_stop(quickest(TROLLEY_RUN, SCALE), at)
+
+
+@pytest.mark.parametrize("at", [50, 68])
+def test_a_stop_in_a_wide_corridor_does_not_drive_on(at):
+    assert checked_stop(quickest(SITE_LIFT, SITE, corridor=2), at).duration - at < 20
+
+
+def test_a_stop_finds_its_corridor_where_the_path_takes_two_ways_between_the_same_places():
+    a, b, c, d = path_in_degrees((0, 3, 3), (0, 4, 3), (30, 4, 3), (30, 3, 3)).positions
+    plan = quickest(LiftPath([a, b, (c, True), (a, True), d, c]), SCALE, corridor=0.1)
+    at = plan.operations[2].start_time + 2
+    assert checked_stop(plan, at).duration - at < 4.5
+
+
+def test_a_stop_works_on_a_way_out_and_back_along_one_line():
+    plan = quickest(LiftPath([(0, 3, 5), (0, 3, 2), (0, 3, 4)]), SCALE, corridor=0.1)
+    assert checked_stop(plan, 7).duration - 7 < 3

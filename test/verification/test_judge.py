@@ -145,3 +145,27 @@ def test_bare_positions_at_the_limits_pass_and_hurried_ones_fail(lift, digits):
 def test_a_load_thrown_over_the_jib_fails_and_does_not_crash():
     wild = slowly_through(LiftPath([(0, 1, 0.5), (9, 7, 0.5)]), seconds=0.7)
     assert "residual swing" in failed(wild, path=REFERENCE_LIFT, rope_tolerance=0.1)
+
+
+def test_given_speeds_count_when_accelerations_are_missing(lift):
+    time, position, velocity = (
+        lift.trajectory.time,
+        lift.trajectory.position,
+        lift.trajectory.velocity,
+    )
+    assert not failed(Trajectory.fitted(time, position, velocity))
+    spike = np.where(np.arange(len(time))[:, None] == 40, 3, 1) * velocity
+    assert "hoist speed" in failed(Trajectory.fitted(time, position, spike))
+
+
+def test_a_waypoint_marked_stop_may_not_be_cruised_through():
+    trajectory = slowly_through(LiftPath([(0, 3, 5), (0, 3, 3)]))
+    path = LiftPath([(0, 3, 5), ((0, 3, 4), True), (0, 3, 3)])
+    assert failed(trajectory, path=path) == ["speed at a stop, as a share of top speed"]
+
+
+def test_calling_a_lift_a_stop_excuses_no_speed(lift):
+    slower = replace(SCALE, hoist=replace(SCALE.hoist, max_speed=0.2))
+    parts = {"path": lift.path, "options": lift.options, "operations": lift.operations}
+    with pytest.raises(UnsafeError, match="hoist speed"):
+        verified_plan(crane=slower, trajectory=lift.trajectory, stopped_at=3.0, **parts)

@@ -57,7 +57,11 @@ def leaning_limits(operation: Operation, leg: Leg) -> tuple[float, float, float]
     for allowed, distance in ((radial, travel[TROLLEY]), (tangential, radius * travel[SLEW])):
         acceleration = min(acceleration, allowed / distance) if distance else acceleration
     if travel[SLEW] * radius and not leg.cartesian:
-        room = rig.crane.gravity * max(operation.max_load_radius - radius, 1e-4) / length
+        room = (
+            rig.crane.gravity
+            * max(operation.max_load_radius - radius + travel[TROLLEY], 1e-4)
+            / length
+        )
         speed = min(speed, math.sqrt(min(radial, room) / radius) / travel[SLEW])
     return speed, acceleration, jerk
 

@@ -106,7 +106,7 @@ class Problem:
             rows += self._load_limit(candidate, grid, drive, response)
         name, limit = "residual swing within the rope tolerance", operation.max_uncertain_residual
         for other in self._uncertain_pendulums(grid, drive):
-            response = respond(grid, other, drive, self._first_places(other))
+            response = respond(grid, other, drive, self._first_places(other), whole=False)
             rows.append(residual_rows(name, limit, other, drive, response, snug=True))
         return rows
 

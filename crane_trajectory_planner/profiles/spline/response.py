@@ -7,7 +7,9 @@ nonlinear motion, and the last factorisation gives every derivative at once.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
@@ -72,8 +74,13 @@ class Response:
     sag: Array
 
 
-def respond(grid: Grid, pendulum: Pendulum, drive: Excitation, start: ComplexArray) -> Response:
-    """Follow the pendulum from `start`: rows of each mass's horizontal place and speed."""
+def respond(
+    grid: Grid, pendulum: Pendulum, drive: Excitation, start: ComplexArray, *, whole: bool = True
+) -> Response:
+    """Follow the pendulum from `start`: rows of each mass's horizontal place and speed.
+
+    Unless `whole`, only the last two times are given, which is far less work.
+    """
     duration, trolley = drive.duration, drive.trolley
     lengths = np.array(np.broadcast_arrays(*pendulum.lengths(drive.rope[0])))
     felt = pendulum.gravity - pendulum.length_scale * drive.rope_acceleration[0]
@@ -96,17 +103,25 @@ def respond(grid: Grid, pendulum: Pendulum, drive: Excitation, start: ComplexArr
             break
 
     accelerations = forcing[0] - system.restoring(places)[0]
-    forcing = np.zeros((len(trolley), *lengths.shape), complex)
-    forcing[:, 0] = system.rope_stiffness * trolley
-    forcing[-1] += 2 * accelerations
+    # How each signal's derivatives force each mass.
+    on_top = np.eye(len(lengths), 1) * system.rope_stiffness
+    terms = [(trolley[1:], on_top)]
     if len(drive.rope) > 1:
-        lightening = pendulum.length_scale * drive.rope_acceleration[1:] / felt
-        lengthening = pendulum.length_scale * drive.rope[1:] / lengths[0]
-        forcing[1:] -= lightening[:, None] * accelerations
-        forcing[1:, 0] += lengthening * (system.rope_stiffness * offsets[0])
-    first = np.zeros((2, len(trolley), len(lengths)), complex)
-    first[0, 0], first[1, [0, -1]] = start[0], duration * start[1]
-    places = system.solve(forcing, *first)
+        lengthening = on_top * offsets[0] * (pendulum.length_scale / lengths[0])
+        lightening = accelerations * (-pendulum.length_scale / felt)
+        terms += [(drive.rope[1:], lengthening), (drive.rope_acceleration[1:], lightening)]
+    times = slice(None) if whole else slice(-2, None)
+    forced = sum(signal[:, None, times] * gain[:, times] for signal, gain in terms)
+    forcing = np.concatenate([forcing[..., times], forced])
+    forcing[-1] += 2 * accelerations[:, times]
+    first = np.zeros((2, len(trolley) - 1, len(lengths)), complex)
+    first[1, -1] = duration * start[1]
+    if whole:
+        changes = system.solve(forcing[1:], *first)
+    else:
+        changes = system.last_places(terms)
+        changes[-1:] += system.solve(2 * accelerations[None], *first[:, -1:])[..., times]
+    places, trolley = np.concatenate([places[..., times], changes]), trolley[:, times]
 
     last = grid.steps[-1]
     ending = forcing[..., -2:] - system.restoring(places[..., -2:])
@@ -152,6 +167,26 @@ class _System:
                     band[: count - lag, column, below + above + lag * masses + row - column] = entry
         columns = band.reshape(count * masses, -1).T
         self._factors, self._pivots, _ = dgbtrf(columns, below, above, overwrite_ab=True)
+
+    def last_places(self, terms: Sequence[tuple[Any, Any]]) -> ComplexArray:
+        """Give `solve`'s last two places from rest, for forcing that sums (signals, gain) products.
+
+        The transposed system says what each instant's forcing adds to them, whatever the signal.
+        """
+        weights, masses = self._grid.weights, len(self._stiffness)
+        count = len(self._grid.steps)
+        ends = np.eye(count * masses, 2 * masses, (2 - count) * masses)
+        solved, _ = dgbtrs(self._factors, *self._bands, ends, self._pivots, trans=1)
+        by_row = solved.T.reshape(2, masses, count, masses).transpose(1, 0, 3, 2)
+        influence = np.zeros((masses, 2, masses, count + 1))
+        influence[..., :-1] += weights[1] * by_row
+        influence[..., 1:] += weights[2] * by_row
+        influence[..., :-2] += (weights[0] * by_row)[..., 1:]
+        parts = (
+            signals @ (influence * gain).sum(axis=2).reshape(2 * masses, -1).T
+            for signals, gain in terms
+        )
+        return np.asarray(sum(parts)).reshape(-1, masses, 2)
 
     def restoring(self, places: ComplexArray) -> ComplexArray:
         """Multiply places, as (row, mass, time) for the last times, by the stiffness."""

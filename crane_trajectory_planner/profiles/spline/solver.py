@@ -79,13 +79,14 @@ class Solver:
             if moved and (moved.slack < _NO_SLACK or moved.duration > duration + trust.reach / 2):
                 trust.update(duration, moved.duration - duration)
                 candidate = moved
-                continue
+                if moved.slack < _NO_SLACK or duration < longest:
+                    continue
             # A little more time would not help, as at some phases of the swing, but a lot does.
             if duration + pace.time_step > longest:
                 break
             trust = _Trust(pace, floor=duration + pace.time_step)
             candidate = self._stretched(moved or candidate, duration + 2 * pace.time_step)
-        if best is None:
+        if best is None or best.duration > pace.longest:
             raise _failure(rows)
         return self._stretched(best, on_tick(best.duration + TICK / 2))
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.trajectory import TICK, Trajectory
 from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
 from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.kinematics import hook_position
+from crane_trajectory_planner.physics.kinematics import Leg, hook_position
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.profiles.operation import Operation
+from crane_trajectory_planner.profiles.spline.along_leg import leaning_limits, rigid_timing
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis, crowded_breaks
 from crane_trajectory_planner.profiles.spline.in_corridor import corridor_box, corridor_limit
 from crane_trajectory_planner.profiles.spline.problem import LoadLimit, Problem, Start
@@ -36,6 +37,19 @@ class Interruption:
     def state(self) -> Array:
         """Rows of the joints and of their first three derivatives."""
         return np.array([self.rest_of_it(0.0, order) for order in range(4)])
+
+    @property
+    def patience(self) -> float:
+        """A stop that would take longer than this is a search gone astray."""
+        rig, rope = self.operation.rig, self.rest_of_it.position[0, HOIST]
+        braking = rig.max_speed / rig.max_acceleration + 2 * rig.max_acceleration / rig.max_jerk
+        _, ramp = (
+            rigid_timing(self.operation, self.operation.leg)
+            if self.operation.leg.moves
+            else (0, 0.0)
+        )
+        swings = 2.5 if self.operation.rope_tolerance else 1.5
+        return float(max(braking.max(), ramp) + swings * rig.pendulum.period(rope))
 
 
 def stop_along_leg(interruption: Interruption) -> Trajectory:
@@ -87,6 +101,14 @@ def _free(interruption: Interruption, box: Array) -> tuple[Track, Array]:
 def _likely_duration(interruption: Interruption, track: Track, start: Array) -> float:
     operation = interruption.operation
     _, acceleration, jerk = track.limits(operation.rig)
+    # The load leans as the trolley brakes, which may bound the braking more than the drives do.
+    leaning = np.array(
+        [
+            leaning_limits(operation, Leg(track.origin, track.origin + each))[1]
+            for each in track.directions
+        ]
+    )
+    acceleration = np.minimum(acceleration, leaning)
     braking = np.max(np.abs(start[1]) / acceleration + (acceleration + np.abs(start[2])) / jerk)
     swings = (1.0 if operation.rope_tolerance else 0.55) * track.moves_trolley
     duration = 1.1 * braking + swings * operation.rig.pendulum.period(interruption.state[0, HOIST])
@@ -110,8 +132,7 @@ def _stop(
     speeds = np.outer(start[1] * duration, 1 - basis.places)
     speeds[:, -END_POINTS:] = 0.0
     period = float(operation.rig.pendulum.period(interruption.state[0, HOIST]))
-    pace = Pace(
-        duration, 0.15 * max(period, duration), steps=30, longest=interruption.rest_of_it.duration
-    )
+    longest = min(interruption.rest_of_it.duration - TICK, interruption.patience)
+    pace = Pace(duration, 0.15 * max(period, duration), steps=30, longest=longest)
     guess = Candidate(speeds, duration, np.zeros(0) if handovers is None else handovers)
     return problem.trajectory(Solver(problem, pace).quickest(guess))

@@ -14,11 +14,11 @@ from visualization_msgs.msg import Marker
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.physics.drawn_route import Route
 from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
 from crane_trajectory_planner.physics.outlines import zone_prism
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.route import Route
 from crane_trajectory_planner.ros.display.urdf import drawing_unit
 
 _COLORS = {
