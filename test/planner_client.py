@@ -83,7 +83,7 @@ class Crane:
         planner=None,
         simulator=None,
         both=None,
-        clock_speed=10,
+        clock_speed=20,
         files=(),
     ):
         self.ros, self.prefix = ros, f"/{namespace}" if namespace else ""

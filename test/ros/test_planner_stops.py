@@ -144,7 +144,7 @@ def test_a_signal_sends_the_stop_first(crane, number):
 def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(horizon):
     # A killed node lingers in the graph, so this one shares no network with other tests.
     with RosNetwork() as ros:
-        crane = Crane(ros, planner={"command_horizon": horizon}, clock_speed=20)
+        crane = Crane(ros, planner={"command_horizon": horizon})
         crane.cruising()
         crane.planner.signal(signal.SIGKILL)
         ros.wait_until(lambda: crane.planner.returncode)

@@ -17,7 +17,7 @@ ACROSS = (1.2, *FAR[1:])
 def running(request):
     with RosNetwork() as ros:
         planner = {"controller_interface": request.cls.interface, "command_lead": 0.3}
-        yield Crane(ros, planner=planner, clock_speed=20)
+        yield Crane(ros, planner=planner)
 
 
 @pytest.fixture
