@@ -125,8 +125,11 @@ class LiftMachine:
 
     def _latch_on_fault(self, motion: Motion) -> None:
         if motion.latches and motion.reason:
-            self.latch = motion.reason
-            self._drop_successor(Outcome(Code.LATCHED, f"call reset first, after {self.latch}"))
+            self._latch_on(motion.reason)
+
+    def _latch_on(self, fault: Outcome) -> None:
+        self.latch = fault
+        self._drop_successor(Outcome(Code.LATCHED, f"call reset first, after {fault}"))
 
     def _interrupt(self, reason: Outcome) -> None:
         if self.motion is None:
@@ -142,7 +145,7 @@ class LiftMachine:
         if motion is None:
             self._finish(outcome)
         elif motion.reason and motion.reason.code == Code.INTERNAL:
-            self.latch = motion.reason  # It has failed before, so stopping is what fails.
+            self._latch_on(motion.reason)  # It has failed before, so stopping is what fails.
             self._finish(motion.reason)
         else:
             motion.reason = None

@@ -126,3 +126,13 @@ def test_an_unexpected_error_ramps_the_crane_down():
     assert bench.crane.position[TROLLEY] < 2.2
     assert bench.moved_smoothly()
     assert bench.machine.latch
+
+
+def test_a_path_that_waits_does_not_start_after_a_stop_that_failed():
+    bench = Bench()
+    old = bench.cruising()
+    bench.controllers.send = lambda *_, **__: 1 / 0
+    new = bench.submit(START, (0.5, 3.5, 2.0), replace_running_lift=True)
+    assert old.outcome.code == Code.INTERNAL
+    assert bench.machine.lift is None
+    assert new.outcome.code == Code.LATCHED
