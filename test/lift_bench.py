@@ -85,9 +85,12 @@ class Controllers:
 
 
 class Bench:
-    """`encoders` turns the simulated joint sample into what the machine is told, if anything."""
+    """`encoders` turns the simulated joint sample into what the machine is told, if anything.
 
-    def __init__(self, position=START, crane=SCALE, load=None, **simulation):
+    The clock runs at `pace` times real time.
+    """
+
+    def __init__(self, position=START, crane=SCALE, load=None, pace=1, **simulation):
         self.crane = SimulatedCrane(Rig(crane, load or Load()), position, time=100.0, **simulation)
         self.clock = Clock(100.0, 0.0)
         self.sensors, self.controllers = Sensors(crane, self.clock), Controllers(self.crane)
@@ -97,7 +100,7 @@ class Bench:
             Equipment(crane, self.clock, self.sensors, self.controllers, *workers)
         )
         self.encoders = lambda at, speed: dict(enumerate(zip(at, speed, strict=True)))
-        self.history = []
+        self.history, self._pace = [], pace
 
     def submit(self, *points, options=QUICK, approved=None, resume=False, **settings):
         request = Request(LiftPath(points), options, Settings(**settings), approved, resume)
@@ -118,7 +121,7 @@ class Bench:
             self.sensors.observe_swing(time, tuple(swing))
         self.lift_worker.run()
         self.stop_worker.run()
-        self.machine.tick(crane.time, self.clock.steady + TICK)
+        self.machine.tick(crane.time, self.clock.steady + TICK / self._pace)
 
     def run_for(self, seconds):
         for _ in range(round(seconds / TICK)):

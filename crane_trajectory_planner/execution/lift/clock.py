@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
+from statistics import median
 
 _STEP_BACK = 0.05
+_PACES_RECALLED = 15
 
 
 class Clock:
@@ -13,6 +15,12 @@ class Clock:
     def __init__(self, now: float, steady: float) -> None:
         self.now, self.steady = now, steady
         self._changed_at = deque([steady], maxlen=2)
+        self._paces = deque([1.0] * _PACES_RECALLED, maxlen=_PACES_RECALLED)
+
+    @property
+    def pace(self) -> float:
+        """How many of its seconds a real one has lately been worth, and at least 1."""
+        return max(median(self._paces), 1.0)
 
     def advance(self, now: float, steady: float, tolerance: float) -> float:
         """Take a new reading, and give the clock's step if that was a jump, or else 0."""
@@ -20,6 +28,8 @@ class Clock:
         if step == 0:
             return 0.0
         # The last reading may itself have been old, so real time counts from the one before.
-        allowed = tolerance + steady - self._changed_at[0]
+        allowed = tolerance + self.pace * (steady - self._changed_at[0])
+        if steady > self._changed_at[-1]:
+            self._paces.append(step / (steady - self._changed_at[-1]))
         self._changed_at.append(steady)
         return 0.0 if -_STEP_BACK <= step <= allowed else step

@@ -36,7 +36,7 @@ Result = TypeVar("Result")
 Waiting = Generator[None, None, Result]
 
 _REST_WAIT = 1.0
-# Writing the messages comes between taking the stamp and sending them.
+# Real seconds. Writing the messages comes between taking the stamp and sending them.
 _SECONDS_PER_SAMPLE = 1e-4
 _FIRST_PLANNING_ALLOWANCE = 1.0
 _START_ATTEMPTS = 4
@@ -105,7 +105,8 @@ class Preparation:
                 raise watch.refusal(f"no plan absorbs it: {error}") if swing else error from None
             stops = yield from self._stocked(plan)
             yield from self._controllers_reached()
-            notice = settings.start_delay + _SECONDS_PER_SAMPLE * len(plan.trajectory.time)
+            writing = clock.pace * _SECONDS_PER_SAMPLE * len(plan.trajectory.time)
+            notice = settings.start_delay + writing
             while fixed_start is not None and fixed_start > clock.now + 2 * notice:
                 yield
             yield from self._still_standing(plan, position)

@@ -20,6 +20,8 @@ from crane_trajectory_planner.physics.rig import Rig
 
 # After this process was held up, the readings that queued meanwhile get a few ticks to come in.
 _STALE_TICKS = 4
+# Real seconds. Under a fast clock, those ticks alone would pass before any reading could arrive.
+_STALE_GRACE = 0.1
 _LAG_SAMPLES = np.linspace(0.0, 1.0, 4)
 
 
@@ -56,7 +58,7 @@ class Supervision:
     ) -> None:
         self._equipment, self._sensors, self._settings = equipment, equipment.sensors, settings
         self._rig, self._wind, self._blind = Rig(equipment.crane, options.load), options.wind, blind
-        self._stale_ticks = 0
+        self._stale_ticks, self._fresh_at = 0, equipment.clock.steady
 
     def faults(self, command: Command) -> list[Outcome]:
         """List all that is wrong now, causes before their effects."""
@@ -120,5 +122,8 @@ class Supervision:
     def _staleness(self) -> Iterator[Outcome]:
         stale = self._sensors.stale_joints(self._settings.sensor_timeout)
         self._stale_ticks = self._stale_ticks + 1 if stale and not self._blind else 0
-        if self._stale_ticks > _STALE_TICKS:
+        steady = self._equipment.clock.steady
+        if not self._stale_ticks:
+            self._fresh_at = steady
+        elif self._stale_ticks > _STALE_TICKS and steady - self._fresh_at >= _STALE_GRACE:
             yield Outcome(Code.NO_JOINT_STATES, f"the joint states of {', '.join(stale)} are stale")
