@@ -19,6 +19,9 @@ from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.admission import admitted_stretches
 from crane_trajectory_planner.verification import verified_plan
 
+# Speed, acceleration and jerk of a quintic that covers 1 in the time 1, from rest to rest.
+_QUINTIC_PEAKS = np.array([[15 / 8], [10 / 3**0.5], [60.0]])
+
 
 def reverified(
     approved: Approved, path: LiftPath, crane: Crane, options: Options, position: Array | None
@@ -29,7 +32,7 @@ def reverified(
     trajectory = approved.trajectory
     if position is not None:
         first = trajectory.position[0]
-        require_standing_at(first, position, crane, options.start_tolerance)
+        require_standing_at(first, position, crane, options.start_tolerance, "start_tolerance")
         turns = in_turn_of(first, position, crane) - first
         trajectory = replace(trajectory, position=trajectory.position + turns)
     operations = approved.operations
@@ -45,11 +48,20 @@ def reverified(
     )
 
 
-def require_standing_at(start: Array, position: Array, crane: Crane, tolerance: float) -> None:
+def require_standing_at(
+    start: Array, position: Array, crane: Crane, tolerance: float, tolerance_name: str
+) -> None:
     """Raise StartError unless the hook is within `tolerance` of a trajectory's start."""
     start = in_turn_of(start, position, crane)
     if np.linalg.norm(hook_travel(position, start)) > tolerance:
         raise StartError(
             f"the crane stands at ({described_joints(position)}), and the trajectory starts at "
-            f"({described_joints(start)}); start_tolerance is {tolerance:g} m"
+            f"({described_joints(start)}); {tolerance_name} is {tolerance:g} m"
         )
+
+
+def approach_time(start: Array, position: Array, rig: Rig) -> float:
+    """Give the time in which a controller's quintic reaches `start` within the axes' limits."""
+    gap = np.abs(in_turn_of(start, position, rig.crane) - position)
+    shares = _QUINTIC_PEAKS * gap / [rig.max_speed, rig.max_acceleration, rig.max_jerk]
+    return float((shares ** [[1], [1 / 2], [1 / 3]]).max())

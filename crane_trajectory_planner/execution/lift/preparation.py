@@ -17,7 +17,11 @@ from crane_trajectory_planner.errors import (
     VerificationError,
     WindError,
 )
-from crane_trajectory_planner.execution.lift.approval import require_standing_at, reverified
+from crane_trajectory_planner.execution.lift.approval import (
+    approach_time,
+    require_standing_at,
+    reverified,
+)
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.load_watch import LoadWatch
 from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
@@ -109,8 +113,9 @@ class Preparation:
             notice = settings.start_delay + writing
             while fixed_start is not None and fixed_start > clock.now + 2 * notice:
                 yield
-            yield from self._still_standing(plan, position)
-            start = clock.now + notice if fixed_start is None else fixed_start
+            approach = yield from self._still_standing(plan)
+            earliest = clock.now + max(notice, writing + settings.command_lead + approach)
+            start = earliest if fixed_start is None else fixed_start
             if start >= clock.now + notice and watch.still_fits(swing, start):
                 return Departure(plan, start, stops, covered, blind=position is None)
             allowance = 1.5 * (clock.now - began + notice)
@@ -158,14 +163,18 @@ class Preparation:
             yield
         return sensors.position
 
-    def _still_standing(self, plan: Plan, position: Array | None) -> Waiting[None]:
-        """Check again what may have changed while the lift was planned."""
-        if position is not None and (position := (yield from self._standing())) is not None:
-            tolerance = max(plan.options.start_tolerance, self._settings.goal_tolerance)
-            require_standing_at(plan.trajectory.position[0], position, self._crane, tolerance)
+    def _still_standing(self, plan: Plan) -> Waiting[float]:
+        """Check again what may have changed, and give the time to reach the first sample."""
+        position = yield from self._standing()
         wind, most = self._sensors.wind, self._crane.max_wind_speed
         if most is not None and wind > most:
             raise WindError("the wind speed", wind, most, "m/s")
+        if position is None:
+            return 0.0
+        # No plan covers this gap, so a wide start_tolerance must not widen it.
+        first, tolerance = plan.trajectory.position[0], self._settings.goal_tolerance
+        require_standing_at(first, position, self._crane, tolerance, "goal_tolerance")
+        return approach_time(first, position, Rig(self._crane, plan.options.load))
 
     def _path_from(self, position: Array | None) -> tuple[LiftPath, float]:
         request = self._request

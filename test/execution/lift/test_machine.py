@@ -73,6 +73,30 @@ def test_a_crane_that_is_moved_during_planning_is_refused():
     assert not bench.controllers.sent
 
 
+def test_a_wide_start_tolerance_allows_no_step_to_the_first_sample():
+    bench, wide = Bench((0.5, 1.04, 2.0)), replace(QUICK, start_tolerance=0.1)
+    lift = bench.submit(START, NEAR, options=wide, approved=approved(START, NEAR))
+    assert "goal_tolerance" in bench.finish(lift, Code.NOT_AT_START)
+    assert not bench.controllers.sent
+
+
+def test_joint_states_that_are_not_required_still_count_once_they_come():
+    bench = Bench((0.5, 3.0, 2.0))
+    bench.lift_worker.takes = 2.0
+    encoders, bench.encoders = bench.encoders, lambda *_: {}
+    lift = bench.submit(START, NEAR, require_joint_states=False)
+    bench.run_for(1)
+    bench.encoders = encoders
+    bench.finish(lift, Code.NOT_AT_START)
+    assert not bench.controllers.sent
+
+
+def test_the_way_to_an_approved_plan_s_first_sample_keeps_the_limits():
+    bench = Bench((0.5, 1.009, 2.0))
+    bench.finish(bench.submit(START, NEAR, approved=approved(START, NEAR)), Code.OK)
+    assert bench.moved_smoothly()
+
+
 def test_a_moving_crane_is_refused():
     bench = Bench()
     bench.encoders = lambda at, _: {0: (at[0], 0.0), 1: (at[1], 0.0), 2: (at[2], 0.05)}
