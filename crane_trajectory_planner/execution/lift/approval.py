@@ -6,19 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from crane_trajectory_planner.errors import StartError
+from crane_trajectory_planner.errors import StartError, VerificationError
 from crane_trajectory_planner.execution.lift.request import Approved
 from crane_trajectory_planner.execution.lift.supervision import in_turn_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
-from crane_trajectory_planner.model.values import COMBINED, Array, described_joints
+from crane_trajectory_planner.model.values import (
+    AXES,
+    AXIS_UNITS,
+    COMBINED,
+    Array,
+    described_joints,
+)
 from crane_trajectory_planner.physics.kinematics import hook_travel
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.admission import admitted_stretches
 from crane_trajectory_planner.verification import verified_plan
 
+# A controller refuses a faster end, and over topics the other axes would then move alone.
+_FASTEST_END = float(np.finfo(np.float32).eps)
 # Speed, acceleration and jerk of a quintic that covers 1 in the time 1, from rest to rest.
 _QUINTIC_PEAKS = np.array([[15 / 8], [10 / 3**0.5], [60.0]])
 
@@ -30,6 +38,9 @@ def reverified(
     rig = Rig(crane, options.load)
     admitted_stretches(path, rig, options, position)
     trajectory = approved.trajectory
+    for axis, unit, speed in zip(AXES, AXIS_UNITS, np.abs(trajectory.velocity[-1]), strict=True):
+        if speed > _FASTEST_END:
+            raise VerificationError(f"the {axis}'s last speed", speed, _FASTEST_END, f"{unit}/s")
     if position is not None:
         first = trajectory.position[0]
         require_standing_at(first, position, crane, options.start_tolerance, "start_tolerance")

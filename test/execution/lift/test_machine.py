@@ -192,6 +192,16 @@ def test_an_approved_plan_that_starts_in_motion_is_refused():
     bench.finish(lift, Code.VERIFICATION_FAILED)
 
 
+def test_an_approved_plan_whose_last_speed_a_controller_would_refuse_is_not_sent():
+    bench, motion = Bench(), approved(START, NEAR)
+    velocity = motion.trajectory.velocity.copy()
+    velocity[-1, 1] = 1e-6
+    creeping = replace(motion, trajectory=replace(motion.trajectory, velocity=velocity))
+    lift = bench.submit(START, NEAR, approved=creeping)
+    assert "trolley" in bench.finish(lift, Code.VERIFICATION_FAILED)
+    assert not bench.controllers.sent
+
+
 @pytest.mark.parametrize("planning_time", [0.0, 3.0], ids=["in time", "missed"])
 def test_a_swinging_load_is_planned_for_at_its_phase(planning_time):
     bench = Bench(swing=np.radians([1, 1]))
