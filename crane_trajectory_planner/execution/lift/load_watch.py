@@ -23,11 +23,18 @@ class LoadWatch:
     """Watches the load of a crane that rests at `position`, or at an unknown one, from `now` on."""
 
     def __init__(
-        self, sensors: Sensors, settings: Settings, rig: Rig, position: Array | None, now: float
+        self,
+        sensors: Sensors,
+        settings: Settings,
+        rig: Rig,
+        position: Array | None,
+        now: float,
+        wind: float,
     ) -> None:
         self._sensors, self._settings, self._blind = sensors, settings, position is None
         rope = rig.reach[1, HOIST] if position is None else position[HOIST]
-        self._period = float(rig.pendulum.period(max(rope, 0.1)))
+        self._rig, self._rope, self._wind = rig, max(rope, 0.1), wind
+        self._period = float(rig.pendulum.period(self._rope))
         sensors.watch_anew(rig, _PERIODS_RECALLED * self._period)
         self._patience = now + _MOST_PERIODS * self._period
 
@@ -48,7 +55,9 @@ class LoadWatch:
         tolerance = self._settings.start_swing_tolerance
         if not self.measured or self._peak() <= tolerance:
             return False
-        return not self.predictable or self._sensors.estimator.amplitude() > tolerance
+        if self.predictable:
+            return self._sensors.estimator.amplitude() > tolerance
+        return not self._only_leans()
 
     def is_known(self, now: float, start: float | None) -> bool:
         """Say whether enough was seen: of a swing, enough to tell its phase at any `start`."""
@@ -81,6 +90,13 @@ class LoadWatch:
         most = format_quantity(self._settings.start_swing_tolerance, "rad")
         message = f"the load swings by {seen}, start_swing_tolerance is {most}, and {why}"
         return RefusalError(Code.NOT_AT_REST, message)
+
+    def _only_leans(self) -> bool:
+        """Say whether the readings stand still, at an angle that the wind accounts for."""
+        tolerance, rig = self._settings.start_swing_tolerance, self._rig
+        lean = rig.wind_offset(self._wind, self._rope) / (self._rope + rig.pendulum.sling_length)
+        steady = np.ptp(self._lately(), axis=0).max() <= tolerance
+        return bool(steady and self._peak() <= lean + tolerance)
 
     def _peak(self) -> float:
         return max((math.hypot(*angles) for angles in self._lately()), default=0.0)

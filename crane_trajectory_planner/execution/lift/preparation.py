@@ -99,7 +99,8 @@ class Preparation:
         path, covered = self._path_from(position)
         allowance = _FIRST_PLANNING_ALLOWANCE + settings.start_delay
         for _ in range(_START_ATTEMPTS):
-            watch = LoadWatch(self._sensors, settings, rig, position, clock.now)
+            wind = with_wind(self._request.options, self._sensors.wind).wind
+            watch = LoadWatch(self._sensors, settings, rig, position, clock.now, wind)
             fixed_start = yield from self._start_for_swing(watch, position, allowance)
             began = clock.now
             swing = None if fixed_start is None else self._sensors.estimator.predict(fixed_start)

@@ -11,9 +11,11 @@ from lift_bench import FAR, NEAR, QUICK, START, Bench
 from crane_trajectory_planner.execution.lift.outcome import Code
 from crane_trajectory_planner.execution.lift.request import Approved, Phase
 from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
+from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import Cylinder, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning import plan_lift
 
 
@@ -262,6 +264,15 @@ def test_a_swing_beyond_the_limit_or_a_stuck_reading_is_refused(degrees, failure
     bench.crane.sensor.failure = failure
     bench.finish(bench.submit(START, FAR), Code.NOT_AT_REST)
     assert not bench.controllers.sent
+
+
+@pytest.mark.parametrize(("share", "code"), [(1, Code.OK), (2, Code.NOT_AT_REST)])
+def test_a_constant_angle_is_no_swing_if_the_wind_explains_it(share, code):
+    load = Load(mass=2000, area=4)
+    bench, lean = Bench(), float(Rig(SCALE, load).wind_offset(10, START[2])) / START[2]
+    bench.crane.sensor.read = lambda: [(bench.crane.time, share * lean, 0.0, 0.0, 0.0)]
+    bench.sensors.observe_wind(10.0)
+    bench.finish(bench.submit(START, NEAR, options=replace(QUICK, load=load)), code)
 
 
 def test_sensor_noise_is_not_taken_for_swing():
