@@ -20,7 +20,7 @@ from simulated import START, quintic_move, scale_crane, smooth_move
 from trajectory_msgs.msg import JointTrajectory
 
 from crane_trajectory_planner.msg import SwingAngles
-from crane_trajectory_planner.ros.messages import seconds_of, trajectory_message
+from crane_trajectory_planner.ros.messages import seconds_of, time_message, trajectory_message
 from crane_trajectory_planner.ros.simulation.lockstep import ClockEcho
 from crane_trajectory_planner.ros.simulation.settings import FAULTS, MODEL, SETTINGS
 
@@ -237,3 +237,17 @@ def test_the_clock_waits_for_a_busy_planner():
         held = seconds_of(clock[-1].clock)
         busy[0] = False
         assert ros.wait_until(lambda: seconds_of(clock[-1].clock) > held + 2)
+
+
+def test_it_follows_another_s_clock_and_keeps_publishing_while_that_stands():
+    with RosNetwork() as ros:
+        ros.start("crane_simulator", {"crane": CRANE, "use_sim_time": True})
+        clock = ros.node.create_publisher(Clock, "/clock", 1)
+        joints = ros.record(JointState, "joint_states")
+
+        def published_twice_at(now):
+            clock.publish(Clock(clock=time_message(now)))
+            return [seconds_of(each.header.stamp) for each in joints[-2:]] == [now, now]
+
+        assert ros.wait_until(lambda: published_twice_at(50.0))
+        assert ros.wait_until(lambda: published_twice_at(50.5))

@@ -35,7 +35,9 @@ class Pacing:
         self._timer = node.create_timer(
             _PERIOD, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
-        self._overdue, self._published_at = False, 0.0
+        self._overdue, self._published_at, self._published_for = False, 0.0, 0.0
+        # Another's /clock may run at any speed.
+        self._follows_sim_time = not speed and node.get_parameter("use_sim_time").value
         self.set_speed(speed)
 
     def start_time(self) -> float:
@@ -45,6 +47,8 @@ class Pacing:
     def set_speed(self, speed: float) -> None:
         """Tick faster for a faster clock, and once that is too costly, take longer steps."""
         period = max(_PERIOD / max(speed, 1.0), _SHORTEST_PERIOD)
+        if self._follows_sim_time:
+            period = _SHORTEST_PERIOD
         self._timer.timer_period_ns = round(period * 1e9)
         self._step = speed * period
 
@@ -72,6 +76,11 @@ class Pacing:
                 return
             self._published_at = time.monotonic()
             self._source.publish(crane.time)
+        elif self._follows_sim_time:
+            now, wall = self._crane().time, time.monotonic()
+            if max(abs(now - self._published_for), wall - self._published_at) < 0.95 * _PERIOD:
+                return
+            self._published_for, self._published_at = now, wall
         self._publish()
 
     def _step_if_overdue(self) -> None:
