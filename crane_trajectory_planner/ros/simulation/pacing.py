@@ -14,6 +14,7 @@ from crane_trajectory_planner.ros.simulation.lockstep import ClockSource
 
 # Wall seconds between ticks: in real time, and at the least however fast the clock runs.
 _PERIOD, _SHORTEST_PERIOD = 0.02, 0.005
+_WAITING_PERIOD = 0.05
 # Zero means "no time yet" to ROS, and a clock must have room to jump back.
 _EPOCH = 1000.0
 # More than this between two ticks is a clock that was reset, and not time that passed.
@@ -49,8 +50,8 @@ class Pacing:
         period = max(_PERIOD / max(speed, 1.0), _SHORTEST_PERIOD)
         if self._follows_sim_time:
             period = _SHORTEST_PERIOD
-        self._timer.timer_period_ns = round(period * 1e9)
-        self._step = speed * period
+        self._period, self._step = period, speed * period
+        self._tick_every(period)
 
     def catch_up(self) -> None:
         """Bring a crane that follows the node's clock up to the present."""
@@ -61,6 +62,10 @@ class Pacing:
             crane.jump_clock(now - crane.time)
         crane.advance_to(now)
 
+    def _tick_every(self, seconds: float) -> None:
+        self._timer.timer_period_ns = round(seconds * 1e9)
+        self._timer.reset()
+
     def _node_time(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9
 
@@ -68,7 +73,10 @@ class Pacing:
         self.catch_up()
         if self._source:
             crane = self._crane()
-            self._overdue = not self._source.may_step()
+            waited, self._overdue = self._overdue, not self._source.may_step()
+            if waited != self._overdue:
+                # The planner's answer wakes the simulator, which need not poll for it.
+                self._tick_every(_WAITING_PERIOD if self._overdue else self._period)
             if not self._overdue:
                 # Always one step, so time that a busy machine lost is not made up in a burst.
                 crane.advance_to(round(crane.time + self._step, 6))
@@ -85,5 +93,4 @@ class Pacing:
 
     def _step_if_overdue(self) -> None:
         if self._overdue:
-            self._timer.reset()
             self._tick()
