@@ -78,7 +78,8 @@ def chosen_motions(
 
 def _motion_within(motions: Motions, front: Front, duration: float) -> Trajectory:
     """Fall back on shorter points of the front, which is known only roughly but for its first."""
-    *doubtful, sure = [duration, *front.durations[front.durations < duration][::-1].tolist()]
+    shorter = [each for each in front.durations.tolist() if each < duration]
+    *doubtful, sure = [duration, *reversed(shorter)]
     for attempt in doubtful:
         with suppress(InfeasibleError):
             return motions.trajectory(attempt)

@@ -85,7 +85,7 @@ class Motion:
         if not self._started or reason.code == Code.CLOCK_JUMP:
             self._ramp(_ALL_AXES)
         elif reason.code in _OFF_COMMAND:
-            self._ramp(reason.axes)
+            self._ramp((*reason.axes, *self._supervision.astray(self._commander.command)))
         else:
             self._stop_or_ramp(without=reason.axes)
 

@@ -105,7 +105,7 @@ def respond(
     accelerations = forcing[0] - system.restoring(places)[0]
     # How each signal's derivatives force each mass.
     on_top = np.eye(len(lengths), 1) * system.rope_stiffness
-    terms = [(trolley[1:], on_top)]
+    terms: list[tuple[Any, Any]] = [(trolley[1:], on_top)]
     if len(drive.rope) > 1:
         lengthening = on_top * offsets[0] * (pendulum.length_scale / lengths[0])
         lightening = accelerations * (-pendulum.length_scale / felt)

@@ -136,3 +136,14 @@ def test_a_path_that_waits_does_not_start_after_a_stop_that_failed():
     assert old.outcome.code == Code.INTERNAL
     assert bench.machine.lift is None
     assert new.outcome.code == Code.LATCHED
+
+
+def test_a_second_axis_that_has_fallen_behind_is_not_jerked_forward_by_the_ramp():
+    bench = Bench()
+    lift = bench.submit(START, (1.5, 4.0, 4.0), stop_latency=2.0, max_lag=0.0)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.5)
+    bench.crane.drives[HOIST].stalled = bench.crane.drives[TROLLEY].stalled = True
+    held = np.array(bench.crane.position)
+    bench.run_until(lambda: bench.machine.latch)
+    assert bench.machine.motion.position[1:] == pytest.approx(held[1:], abs=0.005)
+    bench.finish(lift, Code.TRACKING_ERROR)
