@@ -78,12 +78,11 @@ def chosen_motions(
 
 def _motion_within(motions: Motions, front: Front, duration: float) -> Trajectory:
     """Fall back on shorter points of the front, which is known only roughly but for its first."""
-    shorter = [each for each in front.durations.tolist() if each < duration]
-    *doubtful, sure = [duration, *reversed(shorter)]
-    for attempt in doubtful:
+    while duration > front.durations[0]:
         with suppress(InfeasibleError):
-            return motions.trajectory(attempt)
-    return motions.trajectory(sure)
+            return motions.trajectory(duration)
+        duration = float(front.durations[front.durations < duration][-1])
+    return motions.trajectory(duration)
 
 
 def _choice(operation: Operation, options: Options) -> Choice:
