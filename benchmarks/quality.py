@@ -11,13 +11,32 @@ from benchmarks.peers.move import moves_of
 from benchmarks.peers.optimal_control import ShootingProblem
 from benchmarks.peers.shaping import UNSHAPED, ZV, ZVD, shaped
 from benchmarks.table import Table
-from crane_trajectory_planner import Crane, LiftPath, Trajectory, plan_lift, verify
+from crane_trajectory_planner import Crane, LiftPath, Load, Trajectory, plan_lift, verify
 
 
 def run() -> Iterator[Table]:
     """Compare the planners on both example lifts."""
     yield _compare("Reference lift", *reference_lift(), within=56, corridor=0.1)
     yield _compare("Site lift", *site_lift(), within=140, corridor=2)
+    yield _harder_loads()
+
+
+def _harder_loads() -> Table:
+    slung, swing = Load(mass=2000, hook_mass=300, sling_length=6), (math.radians(1),) * 2
+    cases = [
+        ("site", "300 kg hook, 2,000 kg in 6 m slings", replace(FASTEST, load=slung)),
+        ("site", "`--rope-tolerance 0.1`", replace(FASTEST, rope_tolerance=0.1)),
+        ("site", "`--initial-swing 1,1`", replace(FASTEST, initial_swing=swing)),
+        ("reference", "`--initial-swing 1,1`", replace(FASTEST, initial_swing=swing)),
+    ]
+    lifts, rows = {"site": site_lift(), "reference": reference_lift()}, []
+    for lift, name, options in cases:
+        crane, path = lifts[lift]
+        plan = plan_lift(path, crane, options)
+        left = max(each.value for each in plan.verification.checks if "residual" in each.name)
+        rows.append([lift, name, f"{plan.duration:.2f}", f"{math.degrees(left):.4f}"])
+    header = ["Lift", "Case", "Lift time, s", "Worst residual swing, deg"]
+    return Table("Fastest plans for harder loads", header, rows)
 
 
 def _compare(title: str, crane: Crane, path: LiftPath, within: float, corridor: float) -> Table:
