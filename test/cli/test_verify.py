@@ -22,7 +22,7 @@ def test_positions_alone_pass_and_the_unchecked_is_listed(crane_plan, lift):
     np.savetxt("bare.csv", rows, delimiter=",", header=HEADER)
     result = crane_plan("verify bare.csv --crane scale.yaml")
     assert result.status == 0
-    assert re.search("Not checked:\n  jerk.*\n  waypoints", result.out)
+    assert re.search("Not checked:\n  peaks between the samples.*jerk.*\n  waypoints", result.out)
 
 
 def test_a_move_that_ignores_the_swing_fails_whatever_it_claims(crane_plan):
