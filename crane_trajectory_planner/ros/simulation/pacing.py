@@ -80,9 +80,8 @@ class Pacing:
             if not self._overdue:
                 # Always one step, so time that a busy machine lost is not made up in a burst.
                 crane.advance_to(round(crane.time + self._step, 6))
-            elif time.monotonic() - self._published_at < _PERIOD:
+            elif not waited:
                 return
-            self._published_at = time.monotonic()
             self._source.publish(crane.time)
         elif self._follows_sim_time:
             now, wall = self._crane().time, time.monotonic()
@@ -92,5 +91,5 @@ class Pacing:
         self._publish()
 
     def _step_if_overdue(self) -> None:
-        if self._overdue:
+        if self._overdue and self._source and self._source.may_step():
             self._tick()
