@@ -95,6 +95,7 @@ class Preparation:
         clock, settings = self._clock, self._settings
         rig = Rig(self._crane, self._request.options.load)
         self._equipment.controllers.reset()
+        yield from self._swing_sensor_reached()
         position = yield from self._standing()
         path, covered = self._path_from(position)
         allowance = _FIRST_PLANNING_ALLOWANCE + settings.start_delay
@@ -210,6 +211,16 @@ class Preparation:
             yield
         self.computing = False
         return stops
+
+    def _swing_sensor_reached(self) -> Waiting[None]:
+        """Give a sensor that the lift needs time to be discovered, as the joint states get."""
+        settings = self._settings
+        needed = settings.damping or self._request.options.initial_swing
+        patience = self._clock.steady + settings.connect_timeout
+        while needed and self._clock.steady < patience:
+            if self._sensors.fresh_swing(settings.sensor_timeout):
+                return
+            yield
 
     def _controllers_reached(self) -> Waiting[None]:
         patience = self._clock.steady + self._settings.connect_timeout
