@@ -13,20 +13,26 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import (
     AXES,
     AXIS_UNITS,
     COMBINED,
+    HOIST,
     Array,
     described_joints,
 )
 from crane_trajectory_planner.physics.kinematics import hook_travel
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.planning.admission import admitted_stretches
+from crane_trajectory_planner.planning.thinning import NEGLIGIBLE
 from crane_trajectory_planner.verification import verified_plan
 
 # A controller refuses a faster end, and over topics the other axes would then move alone.
 _FASTEST_END = float(np.finfo(np.float32).eps)
+# An approved plan may use nearly all of max_residual itself.
+_LEAD_IN_SHARE = 0.05
 # Speed, acceleration and jerk of a quintic that covers 1 in the time 1, from rest to rest.
 _QUINTIC_PEAKS = np.array([[15 / 8], [10 / 3**0.5], [60.0]])
 
@@ -34,7 +40,10 @@ _QUINTIC_PEAKS = np.array([[15 / 8], [10 / 3**0.5], [60.0]])
 def reverified(
     approved: Approved, path: LiftPath, crane: Crane, options: Options, position: Array | None
 ) -> Plan:
-    """Verify the motion afresh. It is unchanged, but for whole turns that the encoder counts."""
+    """Verify the motion afresh, together with any way to it from where the crane stands.
+
+    The motion itself is unchanged, but for whole turns that the encoder counts.
+    """
     rig = Rig(crane, options.load)
     admitted_stretches(path, rig, options, position)
     trajectory = approved.trajectory
@@ -50,13 +59,42 @@ def reverified(
     if trajectory.duration and not operations:  # Stops are planned within an operation.
         effort = trajectory.effort(rig.max_acceleration)
         operations = (PlannedOperation(COMBINED, 0.0, trajectory.duration, effort),)
+    notes = []
+    if lead_in := _lead_in(position, trajectory, crane, options):
+        delay = lead_in.duration
+        later = (replace(each, start_time=round(each.start_time + delay, 9)) for each in operations)
+        operations = (*lead_in.operations, *later)
+        trajectory = Trajectory.joined([lead_in.trajectory, trajectory])
+        notes.append(f"the crane takes the first {delay:.2f} s to reach the approved plan's start")
     return verified_plan(
         crane=crane,
         path=path,
         options=options,
         trajectory=trajectory,
         operations=operations,
+        notes=notes,
     )
+
+
+def _lead_in(
+    position: Array | None, motion: Trajectory, crane: Crane, options: Options
+) -> Plan | None:
+    """Plan the way to the motion's first sample, where a controller's own would swing the load."""
+    first = motion.position[0]
+    if position is None or np.linalg.norm(hook_travel(position, first)) < NEGLIGIBLE:
+        return None
+    swing = crane.swing
+    share = _LEAD_IN_SHARE * (motion.position[:, HOIST].min() / first[HOIST]) ** 0.75
+    stricter = replace(swing, max_residual=share * swing.max_residual)
+    gentle = Options(
+        optimizer="sweep",
+        select="fastest",
+        workers=1,
+        load=options.load,
+        rope_tolerance=options.rope_tolerance,
+        start_tolerance=options.start_tolerance,
+    )
+    return plan_lift(LiftPath([first]), replace(crane, swing=stricter), gentle, start=position)
 
 
 def require_standing_at(

@@ -7,13 +7,14 @@ from statistics import median
 
 _STEP_BACK = 0.05
 _PACES_RECALLED = 15
+_PAUSE = 2.0  # Real seconds.
 
 
 class Clock:
     """`now` may be simulated: it can pause, run fast and jump. `steady` is in real seconds."""
 
     def __init__(self, now: float, steady: float) -> None:
-        self.now, self.steady = now, steady
+        self.now, self.steady, self._made_at = now, steady, steady
         self._changed_at = deque([steady], maxlen=2)
         self._paces = deque([1.0] * _PACES_RECALLED, maxlen=_PACES_RECALLED)
 
@@ -21,6 +22,16 @@ class Clock:
     def pace(self) -> float:
         """How many of its seconds a real one has lately been worth, and at least 1."""
         return max(median(self._paces), 1.0)
+
+    @property
+    def age(self) -> float:
+        """The real seconds since its first reading."""
+        return self.steady - self._made_at
+
+    @property
+    def stands_still(self) -> bool:
+        """Whether it has not started, or has been paused for a while."""
+        return self.steady - self._changed_at[-1] > _PAUSE
 
     def advance(self, now: float, steady: float, tolerance: float) -> float:
         """Take a new reading, and give the clock's step if that was a jump, or else 0."""

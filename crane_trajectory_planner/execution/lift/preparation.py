@@ -40,6 +40,8 @@ Result = TypeVar("Result")
 Waiting = Generator[None, None, Result]
 
 _REST_WAIT = 1.0
+# Real seconds after the start in which a swing sensor that is there will have been heard.
+_DISCOVERY = 2.0
 # Real seconds. Writing the messages comes between taking the stamp and sending them.
 _SECONDS_PER_SAMPLE = 1e-4
 _FIRST_PLANNING_ALLOWANCE = 1.0
@@ -95,6 +97,7 @@ class Preparation:
         clock, settings = self._clock, self._settings
         rig = Rig(self._crane, self._request.options.load)
         self._equipment.controllers.reset()
+        yield from self._clock_started()
         yield from self._swing_sensor_reached()
         position = yield from self._standing()
         path, covered = self._path_from(position)
@@ -150,14 +153,12 @@ class Preparation:
     def _standing(self) -> Waiting[Array | None]:
         """Give where the crane rests, or None if that is neither known nor required."""
         sensors, settings = self._sensors, self._settings
-        patience = self._clock.steady + settings.connect_timeout
-        while stale := sensors.stale_joints(settings.sensor_timeout):
-            if not settings.require_joint_states:
-                return None
-            if self._clock.steady >= patience:
-                message = f"no fresh joint states of {', '.join(stale)}; check the joints' names"
-                raise RefusalError(Code.NO_JOINT_STATES, f"{message} and use_sim_time")
-            yield
+        stale_joints = partial(sensors.stale_joints, settings.sensor_timeout)
+        if stale_joints() and not settings.require_joint_states:
+            return None
+        if stale := (yield from self._still_missing(stale_joints)):
+            message = f"no fresh joint states of {', '.join(stale)}; check the joints' names"
+            raise RefusalError(Code.NO_JOINT_STATES, f"{message} and use_sim_time")
         patience = self._clock.now + _REST_WAIT
         while moving := moving_joints(sensors, settings):
             if self._clock.now >= patience:
@@ -212,19 +213,29 @@ class Preparation:
         self.computing = False
         return stops
 
+    def _clock_started(self) -> Waiting[None]:
+        if (yield from self._still_missing(lambda: self._clock.now == 0)):
+            message = "the clock has not started: use_sim_time is set, and /clock is silent"
+            raise RefusalError(Code.CLOCK_JUMP, message)
+
     def _swing_sensor_reached(self) -> Waiting[None]:
-        """Give a sensor that the lift needs time to be discovered, as the joint states get."""
+        """Wait for a sensor that the lift needs, and for any that may yet be discovered."""
         settings = self._settings
-        needed = settings.damping or self._request.options.initial_swing
-        patience = self._clock.steady + settings.connect_timeout
-        while needed and self._clock.steady < patience:
-            if self._sensors.fresh_swing(settings.sensor_timeout):
-                return
-            yield
+        needed = settings.damping or self._request.options.initial_swing is not None
+
+        def awaited() -> bool:
+            heard = self._sensors.fresh_swing(settings.sensor_timeout)
+            return not heard and (needed or self._clock.age < _DISCOVERY)
+
+        yield from self._still_missing(awaited)
 
     def _controllers_reached(self) -> Waiting[None]:
+        if faults := (yield from self._still_missing(self._equipment.controllers.faults)):
+            raise RefusalError(faults[0].code, "; ".join(fault.message for fault in faults))
+
+    def _still_missing(self, missing: Callable[[], Result]) -> Waiting[Result]:
+        """Wait up to connect_timeout until nothing is `missing()`, and give what still is."""
         patience = self._clock.steady + self._settings.connect_timeout
-        while faults := self._equipment.controllers.faults():
-            if self._clock.steady >= patience:
-                raise RefusalError(faults[0].code, "; ".join(fault.message for fault in faults))
+        while (lack := missing()) and self._clock.steady < patience:
             yield
+        return lack

@@ -78,6 +78,17 @@ def test_a_crane_that_is_moved_during_planning_is_refused():
 def test_a_wide_start_tolerance_allows_no_step_to_the_first_sample():
     bench, wide = Bench((0.5, 1.04, 2.0)), replace(QUICK, start_tolerance=0.1)
     lift = bench.submit(START, NEAR, options=wide, approved=approved(START, NEAR))
+    bench.finish(lift, Code.OK)
+    assert bench.controllers.sent[0][1].trajectory.position[0].tolist() == [0.5, 1.04, 2.0]
+    assert bench.moved_smoothly()
+
+
+def test_a_wide_start_tolerance_does_not_cover_a_crane_that_is_moved_during_planning():
+    bench = Bench()
+    bench.lift_worker.takes = 2.0
+    lift = bench.submit(START, NEAR, options=replace(QUICK, start_tolerance=0.1))
+    bench.run_for(1.5)
+    bench.crane.send(Trajectory.at_rest((0.5, 1.0, 2.04)))
     assert "goal_tolerance" in bench.finish(lift, Code.NOT_AT_START)
     assert not bench.controllers.sent
 
@@ -93,10 +104,18 @@ def test_joint_states_that_are_not_required_still_count_once_they_come():
     assert not bench.controllers.sent
 
 
-def test_the_way_to_an_approved_plan_s_first_sample_keeps_the_limits():
-    bench = Bench((0.5, 1.009, 2.0))
-    bench.finish(bench.submit(START, NEAR, approved=approved(START, NEAR)), Code.OK)
+@pytest.mark.parametrize("position", [(0.5, 1.009, 2.0), (0.505, 0.996, 2.004)])
+def test_the_way_to_an_approved_plan_s_first_sample_keeps_the_limits_and_leaves_no_swing(position):
+    bench, motion = Bench(position), approved(START, NEAR)
+    lift = bench.submit(START, NEAR, approved=motion)
+    bench.finish(lift, Code.OK)
     assert bench.moved_smoothly()
+    assert bench.swing_left <= 0.01
+    assert "approved plan's start" in lift.plan.notes[0]
+    sent, count = bench.controllers.sent[0][1].trajectory, len(motion.trajectory.time)
+    assert sent.time[-count:] - sent.time[-count] == pytest.approx(motion.trajectory.time, abs=1e-9)
+    for name in ("position", "velocity", "acceleration"):
+        assert np.array_equal(getattr(sent, name)[-count:], getattr(motion.trajectory, name))
 
 
 def test_a_moving_crane_is_refused():
@@ -151,7 +170,7 @@ def test_measured_wind_above_the_limit_refuses_a_lift_even_if_it_rises_during_pl
 
 
 def test_an_approved_plan_is_run_unchanged():
-    bench, motion = Bench((0.5, 1.004, 2.0)), approved(START, NEAR)
+    bench, motion = Bench((0.5, 1.00005, 2.0)), approved(START, NEAR)
     bench.finish(bench.submit(START, NEAR, approved=motion), Code.OK)
     sent = bench.controllers.sent[0][1].trajectory
     for name in ("time", "position", "velocity", "acceleration"):
@@ -279,6 +298,19 @@ def test_sensor_noise_is_not_taken_for_swing():
     bench = Bench(sensor=SwingSensor(noise=math.radians(0.1), delay=0.1))
     bench.run_for(5)
     bench.finish(bench.submit(START, NEAR, plan_for_swing=False), Code.OK)
+
+
+@pytest.mark.parametrize(("damping", "silence"), [(True, 2.5), (False, 1.5)])
+def test_a_lift_just_after_start_up_waits_for_the_first_swing_reading(damping, silence):
+    bench = Bench(swing=np.radians([1, 1]))
+    bench.crane.sensor.failure = "silent"
+    bench.crane.sensor.read()
+    lift = bench.submit(START, FAR, damping=damping, stop_latency=2.0)
+    bench.run_for(silence)
+    bench.crane.sensor.failure = None
+    bench.finish(lift, Code.OK)
+    assert lift.plan.options.initial_swing
+    assert bench.swing_left < 0.1
 
 
 def test_damping_needs_a_swing_sensor():
