@@ -100,7 +100,7 @@ class Bench:
             Equipment(crane, self.clock, self.sensors, self.controllers, *workers)
         )
         self.encoders = lambda at, speed: dict(enumerate(zip(at, speed, strict=True)))
-        self.history, self._pace = [], pace
+        self.history, self._pace, self._unseen = [], pace, 0.0
 
     def submit(self, *points, options=QUICK, approved=None, resume=False, **settings):
         request = Request(LiftPath(points), options, Settings(**settings), approved, resume)
@@ -111,17 +111,29 @@ class Bench:
         self.run_until(lambda: self.crane.position[1] > 1.8)
         return lift
 
-    def step(self):
+    @contextlib.contextmanager
+    def commands_lost(self):
+        self.controllers.send = lambda *_, **__: None
+        yield
+        del self.controllers.send
+
+    def advance(self):
+        """Move the crane on by one tick, unknown to the machine."""
         crane = self.crane
         crane.advance_to(round(crane.time + TICK, 6))
         self.history.append((crane.position, crane.velocity, crane.acceleration))
+        self._unseen += TICK
+
+    def step(self):
+        self.advance()
+        crane, elapsed, self._unseen = self.crane, self._unseen, 0.0
         sample = crane.joint_state()
         self.sensors.observe_joints(sample.time, self.encoders(sample.position, sample.velocity))
         for time, *swing in crane.sensor.read():
             self.sensors.observe_swing(time, tuple(swing))
         self.lift_worker.run()
         self.stop_worker.run()
-        self.machine.tick(crane.time, self.clock.steady + TICK / self._pace)
+        self.machine.tick(crane.time, self.clock.steady + elapsed / self._pace)
 
     def run_for(self, seconds):
         for _ in range(round(seconds / TICK)):

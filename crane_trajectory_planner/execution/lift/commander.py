@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
 from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
 from crane_trajectory_planner.execution.lift.preparation import Departure
 from crane_trajectory_planner.execution.lift.ramp import ramped
+from crane_trajectory_planner.execution.lift.sensors import JointReading
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.stops import Stop
 from crane_trajectory_planner.model.plan import Plan
@@ -64,16 +65,16 @@ class Commander:
         """Why damping has faded out, if it has."""
         return (self._damper and self._damper.fault) or ""
 
-    def tick(self) -> None:
-        """Keep stops in stock, and send the command again if it was renewed or corrected."""
-        if self.ramping:
-            return
-        renewed = False
+    def tick(self, *, on_schedule: bool) -> None:
+        """Keep stops in stock. Renew or correct the command while the axes are `on_schedule`."""
         if not self.stopping:
             self._stops.replenish(max(self.time, -self._settings.command_lead))
-            later = self._ending and self._stops.within_horizon(self.time)
-            if self._ending and later and later.parts_at > self._ending.parts_at:
-                self._ending, renewed = later, True
+        if self.ramping or not on_schedule:
+            return
+        renewed = False
+        later = self._ending and self._stops.within_horizon(self.time)
+        if self._ending and later and later.parts_at > self._ending.parts_at:
+            self._ending, renewed = later, True
         if (self._damper and self._damper.update(self._clock.now)) or renewed:
             self._send(self._intended())
 
@@ -95,12 +96,11 @@ class Commander:
             self._send(self._intended())
         return True
 
-    def ramp(self, astray: Collection[int] = ()) -> None:
+    def ramp(self, astray: Mapping[int, JointReading]) -> None:
         """Brake at the axes' limits; those `astray` from where they are seen to be."""
-        now, fresh = self._clock.now, self._equipment.sensors.fresh_joints
-        seen = {k: v for k, v in fresh(self._settings.sensor_timeout).items() if k in astray}
+        now = self._clock.now
         self.stopping = self.ramping = True
-        self._send(ramped(self.command, now, now + self._settings.command_lead, self._rig, seen))
+        self._send(ramped(self.command, now, now + self._settings.command_lead, self._rig, astray))
 
     def follow_clock_jump(self, seconds: float) -> None:
         """Date the lift by the new clock."""

@@ -44,7 +44,7 @@ class Controllers(Protocol):
         """Have each controller that has not failed follow what is left of a command."""
 
     def accepted(self) -> bool:
-        """Say whether all have taken the last command, as far as their interface tells."""
+        """Say whether all have taken a command of this lift, as far as their interface tells."""
 
     def faults(self) -> list[Outcome]:
         """List the controllers that cannot be reached, or that refused or gave up a command."""

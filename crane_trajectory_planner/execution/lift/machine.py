@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from crane_trajectory_planner.execution.lift.bookmark import Bookmark
 from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.execution.lift.guard import Guard
 from crane_trajectory_planner.execution.lift.motion import Motion
 from crane_trajectory_planner.execution.lift.outcome import Code, Outcome, outcome_of
 from crane_trajectory_planner.execution.lift.preparation import Preparation
 from crane_trajectory_planner.execution.lift.request import Lift, Request
 from crane_trajectory_planner.execution.lift.settings import Settings
-from crane_trajectory_planner.model.path import LiftPath
 
 _IDLE_CLOCK_TOLERANCE = Settings().clock_jump_tolerance
+_MOST_RESTARTS = 3
+_REPLACED = Outcome(Code.CANCELED, "a new path replaced this one")
 
 
 class LiftMachine:
@@ -29,7 +32,9 @@ class LiftMachine:
         self.latch: Outcome | None = None
         self._preparation: Preparation | None = None
         self._successor: Lift | None = None
-        self._unfinished: tuple[LiftPath, float] | None = None
+        self._guard: Guard | None = None
+        self._bookmark = Bookmark()
+        self._restarts = 0
 
     @property
     def waits_for_worker(self) -> bool:
@@ -48,12 +53,15 @@ class LiftMachine:
         elif not request.settings.replace_running_lift or self.is_serving(request):
             lift.outcome = Outcome(Code.BUSY, "another lift is under way")
         else:
-            resume = request.resume or request.approved is None
-            lift.request = replace(request, resume=resume if self.motion else request.resume)
-            reason = Outcome(Code.CANCELED, "a new path replaced this one")
-            self._drop_successor(reason)
+            midway = self.motion is not None or self.lift.request.resume
+            lift.request = replace(
+                request, resume=request.resume or (midway and not request.approved)
+            )
+            self._drop_successor(_REPLACED)
             self._successor = lift
-            self._interrupt(reason)
+            # A stop is chosen at the next tick: reading a path may have taken a good while.
+            if self.motion is None:
+                self._finish(_REPLACED)
         return lift
 
     def is_serving(self, request: Request) -> bool:
@@ -91,32 +99,41 @@ class LiftMachine:
         tolerance = lift.request.settings.clock_jump_tolerance if lift else _IDLE_CLOCK_TOLERANCE
         if jump := self.equipment.clock.advance(now, steady, tolerance):
             self.equipment.sensors.follow_clock_jump(jump)
-        if lift is None:
-            return
         try:
-            if self._preparation:
+            self._keep_guard(jump)
+            if lift and self._preparation:
                 self._prepare(lift, self._preparation, jump)
-            elif self.motion:
+            elif lift and self.motion:
                 self._move(lift, self.motion, jump)
         except Exception as error:  # noqa: BLE001 - whatever went wrong, the crane has to stop
             self._fail(outcome_of(error))
 
-    def _begin(self, lift: Lift) -> None:
-        path, covered = self._unfinished or (None, 0.0)
-        covered = covered if path == lift.request.path else 0.0
+    def _begin(self, lift: Lift, restarts: int = 0) -> None:
+        covered = self._bookmark.covered(lift.request.path)
         self.lift, self._preparation = lift, Preparation(lift, self.equipment, covered)
+        self._restarts = restarts
+
+    def _keep_guard(self, jump: float) -> None:
+        guard, self._guard = self._guard, None  # Should it raise, it does so once.
+        if guard:
+            guard.tick(jump)
+            self._guard = None if guard.done else guard
 
     def _prepare(self, lift: Lift, preparation: Preparation, jump: float) -> None:
-        if jump:  # Any start time that it fixed is void, and nothing has been sent yet.
+        if jump and self._restarts == _MOST_RESTARTS:
+            self._finish(Outcome(Code.CLOCK_JUMP, "the clock keeps jumping"))
+        elif jump:  # Any start time that it fixed is void, and nothing has been sent yet.
             preparation.abandon()
-            self._begin(lift)
+            self._begin(lift, self._restarts + 1)
         elif departure := preparation.tick():
             self.motion = Motion(departure, self.equipment, lift.request.settings)
-            self._preparation = None
+            self._preparation = self._guard = None
 
     def _move(self, lift: Lift, motion: Motion, jump: float) -> None:
         if jump:
             motion.follow_clock_jump(jump)
+        elif self._successor and motion.reason is None:
+            motion.interrupt(_REPLACED)
         outcome = motion.tick()
         lift.progress = motion.progress()
         self._latch_on_fault(motion)
@@ -156,10 +173,13 @@ class LiftMachine:
             return
         if self._preparation:
             self._preparation.abandon()
-        if self.motion:
-            self.lift.plan = self.motion.plan
-            unfinished = (self.lift.request.path, self.motion.covered())
-            self._unfinished = None if outcome.code == Code.OK else unfinished
+        if motion := self.motion:
+            self.lift.plan, asked = motion.plan, self.lift.request.path
+            self._guard = motion.guard
+            if outcome.code == Code.OK:
+                self._bookmark.note_arrival(asked, motion.plan)
+            else:
+                self._bookmark.note_stop(asked, motion.skipped, motion.plan, motion.travelled())
         self.lift.outcome = outcome
         self.lift = self.motion = self._preparation = None
         if successor := self._successor:

@@ -2,39 +2,45 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
-from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.lift.commander import Commander
 from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.execution.lift.guard import Guard
 from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.execution.lift.preparation import Departure
 from crane_trajectory_planner.execution.lift.request import Phase, Progress
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.supervision import Supervision, moving_joints
+from crane_trajectory_planner.execution.lift.swing_report import planned_swing, swing_left
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, Array
-from crane_trajectory_planner.physics.replay import replay
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.resume import distance_along
 
-_CLEARLY_SEEN = np.radians(0.1)
 _ALL_AXES = tuple(range(len(AXES)))
 # After these nobody knows where in its command an axis is, so no verified stop can be joined on.
 _OFF_COMMAND = (Code.TRACKING_ERROR, Code.INTERNAL)
 
 
 class Motion:
-    """Runs one departure. `reason` is why it ends early; `latches` once a fault finds it moving."""
+    """Runs one departure. `reason` is why it ends early; `latches` once a fault finds it moving.
+
+    It leaves a `guard` if it ends early and no joint states show the crane at rest.
+    """
 
     def __init__(self, departure: Departure, equipment: Equipment, settings: Settings) -> None:
         self._departure, self._equipment, self._settings = departure, equipment, settings
         options = departure.plan.options
         self._supervision = Supervision(equipment, options, settings, blind=departure.blind)
         self._commander = Commander(departure, equipment, settings)
+        self._following = self._supervision.following
         self.reason: Outcome | None = None
-        self.latches = False
-        self._started = False
+        self.guard: Guard | None = None
+        self.latches = self._started = self._given_up = False
+        self._first_jump_at = self._rest_overdue_at = math.inf
         self._ramped_at: float | None = None
         self._jumped: tuple[Outcome, float] | None = None
 
@@ -56,14 +62,16 @@ class Motion:
 
     def tick(self) -> Outcome | None:
         """Supervise and command. Gives the outcome once the axes rest."""
-        commander = self._commander
+        commander, now = self._commander, self._equipment.clock.now
+        if self._jumped and now < self._jumped[1]:
+            return None
+        self._following.observe(commander.command)
         if self._jumped:
-            fault, due = self._jumped
-            if self._equipment.clock.now < due:
-                return None
-            self._jumped = None
+            fault, self._jumped = self._jumped[0], None
             self.interrupt(fault)
-        if not commander.ramping:
+        elif commander.ramping:
+            self._brake_runaways()
+        else:
             for fault in self._supervision.faults(commander.command):
                 self.interrupt(fault)
         if not self._started and not commander.ramping and self._too_late_to_withdraw():
@@ -72,36 +80,41 @@ class Motion:
                 self.interrupt(Outcome(Code.CONTROLLER_UNAVAILABLE, message))
             self._started = True
         if commander.lapsed:
-            self._note(Outcome(Code.INTERNAL, "the command was not renewed within its horizon"))
             self._stop_or_ramp(without=())
-        commander.tick()
-        return self._outcome() if self._equipment.clock.now >= commander.command.end else None
+            self._note(Outcome(Code.INTERNAL, "the command was not renewed within its horizon"))
+        commander.tick(on_schedule=not self._following.astray())
+        return self._outcome() if self._given_up or now >= commander.command.end else None
 
     def interrupt(self, reason: Outcome) -> None:
         """End the lift early: by a verified stop where that is possible, and else by the ramp."""
         self._note(reason)
         if self._commander.ramping:
             return
-        if not self._started or reason.code == Code.CLOCK_JUMP:
+        if not self._started or reason.code == Code.CLOCK_JUMP or self._jumped:
             self._ramp(_ALL_AXES)
         elif reason.code in _OFF_COMMAND:
-            self._ramp((*reason.axes, *self._supervision.astray(self._commander.command)))
+            self._ramp(reason.axes)
         else:
             self._stop_or_ramp(without=reason.axes)
 
     def follow_clock_jump(self, seconds: float) -> None:
         """React to a clock that has jumped."""
+        clock = self._equipment.clock
         self._commander.follow_clock_jump(seconds)
+        self._following.follow_clock_jump()
         # Nobody knows how much of the step was real time, so the ramp waits for joint states
         # that the new clock has stamped. From older ones it would start with a step.
-        wait = self._settings.command_lead if self._started else 0.0
+        wait = self._settings.command_lead if self._started and not self._jumped else 0.0
         fault = Outcome(Code.CLOCK_JUMP, f"the clock jumped by {seconds:.3g} s")
-        self._jumped = (fault, self._equipment.clock.now + wait)
+        self._jumped = (fault, clock.now + wait)
+        # A clock that keeps jumping may never reach the ramp's end.
+        self._first_jump_at = min(self._first_jump_at, clock.steady)
+        self._given_up |= clock.steady > self._first_jump_at + self._settings.settle_timeout
 
     def progress(self) -> Progress:
         """Say how far the lift has got."""
         commander, lift = self._commander, self._departure.plan
-        time_left = commander.command.end - self._equipment.clock.now
+        time_left = self._time_left()
         phase = Phase.STOPPING if commander.stopping else Phase.MOVING
         begun = sum(operation.start_time <= commander.time for operation in self.plan.operations)
         return Progress(
@@ -109,17 +122,21 @@ class Motion:
             operation=max(int(begun) - 1, 0),
             fraction=float(np.clip(commander.time / (lift.duration or 1e-9), 0.0, 1.0)),
             time_left=max(time_left, 0.0),
-            planned_swing=self._planned_swing(commander.time),
+            planned_swing=planned_swing(self.plan, commander.time),
             stop_ready=not self._started or commander.stop_ready,
-            warning=commander.damping_fault and f"damping faded out: {commander.damping_fault}",
+            warning=self._warning(),
         )
 
-    def covered(self) -> float:
-        """Give the metres of the requested path that lie behind the crane."""
+    @property
+    def skipped(self) -> float:
+        """The metres of the requested path that lie before the plan's start."""
+        return self._departure.covered
+
+    def travelled(self) -> float:
+        """Give the metres of the plan that lie behind the crane."""
         trajectory = self.plan.trajectory
         until = trajectory.duration if self._ramped_at is None else self._ramped_at
-        along = np.interp(until, trajectory.time, distance_along(trajectory.position))
-        return self._departure.covered + float(along)
+        return float(np.interp(until, trajectory.time, distance_along(trajectory.position)))
 
     def _too_late_to_withdraw(self) -> bool:
         return self._commander.time + self._settings.command_lead >= 0
@@ -131,35 +148,63 @@ class Motion:
         self.latches |= reason.is_fault and (self._started or self._commander.time > 0)
 
     def _stop_or_ramp(self, without: tuple[int, ...]) -> None:
-        if not self._commander.stop(without):
+        astray = tuple(axis for axis in self._following.astray() if axis not in without)
+        if astray and not self._commander.stopping:
+            self._note(Outcome(Code.TRACKING_ERROR, _left_schedule(astray), astray))
+            self._ramp(())
+        elif not self._commander.stop(without):
             self._ramp(())
 
-    def _ramp(self, astray: tuple[int, ...]) -> None:
-        self._ramped_at = self._commander.time
-        self._commander.ramp(astray)
+    def _ramp(self, measured: tuple[int, ...]) -> None:
+        """Ramp down. The `measured` axes, and any that is astray, set off from their readings."""
+        commander, following = self._commander, self._following
+        self._ramped_at = commander.time
+        commander.ramp(following.set_points({*measured, *following.astray()}))
+        overdue_at = commander.command.end - commander.start + self._settings.settle_timeout
+        self._rest_overdue_at = min(self._rest_overdue_at, overdue_at)
 
-    def _planned_swing(self, time: float) -> tuple[float, ...]:
-        verification, times = self.plan.verification, self.plan.trajectory.time
-        columns = (*verification.swing.T, *verification.swing_rate.T)
-        return tuple(float(np.interp(time, times, column)) for column in columns)
+    def _brake_runaways(self) -> None:
+        """Send the ramp again if it has not arrived."""
+        if runaways := tuple(self._supervision.runaways(self._commander.command)):
+            names = ", ".join(AXES[axis] for axis in runaways)
+            self._note(Outcome(Code.TRACKING_ERROR, f"{names} did not take its stop", runaways))
+            self._given_up |= self._commander.time > self._rest_overdue_at
+            self._ramp(runaways)
+
+    def _time_left(self) -> float:
+        return self._commander.command.end - self._equipment.clock.now
 
     def _outcome(self) -> Outcome | None:
         commander, settings = self._commander, self._settings
-        waited_out = self._equipment.clock.now >= commander.command.end + settings.settle_timeout
+        waited_out = self._given_up or self._time_left() <= -settings.settle_timeout
         if self.reason is None:
             missed = self._supervision.missed_target(commander.command)
             if missed and waited_out:
                 self.interrupt(missed)
             return None if missed else self._with_warning(Outcome(Code.OK, "the lift is complete"))
-        if moving := moving_joints(self._equipment.sensors, settings):
-            if not waited_out:
-                return None
+        sensors = self._equipment.sensors
+        moving = moving_joints(sensors, settings)
+        if moving and not waited_out:
+            return None
+        if moving or sensors.stale_joints(settings.sensor_timeout):
+            duration = self._departure.plan.duration
+            self.guard = Guard(commander, self._supervision, self._equipment, settings, duration)
+        if moving:
             self.interrupt(Outcome(Code.TRACKING_ERROR, "the stop did not end at rest"))
             return self.reason.adding(f"{', '.join(moving)} still moves")
-        return self._with_warning(self.reason.adding(self._how_it_stopped()))
+        how = self._how_it_stopped()
+        if self.guard:
+            how = f"no joint states confirm that {how}"
+        return self._with_warning(self.reason.adding(how))
+
+    def _warning(self) -> str:
+        if fault := self._commander.damping_fault:
+            return f"damping faded out: {fault}"
+        astray = [] if self._commander.stopping else self._following.astray()
+        return f"{_left_schedule(astray)}, so a stop would be the ramp" if astray else ""
 
     def _with_warning(self, outcome: Outcome) -> Outcome:
-        warning = self.progress().warning
+        warning = self._warning()
         return outcome.adding(warning) if warning else outcome
 
     def _how_it_stopped(self) -> str:
@@ -167,15 +212,9 @@ class Motion:
             return "the crane made a verified stop"
         if self._ramped_at + self._settings.command_lead < 0:
             return "the lift was withdrawn before it started"
-        return f"the axes were ramped down, leaving a swing of {self._swing_left()}"
+        swing = swing_left(self._commander, self._equipment)
+        return f"the axes were ramped down, leaving a swing of {swing}"
 
-    def _swing_left(self) -> str:
-        estimator, commander = self._equipment.sensors.estimator, self._commander
-        if estimator.fresh(self._equipment.clock.now) and estimator.uncertainty[0] < _CLEARLY_SEEN:
-            angle, source = estimator.amplitude(), "measured"
-        else:
-            pendulum = Rig(self.plan.crane, self.plan.options.load).pendulum
-            swing = self._planned_swing(commander.command.start - commander.start)
-            angle = replay(commander.command.trajectory, pendulum, swing).residual()
-            source = "predicted"
-        return f"{format_quantity(round(float(angle), 4), 'rad')} ({source})"
+
+def _left_schedule(axes: Sequence[int]) -> str:
+    return f"{', '.join(AXES[axis] for axis in axes)} has left its schedule"

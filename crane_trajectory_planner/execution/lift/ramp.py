@@ -9,7 +9,7 @@ import numpy as np
 
 from crane_trajectory_planner.execution.lift.equipment import Command
 from crane_trajectory_planner.execution.lift.sensors import JointReading
-from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, Trajectory
 from crane_trajectory_planner.model.values import SLEW, Array
 from crane_trajectory_planner.physics.kinematics import nearest_turn
 from crane_trajectory_planner.physics.rig import Rig
@@ -22,6 +22,7 @@ _LIMIT_SHARE = 0.98
 _QUICKEST_RISE = 0.1
 # A controller refuses a command that ends in the past, and would drive on with the old one.
 _DWELL = 10.0
+_LIKE_SPEED = 0.1
 
 
 def ramp_to_rest(position: Array, velocity: Array, acceleration: Array, rig: Rig) -> Trajectory:
@@ -64,6 +65,8 @@ def ramped(
     trajectory, since, until = command.trajectory, now - command.start, splice - command.start
     before, after = min(since, 0.0) - _STEP, max(until, trajectory.duration) + _STEP
     time = np.concatenate([[before], trajectory.time, [after]]).round(6)
+    if time[np.searchsorted(time, until)] > until + MAX_SAMPLE_STEP:  # The command stands still.
+        time = np.union1d(time, round(until + _STEP, 6))
     time = time[np.searchsorted(time, since, side="right") - 1 : np.searchsorted(time, until) + 1]
     position, velocity, acceleration = (trajectory(time, order) for order in range(3))
     for axis, reading in astray.items():
@@ -72,8 +75,14 @@ def ramped(
             measured = nearest_turn(measured, position[0, SLEW])
         # A wild reading must not lengthen the way to rest.
         speed = np.clip(reading.velocity, -rig.max_speed[axis], rig.max_speed[axis])
-        position[:, axis] = measured + speed * (command.start - reading.time + time)
-        velocity[:, axis], acceleration[:, axis] = speed, 0.0
+        at = reading.time - command.start
+        told = np.array([trajectory(at, order)[axis] for order in range(2)])
+        # An axis that is only beside its command keeps that one's acceleration; another coasts.
+        kept = float(abs(speed - told[1]) < _LIKE_SPEED * abs(speed))
+        offset, drift = np.array([measured, speed]) - kept * told
+        position[:, axis] = kept * position[:, axis] + offset + drift * (time - at)
+        velocity[:, axis] = kept * velocity[:, axis] + drift
+        acceleration[:, axis] *= kept
     approach = Trajectory((time - time[0]).round(6), position, velocity, acceleration)
     ramp = ramp_to_rest(position[-1], velocity[-1], acceleration[-1], rig)
     still = np.zeros((2, 3))

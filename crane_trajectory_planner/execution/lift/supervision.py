@@ -9,6 +9,7 @@ import numpy as np
 
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
+from crane_trajectory_planner.execution.lift.following import Following
 from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.execution.lift.settings import Settings
@@ -22,7 +23,6 @@ from crane_trajectory_planner.physics.rig import Rig
 _STALE_TICKS = 4
 # Real seconds. Under a fast clock, those ticks alone would pass before any reading could arrive.
 _STALE_GRACE = 0.1
-_ASTRAY_SHARE = 0.2
 _LAG_SAMPLES = np.linspace(0.0, 1.0, 4)
 
 
@@ -60,19 +60,25 @@ class Supervision:
         self._equipment, self._sensors, self._settings = equipment, equipment.sensors, settings
         self._rig, self._wind, self._blind = Rig(equipment.crane, options.load), options.wind, blind
         self._stale_ticks, self._fresh_at = 0, equipment.clock.steady
+        self.following = Following(self._sensors, settings, self._rig)
 
     def faults(self, command: Command) -> list[Outcome]:
         """List all that is wrong now, causes before their effects."""
         failed = self._equipment.controllers.faults()
         lost = {axis for fault in failed for axis in fault.axes}
-        tracking = self._tracking(command, self._settings.tracking_tolerance)
-        strays = [fault for fault in tracking if lost.isdisjoint(fault.axes)]
+        strays = [fault for fault in self._tracking(command) if lost.isdisjoint(fault.axes)]
         return [*failed, *strays, *self._staleness(), *self._swing(command)]
 
-    def astray(self, command: Command) -> list[int]:
-        """List the axes that have left their command, even by too little to be a fault yet."""
-        faults = self._tracking(command, _ASTRAY_SHARE * self._settings.tracking_tolerance)
-        return [axis for fault in faults for axis in fault.axes]
+    def runaways(self, command: Command) -> list[int]:
+        """List the axes that move on, far from a command that should have stopped them."""
+        moving = moving_joints(self._sensors, self._settings)
+        overdue = self._equipment.clock.now > command.end + self._settings.max_lag
+        strays = {axis for fault in self._tracking(command) for axis in fault.axes}
+        return [
+            axis
+            for axis in strays.intersection(self.following.astray())
+            if AXES[axis] in moving and (overdue or self.following.overshoots(axis))
+        ]
 
     def missed_target(self, command: Command) -> Outcome | None:
         """Say why the joints have not arrived at the command's end, if they have not."""
@@ -114,14 +120,14 @@ class Supervision:
                     Code.SWING_EXCEEDED, f"the {name} is {seen}, and its limit is {bound}"
                 )
 
-    def _tracking(self, command: Command, tolerance: float) -> Iterator[Outcome]:
+    def _tracking(self, command: Command) -> Iterator[Outcome]:
         for axis, reading in self._sensors.fresh_joints(self._settings.sensor_timeout).items():
             lately = command.position(reading.time - self._settings.max_lag * _LAG_SAMPLES)
             measured = lately[0].copy()
             measured[axis] = reading.position
             measured = in_turn_of(measured, lately[0], self._equipment.crane)
             beyond = measured - np.clip(measured, lately.min(axis=0), lately.max(axis=0))
-            if at_hook(beyond, lately[0])[axis] > tolerance:
+            if at_hook(beyond, lately[0])[axis] > self._settings.tracking_tolerance:
                 is_at, wanted = _described(axis, measured[axis]), _described(axis, lately[0, axis])
                 message = f"{AXES[axis]} is at {is_at}, and should be at {wanted}"
                 yield Outcome(Code.TRACKING_ERROR, message, (axis,))

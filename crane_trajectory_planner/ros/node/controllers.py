@@ -77,20 +77,20 @@ class _ActionLink:
         self._client: Any = self._connect()
         self._running: Any = None
         self._newest = self._first_of_lift = self._first_of_client = 0
-        self.accepted, self.failure = True, ""
+        self.accepted, self.failure = False, ""
 
     def reachable(self) -> bool:
         return bool(self._client.server_is_ready())
 
     def reset(self) -> None:
         self._newest = self._first_of_lift = self._newest + 1
-        self._running, self.accepted, self.failure = None, True, ""
+        self._running, self.accepted, self.failure = None, False, ""
         if self._newest - self._first_of_client > _GOALS_PER_CLIENT:
             self._client.destroy()
             self._client, self._first_of_client = self._connect(), self._newest
 
     def send(self, trajectory: Any, *, vital: bool) -> None:  # noqa: ARG002 - goals are reliable
-        self._newest, self.accepted = self._newest + 1, False
+        self._newest += 1
         answer = self._client.send_goal_async(self._goal_type(trajectory=trajectory))
         answer.add_done_callback(partial(self._answered, self._newest))
 
@@ -99,14 +99,13 @@ class _ActionLink:
             return
         goal = answer.result()
         if goal.accepted:
-            self._running = goal
+            self._running, self.accepted = goal, True
         else:
             self.failure = "refused its trajectory"
         if self.failure and self._running:
             # It takes no stop, so it must not drive on with what it has.
             self._running.cancel_goal_async()
         elif goal.accepted and number == self._newest:
-            self.accepted = True
             goal.get_result_async().add_done_callback(partial(self._ended, number))
 
     def _ended(self, number: int, answer: Any) -> None:
@@ -156,7 +155,7 @@ class RosControllers:
                 link.send(part, vital=stopping)
 
     def accepted(self) -> bool:
-        """Say whether all have taken the last command, as far as their interface tells."""
+        """Say whether all have taken a command of this lift, as far as their interface tells."""
         return all(link.accepted for link in self._links)
 
     def faults(self) -> list[Outcome]:

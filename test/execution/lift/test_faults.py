@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from lift_bench import FAR, NEAR, START, Bench
+from lift_bench import FAR, NEAR, START, TICK, Bench
+from simulated import quintic_move
 
 from crane_trajectory_planner.execution.lift.outcome import Code
 
@@ -133,6 +134,7 @@ def test_a_path_that_waits_does_not_start_after_a_stop_that_failed():
     old = bench.cruising()
     bench.controllers.send = lambda *_, **__: 1 / 0
     new = bench.submit(START, (0.5, 3.5, 2.0), replace_running_lift=True)
+    bench.step()
     assert old.outcome.code == Code.INTERNAL
     assert bench.machine.lift is None
     assert new.outcome.code == Code.LATCHED
@@ -147,3 +149,86 @@ def test_a_second_axis_that_has_fallen_behind_is_not_jerked_forward_by_the_ramp(
     bench.run_until(lambda: bench.machine.latch)
     assert bench.machine.motion.position[1:] == pytest.approx(held[1:], abs=0.005)
     bench.finish(lift, Code.TRACKING_ERROR)
+
+
+@pytest.mark.parametrize("lag", [0.0, 0.1, 0.25])
+def test_the_ramp_after_a_clock_jump_does_not_pull_a_lagging_drive_back(lag):
+    bench = Bench(lag=lag)
+    lift = bench.cruising()
+    bench.crane.jump_clock(30)
+    bench.finish(lift, Code.CLOCK_JUMP)
+    assert bench.moved_smoothly()
+
+
+def test_a_clock_that_keeps_jumping_still_ends_the_lift_and_refuses_the_next():
+    bench = Bench()
+
+    def jump_until_the_end_of(lift):
+        bench.run_until(lambda: bench.crane.jump_clock(-3 * TICK) or lift.outcome, most=10)
+        return lift.outcome.code
+
+    assert jump_until_the_end_of(bench.cruising()) == Code.CLOCK_JUMP
+    assert not any(bench.crane.velocity)
+    assert bench.crane.position[TROLLEY] < 2.5
+    assert bench.machine.reset()
+    assert jump_until_the_end_of(bench.submit(START, FAR, resume=True)) == Code.CLOCK_JUMP
+
+
+def test_a_clock_that_never_started_refuses_a_lift_and_says_why():
+    bench = Bench()
+    lift = bench.submit(START, NEAR)
+    bench.clock.now = 0.0
+    for tick in range(100):
+        bench.machine.tick(0.0, tick * TICK)
+    assert lift.outcome.code == Code.CLOCK_JUMP
+    assert "/clock" in lift.outcome.message
+    assert bench.clock.stands_still
+
+
+def test_a_ramp_that_was_lost_is_sent_again():
+    bench = Bench()
+    lift = bench.cruising()
+    with bench.commands_lost():
+        bench.crane.jump_clock(30)
+        bench.run_for(1.5)
+    bench.finish(lift, Code.CLOCK_JUMP)
+    assert bench.crane.position[TROLLEY] < 2.7
+    assert bench.moved_smoothly()
+
+
+def test_a_crane_that_takes_no_stop_at_all_is_reported_as_moving():
+    bench = Bench()
+    lift = bench.submit(START, (0.5, 7.0, 2.0))
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.5)
+    with bench.commands_lost():
+        bench.machine.cancel(lift)
+        bench.run_until(lambda: lift.outcome, most=12)
+    assert lift.outcome.code == Code.TRACKING_ERROR
+    assert "trolley still moves" in lift.outcome.message
+    bench.run_for(3)
+    assert not any(bench.crane.velocity)
+
+
+def test_a_stop_that_was_lost_with_the_joint_states_is_made_up_for_when_they_return():
+    bench = Bench()
+    lift = bench.cruising()
+    with bench.commands_lost():
+        bench.crane.joint_states_stale = True
+        bench.run_until(lambda: lift.outcome)
+    assert "no joint states confirm" in lift.outcome.message
+    bench.crane.joint_states_stale, where = False, bench.crane.position[TROLLEY]
+    bench.run_for(10)
+    assert where < bench.crane.position[TROLLEY] < where + 0.3
+    assert bench.moved_smoothly()
+
+
+def test_a_crane_that_was_seen_at_rest_may_be_moved_by_hand():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.crane.joint_states_stale = True
+    bench.finish(lift, Code.NO_JOINT_STATES)
+    bench.crane.joint_states_stale, start = False, bench.crane.position
+    bench.run_for(2)
+    bench.crane.send(quintic_move((0, 0.5, 0), 5, start))
+    bench.run_for(6)
+    assert bench.crane.position[TROLLEY] == pytest.approx(start[TROLLEY] + 0.5)

@@ -122,6 +122,45 @@ def test_a_lift_stopped_on_its_way_back_does_not_go_out_again():
     assert np.array(bench.history)[:, 1, 1].max() < 1e-6
 
 
+@pytest.mark.parametrize("resumed_with", ["path", "last plan", "settled load"])
+def test_the_way_back_is_remembered_across_several_stops(resumed_with):
+    bench, path = Bench(), (START, (0.5, 3.0, 2.0), START)
+    for direction in (1, -1):
+        lift = bench.submit(*path, resume=True, stop_latency=1.0)
+        bench.run_until(lambda direction=direction: direction * bench.crane.velocity[1] > 0.2)
+        bench.machine.cancel(lift)
+        bench.finish(lift, Code.CANCELED)
+    if resumed_with == "last plan":
+        path = lift.plan.path.positions
+    elif resumed_with == "settled load":
+        bench.finish(bench.submit(bench.crane.position), Code.OK)
+    bench.history.clear()
+    bench.finish(bench.submit(*path, resume=True, stop_latency=1.0), Code.OK)
+    assert np.array(bench.history)[:, 1, 1].max() < 1e-6
+    bench.finish(
+        bench.submit(START, (0.5, 3.0, 2.0), START, resume=True, stop_latency=2.0), Code.OK
+    )
+    assert np.array(bench.history)[:, 0, 1].max() == pytest.approx(3.0)
+
+
+def test_a_new_path_that_took_long_to_read_still_gets_a_smooth_stop():
+    bench = Bench()
+    bench.cruising()
+    for _ in range(20):
+        bench.advance()
+    new = bench.submit(START, (0.5, 3.5, 2.0), replace_running_lift=True)
+    bench.finish(new, Code.OK)
+    assert bench.moved_smoothly()
+
+
+def test_a_third_path_takes_over_from_a_second_that_is_still_being_planned():
+    bench = Bench()
+    old = bench.cruising()
+    bench.submit(START, (0.5, 3.5, 2.0), replace_running_lift=True)
+    bench.finish(old, Code.CANCELED)
+    bench.finish(bench.submit(START, (0.5, 3.2, 2.0), replace_running_lift=True), Code.OK)
+
+
 def test_a_damped_lift_stops_smoothly():
     bench = Bench(rope_error=0.15)
     lift = bench.cruising(damping=True)

@@ -1,0 +1,153 @@
+"""Where each controller is in its command, as far as its joint's readings tell.
+
+A new command replaces the old one at once. It is a step for a controller that has left its
+schedule, and so is a command that starts from a false reading.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from crane_trajectory_planner.execution.lift.equipment import Command
+from crane_trajectory_planner.execution.lift.sensors import JointReading, Sensors
+from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY
+from crane_trajectory_planner.physics.kinematics import nearest_turn
+from crane_trajectory_planner.physics.rig import Rig
+
+# Of tracking_tolerance and of max_lag: how far from its schedule a joint still counts as on it.
+_SCHEDULE_SHARE = 0.2
+# Of tracking_tolerance: how much movement a joint's speeds may leave unexplained.
+_DOUBT_SHARE = 0.5
+_DOUBT_MEMORY = 2.0
+# A longer step between two stamps may be the clock's own, in which nothing moved.
+_LONG_STEP = 0.15
+# A joint's lag is taken from its first seconds of motion, so that a later slip is not learnt.
+_LEARNING_TIME = 3.0
+_CREEP_SHARE = 0.05
+
+
+@dataclass
+class _Joint:
+    """`offset` is from where its usual `lag` would put it, in the axis's own unit."""
+
+    reading: JointReading | None = None
+    set_point: JointReading | None = None
+    lag: float = 0.0
+    offset: float = 0.0
+    astray: bool = False
+    doubted: bool = False
+    learnt_for: float = 0.0
+    lag_sum: float = 0.0
+    lag_weight: float = 0.0
+    unexplained: float = 0.0
+    top_speed: float = 0.0
+
+
+class Following:
+    """Watches the joints of one lift."""
+
+    def __init__(self, sensors: Sensors, settings: Settings, rig: Rig) -> None:
+        self._sensors, self._settings, self._rig = sensors, settings, rig
+        self._joints = [_Joint() for _ in AXES]
+        self._fresh: Collection[int] = ()
+
+    def observe(self, command: Command) -> None:
+        """Take the joints' new readings."""
+        self._fresh = fresh = self._sensors.fresh_joints(self._settings.sensor_timeout)
+        for axis, reading in fresh.items():
+            joint = self._joints[axis]
+            if reading == joint.reading:
+                continue
+            planned = command.position(reading.time)
+            reach = planned[TROLLEY] if axis == SLEW else 1.0
+            if (last := joint.reading) and reading.time > last.time:
+                self._check_belief(axis, last, reading, reach)
+                self._learn_lag(axis, reading, command, reading.time - last.time)
+            joint.reading, joint.set_point = reading, self._set_point(axis, reading, command)
+            self._check_schedule(axis, reading, command, reach)
+
+    def follow_clock_jump(self) -> None:
+        """Compare no reading with one that the old clock stamped."""
+        for joint in self._joints:
+            joint.reading = joint.set_point = None
+            joint.learnt_for = _LEARNING_TIME
+
+    def astray(self) -> list[int]:
+        """List the axes that have left their schedule, even by too little to be a fault yet."""
+        return [axis for axis in self._believed() if self._joints[axis].astray]
+
+    def overshoots(self, axis: int) -> bool:
+        """Say whether an axis moves away from where it should be."""
+        joint = self._joints[axis]
+        return joint.reading is not None and joint.offset * joint.reading.velocity > 0
+
+    def set_points(self, axes: Collection[int]) -> dict[int, JointReading]:
+        """Give what the controllers now ask of these axes, where their readings can be believed."""
+        joints = {axis: self._joints[axis] for axis in self._believed() if axis in axes}
+        return {axis: joint.set_point for axis, joint in joints.items() if joint.set_point}
+
+    def _believed(self) -> list[int]:
+        return [axis for axis in self._fresh if not self._joints[axis].doubted]
+
+    def _check_belief(
+        self, axis: int, last: JointReading, reading: JointReading, reach: float
+    ) -> None:
+        """Doubt, for the rest of the lift, a joint whose positions and speeds disagree."""
+        joint, step, most = self._joints[axis], reading.time - last.time, self._rig.max_speed[axis]
+        speeds = [min(max(each.velocity, -2 * most), 2 * most) for each in (last, reading)]
+        joint.top_speed = max(joint.top_speed, min(abs(speeds[1]), most))
+        if step > _LONG_STEP:
+            speeds.append(0.0)
+        bend = self._rig.max_acceleration[axis] * step**2 / 4
+        moved = _difference(axis, reading.position, last.position)
+        explained = min(max(moved, min(speeds) * step - bend), max(speeds) * step + bend)
+        joint.unexplained = joint.unexplained * math.exp(-step / _DOUBT_MEMORY) + moved - explained
+        # Speeds are often filtered, and so come a little late.
+        late = _SCHEDULE_SHARE * self._settings.max_lag * joint.top_speed
+        excess = (abs(joint.unexplained) - late) * reach
+        joint.doubted |= excess > _DOUBT_SHARE * self._settings.tracking_tolerance
+
+    def _learn_lag(self, axis: int, reading: JointReading, command: Command, step: float) -> None:
+        """Fit `command - position = lag * speed` by least squares."""
+        joint = self._joints[axis]
+        if joint.learnt_for >= _LEARNING_TIME or joint.doubted or self._creeps(axis, reading):
+            return
+        behind = _difference(axis, command.position(reading.time)[axis], reading.position)
+        joint.learnt_for += step
+        joint.lag_sum += behind * reading.velocity
+        joint.lag_weight += reading.velocity**2
+        joint.lag = float(np.clip(joint.lag_sum / joint.lag_weight, 0.0, self._settings.max_lag))
+
+    def _check_schedule(
+        self, axis: int, reading: JointReading, command: Command, reach: float
+    ) -> None:
+        joint, settings = self._joints[axis], self._settings
+        expected = command.position(reading.time - joint.lag)[axis]
+        joint.offset = _difference(axis, reading.position, expected)
+        # A lag is no pure delay, which shows while the axis accelerates.
+        slack = joint.lag**2 * self._rig.max_acceleration[axis]
+        unknown_share = _SCHEDULE_SHARE if joint.lag_weight else 1.0
+        slack += unknown_share * settings.max_lag * abs(reading.velocity)
+        excess = (abs(joint.offset) - slack) * reach
+        joint.astray = bool(excess > _SCHEDULE_SHARE * settings.tracking_tolerance)
+
+    def _set_point(self, axis: int, reading: JointReading, command: Command) -> JointReading:
+        """Undo the lag: a controller is that much ahead of its joint."""
+        time, position, speed = reading
+        lag = self._joints[axis].lag
+        gain = lag * command.trajectory(time - command.start - lag / 2, 2)[axis]
+        ahead = speed if self._creeps(axis, reading) else speed + gain
+        return JointReading(time, position + lag * speed, ahead)
+
+    def _creeps(self, axis: int, reading: JointReading) -> bool:
+        return bool(abs(reading.velocity) < _CREEP_SHARE * self._rig.max_speed[axis])
+
+
+def _difference(axis: int, position: float, reference: float) -> float:
+    """Subtract two nearby positions, though the slew's encoder may wrap."""
+    return float(nearest_turn(position - reference, 0.0) if axis == SLEW else position - reference)

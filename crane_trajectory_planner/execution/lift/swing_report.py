@@ -1,0 +1,33 @@
+"""The swing that is reported of a lift: as planned, and as the ramp has left it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from crane_trajectory_planner.errors import format_quantity
+from crane_trajectory_planner.execution.lift.commander import Commander
+from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.physics.replay import replay
+from crane_trajectory_planner.physics.rig import Rig
+
+_CLEARLY_SEEN = np.radians(0.1)
+
+
+def planned_swing(plan: Plan, time: float) -> tuple[float, ...]:
+    """Give (radial, tangential, and their two rates) at a time of the plan."""
+    columns = (*plan.verification.swing.T, *plan.verification.swing_rate.T)
+    return tuple(float(np.interp(time, plan.trajectory.time, column)) for column in columns)
+
+
+def swing_left(commander: Commander, equipment: Equipment) -> str:
+    """Describe the swing after the last command: measured if possible, and else predicted."""
+    estimator, plan = equipment.sensors.estimator, commander.plan
+    if estimator.fresh(equipment.clock.now) and estimator.uncertainty[0] < _CLEARLY_SEEN:
+        angle, source = estimator.amplitude(), "measured"
+    else:
+        pendulum = Rig(plan.crane, plan.options.load).pendulum
+        swing = planned_swing(plan, commander.command.start - commander.start)
+        angle = replay(commander.command.trajectory, pendulum, swing).residual()
+        source = "predicted"
+    return f"{format_quantity(round(float(angle), 4), 'rad')} ({source})"

@@ -1,0 +1,97 @@
+"""No command is a step: not from a false reading, nor for a controller that is off schedule."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
+from lift_bench import QUICK, Bench
+
+from crane_trajectory_planner.execution.lift.outcome import Code
+
+TROLLEY = 1
+
+
+@pytest.mark.parametrize("speeds", [True, False], ids=["speeds", "no speeds"])
+@pytest.mark.parametrize("ticks", [1, 200], ids=["once", "for good"])
+def test_a_false_position_is_a_fault_and_is_never_commanded(ticks, speeds):
+    bench = Bench()
+    lift, true = bench.cruising(), bench.encoders
+    bench.encoders = lambda at, speed: (
+        true(at, speed) | {TROLLEY: (at[TROLLEY] + 1, speed[TROLLEY] if speeds else math.nan)}
+    )
+    bench.run_for(ticks * 0.05)
+    bench.encoders = true
+    bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
+@pytest.mark.parametrize("lag", [0.0, 0.2])
+def test_frozen_values_with_fresh_stamps_do_not_pull_the_axis_back(lag):
+    bench = Bench(lag=lag)
+    lift = bench.cruising()
+    frozen = bench.encoders(bench.crane.position, bench.crane.velocity)
+    bench.encoders = lambda *_: frozen
+    bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
+@pytest.mark.parametrize("lag", [0.0, 0.1])
+@pytest.mark.parametrize("horizon", [0.0, 7.0], ids=["cancel", "renewal"])
+def test_after_a_small_step_of_the_clock_nothing_is_spliced_in(lag, horizon):
+    bench = Bench(lag=lag)
+    lift = bench.cruising(command_horizon=horizon)
+    bench.crane.jump_clock(0.3)
+    bench.run_for(0.5)
+    assert "trolley has left its schedule" in lift.progress.warning
+    if not horizon:
+        bench.machine.cancel(lift)
+    assert "ramped down" in bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
+def test_a_controller_that_was_slowed_for_a_while_is_not_jerked_forward_by_a_cancel():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.crane.controllers[TROLLEY].speed_scale = 0.8
+    bench.run_for(2)
+    bench.crane.controllers[TROLLEY].speed_scale = 1.0
+    bench.step()
+    bench.history.clear()
+    bench.machine.cancel(lift)
+    assert "left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
+def test_a_renewal_does_not_restart_a_controller_that_gave_up_unheard():
+    bench = Bench()
+    lift = bench.cruising(command_horizon=7.0)
+    bench.controllers.reset()  # As over a topic, no goal tells of the abort.
+    bench.crane.controllers[TROLLEY].abort()
+    held = bench.crane.position
+    bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.crane.position == pytest.approx(held)
+
+
+@pytest.mark.parametrize(
+    ("path", "crane", "corridor", "lag"),
+    [
+        (REFERENCE_LIFT, SCALE, 0.1, 0.03),
+        (REFERENCE_LIFT, SCALE, 0.1, 0.25),
+        (SITE_LIFT, SITE, None, 0.25),
+    ],
+)
+def test_lag_noise_and_late_stamps_are_not_taken_for_a_slip(path, crane, corridor, lag):
+    bench, random, warnings = Bench(path.positions[0], crane, lag=lag), np.random.default_rng(1), []
+    millimetre = 0.001 / np.array([path.positions[:, TROLLEY].max(), 1, 1])
+    true = bench.encoders
+    bench.encoders = lambda at, speed: true(
+        at + millimetre * random.uniform(-1, 1, 3) - np.multiply(speed, random.uniform(0, 0.02)),
+        speed,
+    )
+    options = replace(QUICK, corridor=corridor)
+    lift = bench.submit(*path.positions, options=options, stop_latency=30.0)
+    bench.run_until(lambda: warnings.append(lift.progress.warning) or lift.outcome)
+    assert lift.outcome.code == Code.OK
+    assert not any(warnings)
