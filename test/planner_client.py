@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.action import ActionClient
 from rclpy.qos import QoSProfile
 from ros_harness import PATIENCE
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
@@ -18,16 +19,19 @@ from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.msg import LiftPath, Outcome, SwingAngles, Waypoint
 from crane_trajectory_planner.ros.lift_messages import STANDARD_JOINTS, options_message
 from crane_trajectory_planner.ros.messages import seconds_of, time_message
+from crane_trajectory_planner.ros.simulation.lockstep import ECHO_TOPIC, NEWEST
 from crane_trajectory_planner.ros.simulation.settings import FAULTS, MODEL
 
 CRANE = "terex-sk415-20-scale"
 START = (0.5, 1.0, 2.0)
 NEAR = (0.5, 1.2, 2.0)
-# The trolley cruises for over 20 s, which leaves even a starved test time to act.
+# The trolley cruises for over 20 s.
 FAR = (0.5, 7.0, 2.0)
 CRUISE = 0.24
 QUICK = {"optimizer": "sweep", "select": "fastest"}
 _PLANNER = {**QUICK, "command_lead": 0.2, "stop_latency": 1.0, "connect_timeout": PATIENCE}
+_OWN_CLOCK = {"/clock": "clock"}
+_ECHO_TO_TEST = "_clock_seen_by_planner"
 _SIMULATOR = {name: each.default for name, each in {**MODEL, **FAULTS}.items()}
 
 
@@ -72,6 +76,9 @@ class Goal:
 class Crane:
     """Starts both nodes. `both` are parameters that they share; `clock_speed` 0 is real time.
 
+    The simulated clock waits for the test as it does for the planner, since the planner's echo
+    of each time passes through here. So a starved test misses nothing.
+
     `joints`, `swings`, `statuses` and each of `commands` (by topic) list what was published.
     """
 
@@ -88,21 +95,26 @@ class Crane:
     ):
         self.ros, self.prefix = ros, f"/{namespace}" if namespace else ""
         both = {"crane": CRANE, **(both or {})}
-        self._launch = {"namespace": namespace, "remap": {"/clock": "clock"}, "files": files}
+        self._launch = {"namespace": namespace, "files": files}
         self._planner = {**both, **_PLANNER, "use_sim_time": bool(clock_speed), **(planner or {})}
         self._simulator = {"position": list(START), "clock_speed": clock_speed, **(simulator or {})}
         self._changed = set()
-        self.simulator = ros.start("crane_simulator", both | self._simulator, **self._launch)
-        self.planner = ros.start("crane_planner", self._planner, **self._launch)
+        self.simulator = ros.start(
+            "crane_simulator", both | self._simulator, remap=_OWN_CLOCK, **self._launch
+        )
+        self._start_planner()
+        relay = ros.node.create_publisher(Clock, self.name(ECHO_TOPIC), NEWEST)
+        ros.node.create_subscription(Clock, self.name(_ECHO_TO_TEST), relay.publish, NEWEST)
 
         self.joints, self.statuses = [], []
         self._joint_names = [both.get(name, name) for name in STANDARD_JOINTS]
-        ros.node.create_subscription(JointState, self.name("joint_states"), self._keep_joints, 1000)
-        ros.node.create_subscription(DiagnosticArray, "/diagnostics", self._keep_status, 1000)
+        ros.subscribe(JointState, self.name("joint_states"), self._keep_joints)
+        ros.subscribe(DiagnosticArray, "/diagnostics", self._keep_status)
         self.swings = ros.record(SwingAngles, self.name("swing/measured"))
         self._paths = ros.node.create_publisher(LiftPath, self.name("planned_path"), 10)
         deep = dict.fromkeys(
-            ("goal_service_qos_profile", "result_service_qos_profile"), QoSProfile(depth=1000)
+            ("goal_service_qos_profile", "result_service_qos_profile", "feedback_sub_qos_profile"),
+            QoSProfile(depth=1000),
         )
         self.executing = ActionClient(ros.node, ExecuteLift, self.name("execute_lift"), **deep)
         self.planning = ActionClient(ros.node, PlanLift, self.name("plan_lift"), **deep)
@@ -140,8 +152,18 @@ class Crane:
 
     def restart_planner(self):
         self.planner.stop()
-        self.planner = self.ros.start("crane_planner", self._planner, **self._launch)
+        self._start_planner()
         self.ros.wait_until(lambda: "ready for lifts" in self.planner.log)
+        # A killed planner lingers in the graph, so only an answer shows that the new one is heard.
+        answers, sent = [], []
+
+        def knock():
+            sent.append(self.executing.send_goal_async(ExecuteLift.Goal()))
+            answers.extend(each.result().get_result_async() for each in sent if each.done())
+
+        timer = self.ros.node.create_timer(0.2, knock)
+        self.ros.wait_until(lambda: any(each.done() for each in answers))
+        self.ros.node.destroy_timer(timer)
 
     def try_to_set(self, **values):
         return self.ros.set_parameters(self.name("crane_trajectory_planner"), values)
@@ -206,14 +228,8 @@ class Crane:
 
     def wait_for_readings(self):
         """Work through what was queued, so that the last readings are the present ones."""
-        for _ in range(5000):
-            count = len(self.joints) + len(self.swings)
-            for _ in range(8):
-                self.ros.executor.spin_once(timeout_sec=0)
-            if count == len(self.joints) + len(self.swings):
-                break
-        count = len(self.joints)
-        self.ros.wait_until(lambda: len(self.joints) > count + 1)
+        for _ in range(3):
+            self.ros.wait_until(lambda count=len(self.joints): len(self.joints) > count)  # noqa: B008
 
     def run_for(self, seconds):
         end = self.now + seconds
@@ -230,6 +246,18 @@ class Crane:
         self.run_for(2 * math.pi * math.sqrt(self.position[2] / 9.8))
         return math.degrees(max(math.hypot(s.radial, s.tangential) for s in self.swings[first:]))
 
+    def moved_smoothly(self):
+        """Say whether the measured trolley kept its limits of acceleration and jerk."""
+        samples = {seconds_of(each.header.stamp): each.velocity[1] for each in self.joints}
+        times, speeds = np.array(sorted(samples.items())).T
+        accelerations = np.diff(speeds) / np.diff(times)
+        jerks = np.diff(accelerations) / np.diff((times[1:] + times[:-1]) / 2)
+        return np.abs(accelerations).max() <= 0.2 * 1.01 and np.abs(jerks).max() <= 0.8 * 1.02
+
+    def stopped_well(self):
+        self.wait_for_rest()
+        return self.swing_left() <= 0.02 and self.moved_smoothly() and self.position[1] < 6.9
+
     def reported(self, code):
         """Wait until /diagnostics shows a last outcome with this code, and give its text."""
 
@@ -238,6 +266,10 @@ class Crane:
             return next((v["outcome"] for v in values if v.get("outcome_code") == str(code)), None)
 
         return self.ros.wait_until(found)
+
+    def _start_planner(self):
+        remap = {**_OWN_CLOCK, ECHO_TOPIC: _ECHO_TO_TEST}
+        self.planner = self.ros.start("crane_planner", self._planner, remap=remap, **self._launch)
 
     def _keep_joints(self, message):
         if list(message.name) == self._joint_names:

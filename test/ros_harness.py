@@ -140,8 +140,19 @@ class RosNetwork:
         messages = []
         durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
         qos = QoSProfile(depth=1000, durability=durability)
-        self.node.create_subscription(message_type, topic, messages.append, qos)
+        self.subscribe(message_type, topic, messages.append, qos)
         return messages
+
+    def subscribe(self, message_type, topic, read, qos=1000):
+        """Read all that is queued at each turn, so that a starved test does not fall behind."""
+
+        def read_queue(message):
+            read(message)
+            with subscription.handle:
+                while taken := subscription.handle.take_message(message_type, False):
+                    read(taken[0])
+
+        subscription = self.node.create_subscription(message_type, topic, read_queue, qos)
 
     def call(self, service_type, name, request=None):
         if name not in self._clients:

@@ -1,7 +1,6 @@
-"""crane_send with one action controller and renamed joints, and a planner on the wall clock."""
+"""crane_send with one action controller and renamed joints."""
 
 import signal
-import time
 
 import pytest
 from cranes import SCALE
@@ -11,9 +10,7 @@ from ros_harness import RosNetwork
 
 from crane_trajectory_planner.files import write_plan
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.msg import Outcome
 from crane_trajectory_planner.planning import plan_lift
-from crane_trajectory_planner.ros.messages import seconds_of
 
 
 @pytest.fixture(scope="module")
@@ -68,15 +65,3 @@ def test_bad_input_is_named_and_ends_with_status_2(crane, tmp_path):
     assert (ended(crane, missing), ended(crane, typo)) == (2, 2)
     assert "none.csv" in missing.log
     assert "did you mean 'select'" in typo.log
-
-
-def test_on_the_wall_clock_the_stamp_is_taken_after_planning():
-    # Loose supervision, since a busy machine holds up the two processes by different amounts.
-    planner = {"start_delay": 0.2, "command_lead": 0.1, "sensor_timeout": 30.0}
-    slow = {"profile": "bezier", "optimizer": "gde3", "select": "balanced"}
-    with RosNetwork() as ros:
-        crane = Crane(ros, planner=planner | {"max_lag": 5.0}, clock_speed=0).record_commands()
-        asked = time.time()
-        plan = crane.execute(START, (0.5, 1.0, 1.98), options=slow).expect(Outcome.OK).plan
-        start = seconds_of(crane.commands["hoist"][0].header.stamp)
-        assert asked < seconds_of(plan.header.stamp) <= start - 0.2

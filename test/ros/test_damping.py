@@ -66,4 +66,6 @@ def test_a_stop_is_damped_and_a_sensor_that_fails_is_reported(scale):
     goal = scale.execute(scale.position, FAR)
     scale.ros.wait_until(lambda: scale.velocity[1] > 0.2 or goal.done())
     scale.set_simulator({"fault.sensor": "frozen"})
-    assert "damping faded out" in goal.result.outcome.message
+    assert "damping faded out" in goal.expect(Outcome.OK).outcome.message
+    scale.set_simulator({"fault.sensor": "none", "swing": [0.0, 0.0]})
+    assert scale.serves_the_next_goal()

@@ -145,6 +145,36 @@ def test_bad_input_gets_its_reason_moves_nothing_and_the_node_serves_on(crane):
     assert crane.serves_the_next_goal()
 
 
+def test_repeated_and_negligible_waypoints_are_run_from_where_the_crane_stands(crane):
+    crane.renew(position=[0.5, 1.005, 2.0])
+    end = (0.5, 1.2, 2.000001)
+    plan = crane.execute(START, START, (0.5, 1.1, 2.0), NEAR, end).expect(Outcome.OK).plan
+    assert [each.axis for each in plan.operations] == ["trolley"]
+    assert list(plan.trajectory.points[0].positions) == [0.5, 1.005, 2.0]
+    assert crane.swing_left() < 0.01
+    assert crane.position == pytest.approx(end, abs=1e-9)
+    assert not crane.execute(end).expect(Outcome.OK).plan.operations
+    assert crane.serves_the_next_goal()
+
+
+def test_slew_angles_are_literal_and_go_on_from_an_encoder_that_has_counted_a_turn(crane):
+    def slews(*degrees):
+        return [(math.radians(each), 1.0, 2.0) for each in degrees]
+
+    crane.renew(position=list(*slews(370)))
+    plan = crane.execute(*slews(10, 20, -5)).expect(Outcome.OK).plan
+    assert len(plan.operations) == 2
+    crane.wait_for_readings()
+    seen = np.degrees([each.position[0] for each in crane.joints])
+    assert (seen.min(), seen.max(), seen[-1]) == pytest.approx((355, 380, 355), abs=0.01)
+    for last in (190, -170):
+        points = crane.plan(*slews(170, last)).expect(Outcome.OK).plan.trajectory.points
+        assert math.degrees(points[-1].positions[0] - points[0].positions[0]) == pytest.approx(
+            last - 170
+        )
+    assert crane.serves_the_next_goal()
+
+
 def test_a_crane_that_someone_else_is_moving_is_refused(crane):
     other = crane.ros.node.create_publisher(JointTrajectory, "/slew_controller/joint_trajectory", 1)
     crane.ros.wait_until(lambda: other.get_subscription_count() == 2)

@@ -1,9 +1,7 @@
-"""Lifts that end early, across processes: cancel, stop, a new path, and signals."""
+"""Lifts that end early, across processes: cancel, stop and a new path."""
 
-import signal
 import time
 
-import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
 from planner_client import CRUISE, FAR, NEAR, START, Crane, path_through
@@ -22,23 +20,7 @@ def nodes():
 
 @pytest.fixture
 def crane(nodes):
-    if nodes.planner.returncode is not None:
-        nodes.restart_planner()
     return nodes.renew()
-
-
-def moved_smoothly(crane):
-    """Say whether the measured trolley kept its limits of acceleration and jerk."""
-    samples = {seconds_of(each.header.stamp): each.velocity[1] for each in crane.joints}
-    times, speeds = np.array(sorted(samples.items())).T
-    accelerations = np.diff(speeds) / np.diff(times)
-    jerks = np.diff(accelerations) / np.diff((times[1:] + times[:-1]) / 2)
-    return np.abs(accelerations).max() <= 0.2 * 1.01 and np.abs(jerks).max() <= 0.8 * 1.02
-
-
-def stopped_well(crane):
-    crane.wait_for_rest()
-    return crane.swing_left() <= 0.02 and moved_smoothly(crane) and crane.position[1] < 6.9
 
 
 def test_a_cancel_at_full_speed_is_a_smooth_swing_free_stop_that_does_not_latch(crane):
@@ -47,7 +29,7 @@ def test_a_cancel_at_full_speed_is_a_smooth_swing_free_stop_that_does_not_latch(
     stop = goal.expect(Outcome.CANCELED).plan
     assert goal.status == GoalStatus.STATUS_CANCELED
     assert "stopping" in {each.phase for each in goal.feedback}
-    assert stopped_well(crane)
+    assert crane.stopped_well()
     assert crane.position == pytest.approx(stop.trajectory.points[-1].positions)
     lift, splice = crane.commands["trolley"][:2]
     assert splice.header.stamp == lift.header.stamp
@@ -59,7 +41,7 @@ def test_the_stop_service_latches_until_reset_and_the_lift_resumes(crane):
     goal = crane.cruising()
     assert crane.stop().success
     stop = goal.expect(Outcome.STOPPED).plan
-    assert stopped_well(crane)
+    assert crane.stopped_well()
     crane.execute(START, FAR, resume=True).expect(Outcome.LATCHED)
     crane.plan(START, NEAR).expect(Outcome.OK)
     assert crane.statuses[-1].message.startswith("latched: STOPPED")
@@ -96,7 +78,7 @@ def test_a_new_path_during_a_lift_is_refused_or_else_takes_over_without_a_jump(c
     crane.reported(Outcome.OK)
     crane.wait_for_rest()
     assert crane.position == pytest.approx((0.5, 7.0, 1.8))
-    assert moved_smoothly(crane)
+    assert crane.moved_smoothly()
 
 
 @pytest.mark.parametrize("new_stamps", [False, True], ids=["same stamp", "new stamps"])
@@ -116,6 +98,7 @@ def test_a_path_resent_at_10_hz_runs_once_even_if_it_ends_where_it_starts(crane,
         crane.ros.node.destroy_timer(timer)
     crane.run_for(2)
     assert len(crane.commands["hoist"]) == 1
+    assert crane.serves_the_next_goal()
 
 
 def test_a_stop_from_just_over_the_speed_limit_brakes_back_inside_it(crane):
@@ -127,34 +110,6 @@ def test_a_stop_from_just_over_the_speed_limit_brakes_back_inside_it(crane):
     assert max(each.velocity[1] for each in crane.joints) > 0.252
     assert CRUISE < max(speeds) <= 0.25 + 1e-6
     assert speeds[-1] == 0
+    crane.set_simulator({"fault.trolley": "none", "swing": [0.0, 0.0]})
     assert crane.reset().success
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
-def test_a_signal_sends_the_stop_first(crane, number):
-    goal = crane.cruising()
-    crane.planner.signal(number)
-    assert "shutting down" in goal.expect(Outcome.STOPPED).outcome.message
-    crane.ros.wait_until(lambda: crane.planner.returncode is not None)
-    assert (crane.planner.returncode, "Traceback" in crane.planner.log) == (0, False)
-    assert stopped_well(crane)
-
-
-@pytest.mark.parametrize("horizon", [0.0, 7.0])
-def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(horizon):
-    # A killed node lingers in the graph, so this one shares no network with other tests.
-    with RosNetwork() as ros:
-        crane = Crane(ros, planner={"command_horizon": horizon})
-        crane.cruising()
-        crane.planner.signal(signal.SIGKILL)
-        ros.wait_until(lambda: crane.planner.returncode)
-        crane.wait_for_readings()
-        killed_at = crane.now
-        crane.wait_for_rest()
-        moved_until = max(seconds_of(j.header.stamp) for j in crane.joints if any(j.velocity))
-        assert crane.swing_left() <= 0.02
-        if horizon:
-            assert moved_until <= killed_at + horizon
-            assert crane.position[1] < 6.9
-        else:
-            assert crane.position == pytest.approx(FAR)
+    assert crane.serves_the_next_goal()

@@ -17,7 +17,8 @@ ACROSS = (1.2, *FAR[1:])
 def running(request):
     with RosNetwork() as ros:
         planner = {"controller_interface": request.cls.interface, "command_lead": 0.3}
-        yield Crane(ros, planner=planner)
+        # The clock does not wait for the controllers' answers.
+        yield Crane(ros, planner=planner | {"start_delay": 2.0})
 
 
 @pytest.fixture
@@ -56,6 +57,21 @@ class TestByTopic:
         assert outcome.message.startswith("trolley")
         assert_rests_until_reset(crane)
 
+    def test_a_controller_that_vanishes_is_named_and_the_others_stop(self, crane):
+        goal = fault_while_crossing(crane, "vanish")
+        assert goal.expect(Outcome.CONTROLLER_UNAVAILABLE).outcome.message.startswith("trolley")
+        assert_rests_until_reset(crane)
+
+    def test_a_controller_that_missed_its_stop_gets_another(self, crane):
+        goal = fault_while_crossing(crane, "refuse")
+        crane.stop()
+        crane.ros.wait_until(lambda: "TRACKING_ERROR" in crane.statuses[-1].message)
+        crane.run_for(1)
+        assert crane.velocity[1] > 0.15
+        crane.set_simulator({"fault.trolley": "none"})
+        goal.expect(Outcome.TRACKING_ERROR)
+        assert_rests_until_reset(crane)
+
     def test_a_controller_that_refuses_the_lift_is_a_tracking_error(self, crane):
         crane.set_simulator({"fault.trolley": "refuse"})
         outcome = crane.execute(START, ACROSS).expect(Outcome.TRACKING_ERROR).outcome
@@ -82,6 +98,8 @@ class TestByTopic:
         goal = crane.execute(START, (0.5, 2.0, 2.0))
         crane.ros.wait_until(lambda: crane.velocity[1] > 0 or goal.done())
         crane.set_simulator({"fault.sensor": "nan"})
+        crane.wait_for_readings()
+        assert crane.velocity[1] > 0
         goal.expect(Outcome.OK)
 
     @pytest.mark.parametrize("seconds", [100.0, -100.0])

@@ -17,8 +17,8 @@ from rosgraph_msgs.msg import Clock
 
 from crane_trajectory_planner.ros.messages import time_message
 
-_ECHO_TOPIC = "_clock_seen"
-_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+ECHO_TOPIC = "_clock_seen"
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 # Wall seconds of silence after which the planner is taken for dead.
 _PATIENCE = 3.0
 
@@ -30,8 +30,8 @@ class ClockEcho:
         if not node.get_parameter("use_sim_time").value:
             return
         self._busy, self._seen = busy, Clock()
-        self._publisher = node.create_publisher(Clock, _ECHO_TOPIC, _NEWEST)
-        node.create_subscription(Clock, "/clock", self._echo, _NEWEST)
+        self._publisher = node.create_publisher(Clock, ECHO_TOPIC, NEWEST)
+        node.create_subscription(Clock, "/clock", self._echo, NEWEST)
 
     def _echo(self, message: Any) -> None:
         if not self._busy():
@@ -47,7 +47,7 @@ class ClockSource:
         self._sent = self._seen = Clock()
         self._heard_at = -math.inf
         self._publisher = node.create_publisher(Clock, "/clock", 1)
-        self._echoes = node.create_subscription(Clock, _ECHO_TOPIC, self._hear, _NEWEST)
+        self._echoes = node.create_subscription(Clock, ECHO_TOPIC, self._hear, NEWEST)
 
     def publish(self, now: float) -> None:
         """Tell everyone the time."""

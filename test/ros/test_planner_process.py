@@ -1,0 +1,88 @@
+"""The planner's process and its clock: signals, a hold-up, the wall's clock and none at all.
+
+A killed node lingers in the graph, so each test has a network of its own.
+"""
+
+import signal
+import time
+
+import pytest
+from planner_client import CRANE, FAR, START, Crane, Goal, path_through
+from rclpy.action import ActionClient
+from ros_harness import RosNetwork
+
+from crane_trajectory_planner.action import ExecuteLift
+from crane_trajectory_planner.msg import Outcome
+from crane_trajectory_planner.ros.messages import seconds_of
+
+
+@pytest.fixture
+def ros():
+    with RosNetwork() as network:
+        yield network
+
+
+def test_sigint_and_sigterm_send_the_stop_first(ros):
+    crane = Crane(ros)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        goal = crane.renew().cruising()
+        crane.planner.signal(number)
+        assert "shutting down" in goal.expect(Outcome.STOPPED).outcome.message
+        ros.wait_until(lambda: crane.planner.returncode is not None)
+        assert (crane.planner.returncode, "Traceback" in crane.planner.log) == (0, False)
+        crane.restart_planner()
+        assert crane.stopped_well()
+        assert crane.serves_the_next_goal()
+
+
+@pytest.mark.parametrize("horizon", [0.0, 7.0])
+def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(ros, horizon):
+    crane = Crane(ros, planner={"command_horizon": horizon})
+    crane.cruising()
+    crane.planner.signal(signal.SIGKILL)
+    ros.wait_until(lambda: crane.planner.returncode)
+    crane.wait_for_readings()
+    killed_at = crane.now
+    crane.wait_for_rest()
+    moved_until = max(seconds_of(j.header.stamp) for j in crane.joints if any(j.velocity))
+    assert crane.swing_left() <= 0.02
+    if horizon:
+        assert moved_until <= killed_at + horizon
+        assert crane.position[1] < 6.9
+    else:
+        assert crane.position == pytest.approx(FAR)
+    crane.restart_planner()
+    assert crane.serves_the_next_goal()
+
+
+def test_a_planner_that_is_held_up_past_its_horizon_finds_the_crane_stopped_and_latches(ros):
+    planner = {"controller_interface": "action", "start_delay": 3.0}
+    crane = Crane(ros, planner=planner | {"command_horizon": 7.0, "clock_jump_tolerance": 3600.0})
+    goal = crane.cruising()
+    crane.run_for(3)
+    crane.planner.signal(signal.SIGSTOP)
+    assert crane.stopped_well()
+    crane.planner.signal(signal.SIGCONT)
+    assert "not renewed" in goal.expect(Outcome.INTERNAL).outcome.message
+    crane.execute(crane.position).expect(Outcome.LATCHED)
+    assert crane.reset().success
+    assert crane.serves_the_next_goal()
+
+
+def test_on_the_wall_clock_the_stamp_is_taken_after_planning(ros):
+    # Loose supervision, since a busy machine holds up the two processes by different amounts.
+    planner = {"start_delay": 0.2, "command_lead": 0.1, "sensor_timeout": 30.0}
+    slow = {"profile": "bezier", "optimizer": "gde3", "select": "balanced"}
+    crane = Crane(ros, planner=planner | {"max_lag": 5.0}, clock_speed=0).record_commands()
+    asked = time.time()
+    plan = crane.execute(START, (0.5, 1.0, 1.98), options=slow).expect(Outcome.OK).plan
+    start = seconds_of(ros.wait_until(lambda: crane.commands["hoist"])[0].header.stamp)
+    assert asked < seconds_of(plan.header.stamp) <= start - 0.2
+    assert crane.serves_the_next_goal()
+
+
+def test_with_simulated_time_and_no_clock_a_goal_is_told_so(ros):
+    ros.start("crane_planner", {"crane": CRANE, "use_sim_time": True, "connect_timeout": 0.2})
+    client = ActionClient(ros.node, ExecuteLift, "execute_lift")
+    goal = Goal(ros, client, ExecuteLift.Goal(path=path_through(START)))
+    assert "/clock is silent" in goal.expect(Outcome.CLOCK_JUMP).outcome.message
