@@ -43,6 +43,8 @@ _TICK = 0.02
 _THREAD_TURN = 0.0005
 # Real seconds: for the last messages to leave, and after which a simulated clock has died.
 _FAREWELL, _DEAD_CLOCK = 0.3, 2.0
+# Real seconds after which a tick is late, and how many callbacks may then go before it.
+_LATE, _CATCH_UP = 0.05, 40
 
 
 class Planner:
@@ -64,7 +66,7 @@ class Planner:
         self._jobs = jobs = Jobs(machine, self._previews, self._reports, self._diagnostics)
         self._read = read = RequestReader(crane, names.joints, configuration, frames)
 
-        ClockEcho(node, busy=lambda: machine.waits_for_worker)
+        ClockEcho(node, busy=lambda: machine.needs_time)
         subscribe_sensors(node, sensors, names.joints)
         PathTopic(node, LiftPath, "planned_path", read.of_path, jobs, machine)
         PathTopic(node, Path, "planned_cartesian_path", read.of_cartesian_path, jobs, machine)
@@ -81,6 +83,11 @@ class Planner:
         clock = self.clock
         if max(abs(self._now() - clock.now), time.monotonic() - clock.steady) >= 0.95 * _TICK:
             self.tick()
+
+    def may_miss_answers(self) -> bool:
+        """Say whether a late tick could withdraw a lift whose answers are merely queued."""
+        motion, late = self.machine.motion, time.monotonic() - self.clock.steady > _LATE
+        return late and motion is not None and motion.awaits_answers
 
     def tick(self) -> None:
         """Advance the state machine, and publish what has changed."""
@@ -146,6 +153,10 @@ def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> 
     def spin() -> None:
         try:
             executor.spin_once(timeout_sec=_TICK)
+            for _ in range(_CATCH_UP):
+                if not planner.may_miss_answers():
+                    break
+                executor.spin_once(timeout_sec=0)
             planner.tick_if_due()
         except RCLError as error:  # On an overloaded machine, the middleware can fail to publish.
             node.get_logger().error(str(error), throttle_duration_sec=1.0)

@@ -37,11 +37,11 @@ class LiftMachine:
         self._restarts = 0
 
     @property
-    def waits_for_worker(self) -> bool:
+    def needs_time(self) -> bool:
         """Whether a clock that is able to wait, as a simulated one is, should do so."""
         if self._preparation:
             return self._preparation.computing
-        return self.motion is not None and self.motion.short_of_stops
+        return self.motion is not None and self.motion.needs_time
 
     def submit(self, request: Request) -> Lift:
         """Take a request. If it is refused, its record has an outcome at once."""

@@ -36,10 +36,11 @@ class Motion:
         options = departure.plan.options
         self._supervision = Supervision(equipment, options, settings, blind=departure.blind)
         self._commander = Commander(departure, equipment, settings)
+        self._sent_at = equipment.clock.steady
         self._following = self._supervision.following
         self.reason: Outcome | None = None
         self.guard: Guard | None = None
-        self.latches = self._started = self._given_up = False
+        self.latches = self._started = self._strayed = self._given_up = False
         self._first_jump_at = self._rest_overdue_at = math.inf
         self._ramped_at: float | None = None
         self._jumped: tuple[Outcome, float] | None = None
@@ -55,9 +56,17 @@ class Motion:
         return self._commander.command.position(self._equipment.clock.now)
 
     @property
-    def short_of_stops(self) -> bool:
-        """Whether the crane is about to catch up with the planning of its stops."""
-        commander = self._commander
+    def awaits_answers(self) -> bool:
+        """Whether a controller has yet to say that it takes the lift."""
+        decided = self._started or self._commander.stopping
+        return not (decided or self._equipment.controllers.accepted())
+
+    @property
+    def needs_time(self) -> bool:
+        """Whether it waits for the controllers' answers, or will soon run out of stops."""
+        commander, waited = self._commander, self._equipment.clock.steady - self._sent_at
+        if self.awaits_answers and waited < self._settings.connect_timeout:
+            return True
         return not commander.stopping and self._departure.stops.runs_short(commander.time)
 
     def tick(self) -> Outcome | None:
@@ -145,6 +154,7 @@ class Motion:
         """Keep the first fault, which outranks a cancel or a requested stop."""
         if self.reason is None or (reason.is_fault and not self.reason.is_fault):
             self.reason = reason
+        self._strayed |= bool(reason.axes)
         self.latches |= reason.is_fault and (self._started or self._commander.time > 0)
 
     def _stop_or_ramp(self, without: tuple[int, ...]) -> None:
@@ -212,7 +222,7 @@ class Motion:
             return "the crane made a verified stop"
         if self._ramped_at + self._settings.command_lead < 0:
             return "the lift was withdrawn before it started"
-        swing = swing_left(self._commander, self._equipment)
+        swing = swing_left(self._commander, self._equipment, as_told=not self._strayed)
         return f"the axes were ramped down, leaving a swing of {swing}"
 
 

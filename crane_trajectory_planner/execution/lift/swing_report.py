@@ -20,8 +20,11 @@ def planned_swing(plan: Plan, time: float) -> tuple[float, ...]:
     return tuple(float(np.interp(time, plan.trajectory.time, column)) for column in columns)
 
 
-def swing_left(commander: Commander, equipment: Equipment) -> str:
-    """Describe the swing after the last command: measured if possible, and else predicted."""
+def swing_left(commander: Commander, equipment: Equipment, *, as_told: bool) -> str:
+    """Describe the swing after the last command: measured if possible, and else predicted.
+
+    A prediction holds only if the axes have moved `as_told`.
+    """
     estimator, plan = equipment.sensors.estimator, commander.plan
     if estimator.fresh(equipment.clock.now) and estimator.uncertainty[0] < _CLEARLY_SEEN:
         angle, source = estimator.amplitude(), "measured"
@@ -29,5 +32,5 @@ def swing_left(commander: Commander, equipment: Equipment) -> str:
         pendulum = Rig(plan.crane, plan.options.load).pendulum
         swing = planned_swing(plan, commander.command.start - commander.start)
         angle = replay(commander.command.trajectory, pendulum, swing).residual()
-        source = "predicted"
+        source = "predicted" if as_told else "predicted; the failed axis may have added far more"
     return f"{format_quantity(round(float(angle), 4), 'rad')} ({source})"

@@ -60,7 +60,7 @@ class Diagnostics:
         if latch := machine.latch:
             level = DiagnosticStatus.ERROR if latch.is_fault else DiagnosticStatus.WARN
             return level, f"{state}: {latch}"
-        if machine.equipment.clock.stands_still and not machine.waits_for_worker:
+        if machine.equipment.clock.stands_still and not machine.needs_time:
             return DiagnosticStatus.WARN, f"{state}: the clock stands still; check /clock"
         if machine.lift and machine.lift.progress.warning:
             return DiagnosticStatus.WARN, f"{state}: {machine.lift.progress.warning}"

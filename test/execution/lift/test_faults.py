@@ -102,6 +102,25 @@ def test_a_lift_starts_on_all_controllers_or_on_none(trouble):
     assert bench.machine.latch is None
 
 
+def test_a_simulated_clock_is_asked_to_wait_for_the_controllers_answers_but_not_for_ever():
+    bench = Bench()
+    bench.controllers.answering = False
+    bench.submit(START, NEAR, start_delay=10.0, connect_timeout=3.0)
+    bench.run_until(lambda: bench.controllers.sent)
+    bench.run_for(2.5)
+    assert bench.machine.needs_time
+    bench.run_for(1)
+    assert not bench.machine.needs_time
+
+
+def test_without_a_sensor_the_swing_after_a_stall_is_not_stated_as_known():
+    bench = Bench()
+    bench.crane.sensor.failure = "silent"
+    lift = bench.cruising()
+    bench.crane.drives[TROLLEY].stalled = True
+    assert "may have added far more" in bench.finish(lift, Code.TRACKING_ERROR)
+
+
 def test_a_clock_that_jumps_during_planning_only_delays_the_lift():
     bench = Bench()
     bench.lift_worker.takes = 2.0
