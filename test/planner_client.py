@@ -1,5 +1,6 @@
 """A planner and a simulator in processes of their own, and a user's side of their interfaces."""
 
+import contextlib
 import math
 from dataclasses import asdict
 
@@ -99,9 +100,8 @@ class Crane:
         self._planner = {**both, **_PLANNER, "use_sim_time": bool(clock_speed), **(planner or {})}
         self._simulator = {"position": list(START), "clock_speed": clock_speed, **(simulator or {})}
         self._changed = set()
-        self.simulator = ros.start(
-            "crane_simulator", both | self._simulator, remap=_OWN_CLOCK, **self._launch
-        )
+        unhurried = both | self._simulator | {"clock_speed": min(clock_speed, 1)}
+        self.simulator = ros.start("crane_simulator", unhurried, remap=_OWN_CLOCK, **self._launch)
         self._start_planner()
         relay = ros.node.create_publisher(Clock, self.name(ECHO_TOPIC), NEWEST)
         ros.node.create_subscription(Clock, self.name(_ECHO_TO_TEST), relay.publish, NEWEST)
@@ -120,6 +120,7 @@ class Crane:
         self.planning = ActionClient(ros.node, PlanLift, self.name("plan_lift"), **deep)
         self.commands = {}
         ros.wait_until(lambda: self.joints and self.swings and self.statuses)
+        self.set_simulator({"clock_speed": clock_speed})
 
     def name(self, relative):
         return f"{self.prefix}/{relative}"
@@ -150,11 +151,22 @@ class Crane:
             sent.clear()
         return self
 
+    @contextlib.contextmanager
+    def unhurried(self):
+        """Slow the clock, which would take the processors from a program that is starting."""
+        self.set_simulator({"clock_speed": 1})
+        yield
+        self.set_simulator({"clock_speed": self._simulator["clock_speed"]})
+
     def restart_planner(self):
-        self.planner.stop()
-        self._start_planner()
-        self.ros.wait_until(lambda: "ready for lifts" in self.planner.log)
-        # A killed planner lingers in the graph, so only an answer shows that the new one is heard.
+        with self.unhurried():
+            self.planner.stop()
+            self._start_planner()
+            self.ros.wait_until(lambda: "ready for lifts" in self.planner.log)
+            self._wait_for_an_answer()
+
+    def _wait_for_an_answer(self):
+        """A killed planner lingers in the graph, so only an answer shows that a new one hears."""
         answers, sent = [], []
 
         def knock():

@@ -16,7 +16,7 @@ from crane_trajectory_planner.planning import plan_lift
 @pytest.fixture(scope="module")
 def nodes():
     both = {"controllers": ["crane_controller"], "hoist_joint": "winch", "frame_prefix": "b/"}
-    planner = {"controller_interface": "action", "start_delay": 3.0}
+    planner = {"controller_interface": "action", "stop_latency": 3.0}
     with RosNetwork() as ros:
         yield Crane(ros, "b", planner=planner, both=both)
 
@@ -27,7 +27,15 @@ def crane(nodes):
 
 
 def send(crane, *arguments):
-    return crane.ros.start("crane_send", namespace="b", args=arguments)
+    with crane.unhurried():
+        crane.statuses.clear()
+        process = crane.ros.start("crane_send", namespace="b", args=arguments)
+        crane.ros.wait_until(lambda: process.returncode is not None or is_busy(crane))
+    return process
+
+
+def is_busy(crane):
+    return any(each.message.startswith(("planning", "moving")) for each in crane.statuses)
 
 
 def ended(crane, process):

@@ -33,7 +33,9 @@ def test_the_site_lift_ends_calm_and_on_target_with_a_rope_too_long():
     with RosNetwork() as ros:
         both = {"crane": str(CONFIG.parent / "examples" / "site-crane.yaml"), **ONE_CONTROLLER}
         simulator = {"position": waypoints[0].tolist()}
-        crane = Crane(ros, both=both, simulator=simulator, files=SETTINGS)
+        crane = Crane(
+            ros, both=both, planner={"stop_latency": 10.0}, simulator=simulator, files=SETTINGS
+        )
         goal = crane.execute(*waypoints)
         ros.wait_until(goal.done, timeout=600)
         result = goal.expect(Outcome.OK)

@@ -41,7 +41,9 @@ def nodes(tmp_path_factory):
     file = tmp_path_factory.mktemp("crane") / "crane.yaml"
     file.write_text(built_in_cranes()[CRANE].read_text() + "\nmax_wind_speed: 15\n")
     with RosNetwork() as ros:
-        crane = Crane(ros, planner={"crane_pose": POSE}, both={"crane": str(file)})
+        crane = Crane(
+            ros, planner={"crane_pose": POSE, "stop_latency": 3.0}, both={"crane": str(file)}
+        )
         crane.plans = ros.record(LiftPlan, "/plan", latched=True)
         yield crane.record_commands()
 
@@ -322,7 +324,9 @@ def test_a_node_with_a_bad_crane_or_parameter_says_why_and_ends(nodes, tmp_path)
         "stop_latency": {"crane": CRANE, "stop_latency": -1.0},
     }
     started = {k: nodes.ros.start("crane_planner", v, namespace="bad") for k, v in cases.items()}
+    with nodes.unhurried():
+        nodes.ros.wait_until(lambda: all(each.returncode for each in started.values()))
     for words, process in started.items():
-        assert nodes.ros.wait_until(lambda process=process: process.returncode) == 2
+        assert process.returncode == 2
         assert words in process.log
         assert "Traceback" not in process.log

@@ -56,8 +56,8 @@ def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(ros
 
 
 def test_a_planner_that_is_held_up_past_its_horizon_finds_the_crane_stopped_and_latches(ros):
-    planner = {"controller_interface": "action", "start_delay": 3.0}
-    crane = Crane(ros, planner=planner | {"command_horizon": 7.0, "clock_jump_tolerance": 3600.0})
+    planner = {"controller_interface": "action", "command_horizon": 7.0}
+    crane = Crane(ros, planner=planner | {"clock_jump_tolerance": 3600.0})
     goal = crane.cruising()
     crane.run_for(3)
     crane.planner.signal(signal.SIGSTOP)

@@ -17,8 +17,7 @@ ACROSS = (1.2, *FAR[1:])
 def running(request):
     with RosNetwork() as ros:
         planner = {"controller_interface": request.cls.interface, "command_lead": 0.3}
-        # The clock does not wait for the controllers' answers.
-        yield Crane(ros, planner=planner | {"start_delay": 2.0})
+        yield Crane(ros, planner=planner)
 
 
 @pytest.fixture
