@@ -98,13 +98,19 @@ class Crane:
         both = {"crane": CRANE, **(both or {})}
         self._launch = {"namespace": namespace, "files": files}
         self._planner = {**both, **_PLANNER, "use_sim_time": bool(clock_speed), **(planner or {})}
-        self._simulator = {"position": list(START), "clock_speed": clock_speed, **(simulator or {})}
+        self._simulator = {
+            "position": list(START),
+            "clock_speed": clock_speed,
+            "clock_patience": PATIENCE,
+            **(simulator or {}),
+        }
         self._changed = set()
         unhurried = both | self._simulator | {"clock_speed": min(clock_speed, 1)}
         self.simulator = ros.start("crane_simulator", unhurried, remap=_OWN_CLOCK, **self._launch)
         self._start_planner()
-        relay = ros.node.create_publisher(Clock, self.name(ECHO_TOPIC), NEWEST)
-        ros.node.create_subscription(Clock, self.name(_ECHO_TO_TEST), relay.publish, NEWEST)
+        self._relay = ros.node.create_publisher(Clock, self.name(ECHO_TOPIC), NEWEST)
+        ros.node.create_subscription(Clock, self.name(_ECHO_TO_TEST), self._pass_on, NEWEST)
+        self._echoes, self._holding = [], False
 
         self.joints, self.statuses = [], []
         self._joint_names = [both.get(name, name) for name in STANDARD_JOINTS]
@@ -120,6 +126,7 @@ class Crane:
         self.planning = ActionClient(ros.node, PlanLift, self.name("plan_lift"), **deep)
         self.commands = {}
         ros.wait_until(lambda: self.joints and self.swings and self.statuses)
+        self.wait_for_the_planner()
         self.set_simulator({"clock_speed": clock_speed})
 
     def name(self, relative):
@@ -158,24 +165,29 @@ class Crane:
         yield
         self.set_simulator({"clock_speed": self._simulator["clock_speed"]})
 
+    def leave_the_planner_behind(self):
+        """Let the clock run on without the planner, until `wait_for_the_planner`."""
+        self.set_simulator({"clock_patience": 0.0})
+
     def restart_planner(self):
         with self.unhurried():
             self.planner.stop()
             self._start_planner()
             self.ros.wait_until(lambda: "ready for lifts" in self.planner.log)
-            self._wait_for_an_answer()
+            self.ros.forget_clients()
+            self.wait_for_the_planner()
 
-    def _wait_for_an_answer(self):
-        """A killed planner lingers in the graph, so only an answer shows that a new one hears."""
-        answers, sent = [], []
-
-        def knock():
-            sent.append(self.executing.send_goal_async(ExecuteLift.Goal()))
-            answers.extend(each.result().get_result_async() for each in sent if each.done())
-
-        timer = self.ros.node.create_timer(0.2, knock)
-        self.ros.wait_until(lambda: any(each.done() for each in answers))
-        self.ros.node.destroy_timer(timer)
+    def wait_for_the_planner(self):
+        """See that it answers, and that the clock waits for it. The graph shows neither."""
+        self.set_simulator({"clock_patience": PATIENCE})
+        goal = self.ros.first_answer(lambda: self.executing.send_goal_async(ExecuteLift.Goal()))
+        self.ros.first_answer(goal.get_result_async)
+        if self._planner["use_sim_time"]:
+            self._echoes, self._holding = [], True
+            self.ros.wait_until(
+                lambda: len(self._echoes) > 2 and self._echoes[-3] == self._echoes[-1]
+            )
+            self._holding = False
 
     def try_to_set(self, **values):
         return self.ros.set_parameters(self.name("crane_trajectory_planner"), values)
@@ -278,6 +290,11 @@ class Crane:
             return next((v["outcome"] for v in values if v.get("outcome_code") == str(code)), None)
 
         return self.ros.wait_until(found)
+
+    def _pass_on(self, echo):
+        if self._holding:
+            self._echoes.append(echo)
+        self._relay.publish(Clock() if self._holding else echo)
 
     def _start_planner(self):
         remap = {**_OWN_CLOCK, ECHO_TOPIC: _ECHO_TO_TEST}

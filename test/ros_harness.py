@@ -1,6 +1,7 @@
 """Real nodes in processes of their own, on a ROS domain that no other test uses."""
 
 import contextlib
+import gc
 import os
 import signal
 import socket
@@ -93,6 +94,9 @@ class RosNetwork:
             self.executor = SingleThreadedExecutor(context=self.context)
             self.executor.add_node(self.node)
             cleanup.callback(self.executor.shutdown)
+            # A full collection takes a starved test seconds.
+            gc.freeze()
+            cleanup.callback(gc.unfreeze)
             self._cleanup = cleanup.pop_all()
         return self
 
@@ -155,10 +159,29 @@ class RosNetwork:
         subscription = self.node.create_subscription(message_type, topic, read_queue, qos)
 
     def call(self, service_type, name, request=None):
-        if name not in self._clients:
+        """Call a service. The first call may be made twice, so it must not matter if it is."""
+        request, known = request or service_type.Request(), name in self._clients
+        if not known:
             self._clients[name] = self.node.create_client(service_type, name)
-        self.wait_until(self._clients[name].service_is_ready)
-        return self.result(self._clients[name].call_async(request or service_type.Request()))
+        client = self._clients[name]
+        self.wait_until(client.service_is_ready)
+        if known:
+            return self.result(client.call_async(request))
+        return self.first_answer(lambda: client.call_async(request))
+
+    def first_answer(self, ask):
+        """Ask until answered, as a server drops its answer to a client it has yet to discover."""
+        asked = [ask()]
+        timer = self.node.create_timer(2.0, lambda: asked.append(ask()))
+        try:
+            return self.wait_until(lambda: [each for each in asked if each.done()])[0].result()
+        finally:
+            self.node.destroy_timer(timer)
+
+    def forget_clients(self):
+        """Take the next call of each service for its first, as it is to a restarted node."""
+        while self._clients:
+            self.node.destroy_client(self._clients.popitem()[1])
 
     def set_parameters(self, node_name, values):
         """Set all or none of another node's parameters, and give the SetParametersResult."""

@@ -5,16 +5,18 @@ from __future__ import annotations
 import argparse
 import signal
 import sys
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import rclpy
 import yaml
-from rclpy.action.client import ActionClient
+from rclpy.action.client import ActionClient, ClientGoalHandle
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
+from unique_identifier_msgs.msg import UUID
 
 from crane_trajectory_planner.action import ExecuteLift
 from crane_trajectory_planner.errors import InputError, OptionError, PlannerError
@@ -27,7 +29,7 @@ from crane_trajectory_planner.ros.lift_messages import (
     plan_message,
 )
 
-_CONNECT_TIMEOUT = 20.0
+_CONNECT_TIMEOUT, _POLL = 20.0, 0.5
 _BAD_INPUT, _NOT_DONE = 2, 3
 
 
@@ -74,14 +76,28 @@ def run_goal(
             rclpy.spin_once(node, timeout_sec=0.1)
         return future.result()
 
-    if not any(
-        interrupts or client.wait_for_server(0.1) for _ in range(int(_CONNECT_TIMEOUT / 0.1))
-    ):
-        raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
-    if interrupts:
-        raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
+    _reach_planner(node, client, interrupts)
     handle = wait(client.send_goal_async(goal, lambda message: on_feedback(message.feedback)))
     return wait(handle.get_result_async(), handle).result
+
+
+def _reach_planner(node: Node, client: Any, interrupts: Sequence[int]) -> None:
+    """Ask for the result of a goal that does not exist, until the planner answers.
+
+    A server drops its answer to a client that it has not discovered yet. If that were the answer
+    to a goal, the crane would move and this client could not cancel it.
+    """
+    nothing = ClientGoalHandle(client, UUID(), ExecuteLift.Impl.SendGoalService.Response())
+    asked: list[Any] = []
+    deadline = time.monotonic() + _CONNECT_TIMEOUT
+    while not interrupts and not any(each.done() for each in asked):
+        if time.monotonic() > deadline:
+            raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
+        if client.wait_for_server(_POLL):
+            asked.append(nothing.get_result_async())
+            rclpy.spin_until_future_complete(node, asked[-1], timeout_sec=_POLL)
+    if interrupts:
+        raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
 
 
 def _option(text: str) -> tuple[str, Any]:

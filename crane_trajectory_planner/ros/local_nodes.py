@@ -6,6 +6,7 @@ import contextlib
 import json
 import os
 import subprocess
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -21,6 +22,7 @@ from crane_trajectory_planner.ros.lift_messages import options_message
 
 #: Real seconds that a node may need to start on a busy machine.
 PATIENCE = 60.0
+_RETRY = 3.0
 _PACKAGE = "crane_trajectory_planner"
 _SIMULATOR = {"clock_speed": 50}
 # The clock moves in long steps. It also waits for the stops that are held ready, so few are.
@@ -52,13 +54,17 @@ def place(node: Node, position: Sequence[float]) -> None:
     """Stand the simulated crane at these joints, with a still load."""
     client: Any = node.create_client(SetParameters, "crane_simulator/set_parameters")
     request = SetParameters.Request(parameters=options_message({"position": list(position)}))
-    answer = client.call_async(request) if client.wait_for_service(PATIENCE) else None
-    if answer is not None:
-        rclpy.spin_until_future_complete(node, answer, timeout_sec=PATIENCE)
+    answer, deadline = None, time.monotonic() + PATIENCE
+    # A server drops its answer to a client that it has not discovered yet.
+    while answer is None and time.monotonic() < deadline:
+        if client.wait_for_service(_RETRY):
+            call = client.call_async(request)
+            rclpy.spin_until_future_complete(node, call, timeout_sec=_RETRY)
+            answer = call.result()
     node.destroy_client(client)
-    if answer is None or not answer.done():
+    if answer is None:
         raise RefusalError(Code.INTERNAL, "the simulator does not answer")
-    if not (result := answer.result().results[0]).successful:
+    if not (result := answer.results[0]).successful:
         raise PathError(result.reason)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -26,6 +27,7 @@ def run_node(program: str, name: str, serve: Serve) -> int:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node, executor = Node(name), SingleThreadedExecutor()
     executor.add_node(node)
+    gc.freeze()  # A full collection would search every imported module, and hold up a stop.
     try:
         serve(node, executor, signals)
     except InputError as error:

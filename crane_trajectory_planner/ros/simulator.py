@@ -30,6 +30,7 @@ class Simulator:
         self._build = partial(build_crane, declare_crane(node), groups=names.groups)
         self._settings = settings = declare_settings(node)
         self._pacing = Pacing(node, settings["clock_speed"], lambda: self._crane, self._publish)
+        self._pacing.set_patience(settings["clock_patience"])
         self._crane: SimulatedCrane = self._build(settings, time=self._pacing.start_time())
         self._require_possible(settings)
         inject_faults(self._crane, settings, just_set=settings)
@@ -70,6 +71,7 @@ class Simulator:
         self._crane = crane
         self._settings.update(changes)
         self._pacing.set_speed(self._settings["clock_speed"])
+        self._pacing.set_patience(self._settings["clock_patience"])
         inject_faults(crane, self._settings, just_set=changes)
 
     def _crane_after(self, changes: dict[str, Any]) -> SimulatedCrane:

@@ -9,7 +9,7 @@ import time
 import pytest
 from planner_client import CRANE, FAR, START, Crane, Goal, path_through
 from rclpy.action import ActionClient
-from ros_harness import RosNetwork
+from ros_harness import PATIENCE, RosNetwork
 
 from crane_trajectory_planner.action import ExecuteLift
 from crane_trajectory_planner.msg import Outcome
@@ -43,6 +43,7 @@ def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(ros
     ros.wait_until(lambda: crane.planner.returncode)
     crane.wait_for_readings()
     killed_at = crane.now
+    crane.leave_the_planner_behind()
     crane.wait_for_rest()
     moved_until = max(seconds_of(j.header.stamp) for j in crane.joints if any(j.velocity))
     assert crane.swing_left() <= 0.02
@@ -61,7 +62,9 @@ def test_a_planner_that_is_held_up_past_its_horizon_finds_the_crane_stopped_and_
     goal = crane.cruising()
     crane.run_for(3)
     crane.planner.signal(signal.SIGSTOP)
+    crane.leave_the_planner_behind()
     assert crane.stopped_well()
+    crane.set_simulator({"clock_patience": PATIENCE})
     crane.planner.signal(signal.SIGCONT)
     assert "not renewed" in goal.expect(Outcome.INTERNAL).outcome.message
     crane.execute(crane.position).expect(Outcome.LATCHED)
@@ -84,5 +87,7 @@ def test_on_the_wall_clock_the_stamp_is_taken_after_planning(ros):
 def test_with_simulated_time_and_no_clock_a_goal_is_told_so(ros):
     ros.start("crane_planner", {"crane": CRANE, "use_sim_time": True, "connect_timeout": 0.2})
     client = ActionClient(ros.node, ExecuteLift, "execute_lift")
+    ros.wait_until(client.server_is_ready)
+    ros.first_answer(lambda: client.send_goal_async(ExecuteLift.Goal()))
     goal = Goal(ros, client, ExecuteLift.Goal(path=path_through(START)))
     assert "/clock is silent" in goal.expect(Outcome.CLOCK_JUMP).outcome.message

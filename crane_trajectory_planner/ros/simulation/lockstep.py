@@ -19,8 +19,6 @@ from crane_trajectory_planner.ros.messages import time_message
 
 ECHO_TOPIC = "_clock_seen"
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-# Wall seconds of silence after which the planner is taken for dead.
-_PATIENCE = 3.0
 
 
 class ClockEcho:
@@ -40,10 +38,13 @@ class ClockEcho:
 
 
 class ClockSource:
-    """The simulator's side. It calls `on_echo` whenever the planner answers."""
+    """The simulator's side. It calls `on_echo` whenever the planner answers.
+
+    After `patience` real seconds of silence, the planner is taken for dead.
+    """
 
     def __init__(self, node: Node, on_echo: Callable[[], None]) -> None:
-        self._on_echo = on_echo
+        self._on_echo, self.patience = on_echo, 0.0
         self._sent = self._seen = Clock()
         self._heard_at = -math.inf
         self._publisher = node.create_publisher(Clock, "/clock", 1)
@@ -58,7 +59,7 @@ class ClockSource:
         """Say whether the planner has caught up, or there is none to wait for."""
         return bool(
             self._seen == self._sent
-            or time.monotonic() - self._heard_at > _PATIENCE
+            or time.monotonic() - self._heard_at > self.patience
             or not self._echoes.get_publisher_count()
         )
 

@@ -53,6 +53,11 @@ class Pacing:
         self._period, self._step = period, speed * period
         self._tick_every(period)
 
+    def set_patience(self, seconds: float) -> None:
+        """Say for how many real seconds the clock waits for a silent planner."""
+        if self._source:
+            self._source.patience = seconds
+
     def catch_up(self) -> None:
         """Bring a crane that follows the node's clock up to the present."""
         if self._source:

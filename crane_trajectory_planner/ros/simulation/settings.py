@@ -113,6 +113,9 @@ SETTINGS = {
         "",
         (0, 200),
     ),
+    "clock_patience": Setting(
+        3.0, "Real time for which /clock waits for a silent planner.", "s", (0, 3600)
+    ),
     **MODEL,
     **FAULTS,
 }
