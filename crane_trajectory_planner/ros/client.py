@@ -6,6 +6,7 @@ import argparse
 import signal
 import sys
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -82,19 +83,21 @@ def run_goal(
 
 
 def _reach_planner(node: Node, client: Any, interrupts: Sequence[int]) -> None:
-    """Ask for the result of a goal that does not exist, until the planner answers.
+    """Cancel a goal that does not exist, until the planner answers.
 
     A server drops its answer to a client that it has not discovered yet. If that were the answer
     to a goal, the crane would move and this client could not cancel it.
     """
-    nothing = ClientGoalHandle(client, UUID(), ExecuteLift.Impl.SendGoalService.Response())
+    # A goal id of zeros would cancel every goal.
+    unknown = UUID(uuid=list(uuid.uuid4().bytes))
+    nothing = ClientGoalHandle(client, unknown, ExecuteLift.Impl.SendGoalService.Response())
     asked: list[Any] = []
     deadline = time.monotonic() + _CONNECT_TIMEOUT
     while not interrupts and not any(each.done() for each in asked):
         if time.monotonic() > deadline:
             raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
         if client.wait_for_server(_POLL):
-            asked.append(nothing.get_result_async())
+            asked.append(nothing.cancel_goal_async())
             rclpy.spin_until_future_complete(node, asked[-1], timeout_sec=_POLL)
     if interrupts:
         raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
