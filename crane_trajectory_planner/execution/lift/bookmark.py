@@ -28,6 +28,8 @@ class Bookmark:
         if len(asked.waypoints) == 1:  # It only settled the load.
             return
         if not self._knows(asked):
+            if travelled <= plan.options.start_tolerance:
+                return
             self._covered = [(asked, 0.0)]
         gained = skipped + travelled - self.covered(asked)
         first, *others = [(each, metres + gained) for each, metres in self._covered]
