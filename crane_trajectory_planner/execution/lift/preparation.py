@@ -115,12 +115,13 @@ class Preparation:
             stops = yield from self._stocked(plan)
             yield from self._controllers_reached()
             writing = clock.pace * _SECONDS_PER_SAMPLE * len(plan.trajectory.time)
-            notice = settings.start_delay + writing
-            while fixed_start is not None and fixed_start > clock.now + 2 * notice:
+            while True:
+                approach = yield from self._still_standing(plan)
+                notice = writing + max(settings.start_delay, settings.command_lead + approach)
+                if fixed_start is None or fixed_start <= clock.now + 2 * notice:
+                    break
                 yield
-            approach = yield from self._still_standing(plan)
-            earliest = clock.now + max(notice, writing + settings.command_lead + approach)
-            start = earliest if fixed_start is None else fixed_start
+            start = clock.now + notice if fixed_start is None else fixed_start
             if start >= clock.now + notice and watch.still_fits(swing, start):
                 return Departure(plan, start, stops, covered, blind=position is None)
             allowance = 1.5 * (clock.now - began + notice)

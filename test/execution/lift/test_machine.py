@@ -233,6 +233,18 @@ def test_a_swinging_load_is_planned_for_at_its_phase(planning_time):
     assert bench.swing_left < 0.06
 
 
+def test_a_crane_that_creeps_under_a_swinging_load_gets_the_time_to_come_back():
+    bench = Bench(swing=np.radians([1, 1]))
+    bench.lift_worker.takes = 0.8
+    lift = bench.submit(START, NEAR, stop_latency=20.0)
+    bench.run_until(lambda: bench.lift_worker.ordered)
+    bench.crane.send(Trajectory.at_rest((0.5, 1.0, 2.009)))
+    bench.run_until(lambda: bench.controllers.sent)
+    bench.history.clear()
+    bench.finish(lift, Code.OK)
+    assert bench.moved_smoothly()
+
+
 def test_a_load_that_is_knocked_during_planning_is_planned_for_again():
     bench = Bench((0.5, 3.0, 2.0))
     bench.lift_worker.takes = 1.5
