@@ -71,6 +71,18 @@ class TestByTopic:
         goal.expect(Outcome.TRACKING_ERROR)
         assert_rests_until_reset(crane)
 
+    def test_an_axis_that_missed_its_stop_while_it_waited_is_braked_when_it_sets_off(self, crane):
+        goal = crane.execute(START, (0.5, 3.0, 2.0), (0.5, 3.0, 4.0))
+        crane.ros.wait_until(lambda: crane.velocity[1] > 0.15 or goal.done())
+        crane.set_simulator({"fault.hoist": "refuse"})
+        goal.cancel()
+        goal.expect(Outcome.CANCELED)
+        crane.run_for(0.5)
+        crane.set_simulator({"fault.hoist": "none"})
+        crane.ros.wait_until(lambda: "hoist did not take its stop" in crane.statuses[-1].message)
+        assert_rests_until_reset(crane)
+        assert crane.position[2] < 2.5
+
     def test_a_controller_that_refuses_the_lift_is_a_tracking_error(self, crane):
         crane.set_simulator({"fault.trolley": "refuse"})
         outcome = crane.execute(START, ACROSS).expect(Outcome.TRACKING_ERROR).outcome

@@ -22,7 +22,8 @@ from crane_trajectory_planner.physics.rig import Rig
 class Commander:
     """Sends the lift when it is made. Every command ends at rest, and joins the last one smoothly.
 
-    `plan` is the lift, or its stop once that has taken over. `command` is what was last sent.
+    `plan` is the lift, or its stop once that has taken over. `command` is what was last sent,
+    and `abandoned` what a controller still follows if it has missed the stop.
     """
 
     def __init__(self, departure: Departure, equipment: Equipment, settings: Settings) -> None:
@@ -42,6 +43,7 @@ class Commander:
                 message = "command_horizon needs a verified stop, and none was found at the start"
                 raise RefusalError(Code.INFEASIBLE, message)
         self.command: Command = self._intended()
+        self.abandoned = self.command
         self._send(self.command)
 
     @property
@@ -106,6 +108,7 @@ class Commander:
         """Date the lift by the new clock."""
         self.start += seconds
         self.command = replace(self.command, start=self.command.start + seconds)
+        self.abandoned = replace(self.abandoned, start=self.abandoned.start + seconds)
 
     def _intended(self) -> Command:
         ending = self._ending if self._ending and self._ending.plan is not self.plan else None
@@ -129,4 +132,6 @@ class Commander:
 
     def _send(self, command: Command) -> None:
         self.command = command
+        if not self.stopping:
+            self.abandoned = command
         self._equipment.controllers.send(command, self._clock.now, stopping=self.stopping)

@@ -24,28 +24,33 @@ _SCHEDULE_SHARE = 0.2
 # Of tracking_tolerance: how much movement a joint's speeds may leave unexplained.
 _DOUBT_SHARE = 0.5
 _DOUBT_MEMORY = 2.0
-# A longer step between two stamps may be the clock's own, in which nothing moved.
-_LONG_STEP = 0.15
 # A joint's lag is taken from its first seconds of motion, so that a later slip is not learnt.
-_LEARNING_TIME = 3.0
+_LEARNING_TIME, _FIRST_ESTIMATE_TIME = 3.0, 0.5
 _CREEP_SHARE = 0.05
+# Of its top speed. A slower joint is near its schedule even when it is late.
+_TELLING_SPEED = 0.8
 
 
 @dataclass
 class _Joint:
-    """`offset` is from where its usual `lag` would put it, in the axis's own unit."""
+    """`offset` is from where its usual `lag` would put it, in the axis's own unit.
+
+    It has `slipped` if it was `astray` when last at speed.
+    """
 
     reading: JointReading | None = None
     set_point: JointReading | None = None
     lag: float = 0.0
     offset: float = 0.0
     astray: bool = False
+    slipped: bool = False
     doubted: bool = False
     learnt_for: float = 0.0
     lag_sum: float = 0.0
     lag_weight: float = 0.0
     unexplained: float = 0.0
     top_speed: float = 0.0
+    last_step: float = math.inf
 
 
 class Following:
@@ -55,9 +60,14 @@ class Following:
         self._sensors, self._settings, self._rig = sensors, settings, rig
         self._joints = [_Joint() for _ in AXES]
         self._fresh: Collection[int] = ()
+        self._command: Command | None = None
 
     def observe(self, command: Command) -> None:
         """Take the joints' new readings."""
+        if command is not self._command:  # A new command puts its controllers on schedule.
+            self._command = command
+            for joint in self._joints:
+                joint.slipped = False
         self._fresh = fresh = self._sensors.fresh_joints(self._settings.sensor_timeout)
         for axis, reading in fresh.items():
             joint = self._joints[axis]
@@ -65,11 +75,11 @@ class Following:
                 continue
             planned = command.position(reading.time)
             reach = planned[TROLLEY] if axis == SLEW else 1.0
+            self._check_schedule(axis, reading, command, reach)
             if (last := joint.reading) and reading.time > last.time:
                 self._check_belief(axis, last, reading, reach)
                 self._learn_lag(axis, reading, command, reading.time - last.time)
             joint.reading, joint.set_point = reading, self._set_point(axis, reading, command)
-            self._check_schedule(axis, reading, command, reach)
 
     def follow_clock_jump(self) -> None:
         """Compare no reading with one that the old clock stamped."""
@@ -97,25 +107,34 @@ class Following:
     def _check_belief(
         self, axis: int, last: JointReading, reading: JointReading, reach: float
     ) -> None:
-        """Doubt, for the rest of the lift, a joint whose positions and speeds disagree."""
+        """Doubt a joint whose positions and speeds disagree, until it is back on its schedule."""
         joint, step, most = self._joints[axis], reading.time - last.time, self._rig.max_speed[axis]
         speeds = [min(max(each.velocity, -2 * most), 2 * most) for each in (last, reading)]
         joint.top_speed = max(joint.top_speed, min(abs(speeds[1]), most))
-        if step > _LONG_STEP:
-            speeds.append(0.0)
+        # What a step is longer than the last one may be the clock's own, in which nothing moved.
+        ways = [speed * time for speed in speeds for time in (step, min(step, joint.last_step))]
+        joint.last_step = step
         bend = self._rig.max_acceleration[axis] * step**2 / 4
         moved = _difference(axis, reading.position, last.position)
-        explained = min(max(moved, min(speeds) * step - bend), max(speeds) * step + bend)
+        explained = min(max(moved, min(ways) - bend), max(ways) + bend)
         joint.unexplained = joint.unexplained * math.exp(-step / _DOUBT_MEMORY) + moved - explained
         # Speeds are often filtered, and so come a little late.
         late = _SCHEDULE_SHARE * self._settings.max_lag * joint.top_speed
         excess = (abs(joint.unexplained) - late) * reach
+        joint.doubted &= joint.astray
         joint.doubted |= excess > _DOUBT_SHARE * self._settings.tracking_tolerance
 
     def _learn_lag(self, axis: int, reading: JointReading, command: Command, step: float) -> None:
         """Fit `command - position = lag * speed` by least squares."""
         joint = self._joints[axis]
         if joint.learnt_for >= _LEARNING_TIME or joint.doubted or self._creeps(axis, reading):
+            return
+        slipped = [each.lag for each in self._joints if each.slipped and each is not joint]
+        if slipped and not joint.learnt_for:
+            # A step of the clock or speed scaling delays every controller, and would pass for lag.
+            joint.lag, joint.learnt_for = max(slipped), _LEARNING_TIME
+            return
+        if (joint.astray or joint.slipped) and joint.learnt_for > _FIRST_ESTIMATE_TIME:
             return
         behind = _difference(axis, command.position(reading.time)[axis], reading.position)
         joint.learnt_for += step
@@ -131,10 +150,12 @@ class Following:
         joint.offset = _difference(axis, reading.position, expected)
         # A lag is no pure delay, which shows while the axis accelerates.
         slack = joint.lag**2 * self._rig.max_acceleration[axis]
-        unknown_share = _SCHEDULE_SHARE if joint.lag_weight else 1.0
+        unknown_share = _SCHEDULE_SHARE if joint.learnt_for else 1.0
         slack += unknown_share * settings.max_lag * abs(reading.velocity)
         excess = (abs(joint.offset) - slack) * reach
         joint.astray = bool(excess > _SCHEDULE_SHARE * settings.tracking_tolerance)
+        if abs(reading.velocity) > _TELLING_SPEED * joint.top_speed and not joint.doubted:
+            joint.slipped = joint.astray and not self._creeps(axis, reading)
 
     def _set_point(self, axis: int, reading: JointReading, command: Command) -> JointReading:
         """Undo the lag: a controller is that much ahead of its joint."""

@@ -1,20 +1,28 @@
-"""Watch over a crane whose lift has ended without joint states that show it at rest."""
+"""Watch over a crane whose lift has ended early, since a controller may have missed the stop."""
 
 from __future__ import annotations
 
+import numpy as np
+
 from crane_trajectory_planner.execution.lift.commander import Commander
 from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.execution.lift.outcome import Outcome
 from crane_trajectory_planner.execution.lift.settings import Settings
-from crane_trajectory_planner.execution.lift.supervision import Supervision, moving_joints
+from crane_trajectory_planner.execution.lift.supervision import (
+    Supervision,
+    missed_stop,
+    moving_joints,
+)
 
 # Longer than the rest between two operations of a lift that drives on.
 _LASTING_REST = 1.0
 
 
 class Guard:
-    """The stop may have been lost, so the controllers may run the lift for all its `duration`.
+    """Brakes whatever moves, until the crane has `rested`.
 
-    It is `done` after that, or once the crane was seen at rest: others may then move it.
+    Others may then move it. But an axis may only be waiting for its turn in the abandoned command,
+    so one that sets off as that command says is still braked.
     """
 
     def __init__(
@@ -23,27 +31,55 @@ class Guard:
         supervision: Supervision,
         equipment: Equipment,
         settings: Settings,
-        duration: float,
     ) -> None:
         self._commander, self._supervision = commander, supervision
         self._sensors, self._settings = equipment.sensors, settings
-        self._over_at, self._unrested_at = duration + settings.settle_timeout, commander.time
+        self._moved_at = self._unrested_at = commander.time
+        self.rested = not (self._blind or self._moving)
+
+    @property
+    def sees_motion(self) -> bool:
+        """Whether the crane has yet to come to rest, and is seen to move."""
+        return not self.rested and self._moving
 
     @property
     def done(self) -> bool:
         """Whether there is no more need to watch."""
-        return self._commander.time > min(self._over_at, self._unrested_at + _LASTING_REST)
+        commander = self._commander
+        over_at = commander.abandoned.end - commander.start + self._settings.settle_timeout
+        return commander.time > max(over_at, self._moved_at + _LASTING_REST)
 
-    def tick(self, jump: float) -> None:
-        """Brake what drives on. `jump` is the clock's, if it has just made one."""
+    def tick(self, jump: float) -> Outcome | None:
+        """Brake what drives on, and give that fault. `jump` is the clock's, if it just made one."""
         commander, following = self._commander, self._supervision.following
         if jump:
             commander.follow_clock_jump(jump)
             following.follow_clock_jump()
-            return
+            return None
         following.observe(commander.command)
-        if self._supervision.runaways(commander.command):
+        runaways = self._supervision.runaways(commander.command)
+        if self.rested:
+            runaways = [axis for axis in runaways if self._runs_abandoned_command(axis)]
+        if runaways:
             commander.ramp(following.set_points(following.astray()))
-        sensors, settings = self._sensors, self._settings
-        if sensors.stale_joints(settings.sensor_timeout) or moving_joints(sensors, settings):
+            self.rested = False
+        if self.sees_motion:
+            self._moved_at = commander.time
+        if self._blind or self._moving:
             self._unrested_at = commander.time
+        self.rested |= commander.time > self._unrested_at + _LASTING_REST
+        return missed_stop(runaways) if runaways else None
+
+    def _runs_abandoned_command(self, axis: int) -> bool:
+        abandoned, reading = self._commander.abandoned, self._sensors.joints[axis]
+        lately = reading.time - abandoned.start - np.array([0.0, self._settings.max_lag])
+        same_way = any(abandoned.trajectory(lately, 1)[:, axis] * reading.velocity > 0)
+        return same_way and axis not in self._supervision.strays(abandoned)
+
+    @property
+    def _blind(self) -> bool:
+        return bool(self._sensors.stale_joints(self._settings.sensor_timeout))
+
+    @property
+    def _moving(self) -> bool:
+        return bool(moving_joints(self._sensors, self._settings))

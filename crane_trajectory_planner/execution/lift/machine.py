@@ -47,7 +47,7 @@ class LiftMachine:
         """Take a request. If it is refused, its record has an outcome at once."""
         lift = Lift(request)
         if self.latch:
-            lift.outcome = Outcome(Code.LATCHED, f"call reset first, after {self.latch}")
+            lift.outcome = _latched(self.latch)
         elif self.lift is None:
             self._begin(lift)
         elif not request.settings.replace_running_lift or self.is_serving(request):
@@ -88,8 +88,8 @@ class LiftMachine:
         self._interrupt(reason)
 
     def reset(self) -> bool:
-        """Open the latch, unless the lift that closed it is still stopping."""
-        if self.lift is None:
+        """Open the latch, unless the crane is still stopping."""
+        if self.lift is None and not (self._guard and self._guard.sees_motion):
             self.latch = None
         return self.latch is None
 
@@ -115,9 +115,12 @@ class LiftMachine:
 
     def _keep_guard(self, jump: float) -> None:
         guard, self._guard = self._guard, None  # Should it raise, it does so once.
-        if guard:
-            guard.tick(jump)
-            self._guard = None if guard.done else guard
+        if guard is None:
+            return
+        if fault := guard.tick(jump):
+            self._latch_on(fault)
+            self._finish(_latched(fault))
+        self._guard = None if guard.done else guard
 
     def _prepare(self, lift: Lift, preparation: Preparation, jump: float) -> None:
         if jump and self._restarts == _MOST_RESTARTS:
@@ -146,7 +149,7 @@ class LiftMachine:
 
     def _latch_on(self, fault: Outcome) -> None:
         self.latch = fault
-        self._drop_successor(Outcome(Code.LATCHED, f"call reset first, after {fault}"))
+        self._drop_successor(_latched(fault))
 
     def _interrupt(self, reason: Outcome) -> None:
         if self.motion is None:
@@ -189,3 +192,7 @@ class LiftMachine:
     def _drop_successor(self, reason: Outcome) -> None:
         if self._successor:
             self._successor.outcome, self._successor = reason, None
+
+
+def _latched(cause: Outcome) -> Outcome:
+    return Outcome(Code.LATCHED, f"call reset first, after {cause}")

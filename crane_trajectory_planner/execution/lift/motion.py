@@ -14,7 +14,11 @@ from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.execution.lift.preparation import Departure
 from crane_trajectory_planner.execution.lift.request import Phase, Progress
 from crane_trajectory_planner.execution.lift.settings import Settings
-from crane_trajectory_planner.execution.lift.supervision import Supervision, moving_joints
+from crane_trajectory_planner.execution.lift.supervision import (
+    Supervision,
+    missed_stop,
+    moving_joints,
+)
 from crane_trajectory_planner.execution.lift.swing_report import planned_swing, swing_left
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, Array
@@ -28,7 +32,7 @@ _OFF_COMMAND = (Code.TRACKING_ERROR, Code.INTERNAL)
 class Motion:
     """Runs one departure. `reason` is why it ends early; `latches` once a fault finds it moving.
 
-    It leaves a `guard` if it ends early and no joint states show the crane at rest.
+    It leaves a `guard` if it ends early.
     """
 
     def __init__(self, departure: Departure, equipment: Equipment, settings: Settings) -> None:
@@ -176,8 +180,7 @@ class Motion:
     def _brake_runaways(self) -> None:
         """Send the ramp again if it has not arrived."""
         if runaways := tuple(self._supervision.runaways(self._commander.command)):
-            names = ", ".join(AXES[axis] for axis in runaways)
-            self._note(Outcome(Code.TRACKING_ERROR, f"{names} did not take its stop", runaways))
+            self._note(missed_stop(runaways))
             self._given_up |= self._commander.time > self._rest_overdue_at
             self._ramp(runaways)
 
@@ -192,18 +195,15 @@ class Motion:
             if missed and waited_out:
                 self.interrupt(missed)
             return None if missed else self._with_warning(Outcome(Code.OK, "the lift is complete"))
-        sensors = self._equipment.sensors
-        moving = moving_joints(sensors, settings)
+        moving = moving_joints(self._equipment.sensors, settings)
         if moving and not waited_out:
             return None
-        if moving or sensors.stale_joints(settings.sensor_timeout):
-            duration = self._departure.plan.duration
-            self.guard = Guard(commander, self._supervision, self._equipment, settings, duration)
+        self.guard = Guard(commander, self._supervision, self._equipment, settings)
         if moving:
             self.interrupt(Outcome(Code.TRACKING_ERROR, "the stop did not end at rest"))
             return self.reason.adding(f"{', '.join(moving)} still moves")
         how = self._how_it_stopped()
-        if self.guard:
+        if not self.guard.rested:
             how = f"no joint states confirm that {how}"
         return self._with_warning(self.reason.adding(how))
 

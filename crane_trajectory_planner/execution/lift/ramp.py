@@ -23,6 +23,8 @@ _QUICKEST_RISE = 0.1
 # A controller refuses a command that ends in the past, and would drive on with the old one.
 _DWELL = 10.0
 _LIKE_SPEED = 0.1
+# How far a reading may be out in time, which matters where the speed changes.
+_LIKE_TIME = 0.15
 
 
 def ramp_to_rest(position: Array, velocity: Array, acceleration: Array, rig: Rig) -> Trajectory:
@@ -76,10 +78,11 @@ def ramped(
         # A wild reading must not lengthen the way to rest.
         speed = np.clip(reading.velocity, -rig.max_speed[axis], rig.max_speed[axis])
         at = reading.time - command.start
-        told = np.array([trajectory(at, order)[axis] for order in range(2)])
+        *told, told_acceleration = (trajectory(at, order)[axis] for order in range(3))
         # An axis that is only beside its command keeps that one's acceleration; another coasts.
-        kept = float(abs(speed - told[1]) < _LIKE_SPEED * abs(speed))
-        offset, drift = np.array([measured, speed]) - kept * told
+        alike = _LIKE_SPEED * abs(speed) + min(_LIKE_TIME * abs(told_acceleration), 2 * abs(speed))
+        kept = float(abs(speed - told[1]) < alike)
+        offset, drift = np.array([measured, speed]) - kept * np.array(told)
         position[:, axis] = kept * position[:, axis] + offset + drift * (time - at)
         velocity[:, axis] = kept * velocity[:, axis] + drift
         acceleration[:, axis] *= kept

@@ -21,6 +21,8 @@ WIND_TIMEOUT = 60.0
 # A reading from further ahead is of another clock, and would bar the true ones after it.
 _MOST_EARLY = 2.0
 _STANDSTILL = 0.001
+# Positions may be published more often than they are read. So long may a moving joint repeat one.
+_LONGEST_REPEAT = 0.15
 _SWING_MEMORY = 60.0
 _MOST_SWING_READINGS = 30_000
 
@@ -48,6 +50,7 @@ class Sensors:
         self._rig = Rig(crane, Load(mass=0.0))
         self.estimator = SwingEstimator(self._rig)
         self.joints: dict[int, JointReading] = {}
+        self._repeated_for = [0.0] * len(AXES)
         self.swings: deque[SwingReading] = deque(maxlen=_MOST_SWING_READINGS)
         self._moved_at, self._moved_to = -math.inf, np.zeros(len(AXES))
         self._wind, self._wind_received = 0.0, -math.inf
@@ -57,11 +60,13 @@ class Sensors:
         if time > self._clock.now + _MOST_EARLY:
             return
         for axis, (position, velocity) in states.items():
-            last = self.joints.get(axis)
-            if abs(position) < MAX_MAGNITUDE and not (last and time == last.time):
-                known = math.isfinite(velocity)
+            last, known = self.joints.get(axis), math.isfinite(velocity)
+            if last and not known and _repeats(last, time, position):
+                self._repeated_for[axis] = time - last.time
+            elif abs(position) < MAX_MAGNITUDE and not (last and time == last.time):
                 speed = velocity if known else _speed_since(last, axis, time, position)
                 self.joints[axis] = JointReading(time, position, speed)
+                self._repeated_for[axis] = 0.0
         if SLEW in states and len(self.joints) == len(AXES):
             joints = self.position
             self.estimator.observe_joints(self.joints[SLEW].time, joints.tolist())
@@ -128,7 +133,8 @@ class Sensors:
         return {
             axis: reading
             for axis, reading in self.joints.items()
-            if self._is_fresh(reading.time, timeout) and not math.isnan(reading.velocity)
+            if self._is_fresh(reading.time + self._repeated_for[axis], timeout)
+            and not math.isnan(reading.velocity)
         }
 
     def stale_joints(self, timeout: float) -> list[str]:
@@ -143,6 +149,11 @@ class Sensors:
 
     def _is_fresh(self, time: float, timeout: float) -> bool:
         return abs(self._clock.now - time) <= timeout
+
+
+def _repeats(last: JointReading, time: float, position: float) -> bool:
+    moving = abs(last.velocity) > 0
+    return moving and position == last.position and 0 < time - last.time < _LONGEST_REPEAT
 
 
 def _speed_since(last: JointReading | None, axis: int, time: float, position: float) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -51,6 +51,12 @@ def moving_joints(sensors: Sensors, settings: Settings) -> list[str]:
     return [AXES[axis] for axis in np.flatnonzero(speeds > settings.rest_speed)]
 
 
+def missed_stop(axes: Sequence[int]) -> Outcome:
+    """Give the fault of axes that drove on."""
+    names = ", ".join(AXES[axis] for axis in axes)
+    return Outcome(Code.TRACKING_ERROR, f"{names} did not take its stop", tuple(axes))
+
+
 class Supervision:
     """The checks of one lift. A lift that started `blind`, without joint states, misses none."""
 
@@ -69,14 +75,18 @@ class Supervision:
         strays = [fault for fault in self._tracking(command) if lost.isdisjoint(fault.axes)]
         return [*failed, *strays, *self._staleness(), *self._swing(command)]
 
+    def strays(self, command: Command) -> set[int]:
+        """Give the axes that are too far from a command to be following it."""
+        return {axis for fault in self._tracking(command) for axis in fault.axes}
+
     def runaways(self, command: Command) -> list[int]:
         """List the axes that move on, far from a command that should have stopped them."""
-        moving = moving_joints(self._sensors, self._settings)
+        if not (moving := moving_joints(self._sensors, self._settings)):
+            return []
         overdue = self._equipment.clock.now > command.end + self._settings.max_lag
-        strays = {axis for fault in self._tracking(command) for axis in fault.axes}
         return [
             axis
-            for axis in strays.intersection(self.following.astray())
+            for axis in self.strays(command).intersection(self.following.astray())
             if AXES[axis] in moving and (overdue or self.following.overshoots(axis))
         ]
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from lift_bench import FAR, NEAR, START, TICK, Bench
-from simulated import quintic_move
 
 from crane_trajectory_planner.execution.lift.outcome import Code
 
@@ -204,50 +203,12 @@ def test_a_clock_that_never_started_refuses_a_lift_and_says_why():
     assert bench.clock.stands_still
 
 
-def test_a_ramp_that_was_lost_is_sent_again():
-    bench = Bench()
-    lift = bench.cruising()
-    with bench.commands_lost():
-        bench.crane.jump_clock(30)
-        bench.run_for(1.5)
+@pytest.mark.parametrize("left", [1.6, 0.9, 0.5])
+def test_the_ramp_after_a_clock_jump_keeps_a_braking_axis_braking(left):
+    bench, target = Bench(), 1.6
+    lift = bench.submit(START, (0.5, target, 2.0), stop_latency=30.0)
+    bench.run_until(lambda: 0 < lift.progress.time_left < left)
+    bench.crane.jump_clock(30)
     bench.finish(lift, Code.CLOCK_JUMP)
-    assert bench.crane.position[TROLLEY] < 2.7
     assert bench.moved_smoothly()
-
-
-def test_a_crane_that_takes_no_stop_at_all_is_reported_as_moving():
-    bench = Bench()
-    lift = bench.submit(START, (0.5, 7.0, 2.0))
-    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.5)
-    with bench.commands_lost():
-        bench.machine.cancel(lift)
-        bench.run_until(lambda: lift.outcome, most=12)
-    assert lift.outcome.code == Code.TRACKING_ERROR
-    assert "trolley still moves" in lift.outcome.message
-    bench.run_for(3)
-    assert not any(bench.crane.velocity)
-
-
-def test_a_stop_that_was_lost_with_the_joint_states_is_made_up_for_when_they_return():
-    bench = Bench()
-    lift = bench.cruising()
-    with bench.commands_lost():
-        bench.crane.joint_states_stale = True
-        bench.run_until(lambda: lift.outcome)
-    assert "no joint states confirm" in lift.outcome.message
-    bench.crane.joint_states_stale, where = False, bench.crane.position[TROLLEY]
-    bench.run_for(10)
-    assert where < bench.crane.position[TROLLEY] < where + 0.3
-    assert bench.moved_smoothly()
-
-
-def test_a_crane_that_was_seen_at_rest_may_be_moved_by_hand():
-    bench = Bench()
-    lift = bench.cruising()
-    bench.crane.joint_states_stale = True
-    bench.finish(lift, Code.NO_JOINT_STATES)
-    bench.crane.joint_states_stale, start = False, bench.crane.position
-    bench.run_for(2)
-    bench.crane.send(quintic_move((0, 0.5, 0), 5, start))
-    bench.run_for(6)
-    assert bench.crane.position[TROLLEY] == pytest.approx(start[TROLLEY] + 0.5)
+    assert bench.crane.position[TROLLEY] < target + 0.015

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
-from lift_bench import QUICK, Bench
+from lift_bench import QUICK, START, TICK, Bench
 
 from crane_trajectory_planner.execution.lift.outcome import Code
 
-TROLLEY = 1
+TROLLEY, HOIST = 1, 2
 
 
 @pytest.mark.parametrize("speeds", [True, False], ids=["speeds", "no speeds"])
@@ -95,3 +95,41 @@ def test_lag_noise_and_late_stamps_are_not_taken_for_a_slip(path, crane, corrido
     bench.run_until(lambda: warnings.append(lift.progress.warning) or lift.outcome)
     assert lift.outcome.code == Code.OK
     assert not any(warnings)
+
+
+def test_a_step_of_the_clock_within_two_readings_time_is_not_blamed_on_the_encoder():
+    bench = Bench((0.5, 10.0, 20.0), SITE)
+    lift = bench.submit((0.5, 10.0, 20.0), (0.5, 55.0, 20.0), stop_latency=3.0)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 25)
+    bench.crane.jump_clock(0.09)
+    bench.run_for(1)
+    bench.machine.cancel(lift)
+    assert "left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
+def test_a_slip_during_one_axiss_move_is_not_learnt_as_the_next_ones_lag():
+    bench = Bench()
+    lift = bench.submit(START, (0.5, 1.0, 2.5), (0.5, 4.0, 2.5))
+    bench.run_until(lambda: bench.crane.position[HOIST] > 2.2)
+    bench.crane.jump_clock(0.25)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 2)
+    bench.machine.cancel(lift)
+    assert "trolley has left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
+@pytest.mark.parametrize("ticks", [0, 1])
+def test_positions_without_speeds_may_be_published_more_often_than_they_are_read(ticks):
+    bench, positions = Bench(), []
+
+    def read_every_other_tick(at, _):
+        positions.append(positions[-1] if len(positions) % 2 else at)
+        return {axis: (each, math.nan) for axis, each in enumerate(positions[-1])}
+
+    bench.encoders = read_every_other_tick
+    lift = bench.cruising(sensor_timeout=0.04)
+    bench.run_for(ticks * TICK)
+    bench.machine.cancel(lift)
+    assert "verified stop" in bench.finish(lift, Code.CANCELED)
+    assert bench.moved_smoothly()
