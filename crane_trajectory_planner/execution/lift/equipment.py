@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from crane_trajectory_planner.execution.lift.clock import Clock
@@ -31,7 +32,7 @@ class Command:
 
     def position(self, time: ArrayLike) -> Array:
         """Give the joints at times on the clock."""
-        return self.trajectory(time - self.start)  # type: ignore[operator]
+        return self.trajectory(np.subtract(time, self.start))
 
 
 class Controllers(Protocol):

@@ -127,7 +127,11 @@ class Following:
     def _learn_lag(self, axis: int, reading: JointReading, command: Command, step: float) -> None:
         """Fit `command - position = lag * speed` by least squares."""
         joint = self._joints[axis]
-        if joint.learnt_for >= _LEARNING_TIME or joint.doubted or self._creeps(axis, reading):
+        if joint.learnt_for >= _LEARNING_TIME or joint.doubted:
+            return
+        # Noise alone gives a waiting joint a speed.
+        told = command.trajectory(reading.time - command.start, 1)[axis]
+        if self._creeps(axis, reading.velocity) or self._creeps(axis, told):
             return
         slipped = [each.lag for each in self._joints if each.slipped and each is not joint]
         if slipped and not joint.learnt_for:
@@ -150,23 +154,26 @@ class Following:
         joint.offset = _difference(axis, reading.position, expected)
         # A lag is no pure delay, which shows while the axis accelerates.
         slack = joint.lag**2 * self._rig.max_acceleration[axis]
-        unknown_share = _SCHEDULE_SHARE if joint.learnt_for else 1.0
-        slack += unknown_share * settings.max_lag * abs(reading.velocity)
+        if joint.learnt_for > _FIRST_ESTIMATE_TIME:
+            slack += _SCHEDULE_SHARE * settings.max_lag * abs(reading.velocity)
+        else:
+            lately = command.position([reading.time - settings.max_lag, reading.time])[:, axis]
+            slack += max(np.ptp(lately), settings.max_lag * abs(reading.velocity))
         excess = (abs(joint.offset) - slack) * reach
         joint.astray = bool(excess > _SCHEDULE_SHARE * settings.tracking_tolerance)
         if abs(reading.velocity) > _TELLING_SPEED * joint.top_speed and not joint.doubted:
-            joint.slipped = joint.astray and not self._creeps(axis, reading)
+            joint.slipped = joint.astray and not self._creeps(axis, reading.velocity)
 
     def _set_point(self, axis: int, reading: JointReading, command: Command) -> JointReading:
         """Undo the lag: a controller is that much ahead of its joint."""
         time, position, speed = reading
         lag = self._joints[axis].lag
         gain = lag * command.trajectory(time - command.start - lag / 2, 2)[axis]
-        ahead = speed if self._creeps(axis, reading) else speed + gain
+        ahead = speed if self._creeps(axis, speed) else speed + gain
         return JointReading(time, position + lag * speed, ahead)
 
-    def _creeps(self, axis: int, reading: JointReading) -> bool:
-        return bool(abs(reading.velocity) < _CREEP_SHARE * self._rig.max_speed[axis])
+    def _creeps(self, axis: int, speed: float) -> bool:
+        return bool(abs(speed) < _CREEP_SHARE * self._rig.max_speed[axis])
 
 
 def _difference(axis: int, position: float, reference: float) -> float:

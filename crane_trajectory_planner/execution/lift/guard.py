@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from crane_trajectory_planner.execution.lift.commander import Commander
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.outcome import Outcome
@@ -22,7 +20,7 @@ class Guard:
     """Brakes whatever moves, until the crane has `rested`.
 
     Others may then move it. But an axis may only be waiting for its turn in the abandoned command,
-    so one that sets off as that command says is still braked.
+    so it is released only once it is seen not to follow that.
     """
 
     def __init__(
@@ -36,6 +34,7 @@ class Guard:
         self._sensors, self._settings = equipment.sensors, settings
         self._moved_at = self._unrested_at = commander.time
         self.rested = not (self._blind or self._moving)
+        self._released: set[int] = set()
 
     @property
     def sees_motion(self) -> bool:
@@ -59,7 +58,8 @@ class Guard:
         following.observe(commander.command)
         runaways = self._supervision.runaways(commander.command)
         if self.rested:
-            runaways = [axis for axis in runaways if self._runs_abandoned_command(axis)]
+            self._released |= self._supervision.strays(commander.abandoned)
+            runaways = [axis for axis in runaways if axis not in self._released]
         if runaways:
             commander.ramp(following.set_points(following.astray()))
             self.rested = False
@@ -69,12 +69,6 @@ class Guard:
             self._unrested_at = commander.time
         self.rested |= commander.time > self._unrested_at + _LASTING_REST
         return missed_stop(runaways) if runaways else None
-
-    def _runs_abandoned_command(self, axis: int) -> bool:
-        abandoned, reading = self._commander.abandoned, self._sensors.joints[axis]
-        lately = reading.time - abandoned.start - np.array([0.0, self._settings.max_lag])
-        same_way = any(abandoned.trajectory(lately, 1)[:, axis] * reading.velocity > 0)
-        return same_way and axis not in self._supervision.strays(abandoned)
 
     @property
     def _blind(self) -> bool:

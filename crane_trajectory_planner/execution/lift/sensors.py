@@ -42,6 +42,23 @@ class SwingReading(NamedTuple):
     swing: tuple[float, ...]
 
 
+class _Encoder:
+    """Tells a position that was only published again from a joint that has halted."""
+
+    def __init__(self) -> None:
+        self.repeated_for = self._last_motion = 0.0
+        self._travels = False
+
+    def repeats(self, last: JointReading, time: float, position: float) -> bool:
+        same = position == last.position and 0 < time - last.time < _LONGEST_REPEAT
+        return same and self._travels
+
+    def note(self, speed: float) -> None:
+        # A last bit that flickers changes direction each time.
+        self.repeated_for, self._travels = 0.0, speed * self._last_motion > 0
+        self._last_motion = speed or self._last_motion
+
+
 class Sensors:
     """Keeps the latest readings. What is not a number is dropped, and so grows stale."""
 
@@ -50,7 +67,7 @@ class Sensors:
         self._rig = Rig(crane, Load(mass=0.0))
         self.estimator = SwingEstimator(self._rig)
         self.joints: dict[int, JointReading] = {}
-        self._repeated_for = [0.0] * len(AXES)
+        self._encoders = [_Encoder() for _ in AXES]
         self.swings: deque[SwingReading] = deque(maxlen=_MOST_SWING_READINGS)
         self._moved_at, self._moved_to = -math.inf, np.zeros(len(AXES))
         self._wind, self._wind_received = 0.0, -math.inf
@@ -60,13 +77,14 @@ class Sensors:
         if time > self._clock.now + _MOST_EARLY:
             return
         for axis, (position, velocity) in states.items():
-            last, known = self.joints.get(axis), math.isfinite(velocity)
-            if last and not known and _repeats(last, time, position):
-                self._repeated_for[axis] = time - last.time
+            last, encoder = self.joints.get(axis), self._encoders[axis]
+            known = math.isfinite(velocity)
+            if last and not known and encoder.repeats(last, time, position):
+                encoder.repeated_for = time - last.time
             elif abs(position) < MAX_MAGNITUDE and not (last and time == last.time):
                 speed = velocity if known else _speed_since(last, axis, time, position)
                 self.joints[axis] = JointReading(time, position, speed)
-                self._repeated_for[axis] = 0.0
+                encoder.note(speed)
         if SLEW in states and len(self.joints) == len(AXES):
             joints = self.position
             self.estimator.observe_joints(self.joints[SLEW].time, joints.tolist())
@@ -133,7 +151,7 @@ class Sensors:
         return {
             axis: reading
             for axis, reading in self.joints.items()
-            if self._is_fresh(reading.time + self._repeated_for[axis], timeout)
+            if self._is_fresh(reading.time + self._encoders[axis].repeated_for, timeout)
             and not math.isnan(reading.velocity)
         }
 
@@ -149,11 +167,6 @@ class Sensors:
 
     def _is_fresh(self, time: float, timeout: float) -> bool:
         return abs(self._clock.now - time) <= timeout
-
-
-def _repeats(last: JointReading, time: float, position: float) -> bool:
-    moving = abs(last.velocity) > 0
-    return moving and position == last.position and 0 < time - last.time < _LONGEST_REPEAT
 
 
 def _speed_since(last: JointReading | None, axis: int, time: float, position: float) -> float:

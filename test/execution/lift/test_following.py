@@ -1,6 +1,7 @@
 """No command is a step: not from a false reading, nor for a controller that is off schedule."""
 
 import math
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -133,3 +134,35 @@ def test_positions_without_speeds_may_be_published_more_often_than_they_are_read
     bench.machine.cancel(lift)
     assert "verified stop" in bench.finish(lift, Code.CANCELED)
     assert bench.moved_smoothly()
+
+
+def test_a_last_bit_that_flickers_is_no_motion():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.encoders = lambda at, _: {
+        axis: (each + 0.001 * (axis == HOIST and len(bench.history) % 4 < 2), math.nan)
+        for axis, each in enumerate(at)
+    }
+    bench.machine.cancel(lift)
+    assert "verified stop" in bench.finish(lift, Code.CANCELED)
+
+
+def test_noise_on_a_waiting_joint_is_not_what_its_lag_is_learnt_from():
+    bench, random = Bench(lag=0.2), np.random.default_rng(1)
+    true = bench.encoders
+    bench.encoders = lambda at, speed: true(at, speed + random.choice([-0.03, 0.03], 3) * [0, 0, 1])
+    lift = bench.submit(START, (0.5, 2.0, 2.0), (0.5, 2.0, 4.0), rest_speed=0.06)
+    bench.run_until(lambda: bench.crane.position[HOIST] > 2.8)
+    bench.machine.cancel(lift)
+    bench.run_until(lambda: lift.outcome)
+    assert lift.outcome.code == Code.CANCELED
+
+
+def test_a_dead_time_within_max_lag_is_not_taken_for_a_slip():
+    bench, warnings = Bench((0.5, 4.0, 2.0)), []
+    true, readings = bench.encoders, deque(maxlen=7)
+    bench.encoders = lambda *state: readings.append(true(*state)) or readings[0]
+    lift = bench.submit((0.5, 4.0, 2.0), (1.1, 4.0, 2.0), stop_latency=30.0, max_lag=0.31)
+    bench.run_until(lambda: warnings.append(lift.progress.warning) or lift.outcome)
+    assert lift.outcome.code == Code.OK
+    assert not any(warnings)

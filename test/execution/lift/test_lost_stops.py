@@ -106,6 +106,19 @@ def test_after_a_stop_the_crane_may_be_taken_to_the_same_target_by_hand():
     assert bench.machine.latch is None
 
 
+def test_a_move_by_hand_that_the_abandoned_lift_would_overtake_is_left_alone():
+    bench = Bench()
+    lift = bench.submit(*OUT_THEN_DOWN)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.05)
+    bench.machine.cancel(lift)
+    bench.finish(lift, Code.CANCELED)
+    bench.run_for(1)
+    bench.crane.send(quintic_move((0, 0, 1), 14, bench.crane.position))
+    bench.run_for(15)
+    assert bench.crane.position[HOIST] == pytest.approx(3)
+    assert bench.machine.latch is None
+
+
 def test_a_slowed_axis_that_takes_no_stop_bars_reset_and_is_braked_after_the_lifts_time():
     bench = Bench()
     lift = bench.cruising()
