@@ -23,8 +23,9 @@ _QUICKEST_RISE = 0.1
 # A controller refuses a command that ends in the past, and would drive on with the old one.
 _DWELL = 10.0
 _LIKE_SPEED = 0.1
-# How far a reading may be out in time, which matters where the speed changes.
-_LIKE_TIME = 0.15
+# How far ahead of its command or behind it an axis is looked for, in seconds.
+_SLIPS = np.linspace(-1.0, 1.0, 401)
+_SPEED_WEIGHT = 0.2
 
 
 def ramp_to_rest(position: Array, velocity: Array, acceleration: Array, rig: Rig) -> Trajectory:
@@ -71,6 +72,7 @@ def ramped(
         time = np.union1d(time, round(until + _STEP, 6))
     time = time[np.searchsorted(time, since, side="right") - 1 : np.searchsorted(time, until) + 1]
     position, velocity, acceleration = (trajectory(time, order) for order in range(3))
+    dense = np.diff(time).max(initial=0.0) <= MAX_SAMPLE_STEP + 1e-6
     for axis, reading in astray.items():
         measured = reading.position
         if axis == SLEW and rig.crane.slew.range is None:
@@ -78,16 +80,23 @@ def ramped(
         # A wild reading must not lengthen the way to rest.
         speed = np.clip(reading.velocity, -rig.max_speed[axis], rig.max_speed[axis])
         at = reading.time - command.start
-        *told, told_acceleration = (trajectory(at, order)[axis] for order in range(3))
+        slip = _slip(trajectory, axis, at, measured, speed) if dense else 0.0
+        told = np.array([trajectory(at + slip, order)[axis] for order in range(2)])
         # An axis that is only beside its command keeps that one's acceleration; another coasts.
-        alike = _LIKE_SPEED * abs(speed) + min(_LIKE_TIME * abs(told_acceleration), 2 * abs(speed))
-        kept = float(abs(speed - told[1]) < alike)
-        offset, drift = np.array([measured, speed]) - kept * np.array(told)
-        position[:, axis] = kept * position[:, axis] + offset + drift * (time - at)
-        velocity[:, axis] = kept * velocity[:, axis] + drift
-        acceleration[:, axis] *= kept
+        kept = float(abs(speed - told[1]) < _LIKE_SPEED * abs(speed))
+        offset, drift = np.array([measured, speed]) - kept * told
+        followed = [kept * trajectory(time + slip, order)[:, axis] for order in range(3)]
+        position[:, axis] = followed[0] + offset + drift * (time - at)
+        velocity[:, axis], acceleration[:, axis] = followed[1] + drift, followed[2]
     approach = Trajectory((time - time[0]).round(6), position, velocity, acceleration)
     ramp = ramp_to_rest(position[-1], velocity[-1], acceleration[-1], rig)
     still = np.zeros((2, 3))
     dwell = Trajectory(np.array([0.0, _DWELL]), ramp.position[[-1, -1]], still, still)
     return Command(command.start + time[0], Trajectory.joined([approach, ramp, dwell]), _DWELL)
+
+
+def _slip(trajectory: Trajectory, axis: int, at: float, position: float, speed: float) -> float:
+    """Give the shift in time that best fits a trajectory to an axis's state at `at`."""
+    positions, speeds = (trajectory(at + _SLIPS, order)[:, axis] for order in range(2))
+    misfit = np.abs(positions - position) + _SPEED_WEIGHT * np.abs(speeds - speed)
+    return float(_SLIPS[misfit.argmin()])

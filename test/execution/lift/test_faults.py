@@ -212,3 +212,14 @@ def test_the_ramp_after_a_clock_jump_keeps_a_braking_axis_braking(left):
     bench.finish(lift, Code.CLOCK_JUMP)
     assert bench.moved_smoothly()
     assert bench.crane.position[TROLLEY] < target + 0.015
+
+
+def test_the_ramp_keeps_the_speed_limit_though_real_time_passed_in_the_clocks_jump():
+    bench = Bench()
+    lift = bench.submit(START, FAR, command_lead=0.3, stop_latency=20.0)
+    bench.run_until(lambda: bench.crane.velocity[TROLLEY] > 0.2)
+    for _ in range(4):
+        bench.advance()
+    bench.crane.jump_clock(100)
+    bench.finish(lift, Code.CLOCK_JUMP)
+    assert bench.moved_smoothly()
