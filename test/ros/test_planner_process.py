@@ -9,7 +9,7 @@ import time
 import pytest
 from planner_client import CRANE, FAR, START, Crane, Goal, path_through
 from rclpy.action import ActionClient
-from ros_harness import PATIENCE, RosNetwork
+from ros_harness import CONFIG, PATIENCE, RosNetwork
 
 from crane_trajectory_planner.action import ExecuteLift
 from crane_trajectory_planner.msg import Outcome
@@ -36,7 +36,11 @@ def test_sigint_and_sigterm_send_the_stop_first(ros):
 
 
 @pytest.mark.parametrize("horizon", [0.0, 7.0])
-def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(ros, horizon):
+def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(
+    ros, horizon, monkeypatch
+):
+    # As the manual advises for a planner that is restarted after a kill.
+    monkeypatch.setenv("FASTDDS_DEFAULT_PROFILES_FILE", str(CONFIG / "fastdds-udp.xml"))
     crane = Crane(ros, planner={"command_horizon": horizon})
     crane.cruising()
     crane.planner.signal(signal.SIGKILL)
