@@ -21,7 +21,7 @@ _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Display:
-    """Publishes `markers`, and the two swing joints in `joint_states` messages of their own."""
+    """Publishes the markers, and the two swing joints in `joint_states` messages of their own."""
 
     def __init__(self, node: Node, crane: Crane, names: Names) -> None:
         self._node, self._swing_joints = node, swing_joints(names.frame_prefix)
@@ -29,14 +29,18 @@ class Display:
         self._sling_length = 0.0
         self._joints = node.create_publisher(JointState, "joint_states", 1)
         # Each keeps its last message for a late RViz, so the rope never displaces the plan.
-        self._plan = node.create_publisher(MarkerArray, "markers", _LATCHED)
         self._rope = node.create_publisher(MarkerArray, "markers", _LATCHED)
+        # RViz takes one message a frame from a topic, so a slow one can lose a plan among ropes.
+        topics = ("markers", "plan_markers")
+        self._plans = [node.create_publisher(MarkerArray, each, _LATCHED) for each in topics]
 
     def show_plan(self, plan: Plan) -> None:
         """Draw a plan in place of the last one."""
         rig = Rig(plan.crane, plan.options.load)
         self._sling_length = rig.pendulum.sling_length
-        self._plan.publish(MarkerArray(markers=list(self._markers.of_plan(plan, rig))))
+        drawing = MarkerArray(markers=list(self._markers.of_plan(plan, rig)))
+        for publisher in self._plans:
+            publisher.publish(drawing)
 
     def show_state(self, position: Sequence[float], swing: Sequence[float]) -> None:
         """Draw the rope at (slew, trolley, hoist), with a (radial, tangential) swing."""

@@ -40,8 +40,14 @@ def crane_urdf(
     for name, color in _COLORS.items():
         SubElement(SubElement(robot, "material", name=name), "color", rgba=_numbers(*color))
     links = ("crane_base", "jib", "trolley", "swing_pivot", "rope", "hook")
+    # RViz paints a whole link in its first colour, so the ballast has links of its own.
+    carriers = {"footing": "crane_base", "counterweight": "jib"}
+    for name, carrier in carriers.items():
+        joint = SubElement(robot, "joint", name=f"{frame_prefix}{name}_joint", type="fixed")
+        SubElement(joint, "parent", link=frame_prefix + carrier)
+        SubElement(joint, "child", link=frame_prefix + name)
     shapes = _shapes(crane)
-    for name in links:
+    for name in (*links, *carriers):
         link = SubElement(robot, "link", name=frame_prefix + name)
         for material, center, size in shapes.get(name, ()):
             visual = SubElement(link, "visual")
@@ -76,15 +82,13 @@ def _shapes(crane: Crane) -> dict[str, list[tuple[str, Sequence[float], Sequence
     unit, top, foot = drawing_unit(crane), crane.jib_height, min(crane.ground_height, 0.0)
     tip, tail = jib_length(crane) + unit, -0.28 * jib_length(crane)
     return {
-        "crane_base": [
-            ("steel", (0, 0, (top + foot) / 2), (unit, unit, top - foot)),
-            ("ballast", (0, 0, foot + unit / 4), (3 * unit, 3 * unit, unit / 2)),
-        ],
+        "crane_base": [("steel", (0, 0, (top + foot) / 2), (unit, unit, top - foot))],
+        "footing": [("ballast", (0, 0, foot + unit / 4), (3 * unit, 3 * unit, unit / 2))],
         "jib": [
             ("steel", ((tip + tail) / 2, 0, 0.5 * unit), (tip - tail, 0.6 * unit, 0.6 * unit)),
             ("steel", (0, 0, 1.5 * unit), (0.7 * unit, 0.7 * unit, 3 * unit)),
-            ("ballast", (tail + unit, 0, -0.6 * unit), (2 * unit, unit, 1.6 * unit)),
         ],
+        "counterweight": [("ballast", (tail + unit, 0, -0.6 * unit), (2 * unit, unit, 1.6 * unit))],
         "trolley": [("gear", (0, 0, 0), (unit, 0.8 * unit, 0.4 * unit))],
         "hook": [("gear", (0, 0, 0.25 * unit), (0.4 * unit, 0.3 * unit, 0.5 * unit))],
     }

@@ -69,6 +69,19 @@ def test_a_plain_plan_has_neither_corridor_nor_zones(ros, display):
     assert [marker.ns for marker in markers[1:]] == ["waypoints", "load_path"]
 
 
+def test_the_plan_has_a_topic_that_the_rope_does_not_crowd(ros, display):
+    plans = ros.record(MarkerArray, "plan_markers", latched=True)
+    rope = drawn(ros, "rope")
+    ros.wait_until(lambda: display.show_state((0.0, 10.0, 20.0), (0.0, 0.0)) or rope())
+    display.show_plan(lowering())
+    ros.wait_until(lambda: plans)
+    assert {marker.ns for each in plans for marker in each.markers} == {
+        "",
+        "waypoints",
+        "load_path",
+    }
+
+
 def test_the_rope_swings_out_to_the_load_in_its_slings(ros, display):
     display.show_plan(lowering(load=Load(sling_length=5)))
     found = drawn(ros, "rope")
