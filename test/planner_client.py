@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import signal
 from dataclasses import asdict
 
 import numpy as np
@@ -183,11 +184,24 @@ class Crane:
         goal = self.ros.first_answer(lambda: self.executing.send_goal_async(ExecuteLift.Goal()))
         self.ros.first_answer(goal.get_result_async)
         if self._planner["use_sim_time"]:
-            self._echoes, self._holding = [], True
-            self.ros.wait_until(
-                lambda: len(self._echoes) > 2 and self._echoes[-3] == self._echoes[-1]
-            )
+            self._hold_the_clock()
             self._holding = False
+
+    def freeze_the_planner(self):
+        """Stop its process between two ticks, and make the next time that it hears 1 s later."""
+        self._hold_the_clock()
+        self.ros.wait_until(lambda: self._echoes[-1].clock == self.joints[-1].header.stamp)
+        for _ in range(2):  # A tick follows each answer, so the second comes after a whole one.
+            self.set_planner(rest_speed=Settings().rest_speed)
+        self.planner.signal(signal.SIGSTOP)
+        self.set_simulator({"clock_speed": 200})
+        frozen_at = self.now
+        self.ros.wait_until(
+            lambda: self.now > frozen_at + 0.5 or self._relay.publish(self._echoes[-1])
+        )
+        self.set_simulator({"clock_speed": self._simulator["clock_speed"]})
+        self._holding = False
+        self.leave_the_planner_behind()
 
     def try_to_set(self, **values):
         return self.ros.set_parameters(self.name("crane_trajectory_planner"), values)
@@ -290,6 +304,11 @@ class Crane:
             return next((v["outcome"] for v in values if v.get("outcome_code") == str(code)), None)
 
         return self.ros.wait_until(found)
+
+    def _hold_the_clock(self):
+        """Keep the echoes back until the planner repeats itself."""
+        self._echoes, self._holding = [], True
+        self.ros.wait_until(lambda: len(self._echoes) > 2 and self._echoes[-3] == self._echoes[-1])
 
     def _pass_on(self, echo):
         if self._holding:

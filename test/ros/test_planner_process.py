@@ -61,12 +61,13 @@ def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(
 
 
 def test_a_planner_that_is_held_up_past_its_horizon_finds_the_crane_stopped_and_latches(ros):
-    planner = {"controller_interface": "action", "command_horizon": 7.0}
+    # No stop is this short, so renewals depend on the clock alone, and none is due while it stands.
+    # With this latency, each command lapses within 1 s.
+    planner = {"controller_interface": "action", "command_horizon": 2.0, "stop_latency": 0.7}
     crane = Crane(ros, planner=planner | {"clock_jump_tolerance": 3600.0})
     goal = crane.cruising()
     crane.run_for(3)
-    crane.planner.signal(signal.SIGSTOP)
-    crane.leave_the_planner_behind()
+    crane.freeze_the_planner()
     assert crane.stopped_well()
     crane.set_simulator({"clock_patience": PATIENCE})
     crane.planner.signal(signal.SIGCONT)
