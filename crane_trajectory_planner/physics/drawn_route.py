@@ -14,6 +14,7 @@ from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
 from crane_trajectory_planner.physics.corridor import Stretch, stretches_of
 from crane_trajectory_planner.physics.kinematics import path_joints
+from crane_trajectory_planner.physics.outlines import triangles_of
 from crane_trajectory_planner.physics.rig import Rig
 
 _ARC_STEP = math.radians(2)
@@ -74,7 +75,7 @@ class Route:
         first = _SIDES * np.setdiff1d(np.arange(len(rings)), last_rings)[:, None]
         here, beside = first + np.arange(_SIDES), first + np.roll(np.arange(_SIDES), -1)
         quads = np.stack([here, beside, beside + _SIDES, here + _SIDES], axis=-1)
-        return rings.reshape(-1, 3), quads[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+        return rings.reshape(-1, 3), triangles_of(quads)
 
     def _corridors(self) -> Iterator[tuple[Array, float]]:
         for points, width in self.sections:

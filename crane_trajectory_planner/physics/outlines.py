@@ -43,8 +43,13 @@ class Prism:
         along = here[: count // 2 - 1]
         floor = np.stack([along, along + 1, count - 2 - along, count - 1 - along], axis=-1)
         quads = np.concatenate([walls, floor[:, ::-1], floor + count])
-        # RViz blends triangles in this order, so the halves of a face must stay together.
-        return vertices, quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+        return vertices, triangles_of(quads)
+
+
+def triangles_of(quads: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Split each four corners into two triangles."""
+    # RViz blends triangles in this order, so the halves of a face must stay together.
+    return quads[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
 
 def jib_length(crane: Crane) -> float:

@@ -12,6 +12,15 @@ TROLLEY, HOIST = 1, 2
 OUT_THEN_DOWN = (START, (0.5, 1.5, 2.0), (0.5, 1.5, 4.0))
 
 
+def canceled_on_the_way_out():
+    bench = Bench()
+    lift = bench.submit(*OUT_THEN_DOWN)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.05)
+    bench.machine.cancel(lift)
+    bench.finish(lift, Code.CANCELED)
+    return bench
+
+
 def test_a_ramp_that_was_lost_is_sent_again():
     bench = Bench()
     lift = bench.cruising()
@@ -93,11 +102,7 @@ def test_an_axis_that_sets_off_after_a_lost_stop_is_braked_and_the_next_lift_is_
 
 
 def test_after_a_stop_the_crane_may_be_taken_to_the_same_target_by_hand():
-    bench = Bench()
-    lift = bench.submit(*OUT_THEN_DOWN)
-    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.05)
-    bench.machine.cancel(lift)
-    bench.finish(lift, Code.CANCELED)
+    bench = canceled_on_the_way_out()
     bench.run_for(4)
     here = bench.crane.position
     bench.crane.send(quintic_move((0, 1.5 - here[TROLLEY], 0), 5, here))
@@ -107,11 +112,7 @@ def test_after_a_stop_the_crane_may_be_taken_to_the_same_target_by_hand():
 
 
 def test_a_move_by_hand_that_the_abandoned_lift_would_overtake_is_left_alone():
-    bench = Bench()
-    lift = bench.submit(*OUT_THEN_DOWN)
-    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.05)
-    bench.machine.cancel(lift)
-    bench.finish(lift, Code.CANCELED)
+    bench = canceled_on_the_way_out()
     bench.run_for(1)
     bench.crane.send(quintic_move((0, 0, 1), 14, bench.crane.position))
     bench.run_for(15)
