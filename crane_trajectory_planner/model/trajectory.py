@@ -27,7 +27,7 @@ def on_tick(time: float) -> float:
     return round(float(time), _TICK_DIGITS)
 
 
-def subdivided(breaks: Array, longest: float, fewest: int = 1) -> Array:
+def subdivided(breaks: Array, longest: float | Array, fewest: int = 1) -> Array:
     """Split each interval of `breaks` evenly into at least `fewest` steps of at most `longest`."""
     counts = np.maximum(np.ceil(np.diff(breaks) / longest - 1e-9), fewest).astype(int)
     marks = np.concatenate([[0], np.cumsum(counts)])

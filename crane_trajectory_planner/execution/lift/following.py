@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crane_trajectory_planner.execution.lift.equipment import Command
+from crane_trajectory_planner.execution.lift.lag import Lag
 from crane_trajectory_planner.execution.lift.sensors import JointReading, Sensors
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY
@@ -24,8 +25,6 @@ _SCHEDULE_SHARE = 0.2
 # Of tracking_tolerance: how much movement a joint's speeds may leave unexplained.
 _DOUBT_SHARE = 0.5
 _DOUBT_MEMORY = 2.0
-# A joint's lag is taken from its first seconds of motion, so that a later slip is not learnt.
-_LEARNING_TIME, _FIRST_ESTIMATE_TIME = 3.0, 0.5
 _CREEP_SHARE = 0.05
 # Of its top speed. A slower joint is near its schedule even when it is late.
 _TELLING_SPEED = 0.8
@@ -38,16 +37,13 @@ class _Joint:
     It has `slipped` if it was `astray` when last at speed.
     """
 
+    lag: Lag
     reading: JointReading | None = None
     set_point: JointReading | None = None
-    lag: float = 0.0
     offset: float = 0.0
     astray: bool = False
     slipped: bool = False
     doubted: bool = False
-    learnt_for: float = 0.0
-    lag_sum: float = 0.0
-    lag_weight: float = 0.0
     unexplained: float = 0.0
     top_speed: float = 0.0
     last_step: float = math.inf
@@ -58,7 +54,7 @@ class Following:
 
     def __init__(self, sensors: Sensors, settings: Settings, rig: Rig) -> None:
         self._sensors, self._settings, self._rig = sensors, settings, rig
-        self._joints = [_Joint() for _ in AXES]
+        self._joints = [_Joint(Lag(settings.max_lag)) for _ in AXES]
         self._fresh: Collection[int] = ()
         self._command: Command | None = None
 
@@ -85,7 +81,7 @@ class Following:
         """Compare no reading with one that the old clock stamped."""
         for joint in self._joints:
             joint.reading = joint.set_point = None
-            joint.learnt_for = _LEARNING_TIME
+            joint.lag.settle(joint.lag.seconds)
 
     def astray(self) -> list[int]:
         """List the axes that have left their schedule, even by too little to be a fault yet."""
@@ -125,36 +121,31 @@ class Following:
         joint.doubted |= excess > _DOUBT_SHARE * self._settings.tracking_tolerance
 
     def _learn_lag(self, axis: int, reading: JointReading, command: Command, step: float) -> None:
-        """Fit `command - position = lag * speed` by least squares."""
-        joint = self._joints[axis]
-        if joint.learnt_for >= _LEARNING_TIME or joint.doubted:
+        joint, lag = self._joints[axis], self._joints[axis].lag
+        if lag.settled or joint.doubted or not self._moves_as_told(axis, reading, command):
             return
+        slipped = [each.lag.seconds for each in self._joints if each.slipped and each is not joint]
+        if slipped and not lag.begun:
+            # A step of the clock or speed scaling delays every controller, and would pass for lag.
+            lag.settle(max(slipped))
+        elif not (lag.estimated and (joint.astray or joint.slipped)):
+            behind = _difference(axis, command.position(reading.time)[axis], reading.position)
+            lag.learn(behind, reading.velocity, step)
+
+    def _moves_as_told(self, axis: int, reading: JointReading, command: Command) -> bool:
         # Noise alone gives a waiting joint a speed.
         told = command.trajectory(reading.time - command.start, 1)[axis]
-        if self._creeps(axis, reading.velocity) or self._creeps(axis, told):
-            return
-        slipped = [each.lag for each in self._joints if each.slipped and each is not joint]
-        if slipped and not joint.learnt_for:
-            # A step of the clock or speed scaling delays every controller, and would pass for lag.
-            joint.lag, joint.learnt_for = max(slipped), _LEARNING_TIME
-            return
-        if (joint.astray or joint.slipped) and joint.learnt_for > _FIRST_ESTIMATE_TIME:
-            return
-        behind = _difference(axis, command.position(reading.time)[axis], reading.position)
-        joint.learnt_for += step
-        joint.lag_sum += behind * reading.velocity
-        joint.lag_weight += reading.velocity**2
-        joint.lag = float(np.clip(joint.lag_sum / joint.lag_weight, 0.0, self._settings.max_lag))
+        return not (self._creeps(axis, reading.velocity) or self._creeps(axis, told))
 
     def _check_schedule(
         self, axis: int, reading: JointReading, command: Command, reach: float
     ) -> None:
         joint, settings = self._joints[axis], self._settings
-        expected = command.position(reading.time - joint.lag)[axis]
+        expected = command.position(reading.time - joint.lag.seconds)[axis]
         joint.offset = _difference(axis, reading.position, expected)
         # A lag is no pure delay, which shows while the axis accelerates.
-        slack = joint.lag**2 * self._rig.max_acceleration[axis]
-        if joint.learnt_for > _FIRST_ESTIMATE_TIME:
+        slack = joint.lag.seconds**2 * self._rig.max_acceleration[axis]
+        if joint.lag.estimated:
             slack += _SCHEDULE_SHARE * settings.max_lag * abs(reading.velocity)
         else:
             lately = command.position([reading.time - settings.max_lag, reading.time])[:, axis]
@@ -167,7 +158,7 @@ class Following:
     def _set_point(self, axis: int, reading: JointReading, command: Command) -> JointReading:
         """Undo the lag: a controller is that much ahead of its joint."""
         time, position, speed = reading
-        lag = self._joints[axis].lag
+        lag = self._joints[axis].lag.seconds
         gain = lag * command.trajectory(time - command.start - lag / 2, 2)[axis]
         ahead = speed if self._creeps(axis, speed) else speed + gain
         return JointReading(time, position + lag * speed, ahead)

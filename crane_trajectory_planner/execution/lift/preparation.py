@@ -114,13 +114,7 @@ class Preparation:
                 raise watch.refusal(f"no plan absorbs it: {error}") if swing else error from None
             stops = yield from self._stocked(plan)
             yield from self._controllers_reached()
-            writing = clock.pace * _SECONDS_PER_SAMPLE * len(plan.trajectory.time)
-            while True:
-                approach = yield from self._still_standing(plan)
-                notice = writing + max(settings.start_delay, settings.command_lead + approach)
-                if fixed_start is None or fixed_start <= clock.now + 2 * notice:
-                    break
-                yield
+            notice = yield from self._ready_to_send(plan, fixed_start)
             start = clock.now + notice if fixed_start is None else fixed_start
             if start >= clock.now + notice and watch.still_fits(swing, start):
                 return Departure(plan, start, stops, covered, blind=position is None)
@@ -166,6 +160,20 @@ class Preparation:
                 raise RefusalError(Code.NOT_AT_REST, f"{', '.join(moving)} is not at rest")
             yield
         return sensors.position
+
+    def _ready_to_send(self, plan: Plan, fixed_start: float | None) -> Waiting[float]:
+        """Give the notice that the controllers need, once a fixed start is that near.
+
+        The crane may creep until then, so it is checked to the last.
+        """
+        clock, settings = self._clock, self._settings
+        writing = clock.pace * _SECONDS_PER_SAMPLE * len(plan.trajectory.time)
+        while True:
+            approach = yield from self._still_standing(plan)
+            notice = writing + max(settings.start_delay, settings.command_lead + approach)
+            if fixed_start is None or fixed_start <= clock.now + 2 * notice:
+                return notice
+            yield
 
     def _still_standing(self, plan: Plan) -> Waiting[float]:
         """Check again what may have changed, and give the time to reach the first sample."""

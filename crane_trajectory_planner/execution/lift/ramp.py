@@ -9,7 +9,7 @@ import numpy as np
 
 from crane_trajectory_planner.execution.lift.equipment import Command
 from crane_trajectory_planner.execution.lift.sensors import JointReading
-from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, Trajectory
+from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, TICK, Trajectory, subdivided
 from crane_trajectory_planner.model.values import SLEW, Array
 from crane_trajectory_planner.physics.kinematics import nearest_turn
 from crane_trajectory_planner.physics.rig import Rig
@@ -65,14 +65,9 @@ def ramped(
 
     The axes in `astray` have left the command, so they go on from their readings instead.
     """
-    trajectory, since, until = command.trajectory, now - command.start, splice - command.start
-    before, after = min(since, 0.0) - _STEP, max(until, trajectory.duration) + _STEP
-    time = np.concatenate([[before], trajectory.time, [after]]).round(6)
-    if time[np.searchsorted(time, until)] > until + MAX_SAMPLE_STEP:  # The command stands still.
-        time = np.union1d(time, round(until + _STEP, 6))
-    time = time[np.searchsorted(time, since, side="right") - 1 : np.searchsorted(time, until) + 1]
+    trajectory = command.trajectory
+    time = _samples_around(trajectory, now - command.start, splice - command.start)
     position, velocity, acceleration = (trajectory(time, order) for order in range(3))
-    dense = np.diff(time).max(initial=0.0) <= MAX_SAMPLE_STEP + 1e-6
     for axis, reading in astray.items():
         measured = reading.position
         if axis == SLEW and rig.crane.slew.range is None:
@@ -80,7 +75,7 @@ def ramped(
         # A wild reading must not lengthen the way to rest.
         speed = np.clip(reading.velocity, -rig.max_speed[axis], rig.max_speed[axis])
         at = reading.time - command.start
-        slip = _slip(trajectory, axis, at, measured, speed) if dense else 0.0
+        slip = _slip(trajectory, axis, at, measured, speed)
         told = np.array([trajectory(at + slip, order)[axis] for order in range(2)])
         # An axis that is only beside its command keeps that one's acceleration; another coasts.
         kept = float(abs(speed - told[1]) < _LIKE_SPEED * abs(speed))
@@ -93,6 +88,18 @@ def ramped(
     still = np.zeros((2, 3))
     dwell = Trajectory(np.array([0.0, _DWELL]), ramp.position[[-1, -1]], still, still)
     return Command(command.start + time[0], Trajectory.joined([approach, ramp, dwell]), _DWELL)
+
+
+def _samples_around(trajectory: Trajectory, since: float, until: float) -> Array:
+    """Give the sample times that enclose a span, with new ones where the trajectory holds still."""
+    ends = [min(since, 0.0) - _STEP, max(until, trajectory.duration) + _STEP]
+    breaks = _enclosing(np.union1d(trajectory.time, ends), since, until)
+    longest = np.where(np.diff(breaks) > MAX_SAMPLE_STEP + TICK, _STEP, math.inf)
+    return _enclosing(subdivided(breaks, longest).round(6), since, until)
+
+
+def _enclosing(time: Array, since: float, until: float) -> Array:
+    return time[np.searchsorted(time, since, side="right") - 1 : np.searchsorted(time, until) + 1]
 
 
 def _slip(trajectory: Trajectory, axis: int, at: float, position: float, speed: float) -> float:

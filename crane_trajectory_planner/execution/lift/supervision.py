@@ -77,7 +77,7 @@ class Supervision:
 
     def strays(self, command: Command) -> set[int]:
         """Give the axes that are too far from a command to be following it."""
-        return {axis for fault in self._tracking(command) for axis in fault.axes}
+        return {axis for axis, _, _ in self._deviations(command)}
 
     def runaways(self, command: Command) -> list[int]:
         """List the axes that move on, far from a command that should have stopped them."""
@@ -131,6 +131,13 @@ class Supervision:
                 )
 
     def _tracking(self, command: Command) -> Iterator[Outcome]:
+        for axis, measured, commanded in self._deviations(command):
+            is_at, wanted = _described(axis, measured), _described(axis, commanded)
+            message = f"{AXES[axis]} is at {is_at}, and should be at {wanted}"
+            yield Outcome(Code.TRACKING_ERROR, message, (axis,))
+
+    def _deviations(self, command: Command) -> Iterator[tuple[int, float, float]]:
+        """Give each axis that is out of tolerance, with its measured and commanded position."""
         for axis, reading in self._sensors.fresh_joints(self._settings.sensor_timeout).items():
             lately = command.position(reading.time - self._settings.max_lag * _LAG_SAMPLES)
             measured = lately[0].copy()
@@ -138,9 +145,7 @@ class Supervision:
             measured = in_turn_of(measured, lately[0], self._equipment.crane)
             beyond = measured - np.clip(measured, lately.min(axis=0), lately.max(axis=0))
             if at_hook(beyond, lately[0])[axis] > self._settings.tracking_tolerance:
-                is_at, wanted = _described(axis, measured[axis]), _described(axis, lately[0, axis])
-                message = f"{AXES[axis]} is at {is_at}, and should be at {wanted}"
-                yield Outcome(Code.TRACKING_ERROR, message, (axis,))
+                yield axis, measured[axis], lately[0, axis]
 
     def _staleness(self) -> Iterator[Outcome]:
         stale = self._sensors.stale_joints(self._settings.sensor_timeout)
