@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.execution.lift.encoder import JointReading, joint_difference
 from crane_trajectory_planner.execution.lift.equipment import Command
 from crane_trajectory_planner.execution.lift.lag import Lag
-from crane_trajectory_planner.execution.lift.sensors import JointReading, Sensors
+from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY
-from crane_trajectory_planner.physics.kinematics import nearest_turn
 from crane_trajectory_planner.physics.rig import Rig
 
 # Of tracking_tolerance and of max_lag: how far from its schedule a joint still counts as on it.
@@ -111,7 +111,7 @@ class Following:
         ways = [speed * time for speed in speeds for time in (step, min(step, joint.last_step))]
         joint.last_step = step
         bend = self._rig.max_acceleration[axis] * step**2 / 4
-        moved = _difference(axis, reading.position, last.position)
+        moved = joint_difference(axis, reading.position, last.position)
         explained = min(max(moved, min(ways) - bend), max(ways) + bend)
         joint.unexplained = joint.unexplained * math.exp(-step / _DOUBT_MEMORY) + moved - explained
         # Speeds are often filtered, and so come a little late.
@@ -129,7 +129,7 @@ class Following:
             # A step of the clock or speed scaling delays every controller, and would pass for lag.
             lag.settle(max(slipped))
         elif not (lag.estimated and (joint.astray or joint.slipped)):
-            behind = _difference(axis, command.position(reading.time)[axis], reading.position)
+            behind = joint_difference(axis, command.position(reading.time)[axis], reading.position)
             lag.learn(behind, reading.velocity, step)
 
     def _moves_as_told(self, axis: int, reading: JointReading, command: Command) -> bool:
@@ -142,7 +142,7 @@ class Following:
     ) -> None:
         joint, settings = self._joints[axis], self._settings
         expected = command.position(reading.time - joint.lag.seconds)[axis]
-        joint.offset = _difference(axis, reading.position, expected)
+        joint.offset = joint_difference(axis, reading.position, expected)
         # A lag is no pure delay, which shows while the axis accelerates.
         slack = joint.lag.seconds**2 * self._rig.max_acceleration[axis]
         if joint.lag.estimated:
@@ -165,8 +165,3 @@ class Following:
 
     def _creeps(self, axis: int, speed: float) -> bool:
         return bool(abs(speed) < _CREEP_SHARE * self._rig.max_speed[axis])
-
-
-def _difference(axis: int, position: float, reference: float) -> float:
-    """Subtract two nearby positions, though the slew's encoder may wrap."""
-    return float(nearest_turn(position - reference, 0.0) if axis == SLEW else position - reference)

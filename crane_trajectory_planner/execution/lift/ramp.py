@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from crane_trajectory_planner.execution.lift.encoder import JointReading
 from crane_trajectory_planner.execution.lift.equipment import Command
-from crane_trajectory_planner.execution.lift.sensors import JointReading
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, TICK, Trajectory, subdivided
 from crane_trajectory_planner.model.values import SLEW, Array
 from crane_trajectory_planner.physics.kinematics import nearest_turn

@@ -11,28 +11,19 @@ import numpy as np
 
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
 from crane_trajectory_planner.execution.lift.clock import Clock
+from crane_trajectory_planner.execution.lift.encoder import Encoder, JointReading
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.model.values import AXES, MAX_MAGNITUDE, SLEW, Array
-from crane_trajectory_planner.physics.kinematics import hook_travel, nearest_turn
+from crane_trajectory_planner.model.values import AXES, SLEW, Array
+from crane_trajectory_planner.physics.kinematics import hook_travel
 from crane_trajectory_planner.physics.rig import Rig
 
 WIND_TIMEOUT = 60.0
 # A reading from further ahead is of another clock, and would bar the true ones after it.
 _MOST_EARLY = 2.0
 _STANDSTILL = 0.001
-# Positions may be published more often than they are read. So long may a moving joint repeat one.
-_LONGEST_REPEAT = 0.15
 _SWING_MEMORY = 60.0
 _MOST_SWING_READINGS = 30_000
-
-
-class JointReading(NamedTuple):
-    """One joint at `time`."""
-
-    time: float
-    position: float
-    velocity: float
 
 
 class SwingReading(NamedTuple):
@@ -42,23 +33,6 @@ class SwingReading(NamedTuple):
     swing: tuple[float, ...]
 
 
-class _Encoder:
-    """Tells a position that was only published again from a joint that has halted."""
-
-    def __init__(self) -> None:
-        self.repeated_for = self._last_motion = 0.0
-        self._travels = False
-
-    def repeats(self, last: JointReading, time: float, position: float) -> bool:
-        same = position == last.position and 0 < time - last.time < _LONGEST_REPEAT
-        return same and self._travels
-
-    def note(self, speed: float) -> None:
-        # A last bit that flickers changes direction each time.
-        self.repeated_for, self._travels = 0.0, speed * self._last_motion > 0
-        self._last_motion = speed or self._last_motion
-
-
 class Sensors:
     """Keeps the latest readings. What is not a number is dropped, and so grows stale."""
 
@@ -66,8 +40,7 @@ class Sensors:
         self._clock = clock
         self._rig = Rig(crane, Load(mass=0.0))
         self.estimator = SwingEstimator(self._rig)
-        self.joints: dict[int, JointReading] = {}
-        self._encoders = [_Encoder() for _ in AXES]
+        self._encoders = [Encoder(axis) for axis in range(len(AXES))]
         self.swings: deque[SwingReading] = deque(maxlen=_MOST_SWING_READINGS)
         self._moved_at, self._moved_to = -math.inf, np.zeros(len(AXES))
         self._wind, self._wind_received = 0.0, -math.inf
@@ -77,14 +50,7 @@ class Sensors:
         if time > self._clock.now + _MOST_EARLY:
             return
         for axis, (position, velocity) in states.items():
-            last, encoder = self.joints.get(axis), self._encoders[axis]
-            known = math.isfinite(velocity)
-            if last and not known and encoder.repeats(last, time, position):
-                encoder.repeated_for = time - last.time
-            elif abs(position) < MAX_MAGNITUDE and not (last and time == last.time):
-                speed = velocity if known else _speed_since(last, axis, time, position)
-                self.joints[axis] = JointReading(time, position, speed)
-                encoder.note(speed)
+            self._encoders[axis].take(time, position, velocity)
         if SLEW in states and len(self.joints) == len(AXES):
             joints = self.position
             self.estimator.observe_joints(self.joints[SLEW].time, joints.tolist())
@@ -123,10 +89,8 @@ class Sensors:
 
     def follow_clock_jump(self, seconds: float) -> None:
         """Date the joints by the new clock, and forget the swing, whose phase is lost."""
-        for axis, reading in self.joints.items():
-            either = (reading.time, reading.time + seconds)
-            time = min(either, key=lambda each: abs(each - self._clock.now))
-            self.joints[axis] = reading._replace(time=time)
+        for encoder in self._encoders:
+            encoder.follow_clock_jump(seconds, self._clock.now)
         self.swings.clear()
         self._moved_at = self._clock.now
         self.estimator = SwingEstimator(self._rig)
@@ -137,21 +101,28 @@ class Sensors:
         return self._wind if self._clock.steady - self._wind_received <= WIND_TIMEOUT else 0.0
 
     @property
+    def joints(self) -> dict[int, JointReading]:
+        """The last reading of each joint that has had one."""
+        return {axis: each.reading for axis, each in enumerate(self._encoders) if each.reading}
+
+    @property
     def position(self) -> Array:
         """The last position of all three joints."""
-        return np.array([self.joints[axis].position for axis in range(len(AXES))])
+        joints = self.joints
+        return np.array([joints[axis].position for axis in range(len(AXES))])
 
     @property
     def velocity(self) -> Array:
         """Their last velocity."""
-        return np.array([self.joints[axis].velocity for axis in range(len(AXES))])
+        joints = self.joints
+        return np.array([joints[axis].velocity for axis in range(len(AXES))])
 
     def fresh_joints(self, timeout: float) -> dict[int, JointReading]:
         """Give the joints whose readings are complete and not stale."""
         return {
             axis: reading
             for axis, reading in self.joints.items()
-            if self._is_fresh(reading.time + self._encoders[axis].repeated_for, timeout)
+            if self._is_fresh(self._encoders[axis].heard_at, timeout)
             and not math.isnan(reading.velocity)
         }
 
@@ -167,10 +138,3 @@ class Sensors:
 
     def _is_fresh(self, time: float, timeout: float) -> bool:
         return abs(self._clock.now - time) <= timeout
-
-
-def _speed_since(last: JointReading | None, axis: int, time: float, position: float) -> float:
-    if last is None:
-        return math.nan
-    moved = position - last.position
-    return (nearest_turn(moved, 0.0) if axis == SLEW else moved) / (time - last.time)

@@ -166,3 +166,25 @@ def test_a_dead_time_within_max_lag_is_not_taken_for_a_slip():
     bench.run_until(lambda: warnings.append(lift.progress.warning) or lift.outcome)
     assert lift.outcome.code == Code.OK
     assert not any(warnings)
+
+
+# Readings as rare as the last give a late speed while the axis accelerates, with no step at all.
+@pytest.mark.parametrize(("ticks_per_reading", "where"), [(1, 1.8), (2, 1.8), (3, 2.4)])
+@pytest.mark.parametrize("tick", range(3))
+@pytest.mark.parametrize("step", [0.9, -30.0])
+def test_a_step_of_the_clock_does_not_falsify_a_speed_that_is_worked_out(
+    step, tick, ticks_per_reading, where
+):
+    bench = Bench()
+    bench.encoders = lambda at, _: {
+        axis: (each, math.nan)
+        for axis, each in enumerate(at)
+        if len(bench.history) % ticks_per_reading == 0
+    }
+    lift = bench.cruising(stop_latency=30.0)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > where)
+    bench.run_for(tick * TICK)
+    bench.crane.jump_clock(step)
+    bench.run_until(lambda: lift.outcome)
+    assert "ramped down" in lift.outcome.message
+    assert bench.moved_smoothly()
