@@ -92,7 +92,7 @@ class Bench:
 
     def __init__(self, position=START, crane=SCALE, load=None, pace=1, **simulation):
         self.crane = SimulatedCrane(Rig(crane, load or Load()), position, time=100.0, **simulation)
-        self.clock = Clock(100.0, 0.0)
+        self.clock = Clock(100.0, 0.0, simulated=pace != 1)
         self.sensors, self.controllers = Sensors(crane, self.clock), Controllers(self.crane)
         self.lift_worker, self.stop_worker = Worker(self.clock), Worker(self.clock)
         workers = (self.lift_worker, self.stop_worker)

@@ -55,7 +55,7 @@ class Planner:
         frames, controllers = Frames(node, names.base_frame), RosControllers(node, names)
         configuration = Configuration(node)
         self._node, self._closing = node, False
-        self.clock = Clock(self._now(), time.monotonic())
+        self.clock = Clock(self._now(), time.monotonic(), simulated=self._uses_sim_time())
         workers = [ThreadPoolExecutor(1, name) for name in ("lift", "stop", "preview")]
         sensors = Sensors(crane, self.clock)
         equipment = Equipment(crane, self.clock, sensors, controllers, *workers[:2])
@@ -91,6 +91,7 @@ class Planner:
 
     def tick(self) -> None:
         """Advance the state machine, and publish what has changed."""
+        self.clock.simulated = self._uses_sim_time()
         self.machine.tick(self._now(), time.monotonic())
         for action in self._actions:
             action.pass_on_cancels()
@@ -110,6 +111,9 @@ class Planner:
 
     def _now(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9
+
+    def _uses_sim_time(self) -> bool:
+        return bool(self._node.get_parameter("use_sim_time").value)
 
     def _stop(self, _: Any, response: Any) -> Any:
         self.tick()

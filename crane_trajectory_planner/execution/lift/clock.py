@@ -7,14 +7,17 @@ from statistics import median
 
 _STEP_BACK = 0.05
 _PACES_RECALLED = 15
+_OFFSETS_RECALLED = 3
 _PAUSE = 2.0  # Real seconds.
 
 
 class Clock:
-    """`now` may be simulated: it can pause, run fast and jump. `steady` is in real seconds."""
+    """`now` can jump, and if `simulated` also pause or run fast. `steady` is in real seconds."""
 
-    def __init__(self, now: float, steady: float) -> None:
+    def __init__(self, now: float, steady: float, *, simulated: bool) -> None:
         self.now, self.steady, self._made_at = now, steady, steady
+        self.simulated = simulated
+        self._offsets = deque([now - steady], maxlen=_OFFSETS_RECALLED)
         self._changed_at = deque([steady], maxlen=2)
         self._paces = deque([1.0] * _PACES_RECALLED, maxlen=_PACES_RECALLED)
 
@@ -22,6 +25,12 @@ class Clock:
     def pace(self) -> float:
         """How many of its seconds a real one has lately been worth, and at least 1."""
         return max(median(self._paces), 1.0)
+
+    @property
+    def offset(self) -> float:
+        """A figure that changes by each step of a real clock, however small."""
+        # A process that is held up between reading `now` and `steady` sees too small an offset.
+        return 0.0 if self.simulated else max(self._offsets)
 
     @property
     def age(self) -> float:
@@ -36,6 +45,7 @@ class Clock:
     def advance(self, now: float, steady: float, tolerance: float) -> float:
         """Take a new reading, and give the clock's step if that was a jump, or else 0."""
         step, self.now, self.steady = now - self.now, now, steady
+        self._offsets.append(now - steady)
         if step == 0:
             return 0.0
         # The last reading may itself have been old, so real time counts from the one before.

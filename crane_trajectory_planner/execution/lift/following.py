@@ -13,9 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from crane_trajectory_planner.execution.lift.encoder import JointReading, joint_difference
-from crane_trajectory_planner.execution.lift.equipment import Command
+from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
 from crane_trajectory_planner.execution.lift.lag import Lag
-from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY
 from crane_trajectory_planner.physics.rig import Rig
@@ -26,6 +25,7 @@ _SCHEDULE_SHARE = 0.2
 _DOUBT_SHARE = 0.5
 _DOUBT_MEMORY = 2.0
 _CREEP_SHARE = 0.05
+_LEAST_STEP = 0.02
 # Of its top speed. A slower joint is near its schedule even when it is late.
 _TELLING_SPEED = 0.8
 
@@ -52,16 +52,18 @@ class _Joint:
 class Following:
     """Watches the joints of one lift."""
 
-    def __init__(self, sensors: Sensors, settings: Settings, rig: Rig) -> None:
-        self._sensors, self._settings, self._rig = sensors, settings, rig
+    def __init__(self, equipment: Equipment, settings: Settings, rig: Rig) -> None:
+        self._sensors, self._clock = equipment.sensors, equipment.clock
+        self._settings, self._rig = settings, rig
         self._joints = [_Joint(Lag(settings.max_lag)) for _ in AXES]
         self._fresh: Collection[int] = ()
         self._command: Command | None = None
+        self._offset_when_sent = self._clock.offset
 
     def observe(self, command: Command) -> None:
         """Take the joints' new readings."""
         if command is not self._command:  # A new command puts its controllers on schedule.
-            self._command = command
+            self._command, self._offset_when_sent = command, self._clock.offset
             for joint in self._joints:
                 joint.slipped = False
         self._fresh = fresh = self._sensors.fresh_joints(self._settings.sensor_timeout)
@@ -125,12 +127,13 @@ class Following:
         if lag.settled or joint.doubted or not self._moves_as_told(axis, reading, command):
             return
         slipped = [each.lag.seconds for each in self._joints if each.slipped and each is not joint]
-        if slipped and not lag.begun:
-            # A step of the clock or speed scaling delays every controller, and would pass for lag.
+        # A step of the clock or speed scaling delays every controller, and would pass for lag.
+        stepped = self._clock.offset - self._offset_when_sent
+        if slipped and not lag.begun and abs(stepped) < _LEAST_STEP:
             lag.settle(max(slipped))
         elif not (lag.estimated and (joint.astray or joint.slipped)):
-            behind = joint_difference(axis, command.position(reading.time)[axis], reading.position)
-            lag.learn(behind, reading.velocity, step)
+            told = command.position(reading.time - stepped)[axis]
+            lag.learn(joint_difference(axis, told, reading.position), reading.velocity, step)
 
     def _moves_as_told(self, axis: int, reading: JointReading, command: Command) -> bool:
         # Noise alone gives a waiting joint a speed.

@@ -66,7 +66,7 @@ class Supervision:
         self._equipment, self._sensors, self._settings = equipment, equipment.sensors, settings
         self._rig, self._wind, self._blind = Rig(equipment.crane, options.load), options.wind, blind
         self._stale_ticks, self._fresh_at = 0, equipment.clock.steady
-        self.following = Following(self._sensors, settings, self._rig)
+        self.following = Following(equipment, settings, self._rig)
 
     def faults(self, command: Command) -> list[Outcome]:
         """List all that is wrong now, causes before their effects."""

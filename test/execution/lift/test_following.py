@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
-from lift_bench import QUICK, START, TICK, Bench
+from lift_bench import FAR, QUICK, START, TICK, Bench
 
 from crane_trajectory_planner.execution.lift.outcome import Code
 
@@ -109,8 +109,9 @@ def test_a_step_of_the_clock_within_two_readings_time_is_not_blamed_on_the_encod
     assert bench.moved_smoothly()
 
 
-def test_a_slip_during_one_axiss_move_is_not_learnt_as_the_next_ones_lag():
-    bench = Bench()
+@pytest.mark.parametrize("simulated", [False, True])
+def test_a_slip_during_one_axiss_move_is_not_learnt_as_the_next_ones_lag(simulated):
+    bench = Bench(pace=1.01 if simulated else 1)
     lift = bench.submit(START, (0.5, 1.0, 2.5), (0.5, 4.0, 2.5))
     bench.run_until(lambda: bench.crane.position[HOIST] > 2.2)
     bench.crane.jump_clock(0.25)
@@ -187,4 +188,30 @@ def test_a_step_of_the_clock_does_not_falsify_a_speed_that_is_worked_out(
     bench.crane.jump_clock(step)
     bench.run_until(lambda: lift.outcome)
     assert "ramped down" in lift.outcome.message
+    assert bench.moved_smoothly()
+
+
+@pytest.mark.parametrize("lag", [0.0, 0.1])
+@pytest.mark.parametrize("when", [-0.2, 0.1, 0.4])
+def test_a_step_of_a_real_clock_as_the_joint_sets_off_is_not_learnt_as_lag(when, lag):
+    bench = Bench(lag=lag)
+    lift = bench.submit(START, FAR)
+    bench.run_until(lambda: bench.controllers.sent)
+    bench.run_until(lambda: bench.clock.now >= bench.controllers.sent[0][1].start + when)
+    bench.crane.jump_clock(0.2)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 2.4)
+    bench.machine.cancel(lift)
+    assert "trolley has left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
+def test_after_a_step_of_a_real_clock_a_quick_drive_does_not_take_a_slow_ones_lag():
+    bench = Bench()
+    bench.crane.drives[HOIST].lag = 0.15
+    lift = bench.submit(START, (0.5, 1.0, 3.5), (0.5, 4.0, 3.5))
+    bench.run_until(lambda: bench.crane.position[HOIST] > 2.7)
+    bench.crane.jump_clock(0.19)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 2.4)
+    bench.machine.cancel(lift)
+    assert "trolley has left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
     assert bench.moved_smoothly()
