@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from crane_trajectory_planner.execution.lift.commander import Commander
-from crane_trajectory_planner.execution.lift.equipment import Equipment
+from crane_trajectory_planner.execution.lift.encoder import JointReading
+from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
 from crane_trajectory_planner.execution.lift.outcome import Outcome
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.supervision import (
     Supervision,
+    at_hook,
+    in_turn_of,
     missed_stop,
     moving_joints,
 )
+from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP
+from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY, Array
 
 # Longer than the rest between two operations of a lift that drives on.
 _LASTING_REST = 1.0
+_NO_SPEED = 1e-9
 
 
 class Guard:
     """Brakes whatever moves, until the crane has `rested`.
 
     Others may then move it. But an axis may only be waiting for its turn in the abandoned command,
-    so it is released only once it is seen not to follow that.
+    so it is still braked if it moves as that did. One that has `slipped` may be anywhere in it.
     """
 
     def __init__(
@@ -29,12 +39,16 @@ class Guard:
         supervision: Supervision,
         equipment: Equipment,
         settings: Settings,
+        *,
+        slipped: bool,
     ) -> None:
         self._commander, self._supervision = commander, supervision
-        self._sensors, self._settings = equipment.sensors, settings
+        self._sensors, self._crane, self._settings = equipment.sensors, equipment.crane, settings
+        self._most_delay = math.inf if slipped else settings.max_lag + settings.clock_jump_tolerance
         self._moved_at = self._unrested_at = commander.time
+        self._resting_place: Array | None = None
         self.rested = not (self._blind or self._moving)
-        self._released: set[int] = set()
+        self._on_command_at = dict.fromkeys(range(len(AXES)), commander.time)
 
     @property
     def sees_motion(self) -> bool:
@@ -57,18 +71,45 @@ class Guard:
             return None
         following.observe(commander.command)
         runaways = self._supervision.runaways(commander.command)
+        suspects = [axis for axis in list(self._on_command_at) if self._may_follow(axis)]
         if self.rested:
-            self._released |= self._supervision.strays(commander.abandoned)
-            runaways = [axis for axis in runaways if axis not in self._released]
+            runaways = [axis for axis in runaways if axis in suspects]
         if runaways:
             commander.ramp(following.set_points(following.astray()))
-            self.rested = False
+            self.rested, self._resting_place = False, None
         if self.sees_motion:
             self._moved_at = commander.time
-        if self._blind or self._moving:
-            self._unrested_at = commander.time
-        self.rested |= commander.time > self._unrested_at + _LASTING_REST
+        self._watch_rest()
         return missed_stop(runaways) if runaways else None
+
+    def _may_follow(self, axis: int) -> bool:
+        """Say whether an axis moves as the abandoned command did, and forget one that has left it."""
+        now, settings = self._commander.time, self._settings
+        reading = self._sensors.fresh_joints(settings.sensor_timeout).get(axis)
+        if reading is None or not self.rested:
+            self._on_command_at[axis] = now
+            return False
+        abandoned, tolerance = self._commander.abandoned, settings.tracking_tolerance
+        speeds = _speeds_at_place(abandoned, axis, reading, self._most_delay, tolerance)
+        if speeds.size:
+            self._on_command_at[axis] = now
+        elif now > self._on_command_at[axis] + _LASTING_REST:
+            del self._on_command_at[axis]
+        return bool((speeds * np.sign(reading.velocity) > _NO_SPEED).any())
+
+    def _watch_rest(self) -> None:
+        """Judge by the way covered, since one flickering bit of an encoder is a high speed."""
+        now = self._commander.time
+        if self._blind or not self._stays_in_place():
+            self._resting_place = None if self._blind else self._sensors.position
+            self._unrested_at = now
+        self.rested |= now > self._unrested_at + _LASTING_REST
+
+    def _stays_in_place(self) -> bool:
+        if (place := self._resting_place) is None:
+            return False
+        moved = at_hook(in_turn_of(self._sensors.position, place, self._crane) - place, place)
+        return bool(moved.max() <= self._settings.rest_speed * _LASTING_REST)
 
     @property
     def _blind(self) -> bool:
@@ -77,3 +118,17 @@ class Guard:
     @property
     def _moving(self) -> bool:
         return bool(moving_joints(self._sensors, self._settings))
+
+
+def _speeds_at_place(
+    command: Command, axis: int, reading: JointReading, most_delay: float, tolerance: float
+) -> Array:
+    """Give each speed with which a command has lately passed the place where an axis is."""
+    trajectory, now = command.trajectory, reading.time - command.start
+    lately = (now - most_delay <= trajectory.time) & (trajectory.time <= now)
+    position = np.vstack([trajectory.position[lately], trajectory(now)])
+    speed = np.append(trajectory.velocity[lately, axis], trajectory(now, 1)[axis])
+    apart, reach = position[:, axis] - reading.position, np.ones(len(position))
+    if axis == SLEW:
+        apart, reach = (apart + math.pi) % math.tau - math.pi, position[:, TROLLEY]
+    return np.asarray(speed[(np.abs(apart) - np.abs(speed) * MAX_SAMPLE_STEP) * reach <= tolerance])

@@ -198,7 +198,8 @@ class Motion:
         moving = moving_joints(self._equipment.sensors, settings)
         if moving and not waited_out:
             return None
-        self.guard = Guard(commander, self._supervision, self._equipment, settings)
+        slipped = self._strayed or bool(moving)
+        self.guard = Guard(commander, self._supervision, self._equipment, settings, slipped=slipped)
         if moving:
             self.interrupt(Outcome(Code.TRACKING_ERROR, "the stop did not end at rest"))
             return self.reason.adding(f"{', '.join(moving)} still moves")

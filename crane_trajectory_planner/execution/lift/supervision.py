@@ -75,18 +75,15 @@ class Supervision:
         strays = [fault for fault in self._tracking(command) if lost.isdisjoint(fault.axes)]
         return [*failed, *strays, *self._staleness(), *self._swing(command)]
 
-    def strays(self, command: Command) -> set[int]:
-        """Give the axes that are too far from a command to be following it."""
-        return {axis for axis, _, _ in self._deviations(command)}
-
     def runaways(self, command: Command) -> list[int]:
         """List the axes that move on, far from a command that should have stopped them."""
         if not (moving := moving_joints(self._sensors, self._settings)):
             return []
         overdue = self._equipment.clock.now > command.end + self._settings.max_lag
+        strays = {axis for axis, _, _ in self._deviations(command)}
         return [
             axis
-            for axis in self.strays(command).intersection(self.following.astray())
+            for axis in strays.intersection(self.following.astray())
             if AXES[axis] in moving and (overdue or self.following.overshoots(axis))
         ]
 

@@ -1,5 +1,7 @@
 """A stop that does not reach its controller is sent again, even after the lift has ended."""
 
+import math
+
 import numpy as np
 import pytest
 from cranes import SCALE
@@ -145,3 +147,63 @@ def test_one_bad_reading_does_not_keep_a_later_stop_from_being_sent_again():
         bench.run_for(3)
     bench.finish(lift, Code.TRACKING_ERROR)
     assert bench.crane.position[TROLLEY] < 3.3
+
+
+@pytest.mark.parametrize("step", [0.5, 0.9])
+def test_a_waiting_axis_that_missed_its_stop_is_braked_after_a_small_step_of_the_clock(step):
+    bench = Bench()
+    lift = bench.submit(*OUT_THEN_DOWN)
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.05)
+    hoist = bench.crane.controllers[HOIST]
+    hoist.follow = lambda _: None
+    bench.machine.cancel(lift)
+    bench.finish(lift, Code.CANCELED)
+    del hoist.follow
+    bench.crane.jump_clock(step)
+    bench.run_for(25)
+    assert bench.crane.position[HOIST] < 2.2
+    assert bench.machine.latch.message == "hoist did not take its stop"
+
+
+def test_a_paused_controller_that_missed_its_stop_is_braked_when_it_goes_on():
+    bench = Bench()
+    lift = bench.submit(START, (0.5, 7.0, 2.0))
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.8)
+    with bench.commands_lost():
+        bench.crane.controllers[TROLLEY].speed_scale = 0.0
+        bench.run_until(lambda: lift.outcome)
+    bench.run_for(4)
+    bench.crane.controllers[TROLLEY].speed_scale = 1.0
+    bench.run_for(25)
+    assert bench.crane.position[TROLLEY] < 2.3
+
+
+@pytest.mark.parametrize("move", [(0, 0, -0.5), (0.2, 0, 0), (0, -0.3, 0)])
+@pytest.mark.parametrize("wait", [0.0, 1.0, 2.0])
+def test_a_move_by_hand_that_the_abandoned_lift_never_makes_is_left_alone(move, wait):
+    bench = canceled_on_the_way_out()
+    bench.run_for(wait)
+    here = bench.crane.position
+    bench.crane.send(quintic_move(move, 4, here))
+    bench.run_for(5)
+    assert bench.crane.position == pytest.approx(np.add(here, move))
+    assert bench.machine.latch is None
+
+
+def test_a_last_bit_that_flickers_after_a_fault_does_not_bar_reset_or_a_move_by_hand():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.crane.joint_states_stale = True
+    bench.finish(lift, Code.NO_JOINT_STATES)
+    bench.encoders = lambda at, _: {
+        axis: (each + 0.001 * (axis == HOIST and len(bench.history) % 8 < 4), math.nan)
+        for axis, each in enumerate(at)
+    }
+    bench.crane.joint_states_stale, here = False, bench.crane.position
+    bench.run_for(2)
+    for _ in range(8):
+        bench.step()
+        assert bench.machine.reset()
+    bench.crane.send(quintic_move((0, -0.5, 0), 5, here))
+    bench.run_for(6)
+    assert bench.crane.position[TROLLEY] == pytest.approx(here[TROLLEY] - 0.5)
