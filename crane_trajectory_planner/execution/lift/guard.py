@@ -13,8 +13,6 @@ from crane_trajectory_planner.execution.lift.outcome import Outcome
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.supervision import (
     Supervision,
-    at_hook,
-    in_turn_of,
     missed_stop,
     moving_joints,
 )
@@ -43,7 +41,7 @@ class Guard:
         slipped: bool,
     ) -> None:
         self._commander, self._supervision = commander, supervision
-        self._sensors, self._crane, self._settings = equipment.sensors, equipment.crane, settings
+        self._sensors, self._settings = equipment.sensors, settings
         self._most_delay = math.inf if slipped else settings.max_lag + settings.clock_jump_tolerance
         self._moved_at = self._unrested_at = commander.time
         self._resting_place: Array | None = None
@@ -83,7 +81,7 @@ class Guard:
         return missed_stop(runaways) if runaways else None
 
     def _may_follow(self, axis: int) -> bool:
-        """Say whether an axis moves as the abandoned command did, and forget one that has left it."""
+        """Say whether an axis moves as the abandoned command did. One that has left it is free."""
         now, settings = self._commander.time, self._settings
         reading = self._sensors.fresh_joints(settings.sensor_timeout).get(axis)
         if reading is None or not self.rested:
@@ -100,16 +98,11 @@ class Guard:
     def _watch_rest(self) -> None:
         """Judge by the way covered, since one flickering bit of an encoder is a high speed."""
         now = self._commander.time
-        if self._blind or not self._stays_in_place():
+        place, creep = self._resting_place, self._settings.rest_speed * _LASTING_REST
+        if place is None or not self._supervision.stands_at(place, creep):
             self._resting_place = None if self._blind else self._sensors.position
             self._unrested_at = now
         self.rested |= now > self._unrested_at + _LASTING_REST
-
-    def _stays_in_place(self) -> bool:
-        if (place := self._resting_place) is None:
-            return False
-        moved = at_hook(in_turn_of(self._sensors.position, place, self._crane) - place, place)
-        return bool(moved.max() <= self._settings.rest_speed * _LASTING_REST)
 
     @property
     def _blind(self) -> bool:

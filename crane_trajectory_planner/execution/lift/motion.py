@@ -44,7 +44,7 @@ class Motion:
         self._following = self._supervision.following
         self.reason: Outcome | None = None
         self.guard: Guard | None = None
-        self.latches = self._started = self._strayed = self._given_up = False
+        self.latches = self._started = self._set_off = self._strayed = self._given_up = False
         self._first_jump_at = self._rest_overdue_at = math.inf
         self._ramped_at: float | None = None
         self._jumped: tuple[Outcome, float] | None = None
@@ -79,6 +79,7 @@ class Motion:
         if self._jumped and now < self._jumped[1]:
             return None
         self._following.observe(commander.command)
+        self._set_off = self._set_off or not self._at_start()
         if self._jumped:
             fault, self._jumped = self._jumped[0], None
             self.interrupt(fault)
@@ -147,9 +148,16 @@ class Motion:
 
     def travelled(self) -> float:
         """Give the metres of the plan that lie behind the crane."""
+        if not self._set_off:
+            return 0.0
         trajectory = self.plan.trajectory
         until = trajectory.duration if self._ramped_at is None else self._ramped_at
         return float(np.interp(until, trajectory.time, distance_along(trajectory.position)))
+
+    def _at_start(self) -> bool:
+        plan = self._departure.plan
+        start, tolerance = plan.trajectory.position[0], plan.options.start_tolerance
+        return self._supervision.stands_at(start, tolerance)
 
     def _too_late_to_withdraw(self) -> bool:
         return self._commander.time + self._settings.command_lead >= 0

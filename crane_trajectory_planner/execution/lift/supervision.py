@@ -87,6 +87,13 @@ class Supervision:
             if AXES[axis] in moving and (overdue or self.following.overshoots(axis))
         ]
 
+    def stands_at(self, place: Array, tolerance: float) -> bool:
+        """Say whether fresh joint states show the crane at a place."""
+        if self._sensors.stale_joints(self._settings.sensor_timeout):
+            return False
+        position = in_turn_of(self._sensors.position, place, self._equipment.crane)
+        return bool(at_hook(position - place, place).max() <= tolerance)
+
     def missed_target(self, command: Command) -> Outcome | None:
         """Say why the joints have not arrived at the command's end, if they have not."""
         if self._blind:

@@ -158,6 +158,20 @@ def test_the_way_back_is_remembered_past_a_lift_that_was_withdrawn():
     assert resumed.plan.trajectory.position[:, 1].max() < 1.85
 
 
+def test_the_way_back_is_remembered_past_a_lift_that_no_controller_followed():
+    bench, path = Bench(), (START, (0.5, 2.0, 2.0), START)
+    lift = bench.submit(*path)
+    bench.run_until(lambda: bench.crane.velocity[1] < 0 and bench.crane.position[1] < 1.85)
+    bench.machine.cancel(lift)
+    bench.finish(lift, Code.CANCELED)
+    with bench.commands_lost():
+        bench.finish(bench.submit(bench.crane.position, FAR), Code.TRACKING_ERROR)
+    assert bench.machine.reset()
+    resumed = bench.submit(*path, resume=True)
+    bench.finish(resumed, Code.OK)
+    assert resumed.plan.trajectory.position[:, 1].max() < 1.85
+
+
 def test_a_new_path_that_took_long_to_read_still_gets_a_smooth_stop():
     bench = Bench()
     bench.cruising()
