@@ -173,7 +173,7 @@ def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> 
         # However the node ends, the stop needs a moment to leave the process.
         time.sleep(_TICK)
     seen, alive_until = planner.clock.now, time.monotonic() + _DEAD_CLOCK
-    while planner.machine.motion and len(signals) == 1 and time.monotonic() < alive_until:
+    while planner.machine.busy and len(signals) == 1 and time.monotonic() < alive_until:
         spin()
         if planner.clock.now != seen:
             seen, alive_until = planner.clock.now, time.monotonic() + _DEAD_CLOCK

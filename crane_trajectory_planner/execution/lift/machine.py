@@ -43,6 +43,11 @@ class LiftMachine:
             return self._preparation.computing
         return self.motion is not None and self.motion.needs_time
 
+    @property
+    def busy(self) -> bool:
+        """Whether a lift is open, or the crane is seen to move on after one that ended early."""
+        return self.lift is not None or (self._guard is not None and self._guard.sees_motion)
+
     def submit(self, request: Request) -> Lift:
         """Take a request. If it is refused, its record has an outcome at once."""
         lift = Lift(request)
@@ -89,7 +94,7 @@ class LiftMachine:
 
     def reset(self) -> bool:
         """Open the latch, unless the crane is still stopping."""
-        if self.lift is None and not (self._guard and self._guard.sees_motion):
+        if not self.busy:
             self.latch = None
         return self.latch is None
 
