@@ -43,7 +43,9 @@ class Guard:
         self._commander, self._supervision = commander, supervision
         self._sensors, self._settings = equipment.sensors, settings
         self._most_delay = math.inf if slipped else settings.max_lag + settings.clock_jump_tolerance
-        self._moved_at = self._unrested_at = commander.time
+        self._clock = equipment.clock
+        self._patient_until = self._clock.steady + settings.settle_timeout
+        self._moved_at = self._speedless_since = self._in_place_since = commander.time
         self._resting_place: Array | None = None
         self.rested = not (self._blind or self._moving)
         self._on_command_at = dict.fromkeys(range(len(AXES)), commander.time)
@@ -52,6 +54,11 @@ class Guard:
     def sees_motion(self) -> bool:
         """Whether the crane has yet to come to rest, and is seen to move."""
         return not self.rested and self._moving
+
+    @property
+    def awaits_rest(self) -> bool:
+        """Whether it may yet see the crane rest, within `settle_timeout` real seconds."""
+        return not (self.rested or self._blind) and self._clock.steady < self._patient_until
 
     @property
     def done(self) -> bool:
@@ -96,13 +103,15 @@ class Guard:
         return bool((speeds * np.sign(reading.velocity) > _NO_SPEED).any())
 
     def _watch_rest(self) -> None:
-        """Judge by the way covered, since one flickering bit of an encoder is a high speed."""
+        """Take either no speed or no way covered, since an encoder's flickering bit feigns one."""
         now = self._commander.time
         place, creep = self._resting_place, self._settings.rest_speed * _LASTING_REST
         if place is None or not self._supervision.stands_at(place, creep):
             self._resting_place = None if self._blind else self._sensors.position
-            self._unrested_at = now
-        self.rested |= now > self._unrested_at + _LASTING_REST
+            self._in_place_since = now
+        if self._blind or self._moving:
+            self._speedless_since = now
+        self.rested |= now > min(self._in_place_since, self._speedless_since) + _LASTING_REST
 
     @property
     def _blind(self) -> bool:

@@ -45,8 +45,8 @@ class LiftMachine:
 
     @property
     def busy(self) -> bool:
-        """Whether a lift is open, or the crane is seen to move on after one that ended early."""
-        return self.lift is not None or (self._guard is not None and self._guard.sees_motion)
+        """Whether a lift is open, or one that ended early may yet be seen to come to rest."""
+        return self.lift is not None or (self._guard is not None and self._guard.awaits_rest)
 
     def submit(self, request: Request) -> Lift:
         """Take a request. If it is refused, its record has an outcome at once."""
@@ -94,7 +94,7 @@ class LiftMachine:
 
     def reset(self) -> bool:
         """Open the latch, unless the crane is still stopping."""
-        if not self.busy:
+        if self.lift is None and not (self._guard and self._guard.sees_motion):
             self.latch = None
         return self.latch is None
 

@@ -207,3 +207,46 @@ def test_a_last_bit_that_flickers_after_a_fault_does_not_bar_reset_or_a_move_by_
     bench.crane.send(quintic_move((0, -0.5, 0), 5, here))
     bench.run_for(6)
     assert bench.crane.position[TROLLEY] == pytest.approx(here[TROLLEY] - 0.5)
+
+
+def test_a_coarse_encoder_that_flickers_at_rest_does_not_bar_a_move_by_hand():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.crane.joint_states_stale = True
+    bench.finish(lift, Code.NO_JOINT_STATES)
+    true, bit = bench.encoders, np.array([0, 0, 0.015])
+    bench.encoders = lambda at, speed: true(at + bit * (len(bench.history) % 8 < 4), speed)
+    bench.crane.joint_states_stale, here = False, bench.crane.position
+    bench.run_for(2)
+    bench.crane.send(quintic_move((0, -0.5, 0), 5, here))
+    bench.run_for(6)
+    assert bench.crane.position[TROLLEY] == pytest.approx(here[TROLLEY] - 0.5)
+
+
+def test_a_pause_between_two_operations_of_a_lift_that_drives_on_does_not_end_the_watch():
+    bench = Bench()
+    lift = bench.submit(START, (0.5, 4.0, 2.0), (0.5, 4.0, 5.0))
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.5)
+    with bench.commands_lost():
+        bench.machine.stop()
+        bench.run_until(lambda: bench.crane.velocity[HOIST] > 0.05 or not bench.machine.busy)
+    assert lift.outcome
+    assert bench.machine.busy
+    bench.run_until(lambda: not bench.machine.busy)
+    bench.run_for(20)
+    assert bench.crane.position[HOIST] < 2.5
+
+
+def test_a_hoist_that_sinks_for_ever_bars_reset_but_keeps_no_node_from_closing():
+    bench = Bench()
+    lift, true, since = bench.cruising(), bench.encoders, bench.crane.time
+    sinking = np.array([0, 0, 0.02])
+    bench.encoders = lambda at, speed: true(
+        at + sinking * (bench.crane.time - since), speed + sinking
+    )
+    bench.machine.stop()
+    bench.run_until(lambda: lift.outcome)
+    assert bench.machine.busy
+    bench.run_for(lift.request.settings.settle_timeout + 2 * TICK)
+    assert not bench.machine.busy
+    assert not bench.machine.reset()
