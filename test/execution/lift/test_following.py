@@ -14,6 +14,12 @@ from crane_trajectory_planner.execution.lift.outcome import Code
 TROLLEY, HOIST = 1, 2
 
 
+def assert_cancel_ramps_the_slipped_trolley(bench, lift):
+    bench.machine.cancel(lift)
+    assert "trolley has left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.moved_smoothly()
+
+
 @pytest.mark.parametrize("speeds", [True, False], ids=["speeds", "no speeds"])
 @pytest.mark.parametrize("ticks", [1, 200], ids=["once", "for good"])
 def test_a_false_position_is_a_fault_and_is_never_commanded(ticks, speeds):
@@ -116,9 +122,7 @@ def test_a_slip_during_one_axiss_move_is_not_learnt_as_the_next_ones_lag(simulat
     bench.run_until(lambda: bench.crane.position[HOIST] > 2.2)
     bench.crane.jump_clock(0.25)
     bench.run_until(lambda: bench.crane.position[TROLLEY] > 2)
-    bench.machine.cancel(lift)
-    assert "trolley has left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
-    assert bench.moved_smoothly()
+    assert_cancel_ramps_the_slipped_trolley(bench, lift)
 
 
 @pytest.mark.parametrize("ticks", [0, 1])
@@ -200,9 +204,7 @@ def test_a_step_of_a_real_clock_as_the_joint_sets_off_is_not_learnt_as_lag(when,
     bench.run_until(lambda: bench.clock.now >= bench.controllers.sent[0][1].start + when)
     bench.crane.jump_clock(0.2)
     bench.run_until(lambda: bench.crane.position[TROLLEY] > 2.4)
-    bench.machine.cancel(lift)
-    assert "trolley has left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
-    assert bench.moved_smoothly()
+    assert_cancel_ramps_the_slipped_trolley(bench, lift)
 
 
 def test_after_a_step_of_a_real_clock_a_quick_drive_does_not_take_a_slow_ones_lag():
@@ -212,6 +214,4 @@ def test_after_a_step_of_a_real_clock_a_quick_drive_does_not_take_a_slow_ones_la
     bench.run_until(lambda: bench.crane.position[HOIST] > 2.7)
     bench.crane.jump_clock(0.19)
     bench.run_until(lambda: bench.crane.position[TROLLEY] > 2.4)
-    bench.machine.cancel(lift)
-    assert "trolley has left its schedule" in bench.finish(lift, Code.TRACKING_ERROR)
-    assert bench.moved_smoothly()
+    assert_cancel_ramps_the_slipped_trolley(bench, lift)

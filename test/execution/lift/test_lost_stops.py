@@ -14,6 +14,14 @@ TROLLEY, HOIST = 1, 2
 OUT_THEN_DOWN = (START, (0.5, 1.5, 2.0), (0.5, 1.5, 4.0))
 
 
+def stopped_by_stale_joint_states():
+    bench = Bench()
+    lift = bench.cruising()
+    bench.crane.joint_states_stale = True
+    bench.finish(lift, Code.NO_JOINT_STATES)
+    return bench
+
+
 def canceled_on_the_way_out():
     bench = Bench()
     lift = bench.submit(*OUT_THEN_DOWN)
@@ -61,10 +69,7 @@ def test_a_stop_that_was_lost_with_the_joint_states_is_made_up_for_when_they_ret
 
 
 def test_a_crane_that_was_seen_at_rest_may_be_moved_by_hand():
-    bench = Bench()
-    lift = bench.cruising()
-    bench.crane.joint_states_stale = True
-    bench.finish(lift, Code.NO_JOINT_STATES)
+    bench = stopped_by_stale_joint_states()
     bench.crane.joint_states_stale, start = False, bench.crane.position
     bench.run_for(2)
     bench.crane.send(quintic_move((0, 0.5, 0), 5, start))
@@ -191,10 +196,7 @@ def test_a_move_by_hand_that_the_abandoned_lift_never_makes_is_left_alone(move, 
 
 
 def test_a_last_bit_that_flickers_after_a_fault_does_not_bar_reset_or_a_move_by_hand():
-    bench = Bench()
-    lift = bench.cruising()
-    bench.crane.joint_states_stale = True
-    bench.finish(lift, Code.NO_JOINT_STATES)
+    bench = stopped_by_stale_joint_states()
     bench.encoders = lambda at, _: {
         axis: (each + 0.001 * (axis == HOIST and len(bench.history) % 8 < 4), math.nan)
         for axis, each in enumerate(at)
@@ -210,10 +212,7 @@ def test_a_last_bit_that_flickers_after_a_fault_does_not_bar_reset_or_a_move_by_
 
 
 def test_a_coarse_encoder_that_flickers_at_rest_does_not_bar_a_move_by_hand():
-    bench = Bench()
-    lift = bench.cruising()
-    bench.crane.joint_states_stale = True
-    bench.finish(lift, Code.NO_JOINT_STATES)
+    bench = stopped_by_stale_joint_states()
     true, bit = bench.encoders, np.array([0, 0, 0.015])
     bench.encoders = lambda at, speed: true(at + bit * (len(bench.history) % 8 < 4), speed)
     bench.crane.joint_states_stale, here = False, bench.crane.position

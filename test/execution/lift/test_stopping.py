@@ -14,6 +14,15 @@ from crane_trajectory_planner.execution.lift.request import Phase
 LONGEST_STOP = 0.25 / 0.2 + 1.5 * math.tau * math.sqrt(2 / 9.8)
 
 
+def canceled_on_the_way_back():
+    bench, path = Bench(), (START, (0.5, 2.0, 2.0), START)
+    lift = bench.submit(*path)
+    bench.run_until(lambda: bench.crane.velocity[1] < 0 and bench.crane.position[1] < 1.85)
+    bench.machine.cancel(lift)
+    bench.finish(lift, Code.CANCELED)
+    return bench, path
+
+
 def test_a_cancel_at_full_speed_stops_smoothly_without_swing_and_does_not_latch():
     bench = Bench()
     lift, asked = bench.cruising(), bench.crane.time
@@ -144,11 +153,7 @@ def test_the_way_back_is_remembered_across_several_stops(resumed_with):
 
 
 def test_the_way_back_is_remembered_past_a_lift_that_was_withdrawn():
-    bench, path = Bench(), (START, (0.5, 2.0, 2.0), START)
-    lift = bench.submit(*path)
-    bench.run_until(lambda: bench.crane.velocity[1] < 0 and bench.crane.position[1] < 1.85)
-    bench.machine.cancel(lift)
-    bench.finish(lift, Code.CANCELED)
+    bench, path = canceled_on_the_way_back()
     other = bench.submit(bench.crane.position, FAR)
     bench.run_until(lambda: bench.machine.motion)
     bench.machine.cancel(other)
@@ -159,11 +164,7 @@ def test_the_way_back_is_remembered_past_a_lift_that_was_withdrawn():
 
 
 def test_the_way_back_is_remembered_past_a_lift_that_no_controller_followed():
-    bench, path = Bench(), (START, (0.5, 2.0, 2.0), START)
-    lift = bench.submit(*path)
-    bench.run_until(lambda: bench.crane.velocity[1] < 0 and bench.crane.position[1] < 1.85)
-    bench.machine.cancel(lift)
-    bench.finish(lift, Code.CANCELED)
+    bench, path = canceled_on_the_way_back()
     with bench.commands_lost():
         bench.finish(bench.submit(bench.crane.position, FAR), Code.TRACKING_ERROR)
     assert bench.machine.reset()
