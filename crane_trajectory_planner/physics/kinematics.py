@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array, ComplexArray
+
+_Angles = TypeVar("_Angles", float, Array)
 
 
 def trolley_position(joints: Array) -> ComplexArray:
@@ -41,9 +44,10 @@ def hook_travel(start: Array, end: Array) -> Array:
     return np.asarray(travel)
 
 
-def nearest_turn(angle: float, reference: float) -> float:
+def nearest_turn(angle: _Angles, reference: float) -> _Angles:
     """Add the whole turns that bring `angle` nearest to `reference`."""
-    return float(angle + 2 * np.pi * np.round((reference - angle) / (2 * np.pi)))
+    turns: _Angles = np.round((reference - angle) / (2 * np.pi))
+    return angle + 2 * np.pi * turns
 
 
 def path_joints(path: LiftPath, jib_height: float, near_slew: float = 0.0) -> Array:

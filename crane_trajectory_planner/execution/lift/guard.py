@@ -18,6 +18,7 @@ from crane_trajectory_planner.execution.lift.supervision import (
 )
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY, Array
+from crane_trajectory_planner.physics.kinematics import nearest_turn
 
 # Longer than the rest between two operations of a lift that drives on.
 _LASTING_REST = 1.0
@@ -76,8 +77,10 @@ class Guard:
             return None
         following.observe(commander.command)
         runaways = self._supervision.runaways(commander.command)
-        suspects = [axis for axis in list(self._on_command_at) if self._may_follow(axis)]
+        speeds = self._abandoned_speeds() if self.rested else {}
+        self._release(off_command=[axis for axis, each in speeds.items() if not each.size])
         if self.rested:
+            suspects = [axis for axis, each in speeds.items() if (each > _NO_SPEED).any()]
             runaways = [axis for axis in runaways if axis in suspects]
         if runaways:
             commander.ramp(following.set_points(following.astray()))
@@ -87,20 +90,24 @@ class Guard:
         self._watch_rest()
         return missed_stop(runaways) if runaways else None
 
-    def _may_follow(self, axis: int) -> bool:
-        """Say whether an axis moves as the abandoned command did. One that has left it is free."""
-        now, settings = self._commander.time, self._settings
-        reading = self._sensors.fresh_joints(settings.sensor_timeout).get(axis)
-        if reading is None or not self.rested:
-            self._on_command_at[axis] = now
-            return False
-        abandoned, tolerance = self._commander.abandoned, settings.tracking_tolerance
-        speeds = _speeds_at_place(abandoned, axis, reading, self._most_delay, tolerance)
-        if speeds.size:
-            self._on_command_at[axis] = now
-        elif now > self._on_command_at[axis] + _LASTING_REST:
-            del self._on_command_at[axis]
-        return bool((speeds * np.sign(reading.velocity) > _NO_SPEED).any())
+    def _abandoned_speeds(self) -> dict[int, Array]:
+        """Give the abandoned command's speeds where each watched axis is, in its direction."""
+        abandoned, tolerance = self._commander.abandoned, self._settings.tracking_tolerance
+        return {
+            axis: np.sign(reading.velocity)
+            * _speeds_at_place(abandoned, axis, reading, self._most_delay, tolerance)
+            for axis, reading in self._sensors.fresh_joints(self._settings.sensor_timeout).items()
+            if axis in self._on_command_at
+        }
+
+    def _release(self, off_command: list[int]) -> None:
+        """Stop watching each axis that has left the abandoned command for good."""
+        now = self._commander.time
+        for axis, last_on_command in list(self._on_command_at.items()):
+            if axis not in off_command:
+                self._on_command_at[axis] = now
+            elif now > last_on_command + _LASTING_REST:
+                del self._on_command_at[axis]
 
     def _watch_rest(self) -> None:
         """Take either no speed or no way covered, since an encoder's flickering bit feigns one."""
@@ -132,5 +139,5 @@ def _speeds_at_place(
     speed = np.append(trajectory.velocity[lately, axis], trajectory(now, 1)[axis])
     apart, reach = position[:, axis] - reading.position, np.ones(len(position))
     if axis == SLEW:
-        apart, reach = (apart + math.pi) % math.tau - math.pi, position[:, TROLLEY]
+        apart, reach = nearest_turn(apart, 0.0), position[:, TROLLEY]
     return np.asarray(speed[(np.abs(apart) - np.abs(speed) * MAX_SAMPLE_STEP) * reach <= tolerance])
