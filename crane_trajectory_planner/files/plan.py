@@ -85,6 +85,7 @@ def read_plan(directory: FileName) -> Plan:
         operations=list_of(_OPERATION)(parts["operations"]),
         notes=list_of(Entry.text)(parts["notes"]) if "notes" in parts else (),
         stopped_at=_number(parts["stopped_at"]) if "stopped_at" in parts else None,
+        given_up=list_of(Entry.text)(parts["given_up"]) if "given_up" in parts else (),
     )
 
 
@@ -97,6 +98,7 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
         "effort": plan.effort,
         "energy": energy and {"kwh": energy.kwh, "peak_power": energy.peak_power},
         "stopped_at": plan.stopped_at,
+        "given_up": plan.given_up,
         "notes": plan.notes,
         "verification": {
             "passed": verification.passed,

@@ -13,6 +13,9 @@ from crane_trajectory_planner.model.path import MIN_CORRIDOR
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, require_between, suggestion
 
+#: The strongest 3 s gust over the mean wind, where no gust is stated.
+GUST_FACTOR = 1.5
+
 
 @dataclass(frozen=True)
 class OptionSpec:
@@ -158,6 +161,13 @@ class Options:
     wind: float = _option(
         "wind", "number", "Mean wind speed at the load.", default=0.0, unit="m/s", limits=(0, 100)
     )
+    gust: float | None = _option(
+        "gust",
+        "number",
+        f"Strongest 3 s gust at the crane's top; unset, {GUST_FACTOR} times the mean wind.",
+        unit="m/s",
+        limits=(0, 150),
+    )
     corridor: float | None = _option(
         "corridor",
         "number",
@@ -186,6 +196,15 @@ class Options:
         _check_fields(self)
         if not isinstance(self.load, Load):
             raise OptionError(f"load must be a Load, not {self.load!r}")
+        if self.peak_wind < self.wind:
+            raise OptionError(
+                f"gust is {self.gust:g} m/s, and cannot be below the mean wind, {self.wind:g} m/s"
+            )
+
+    @property
+    def peak_wind(self) -> float:
+        """The gust in m/s that counts against the crane's `max_wind_speed`."""
+        return GUST_FACTOR * self.wind if self.gust is None else self.gust
 
     def by_name(self) -> dict[str, Any]:
         """Give every option's value under its name in `OPTION_SPECS`."""

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from crane_trajectory_planner.errors import VerificationError
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
+
+#: What a stop may give up in order to end within its bound, in the order in which it does.
+ROPE_TOLERANCE, STILLNESS = "rope tolerance", "stillness"
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,8 @@ class PlannedOperation:
 class Plan:
     """A verified lift, with all that is needed to repeat it.
 
-    `notes` are warnings for the user. `stopped_at` is when a stop takes over from the lift.
+    `notes` are warnings for the user. `stopped_at` is when a stop takes over from the lift, and
+    `given_up` names what that stop does not honour: "rope tolerance", "stillness" or both.
     """
 
     crane: Crane
@@ -85,6 +90,7 @@ class Plan:
     verification: Verification
     notes: tuple[str, ...] = ()
     stopped_at: float | None = None
+    given_up: tuple[str, ...] = ()
 
     @property
     def duration(self) -> float:
@@ -95,3 +101,18 @@ class Plan:
     def effort(self) -> float:
         """The integral of (acceleration / max_acceleration)^2, summed over the axes."""
         return float(sum(operation.effort for operation in self.operations))
+
+    def require_passed(self) -> None:
+        """Raise VerificationError for the earliest check that failed, if any did.
+
+        Only a plan that an earlier release stored can hold one, and nothing may run or extend it.
+        """
+        if self.verification.passed:
+            return
+        check = min(self.verification.failures, key=lambda each: each.time)
+        where = f"at {check.time:.2f} s"
+        for number, operation in enumerate(self.operations, start=1):
+            if check.time <= operation.end_time:
+                where = f"operation {number} ({operation.axis}), {where}"
+                break
+        raise VerificationError(check.name, check.value, check.limit, check.unit, where=where)

@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from crane_trajectory_planner.errors import InputError, VerificationError
+from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verification
+from crane_trajectory_planner.model.plan import (
+    ROPE_TOLERANCE,
+    STILLNESS,
+    Plan,
+    PlannedOperation,
+    Verification,
+)
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, HOIST
 from crane_trajectory_planner.physics.rig import Rig
@@ -40,6 +47,7 @@ def verified_plan(
     operations: Sequence[PlannedOperation],
     notes: Sequence[str] = (),
     stopped_at: float | None = None,
+    given_up: Sequence[str] = (),
     earlier: Runs | None = None,
 ) -> Plan:
     """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.
@@ -50,17 +58,14 @@ def verified_plan(
     for number, operation in enumerate(operations, start=1):
         if not 0 <= operation.start_time <= operation.end_time <= trajectory.duration + 1e-8:
             raise InputError(f"operation {number} lies outside the trajectory's times")
-    verification = _judge(trajectory, crane, path, options, operations, stopped_at, earlier)
-    if not verification.passed:
-        check = min(verification.failures, key=lambda each: each.time)
-        where = f"at {check.time:.2f} s"
-        for number, operation in enumerate(operations, start=1):
-            if check.time <= operation.end_time:
-                where = f"operation {number} ({operation.axis}), {where}"
-                break
-        raise VerificationError(check.name, check.value, check.limit, check.unit, where=where)
+    judged = replace(options, rope_tolerance=0.0) if ROPE_TOLERANCE in given_up else options
+    verification = _judge(
+        trajectory, crane, path, judged, operations, stopped_at, earlier, given_up
+    )
     parts = (crane, path, options, trajectory, tuple(operations), verification)
-    return Plan(*parts, tuple(notes), stopped_at)
+    plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
+    plan.require_passed()
+    return plan
 
 
 def _judge(
@@ -71,6 +76,7 @@ def _judge(
     operations: Sequence[PlannedOperation],
     stopped_at: float | None = None,
     earlier: Runs | None = None,
+    given_up: Sequence[str] = (),
 ) -> Verification:
     rig = Rig(crane, options.load)
     if trajectory.position[:, HOIST].min() <= 0:
@@ -78,6 +84,7 @@ def _judge(
     runs = runs_of(trajectory, rig.pendulum, options, earlier)
     run = runs.nominal
     rests = [*(operation.end_time for operation in operations), trajectory.duration]
+    still_at = [time for time in rests if STILLNESS not in given_up or time < rests[-1] - 1e-8]
     swinging = options.initial_swing is not None
     one_way = [operation for operation in operations[swinging:] if operation.axis in AXES]
     lenient = swinging or stopped_at is not None or rig.pendulum.mass_ratio is not None
@@ -87,7 +94,7 @@ def _judge(
     leeway = np.abs(np.nan_to_num(reach) - np.nan_to_num(rig.reach))
     checks = [
         *axis_checks(trajectory, rig, leeway, one_way, stopped_at if earlier else None),
-        *swing_checks(run, crane.swing, rests, lenient=lenient),
+        *swing_checks(run, crane.swing, still_at, lenient=lenient),
         *surroundings_checks(run, rig, options, leeway, start_tolerance),
     ]
     if runs.uncertain:

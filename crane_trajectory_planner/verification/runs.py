@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.physics.replay import Replay, replay
 
@@ -23,6 +25,17 @@ class Runs:
 
     nominal: Replay
     uncertain: Replay | None
+
+    def swing_at(self, time: float) -> Callable[[Pendulum], ComplexArray]:
+        """Give the pendulum's state at that time, for any length within the rope tolerance."""
+        before = self.nominal.trajectory.between(0.0, time)
+        nominal = replay(before, self.nominal.pendulum, None, self.nominal).states[:, -1]
+        if self.uncertain is None:
+            return lambda _: nominal
+        family = self.uncertain.pendulum
+        states = replay(before, family, None, self.uncertain).states[..., -1]
+        by_scale = CubicSpline(family.length_scale, states.T)
+        return lambda pendulum: np.asarray(by_scale(pendulum.length_scale))
 
 
 def runs_of(

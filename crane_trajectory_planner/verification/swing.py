@@ -25,6 +25,8 @@ def swing_checks(
         yield at_most(
             "load deflection", smooth_peak(run.time, deflection), limits.max_deflection, "m"
         )
+    if not rests:
+        return
     steps = np.minimum(np.searchsorted(run.time, np.add(rests, -1e-8)), len(run.time) - 1)
     residuals = run.residual(steps)
     worst = (residuals.max(), run.time[steps[residuals.argmax()]])
