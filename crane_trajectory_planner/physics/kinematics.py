@@ -46,7 +46,7 @@ def hook_travel(start: Array, end: Array) -> Array:
 
 def nearest_turn(angle: _Angles, reference: float) -> _Angles:
     """Add the whole turns that bring `angle` nearest to `reference`."""
-    turns: _Angles = np.round((reference - angle) / (2 * np.pi))
+    turns: _Angles = np.rint((reference - angle) / (2 * np.pi))
     return angle + 2 * np.pi * turns
 
 

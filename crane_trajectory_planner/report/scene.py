@@ -171,7 +171,7 @@ class Scene:
 
 def _poses(run: Run) -> NDArray[np.int64]:
     count = len(run.trajectory.time)
-    return np.linspace(0, count - 1, min(count, _MOST_POSES)).round().astype(np.int64)
+    return np.asarray(np.linspace(0, count - 1, min(count, _MOST_POSES)).round(), dtype=np.int64)
 
 
 def _label(place: complex, text: str, **style: Any) -> dict[str, Any]:

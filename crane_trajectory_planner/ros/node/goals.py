@@ -36,7 +36,8 @@ class Goals:
     ) -> None:
         self._node, self._result_type, self._jobs = node, action.Result, jobs
         self._start, self._feedback = start, feedback
-        self._waiting: dict[Job, tuple[Any, Future[None]]] = {}
+        # Each job's goal handle, and a Future, which takes a type argument only after Jazzy.
+        self._waiting: dict[Job, tuple[Any, Any]] = {}
         self._fed_back_at = -math.inf
         self._server: Any = ActionServer(
             node,
@@ -81,7 +82,7 @@ class Goals:
 
     async def _serve(self, goal: Any) -> Any:
         job = self._start(goal.request)
-        ended: Future[None] = Future(executor=self._node.executor)
+        ended: Any = Future(executor=self._node.executor)
         self._waiting[job] = goal, ended
         await ended
         outcome: Any = job.record.outcome

@@ -30,7 +30,7 @@ _FEEDBACK_PERIOD = 0.1  # Wall seconds.
 class _Running(NamedTuple):
     handle: Any
     goal: Goal
-    ended: Future[None]
+    ended: Any  # A Future, which takes a type argument only after Jazzy.
 
 
 class GoalServer:
@@ -82,7 +82,7 @@ class GoalServer:
         return GoalResponse.ACCEPT if accepted else GoalResponse.REJECT
 
     def _adopt(self, handle: Any) -> None:
-        ended: Future[None] = Future(executor=self._node.executor)
+        ended: Any = Future(executor=self._node.executor)
         self._running[bytes(handle.goal_id.uuid)] = _Running(handle, self._newest, ended)
         handle.execute()
 
