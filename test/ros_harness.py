@@ -19,6 +19,8 @@ from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
+from crane_trajectory_planner.ros.middleware import subscribe_draining
+
 # Only a failing test waits this long, so it can allow for a very busy machine.
 PATIENCE = 60.0
 CONFIG = Path(__file__).parent.parent / "config"
@@ -147,16 +149,9 @@ class RosNetwork:
         self.subscribe(message_type, topic, messages.append, qos)
         return messages
 
-    def subscribe(self, message_type, topic, read, qos=1000):
+    def subscribe(self, message_type, topic, read, qos=None):
         """Read all that is queued at each turn, so that a starved test does not fall behind."""
-
-        def read_queue(message):
-            read(message)
-            with subscription.handle:
-                while taken := subscription.handle.take_message(message_type, False):
-                    read(taken[0])
-
-        subscription = self.node.create_subscription(message_type, topic, read_queue, qos)
+        subscribe_draining(self.node, message_type, topic, read, qos or QoSProfile(depth=1000))
 
     def call(self, service_type, name, request=None):
         """Call a service. The first call may be made twice, so it must not matter if it is."""

@@ -11,7 +11,6 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from nav_msgs.msg import Path
-from rclpy.action.server import RCLError
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_srvs.srv import Trigger
@@ -24,6 +23,7 @@ from crane_trajectory_planner.execution.lift.previews import Preview, Previews
 from crane_trajectory_planner.execution.lift.request import Lift
 from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.msg import LiftPath
+from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.node.configuration import Configuration
 from crane_trajectory_planner.ros.node.controllers import RosControllers
 from crane_trajectory_planner.ros.node.diagnostics import Diagnostics

@@ -8,7 +8,6 @@ from typing import Any
 
 from action_msgs.msg import GoalStatus
 from rclpy.action.client import ActionClient
-from rclpy.action.server import RCLError
 from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
 from rclpy.node import Node
@@ -18,6 +17,7 @@ from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.lift.equipment import Command
 from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.ros.messages import time_message, trajectory_message
+from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.parameters import Names, declare
 
 # A command repeats this much of the past, for a controller whose clock is a little behind.

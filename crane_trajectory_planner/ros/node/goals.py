@@ -7,13 +7,14 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.action.server import ActionServer, CancelResponse, RCLError
+from rclpy.action.server import ActionServer, CancelResponse
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
 from crane_trajectory_planner.execution.lift.outcome import Code
 from crane_trajectory_planner.ros.lift_messages import outcome_message
+from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.node.jobs import Job, Jobs
 
 # With the default depth of 10, a burst of goals would lose some without an answer.

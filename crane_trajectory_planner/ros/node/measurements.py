@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import Vector3Stamped
@@ -14,6 +13,7 @@ from sensor_msgs.msg import JointState
 from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.ros.messages import seconds_of
+from crane_trajectory_planner.ros.middleware import subscribe_draining
 
 # Best effort matches every publisher, and an old reading is not worth sending again.
 _SENSOR_QOS = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -40,20 +40,6 @@ def subscribe_sensors(node: Node, sensors: Sensors, joints: tuple[str, ...]) -> 
     def on_wind(message: Any) -> None:
         sensors.observe_wind(math.hypot(message.vector.x, message.vector.y))
 
-    _subscribe(node, JointState, "joint_states", on_joints)
-    _subscribe(node, SwingAngles, "swing/measured", on_swing)
-    _subscribe(node, Vector3Stamped, "wind", on_wind)
-
-
-def _subscribe(node: Node, message_type: Any, topic: str, read: Callable[[Any], None]) -> None:
-    """Read all that is queued at once: taken one a turn, fresh readings would wait behind old."""
-
-    def read_queue(message: Any) -> None:
-        read(message)
-        with subscription.handle:
-            for _ in range(_SENSOR_QOS.depth):
-                if not (taken := subscription.handle.take_message(message_type, False)):
-                    break
-                read(taken[0])
-
-    subscription: Any = node.create_subscription(message_type, topic, read_queue, _SENSOR_QOS)
+    subscribe_draining(node, JointState, "joint_states", on_joints, _SENSOR_QOS)
+    subscribe_draining(node, SwingAngles, "swing/measured", on_swing, _SENSOR_QOS)
+    subscribe_draining(node, Vector3Stamped, "wind", on_wind, _SENSOR_QOS)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from builtin_interfaces.msg import Time
 from rclpy.node import Node
-from rclpy.serialization import deserialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 
 from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
@@ -19,8 +20,19 @@ from crane_trajectory_planner.ros.node.jobs import Job, Jobs
 
 #: Room for the longest path, with a frame's name in each pose.
 MAX_MESSAGE_BYTES = 160 * MAX_WAYPOINTS
-# Both types begin with a header, so their stamp follows the four bytes that name the encoding.
-_STAMP = slice(4, 12)
+
+
+def split_stamp(data: bytes) -> tuple[object, bytes]:
+    """Give the stamp of a serialised message that begins with a header, and the bytes after it.
+
+    Unpacking the longest path takes half a second, too long to find out that it is a copy. If the
+    sender's encoding is not ours, the stamp stays among the bytes, and a copy only costs that time.
+    """
+    try:
+        stamp = deserialize_message(data, Time)
+    except RuntimeError:  # Too short for a stamp. It is refused when it is unpacked.
+        return data, data
+    return stamp, data.removeprefix(serialize_message(stamp))
 
 
 class PathTopic:
@@ -43,7 +55,7 @@ class PathTopic:
         node.create_subscription(message_type, name, self._receive, 10, raw=True)
 
     def _receive(self, data: Any) -> None:
-        stamp, body = data[_STAMP], data[_STAMP.stop :]
+        stamp, body = split_stamp(data)
         # Reading a dense path takes long, and a stream of copies must not hold up a stop.
         copy = body == self._body
         if not copy:
