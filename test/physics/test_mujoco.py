@@ -77,7 +77,8 @@ def mujoco_replay(trajectory, crane, load):
     driven = [model.joint(name).id for name in DRIVEN]
     angles = [model.joint(name).id for name in ("radial", "tangential")]
     samples = np.stack([trajectory.position, trajectory.velocity, trajectory.acceleration], axis=1)
-    speed = BPoly.from_derivatives(trajectory.time, samples).derivative()
+    # SciPy 1.11 cannot evaluate a polynomial whose breakpoints are read-only.
+    speed = BPoly.from_derivatives(trajectory.time.copy(), samples).derivative()
     swing, load_position = [], []
     for index, time in enumerate(trajectory.time):
         data.qpos[driven], data.qvel[driven] = samples[index, :2]
