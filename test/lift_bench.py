@@ -47,18 +47,32 @@ class Worker(Executor):
 
 
 class Controllers:
-    """The simulated controllers, with the answers that their actions would give."""
+    """The simulated controllers, with the answers that their actions would give.
+
+    A command reaches them `latency` seconds after it is sent, rounded up to a tick.
+    """
 
     def __init__(self, crane):
         self._crane, self.sent, self.answering = crane, [], True
+        self.latency, self._in_transit = 0.0, []
         self.reset()
 
     def reset(self):
         self._goals, self._refused = {}, set()
 
-    def send(self, command, now, **_):
+    def send(self, command, now, *, lead, **_):
         self.sent.append((now, command))
-        whole, failed = Command.of(command.trajectory, command.start), self._failed()
+        stamp, time, states = command.dispatched(now, lead)
+        whole = Command((0, 1, 2), stamp, time.tolist(), *states.tolist())
+        self._in_transit.append((self._crane.time + self.latency, whole))
+        self.deliver()
+
+    def deliver(self):
+        while self._in_transit and self._in_transit[0][0] <= self._crane.time + 1e-9:
+            self._start_goals(self._in_transit.pop(0)[1])
+
+    def _start_goals(self, whole):
+        failed = self._failed()
         for controller in self._crane.controllers:
             if controller in failed:
                 continue
@@ -122,6 +136,7 @@ class Bench:
         crane = self.crane
         crane.advance_to(round(crane.time + TICK, 6))
         self.history.append((crane.position, crane.velocity, crane.acceleration))
+        self.controllers.deliver()
         self._unseen += TICK
 
     def step(self):

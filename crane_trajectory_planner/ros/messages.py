@@ -12,7 +12,9 @@ from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from crane_trajectory_planner.errors import PathError
+from crane_trajectory_planner.execution.lift.equipment import Dispatch
 from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.msg import SwingAngles
 
 _NANOSECONDS = 10**9
@@ -61,8 +63,20 @@ def trajectory_message(
 ) -> Any:
     """Write some axes of a trajectory, from the last sample at or before `since`, unstamped."""
     first = max(int(np.searchsorted(trajectory.time, since, side="right")) - 1, 0)
-    states = (trajectory.position, trajectory.velocity, trajectory.acceleration)
-    columns = (state[first:, list(axes)].tolist() for state in states)
+    states = np.array([trajectory.position, trajectory.velocity, trajectory.acceleration])
+    return _samples_message(trajectory.time[first:], states[:, first:], joints, axes)
+
+
+def command_message(dispatch: Dispatch, joints: Sequence[str], axes: Sequence[int]) -> Any:
+    """Write the JointTrajectory for the controller of some axes."""
+    message = _samples_message(dispatch.time, dispatch.states, joints, axes)
+    message.header.stamp = time_message(dispatch.stamp)
+    return message
+
+
+def _samples_message(
+    times: Array, states: Array, joints: Sequence[str], axes: Sequence[int]
+) -> Any:
     points = [
         JointTrajectoryPoint(
             time_from_start=duration_message(time),
@@ -71,7 +85,7 @@ def trajectory_message(
             accelerations=acceleration,
         )
         for time, position, velocity, acceleration in zip(
-            trajectory.time[first:].tolist(), *columns, strict=True
+            times.tolist(), *states[..., list(axes)].tolist(), strict=True
         )
     ]
     return JointTrajectory(joint_names=[joints[axis] for axis in axes], points=points)

@@ -52,10 +52,11 @@ def test_the_site_lift_ends_calm_and_on_target_with_a_rope_too_long():
         assert np.abs((crane.position - waypoints[-1]) * [46, 1, 1]).max() < 0.01
 
 
-@pytest.fixture(scope="module")
-def scale():
+@pytest.fixture(params=[False, True], ids=["dropping", "splicing"])
+def scale(request):
+    rule = {"allow_trajectory_replacement": request.param}
     with RosNetwork() as ros:
-        yield Crane(ros, both=ONE_CONTROLLER, files=SETTINGS)
+        yield Crane(ros, both=ONE_CONTROLLER, simulator=rule, files=SETTINGS)
 
 
 def test_a_stop_is_damped_and_a_sensor_that_fails_is_reported(scale):

@@ -23,7 +23,14 @@ def crane(nodes):
     return nodes.renew()
 
 
-def test_a_cancel_at_full_speed_is_a_smooth_swing_free_stop_that_does_not_latch(crane):
+def instants(command):
+    stamp = seconds_of(command.header.stamp)
+    return [round(stamp + seconds_of(each.time_from_start), 7) for each in command.points]
+
+
+@pytest.mark.parametrize("splices", [False, True], ids=["dropping", "splicing"])
+def test_a_cancel_at_full_speed_is_a_smooth_swing_free_stop_that_does_not_latch(nodes, splices):
+    crane = nodes.renew(allow_trajectory_replacement=splices)
     goal = crane.cruising()
     goal.cancel()
     stop = goal.expect(Outcome.CANCELED).plan
@@ -32,8 +39,8 @@ def test_a_cancel_at_full_speed_is_a_smooth_swing_free_stop_that_does_not_latch(
     assert crane.stopped_well()
     assert crane.position == pytest.approx(stop.trajectory.points[-1].positions)
     lift, splice = crane.commands["trolley"][:2]
-    assert splice.header.stamp == lift.header.stamp
-    assert splice.points[0].time_from_start in [each.time_from_start for each in lift.points]
+    assert instants(splice)[0] < seconds_of(splice.header.stamp)
+    assert instants(splice)[0] in instants(lift)
     assert crane.serves_the_next_goal()
 
 

@@ -134,4 +134,5 @@ class Commander:
         self.command = command
         if not self.stopping:
             self.abandoned = command
-        self._equipment.controllers.send(command, self._clock.now, stopping=self.stopping)
+        now, lead = self._clock.now, self._settings.command_lead
+        self._equipment.controllers.send(command, now, lead=lead, stopping=self.stopping)

@@ -43,6 +43,17 @@ class Command:
         states = (trajectory.position, trajectory.velocity, trajectory.acceleration)
         return cls((0, 1, 2), start, trajectory.time.tolist(), *(each.tolist() for each in states))
 
+    @classmethod
+    def through(
+        cls, axes: tuple[int, ...], points: Sequence[tuple[float, Sequence[Point]]]
+    ) -> Command:
+        """Command `axes` through (time, a point for each axis), starting on arrival."""
+        position, velocity, acceleration = (
+            [[point[order] for point in row if order < len(point)] for _, row in points]
+            for order in range(3)
+        )
+        return cls(axes, None, [time for time, _ in points], position, velocity, acceleration)
+
     def only(self, axes: tuple[int, ...]) -> Command:
         """Cut out the part for some of the axes."""
         columns = [self.axes.index(axis) for axis in axes]

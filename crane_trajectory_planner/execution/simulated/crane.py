@@ -46,8 +46,9 @@ class JointSample(NamedTuple):
 class SimulatedCrane:
     """Controllers, drives, load and sensor, which move only in `advance_to`.
 
-    `groups` has the axes of each controller, and `from_desired_state` is their
-    `interpolate_from_desired_state`. The pendulum is too long by the fraction `rope_error`.
+    `groups` has the axes of each controller. `from_desired_state` is their
+    `interpolate_from_desired_state`, and `splices` their `allow_trajectory_replacement`.
+    The pendulum is too long by the fraction `rope_error`.
     """
 
     def __init__(
@@ -63,6 +64,7 @@ class SimulatedCrane:
         sensor: SwingSensor | None = None,
         groups: Sequence[Sequence[int]] = ONE_CONTROLLER_EACH,
         from_desired_state: bool = False,
+        splices: bool = False,
     ) -> None:
         require_between("the drives' lag", lag, 0)
         require_between("rope_error", rope_error, -0.9, 9)
@@ -70,7 +72,10 @@ class SimulatedCrane:
         self.drives = [Drive(float(each), lag) for each in position]
         self.controllers = [
             TrajectoryController(
-                {axis: self.drives[axis] for axis in axes}, lambda: self.time, from_desired_state
+                {axis: self.drives[axis] for axis in axes},
+                lambda: self.time,
+                from_desired_state=from_desired_state,
+                splices=splices,
             )
             for axes in groups
         ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,18 +17,18 @@ from trajectory_msgs.msg import JointTrajectory
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.lift.equipment import Command
 from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
-from crane_trajectory_planner.ros.messages import time_message, trajectory_message
+from crane_trajectory_planner.ros.messages import command_message
 from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.parameters import Names, declare
 
-# A command repeats this much of the past, for a controller whose clock is a little behind.
-_OVERLAP = 0.1
-# A stamp of zero would mean "on arrival".
-_EARLIEST_STAMP = 1e-6
-# The standard controller may subscribe with best effort. A copy has its stamp, so it does no harm.
+# The standard controller may subscribe with best effort. A copy has the same samples at the same
+# instants, so it does no harm.
 _REPEATS, _REPEAT_PERIOD = 2, 0.03
 # Some releases of rclpy keep a future for each goal until the client is destroyed.
 _GOALS_PER_CLIENT = 500
+
+# Writes a JointTrajectory, with a stamp for the moment at which it is called.
+_Writer = Callable[[], Any]
 
 
 class _TopicLink:
@@ -40,7 +41,7 @@ class _TopicLink:
         self._publisher = node.create_publisher(
             JointTrajectory, f"{controller}/joint_trajectory", 10
         )
-        self._repeats: list[Any] = []
+        self._repeats: list[_Writer] = []
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._timer = node.create_timer(_REPEAT_PERIOD, self._repeat, clock=steady, autostart=False)
 
@@ -50,14 +51,14 @@ class _TopicLink:
     def reset(self) -> None:
         pass
 
-    def send(self, trajectory: Any, *, vital: bool) -> None:
-        self._repeats = [trajectory] * (1 + _REPEATS * vital)
+    def send(self, write: _Writer, *, vital: bool) -> None:
+        self._repeats = [write] * (1 + _REPEATS * vital)
         self._timer.reset()
         self._repeat()
 
     def _repeat(self) -> None:
         if self._repeats:
-            self._publisher.publish(self._repeats[-1])
+            self._publisher.publish(self._repeats[-1]())
             self._repeats.pop()
         else:
             self._timer.cancel()
@@ -89,9 +90,9 @@ class _ActionLink:
             self._client.destroy()
             self._client, self._first_of_client = self._connect(), self._newest
 
-    def send(self, trajectory: Any, *, vital: bool) -> None:  # noqa: ARG002 - goals are reliable
+    def send(self, write: _Writer, *, vital: bool) -> None:  # noqa: ARG002 - goals are reliable
         self._newest += 1
-        answer = self._client.send_goal_async(self._goal_type(trajectory=trajectory))
+        answer = self._client.send_goal_async(self._goal_type(trajectory=write()))
         answer.add_done_callback(partial(self._answered, self._newest))
 
     def _answered(self, number: int, answer: Any) -> None:
@@ -120,7 +121,7 @@ class _ActionLink:
 
 
 class RosControllers:
-    """Gives all controllers one stamp, and each the samples of its own joints."""
+    """Gives each controller the samples of its own joints, all for the same instants."""
 
     def __init__(self, node: Node, names: Names) -> None:
         interface = declare(
@@ -132,7 +133,7 @@ class RosControllers:
             read_only=True,
         )
         link = _TopicLink if interface == "topic" else _ActionLink
-        self._names = names
+        self._names, self._clock = names, node.get_clock()
         self._links = [link(node, controller) for controller in names.controllers]
 
     def reset(self) -> None:
@@ -140,19 +141,20 @@ class RosControllers:
         for link in self._links:
             link.reset()
 
-    def send(self, command: Command, now: float, *, stopping: bool) -> None:
-        """Have each controller that has not failed follow what is left of a command."""
-        since, joints = now - command.start - _OVERLAP, self._names.joints
-        parts = [
-            (link, trajectory_message(command.trajectory, joints, axes, since))
-            for link, axes in zip(self._links, self._names.groups, strict=True)
-            if not link.failure
-        ]
-        for link, part in parts:
-            part.header.stamp = time_message(max(command.start, _EARLIEST_STAMP))
+    def send(self, command: Command, now: float, *, lead: float, stopping: bool) -> None:
+        """Dispatch a command to each controller that has not failed, to arrive within `lead`."""
+
+        def write(axes: tuple[int, ...]) -> Any:
+            # Time has passed since `now`, above all for a copy, and the stamp must stay ahead.
+            written_at = max(now, self._clock.now().nanoseconds / 1e9)
+            return command_message(command.dispatched(written_at, lead), self._names.joints, axes)
+
+        for link, axes in zip(self._links, self._names.groups, strict=True):
+            if link.failure:
+                continue
             # A topic tries again, and a goal stays unaccepted. The others must get theirs anyway.
             with contextlib.suppress(RCLError):
-                link.send(part, vital=stopping)
+                link.send(partial(write, axes), vital=stopping)
 
     def accepted(self) -> bool:
         """Say whether all have taken a command of this lift, as far as their interface tells."""

@@ -37,6 +37,7 @@ def build_crane(
         sensor=SwingSensor(noise=noise, delay=delay, dropout=dropout, seed=seed, rates=not noise),
         groups=groups,
         from_desired_state=settings["interpolate_from_desired_state"],
+        splices=settings["allow_trajectory_replacement"],
     )
 
 

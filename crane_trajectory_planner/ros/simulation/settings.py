@@ -74,6 +74,9 @@ MODEL = {
     "interpolate_from_desired_state": Setting(
         False, "Start a new command from the last one, and not from the measured state."
     ),
+    "allow_trajectory_replacement": Setting(
+        False, "Splice a new command into the running one at its stamp, and a late one on arrival."
+    ),
     "wind": _option("wind"),
     "wind_direction": Setting(
         0.0, "Where the wind blows to, from +x.", "rad", (-math.tau, math.tau)

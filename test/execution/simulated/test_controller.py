@@ -136,3 +136,34 @@ def test_nan_is_accepted_and_moves_nothing():
     crane.controllers[TROLLEY].follow(Command((TROLLEY,), None, [1.0], [[math.nan]]))
     crane.advance_to(2.0)
     assert (crane.position, crane.residual()) == (START, 0)
+
+
+@pytest.mark.parametrize(("splices", "progress"), [(False, 5), (True, 2)])
+def test_a_splicing_controller_takes_a_replacements_past_stamp_for_now(splices, progress):
+    crane = scale_crane(time=100.0, splices=splices)
+    crane.send(MOVE, 100.0)
+    crane.advance_to(103.0)
+    crane.send(MOVE, 100.0)
+    crane.advance_to(105.0)
+    assert crane.position == pytest.approx(MOVE(progress), abs=1e-12)
+
+
+@pytest.mark.parametrize("splices", [False, True])
+def test_only_a_splicing_controller_keeps_to_the_old_command_until_the_stamp(splices):
+    crane = scale_crane(splices=splices)
+    crane.send(MOVE)
+    crane.advance_to(1.0)
+    crane.controllers[TROLLEY].follow(Command((TROLLEY,), 4.0, [2.0], [[1.0]]))
+    crane.advance_to(4.0)
+    assert (crane.position == pytest.approx(MOVE(4.0))) == splices
+    crane.advance_to(6.0)
+    assert crane.position[TROLLEY] == pytest.approx(1.0)
+
+
+def test_a_splicing_controller_that_holds_position_honours_a_past_stamp():
+    crane = scale_crane(time=100.0, splices=True)
+    crane.controllers[TROLLEY].start_goal(Command((TROLLEY,), None, [0, 1], [[START[1]]] * 2))
+    crane.advance_to(102.0)
+    crane.send(MOVE, 100.0)
+    crane.advance_to(103.0)
+    assert crane.position == pytest.approx(MOVE(3.0), abs=1e-12)
