@@ -5,3 +5,7 @@
     controllers: [slew_controller, trolley_controller, hoist_controller]
     # An action tells the planner whether each controller took the lift; a topic does not.
     controller_interface: action
+    # For joints with other signs or zeros: the planner's coordinate = scale * position + offset.
+    # trolley_offset: 1.41
+    # hoist_scale: -1.0
+    # hoist_offset: 1.91

@@ -10,6 +10,7 @@ from launch_ros.substitutions import FindPackageShare
 
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.ros.display.urdf import crane_urdf
+from crane_trajectory_planner.ros.parameter_file import read_scalings
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
 PACKAGE = "crane_trajectory_planner"
@@ -24,8 +25,11 @@ def generate_launch_description() -> LaunchDescription:
     clock = {"use_sim_time": LaunchConfiguration("use_sim_time")}
 
     def describe(context: LaunchContext) -> list[Node]:
-        crane, prefix, *joints = (context.launch_configurations[name] for name in NAMES)
-        urdf = ParameterValue(crane_urdf(read_crane(crane), joints, prefix), value_type=str)
+        given = context.launch_configurations
+        crane, prefix, *joints = (given[name] for name in NAMES)
+        scalings = read_scalings(given["params_file"], given["namespace"])
+        text = crane_urdf(read_crane(crane), joints, prefix, scalings)
+        urdf = ParameterValue(text, value_type=str)
         return [
             Node(
                 package="robot_state_publisher",

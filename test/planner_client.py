@@ -277,11 +277,11 @@ class Crane:
         self.wait_for_readings()
         self.ros.wait_until(lambda: all(not any(each.velocity) for each in self.joints[-5:]))
 
-    def swing_left(self):
+    def swing_left(self, rope=None):
         """Give the largest measured swing over the next pendulum period, in degrees."""
         self.wait_for_readings()
         first = len(self.swings)
-        self.run_for(2 * math.pi * math.sqrt(self.position[2] / 9.8))
+        self.run_for(2 * math.pi * math.sqrt((rope or self.position[2]) / 9.8))
         return math.degrees(max(math.hypot(s.radial, s.tangential) for s in self.swings[first:]))
 
     def moved_smoothly(self):

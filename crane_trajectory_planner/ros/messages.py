@@ -16,6 +16,7 @@ from crane_trajectory_planner.execution.lift.equipment import Dispatch
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.msg import SwingAngles
+from crane_trajectory_planner.ros.parameters import Names
 
 _NANOSECONDS = 10**9
 
@@ -67,9 +68,13 @@ def trajectory_message(
     return _samples_message(trajectory.time[first:], states[:, first:], joints, axes)
 
 
-def command_message(dispatch: Dispatch, joints: Sequence[str], axes: Sequence[int]) -> Any:
-    """Write the JointTrajectory for the controller of some axes."""
-    message = _samples_message(dispatch.time, dispatch.states, joints, axes)
+def command_message(dispatch: Dispatch, names: Names, axes: Sequence[int]) -> Any:
+    """Write the JointTrajectory for the controller of some axes, in its joints' own units."""
+    states = dispatch.states.copy()
+    for axis in axes:
+        for order, derivative in enumerate(states):
+            derivative[:, axis] = names.scalings[axis].to_joint(derivative[:, axis], order)
+    message = _samples_message(dispatch.time, states, names.joints, axes)
     message.header.stamp = time_message(dispatch.stamp)
     return message
 

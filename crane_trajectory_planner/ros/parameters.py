@@ -14,7 +14,8 @@ from rclpy.node import Node
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.model.crane import Crane
-from crane_trajectory_planner.model.values import AXES, MAX_MAGNITUDE, suggestion
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, MAX_MAGNITUDE, suggestion
+from crane_trajectory_planner.ros.scaling import UNSCALED, JointScaling, scalings_of
 
 STANDARD_JOINTS = tuple(f"{axis}_joint" for axis in AXES)
 
@@ -68,11 +69,12 @@ def declare_crane(node: Node) -> Crane:
 
 @dataclass(frozen=True)
 class Names:
-    """What the joints, the controllers and the frames are called."""
+    """What the joints, the controllers and the frames are called, and how each joint counts."""
 
     joints: tuple[str, ...]
     controllers: tuple[str, ...]
     frame_prefix: str
+    scalings: tuple[JointScaling, ...] = UNSCALED
 
     @property
     def base_frame(self) -> str:
@@ -105,4 +107,18 @@ def declare_names(node: Node) -> Names:
         raise OptionError(f"the three joints need three different names, not {list(joints)}")
     if len(controllers) not in (1, len(AXES)) or len(set(controllers)) != len(controllers):
         raise OptionError(f"controllers needs one name or three different ones, not {controllers}")
-    return Names(joints, tuple(controllers), prefix)
+    return Names(joints, tuple(controllers), prefix, _declare_scalings(node))
+
+
+def _declare_scalings(node: Node) -> tuple[JointScaling, ...]:
+    values = {}
+    for axis, unit in zip(AXES, AXIS_UNITS, strict=True):
+        rule = f"The planner's {axis} is {axis}_scale * the joint's position + {axis}_offset."
+        for name, default, its_unit in (
+            (f"{axis}_scale", 1.0, f"{unit} per unit of the joint"),
+            (f"{axis}_offset", 0.0, unit),
+        ):
+            values[name] = declare(
+                node, name, default, rule, unit=its_unit, read_only=True, any_type=True
+            )
+    return scalings_of(values)

@@ -67,7 +67,7 @@ class Planner:
         self._read = read = RequestReader(crane, names.joints, configuration, frames)
 
         ClockEcho(node, busy=lambda: machine.needs_time)
-        subscribe_sensors(node, sensors, names.joints)
+        subscribe_sensors(node, sensors, names)
         PathTopic(node, LiftPath, "planned_path", read.of_path, jobs, machine)
         PathTopic(node, Path, "planned_cartesian_path", read.of_cartesian_path, jobs, machine)
         node.create_service(Trigger, "stop", self._stop)

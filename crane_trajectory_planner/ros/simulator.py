@@ -36,7 +36,7 @@ class Simulator:
         inject_faults(self._crane, settings, just_set=settings)
         self._instruments = Instruments(node, names)
         self._ports = [
-            ControllerPort(node, name, names.joints, partial(self._controller_now, index))
+            ControllerPort(node, name, names, partial(self._controller_now, index))
             for index, name in enumerate(names.controllers)
         ]
         node.add_on_set_parameters_callback(self._judge)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from crane_trajectory_planner.execution.simulated.crane import parked_position
@@ -12,6 +14,7 @@ from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.physics.outlines import jib_length
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
+from crane_trajectory_planner.ros.scaling import UNSCALED, JointScaling
 
 _COLORS = {
     "steel": (0.95, 0.72, 0.1, 1),
@@ -20,6 +23,15 @@ _COLORS = {
 }
 # A swing joint is not driven, but a URDF wants a speed limit all the same.
 _FREE_SWING = AxisLimits(math.pi, math.inf, range=(-math.pi / 2, math.pi / 2))
+
+
+class _Joint(NamedTuple):
+    """A joint in the planner's coordinate: about or along `axis`, `height` m above its parent."""
+
+    kind: str
+    axis: tuple[int, int, int]
+    limits: AxisLimits
+    height: float = 0.0
 
 
 def swing_joints(frame_prefix: str) -> list[str]:
@@ -33,9 +45,15 @@ def drawing_unit(crane: Crane) -> float:
 
 
 def crane_urdf(
-    crane: Crane, joints: Sequence[str] = STANDARD_JOINTS, frame_prefix: str = ""
+    crane: Crane,
+    joints: Sequence[str] = STANDARD_JOINTS,
+    frame_prefix: str = "",
+    scalings: Sequence[JointScaling] = UNSCALED,
 ) -> str:
-    """Describe the chain from `crane_base` to `hook`, with mock hardware for ros2_control."""
+    """Describe the chain from `crane_base` to `hook`, with mock hardware for ros2_control.
+
+    The positions and limits of the three `joints` are their own, as `scalings` define them.
+    """
     robot = Element("robot", name=crane.name)
     for name, color in _COLORS.items():
         SubElement(SubElement(robot, "material", name=name), "color", rgba=_numbers(*color))
@@ -56,25 +74,52 @@ def crane_urdf(
             SubElement(visual, "material", name=material)
 
     (slew, trolley, hoist), (radial, tangential) = joints, swing_joints(frame_prefix)
-    chain = (
-        (slew, "revolute" if crane.slew.range else "continuous", (0, 0, 1), crane.slew),
-        (trolley, "prismatic", (1, 0, 0), crane.trolley),
-        (radial, "revolute", (0, -1, 0), _FREE_SWING),
-        (tangential, "revolute", (1, 0, 0), _FREE_SWING),
-        (hoist, "prismatic", (0, 0, -1), crane.hoist),
-    )
-    for index, (name, kind, axis, limits) in enumerate(chain):
-        joint = SubElement(robot, "joint", name=name, type=kind)
-        SubElement(joint, "parent", link=frame_prefix + links[index])
-        SubElement(joint, "child", link=frame_prefix + links[index + 1])
-        SubElement(joint, "origin", xyz=_numbers(0, 0, 0 if index else crane.jib_height))
-        SubElement(joint, "axis", xyz=_numbers(*axis))
-        ends = dict(zip(("lower", "upper"), map(_numbers, limits.range or ()), strict=False))
-        SubElement(joint, "limit", ends, velocity=_numbers(limits.max_speed), effort="0")
+    turning = "revolute" if crane.slew.range else "continuous"
+    chain = {
+        slew: _Joint(turning, (0, 0, 1), crane.slew, crane.jib_height),
+        trolley: _Joint("prismatic", (1, 0, 0), crane.trolley),
+        radial: _Joint("revolute", (0, -1, 0), _FREE_SWING),
+        tangential: _Joint("revolute", (1, 0, 0), _FREE_SWING),
+        hoist: _Joint("prismatic", (0, 0, -1), crane.hoist),
+    }
+    scaled = dict(zip(joints, scalings, strict=True))
+    for (name, moving), ends in zip(chain.items(), pairwise(links), strict=True):
+        parent, child = (frame_prefix + each for each in ends)
+        scaling = scaled.get(name, JointScaling())
+        if abs(scaling.scale) == 1:
+            robot.append(_joint(name, parent, child, moving, scaling))
+            continue
+        # A URDF joint moves its link by one metre or radian per unit. So a geared joint moves
+        # a link without a shape, and the chain's own joint mimics it.
+        SubElement(robot, "link", name=f"{child}_drive")
+        robot.append(_joint(name, parent, f"{child}_drive", moving, scaling))
+        geared = _joint(f"{child}_gear_joint", parent, child, moving, JointScaling())
+        gear = {"multiplier": _numbers(scaling.scale), "offset": _numbers(scaling.offset)}
+        SubElement(geared, "mimic", gear, joint=name)
+        robot.append(geared)
 
-    robot.append(_mock_hardware(crane, joints, frame_prefix))
+    robot.append(_mock_hardware(crane, scaled, frame_prefix))
     indent(robot)
     return tostring(robot, encoding="unicode")
+
+
+def _joint(name: str, parent: str, child: str, joint: _Joint, scaling: JointScaling) -> Element:
+    """Write a joint with the scaling's zero and direction, and with limits in its own units."""
+    element = Element("joint", name=name, type=joint.kind)
+    SubElement(element, "parent", link=parent)
+    SubElement(element, "child", link=child)
+    x, y, z = (scaling.offset * each for each in joint.axis)
+    if joint.kind == "prismatic":
+        SubElement(element, "origin", xyz=_numbers(x, y, z + joint.height))
+    else:
+        SubElement(element, "origin", xyz=_numbers(0, 0, joint.height), rpy=_numbers(x, y, z))
+    direction = math.copysign(1.0, scaling.scale)
+    SubElement(element, "axis", xyz=_numbers(*(direction * each for each in joint.axis)))
+    travel = sorted(scaling.to_joint(end) for end in joint.limits.range or ())
+    ends = dict(zip(("lower", "upper"), map(_numbers, travel), strict=False))
+    speed = abs(scaling.to_joint(joint.limits.max_speed, 1))
+    SubElement(element, "limit", ends, velocity=_numbers(speed), effort="0")
+    return element
 
 
 def _shapes(crane: Crane) -> dict[str, list[tuple[str, Sequence[float], Sequence[float]]]]:
@@ -94,13 +139,13 @@ def _shapes(crane: Crane) -> dict[str, list[tuple[str, Sequence[float], Sequence
     }
 
 
-def _mock_hardware(crane: Crane, joints: Sequence[str], frame_prefix: str) -> Element:
+def _mock_hardware(crane: Crane, joints: Mapping[str, JointScaling], frame_prefix: str) -> Element:
     control = Element("ros2_control", name=f"{frame_prefix.replace('/', '_')}crane", type="system")
     SubElement(SubElement(control, "hardware"), "plugin").text = "mock_components/GenericSystem"
     for name, position in zip(joints, parked_position(Rig(crane, Load(mass=0))), strict=True):
         joint = SubElement(control, "joint", name=name)
         # Mock hardware mirrors commands, so it reports a velocity only if it is sent one.
-        for interface, initial in (("position", position), ("velocity", 0)):
+        for interface, initial in (("position", joints[name].to_joint(position)), ("velocity", 0)):
             SubElement(joint, "command_interface", name=interface)
             state = SubElement(joint, "state_interface", name=interface)
             SubElement(state, "param", name="initial_value").text = _numbers(initial)
@@ -108,4 +153,5 @@ def _mock_hardware(crane: Crane, joints: Sequence[str], frame_prefix: str) -> El
 
 
 def _numbers(*values: float) -> str:
-    return " ".join(f"{value:.15g}" for value in values)
+    # Adding zero turns a negative zero into a plain one.
+    return " ".join(f"{value + 0.0:.15g}" for value in values)

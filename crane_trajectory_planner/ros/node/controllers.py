@@ -147,7 +147,7 @@ class RosControllers:
         def write(axes: tuple[int, ...]) -> Any:
             # Time has passed since `now`, above all for a copy, and the stamp must stay ahead.
             written_at = max(now, self._clock.now().nanoseconds / 1e9)
-            return command_message(command.dispatched(written_at, lead), self._names.joints, axes)
+            return command_message(command.dispatched(written_at, lead), self._names, axes)
 
         for link, axes in zip(self._links, self._names.groups, strict=True):
             if link.failure:

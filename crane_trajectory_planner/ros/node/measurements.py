@@ -14,14 +14,19 @@ from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.ros.messages import seconds_of
 from crane_trajectory_planner.ros.middleware import subscribe_draining
+from crane_trajectory_planner.ros.parameters import Names
 
 # Best effort matches every publisher, and an old reading is not worth sending again.
 _SENSOR_QOS = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def subscribe_sensors(node: Node, sensors: Sensors, joints: tuple[str, ...]) -> None:
+def subscribe_sensors(node: Node, sensors: Sensors, names: Names) -> None:
     """Pass joint states, swing and wind on to `sensors`. A reading without a stamp holds now."""
-    axes = {name: axis for axis, name in enumerate(joints)}
+    axes = {name: axis for axis, name in enumerate(names.joints)}
+
+    def state_of(name: str, position: float, velocity: float) -> tuple[float, float]:
+        scaling = names.scalings[axes[name]]
+        return scaling.to_coordinate(position), scaling.to_coordinate(velocity, 1)
 
     def time_of(message: Any) -> float:
         return seconds_of(message.header.stamp) or node.get_clock().now().nanoseconds / 1e9
@@ -30,7 +35,7 @@ def subscribe_sensors(node: Node, sensors: Sensors, joints: tuple[str, ...]) -> 
         given = len(message.velocity) == len(message.name)
         velocities = message.velocity if given else [math.nan] * len(message.name)
         rows = zip(message.name, message.position, velocities, strict=False)
-        if states := {axes[name]: (at, speed) for name, at, speed in rows if name in axes}:
+        if states := {axes[name]: state_of(name, *state) for name, *state in rows if name in axes}:
             sensors.observe_joints(time_of(message), states)
 
     def on_swing(message: Any) -> None:

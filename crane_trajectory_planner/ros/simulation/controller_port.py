@@ -12,6 +12,7 @@ from trajectory_msgs.msg import JointTrajectory
 from crane_trajectory_planner.execution.simulated.command import Command, RefusedError
 from crane_trajectory_planner.execution.simulated.controller import Goal, TrajectoryController
 from crane_trajectory_planner.ros.messages import seconds_of
+from crane_trajectory_planner.ros.parameters import Names
 
 if TYPE_CHECKING:
     from crane_trajectory_planner.ros.simulation.goal_server import GoalServer
@@ -27,10 +28,10 @@ class ControllerPort:
         self,
         node: Node,
         name: str,
-        joints: Sequence[str],
+        names: Names,
         controller: Callable[[], TrajectoryController],
     ) -> None:
-        self._node, self._name, self._joints, self._controller = node, name, joints, controller
+        self._node, self._name, self._names, self._controller = node, name, names, controller
         self._subscription: Any = None
         self._goals: GoalServer | None = None
 
@@ -49,7 +50,7 @@ class ControllerPort:
         if find_spec("control_msgs"):
             from crane_trajectory_planner.ros.simulation.goal_server import GoalServer
 
-            self._goals = GoalServer(self._node, self._name, self._joints, self._take, self._cancel)
+            self._goals = GoalServer(self._node, self._name, self._names, self._take, self._cancel)
 
     def _close(self) -> None:
         self._node.destroy_subscription(self._subscription)
@@ -62,7 +63,7 @@ class ControllerPort:
 
     def _take(self, message: Any, goal: Goal | None) -> bool:
         try:
-            command = _command_of(message, self._joints)
+            command = _command_of(message, self._names)
             if goal is None:
                 self._controller().follow(command)
             else:
@@ -76,18 +77,26 @@ class ControllerPort:
         self._controller().cancel(goal)
 
 
-def _command_of(message: Any, joints: Sequence[str]) -> Command:
-    points = message.points
+def _command_of(message: Any, names: Names) -> Command:
+    """Read a JointTrajectory into the planner's coordinates, which the simulated crane keeps."""
+    points, joints = message.points, names.joints
     for name in message.joint_names:
         if name not in joints:
             raise RefusedError(f"it has the unknown joint '{name}'")
     if any(point.effort for point in points):
         raise RefusedError("it has efforts, and the drives take positions")
+    axes = tuple(joints.index(name) for name in message.joint_names)
+
+    def converted(row: Sequence[float], order: int) -> Sequence[float]:
+        if len(row) != len(axes):  # The controller judges an empty or ill-fitting row.
+            return row
+        return [names.scalings[axis].to_coordinate(row[i], order) for i, axis in enumerate(axes)]
+
     return Command(
-        tuple(joints.index(name) for name in message.joint_names),
+        axes,
         seconds_of(message.header.stamp) or None,
         [seconds_of(point.time_from_start) for point in points],
-        [point.positions for point in points],
-        [point.velocities for point in points],
-        [point.accelerations for point in points],
+        [converted(point.positions, 0) for point in points],
+        [converted(point.velocities, 1) for point in points],
+        [converted(point.accelerations, 2) for point in points],
     )

@@ -17,6 +17,7 @@ from crane_trajectory_planner.execution.simulated.controller import (
     TrajectoryController,
 )
 from crane_trajectory_planner.ros.messages import header_message, seconds_of
+from crane_trajectory_planner.ros.parameters import Names
 
 _Result = FollowJointTrajectory.Result
 _ERRORS = {
@@ -40,11 +41,12 @@ class GoalServer:
         self,
         node: Node,
         controller_name: str,
-        joints: Sequence[str],
+        names: Names,
         start: Callable[[Any, Goal], bool],
         cancel: Callable[[Goal], None],
     ) -> None:
-        self._node, self._joints, self._start, self._cancel = node, joints, start, cancel
+        self._node, self._start, self._cancel = node, start, cancel
+        self._joints, self._scalings = names.joints, names.scalings
         self._running: dict[bytes, _Running] = {}
         self._newest = Goal()
         self._feedback_due = 0.0
@@ -104,16 +106,21 @@ class GoalServer:
         return _Result()
 
     def _tolerances(self, given: Sequence[Any]) -> dict[int, float]:
-        return {
+        """Give each axis's position tolerance, in the planner's units."""
+        by_axis = {
             self._joints.index(each.name): each.position
             for each in given
             if each.name in self._joints and each.position > 0
         }
+        return {axis: abs(self._scalings[axis].scale) * each for axis, each in by_axis.items()}
 
     def _feedback(self, controller: TrajectoryController, now: float) -> Any:
         feedback = FollowJointTrajectory.Feedback(header=header_message(now))
-        for axis, desired in controller.desired().items():
-            actual = controller.drives[axis].motion
+        for axis, commanded in controller.desired().items():
+            desired, actual = (
+                [self._scalings[axis].to_joint(each, order) for order, each in enumerate(motion)]
+                for motion in (commanded, controller.drives[axis].motion)
+            )
             feedback.joint_names.append(self._joints[axis])
             feedback.error.positions.append(desired[0] - actual[0])
             for point, motion in ((feedback.desired, desired), (feedback.actual, actual)):

@@ -25,9 +25,13 @@ class Instruments:
 
     def publish(self, crane: SimulatedCrane, *, joint_states: bool) -> None:
         """Publish what is new, and the joints unless they are to stay silent."""
-        frame = self._names.base_frame
+        frame, scalings = self._names.base_frame, self._names.scalings
         if joint_states:
-            time, position, velocity = crane.joint_state()
+            time, *motion = crane.joint_state()
+            position, velocity = (
+                [scaling.to_joint(row[axis], order) for axis, scaling in enumerate(scalings)]
+                for order, row in enumerate(motion)
+            )
             header, joints = header_message(time, frame), self._names.joints
             self._joints.publish(
                 JointState(header=header, name=joints, position=position, velocity=velocity)

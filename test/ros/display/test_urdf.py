@@ -15,6 +15,7 @@ from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.ros.display.urdf import crane_urdf, swing_joints
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
+from crane_trajectory_planner.ros.scaling import JointScaling
 
 
 def parsed(text):
@@ -66,3 +67,32 @@ def test_the_slew_is_continuous_unless_it_has_a_range():
 def test_a_cranes_name_stays_text():
     name = '"><link name="x"/> & Co'
     assert parsed(crane_urdf(replace(SCALE, name=name))).robot.name == name
+
+
+SCALINGS = {
+    "signs and zeros": (JointScaling(-1, 0.7), JointScaling(1, 1.41), JointScaling(-1, 1.91)),
+    "gears": (JointScaling(-0.01, 0.7), JointScaling(0.001, 1.41), JointScaling(-0.5, 1.91)),
+}
+
+
+@pytest.mark.parametrize("scalings", SCALINGS.values(), ids=SCALINGS)
+def test_scaled_joints_put_every_link_where_the_planners_coordinates_do(scalings):
+    crane = replace(SCALE, slew=replace(SCALE.slew, range=(-1.0, 3.0)))
+    text = crane_urdf(crane, STANDARD_JOINTS, "west/", scalings)
+    plain, scaled = parsed(crane_urdf(crane, STANDARD_JOINTS, "west/")), parsed(text)
+    names, own = [*STANDARD_JOINTS, *swing_joints("west/")], [0.4, 1.3, -0.8]
+    scale, offset = np.array([(each.scale, each.offset) for each in scalings]).T
+    scaled.update_cfg(dict(zip(names, [*own, 0.1, -0.2], strict=True)))
+    plain.update_cfg(dict(zip(names, [*(scale * own + offset), 0.1, -0.2], strict=True)))
+    for link in plain.link_map:
+        poses = [robot.get_transform(link, "west/crane_base") for robot in (plain, scaled)]
+        assert poses[1] == pytest.approx(poses[0], abs=1e-9)
+
+    for name, axis, gain, zero in zip(STANDARD_JOINTS, crane.axes, scale, offset, strict=True):
+        limit = scaled.joint_map[name].limit
+        assert limit.lower < limit.upper
+        ends = sorted(gain * end + zero for end in (limit.lower, limit.upper))
+        assert ends == pytest.approx(axis.range)
+        assert abs(gain) * limit.velocity == pytest.approx(axis.max_speed)
+    start = [float(each.text) for each in fromstring(text).findall(".//*[@name='position']/param")]
+    assert scale * start + offset == pytest.approx(REFERENCE_LIFT.positions[0])

@@ -1,0 +1,55 @@
+"""Between a joint's own position and the planner's coordinate of that axis."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.model.values import AXES, Array, require_between, require_finite
+
+Values = TypeVar("Values", float, Array)
+
+# Wide enough for encoder counts, and narrow enough that converting loses no useful digits.
+_LEAST_SCALE, _MOST_SCALE, _MOST_OFFSET = 1e-9, 1e6, 1e6
+
+
+@dataclass(frozen=True)
+class JointScaling:
+    """The affine map: coordinate = scale * the joint's position + offset.
+
+    The coordinate and `offset` are in rad for the slew, and in m for trolley and hoist. `order`
+    is 0 for a position, 1 for a velocity and 2 for an acceleration; only a position has an offset.
+    """
+
+    scale: float = 1.0
+    offset: float = 0.0
+
+    def to_coordinate(self, value: Values, order: int = 0) -> Values:
+        """Convert what the joint reports, or is told, into the planner's coordinate."""
+        return self.scale * value + (0.0 if order else self.offset)
+
+    def to_joint(self, value: Values, order: int = 0) -> Values:
+        """Convert the planner's coordinate into the joint's own."""
+        return (value - (0.0 if order else self.offset)) / self.scale
+
+
+#: For slew, trolley and hoist: joints that count as the planner does.
+UNSCALED = (JointScaling(),) * len(AXES)
+
+
+def scalings_of(parameters: Mapping[str, object]) -> tuple[JointScaling, ...]:
+    """Read each axis's `AXIS_scale` and `AXIS_offset`, or raise OptionError for a bad one."""
+    scalings = []
+    for axis in AXES:
+        scale = require_finite(f"{axis}_scale", parameters.get(f"{axis}_scale", 1.0), OptionError)
+        if not _LEAST_SCALE <= abs(scale) <= _MOST_SCALE:
+            raise OptionError(
+                f"{axis}_scale must be {_LEAST_SCALE:g} to {_MOST_SCALE:g} in size, "
+                f"with either sign, not {scale:g}"
+            )
+        given = parameters.get(f"{axis}_offset", 0.0)
+        offset = require_between(f"{axis}_offset", given, -_MOST_OFFSET, _MOST_OFFSET, OptionError)
+        scalings.append(JointScaling(scale, offset))
+    return tuple(scalings)
