@@ -25,7 +25,7 @@ from crane_trajectory_planner.files.crane import built_in_cranes
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.values import AXES, MAX_WAYPOINTS
 from crane_trajectory_planner.msg import LiftPlan, Load, Outcome, SwingAngles
-from crane_trajectory_planner.ros.lift_messages import STANDARD_JOINTS
+from crane_trajectory_planner.ros.lift_messages import STANDARD_JOINTS, options_of
 from crane_trajectory_planner.ros.messages import seconds_of, trajectory_message, trajectory_of
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "ros.md").read_text()
@@ -230,6 +230,14 @@ def test_the_wind_topic_refuses_a_lift_while_it_blows_too_hard(crane):
 
     assert crane.ros.wait_until(lambda: outcome_in(200.0) == Outcome.WIND)
     assert crane.ros.wait_until(lambda: outcome_in(0.0) == Outcome.OK)
+
+
+def test_an_approved_plan_is_judged_in_the_gusts_of_the_moment(crane):
+    plan = crane.plan(START, NEAR, options={"gust": 1.0}).expect(Outcome.OK).plan
+    crane.set_planner(wind=2.0, gust=3.0)
+    run = crane.execute(plan=plan).expect(Outcome.OK).plan
+    crane.set_planner(wind=0.0)
+    assert options_of(run.options)["gust"] == 3.0
 
 
 def test_a_swinging_load_is_planned_for_or_else_refused(crane):

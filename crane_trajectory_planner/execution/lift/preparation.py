@@ -60,8 +60,15 @@ class Departure:
 
 
 def with_wind(options: Options, measured: float) -> Options:
-    """Plan for the stronger of the stated and the measured wind."""
-    return replace(options, wind=min(max(options.wind, measured), OPTION_SPECS["wind"].limits[1]))
+    """Raise both the stated wind and the stated gust to at least the `measured` peak, in m/s.
+
+    The peak is a gust already, so no gust factor is put on it.
+    """
+    if measured <= options.wind:
+        return options
+    wind = min(measured, OPTION_SPECS["wind"].limits[1])
+    gust = min(max(options.peak_wind, measured), OPTION_SPECS["gust"].limits[1])
+    return replace(options, wind=wind, gust=gust)
 
 
 class Preparation:
@@ -103,7 +110,7 @@ class Preparation:
         path, covered = self._path_from(position)
         allowance = _FIRST_PLANNING_ALLOWANCE + settings.start_delay
         for _ in range(_START_ATTEMPTS):
-            wind = with_wind(self._request.options, self._sensors.wind).wind
+            wind = with_wind(self._request.options, self._sensors.peak_wind).wind
             watch = LoadWatch(self._sensors, settings, rig, position, clock.now, wind)
             fixed_start = yield from self._start_for_swing(watch, position, allowance)
             began = clock.now
@@ -178,9 +185,9 @@ class Preparation:
     def _still_standing(self, plan: Plan) -> Waiting[float]:
         """Check again what may have changed, and give the time to reach the first sample."""
         position = yield from self._standing()
-        wind, most = self._sensors.wind, self._crane.max_wind_speed
+        wind, most = self._sensors.peak_wind, self._crane.max_wind_speed
         if most is not None and wind > most:
-            raise WindError("the wind speed", wind, most, "m/s")
+            raise WindError("the wind's peak in the last minute", wind, most, "m/s")
         if position is None:
             return 0.0
         # No plan covers this gap, so a wide start_tolerance must not widen it.
@@ -199,7 +206,8 @@ class Preparation:
     def _planned(
         self, path: LiftPath, position: Array | None, swing: tuple[float, ...] | None
     ) -> Waiting[Plan]:
-        options = replace(with_wind(self._request.options, self._sensors.wind), initial_swing=swing)
+        options = with_wind(self._request.options, self._sensors.peak_wind)
+        options = replace(options, initial_swing=swing)
         work: Callable[[], Plan]
         if self._approved:
             work = partial(reverified, self._approved, path, self._crane, options, position)

@@ -47,7 +47,7 @@ class Previews:
             plan_lift,
             request.path,
             self._equipment.crane,
-            with_wind(request.options, self._equipment.sensors.wind),
+            with_wind(request.options, self._equipment.sensors.peak_wind),
             progress=report,
             canceled=preview.canceled.is_set,
         )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
+from crane_trajectory_planner.execution.lift.anemometer import Anemometer
 from crane_trajectory_planner.execution.lift.clock import Clock
 from crane_trajectory_planner.execution.lift.encoder import Encoder, JointReading
 from crane_trajectory_planner.model.crane import Crane
@@ -18,7 +19,6 @@ from crane_trajectory_planner.model.values import AXES, SLEW, Array
 from crane_trajectory_planner.physics.kinematics import hook_travel
 from crane_trajectory_planner.physics.rig import Rig
 
-WIND_TIMEOUT = 60.0
 # A reading from further ahead is of another clock, and would bar the true ones after it.
 _MOST_EARLY = 2.0
 _STANDSTILL = 0.001
@@ -43,7 +43,7 @@ class Sensors:
         self._encoders = [Encoder(axis) for axis in range(len(AXES))]
         self.swings: deque[SwingReading] = deque(maxlen=_MOST_SWING_READINGS)
         self._moved_at, self._moved_to = -math.inf, np.zeros(len(AXES))
-        self._wind, self._wind_received = 0.0, -math.inf
+        self._anemometer = Anemometer(clock)
 
     def observe_joints(self, time: float, states: Mapping[int, tuple[float, float]]) -> None:
         """Take (position, velocity) of some axes. A velocity of NaN is worked out instead."""
@@ -69,8 +69,7 @@ class Sensors:
 
     def observe_wind(self, speed: float) -> None:
         """Take the wind's speed."""
-        if math.isfinite(speed):
-            self._wind, self._wind_received = speed, self._clock.steady
+        self._anemometer.take(speed)
 
     def watch_anew(self, rig: Rig, window: float) -> None:
         """Estimate this load's swing afresh, from the last `window` seconds in which no axis moved.
@@ -88,9 +87,10 @@ class Sensors:
             self.estimator.observe_swing(time, *swing[:2])
 
     def follow_clock_jump(self, seconds: float) -> None:
-        """Date the joints by the new clock, and forget the swing, whose phase is lost."""
+        """Date joints and wind by the new clock, and forget the swing, whose phase is lost."""
         for encoder in self._encoders:
             encoder.follow_clock_jump(seconds, self._clock.now)
+        self._anemometer.follow_clock_jump(seconds)
         self.swings.clear()
         self._moved_at = self._clock.now
         self.estimator = SwingEstimator(self._rig)
@@ -98,7 +98,12 @@ class Sensors:
     @property
     def wind(self) -> float:
         """The last wind speed, or 0 once the anemometer has fallen silent."""
-        return self._wind if self._clock.steady - self._wind_received <= WIND_TIMEOUT else 0.0
+        return self._anemometer.last
+
+    @property
+    def peak_wind(self) -> float:
+        """The highest wind speed of the last minute, in m/s."""
+        return self._anemometer.peak
 
     @property
     def joints(self) -> dict[int, JointReading]:

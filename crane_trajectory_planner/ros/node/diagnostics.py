@@ -77,6 +77,7 @@ class Diagnostics:
             "latched": machine.latch is not None,
             "joint_states": "stale" if self._stale_joints() else "fresh",
             "wind": equipment.sensors.wind,
+            "peak_wind": equipment.sensors.peak_wind,
         }
         if self._last:
             values |= {"outcome_code": int(self._last.code), "outcome": self._last}

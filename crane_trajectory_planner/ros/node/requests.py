@@ -21,7 +21,7 @@ from crane_trajectory_planner.ros.node.configuration import Configuration
 from crane_trajectory_planner.ros.node.frames import Frames
 
 # These describe the occasion and not the lift, so an earlier plan has no say in them.
-_OF_THE_MOMENT = ("site", "initial_swing", "start_tolerance", "workers", "wind", "damping")
+_OF_THE_MOMENT = ("site", "initial_swing", "start_tolerance", "workers", "wind", "gust", "damping")
 
 
 @dataclass(frozen=True)

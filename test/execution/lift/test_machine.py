@@ -163,6 +163,7 @@ def test_measured_wind_above_the_limit_refuses_a_lift_even_if_it_rises_during_pl
     bench.run_for(1.5)
     bench.sensors.observe_wind(16.0)
     bench.finish(lift, Code.WIND)
+    bench.run_for(61)
     bench.sensors.observe_wind(5.0)
     lift = bench.submit(START, NEAR)
     bench.finish(lift, Code.OK)

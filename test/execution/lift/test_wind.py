@@ -1,0 +1,84 @@
+"""The measured wind: its peak over the last minute counts, and not its last sample."""
+
+from dataclasses import replace
+
+import pytest
+from cranes import SCALE
+from lift_bench import NEAR, QUICK, START, Bench
+
+from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.lift.previews import Previews
+from crane_trajectory_planner.execution.lift.request import Request
+from crane_trajectory_planner.model.path import LiftPath
+
+
+def after_a_gust(gust, lull=5.0):
+    """Make a crane with a limit of 15 m/s, which has measured a gust and then a weaker wind."""
+    bench = Bench(crane=replace(SCALE, max_wind_speed=15.0))
+    for speed in (lull, gust, float("nan"), lull):
+        bench.sensors.observe_wind(speed)
+        bench.run_for(0.5)
+    return bench
+
+
+@pytest.mark.parametrize(
+    ("gust", "age", "code"), [(16, 55, Code.WIND), (16, 61, Code.OK), (14, 0, Code.OK)]
+)
+def test_a_gust_over_the_limit_refuses_lifts_for_a_minute(gust, age, code):
+    bench = after_a_gust(gust)
+    bench.run_for(age)
+    bench.sensors.observe_wind(5.0)
+    bench.finish(bench.submit(START, NEAR), code)
+    assert bool(bench.controllers.sent) == (code == Code.OK)
+
+
+def test_a_gust_that_comes_and_goes_during_planning_refuses_the_lift():
+    bench = after_a_gust(5.0)
+    bench.lift_worker.takes = 2.0
+    lift = bench.submit(START, NEAR)
+    bench.run_for(1.0)
+    bench.sensors.observe_wind(16.0)
+    bench.sensors.observe_wind(5.0)
+    assert "16 m/s" in bench.finish(lift, Code.WIND)
+
+
+@pytest.mark.parametrize(
+    ("stated", "planned"),
+    [
+        ({}, (12, 12)),
+        ({"wind": 9.0}, (12, 13.5)),
+        ({"wind": 2.0, "gust": 14.0}, (12, 14)),
+        ({"wind": 13.0, "gust": 14.0}, (13, 14)),
+    ],
+)
+def test_lifts_and_previews_take_the_stronger_of_the_stated_wind_and_the_peak(stated, planned):
+    bench, options = after_a_gust(12.0), replace(QUICK, **stated)
+    previews = Previews(bench.machine.equipment, bench.lift_worker)
+    preview = previews.submit(Request(LiftPath([START, NEAR]), options))
+    lift = bench.submit(START, NEAR, options=options)
+    bench.finish(lift, Code.OK)
+    previews.tick()
+    for plan in (lift.plan, preview.plan):
+        assert (plan.options.wind, plan.options.peak_wind) == planned
+
+
+def test_a_weaker_gust_counts_once_a_stronger_one_has_aged():
+    bench = after_a_gust(12.0)
+    bench.run_for(30)
+    bench.sensors.observe_wind(9.0)
+    bench.sensors.observe_wind(3.0)
+    peaks = []
+    for _ in range(3):
+        peaks.append(bench.sensors.peak_wind)
+        bench.run_for(31)
+    assert peaks == [12, 9, 0]
+
+
+@pytest.mark.parametrize("jump", [-90.0, 1000.0])
+def test_a_jump_of_the_clock_neither_forgets_a_gust_nor_prolongs_it(jump):
+    bench = after_a_gust(16.0)
+    bench.crane.jump_clock(jump)
+    bench.run_for(55)
+    assert bench.sensors.peak_wind == 16
+    bench.run_for(6)
+    assert bench.sensors.peak_wind == 0
