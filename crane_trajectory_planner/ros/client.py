@@ -20,9 +20,10 @@ from rclpy.utilities import remove_ros_args
 from unique_identifier_msgs.msg import UUID
 
 from crane_trajectory_planner.action import ExecuteLift
-from crane_trajectory_planner.errors import InputError, OptionError, PlannerError
+from crane_trajectory_planner.errors import InputError, OptionError, PlannerError, VerificationError
 from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
 from crane_trajectory_planner.files import read_crane, read_path, read_plan
+from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.ros.lift_messages import (
     CARTESIAN_LEGS,
     options_message,
@@ -37,7 +38,7 @@ _BAD_INPUT, _NOT_DONE = 2, 3
 def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -> Any:
     """Read a plan's folder or a path file into an ExecuteLift goal."""
     if source.is_dir():
-        goal = ExecuteLift.Goal(plan=plan_message(read_plan(source)))
+        goal = ExecuteLift.Goal(plan=plan_message(_passed_plan(source)))
     elif not (path := read_path(source)).cartesian:
         goal = ExecuteLift.Goal(path=path_message(path))
     elif crane:
@@ -50,6 +51,17 @@ def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -
     except (TypeError, ValueError, OverflowError) as error:
         raise OptionError(f"an option cannot be sent: {error}") from None
     return goal
+
+
+def _passed_plan(folder: Path) -> Plan:
+    """Read a saved plan, and refuse it if it fails a check, as an earlier release's may."""
+    plan = read_plan(folder)
+    try:
+        plan.require_passed()
+    except VerificationError as error:
+        message = f"the plan in {folder} fails a check, so nothing was sent ({error}); plan it anew"
+        raise RefusalError(Code.VERIFICATION_FAILED, message) from error
+    return plan
 
 
 def lift_client(node: Node) -> Any:
