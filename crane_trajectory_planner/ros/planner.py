@@ -127,6 +127,10 @@ class Planner:
         response.message = "ready" if response.success else "the crane is still stopping"
         if response.success:
             self._diagnostics.clear()
+            if self.machine.load_swings:
+                response.message += (
+                    "; the load may swing, so without a swing sensor, reset again once it is still"
+                )
         return response
 
     def _plan(self, goal: Any) -> Job:

@@ -13,7 +13,7 @@ from crane_trajectory_planner.execution.damping.forecast import Forecast, Outloo
 from crane_trajectory_planner.execution.damping.kalman import Estimate
 from crane_trajectory_planner.execution.damping.monitors import GrowthMonitor, LagMonitor
 from crane_trajectory_planner.execution.damping.regulator import FEWEST_PIECES, regulate
-from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.plan import STILLNESS, Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 
@@ -106,6 +106,9 @@ class Damper:
         self._correction[:, : first + 1] = kept
         self._rest, self._due, self._trajectory = first + int(kept[:, -1].any()), 0, None
         self._growth = GrowthMonitor()
+        if STILLNESS in stop.given_up:
+            # That swing is the price of resting in time, and damping it would drive on.
+            self._due = len(course.time)
         return self._rest == first or self._fade(self._knots_from(first))
 
     def _knots_from(self, first: int) -> Indices:

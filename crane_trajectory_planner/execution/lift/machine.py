@@ -12,6 +12,7 @@ from crane_trajectory_planner.execution.lift.outcome import Code, Outcome, outco
 from crane_trajectory_planner.execution.lift.preparation import Preparation
 from crane_trajectory_planner.execution.lift.request import Lift, Request
 from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.model.plan import STILLNESS
 
 _IDLE_CLOCK_TOLERANCE = Settings().clock_jump_tolerance
 _MOST_RESTARTS = 3
@@ -22,7 +23,8 @@ class LiftMachine:
     """Serves requests from any source. Call it from one thread, and `tick` it often.
 
     `lift` is the one being prepared or run, and `motion` is set once it has been sent. While
-    `latch` holds the cause of a stop, nothing moves.
+    `latch` holds the cause of a stop, nothing moves. While `load_swings`, after a stop that gave
+    up stillness, only a swing sensor lets a lift start.
     """
 
     def __init__(self, equipment: Equipment) -> None:
@@ -30,6 +32,7 @@ class LiftMachine:
         self.lift: Lift | None = None
         self.motion: Motion | None = None
         self.latch: Outcome | None = None
+        self.load_swings = False
         self._preparation: Preparation | None = None
         self._successor: Lift | None = None
         self._guard: Guard | None = None
@@ -93,8 +96,13 @@ class LiftMachine:
         self._interrupt(reason)
 
     def reset(self) -> bool:
-        """Open the latch, unless the crane is still stopping."""
+        """Open the latch, unless the crane is still stopping.
+
+        With the latch open already, it is the operator's word that the load is still. The reset
+        that opens the latch is not, since programs send that one after every stop.
+        """
         if self.lift is None and not (self._guard and self._guard.sees_motion):
+            self.load_swings &= self.latch is not None
             self.latch = None
         return self.latch is None
 
@@ -115,8 +123,8 @@ class LiftMachine:
 
     def _begin(self, lift: Lift, restarts: int = 0) -> None:
         covered = self._bookmark.covered(lift.request.path)
-        self.lift, self._preparation = lift, Preparation(lift, self.equipment, covered)
-        self._restarts = restarts
+        self._preparation = Preparation(lift, self.equipment, covered, load_swings=self.load_swings)
+        self.lift, self._restarts = lift, restarts
 
     def _keep_guard(self, jump: float) -> None:
         guard, self._guard = self._guard, None  # Should it raise, it does so once.
@@ -184,7 +192,9 @@ class LiftMachine:
         if motion := self.motion:
             self.lift.plan, asked = motion.plan, self.lift.request.path
             self._guard = motion.guard
+            self.load_swings |= STILLNESS in motion.plan.given_up
             if outcome.code == Code.OK:
+                self.load_swings = False
                 self._bookmark.note_arrival(asked, motion.plan)
             else:
                 self._bookmark.note_stop(asked, motion.skipped, motion.plan, motion.travelled())

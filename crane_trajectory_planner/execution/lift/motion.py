@@ -19,7 +19,7 @@ from crane_trajectory_planner.execution.lift.supervision import (
     missed_stop,
     moving_joints,
 )
-from crane_trajectory_planner.execution.lift.swing_report import planned_swing, swing_left
+from crane_trajectory_planner.execution.lift.swing_report import given_up, planned_swing, swing_left
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.planning.resume import distance_along
@@ -228,7 +228,8 @@ class Motion:
 
     def _how_it_stopped(self) -> str:
         if self._ramped_at is None:
-            return "the crane made a verified stop"
+            waived = given_up(self.plan)
+            return "the crane made a verified stop" + (f", which {waived}" if waived else "")
         if self._ramped_at + self._settings.command_lead < 0:
             return "the lift was withdrawn before it started"
         swing = swing_left(self._commander, self._equipment, as_told=not self._strayed)

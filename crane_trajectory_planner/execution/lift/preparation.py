@@ -72,9 +72,14 @@ def with_wind(options: Options, measured: float) -> Options:
 
 
 class Preparation:
-    """Prepares one lift. `covered` is how far an earlier lift got along the same path."""
+    """Prepares one lift. `covered` is how far an earlier lift got along the same path.
 
-    def __init__(self, lift: Lift, equipment: Equipment, covered: float) -> None:
+    With `load_swings`, an earlier stop has left a swing, and the load is still only if measured so.
+    """
+
+    def __init__(
+        self, lift: Lift, equipment: Equipment, covered: float, *, load_swings: bool = False
+    ) -> None:
         self._lift, self._equipment, self._covered = lift, equipment, covered
         self._request, self._settings = lift.request, lift.request.settings
         self._crane, self._clock, self._sensors = (
@@ -83,7 +88,7 @@ class Preparation:
             equipment.sensors,
         )
         self._approved = None if lift.request.resume else lift.request.approved
-        self._abandoned = Event()
+        self._load_swings, self._abandoned = load_swings, Event()
         self.computing = False
         self._steps = self._prepare()
 
@@ -146,6 +151,12 @@ class Preparation:
         obstacle = next((why for why, applies in obstacles.items() if applies), None)
         while not watch.is_known(clock.now, None if obstacle else clock.now + allowance):
             yield
+        if self._load_swings and not watch.measured:
+            raise RefusalError(
+                Code.NOT_AT_REST,
+                "a stop gave up stillness, and no swing sensor shows that the load has settled; "
+                "call reset once it hangs still",
+            )
         if not watch.swings():
             return None
         if obstacle or not watch.predictable:

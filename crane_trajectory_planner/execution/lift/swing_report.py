@@ -1,4 +1,4 @@
-"""The swing that is reported of a lift: as planned, and as the ramp has left it."""
+"""The swing that is reported of a lift: as planned, and as a stop or the ramp has left it."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import numpy as np
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.lift.commander import Commander
 from crane_trajectory_planner.execution.lift.equipment import Equipment
-from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.plan import STILLNESS, Plan
 from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.physics.rig import Rig
 
@@ -18,6 +18,17 @@ def planned_swing(plan: Plan, time: float) -> tuple[float, ...]:
     """Give (radial, tangential, and their two rates) at a time of the plan."""
     columns = (*plan.verification.swing.T, *plan.verification.swing_rate.T)
     return tuple(float(np.interp(time, plan.trajectory.time, column)) for column in columns)
+
+
+def given_up(stop: Plan) -> str:
+    """Say what a stop gave up and what swing that leaves, or nothing if it honours everything."""
+    if not stop.given_up:
+        return ""
+    words = f"gave up {' and '.join(stop.given_up)}"
+    if STILLNESS not in stop.given_up:
+        return words
+    angle = format_quantity(round(stop.verification.residual_swing, 4), "rad")
+    return f"{words}, leaving a swing of {angle} (predicted)"
 
 
 def swing_left(commander: Commander, equipment: Equipment, *, as_told: bool) -> str:

@@ -75,6 +75,7 @@ class Diagnostics:
         values: dict[str, object] = {
             "state": self._state,
             "latched": machine.latch is not None,
+            "load_swings": machine.load_swings,
             "joint_states": "stale" if self._stale_joints() else "fresh",
             "wind": equipment.sensors.wind,
             "peak_wind": equipment.sensors.peak_wind,

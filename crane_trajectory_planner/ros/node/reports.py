@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
+from crane_trajectory_planner.execution.lift.swing_report import given_up
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.msg import LiftPlan, SwingAngles
 from crane_trajectory_planner.ros.display.publisher import Display
@@ -36,12 +37,16 @@ class Reports:
         self._displayed_at = self._swing_sent_for = -math.inf
 
     def plan(self, plan: Plan, *, drawn: bool) -> Any:
-        """Publish a plan, and give its message."""
+        """Publish a plan, log what its verdict leaves out, and give its message."""
         message = plan_message(plan, self._names.joints)
         message.header = header_message(self._clock.now, self._names.base_frame)
         self._plans.publish(message)
         for note in plan.notes:
             self._logger.warning(note)
+        if unchecked := plan.verification.unchecked:
+            self._logger.info(f"Not checked: {'; '.join(unchecked)}")
+        if waived := given_up(plan):
+            self._logger.warning(f"the stop {waived}")
         try:
             if drawn:
                 self._display.show_plan(plan)
