@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.files.staging import clear_abandoned, staging_folder
 from crane_trajectory_planner.files.text import FileName
 
 
@@ -32,7 +33,8 @@ def write_files(directory: FileName, contents: Mapping[str, str | bytes | None])
             if (folder / name).is_dir():
                 raise InputError(f"cannot write {folder / name}: it is a folder")
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
+        clear_abandoned(folder)
+        with staging_folder(folder) as staging:
             written = {name: each for name, each in contents.items() if each is not None}
             for name, content in written.items():
                 _write(Path(staging, name), content)

@@ -1,5 +1,7 @@
 import errno
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -53,6 +55,34 @@ def test_a_full_disk_changes_nothing(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_files(tmp_path, NEW)
     assert contents(tmp_path) == OLD
+
+
+def test_the_next_write_clears_what_a_killed_writer_left(tmp_path):
+    program = (
+        "import os, sys; from crane_trajectory_planner.files.folder import write_files;"
+        "os.fsync = lambda _: os.kill(os.getpid(), 9); write_files(sys.argv[1], {'a': 'half'})"
+    )
+    subprocess.run([sys.executable, "-c", program, tmp_path], check=False)
+    assert len(list(tmp_path.glob(".writing-*"))) == 1
+    write_files(tmp_path, OLD)
+    assert {each.name for each in tmp_path.iterdir()} == set(OLD)
+
+
+def test_a_write_leaves_another_that_is_under_way_alone(tmp_path, monkeypatch):
+    def write_meanwhile(_descriptor):
+        monkeypatch.undo()
+        write_files(tmp_path, {"other": "quick"})
+
+    monkeypatch.setattr(os, "fsync", write_meanwhile)
+    write_files(tmp_path, OLD)
+    assert contents(tmp_path) == OLD | {"other": "quick"}
+
+
+def test_a_link_named_like_a_writer_s_folder_is_not_followed(tmp_path):
+    write_files(tmp_path / "kept", OLD)
+    (tmp_path / ".writing-link").symlink_to(tmp_path / "kept")
+    write_files(tmp_path, NEW)
+    assert contents(tmp_path / "kept") == OLD
 
 
 def test_a_folder_in_a_file_s_place_is_kept(tmp_path):
