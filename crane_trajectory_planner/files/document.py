@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from crane_trajectory_planner.errors import InputError
-from crane_trajectory_planner.files.text import quoted, split_quantity, two_readings, yes_or_no
-from crane_trajectory_planner.files.units import SI, Dimension, words
+from crane_trajectory_planner.files.text import quoted, split_quantity, yes_or_no
+from crane_trajectory_planner.files.units import Dimension
 from crane_trajectory_planner.model.values import suggestion
 
 T = TypeVar("T")
@@ -54,15 +54,10 @@ class Entry:
     def quantity(self, dimension: Dimension) -> float:
         """Read a number and its unit; without a unit it is SI."""
         text = self.text()
-        readings, spelling = split_quantity(text)
-        if not readings:
-            raise self.error(f"{self.name} must be a finite number, not {quoted(text)}")
-        if "," in text and len(set(readings.values())) > 1:
-            raise self.error(f"{self.name}: {two_readings(text, readings)}")
-        unit = dimension.unit(words(spelling)) if spelling else SI
-        if unit is None:
-            raise self.error(f"{self.name} cannot be in {quoted(spelling)}; {dimension.remedy}")
-        return unit.to_si(next(iter(readings.values())))
+        try:
+            return dimension.read(text, self.name)
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def items(self) -> list[Entry]:
         if not isinstance(self.value, list):

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from crane_trajectory_planner.files.sheets import Cell
+from crane_trajectory_planner.files.sheet import Cell
+from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.files.units import Dimension, Unit, Words, words
 
 _TYPO_SIMILARITY = 0.86
@@ -57,6 +58,11 @@ class Heading:
     column: Column | None = None
     unit: Unit | None = None
     by_alias: bool = False
+
+    @property
+    def label(self) -> str:
+        """What a message calls this column: its header, or else its place."""
+        return quoted(self.text) if self.text else f"no. {self.index + 1}"
 
 
 def headings(cells: Sequence[Cell], columns: Sequence[Column]) -> list[Heading]:

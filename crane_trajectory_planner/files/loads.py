@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.header import Column
-from crane_trajectory_planner.files.sheets import Cell
-from crane_trajectory_planner.files.table import Table, read_table
+from crane_trajectory_planner.files.sheet import Cell
+from crane_trajectory_planner.files.spare_columns import pass_over_columns
+from crane_trajectory_planner.files.table import Table
+from crane_trajectory_planner.files.table_file import read_table
 from crane_trajectory_planner.files.text import FileName, quoted
 from crane_trajectory_planner.files.units import AREA, LENGTH, MASS, RATIO, SI
 from crane_trajectory_planner.model.options import Options
@@ -22,6 +24,11 @@ _QUANTITIES = (
     Column("drag_coefficient", RATIO, ("drag", "cd"), SI),
 )
 _EXAMPLE = "file,load_mass_kg"
+_CRITICAL = ("wind", "gust", "area", "sail", "drag", "sling", "slings", "rigging")
+_REMEDY = (
+    f"put its values under {', '.join(column.name for column in _QUANTITIES)}, with their unit, "
+    "or else delete it"
+)
 
 
 def read_loads(file: FileName, options: Options) -> dict[str, Options | InputError]:
@@ -29,6 +36,7 @@ def read_loads(file: FileName, options: Options) -> dict[str, Options | InputErr
     table = read_table(file, (_FILE, *_QUANTITIES), _EXAMPLE, MAX_LIFTS)
     table.require([_FILE], f"the header is like {_EXAMPLE}")
     table.refuse_lookalikes(_QUANTITIES)
+    pass_over_columns(table, table.found, _REMEDY, _CRITICAL)
     if len(table.found) == 1:
         raise table.header_error(f"no column describes a load; the header is like {_EXAMPLE}")
     loads: dict[str, Options | InputError] = {}

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from crane_trajectory_planner.errors import InputError, PathError
 from crane_trajectory_planner.files.header import Column
-from crane_trajectory_planner.files.sheets import Cell
-from crane_trajectory_planner.files.table import Table, read_table
+from crane_trajectory_planner.files.notes import note
+from crane_trajectory_planner.files.sheet import Cell
+from crane_trajectory_planner.files.slew import unwrapped
+from crane_trajectory_planner.files.spare_columns import pass_over_columns
+from crane_trajectory_planner.files.table import Table
+from crane_trajectory_planner.files.table_file import read_table
 from crane_trajectory_planner.files.text import FileName, quoted, yes_or_no
 from crane_trajectory_planner.files.units import ANGLE, LENGTH
 from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath, Waypoint
-from crane_trajectory_planner.model.values import MAX_WAYPOINTS
+from crane_trajectory_planner.model.values import MAX_WAYPOINTS, SLEW
 
 
 def _aliases(names: str, nouns: str) -> tuple[str, ...]:
@@ -35,19 +39,24 @@ _CARTESIAN = tuple(
 _STOP = Column("stop", aliases=("full stop", "stop here"))
 _CORRIDOR = Column("corridor", LENGTH)
 _EXAMPLE = "slew_deg,trolley_m,hoist_m or x_m,y_m,z_m"
+LOAD_REMEDY = "give the weight as the load's mass (--load-mass), and delete the column"
 _STOP_MARKS = {"": False, "-": False, "x": True, "stop": True}
 
 
-def read_path(file: FileName) -> LiftPath:
-    """Read waypoints from a CSV or .xlsx file whose header carries the units."""
+def read_path(file: FileName, *, unwrap: bool = False) -> LiftPath:
+    """Read waypoints from a text or .xlsx table whose header carries the units.
+
+    With `unwrap`, whole turns are added to the slew angles so that each leg takes the short way.
+    A `UserWarning` names the rows, columns and sheets that are passed over.
+    """
     try:
         columns = (*JOINTS, *_CARTESIAN, _STOP, _CORRIDOR)
-        return _path(read_table(file, columns, _EXAMPLE, MAX_WAYPOINTS))
+        return _path(read_table(file, columns, _EXAMPLE, MAX_WAYPOINTS), unwrap)
     except InputError as error:
         raise PathError(str(error)) from None
 
 
-def _path(table: Table) -> LiftPath:
+def _path(table: Table, unwrap: bool) -> LiftPath:
     joints, coordinates = (sum(c in table.found for c in each) for each in (JOINTS, _CARTESIAN))
     if joints == coordinates == 3:
         raise table.header_error(
@@ -62,11 +71,22 @@ def _path(table: Table) -> LiftPath:
     table.refuse_lookalikes((_STOP, _CORRIDOR))
     if not table.rows:
         raise table.header_error("the path is empty: no waypoint follows the header")
-    positions = zip(*(table.numbers(column) for column in columns), strict=True)
+    pass_over_columns(table, (*columns, _STOP, _CORRIDOR), LOAD_REMEDY)
+    values = [table.numbers(column) for column in columns]
+    if unwrap and cartesian:
+        note(f"{table.sheet.source} gives x, y and z, so it has no slew angle to unwrap")
+    elif unwrap:
+        values[SLEW] = unwrapped(values[SLEW])
+    positions = zip(*values, strict=True)
     waypoints = [
         Waypoint(position, _stop(table, *row), _corridor(table, *row))
         for position, row in zip(positions, table.rows, strict=True)
     ]
+    if waypoints[0].corridor not in (None, *(each.corridor for each in waypoints[1:2])):
+        note(
+            f"{table.sheet.source}: the first waypoint's corridor is passed over; "
+            "a corridor belongs to the leg that ends at its waypoint"
+        )
     try:
         return LiftPath(waypoints, cartesian=cartesian)
     except PathError as error:

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-import codecs
 import math
 import os
 import re
 from pathlib import Path
 
+import charset_normalizer
+
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.files.notes import note
 
 FileName = str | os.PathLike[str]
 MEGABYTE = 2**20
 
-# The UTF-32 marks come first, because one of them starts with a UTF-16 mark.
-_MARKED_ENCODINGS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((codecs.BOM_UTF8,), "utf-8"),
-)
+# Our files are short and mostly digits. Offered every code page, the library would find a degree
+# sign or an umlaut just as plausible in a dozen others.
+_CODE_PAGES = ["cp1252", "cp1251"]
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
+# The library takes two readings as equally good if their share of odd characters is this close.
+_TIE = 0.005
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _LOOKALIKES = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
@@ -56,25 +58,21 @@ def read_bytes(file: FileName, limit: int) -> bytes:
 
 def decoded(content: bytes, source: str) -> str:
     """Decode Unicode or Windows text, with line feeds and without a Markdown code fence."""
-    for encoding in _likely_encodings(content):
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            text = text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
-            return _CODE_FENCE.sub("", text)
-    raise InputError(f"{source} is not a text file; save it as UTF-8")
-
-
-def _likely_encodings(content: bytes) -> tuple[str, ...]:
-    for marks, encoding in _MARKED_ENCODINGS:
-        if content.startswith(marks):
-            return (encoding,)
-    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
-    if even != odd and min(even, odd) == 0:
-        return ("utf-16-be" if even else "utf-16-le",)
-    return ("utf-8", "cp1252")
+    # Tables and YAML are no prose: dense punctuation must not rule a reading out, and the English
+    # of the keys says nothing about the language of the names.
+    readings = charset_normalizer.from_bytes(
+        content, cp_isolation=_UNICODE + _CODE_PAGES, threshold=1.0, language_threshold=1.0
+    )
+    best = readings.best()
+    if best is None or "\0" in str(best):
+        raise InputError(f"{source} is not a text file; save it as UTF-8")
+    if best.encoding in _CODE_PAGES and sum(r.chaos < best.chaos + _TIE for r in readings) > 1:
+        note(
+            f"{source} is read as {best.encoding.replace('cp', 'Windows-')}, but another encoding "
+            "fits as well; if a name looks wrong, save the file as UTF-8"
+        )
+    text = str(best).strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return _CODE_FENCE.sub("", text)
 
 
 def quoted(text: object) -> str:

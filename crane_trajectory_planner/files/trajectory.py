@@ -9,12 +9,16 @@ import numpy as np
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.header import Column
-from crane_trajectory_planner.files.path import JOINTS
-from crane_trajectory_planner.files.table import Table, read_table
+from crane_trajectory_planner.files.notes import listed, note
+from crane_trajectory_planner.files.path import JOINTS, LOAD_REMEDY
+from crane_trajectory_planner.files.slew import unwrapped
+from crane_trajectory_planner.files.spare_columns import pass_over_columns
+from crane_trajectory_planner.files.table import Table
+from crane_trajectory_planner.files.table_file import read_table
 from crane_trajectory_planner.files.text import FileName, quoted
 from crane_trajectory_planner.files.units import AXIS_DIMENSIONS, SI, TIME
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import AXES, Array
+from crane_trajectory_planner.model.values import AXES, SLEW, Array
 
 MAX_SAMPLES = 500_000
 
@@ -31,21 +35,26 @@ _POSITIONS = [replace(column, default_unit=SI) for column in JOINTS]
 _VELOCITIES = _derivatives(1, "velocity", "vel", "speed")
 _ACCELERATIONS = _derivatives(2, "acceleration", "acc", "accel")
 _COLUMNS = (_TIME, *_POSITIONS, *_VELOCITIES, *_ACCELERATIONS)
+# Verification replays the swing, and takes no file's word for it.
+_SWING = (Column("swing_radial"), Column("swing_tangential"))
 _EXAMPLE = "time,slew,trolley,hoist"
 
 
 def trajectory_csv(trajectory: Trajectory, swing: Array) -> str:
     """Write the samples and their (radial, tangential) swing, so that they read back exactly."""
-    header = [column.name for column in _COLUMNS] + ["swing_radial", "swing_tangential"]
+    header = [column.name for column in (*_COLUMNS, *_SWING)]
     states = trajectory.position, trajectory.velocity, trajectory.acceleration
     rows = np.column_stack([trajectory.time, *states, swing]) + 0.0  # the sum turns -0.0 into 0.0
     lines = [header, *(map(repr, row) for row in rows.tolist())]
     return "".join(",".join(line) + "\n" for line in lines)
 
 
-def read_trajectory(file: FileName) -> Trajectory:
-    """Read samples, in SI unless the header has units. Missing derivatives are fitted."""
-    table = read_table(file, _COLUMNS, _EXAMPLE, MAX_SAMPLES)
+def read_trajectory(file: FileName, *, unwrap: bool = False) -> Trajectory:
+    """Read samples, in SI unless the header has units. Missing derivatives are fitted.
+
+    With `unwrap`, the slew takes the short way from each sample to the next.
+    """
+    table = read_table(file, (*_COLUMNS, *_SWING), _EXAMPLE, MAX_SAMPLES)
     table.require([_TIME, *_POSITIONS], f"a trajectory's header is like {_EXAMPLE}")
     if not table.rows:
         raise table.header_error("the trajectory is empty: no sample follows the header")
@@ -55,6 +64,16 @@ def read_trajectory(file: FileName) -> Trajectory:
         if not all(column in table.found for column in columns):
             break
         states.append(np.column_stack([table.numbers(column) for column in columns]))
+    pass_over_columns(table, table.found, LOAD_REMEDY)
+    if unused := [
+        table.found[c].label for c in _COLUMNS[1 + 3 * len(states) :] if c in table.found
+    ]:
+        note(
+            f"{table.sheet.source}: columns passed over, since velocities and then accelerations "
+            f"count only if all three axes have them: {listed(unused)}"
+        )
+    if unwrap:
+        states[0][:, SLEW] = unwrapped(states[0][:, SLEW].tolist())
     try:
         if len(states) == 3:
             return Trajectory(time, states[0], states[1], states[2])

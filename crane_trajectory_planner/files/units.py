@@ -10,7 +10,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.files.text import quoted, split_quantity, two_readings
+
 Words = tuple[str, ...]
+# Windows-1251 has letters where Windows-1252 has these signs, and one sign in a file of numbers
+# does not tell the two apart. A unit means the same in either reading.
+_SIGNS = str.maketrans("º²³".encode("cp1252").decode("cp1251"), "º²³")
 
 
 @dataclass(frozen=True)
@@ -47,10 +53,25 @@ class Dimension:
             spelling = spelling[1:]
         return self.units.get(tuple(word for word in spelling if word != "per"))
 
+    def read(self, text: str, name: str, bare: Unit | None = None) -> float:
+        """Convert a number and its unit, such as "4.8 t", to SI.
+
+        A number without a unit is in `bare`, or else in SI. `name` is what an error calls it.
+        """
+        readings, spelling = split_quantity(text)
+        if not readings:
+            raise InputError(f"{name} must be a finite number, not {quoted(text)}")
+        if "," in text and len(set(readings.values())) > 1:
+            raise InputError(f"{name}: {two_readings(text, readings)}")
+        unit = self.unit(words(spelling)) if spelling else bare or SI
+        if unit is None:
+            raise InputError(f"{name} cannot be in {quoted(spelling)}; {self.remedy}")
+        return unit.to_si(next(iter(readings.values())))
+
 
 def words(text: str) -> Words:
     """Split a name or a unit into lower-case words, whatever joins them."""
-    text = unicodedata.normalize("NFKC", re.sub("[°º˚]", " deg ", text))
+    text = unicodedata.normalize("NFKC", re.sub("[°º˚]", " deg ", text.translate(_SIGNS)))
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]\b)", " ", text)
     return tuple(re.findall(r"[^\W\d_]+|\d+|%", text.lower()))
 

@@ -57,6 +57,7 @@ def test_every_field_of_the_model_has_a_key(saved):
     [TEXT.encode("utf-16"), TEXT.encode("cp1252"), TEXT.replace("\n", "\r\n"), f"---\n{TEXT}..."],
     ids=["UTF-16", "Windows text", "CRLF", "document marks"],
 )
+@pytest.mark.filterwarnings("ignore:.*another encoding fits")
 def test_the_way_of_saving_does_not_matter(saved, content):
     assert read_crane(saved(content)) == read_crane(EVERY_KEY)
 

@@ -7,6 +7,7 @@ from crane_trajectory_planner.model.options import Load, Options
 DEFAULTS = Options(seed=7, load=Load(mass=100, hook_mass=250))
 
 
+@pytest.mark.filterwarnings("ignore:.*passed over")
 def test_a_row_overrides_only_what_it_states(saved):
     file = saved(
         "File;Load (t);Hook mass [lb];sling_length_m;Load area (m²);drag_coefficient;Crew\n"
@@ -35,6 +36,12 @@ def test_a_wrong_row_spoils_only_its_own_lift(saved, row, message):
         raise loads["b"]
 
 
+def test_numbered_files_keep_their_loads(saved):
+    with pytest.warns(UserWarning, match="lines passed over: 2"):
+        loads = read_loads(saved("file,load_t\n# as of March 3, 2026\n#1,2\n#2,7.5"), DEFAULTS)
+    assert {name: each.load.mass for name, each in loads.items()} == {"#1": 2000, "#2": 7500}
+
+
 def test_a_mass_needs_its_unit(saved):
     assert "'load_mass_kg' or 'load_mass_t'" in str(read_loads(saved("file,mass\na,2"), DEFAULTS))
 
@@ -43,9 +50,16 @@ def test_a_mass_needs_its_unit(saved):
     ("content", "message"),
     [
         ("load_mass_kg\n1", "no column for file"),
-        ("file,crew\na,b", "no column describes a load"),
+        ("file,crew\na,", "no column describes a load"),
         ("file,load_mass_tons\na,1", "'load_mass_tons' is not understood"),
         ("file,load_mass_kg,slings_lenght_m\na,1,2", "'slings_lenght_m' is not understood"),
+        ("file,Gross weight (t),sling_length_m\na,7.5,4", "'Gross weight .t.' may describe the"),
+        ("file,load_t,Spreader (kg)\na,7.5,400", "'Spreader .kg.' may describe the load"),
+        ("file,load_mass_t,weight\na,1,7.5", "'weight' may describe the load"),
+        ("file,load_t,Wind (m/s)\na,1,12", "'Wind .m/s.' may describe the load"),
+        ("file,load_t,Sail area (m²)\na,1,12", "'Sail area .m².' may describe the load"),
+        ("file,load_t\na,1\n#2,7.5", "line 3: '#2' may be a label or the start of a comment"),
+        ("file,load_t\na,1\nsum,7.5", "line 3: 'sum' is not the sum"),
         ("file,load_mass_kg\n,1", "line 2: this load names no file"),
     ],
 )

@@ -22,6 +22,11 @@ SAME = {
     "decimal commas": EUROPEAN,
     "quoted decimal commas": HEADER + '83,"2,4","5,5"\n"-7,5",12,"4,125"\n',
     "three decimals throughout": "slew_deg;trolley_m;hoist_m\n83,000;2,400;5,500\n-7,500;12;4,125",
+    "spaces": CLEAN.replace(",", " ").replace("\n", " \n"),
+    "numpy.savetxt": "# slew_deg trolley_m hoist_m\n8.3e+01 2.4e+00 5.5e+00\n-7.5e+00 12 4.125",
+    "aligned columns": 'Slew (deg)  Trolley [m]\t"Rope length m"\n  83   2.4\t5.5\n-7.5  12\t4.125',
+    "spaces and a row of units": "slew trolley hoist\n(deg) (m) (m)\n" + ROWS.replace(",", " "),
+    "a comment that lists columns": f"# slew trolley hoist stop corridor\n{CLEAN}",
     "BOM": CLEAN.encode("utf-8-sig"),
     "UTF-16": IN_WORDS.encode("utf-16"),
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
@@ -53,12 +58,20 @@ REFUSED = {
     "nothing": ("", "is empty"),
     "only a header": (HEADER, "line 1: the path is empty"),
     "no header": (ROWS, "no header.*slew_deg,trolley_m,hoist_m"),
-    "no unit": ("t\nslew,trolley_m,hoist_m\n" + ROWS, "line 2.*'slew' has no unit.*slew_deg"),
+    "a survey's columns": (
+        "Site 4\nPoint,Northing (m),Easting (m),Elevation (m)\n1,20,5,30",
+        r"line 2: .*'Point', 'Northing \(m\)', 'Easting \(m\)', 'Elevation \(m\)'.*x_m,y_m,z_m",
+    ),
+    "a gap between spaces": ("id x_m y_m z_m stop\n1 2 3 4", "line 2.*4 values under 5.*as -"),
+    "no unit": ("# t\nslew,trolley_m,hoist_m\n" + ROWS, "line 2.*'slew' has no unit.*slew_deg"),
     "an ambiguous unit": (CLEAN.replace("deg", "grad"), "line 1.*'slew_grad'.*deg or rad"),
     "a wrong kind of unit": (CLEAN.replace("trolley_m", "trolley_deg"), "'trolley_deg'.*m or"),
     "hook height": (CLEAN.replace("hoist_m", "Hook height (m)"), "line 1.*rope length.*hoist_m"),
     "hoist height": (CLEAN.replace("hoist_m", "hoist_height_m"), "height above the ground"),
-    "a missing column": ("slew_deg,trolley_m\n1,2", "no column for hoist"),
+    "a missing column": (
+        "slew_deg,trolley\n1,2",
+        "no column for hoist among 'slew_deg', 'trolley'",
+    ),
     "a column twice": (f"slew_rad,{HEADER}1,2,3,4", "'slew_rad' and 'slew_deg' both"),
     "both coordinates": (f"x_m,y_m,z_m,{HEADER}1,2,3,4,5,6", "keep one set"),
     "a misspelt corridor": (f"coridor_m,{HEADER}1,2,3,4", "'coridor_m'.*'corridor'"),
@@ -91,6 +104,7 @@ def test_the_examples_are_the_lifts_that_the_tests_use():
     assert read_path(str(EXAMPLES / "site-lift.csv")) == SITE_LIFT
 
 
+@pytest.mark.filterwarnings("ignore:.*(passed over|another encoding)")
 @pytest.mark.parametrize("form", SAME)
 def test_each_way_of_saving_gives_exactly_the_same_path(saved, form):
     assert read_path(saved(SAME[form])) == PATH
@@ -111,6 +125,30 @@ def test_feet_and_radians_are_converted(saved):
 def test_slew_angles_are_taken_literally(saved):
     path = read_path(saved(HEADER + "170,3,3\n-170,3,3\n550,3,3"))
     assert list(path.positions[:, 0]) == [radians(170), radians(-170), radians(550)]
+
+
+@pytest.mark.parametrize(
+    ("given", "short"),
+    [
+        ((179, -179, -170, 175), (179, 181, 190, 175)),
+        ((350, 10, 730), (350, 370, 370)),
+        ((-90, 90, -90), (-90, 90, -90)),
+    ],
+)
+def test_unwrapped_slew_takes_the_short_way_and_a_half_turn_keeps_its_own(saved, given, short):
+    path = read_path(saved(HEADER + "".join(f"{each},3,3\n" for each in given)), unwrap=True)
+    assert list(path.positions[:, 0]) == pytest.approx([radians(each) for each in short])
+
+
+def test_a_cartesian_path_has_nothing_to_unwrap(saved):
+    with pytest.warns(UserWarning, match="no slew angle to unwrap"):
+        path = read_path(saved("x_m,y_m,z_m\n9,2,3\n-9,2,3"), unwrap=True)
+    assert path == LiftPath([(9, 2, 3), (-9, 2, 3)], cartesian=True)
+
+
+def test_a_corridor_that_belongs_to_no_leg_is_named(saved):
+    with pytest.warns(UserWarning, match="first waypoint's corridor is passed over"):
+        read_path(saved(f"corridor_m,{HEADER}0.1,0,3,3\n,9,3,3"))
 
 
 def test_a_cartesian_path_keeps_its_stops_and_corridors(saved):

@@ -17,6 +17,8 @@ from crane_trajectory_planner.files.loads import read_loads
 from crane_trajectory_planner.files.trajectory import read_trajectory
 from crane_trajectory_planner.model.options import Options
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(passed over|another encoding)")
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLES = Path(__file__).with_name("samples")
 READERS = {

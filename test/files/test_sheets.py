@@ -45,7 +45,37 @@ def edited(content, old, new):
 def test_the_table_is_found_on_any_visible_sheet_and_anywhere_on_it(saved):
     shifted = [["Monday"], [], *([None, *row] for row in ROWS)]
     content = workbook(notes=[["Stop", "at noon"]], hidden=ROWS[:2], lift=shifted)
-    assert read_path(saved(content, "lift.xlsx")) == PATH
+    with pytest.warns(UserWarning, match="passed over") as notes:
+        assert read_path(saved(content, "lift.xlsx")) == PATH
+    assert "sheets passed over: 'notes', 'hidden' (hidden)" in str(notes[0].message)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b'<row r="3">', b'<row r="3" hidden="1">', "hidden rows .*: 3$"),
+        (b'<row r="2">', b'<row hidden="true">', "hidden rows .*: 2$"),
+        (b'<row r="3">', b'<row r="3" ht="0" customHeight="1">', "hidden rows .*: 3$"),
+        (
+            b"<sheetData>",
+            b'<cols><col min="3" max="16384" hidden="1"/></cols><sheetData>',
+            r"hidden columns .*: 'Hoist \[m\]'$",
+        ),
+    ],
+)
+def test_hidden_rows_and_columns_are_read_and_named(saved, old, new, message):
+    with pytest.warns(UserWarning, match=f"sheet 'lift': {message}"):
+        assert read_path(saved(edited(workbook(lift=ROWS), old, new))) == PATH
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plain_workbook_with_a_spare_empty_sheet_needs_no_warning(saved):
+    assert read_path(saved(workbook(lift=ROWS, spare=[]))) == PATH
+
+
+def test_cells_beside_the_table_are_named(saved):
+    with pytest.warns(UserWarning, match="columns passed over: no. 5"):
+        assert read_path(saved(workbook(lift=[*ROWS[:2], [*ROWS[2], None, "slowly"]]))) == PATH
 
 
 def test_numbers_that_were_typed_as_text_are_read(saved):

@@ -31,6 +31,17 @@ def test_given_velocities_are_kept(saved):
     assert read_trajectory(file).velocity[1, 1] == 0.25
 
 
+def test_derivatives_that_only_some_axes_have_are_named(saved):
+    with pytest.warns(UserWarning, match="passed over.*'trolley_vel', 'hoist_acc'"):
+        read_trajectory(saved(f"{HEADER},trolley_vel,hoist_acc\n0,0,2,3,0,0\n1,0,3,3,0,0"))
+
+
+def test_what_numpy_saves_by_default_is_read_to_the_last_bit(tmp_path):
+    rows = np.column_stack([np.arange(9), np.random.default_rng(1).uniform(1, 2, (9, 3))])
+    np.savetxt(tmp_path / "log.txt", rows, header=HEADER.replace(",", " "))
+    assert np.array_equal(read_trajectory(tmp_path / "log.txt").position, rows[:, 1:])
+
+
 def test_a_clock_s_time_is_counted_from_the_first_sample_without_noise(saved):
     file = saved(HEADER + "".join(f"\n1700000000.{n},0,2,3" for n in (1, 2, 35)))
     assert list(read_trajectory(file).time) == [0, 0.1, 0.25]
