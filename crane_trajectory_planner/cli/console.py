@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -23,7 +24,19 @@ def printable(text: str) -> str:
 
 
 def say(*lines: str) -> None:
-    print("\n".join(map(printable, lines)))
+    write("\n".join(map(printable, lines)) + "\n")
+
+
+def write(text: str) -> None:
+    """Send text to standard output at once, so that a failure is known for what it is."""
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        # Python flushes once more as it exits, and would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
 
 def complain(kind: str, message: str) -> None:

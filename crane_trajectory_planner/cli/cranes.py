@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from crane_trajectory_planner.cli.console import DONE, columns, say
+from crane_trajectory_planner.cli.console import DONE, columns, say, write
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.crane import built_in_cranes, read_crane
 from crane_trajectory_planner.files.text import quoted
@@ -18,7 +18,7 @@ def run(given: Namespace) -> int:
         header = ["name", "radius (m)", "jib height (m)", "capacity (t)", "at the tip (t)"]
         say(*columns([header, *(_row(read_crane(file)) for file in files.values())], "<>>>>"))
     elif given.name in files:
-        print(files[given.name].read_text(encoding="utf-8"), end="")
+        write(files[given.name].read_text(encoding="utf-8"))
     else:
         hint = suggestion(given.name, files)
         raise InputError(f"there is no built-in crane {quoted(given.name)}: {hint}")

@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
-from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.errors import InputError, OptionError
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options, OptionSpec
 
 # These steer the search for a plan; all the others describe the lift, and so matter to `verify`.
@@ -55,7 +56,7 @@ def add_option_flags(parser: argparse.ArgumentParser, title: str, names: Iterabl
         default = "" if spec.default is None else f" Default: {spec.default}."
         owner.add_argument(
             flag(spec.name),
-            type={"integer": int, "number": number, "swing": _swing}.get(spec.kind, str),
+            type=_reader(spec),
             metavar=placeholder(spec),
             help=(description(spec) + default).replace("%", "%%"),
         )
@@ -79,20 +80,45 @@ def in_terms_of_flags(error: BaseException) -> str:
     return re.sub(rf"\b(?:{names})\b", lambda match: flag(match[0]), str(error))
 
 
-def number(text: str) -> float:
-    """Read a flag's value."""
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number like 2.5, without a unit")
-    return value
+def quantity(unit: str) -> Callable[[str], float]:
+    """Give a reader that converts a flag's value to SI. A bare number is in `unit`."""
+
+    def read(text: str) -> float:
+        from crane_trajectory_planner.files import units
+
+        dimension = {
+            "": units.RATIO,
+            "s": units.TIME,
+            "m": units.LENGTH,
+            "m^2": units.AREA,
+            "m/s": units.SPEED,
+            "kg": units.MASS,
+            "deg": units.ANGLE,
+            "deg/s": units.ANGULAR_SPEED,
+        }[unit]
+        # Python's own spellings, such as 1_0.5, are numbers on a command line too.
+        with suppress(ValueError):
+            text = repr(float(text))
+        try:
+            return dimension.read(text, "the value", dimension.unit(units.words(unit)))
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return read
+
+
+def _reader(spec: OptionSpec) -> Callable[[str], object]:
+    if spec.kind == "number":
+        return quantity(spec.unit)
+    return _swing if spec.kind == "swing" else int if spec.kind == "integer" else str
 
 
 def _swing(text: str) -> tuple[float, ...]:
-    degrees = [number(part) for part in text.split(",")]
-    largest = math.degrees(OPTION_SPECS["initial_swing"].limits[1])
-    if max(map(abs, degrees)) > largest:
-        raise argparse.ArgumentTypeError(f"each value must be within {largest:.1f} degrees of 0")
-    return tuple(map(math.radians, degrees))
+    parts = enumerate(text.split(","))
+    values = tuple(quantity("deg" if index < 2 else "deg/s")(part) for index, part in parts)
+    largest = OPTION_SPECS["initial_swing"].limits[1]
+    if max(map(abs, values)) > largest:
+        raise argparse.ArgumentTypeError(
+            f"each value must be within {math.degrees(largest):.1f} degrees of 0"
+        )
+    return values

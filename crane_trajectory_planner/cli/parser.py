@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
+from importlib import metadata
 from pathlib import Path
 
 from crane_trajectory_planner.cli.flags import (
     LIFT_OPTIONS,
     SEARCH_OPTIONS,
     add_option_flags,
-    number,
+    quantity,
 )
 
 
@@ -26,6 +27,7 @@ def build_parser() -> ArgumentParser:
         epilog="Exit status: 0 done, 2 bad input, 3 no safe plan or a trajectory that fails.",
         allow_abbrev=False,
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module, declare in (
         ("plan", "plan", _plan),
@@ -38,6 +40,8 @@ def build_parser() -> ArgumentParser:
     ):
         summary = _SUMMARIES[name]
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name not in ("reproduce", "cranes"):
+            command.epilog = 'A value may carry its unit, as in files: 90s, "4.8 t", 30km/h, 5%.'
         command.set_defaults(module=module)
         declare(command)
     return parser
@@ -56,7 +60,7 @@ _SUMMARIES = {
 
 def _plan(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s PATH --crane NAME|FILE [--out DIR] [options]"
-    parser.add_argument("path", metavar="PATH", help="Waypoints, as CSV or .xlsx.")
+    parser.add_argument("path", metavar="PATH", help="Waypoints, as a text table or .xlsx.")
     _crane(parser)
     _out(parser, "trajectory.csv, plan.json and report.html", required=False)
     _planning_options(parser)
@@ -67,13 +71,18 @@ def _verify(parser: ArgumentParser) -> None:
     parser.add_argument("trajectory", metavar="TRAJECTORY", help="Time, slew, trolley and hoist.")
     _crane(parser)
     parser.add_argument("--path", help="The waypoints that it should follow.")
+    _unwrap(parser)
     add_option_flags(parser, "the load and the site", LIFT_OPTIONS)
 
 
 def _stop(parser: ArgumentParser) -> None:
     _plan_directory(parser)
     parser.add_argument(
-        "--at", type=number, required=True, metavar="SECONDS", help="When the stop takes over."
+        "--at",
+        type=quantity("s"),
+        required=True,
+        metavar="SECONDS",
+        help="When the stop takes over.",
     )
     _out(parser, "the stopped lift's trajectory.csv, plan.json and report.html")
     _no_report(parser)
@@ -86,15 +95,20 @@ def _simulate(parser: ArgumentParser) -> None:
         "--damping", action="store_true", help="Write the damped run as trajectory.csv."
     )
     parser.add_argument("--seed", type=int, metavar="N", help="Seed of the gusts and the noise.")
-    for name, metavar, text in (
-        ("--rope-error", "FRACTION", "How much longer the true pendulum is than planned."),
-        ("--wind", "M_PER_S", "Mean speed of the gusty wind, in place of the plan's."),
-        ("--drive-lag", "SECONDS", "Time constant of the drives. Default: 0.1."),
-        ("--sensor-noise", "DEGREES", "Standard deviation of measured swing. Default: 0.05."),
-        ("--sensor-delay", "SECONDS", "Age of a swing measurement on arrival. Default: 0.1."),
-        ("--hold", "SECONDS", "How long the load is held at the target afterwards."),
+    for name, unit, metavar, text in (
+        ("--rope-error", "", "FRACTION", "How much longer the true pendulum is than planned."),
+        ("--wind", "m/s", "M_PER_S", "Mean speed of the gusty wind, in place of the plan's."),
+        ("--drive-lag", "s", "SECONDS", "Time constant of the drives. Default: 0.1."),
+        (
+            "--sensor-noise",
+            "deg",
+            "DEGREES",
+            "Standard deviation of measured swing. Default: 0.05.",
+        ),
+        ("--sensor-delay", "s", "SECONDS", "Age of a swing measurement on arrival. Default: 0.1."),
+        ("--hold", "s", "SECONDS", "How long the load is held at the target afterwards."),
     ):
-        parser.add_argument(name, type=number, metavar=metavar, help=text)
+        parser.add_argument(name, type=quantity(unit), metavar=metavar, help=text)
     _no_report(parser)
 
 
@@ -141,10 +155,24 @@ def _no_report(parser: ArgumentParser) -> None:
     )
 
 
+def _unwrap(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--unwrap", action="store_true", help="Slew the short way from each row to the next."
+    )
+
+
 def _planning_options(parser: ArgumentParser) -> None:
     _no_report(parser)
+    _unwrap(parser)
     add_option_flags(parser, "the search", SEARCH_OPTIONS)
     add_option_flags(parser, "the load and the site", LIFT_OPTIONS)
+
+
+def _version() -> str:
+    try:
+        return metadata.version("crane_trajectory_planner")
+    except metadata.PackageNotFoundError:
+        return "(not installed, so of unknown version)"
 
 
 def _folder(text: str) -> Path:

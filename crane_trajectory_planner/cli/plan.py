@@ -15,7 +15,8 @@ from crane_trajectory_planner.planning import plan_lift
 
 
 def run(given: Namespace) -> int:
-    path, crane, options = read_path(given.path), read_crane(given.crane), options_from(given)
+    path = read_path(given.path, unwrap=given.unwrap)
+    crane, options = read_crane(given.crane), options_from(given)
     if given.out:
         require_writable(given.out)
     with progress_bar("Planning") as progress:

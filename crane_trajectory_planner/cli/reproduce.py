@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from crane_trajectory_planner.cli.console import DONE, progress_bar
+from crane_trajectory_planner.cli.console import DONE, progress_bar, write
 from crane_trajectory_planner.files.folder import require_writable
 from crane_trajectory_planner.study import reproduce
 
@@ -14,5 +14,5 @@ def run(given: Namespace) -> int:
         require_writable(given.out)
     with progress_bar("Reproducing") as progress:
         text = reproduce(given.out, progress=progress)
-    print(text.rstrip())
+    write(text.rstrip() + "\n")
     return DONE

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from argparse import Namespace
 from typing import Any
 
@@ -46,8 +45,6 @@ def run(given: Namespace) -> int:
 
 def _settings(given: Namespace) -> dict[str, Any]:
     settings = {name: getattr(given, name) for name in _SETTINGS}
-    if given.sensor_noise is not None:
-        settings["sensor_noise"] = math.radians(given.sensor_noise)
     return {name: value for name, value in settings.items() if value is not None}
 
 

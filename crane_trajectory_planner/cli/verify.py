@@ -16,8 +16,8 @@ from crane_trajectory_planner.verification import verify
 
 def run(given: Namespace) -> int:
     crane, options = read_crane(given.crane), options_from(given)
-    path = None if given.path is None else read_path(given.path)
-    trajectory = read_trajectory(given.trajectory)
+    path = None if given.path is None else read_path(given.path, unwrap=given.unwrap)
+    trajectory = read_trajectory(given.trajectory, unwrap=given.unwrap)
     verification = verify(trajectory, crane, path, options)
     effort = trajectory.effort(Rig(crane, options.load).max_acceleration)
     verdict = "Passed" if verification.passed else "Failed"

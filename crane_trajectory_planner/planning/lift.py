@@ -113,4 +113,7 @@ def _long_slews(stretches: Sequence[Stretch]) -> Iterator[str]:
     for number, stretch in enumerate(stretches, start=1):
         turn = np.degrees(abs(stretch.leg.end[SLEW] - stretch.leg.start[SLEW]))
         if turn > 180 + 1e-6:
-            yield f"leg {number} slews {turn:.6g} degrees: angles are taken literally"
+            yield (
+                f"leg {number} slews {turn:.6g} degrees: angles are taken literally, "
+                "and --unwrap takes the short way"
+            )

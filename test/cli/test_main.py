@@ -1,6 +1,7 @@
 import fcntl
 import os
 import pty
+import re
 import signal
 import struct
 import subprocess
@@ -43,6 +44,20 @@ def test_a_closed_pipe_is_quiet_and_loses_no_file(started):
     os.close(writing)
     assert (process.communicate()[1], process.returncode) == ("", 141)
     assert read_plan("lift").duration > 0
+
+
+@pytest.mark.parametrize("line", [QUICK, "cranes site-crane", "--help"])
+def test_a_full_disk_behind_standard_output_is_one_line_of_error(started, line):
+    with Path("/dev/full").open("w") as full:
+        process = started(line, stdout=full)
+    message = "crane-plan: error: cannot write to standard output: No space left on device\n"
+    assert (process.communicate()[1], process.returncode) == (message, 2)
+
+
+def test_the_version_is_the_package_s(crane_plan):
+    manifest = (Path(__file__).parents[2] / "package.xml").read_text()
+    version = re.search("<version>(.*)</version>", manifest)[1]
+    assert crane_plan("--version") == (0, f"crane-plan {version}\n", "")
 
 
 def test_ctrl_c_is_quiet_and_writes_nothing(started):

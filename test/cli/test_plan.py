@@ -70,6 +70,22 @@ def test_notes_are_warnings_on_standard_error(crane_plan):
     assert (result.status, result.err) == (0, f"crane-plan: warning: {note}\n")
 
 
+def test_a_wrapped_slew_is_told_of_unwrap_which_takes_the_short_way(crane_plan):
+    Path("wrapped.csv").write_text(f"{HEADER}179,2,3\n-179,2,3")
+    warning = crane_plan(f"plan wrapped.csv {QUICK}").err
+    assert re.search("slews 358 degrees.*--unwrap", warning)
+    result = crane_plan(f"plan wrapped.csv {QUICK} --unwrap --out lift")
+    assert (result.status, result.err) == (0, "")
+    assert read_plan("lift").trajectory.position[-1, 0] == pytest.approx(radians(181))
+
+
+def test_what_a_reader_passes_over_is_a_warning(crane_plan):
+    Path("more.csv").write_text(f"dwell_s,{HEADER}60,10,2,3")
+    result = crane_plan(f"plan more.csv {QUICK}")
+    assert result.status == 0
+    assert result.err == "crane-plan: warning: more.csv: columns passed over: 'dwell_s'\n"
+
+
 def test_nothing_to_do_is_a_success(crane_plan):
     Path("here.csv").write_text(f"{HEADER}10,2,3")
     result = crane_plan("plan here.csv --crane scale.yaml --out lift")
@@ -103,8 +119,10 @@ def test_a_bad_file_is_one_line_of_error_and_writes_nothing(crane_plan, rows, ol
         ("--within 60", "not allowed with argument --select"),
         ("--profile splin", "did you mean 'spline'"),
         ("--load-mass -5", "--load-mass must be at least 0"),
-        ("--load-mass 2t", "'2t' is not a number"),
-        ("--wind nan", "'nan' is not a number"),
+        ("--load-mass 2ton", "cannot be in 'ton'; a mass is in kg or t or lb"),
+        ("--load-mass 2m", "--load-mass: the value cannot be in 'm'"),
+        ("--load-mass 4,800kg", "may mean 4.8 or 4800"),
+        ("--wind nan", "must be a finite number, not 'nan'"),
         ("--seed 1.5", "--seed"),
         ("--initial-swing 1", "--initial-swing needs two angles"),
         ("--initial-swing 90,0", "within 28.6 degrees"),

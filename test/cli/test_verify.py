@@ -42,6 +42,18 @@ def test_another_load_or_path_is_judged_as_given(crane_plan, lift):
         assert crane_plan(f"verify {lift}/trajectory.csv --crane scale.yaml {flags}").status == 3
 
 
+def test_unwrap_applies_to_the_trajectory_and_to_its_path(crane_plan):
+    Path("wrapped.csv").write_text("slew_deg,trolley_m,hoist_m\n179,2,3\n-179,2,3")
+    crane_plan("plan wrapped.csv --crane scale.yaml --optimizer sweep --no-report --unwrap --out a")
+    header = Path("a/trajectory.csv").read_text().split()[0]
+    rows = np.loadtxt("a/trajectory.csv", delimiter=",", skiprows=1)
+    rows[rows[:, 1] > np.pi, 1] -= 2 * np.pi
+    np.savetxt("log.csv", rows, delimiter=",", header=header)
+    line = "verify a/trajectory.csv --crane scale.yaml --path wrapped.csv"
+    assert crane_plan(line).status == 3
+    assert crane_plan(f"{line} --unwrap".replace("a/trajectory", "log")).status == 0
+
+
 def test_a_path_is_no_trajectory(crane_plan):
     result = crane_plan("verify short.csv --crane scale.yaml")
     assert result.status == 2

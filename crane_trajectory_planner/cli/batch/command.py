@@ -16,6 +16,7 @@ from crane_trajectory_planner.cli.flags import options_from
 from crane_trajectory_planner.errors import InputError, PlannerError
 from crane_trajectory_planner.files import read_crane, read_path, read_plan
 from crane_trajectory_planner.files.folder import require_writable, write_files
+from crane_trajectory_planner.files.notes import listening
 from crane_trajectory_planner.files.plan import PLAN_FILE, REPORT_FILE, TRAJECTORY_FILE, plan_files
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -26,17 +27,22 @@ from crane_trajectory_planner.planning import plan_lift
 
 @dataclass(frozen=True)
 class Job:
-    """All that a worker needs: it may share no file system with this process."""
+    """All that a worker needs: it may share no file system with this process.
+
+    `notes` name what was passed over in the path's file.
+    """
 
     name: str
     path: LiftPath
     crane: Crane
     options: Options
     report: bool
+    notes: tuple[str, ...]
 
     def run(self) -> tuple[Outcome, dict[str, str | None]]:
         plan = plan_lift(self.path, self.crane, self.options)
-        return Outcome.of_plan(self.name, "planned", plan), plan_files(plan, report=self.report)
+        outcome = Outcome.of_plan(self.name, "planned", plan, self.notes)
+        return outcome, plan_files(plan, report=self.report)
 
     def is_done_by(self, plan: Plan) -> bool:
         made_from = plan.path, plan.crane, plan.options, plan.stopped_at
@@ -63,15 +69,18 @@ def run(given: Namespace) -> int:
 def _outcomes(lifts: list[Lift], crane: Crane, given: Namespace) -> Iterator[Outcome]:
     jobs: list[tuple[Lift, Job]] = []
     for lift in lifts:
+        notes: list[str] = []
         try:
             if isinstance(lift.options, InputError):
                 raise lift.options
-            job = Job(lift.file.name, read_path(lift.file), crane, lift.options, given.report)
+            with listening(notes.append):
+                path = read_path(lift.file, unwrap=given.unwrap)
+            job = Job(lift.file.name, path, crane, lift.options, given.report, tuple(notes))
         except InputError as error:
             yield _failed(lift, error)
             continue
         if plan := _earlier_plan(lift, job):
-            yield Outcome.of_plan(job.name, "skipped", plan)
+            yield Outcome.of_plan(job.name, "skipped", plan, job.notes)
         else:
             jobs.append((lift, job))
     if jobs:
@@ -101,6 +110,7 @@ def _planned(jobs: list[tuple[Lift, Job]], given: Namespace) -> Iterator[Outcome
 def _earlier_plan(lift: Lift, job: Job) -> Plan | None:
     with suppress(PlannerError):
         plan = read_plan(lift.out)
+        plan.require_passed()
         if job.is_done_by(plan) and (not job.report or (lift.out / REPORT_FILE).exists()):
             return plan
     return None

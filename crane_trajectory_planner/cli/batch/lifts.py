@@ -9,6 +9,7 @@ from pathlib import Path
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.loads import read_loads
+from crane_trajectory_planner.files.notes import listed, note
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import suggestion
@@ -32,13 +33,15 @@ def find_lifts(
     folder: Path, out: Path, options: Options
 ) -> tuple[list[Lift], dict[str, InputError]]:
     """Give the lifts by name, and an error for each load that belongs to none of them."""
-    tables = _tables(folder, out)
+    present = _files(folder, out)
+    tables = [file for file in present if file.suffix.lower() in _SUFFIXES]
     load_files = [file for file in tables if _key(file.stem) == "loads"]
     files = [file for file in tables if file not in load_files]
     if not files:
         raise InputError(f"{folder} has no path file: none ends in {' or '.join(_SUFFIXES)}")
     if len(load_files) > 1:
         raise InputError(f"{' and '.join(map(str, load_files))} both give loads; keep one")
+    _pass_over([file for file in present if file not in tables], has_loads=bool(load_files))
     loads = read_loads(load_files[0], options) if load_files else {}
     rows: dict[str, list[str]] = {}
     for name in loads:
@@ -63,14 +66,23 @@ def find_lifts(
     return lifts, strays
 
 
-def _tables(folder: Path, out: Path) -> list[Path]:
+def _pass_over(files: list[Path], *, has_loads: bool) -> None:
+    """Name the files that are no tables of ours, and refuse one that may hold the only loads."""
+    for file in files:
+        if not has_loads and _key(file.name).startswith("loads."):
+            raise InputError(f"{file} would not be read; save it as loads.csv or loads.xlsx")
+    # A crane or a site may well lie beside the paths.
+    if names := [quoted(file.name) for file in files if file.suffix not in (".yaml", ".yml")]:
+        note(f"files passed over, since a path ends in {' or '.join(_SUFFIXES)}: {listed(names)}")
+
+
+def _files(folder: Path, out: Path) -> list[Path]:
     try:
         own_summary = SUMMARY_FILE if folder.resolve() == out.resolve() else None
         return sorted(
             file
             for file in folder.iterdir()
-            if file.suffix.lower() in _SUFFIXES
-            and not (file.name.startswith(_IGNORED) or file.name == own_summary or file.is_dir())
+            if not (file.name.startswith(_IGNORED) or file.name == own_summary or file.is_dir())
         )
     except OSError as error:
         raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None

@@ -37,9 +37,9 @@ class Outcome:
     exit_status: int = DONE
 
     @classmethod
-    def of_plan(cls, file: str, status: str, plan: Plan) -> Outcome:
+    def of_plan(cls, file: str, status: str, plan: Plan, notes: Sequence[str]) -> Outcome:
         figures = plan.duration, plan.effort, math.degrees(plan.verification.residual_swing)
-        return cls(file, status, "; ".join(plan.notes), figures)
+        return cls(file, status, "; ".join([*notes, *plan.notes]), figures)
 
     @classmethod
     def of_error(cls, file: str, error: Exception) -> Outcome:

@@ -4,6 +4,7 @@ import os
 import shutil
 import socket
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -33,7 +34,7 @@ def edit(file, old, new):
 
 def test_each_lift_gets_its_own_load_and_plan(crane_plan):
     Path("week/loads.csv").write_text("File;Load (t);Sling length (m)\nA;0,002;0,5\n")
-    for ignored in ("notes.txt", ".hidden.csv", "~$open.xlsx"):
+    for ignored in ("site.yaml", ".hidden.csv", "~$open.xlsx"):
         Path("week", ignored).write_text("?")
     result = crane_plan(f"{BATCH} --load-mass 5".replace("--no-report", ""))
     a, b = read_plan("plans/a"), read_plan("plans/b")
@@ -43,6 +44,50 @@ def test_each_lift_gets_its_own_load_and_plan(crane_plan):
     assert summary("duration_s") == {"a.csv": repr(a.duration), "b.csv": repr(b.duration)}
     assert f"{a.duration:.2f}" in result.out
     assert Path("plans/a/report.html").exists()
+
+
+def test_a_weight_under_an_unknown_header_is_not_planned_as_an_empty_hook(crane_plan):
+    line = f"{BATCH} --load-mass 0 --crane liebherr-172-ec-b-8"
+    for name in "ab":
+        Path(f"week/{name}.csv").write_text("slew_deg,trolley_m,hoist_m\n0,40,35\n0,40,34")
+    loads = "file,{} (t),sling_length_m\na,7.5,4\nb,1,4"
+    Path("week/loads.csv").write_text(loads.format("Gross weight"))
+    result = crane_plan(line)
+    assert (result.status, Path("plans").exists()) == (2, False)
+    assert "'Gross weight (t)'" in result.err
+    Path("week/loads.csv").write_text(loads.format("Load"))
+    crane_plan(line)
+    assert summary() == {"a.csv": "no safe plan", "b.csv": "planned"}
+
+
+def test_loads_in_a_file_that_would_not_be_read_are_refused(crane_plan):
+    Path("week/Loads.ods").touch()
+    result = crane_plan(BATCH)
+    assert result.status == 2
+    assert "Loads.ods would not be read" in result.err
+
+
+def test_what_is_passed_over_is_named_on_every_run(crane_plan):
+    Path("week/c.txt").touch()
+    Path("week/a.csv").write_text("slew_deg,trolley_m,hoist_m,dwell_s\n179,2,3,9\n-179,2,3,")
+    for status in ("planned", "skipped"):
+        result = crane_plan(f"{BATCH} --unwrap")
+        assert (result.status, summary()["a.csv"]) == (0, status)
+        assert summary("message")["a.csv"] == "week/a.csv: columns passed over: 'dwell_s'"
+        assert "'c.txt'" in result.err
+        assert "'dwell_s'" in result.err
+
+
+def test_a_stored_plan_that_fails_a_check_is_planned_again(crane_plan, monkeypatch):
+    def read_as_failed(folder):
+        plan = read_plan(folder)
+        checks = (replace(plan.verification.checks[0], passed=False),)
+        return replace(plan, verification=replace(plan.verification, checks=checks))
+
+    crane_plan(BATCH)
+    monkeypatch.setattr(command, "read_plan", read_as_failed)
+    assert crane_plan(BATCH).status == 0
+    assert summary() == {"a.csv": "planned", "b.csv": "planned"}
 
 
 def test_a_bad_file_or_load_spoils_no_other_lift(crane_plan):
