@@ -10,7 +10,7 @@ from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verifica
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS
 from crane_trajectory_planner.physics.energy import drive_energy
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.report.wording import number, shown_scale
+from crane_trajectory_planner.report.wording import number, shown_scale, wind_limit
 
 
 def shown(value: float, unit: str) -> str:
@@ -39,7 +39,8 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield ""
     yield from verification_lines(plan.verification)
     yield ""
-    yield f"Verified: {totals(plan.duration, plan.effort, plan.verification)}"
+    verdict = "Verified" if plan.verification.passed else "Failed"
+    yield f"{verdict}: {totals(plan.duration, plan.effort, plan.verification)}"
     if energy := drive_energy(plan.trajectory, Rig(plan.crane, plan.options.load)):
         peak = number(energy.peak_power / 1000)
         yield f"The drives draw about {number(energy.kwh)} kWh, and {peak} kW at most."
@@ -64,6 +65,8 @@ def verification_lines(verification: Verification) -> Iterator[str]:
         for check in verification.checks
     ]
     yield from columns([header, *rows], "<>><><")
+    if verification.highest_wind:
+        yield from ("", f"Highest wind for this lift: {wind_limit(verification.highest_wind)}.")
     if verification.unchecked:
         yield from ("", "Not checked:", *(f"  {each}" for each in verification.unchecked))
 

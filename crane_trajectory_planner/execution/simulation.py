@@ -59,6 +59,7 @@ def simulate(
     """
     if not isinstance(plan, Plan):
         raise OptionError(f"simulate needs a Plan, not {type(plan).__name__}")
+    plan.require_passed()
     if not isinstance(damping, bool | np.bool_):
         raise OptionError(f"damping must be True or False, not {damping!r}")
     seed = OPTION_SPECS["seed"].checked(seed)

@@ -19,7 +19,14 @@ from crane_trajectory_planner.files.document import (
 )
 from crane_trajectory_planner.files.text import FileName, quoted
 from crane_trajectory_planner.files.yaml_file import read_yaml
-from crane_trajectory_planner.model.crane import AxisLimits, Crane, Drives, LoadChart, SwingLimits
+from crane_trajectory_planner.model.crane import (
+    AxisLimits,
+    Crane,
+    Drives,
+    LoadChart,
+    Outline,
+    SwingLimits,
+)
 from crane_trajectory_planner.model.values import AXES, suggestion
 
 
@@ -57,7 +64,9 @@ _KEYS: dict[str, Reader] = {
         max_residual=quantity(units.ANGLE),
         max_uncertain_residual=quantity(units.ANGLE),
         max_deflection=quantity(units.LENGTH),
+        max_lean=quantity(units.ANGLE),
     ),
+    "outline": record(Outline, **dict.fromkeys(asdict(Outline()), quantity(units.LENGTH))),
     "load_chart": record(
         LoadChart, includes_hook=Entry.flag, rows=list_of(quantities(units.LENGTH, units.MASS))
     ),

@@ -23,7 +23,7 @@ from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
 from crane_trajectory_planner.physics.energy import drive_energy
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.verification import verified_plan
+from crane_trajectory_planner.verification.verdicts import EDITION, verified_plan
 
 FORMAT = 1
 MAX_PLAN_BYTES = 64 * MEGABYTE
@@ -61,7 +61,11 @@ def plan_files(plan: Plan, *, report: bool) -> dict[str, str | None]:
 
 
 def read_plan(directory: FileName) -> Plan:
-    """Read a plan's folder and verify it afresh: the stored verdict is not trusted."""
+    """Read a plan's folder and verify it afresh: the stored verdict is not trusted.
+
+    A plan that fails raises VerificationError, unless it fails only checks that are newer than
+    it is. Then its `verification` reports them, and nothing will run it or build on it.
+    """
     file = Path(directory, PLAN_FILE)
     text = decoded(read_bytes(file, MAX_PLAN_BYTES), str(file))
     try:
@@ -86,6 +90,7 @@ def read_plan(directory: FileName) -> Plan:
         notes=list_of(Entry.text)(parts["notes"]) if "notes" in parts else (),
         stopped_at=_number(parts["stopped_at"]) if "stopped_at" in parts else None,
         given_up=list_of(Entry.text)(parts["given_up"]) if "given_up" in parts else (),
+        edition=int(_number(parts["edition"])) if "edition" in parts else 1,
     )
 
 
@@ -94,6 +99,8 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
     energy = drive_energy(plan.trajectory, Rig(plan.crane, plan.options.load))
     return {
         "format": FORMAT,
+        # A plan that fails is one of an older edition, and must open again as such.
+        "edition": EDITION if verification.passed else 1,
         "duration": plan.duration,
         "effort": plan.effort,
         "energy": energy and {"kwh": energy.kwh, "peak_power": energy.peak_power},
@@ -103,6 +110,7 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
         "verification": {
             "passed": verification.passed,
             "residual_swing": verification.residual_swing,
+            "highest_wind": verification.highest_wind and asdict(verification.highest_wind),
             "checks": [asdict(check) for check in verification.checks],
             "unchecked": verification.unchecked,
         },

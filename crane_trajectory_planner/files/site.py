@@ -9,17 +9,20 @@ from crane_trajectory_planner.files.document import Entry, Reader, list_of, quan
 from crane_trajectory_planner.files.text import FileName
 from crane_trajectory_planner.files.units import ANGLE, LENGTH
 from crane_trajectory_planner.files.yaml_file import read_yaml
-from crane_trajectory_planner.model.site import Box, Cylinder, Sector, Site, Zone
+from crane_trajectory_planner.model.site import Box, Cylinder, Prism, Sector, Site, Zone
 
 _length, _point = quantity(LENGTH), quantities(LENGTH, LENGTH, LENGTH)
+_ground_point = quantities(LENGTH, LENGTH)
 _SHAPES: dict[str, tuple[type[Zone], dict[str, Reader]]] = {
     "box": (Box, {"center": _point, "size": _point, "yaw": quantity(ANGLE)}),
     "cylinder": (
         Cylinder,
-        {"center": quantities(LENGTH, LENGTH), "radius": _length, "height": _length},
+        {"center": _ground_point, "radius": _length, "height": _length, "base": _length},
     ),
     "sector": (Sector, {"slew": quantities(ANGLE, ANGLE), "beyond_radius": _length}),
+    "prism": (Prism, {"outline": list_of(_ground_point), "base": _length, "top": _length}),
 }
+_LABELS = ("name", "applies_to")
 
 
 def read_site(file: FileName) -> Site:
@@ -36,7 +39,8 @@ def site_from(entry: Entry) -> Site:
 def site_data(site: Site) -> dict[str, Any]:
     """Give the keys that `site_from` reads, in SI."""
     zones = [
-        {"name": zone.name, shape: {key: getattr(zone, key) for key in keys}}
+        {key: getattr(zone, key) for key in _LABELS}
+        | {shape: {key: getattr(zone, key) for key in keys}}
         for zone in site.zones
         for shape, (kind, keys) in _SHAPES.items()
         if isinstance(zone, kind)
@@ -45,9 +49,12 @@ def site_data(site: Site) -> dict[str, Any]:
 
 
 def _zone(entry: Entry) -> Zone:
-    given = entry.keys(["name", *_SHAPES])
-    name = given.pop("name").text() if "name" in given else entry.name
+    given = entry.keys([*_LABELS, *_SHAPES])
+    labels: dict[str, Any] = {"name": entry.name}
+    labels |= {key: given.pop(key).text() for key in _LABELS if key in given}
     if len(given) != 1:
         raise entry.error(f"{entry.name} needs exactly one of {', '.join(_SHAPES)}")
     [(shape, dimensions)] = given.items()
-    return dimensions.record(*_SHAPES[shape], name=name)
+    kind, keys = _SHAPES[shape]
+    zone: Zone = dimensions.record(kind, keys, **labels)
+    return zone

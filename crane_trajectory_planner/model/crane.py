@@ -39,16 +39,21 @@ class AxisLimits:
 
 @dataclass(frozen=True)
 class SwingLimits:
-    """How far the load may swing: angles in radians, `max_deflection` in metres."""
+    """How far the load may swing: angles in radians, `max_deflection` in metres.
+
+    `max_lean` bounds the load's steady lean in the mean wind.
+    """
 
     max_radial: float
     max_tangential: float
     max_residual: float
     max_uncertain_residual: float = math.radians(0.1)
     max_deflection: float | None = None
+    max_lean: float = math.radians(10)
 
     def __post_init__(self) -> None:
-        for name in ("max_radial", "max_tangential", "max_residual", "max_uncertain_residual"):
+        angles = ("radial", "tangential", "residual", "uncertain_residual", "lean")
+        for name in (f"max_{angle}" for angle in angles):
             if require_positive(f"swing.{name}", getattr(self, name)) > math.radians(30):
                 raise InputError(
                     f"swing.{name} is {math.degrees(getattr(self, name)):g} degrees, and at most "
@@ -101,6 +106,24 @@ class Drives:
 
 
 @dataclass(frozen=True)
+class Outline:
+    """The crane's own body in metres, with None for what is not known.
+
+    The two lengths count from the slewing axis, and `height_above_jib` from `jib_height`.
+    """
+
+    mast_width: float | None = None
+    jib_length: float | None = None
+    counter_jib_length: float | None = None
+    height_above_jib: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None:
+                require_between(f"outline.{name}", value, 0)
+
+
+@dataclass(frozen=True)
 class Crane:
     """A tower crane. Heights are in `crane_base`, whose origin is the foot of the mast.
 
@@ -121,6 +144,7 @@ class Crane:
     drives: Drives | None = None
     source: str = ""
     assumptions: tuple[str, ...] = ()
+    outline: Outline = Outline()
 
     def __post_init__(self) -> None:
         require_between("gravity", self.gravity, 1, 30)
@@ -132,6 +156,22 @@ class Crane:
             require_positive("max_wind_speed", self.max_wind_speed)
         for name, axis in zip(AXES, self.axes, strict=True):
             _require_valid_axis(name, axis)
+        if self.jib_length < (trolley_end := max(self.trolley.range or (0.0,))):
+            raise InputError(
+                f"outline.jib_length is {self.jib_length:g} m, and must reach the end of the "
+                f"trolley's range, {trolley_end:g} m"
+            )
+
+    @property
+    def jib_length(self) -> float:
+        """The radius of the jib's tip in metres; where it is not known, the trolley's last."""
+        stated = self.outline.jib_length
+        return max(self.trolley.range or (0.0,)) if stated is None else stated
+
+    @property
+    def mast_radius(self) -> float:
+        """The radius of the square mast's corners in metres, or 0 where it is not known."""
+        return (self.outline.mast_width or 0.0) / math.sqrt(2)
 
     @property
     def axes(self) -> tuple[AxisLimits, AxisLimits, AxisLimits]:

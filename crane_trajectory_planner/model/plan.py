@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from crane_trajectory_planner.errors import VerificationError
 from crane_trajectory_planner.model.crane import Crane
@@ -31,6 +33,18 @@ class Check:
     at_least: bool = False
 
 
+@dataclass(frozen=True)
+class WindLimit:
+    """The highest `mean` wind in m/s for a trajectory, with its `gust`.
+
+    `limited_by` names the check that a stronger wind would fail.
+    """
+
+    mean: float
+    gust: float
+    limited_by: str
+
+
 @dataclass(frozen=True, eq=False)
 class Verification:
     """A trajectory's replay on the nonlinear pendulum.
@@ -46,6 +60,15 @@ class Verification:
     swing: Array
     swing_rate: Array
     load_position: Array
+    _find_highest_wind: Callable[[], WindLimit] | None = field(default=None, repr=False)
+
+    @cached_property
+    def highest_wind(self) -> WindLimit | None:
+        """The highest wind in which this motion may run; None without the load's area and mass.
+
+        It takes several verifications, so it is found only when it is first asked for.
+        """
+        return self._find_highest_wind() if self._find_highest_wind else None
 
     @property
     def failures(self) -> tuple[Check, ...]:

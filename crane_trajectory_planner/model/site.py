@@ -1,11 +1,33 @@
-"""Keep-out zones, in `crane_base`."""
+"""Keep-out zones, in `crane_base`. Lengths are in metres and angles in radians.
+
+A zone applies to `all`, as a solid does, or only to the `load` and its rope, as airspace that the
+jib may cross. Its `bounds` are the lowest and the highest corner of a box about it.
+"""
 
 from __future__ import annotations
 
+import cmath
+import math
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
 
 from crane_trajectory_planner.errors import InputError
-from crane_trajectory_planner.model.values import require_between, require_finite, require_positive
+from crane_trajectory_planner.model.values import (
+    Array,
+    require_between,
+    require_finite,
+    require_positive,
+    suggestion,
+)
+
+ALL, LOAD = "all", "load"
+MAX_OUTLINE_CORNERS = 1000
+
+Polygon = tuple[tuple[float, float], ...]
+Bounds = tuple[tuple[float, float, float], tuple[float, float, float]]
 
 
 @dataclass(frozen=True)
@@ -16,28 +38,82 @@ class Box:
     center: tuple[float, float, float]
     size: tuple[float, float, float]
     yaw: float = 0.0
+    applies_to: str = ALL
 
     def __post_init__(self) -> None:
         for value in (*self.center, self.yaw):
             require_finite(f"zone '{self.name}': center and yaw", value)
         for value in self.size:
             require_positive(f"zone '{self.name}': size", value)
+        _require_known_scope(self)
+
+    @property
+    def outline(self) -> Polygon:
+        """The four corners from above, counter-clockwise."""
+        (x, y, _), (length, width, _) = self.center, self.size
+        half, turn = complex(length, width) / 2, cmath.rect(1.0, self.yaw)
+        corners = (turn * each for each in (-half, half.conjugate(), half, -half.conjugate()))
+        return tuple((x + each.real, y + each.imag) for each in corners)
+
+    @property
+    def bounds(self) -> Bounds:
+        middle, height = self.center[2], self.size[2]
+        return _bounds(self.outline, middle - height / 2, middle + height / 2)
 
 
 @dataclass(frozen=True)
 class Cylinder:
-    """An upright cylinder whose top is at z = `height`; it reaches down into any pit."""
+    """An upright cylinder whose top is at z = `height`. Without a `base` it fills any pit."""
 
     name: str
     center: tuple[float, float]
     radius: float
     height: float
+    base: float | None = None
+    applies_to: str = ALL
 
     def __post_init__(self) -> None:
         for value in self.center:
             require_finite(f"zone '{self.name}': center", value)
         require_positive(f"zone '{self.name}': radius", self.radius)
         require_positive(f"zone '{self.name}': height", self.height)
+        _require_base_below(self, "height, which is the z of its top", self.height)
+        _require_known_scope(self)
+
+    @property
+    def bounds(self) -> Bounds:
+        (x, y), reach = self.center, self.radius
+        return _bounds(((x - reach, y - reach), (x + reach, y + reach)), self.base, self.height)
+
+
+@dataclass(frozen=True)
+class Prism:
+    """A polygon, convex or not, raised to z = `top`. Without a `base` it fills any pit."""
+
+    name: str
+    outline: Polygon
+    top: float
+    base: float | None = None
+    applies_to: str = ALL
+
+    def __post_init__(self) -> None:
+        label = f"zone '{self.name}': outline"
+        if not 3 <= len(self.outline) <= MAX_OUTLINE_CORNERS:
+            count = len(self.outline)
+            raise InputError(f"{label} needs 3 to {MAX_OUTLINE_CORNERS} corners, not {count}")
+        for corner in self.outline:
+            for value in corner:
+                require_finite(label, value)
+        if not shapely.Polygon(self.outline).is_valid:
+            raise InputError(
+                f"{label} crosses itself or encloses nothing; list its corners in order round it"
+            )
+        _require_base_below(self, "top", require_finite(f"zone '{self.name}': top", self.top))
+        _require_known_scope(self)
+
+    @property
+    def bounds(self) -> Bounds:
+        return _bounds(self.outline, self.base, self.top)
 
 
 @dataclass(frozen=True)
@@ -47,6 +123,7 @@ class Sector:
     name: str
     slew: tuple[float, float]
     beyond_radius: float = 0.0
+    applies_to: str = LOAD
 
     def __post_init__(self) -> None:
         first, last = (require_finite(f"zone '{self.name}': slew", end) for end in self.slew)
@@ -56,14 +133,19 @@ class Sector:
                 "write a sector across zero as [-10 deg, 10 deg]"
             )
         require_between(f"zone '{self.name}': beyond_radius", self.beyond_radius, 0)
+        _require_known_scope(self)
+
+    @property
+    def bounds(self) -> Bounds:
+        return (-math.inf,) * 3, (math.inf,) * 3
 
 
-Zone = Box | Cylinder | Sector
+Zone = Box | Cylinder | Prism | Sector
 
 
 @dataclass(frozen=True)
 class Site:
-    """Zones that the rope, and a ball of `load_radius` about the load, clear by `clearance`."""
+    """Zones to be cleared by `clearance`. The load counts as a ball of `load_radius`."""
 
     zones: tuple[Zone, ...]
     clearance: float = 0.0
@@ -72,3 +154,28 @@ class Site:
     def __post_init__(self) -> None:
         require_between("clearance", self.clearance, 0)
         require_between("load_radius", self.load_radius, 0)
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The zones' bounds, as (zone, low or high, xyz)."""
+        return np.array([zone.bounds for zone in self.zones]).reshape(-1, 2, 3)
+
+
+#: Stands in where no site is given.
+OPEN_SITE = Site(())
+
+
+def _bounds(outline: Polygon, base: float | None, top: float) -> Bounds:
+    xs, ys = zip(*outline, strict=True)
+    return (min(xs), min(ys), -math.inf if base is None else base), (max(xs), max(ys), top)
+
+
+def _require_base_below(zone: Cylinder | Prism, key: str, top: float) -> None:
+    if zone.base is not None and require_finite(f"zone '{zone.name}': base", zone.base) >= top:
+        raise InputError(f"zone '{zone.name}': base must lie below {key}")
+
+
+def _require_known_scope(zone: Zone) -> None:
+    if zone.applies_to not in (ALL, LOAD):
+        hint = suggestion(zone.applies_to, (ALL, LOAD))
+        raise InputError(f"zone '{zone.name}': unknown applies_to '{zone.applies_to}': {hint}")

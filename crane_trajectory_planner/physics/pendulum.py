@@ -100,6 +100,13 @@ class Pendulum:
         return rate, forcing - pull / (length * length) * offset
 
     def _double_rates(self, state: State, drive: Drive, push: Any) -> State:
+        rope, sling = self._double_tensions(state, drive, push)
+        on_load = sling * state[2]
+        hook = (self.mass_ratio or 0.0) * on_load - rope * state[0]
+        return state[1], hook - drive[0], state[3], push - on_load - hook
+
+    def _double_tensions(self, state: State, drive: Drive, push: Any) -> tuple[Any, Any]:
+        """Give each link's tension over its length and the mass at its end, in 1/s^2."""
         upper, upper_rate, lower, lower_rate = state
         scale, ratio = self.length_scale, self.mass_ratio or 0.0
         rope, sling = drive[1] * scale, self.sling_length * scale
@@ -111,10 +118,22 @@ class Pendulum:
         # Both links keep their lengths: two linear equations in the two tensions.
         lower_inertia = (1 + ratio) * sling * sling
         determinant = rope * rope * lower_inertia - ratio * aligned * aligned
-        on_hook = (upper_pull * lower_inertia + ratio * aligned * lower_pull) / determinant * upper
-        on_load = (rope * rope * lower_pull + aligned * upper_pull) / determinant * lower
-        hook = ratio * on_load - on_hook
-        return upper_rate, hook - drive[0], lower_rate, push - on_load - hook
+        return (
+            (upper_pull * lower_inertia + ratio * aligned * lower_pull) / determinant,
+            (rope * rope * lower_pull + aligned * upper_pull) / determinant,
+        )
+
+    def tension(self, state: State, drive: Drive) -> Any:
+        """Give the least tension in rope and slings, over that at rest; below 0, one is slack."""
+        lengths, scale = self.lengths(drive[1]), self.length_scale
+        if self.mass_ratio is None:
+            depth, own = _link(state[0], state[1], lengths[0], drive[2] * scale, drive[3] * scale)
+            along = own + self.gravity * depth - (state[0] * drive[0].conjugate()).real
+            return along / (lengths[0] * self.gravity)
+        rope, sling = self._double_tensions(state, drive, 0j)
+        return (
+            np.minimum(rope * lengths[0] / (1 + self.mass_ratio), sling * lengths[1]) / self.gravity
+        )
 
     def residual(self, state: State, rope_length: Any) -> Any:
         """Give the largest angle that hook or load would reach under a trolley that stays still."""

@@ -16,6 +16,8 @@ STILL = (0.0, 0.0, 0.0, 0.0)
 # Radians of each mode in one step. The hook's own mode is barely stirred, so it needs less.
 _PHASE_STEPS = (0.1, 0.3)
 _LONGEST_STEP = 0.1
+# Under a resting crane the swing repeats itself, but for the slow beat of two modes.
+_PERIODS_AT_REST = 2
 # Sine of the angle past which the rope is taken to have gone over the horizontal.
 OVERTURNED = 0.98
 
@@ -36,7 +38,13 @@ class Replay:
 
     def swing(self, link: int = 0) -> Array:
         """Give a link's (radial, tangential, and their two rates) at every step."""
-        return self.pendulum.swing_of(list(self.states), self.position, self.velocity, link)
+        pendulum = _over_time(self.pendulum)
+        return pendulum.swing_of(list(self.states), self.position, self.velocity, link)
+
+    def tension(self) -> Array:
+        """Give the least tension in rope and slings at every step, over that at rest."""
+        drive = drive_of(self.position, self.velocity, _rates(self.trajectory, self.time, 2))
+        return np.asarray(_over_time(self.pendulum).tension(list(self.states), drive))
 
     def joints_in_space(self, jib_height: float) -> list[Array]:
         """Give the (x, y, z) of the trolley and of each link's lower end; the last is the load."""
@@ -69,10 +77,7 @@ def replay(
         steps = int(np.searchsorted(earlier.time, trajectory.time[shared - 1] - 1e-11))
         time, states = earlier.time[:steps], earlier.states[..., : steps + 1]
     else:
-        first = pendulum.state_of(
-            initial_swing or STILL, trajectory.position[0], trajectory.velocity[0]
-        )
-        time, states = np.zeros(0), np.array(first, dtype=complex)[..., None]
+        time, states = np.zeros(0), first_state(trajectory, pendulum, initial_swing)[..., None]
     longest = step_length(pendulum, float(trajectory.position[:, HOIST].min()))
     fresh = subdivided(trajectory.time[max(shared - 1, 0) :], longest)
     states = np.concatenate(
@@ -80,6 +85,30 @@ def replay(
     )
     time = np.concatenate([time, fresh])
     return Replay(trajectory, pendulum, time, trajectory(time), trajectory(time, 1), states)
+
+
+def replay_from(
+    trajectory: Trajectory, pendulum: Pendulum, time: Array, first: ComplexArray
+) -> Replay:
+    """Replay the steps `time` from the state `first`. Past the trajectory's end, the axes rest."""
+    states = _integrated(trajectory, pendulum, time, first)
+    return Replay(trajectory, pendulum, time, trajectory(time), _rates(trajectory, time, 1), states)
+
+
+def replay_at_rest(trajectory: Trajectory, pendulum: Pendulum, last: ComplexArray) -> Replay:
+    """Replay the swing that goes on from the state `last`, at the trajectory's end."""
+    rope = float(trajectory.position[-1, HOIST])
+    span = _PERIODS_AT_REST * np.max(pendulum.period(rope))
+    time = subdivided(trajectory.duration + np.array([0.0, span]), step_length(pendulum, rope))
+    return replay_from(trajectory, pendulum, time, last)
+
+
+def first_state(
+    trajectory: Trajectory, pendulum: Pendulum, initial_swing: tuple[float, ...] | None
+) -> ComplexArray:
+    """Give the pendulum's state at the trajectory's start."""
+    start = trajectory.position[0], trajectory.velocity[0]
+    return np.array(pendulum.state_of(initial_swing or STILL, *start), dtype=complex)
 
 
 def residual_by_length_error(
@@ -101,11 +130,20 @@ def step_length(pendulum: Pendulum, rope_length: float) -> float:
     return float(min(_LONGEST_STEP, *steps))
 
 
+def _over_time(pendulum: Pendulum) -> Pendulum:
+    """Give the length scales a last axis, so that they broadcast against time."""
+    return replace(pendulum, length_scale=np.asarray(pendulum.length_scale)[..., None])
+
+
+def _rates(trajectory: Trajectory, time: Array, order: int) -> Array:
+    return np.asarray(trajectory(time, order) * (time <= trajectory.duration)[:, None])
+
+
 def _integrated(
     trajectory: Trajectory, pendulum: Pendulum, time: Array, first: ComplexArray
 ) -> ComplexArray:
     stages = subdivided(time, np.inf, fewest=2)
-    parts = drive_of(*(trajectory(stages, order) for order in range(3)))
+    parts = drive_of(trajectory(stages), *(_rates(trajectory, stages, order) for order in (1, 2)))
     drives = list(zip(*(part.tolist() for part in parts), strict=True))
     # Python's own numbers are several times quicker than NumPy's.
     history = [first.tolist() if first.ndim == 1 else list(first)]
@@ -122,8 +160,7 @@ def _integrated(
 
 def _hold_once_overturned(states: ComplexArray, pendulum: Pendulum, rope: Array) -> None:
     """Pin a link that reached the horizontal there: the equations end, and every check fails."""
-    shaped = replace(pendulum, length_scale=np.asarray(pendulum.length_scale)[..., None])
-    for link, length in enumerate(shaped.lengths(np.maximum(rope, 1e-3))):
+    for link, length in enumerate(_over_time(pendulum).lengths(np.maximum(rope, 1e-3))):
         inside = np.abs(states[2 * link]) < OVERTURNED * length
         lost = np.logical_or.accumulate(~inside, axis=-1)
         states[2 * link] = np.where(lost, OVERTURNED * length, states[2 * link])

@@ -20,6 +20,8 @@ AIR_DENSITY = 1.225
 # cannot swing apart from the rope; the second mode would only make the equations stiff.
 _MASSLESS_HOOK_RATIO = 1000.0
 _NEGLIGIBLE_SLING = 0.01
+# A hoist that accelerates downwards at more than this share of gravity nearly slackens its rope.
+_TAUT_ROPE = 0.8
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,11 @@ class Rig:
             return Pendulum(self.crane.gravity, sling)
         return Pendulum(self.crane.gravity, sling, mass / self.hook_mass)
 
+    @property
+    def empty_slings(self) -> float:
+        """The length of slings that carry nothing, and so hang below the pendulum, in metres."""
+        return self.load.sling_length - self.pendulum.sling_length
+
     @cached_property
     def max_speed(self) -> Array:
         """Top speeds with this load."""
@@ -77,8 +84,10 @@ class Rig:
 
     @cached_property
     def max_acceleration(self) -> Array:
-        """Acceleration limits."""
-        return np.array([axis.max_acceleration for axis in self.crane.axes])
+        """Acceleration limits to plan with: the drives' own, and such that the rope stays taut."""
+        limits = np.array([axis.max_acceleration for axis in self.crane.axes])
+        limits[HOIST] = min(limits[HOIST], _TAUT_ROPE * self.crane.gravity)
+        return limits
 
     @cached_property
     def max_jerk(self) -> Array:
@@ -89,7 +98,7 @@ class Rig:
     def reach(self) -> Array:
         """Rows of the lowest and the highest joints, with the load above the ground."""
         reach = np.array([axis.range or (-math.inf, math.inf) for axis in self.crane.axes], float).T
-        headroom = self.crane.jib_height - self.crane.ground_height - self.pendulum.sling_length
+        headroom = self.crane.jib_height - self.crane.ground_height - self.load.sling_length
         reach[1, HOIST] = min(reach[1, HOIST], headroom)
         return reach
 
@@ -130,6 +139,11 @@ class Rig:
         rope = math.sin(math.atan(force / (self.hanging_mass * gravity)))
         sling = math.sin(math.atan2(force, self.load.mass * gravity))
         return np.asarray(rope * rope_length + sling * self.pendulum.sling_length)
+
+    def lean_angle(self, wind: float, rope_length: Array | float) -> Array:
+        """Give the angle in radians by which a steady wind leans the line from trolley to load."""
+        length = rope_length + self.pendulum.sling_length
+        return np.asarray(np.arcsin(self.wind_offset(wind, rope_length) / length))
 
     def _speed(self, name: str, axis: AxisLimits) -> float:
         if not axis.speed_by_load:

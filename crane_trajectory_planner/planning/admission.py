@@ -9,15 +9,15 @@ import numpy as np
 
 from crane_trajectory_planner.errors import (
     InfeasibleError,
-    KeepOutError,
     OverloadError,
     PathError,
     StartError,
     WindError,
     format_quantity,
 )
-from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.options import GUST_FACTOR, Options
 from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import (
     AXES,
     AXIS_UNITS,
@@ -33,8 +33,8 @@ from crane_trajectory_planner.model.values import (
 from crane_trajectory_planner.physics.corridor import Stretch, stretches_of
 from crane_trajectory_planner.physics.kinematics import hook_travel, nearest_turn, path_joints
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.zones import least_clearance
-from crane_trajectory_planner.planning.room import hanging_chain
+from crane_trajectory_planner.planning.obstacles import require_clear_path
+from crane_trajectory_planner.planning.room import greatest_lean
 
 _ROUNDING = 1e-9
 _NEAREST_TO_MAST = 0.01
@@ -48,14 +48,14 @@ def admitted_stretches(
     joints = np.array([stretches[0].leg.start, *(each.leg.end for each in stretches)])
     if path.cartesian:
         _require_clear_of_mast(stretches, rig)
-    _require_reach(joints, rig)
-    _require_capacity(joints, rig, options.wind)
+    _require_reach(joints, rig, (options.site or OPEN_SITE).load_radius)
+    _require_capacity(joints, rig, options)
     _require_ordinary_duration(joints, rig)
     if start is not None:
         _require_start(start, joints[0], options.start_tolerance)
-    _require_calm(stretches, rig, options.wind)
+    _require_calm(stretches, rig, options)
     _require_modest_swing(joints[0], stretches[0].width, rig, options)
-    _require_clear_of_zones(stretches, rig, options)
+    require_clear_path(stretches, rig, options)
     return stretches
 
 
@@ -89,11 +89,12 @@ def _require_start(start: Array, first: Array, tolerance: float) -> None:
         )
 
 
-def _require_reach(joints: Array, rig: Rig) -> None:
-    heights = rig.crane.jib_height - rig.pendulum.sling_length - joints[:, HOIST]
+def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:
+    heights = rig.crane.jib_height - rig.load.sling_length - joints[:, HOIST] - load_radius
+    part = "the load's underside" if load_radius else "the load"
     for index in np.flatnonzero(heights < rig.crane.ground_height - _ROUNDING)[:1]:
         raise PathError(
-            f"waypoint {index + 1} puts the load below ground: at a height of "
+            f"waypoint {index + 1} puts {part} below ground: at a height of "
             f"{heights[index]:.6g} m, where ground_height is {rig.crane.ground_height:g} m"
         )
     outside = (joints < rig.reach[0] - _ROUNDING) | (joints > rig.reach[1] + _ROUNDING)
@@ -120,11 +121,11 @@ def _require_clear_of_mast(stretches: Sequence[Stretch], rig: Rig) -> None:
             )
 
 
-def _require_capacity(joints: Array, rig: Rig, wind: float) -> None:
+def _require_capacity(joints: Array, rig: Rig, options: Options) -> None:
     chart = rig.crane.load_chart
     if chart is None:
         return
-    radii = joints[:, TROLLEY] + rig.wind_offset(wind, joints[:, HOIST]) - _ROUNDING
+    radii = joints[:, TROLLEY] + greatest_lean(rig, options, joints[:, HOIST]) - _ROUNDING
     # The chart ends where the trolley must; only a lean may reach past its last row.
     charted = joints[:, TROLLEY] <= chart.rows[-1][0] + _ROUNDING
     capacities = np.where(charted, chart.capacity(radii), 0.0)
@@ -142,17 +143,26 @@ def _require_ordinary_duration(joints: Array, rig: Rig) -> None:
         )
 
 
-def _require_calm(stretches: Sequence[Stretch], rig: Rig, wind: float) -> None:
-    if (limit := rig.crane.max_wind_speed) is not None and wind > limit:
-        raise WindError("the wind speed", wind, limit, "m/s")
-    for number, stretch in enumerate(stretches, start=1):
-        rope = max(stretch.leg.start[HOIST], stretch.leg.end[HOIST])
-        lean = float(rig.wind_offset(wind, rope))
-        if stretch.width and lean >= stretch.width:
-            where, hint = f"leg {number}", "it would take the load out of its corridor"
-            raise WindError(
-                "the lean in the wind", lean, stretch.width, "m", where=where, hint=hint
-            )
+def _require_calm(stretches: Sequence[Stretch], rig: Rig, options: Options) -> None:
+    swing, name = rig.crane.swing, "the lean in the wind"
+    ropes = np.array([(each.leg.start[HOIST], each.leg.end[HOIST]) for each in stretches])
+    leans = greatest_lean(rig, options, ropes).max(axis=1)
+    for number, (stretch, lean) in enumerate(zip(stretches, leans, strict=True), start=1):
+        for room, hint in (
+            (stretch.width, "it would take the load out of its corridor"),
+            (swing.max_deflection, "it counts against the crane's max_deflection"),
+        ):
+            if room and lean >= room:
+                raise WindError(name, lean, room, "m", where=f"leg {number}", hint=hint)
+    limit = rig.crane.max_wind_speed
+    if limit is not None and options.peak_wind > limit * (1 + 1e-12):
+        hint = f"the mean wind is {options.wind:g} m/s"
+        if options.gust is None:
+            hint += f", and gusts count as {GUST_FACTOR} times that unless gust is stated"
+        raise WindError("the wind speed in gusts", options.peak_wind, limit, "m/s", hint=hint)
+    if (angle := rig.lean_angle(options.wind, ropes).max()) > swing.max_lean:
+        hint = f"the load would hang {leans.max():.3g} m aside; the limit is swing.max_lean"
+        raise WindError(name, angle, swing.max_lean, "rad", hint=hint)
 
 
 def _require_modest_swing(first: Array, width: float | None, rig: Rig, options: Options) -> None:
@@ -171,19 +181,3 @@ def _require_modest_swing(first: Array, width: float | None, rig: Rig, options: 
     if width and offset > width:
         hint = "the load starts outside its corridor"
         raise InfeasibleError("the initial swing", offset, width, "m", hint=hint)
-
-
-def _require_clear_of_zones(stretches: Sequence[Stretch], rig: Rig, options: Options) -> None:
-    site = options.site
-    if not (site and site.zones):
-        return
-    per_leg = [stretch.leg(stretch.stations(0.25)) for stretch in stretches]
-    joints = np.concatenate(per_leg)
-    legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
-    lean = rig.wind_offset(options.wind, joints[:, HOIST])
-    for error, offsets in ((KeepOutError, 0 * lean), (WindError, lean))[: 1 + lean.any()]:
-        gap, zone, pose = least_clearance(site, hanging_chain(joints, rig), offsets)
-        if gap < site.clearance - _ROUNDING:
-            name = f"the clearance to zone '{zone.name}'"
-            hint = "the wind leans the load too near" if offsets.any() else "find another path"
-            raise error(name, gap, site.clearance, "m", where=f"leg {legs[pose]}", hint=hint)

@@ -15,6 +15,7 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.physics.kinematics import hook_position
+from crane_trajectory_planner.planning.carried_swing import less_carried
 from crane_trajectory_planner.planning.operations import Section, Step
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Motions, Operation
@@ -132,10 +133,10 @@ def _fits(choice: Choice, step: Step, options: Options) -> bool:
     path = LiftPath(
         hook_position(ends, crane.jib_height) if leg.cartesian else ends, cartesian=leg.cartesian
     )
-    width = step.stretch.width and max(0.99 * step.stretch.width, 0.001)
-    alone = replace(
-        options, corridor=width, rope_tolerance=0.0, initial_swing=step.operation.initial_swing
+    width = step.stretch.width and max(
+        0.99 * less_carried(step.stretch.width, step.operation), 0.001
     )
+    alone = replace(options, corridor=width, initial_swing=step.operation.initial_swing)
     trajectory = choice.motions.trajectory(choice.motions.least_duration())
     return verify(trajectory, crane, path, alone).passed
 

@@ -5,17 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, islice
 
 import numpy as np
 
 from crane_trajectory_planner.errors import OverloadError
 from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.physics.kinematics import Leg, hook_travel
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.planning.room import least_room, narrowed
+from crane_trajectory_planner.planning.carried_swing import less_carried, with_carried_swing
+from crane_trajectory_planner.planning.room import greatest_lean, least_room, narrowed
 from crane_trajectory_planner.planning.thinning import axis_of
 from crane_trajectory_planner.profiles.operation import Operation
 
@@ -53,18 +55,10 @@ def planned_sections(
     """Make the operations. The first begins at `start`, and absorbs any initial swing."""
     labelled = [[(each, axis_of(each.leg)) for each in section] for section in sections]
     labelled[0][:1] = _opening(sections[0][0], start, swinging=bool(options.initial_swing))
-    legs = [stretch.leg for section in labelled for stretch, _ in section]
-    shares = iter(_shares(legs, rig, swinging=bool(options.initial_swing)))
-    result, swing = [], options.initial_swing
-    for section in filter(None, labelled):
-        steps = []
-        for stretch, axis in section:
-            operation = operation_along(stretch.leg, axis, rig, options, next(shares), caution)
-            _require_room_to_slew(operation, options.wind)
-            room = least_room(stretch, rig, options)
-            steps.append(Step(replace(operation, initial_swing=swing), stretch, room))
-            swing = None
-        for cramped, run in groupby(steps, key=_is_cramped):
+    steps = iter(_steps([each for section in labelled for each in section], rig, options, caution))
+    result = []
+    for section in labelled:
+        for cramped, run in groupby(islice(steps, len(section)), key=_is_cramped):
             alike = tuple(run)
             result.append(Section(alike, None if cramped else _together(alike, options)))
     return result
@@ -77,18 +71,38 @@ def operation_along(
     swing, ropes = rig.crane.swing, (leg.start[HOIST], leg.end[HOIST])
     # Verification lets a load at its very limit keep the swing that counts as none.
     still = swing.max_residual * (min(ropes) + rig.pendulum.sling_length) / 2
-    lean = float(rig.wind_offset(options.wind, max(ropes)))
+    lean = float(greatest_lean(rig, options, max(ropes)))
     return Operation(
         rig=rig,
         leg=leg,
         axis=axis,
         max_residual=swing.max_residual * share / 2**caution,
-        max_deflection=swing.max_deflection or math.inf,
+        max_deflection=(swing.max_deflection or math.inf) - lean,
         max_load_radius=max(rig.max_load_radius - lean, leg.start[TROLLEY]) + still,
         rope_tolerance=options.rope_tolerance,
         max_uncertain_residual=swing.max_uncertain_residual * share * 0.93 * 0.8**caution,
         caution=caution,
+        site=options.site or OPEN_SITE,
     )
+
+
+def _steps(
+    labelled: Sequence[tuple[Stretch, str]], rig: Rig, options: Options, caution: int
+) -> list[Step]:
+    """Make a step of each stretch, which comes with its axis."""
+    stretches, swing = [stretch for stretch, _ in labelled], options.initial_swing
+    shares = _shares([each.leg for each in stretches], rig, swinging=bool(swing))
+    operations: list[Operation] = []
+    for (stretch, axis), share in zip(labelled, shares, strict=True):
+        operation = operation_along(stretch.leg, axis, rig, options, share, caution)
+        _require_room_to_slew(operation, options)
+        operations.append(operation if operations else replace(operation, initial_swing=swing))
+    rooms = [least_room(each, rig, options) for each in stretches]
+    operations = with_carried_swing(operations, stretches, rooms, options)
+    return [
+        Step(operation, stretch, less_carried(room, operation))
+        for operation, stretch, room in zip(operations, stretches, rooms, strict=True)
+    ]
 
 
 def _opening(first: Stretch, start: Array, *, swinging: bool) -> list[tuple[Stretch, str]]:
@@ -121,23 +135,28 @@ def _together(steps: Sequence[Step], options: Options) -> Operation | None:
     moving = [step for step in steps if step.stretch.width and step.stretch.leg.moves]
     if not moving:
         return None
-    last = steps[-1].operation
+    first, last = steps[0].operation, steps[-1].operation
     count = max(sum(step.operation.axis != AXES[HOIST] for step in steps), 1)
     return replace(
         last,
-        leg=Leg(steps[0].operation.leg.start, last.leg.end),
+        leg=Leg(first.leg.start, last.leg.end),
         axis=COMBINED,
-        initial_swing=steps[0].operation.initial_swing,
+        initial_swing=first.initial_swing,
+        carried_swing=first.carried_swing,
+        max_deflection=min(step.operation.max_deflection for step in steps),
         max_residual=last.max_residual * count / 2,
         max_uncertain_residual=last.max_uncertain_residual * count,
         max_load_radius=min(step.operation.max_load_radius for step in steps),
         corridor=tuple(
-            part for step in moving for part in narrowed(step.stretch, last.rig, options)
+            replace(part, width=less_carried(part.width or 0.0, carrying))
+            for step in moving
+            for carrying in [replace(step.operation, carried_swing=first.carried_swing)]
+            for part in narrowed(step.stretch, last.rig, options)
         ),
     )
 
 
-def _require_room_to_slew(operation: Operation, wind: float) -> None:
+def _require_room_to_slew(operation: Operation, options: Options) -> None:
     rig, leg, chart = operation.rig, operation.leg, operation.rig.crane.load_chart
     if chart is None or operation.axis != AXES[SLEW]:
         return
@@ -145,7 +164,7 @@ def _require_room_to_slew(operation: Operation, wind: float) -> None:
     reachable = math.sqrt(abs(leg.end - leg.start)[SLEW] * rig.max_acceleration[SLEW])
     speed, length = min(rig.max_speed[SLEW], reachable), rope + rig.pendulum.sling_length
     lean = speed**2 * radius * length / rig.crane.gravity
-    hanging = radius + float(rig.wind_offset(wind, rope))
+    hanging = radius + float(greatest_lean(rig, options, rope))
     if hanging + lean * _CRAWL**2 > rig.max_load_radius:
         raise OverloadError(
             "the load",

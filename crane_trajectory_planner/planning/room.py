@@ -1,4 +1,4 @@
-"""How far the load may stray from a leg: the corridor, narrowed by zones and by the wind's lean."""
+"""How far the load may stray from a leg: the corridor, less obstacles and the wind's lean."""
 
 from __future__ import annotations
 
@@ -9,23 +9,19 @@ from itertools import pairwise
 import numpy as np
 
 from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.kinematics import Leg, hook_position
+from crane_trajectory_planner.physics.hanging import Hanging
+from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.zones import clearances
+from crane_trajectory_planner.physics.zones import spare_room
 
 LEAST_ROOM = 1e-4
 # A stretch is cut where its room has changed by this factor.
 _ROOM_STEP = 2.0
-
-
-def hanging_chain(joints: Array, rig: Rig) -> list[Array]:
-    """Give the places of the trolley, and of a load that hangs straight below it."""
-    load = hook_position(joints, rig.crane.jib_height - rig.pendulum.sling_length)
-    trolley = load.copy()
-    trolley[:, 2] = rig.crane.jib_height
-    return [trolley, load]
+# Obstacles are looked for at stations at most this many metres apart.
+_SPACING = 0.25
 
 
 def least_room(stretch: Stretch, rig: Rig, options: Options) -> float:
@@ -53,13 +49,34 @@ def narrowed(stretch: Stretch, rig: Rig, options: Options) -> list[Stretch]:
     ]
 
 
+def greatest_lean(rig: Rig, options: Options, rope_length: Array | float) -> Array:
+    """Give the lean in the wind in metres, on the longest rope within the tolerance."""
+    return rig.wind_offset(options.wind, rope_length) * (1 + options.rope_tolerance)
+
+
 def _rooms(stretch: Stretch, rig: Rig, options: Options) -> tuple[Array, Array]:
-    site = options.site
-    zoned = site is not None and bool(site.zones)
-    stations = stretch.stations(min(stretch.width or 0.25, 0.25)) if zoned else np.array([0.0, 1.0])
+    site = options.site or OPEN_SITE
+    spacing = min(stretch.width or _SPACING, _SPACING)
+    obstacles = site.zones or site.load_radius or rig.crane.mast_radius
+    stations = stretch.stations(spacing) if obstacles else np.array([0.0, 1.0])
     joints = stretch.leg(stations)
     rooms = np.full(len(stations), stretch.width or math.inf)
-    if site and zoned:
-        gaps = clearances(site, hanging_chain(joints, rig)).min(axis=0)
-        rooms = np.minimum(rooms, gaps - site.clearance)
-    return stations, np.maximum(rooms - rig.wind_offset(options.wind, joints[:, HOIST]), LEAST_ROOM)
+    lean = greatest_lean(rig, options, joints[:, HOIST])
+    if obstacles:
+        # Empty slings hang below the pendulum's end, and so swing out further than it does.
+        length = joints[:, HOIST].min() + rig.pendulum.sling_length
+        lever = 1 + rig.empty_slings / length
+        enough = lever * (_greatest_stray(stretch, rig, options) + lean.max())
+        spare = spare_room(rig.crane, site, Hanging.still(joints, rig, 0.0), enough)
+        rooms = np.minimum(rooms, np.where(spare < enough * (1 - 1e-9), spare / lever, math.inf))
+    return stations, np.maximum(rooms - lean, LEAST_ROOM)
+
+
+def _greatest_stray(stretch: Stretch, rig: Rig, options: Options) -> float:
+    """Give the most that the corridor, or else the swing limits, let the load stray, in metres."""
+    if stretch.width:
+        return stretch.width
+    rope, swing = max(stretch.leg.start[HOIST], stretch.leg.end[HOIST]), rig.crane.swing
+    length = (rope + rig.pendulum.sling_length) * (1 + options.rope_tolerance)
+    # A trolley that absorbs an initial swing strays about as far again.
+    return float(math.hypot(swing.max_radial, swing.max_tangential) * length * 2)

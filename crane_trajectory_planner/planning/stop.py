@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.errors import OptionError, UnsafeError
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
@@ -93,12 +92,7 @@ class StopPlanner:
 
     def _swing_after(self, before: Trajectory) -> Callable[[Pendulum], ComplexArray]:
         """Give the state at the end of `before`, for any length within the rope tolerance."""
-        runs = runs_of(before, self._rig.pendulum, self._plan.options, self._runs)
-        if runs.uncertain is None:
-            return lambda _: runs.nominal.states[:, -1]
-        scales, states = runs.uncertain.pendulum.length_scale, runs.uncertain.states[..., -1]
-        by_scale = CubicSpline(scales, states.T)
-        return lambda pendulum: np.asarray(by_scale(pendulum.length_scale))
+        return self._runs.swing_at(before.duration)
 
     def _stopped(self, at: float, trajectory: Trajectory, *remarks: str) -> Plan:
         plan, rig, end = self._plan, self._rig, trajectory.duration

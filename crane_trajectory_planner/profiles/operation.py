@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+
+from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import Array, described_joints
+from crane_trajectory_planner.model.values import HOIST, SLEW, Array, described_joints
 from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.structure import free_slew
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,12 +36,34 @@ class Operation:
     #: With a length error of up to `rope_tolerance`, `max_uncertain_residual` is its share.
     rope_tolerance: float = 0.0
     max_uncertain_residual: float = math.inf
+    #: The most swing, in radians, that earlier operations leave on a rope of another length.
+    carried_swing: float = 0.0
     #: The swing to absorb: (radial, tangential, and their two rates).
     initial_swing: tuple[float, ...] | None = None
     #: If given, the load may take any way through these stretches from `leg`'s start to its end.
     corridor: tuple[Stretch, ...] = ()
     #: How often the plan has failed verification; a profile answers with wider margins.
     caution: int = 0
+    site: Site = OPEN_SITE
+
+    @cached_property
+    def reach(self) -> Array:
+        """Rows of the lowest and the highest joints to which a free motion may stray.
+
+        They keep the load off the ground and the jib, and the jib out of solid zones.
+        """
+        crane, ball, slings = self.rig.crane, self.site.load_radius, self.rig.load.sling_length
+        limits = np.array([[-math.inf], [math.inf]]).repeat(3, axis=1)
+        limits[:, HOIST] = ball - slings, crane.jib_height - crane.ground_height - slings - ball
+        limits[:, SLEW] = free_slew(
+            crane, self.site, (self.leg.start[SLEW] + self.leg.end[SLEW]) / 2
+        )
+        return np.asarray(np.clip(limits, *self.rig.reach))
+
+    @property
+    def starts_swing(self) -> bool:
+        """Whether the trolley moves over the ground."""
+        return bool(self.initial_swing or np.any(self.leg.start[:HOIST] != self.leg.end[:HOIST]))
 
     @property
     def description(self) -> str:

@@ -48,7 +48,8 @@ def _working_radius(histories: Histories) -> Array:
     plan = histories.plan
     _, radius, rope = plan.trajectory.position.T
     load = plan.verification.load_position
-    leaning = leaning_radius(histories.rig, load, rope, plan.options.wind)
+    lean = histories.rig.wind_offset(plan.options.wind, rope)
+    leaning = leaning_radius(histories.rig, load, rope, lean)
     return np.asarray(np.maximum(leaning, radius - RANGE_SLACK))
 
 

@@ -15,7 +15,7 @@ from crane_trajectory_planner.model.site import Sector, Zone
 from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
 from crane_trajectory_planner.physics.drawn_route import Route
 from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
-from crane_trajectory_planner.physics.outlines import Prism, jib_length, zone_prism
+from crane_trajectory_planner.physics.outlines import Extrusion, zone_prism
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
 from crane_trajectory_planner.report.run import Run
@@ -104,7 +104,7 @@ class Scene:
         }
 
     @cached_property
-    def _zones(self) -> list[tuple[Zone, Prism]]:
+    def _zones(self) -> list[tuple[Zone, Extrusion]]:
         site = self.plan.options.site
         return [(zone, zone_prism(zone, self.plan.crane)) for zone in (site.zones if site else ())]
 
@@ -149,9 +149,9 @@ class Scene:
         ends = np.outer([np.nanmin(jib[:, 0]), np.nanmax(jib[:, 0])], turns).ravel()
         return np.column_stack([ends.real, ends.imag, np.full(len(ends), np.nanmax(jib[:, 2]))])
 
-    def _extent(self, also: Array, prisms: Sequence[Prism]) -> tuple[Array, Array]:
+    def _extent(self, also: Array, prisms: Sequence[Extrusion]) -> tuple[Array, Array]:
         """Give the corners of a box about the lift, `also`, and `prisms` where they are near."""
-        near = 1.2 * jib_length(self.plan.crane)
+        near = 1.2 * self.plan.crane.jib_length
         zones = [prism.triangles()[0] for prism in prisms]
         limit = np.array([near, near, self.plan.crane.jib_height])
         ways = [self.route.points + side * self.route.widest for side in (-1, 1)]
@@ -178,9 +178,8 @@ def _label(place: complex, text: str, **style: Any) -> dict[str, Any]:
     return {"x": place.real, "y": place.imag, "text": text, "showarrow": False, **style}
 
 
-def _zone_label(zone: Zone, prism: Prism) -> dict[str, Any]:
-    spine = (prism.one_side + prism.other_side) / 2
-    middle = complex(spine[(len(spine) - 1) // 2] + spine[len(spine) // 2]) / 2
+def _zone_label(zone: Zone, prism: Extrusion) -> dict[str, Any]:
+    middle = prism.inner_point
     name, font = charts.plain_text(zone.name), {"color": "#8f3f00"}
     if isinstance(zone, Sector):
         return _label(middle, name, font=font)

@@ -7,7 +7,6 @@ import numpy as np
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.physics.kinematics import in_space
-from crane_trajectory_planner.physics.outlines import jib_length
 from crane_trajectory_planner.report.charts import with_gaps
 
 _MAST_PANELS, _JIB_PANELS = 20, 24
@@ -27,7 +26,7 @@ def mast_lines(crane: Crane) -> Array:
 def jib_lines(crane: Crane) -> Array:
     """Give all that slews, with the jib along +x, as rows of (x, y, z) with gaps."""
     half, level = _half_width(crane), crane.jib_height
-    tip = 1.02 * jib_length(crane)
+    tip = 1.02 * crane.jib_length
     tail, ridge, apex = -0.28 * tip, level + 2 * half, level + 8 * half
     along = np.linspace(0, tip, 2 * _JIB_PANELS + 1)
     raised = np.arange(len(along)) % 2
@@ -48,4 +47,4 @@ def jib_lines(crane: Crane) -> Array:
 
 
 def _half_width(crane: Crane) -> float:
-    return 0.015 * max(crane.jib_height, jib_length(crane))
+    return 0.015 * max(crane.jib_height, crane.jib_length)

@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.model.plan import WindLimit
+
 _SHOWN_AS = {"rad": "°", "^2": "²", "^3": "³"}
 
 
@@ -44,3 +46,9 @@ def seconds(time: float) -> str:
 def sentence(text: str) -> str:
     """Start with a capital letter, and leave the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def wind_limit(limit: WindLimit) -> str:
+    """Say how strong the wind may be, and what bounds it."""
+    speeds = f"{limit.mean:g} m/s mean, with gusts of {limit.gust:.4g} m/s"
+    return f"{speeds}, limited by '{limit.limited_by}'" if limit.limited_by else speeds

@@ -3,6 +3,6 @@
 Nothing here is shared with the optimisers, so their approximations cannot hide a fault.
 """
 
-from crane_trajectory_planner.verification.judge import verified_plan, verify
+from crane_trajectory_planner.verification.verdicts import verified_plan, verify
 
 __all__ = ["verified_plan", "verify"]

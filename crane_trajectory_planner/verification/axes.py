@@ -10,7 +10,7 @@ from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.verification.envelope import Envelope, envelope_of
+from crane_trajectory_planner.verification.envelope import Envelope
 from crane_trajectory_planner.verification.peaks import JERK_TOLERANCE, TOLERANCE, at_most, bounded
 
 RANGE_SLACK = 1e-6
@@ -25,6 +25,7 @@ _QUANTITIES = (
 
 def axis_checks(
     trajectory: Trajectory,
+    envelope: Envelope,
     rig: Rig,
     leeway: Array,
     one_way: Sequence[PlannedOperation] = (),
@@ -34,7 +35,7 @@ def axis_checks(
 
     `leeway` has rows of how far each axis may lie below and above its range.
     """
-    envelope, limits = envelope_of(trajectory), rate_limits(trajectory, rig, None)
+    limits = rate_limits(trajectory, rig, None)
     allowed = rate_limits(trajectory, rig, stopped_at)
     # By then a stop that started beyond a limit has turned its acceleration round and is back.
     back = (
@@ -71,7 +72,8 @@ def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> A
 
     A stop that starts beyond a limit is allowed that excess, and what its jerk limit adds to it.
     """
-    limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
+    accelerations = [axis.max_acceleration for axis in rig.crane.axes]
+    limits = np.array([rig.max_speed, accelerations, rig.max_jerk])
     if stopped_at is not None:
         speed, acceleration = trajectory(stopped_at, 1), trajectory(stopped_at, 2)
         gaining = np.maximum(acceleration * np.sign(speed), 0.0)

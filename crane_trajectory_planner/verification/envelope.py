@@ -6,12 +6,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline, PPoly
 
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.peaks import Peak
 
 _ORDERS = 4
+# A fitted curve may ripple this far past its samples, in rad and m, where the axis does not.
+_FIT_ERROR = np.array([[1e-4], [1e-3], [1e-3]])
 _PROBES = np.linspace(0.0, 1.0, 7)
 _SIGNS = np.array([[1.0], [-1.0]])
 
@@ -30,26 +33,40 @@ class Envelope:
 
 
 def envelope_of(trajectory: Trajectory) -> Envelope:
-    """Give the extremes of the controller's quintics, or what mere positions prove of them."""
-    times = trajectory.pieces.x[:-1]
-    if trajectory.estimated and len(trajectory.time) > 1:
-        highs, lows = _proven_extremes(trajectory.time, trajectory.position.T)
-        if trajectory.given_order:
-            of_speeds = _proven_extremes(trajectory.time, trajectory.velocity.T)
-            highs[1:] = np.maximum(highs[1:], of_speeds[0][:-1])
-            lows[1:] = np.minimum(lows[1:], of_speeds[1][:-1])
-        return Envelope(times, highs, lows)
+    """Give the extremes of the controller's quintics, or what samples without them prove.
+
+    A position is never less extreme than on the curve that the swing is replayed on, nor than on
+    the cubics with which a controller joins positions and speeds.
+    """
+    time, times = trajectory.time, trajectory.pieces.x[:-1]
+    if not trajectory.estimated or len(time) == 1:
+        return Envelope(times, *_curve_extremes(trajectory.pieces, _ORDERS))
+    highs, lows = _proven_extremes(time, trajectory.position.T)
+    curves = [trajectory.pieces]
+    if trajectory.given_order:
+        of_speeds = _proven_extremes(time, trajectory.velocity.T)
+        highs[1:] = np.maximum(highs[1:], of_speeds[0][:-1])
+        lows[1:] = np.minimum(lows[1:], of_speeds[1][:-1])
+        curves.append(CubicHermiteSpline(time, trajectory.position, trajectory.velocity))
+    for curve in curves:
+        (highest,), (lowest,) = _curve_extremes(curve, 1)
+        highs[0] = np.where(highest > highs[0] + _FIT_ERROR, highest, highs[0])
+        lows[0] = np.where(lowest < lows[0] - _FIT_ERROR, lowest, lows[0])
+    return Envelope(times, highs, lows)
+
+
+def _curve_extremes(curve: PPoly, orders: int) -> tuple[Array, Array]:
     # Highest power first, in a variable that runs from 0 to 1 over each piece.
-    steps = np.diff(trajectory.pieces.x)
-    quintics = trajectory.pieces.c.transpose(0, 2, 1) * steps ** np.arange(5, -1, -1)[:, None, None]
-    extremes = np.zeros((2, _ORDERS, *quintics.shape[1:]))
-    extremes[:, 0] = quintics[-1]
-    moving = quintics[:-1].any(axis=0)
-    coefficients, steps = quintics[:, moving], np.broadcast_to(steps, moving.shape)[moving]
-    for order in range(_ORDERS):
+    steps, powers = np.diff(curve.x), np.arange(len(curve.c))[::-1, None, None]
+    polynomials = curve.c.transpose(0, 2, 1) * steps**powers
+    extremes = np.zeros((2, orders, *polynomials.shape[1:]))
+    extremes[:, 0] = polynomials[-1]
+    moving = polynomials[:-1].any(axis=0)
+    coefficients, steps = polynomials[:, moving], np.broadcast_to(steps, moving.shape)[moving]
+    for order in range(orders):
         extremes[:, order, moving] = _extremes(coefficients) / steps**order
         coefficients = _differentiated(coefficients)
-    return Envelope(times, extremes[0], extremes[1])
+    return extremes[0], extremes[1]
 
 
 def _extremes(coefficients: Array) -> Array:

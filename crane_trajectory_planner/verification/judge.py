@@ -1,9 +1,10 @@
-"""Run every check on one replay, and let only what passes become a plan."""
+"""Run every check on one trajectory."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,125 +15,207 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import (
     ROPE_TOLERANCE,
     STILLNESS,
-    Plan,
+    Check,
     PlannedOperation,
     Verification,
+    WindLimit,
 )
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import AXES, HOIST
+from crane_trajectory_planner.model.values import AXES, HOIST, SLEW, TROLLEY
+from crane_trajectory_planner.physics.corridor import stretches_of
+from crane_trajectory_planner.physics.hanging import Hanging
+from crane_trajectory_planner.physics.kinematics import path_joints
+from crane_trajectory_planner.physics.replay import Replay
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.verification import surroundings, swing
 from crane_trajectory_planner.verification.axes import axis_checks
+from crane_trajectory_planner.verification.envelope import envelope_of
+from crane_trajectory_planner.verification.peaks import Peaks
 from crane_trajectory_planner.verification.route import route_checks
 from crane_trajectory_planner.verification.runs import Runs, runs_of
-from crane_trajectory_planner.verification.surroundings import surroundings_checks
-from crane_trajectory_planner.verification.swing import swing_checks, uncertain_length_check
+from crane_trajectory_planner.verification.structure import structure_checks
+from crane_trajectory_planner.verification.tubes import Tubes, corridor_checks
+from crane_trajectory_planner.verification.unchecked import unchecked
+from crane_trajectory_planner.verification.wind import (
+    InWind,
+    gust_factor,
+    highest_wind,
+    wind_checks,
+)
+
+_AFTERWARDS, _UNCERTAIN = " once the axes rest", " within the rope tolerance"
 
 
-def verify(
-    trajectory: Trajectory,
-    crane: Crane,
-    path: LiftPath | None = None,
-    options: Options | None = None,
-) -> Verification:
-    """Judge any planner's trajectory. A broken limit is a failed check in the result, no error."""
-    return _judge(trajectory, crane, path, options or Options(), ())
+@dataclass(frozen=True)
+class Motion:
+    """A trajectory, and all that it is judged against."""
+
+    trajectory: Trajectory
+    crane: Crane
+    path: LiftPath | None
+    options: Options
+    operations: Sequence[PlannedOperation] = ()
+    stopped_at: float | None = None
+    given_up: Sequence[str] = ()
 
 
-def verified_plan(
-    *,
-    crane: Crane,
-    path: LiftPath,
-    options: Options,
-    trajectory: Trajectory,
-    operations: Sequence[PlannedOperation],
-    notes: Sequence[str] = (),
-    stopped_at: float | None = None,
-    given_up: Sequence[str] = (),
-    earlier: Runs | None = None,
-) -> Plan:
-    """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.
+class Judge:
+    """The checks of one motion.
 
-    `earlier` are the runs of a plan that this one branches off from. Only then may a stop
+    `earlier` are the runs of a plan that this motion branches off from. Only then may a stop
     start beyond a limit: the time of a stop that was read from a file proves nothing.
     """
-    for number, operation in enumerate(operations, start=1):
-        if not 0 <= operation.start_time <= operation.end_time <= trajectory.duration + 1e-8:
-            raise InputError(f"operation {number} lies outside the trajectory's times")
-    judged = replace(options, rope_tolerance=0.0) if ROPE_TOLERANCE in given_up else options
-    verification = _judge(
-        trajectory, crane, path, judged, operations, stopped_at, earlier, given_up
-    )
-    parts = (crane, path, options, trajectory, tuple(operations), verification)
-    plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
-    plan.require_passed()
-    return plan
 
+    def __init__(self, motion: Motion, earlier: Runs | None = None) -> None:
+        trajectory, options = motion.trajectory, motion.options
+        if ROPE_TOLERANCE in motion.given_up:
+            options = replace(options, rope_tolerance=0.0)
+        self._motion, self._options, self._branches = motion, options, earlier is not None
+        self._rig, self._site = Rig(motion.crane, options.load), options.site or OPEN_SITE
+        if trajectory.position[:, HOIST].min() <= 0:
+            raise InputError("the trajectory's hoist is a rope length, and must be positive")
+        self._runs = runs_of(trajectory, self._rig.pendulum, options, earlier)
+        self._rests = [*(each.end_time for each in motion.operations), trajectory.duration]
+        self._envelope = envelope_of(trajectory)
+        # A crane that stands at the end of its range may measure itself just outside.
+        self._start_tolerance = options.start_tolerance if motion.path else 0.0
+        reach = self._rig.reach_from(trajectory.position[0], self._start_tolerance)
+        self._leeway = np.abs(np.nan_to_num(reach) - np.nan_to_num(self._rig.reach))
+        self._hanging = Hanging.swinging(self._runs.nominal, self._rig, options.wind)
 
-def _judge(
-    trajectory: Trajectory,
-    crane: Crane,
-    path: LiftPath | None,
-    options: Options,
-    operations: Sequence[PlannedOperation],
-    stopped_at: float | None = None,
-    earlier: Runs | None = None,
-    given_up: Sequence[str] = (),
-) -> Verification:
-    rig = Rig(crane, options.load)
-    if trajectory.position[:, HOIST].min() <= 0:
-        raise InputError("the trajectory's hoist is a rope length, and must be positive")
-    runs = runs_of(trajectory, rig.pendulum, options, earlier)
-    run = runs.nominal
-    rests = [*(operation.end_time for operation in operations), trajectory.duration]
-    still_at = [time for time in rests if STILLNESS not in given_up or time < rests[-1] - 1e-8]
-    swinging = options.initial_swing is not None
-    one_way = [operation for operation in operations[swinging:] if operation.axis in AXES]
-    lenient = swinging or stopped_at is not None or rig.pendulum.mass_ratio is not None
-    # A crane that stands at the end of its range may measure itself just outside.
-    start_tolerance = options.start_tolerance if path else 0.0
-    reach = rig.reach_from(trajectory.position[0], start_tolerance)
-    leeway = np.abs(np.nan_to_num(reach) - np.nan_to_num(rig.reach))
-    checks = [
-        *axis_checks(trajectory, rig, leeway, one_way, stopped_at if earlier else None),
-        *swing_checks(run, crane.swing, still_at, lenient=lenient),
-        *surroundings_checks(run, rig, options, leeway, start_tolerance),
-    ]
-    if runs.uncertain:
-        checks.append(uncertain_length_check(runs.uncertain, crane.swing))
-    if path:
-        complete = stopped_at is None
-        checks += route_checks(run, rig, path, options, settled_at=rests[0], complete=complete)
-    samples = np.searchsorted(run.time, trajectory.time - 1e-11)
-    swing = run.swing()[samples]
-    return Verification(
-        checks=tuple(checks),
-        unchecked=tuple(_unchecked(trajectory, crane, path, options)),
-        residual_swing=float(run.residual()),
-        swing=swing[:, :2],
-        swing_rate=swing[:, 2:],
-        load_position=run.joints_in_space(crane.jib_height)[-1][samples],
-    )
-
-
-def _unchecked(
-    trajectory: Trajectory, crane: Crane, path: LiftPath | None, options: Options
-) -> Iterator[str]:
-    if trajectory.estimated:
-        yield (
-            "peaks between the samples: they have no accelerations, so speed, acceleration and "
-            "jerk are the least that their positions prove, and the swing follows a fitted curve"
+    def verification(self) -> Verification:
+        """Give the verdict."""
+        motion, run, load = self._motion, self._runs.nominal, self._options.load
+        samples = np.searchsorted(run.time, motion.trajectory.time - 1e-11)
+        angles = run.swing()[samples]
+        leans = load.area and (load.mass or self._options.wind)
+        return Verification(
+            checks=(*self.first_edition_checks, *self._later_checks()),
+            unchecked=tuple(
+                unchecked(self._runs, motion.crane, motion.path, self._options, motion.given_up)
+            ),
+            residual_swing=float(run.residual()),
+            swing=angles[:, :2],
+            swing_rate=angles[:, 2:],
+            load_position=self._hanging.load[samples, 0],
+            _find_highest_wind=partial(_highest_wind_of, motion) if leans else None,
         )
-    if unlimited := [
-        name for name, axis in zip(AXES, crane.axes, strict=True) if not axis.max_jerk
-    ]:
-        yield f"jerk of {', '.join(unlimited)}: the crane has no limit for it"
-    if path is None:
-        yield "waypoints and corridor: no path was given"
-    if crane.load_chart is None:
-        yield "capacity: the crane has no load chart"
-    if options.site is None:
-        yield "keep-out zones: no site was given"
-    if options.wind and crane.max_wind_speed is None:
-        yield "wind speed: the crane has no limit for it"
-    if options.wind and not options.load.area:
-        yield "lean in the wind: the load's area was not given"
+
+    @cached_property
+    def first_edition_checks(self) -> list[Check]:
+        """The checks that every release has made, so that no stored plan can fail them."""
+        motion, rig, run, limits = (
+            self._motion,
+            self._rig,
+            self._runs.nominal,
+            self._rig.crane.swing,
+        )
+        swinging, rests = self._options.initial_swing is not None, self._rests
+        one_way = [each for each in motion.operations[swinging:] if each.axis in AXES]
+        excused_from = motion.stopped_at if self._branches else None
+        checks = [
+            *axis_checks(run.trajectory, self._envelope, rig, self._leeway, one_way, excused_from),
+            *swing.angle_checks(swing.angle_peaks(run), limits),
+        ]
+        if STILLNESS in motion.given_up:
+            rests = [time for time in rests if time < rests[-1] - 1e-8]
+        if rests:
+            lenient = (
+                swinging or motion.stopped_at is not None or rig.pendulum.mass_ratio is not None
+            )
+            checks.append(swing.residual_check(run, limits.max_residual * (1 + lenient), rests))
+        wind = self._options.wind
+        return [*checks, *self._route_checks(wind), *self._capacity(self._nominal_peaks, wind)]
+
+    def highest_wind(self) -> WindLimit:
+        """Find the highest wind in which no check that depends on the wind fails."""
+        return highest_wind(self._parts_in_wind(), self._options)
+
+    def _later_checks(self) -> Iterator[Check]:
+        rig, site, runs, wind = self._rig, self._site, self._runs, self._options.wind
+        yield swing.tension_check(runs.nominal, self._envelope)
+        yield from wind_checks(runs.nominal, rig, wind, self._options.peak_wind)
+        yield from surroundings.height_checks(self._hanging, rig.crane, site, self._leeway)
+        yield from surroundings.clearance_checks(self._nominal_peaks, rig.crane, site)
+        yield from structure_checks(self._envelope, rig.crane, site)
+        if afterwards := runs.afterwards():
+            yield from self._swinging_about(afterwards, _AFTERWARDS, wind)
+        if runs.uncertain:
+            peaks = runs.uncertain.peaks(partial(self._peaks, wind=wind))
+            yield from self._checks(peaks, _UNCERTAIN, wind)
+            yield swing.uncertain_length_check(runs.uncertain, rig.crane.swing)
+
+    def _parts_in_wind(self) -> Iterator[InWind]:
+        rig, site, run = self._rig, self._site, self._runs.nominal
+
+        def nominal(wind: float) -> Iterator[Check]:
+            peaks = surroundings.sideways_peaks(run, Hanging.swinging(run, rig, wind), rig, site)
+            yield from self._capacity(peaks, wind)
+            yield from surroundings.clearance_checks(peaks, rig.crane, site)
+
+        yield lambda wind: wind_checks(run, rig, wind, wind * gust_factor(self._options))
+        yield nominal
+        if self._tubes:
+            yield self._route_checks
+        if afterwards := self._runs.afterwards():
+            yield partial(self._swinging_about, afterwards, _AFTERWARDS)
+        for window in self._runs.uncertain.replays() if self._runs.uncertain else ():
+            yield partial(self._swinging_about, window, _UNCERTAIN)
+
+    @cached_property
+    def _nominal_peaks(self) -> Peaks:
+        run = self._runs.nominal
+        return surroundings.sideways_peaks(
+            run, self._hanging, self._rig, self._site, and_nearest=True
+        )
+
+    @cached_property
+    def _tubes(self) -> Tubes | None:
+        crane, path = self._motion.crane, self._motion.path
+        if path is None:
+            return None
+        joints = path_joints(path, crane.jib_height, self._motion.trajectory.position[0, SLEW])
+        top = crane.jib_height - self._rig.pendulum.sling_length
+        stretches = stretches_of(path, joints, top, self._options.corridor)
+        return Tubes(stretches) if any(each.width for each in stretches) else None
+
+    def _route_checks(self, wind: float) -> Iterator[Check]:
+        if path := self._motion.path:
+            yield from route_checks(
+                self._runs.nominal,
+                self._rig,
+                path,
+                replace(self._options, wind=wind, gust=None),
+                settled_at=self._rests[0],
+                complete=self._motion.stopped_at is None,
+            )
+
+    def _capacity(self, peaks: Peaks, wind: float) -> Iterator[Check]:
+        first = self._motion.trajectory.position[0]
+        radius = float(first[TROLLEY] + self._rig.wind_offset(wind, first[HOIST]))
+        return surroundings.capacity_checks(peaks, self._rig, radius, self._start_tolerance)
+
+    def _swinging_about(self, run: Replay, suffix: str, wind: float) -> Iterator[Check]:
+        """Check a load that swings about the nominal one: on another rope, or after the end."""
+        return self._checks(self._peaks(run, wind), suffix, wind)
+
+    def _peaks(self, run: Replay, wind: float) -> Peaks:
+        hanging = Hanging.swinging(run, self._rig, wind)
+        sideways = surroundings.sideways_peaks(run, hanging, self._rig, self._site)
+        corridor = self._tubes.peaks(run, hanging) if self._tubes else {}
+        return swing.angle_peaks(run) | sideways | corridor
+
+    def _checks(self, peaks: Peaks, suffix: str, wind: float) -> Iterator[Check]:
+        crane = self._rig.crane
+        for check in (
+            *swing.angle_checks(peaks, crane.swing),
+            *corridor_checks(peaks),
+            *self._capacity(peaks, wind),
+            *surroundings.clearance_checks(peaks, crane, self._site),
+        ):
+            yield replace(check, name=check.name + suffix)
+
+
+def _highest_wind_of(motion: Motion) -> WindLimit:
+    return Judge(motion).highest_wind()

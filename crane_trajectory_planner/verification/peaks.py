@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 
 from crane_trajectory_planner.model.plan import Check
@@ -11,6 +13,7 @@ TOLERANCE = 0.001
 JERK_TOLERANCE = 0.01
 
 Peak = tuple[float, float]  # a value, and its time
+Peaks = dict[Hashable, Peak]  # by quantity
 
 
 def at_most(name: str, peak: Peak, limit: float, unit: str, tolerance: float = TOLERANCE) -> Check:
@@ -39,3 +42,12 @@ def smooth_peak(time: Array, values: Array) -> Peak:
     refined[tops] += slope**2 * (before + after) / (4 * (rising - falling))
     index = refined.argmax()
     return float(refined[index]), float(time[index])
+
+
+def greatest(parts: Iterable[Peaks]) -> Peaks:
+    """Give each quantity's greatest peak among the parts of a motion."""
+    merged: Peaks = {}
+    for part in parts:
+        for quantity, peak in part.items():
+            merged[quantity] = max(peak, merged.get(quantity, peak))
+    return merged

@@ -27,7 +27,7 @@ ARRIVAL_TOLERANCE = 0.001
 # Another planner's samples may straddle the instant of rest.
 _RESTING = 0.02
 # The load is looked at this often for each corridor width that it moves, so it cuts no corner.
-_LOOKS_PER_WIDTH = 50
+LOOKS_PER_WIDTH = 50
 _MOST_LOOKS = 400_000
 
 
@@ -123,7 +123,7 @@ def _rest_check(run: Replay, rig: Rig, stops: Array, within: float) -> Check:
 
 def _looks(time: Array, load: Array, width: float) -> Array:
     strides = np.linalg.norm(np.diff(load, axis=0), axis=1)
-    spacing = max(width / _LOOKS_PER_WIDTH, strides.sum() / _MOST_LOOKS)
+    spacing = max(width / LOOKS_PER_WIDTH, strides.sum() / _MOST_LOOKS)
     marks = np.concatenate([[0], np.cumsum(np.floor(strides / spacing) + 1)])
     return np.asarray(np.interp(np.arange(marks[-1] + 1), marks, time))
 

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
+from crane_trajectory_planner.model.values import ComplexArray
 from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.replay import Replay, replay
+from crane_trajectory_planner.physics.replay import Replay, replay, replay_at_rest
+from crane_trajectory_planner.verification.family import Family
 
-# Two neighbouring lengths drift this many radians apart over a lift, so no peak fits between.
-_PHASE_GAP = 0.2
-_MOST_LENGTHS = 600
+# A load that is left with no more swing than this counts as still: 2 cm on 60 m of rope.
+_STILL = math.radians(0.02)
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Runs:
     """The pendulum as it was given, and with a rope tolerance, at every length that it may have."""
 
     nominal: Replay
-    uncertain: Replay | None
+    uncertain: Family | None
 
     def swing_at(self, time: float) -> Callable[[Pendulum], ComplexArray]:
         """Give the pendulum's state at that time, for any length within the rope tolerance."""
@@ -32,10 +33,16 @@ class Runs:
         nominal = replay(before, self.nominal.pendulum, None, self.nominal).states[:, -1]
         if self.uncertain is None:
             return lambda _: nominal
-        family = self.uncertain.pendulum
-        states = replay(before, family, None, self.uncertain).states[..., -1]
-        by_scale = CubicSpline(family.length_scale, states.T)
+        scales, states = self.uncertain.pendulum.length_scale, self.uncertain.state_at(time)
+        by_scale = CubicSpline(scales, states.T)
         return lambda pendulum: np.asarray(by_scale(pendulum.length_scale))
+
+    def afterwards(self) -> Replay | None:
+        """Give the nominal swing that goes on under the resting crane, unless the load is still."""
+        run = self.nominal
+        if run.residual() <= _STILL:
+            return None
+        return replay_at_rest(run.trajectory, run.pendulum, run.states[:, -1])
 
 
 def runs_of(
@@ -47,14 +54,5 @@ def runs_of(
     if not options.rope_tolerance:
         return Runs(nominal, None)
     if earlier and earlier.uncertain:
-        return Runs(
-            nominal, replay(trajectory, earlier.uncertain.pendulum, swing, earlier.uncertain)
-        )
-    family = replace(pendulum, length_scale=_scales(trajectory, pendulum, options.rope_tolerance))
-    return Runs(nominal, replay(trajectory, family, swing))
-
-
-def _scales(trajectory: Trajectory, pendulum: Pendulum, tolerance: float) -> Array:
-    frequency = pendulum.modes(trajectory.position[1:, HOIST])[0][0]
-    drift = tolerance * float(np.sum(frequency * np.diff(trajectory.time)))
-    return 1 + np.linspace(-tolerance, tolerance, min(int(drift / _PHASE_GAP) + 9, _MOST_LENGTHS))
+        return Runs(nominal, earlier.uncertain.branch(trajectory))
+    return Runs(nominal, Family.within(options.rope_tolerance, trajectory, pendulum, swing))

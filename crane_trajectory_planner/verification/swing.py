@@ -1,4 +1,4 @@
-"""The swing limits: on the way, at every rest, and with a pendulum of uncertain length."""
+"""The swing's angles, on the way and at every rest, and the tension that keeps the rope taut."""
 
 from __future__ import annotations
 
@@ -8,35 +8,52 @@ import numpy as np
 
 from crane_trajectory_planner.model.crane import SwingLimits
 from crane_trajectory_planner.model.plan import Check
+from crane_trajectory_planner.model.values import HOIST
 from crane_trajectory_planner.physics.replay import Replay
-from crane_trajectory_planner.verification.peaks import at_most, smooth_peak
+from crane_trajectory_planner.verification.envelope import Envelope
+from crane_trajectory_planner.verification.family import Family
+from crane_trajectory_planner.verification.peaks import Peaks, at_most, bounded, smooth_peak
+
+_DIRECTIONS = ("radial", "tangential")
 
 
-def swing_checks(
-    run: Replay, limits: SwingLimits, rests: Sequence[float], *, lenient: bool
-) -> Iterator[Check]:
-    """Check rope and slings on the way, and the residual at `rests`: twice it, if `lenient`."""
-    angles = np.abs([run.swing(link) for link in range(len(run.states) // 2)])
-    for index, name in enumerate(("radial", "tangential")):
-        peak = max(smooth_peak(run.time, link[:, index]) for link in angles)
-        yield at_most(f"{name} swing", peak, getattr(limits, f"max_{name}"), "rad")
-    if limits.max_deflection is not None:
-        deflection = np.abs(run.states[::2].sum(axis=0))
-        yield at_most(
-            "load deflection", smooth_peak(run.time, deflection), limits.max_deflection, "m"
-        )
-    if not rests:
-        return
+def angle_peaks(run: Replay) -> Peaks:
+    """Find the largest angles of rope and slings, over all of the run's lengths."""
+    angles = np.abs([run.swing(link)[..., :2] for link in range(len(run.states) // 2)])
+    largest = angles.reshape(-1, len(run.time), 2).max(axis=0)
+    return {name: smooth_peak(run.time, largest[:, n]) for n, name in enumerate(_DIRECTIONS)}
+
+
+def angle_checks(peaks: Peaks, limits: SwingLimits) -> Iterator[Check]:
+    """Set `angle_peaks` beside their limits."""
+    for name in _DIRECTIONS:
+        yield at_most(f"{name} swing", peaks[name], getattr(limits, f"max_{name}"), "rad")
+
+
+def residual_check(run: Replay, limit: float, rests: Sequence[float]) -> Check:
+    """Check the swing that is left at each of the times `rests`."""
     steps = np.minimum(np.searchsorted(run.time, np.add(rests, -1e-8)), len(run.time) - 1)
     residuals = run.residual(steps)
     worst = (residuals.max(), run.time[steps[residuals.argmax()]])
-    yield at_most(
-        "residual swing", worst, limits.max_residual * (1 + lenient), "rad", tolerance=0.0
-    )
+    return at_most("residual swing", worst, limit, "rad", tolerance=0.0)
 
 
-def uncertain_length_check(family: Replay, limits: SwingLimits) -> Check:
+def uncertain_length_check(family: Family, limits: SwingLimits) -> Check:
     """Check the final residual over the whole band of lengths that the rope tolerance allows."""
-    worst = (smooth_peak(family.pendulum.length_scale, family.residual())[0], family.time[-1])
-    name = "residual swing within the rope tolerance"
-    return at_most(name, worst, limits.max_uncertain_residual, "rad", tolerance=0.0)
+    worst = smooth_peak(family.pendulum.length_scale, family.residuals())[0]
+    name, peak = "residual swing within the rope tolerance", (worst, family.trajectory.duration)
+    return at_most(name, peak, limits.max_uncertain_residual, "rad", tolerance=0.0)
+
+
+def tension_check(run: Replay, envelope: Envelope) -> Check:
+    """Check that rope and slings never go slack.
+
+    Paying out with acceleration a leaves the share 1 - a / g of the weight on the rope. Where the
+    samples have accelerations, the tension in the swinging links is known as well.
+    """
+    acceleration, when = envelope.peak(envelope.highs[2, HOIST])
+    least = (1 - acceleration / run.pendulum.gravity, when)
+    if not run.trajectory.estimated:
+        tension = run.tension()
+        least = min(least, (float(tension.min()), float(run.time[tension.argmin()])))
+    return bounded("rope tension, as a share of the weight", least, 0.0, "", 0.0, at_least=True)

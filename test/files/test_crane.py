@@ -10,7 +10,14 @@ from cranes import SCALE, SITE
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.files.crane import crane_data
-from crane_trajectory_planner.model.crane import AxisLimits, Crane, Drives, LoadChart, SwingLimits
+from crane_trajectory_planner.model.crane import (
+    AxisLimits,
+    Crane,
+    Drives,
+    LoadChart,
+    Outline,
+    SwingLimits,
+)
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 EVERY_KEY = Path(__file__).with_name("samples") / "every-key.yaml"
@@ -37,7 +44,8 @@ def test_datasheet_units_become_si():
         ),
         trolley=AxisLimits(1.27, 0.3, None, 0.1, (3.048, 50)),
         hoist=AxisLimits(2, 0.3, None, 0.1, (3.048, 50), ((2500, 2), (10_000, 0.5))),
-        swing=SwingLimits(radians(2.5), 0.04, radians(0.01), radians(0.2), 1.5),
+        swing=SwingLimits(radians(2.5), 0.04, radians(0.01), radians(0.2), 1.5, radians(5)),
+        outline=Outline(2, 52, 16, 3),
         load_chart=LoadChart(((20, 10_000), (50, 3000)), includes_hook=True),
         drives=Drives(2e7, 400, 0.85),
     )

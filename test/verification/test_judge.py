@@ -77,7 +77,6 @@ def test_each_swing_limit_is_enforced_on_its_own(lift, kind):
             {"site": Site((Cylinder("post", (3.0, 2.0), 0.1, 6),), 0.1)},
             "clearance to zone 'post'",
         ),
-        ({}, {"rope_tolerance": 0.1}, "residual swing within the rope tolerance"),
         ({}, {"corridor": 0.02}, "distance from the path"),
     ],
 )
@@ -85,6 +84,12 @@ def test_each_other_limit_is_enforced_on_its_own(lift, change, options, name):
     path = REFERENCE_LIFT if "corridor" in options else None
     (failure,) = failed(lift.trajectory, replace(SCALE, **change), path, **options)
     assert failure.startswith(name)
+
+
+def test_a_plan_for_one_rope_length_fails_on_the_others_alone(lift):
+    assert failed(lift.trajectory, rope_tolerance=0.1) == [
+        f"{kind} swing within the rope tolerance" for kind in ("radial", "tangential", "residual")
+    ]
 
 
 def test_limits_hold_between_samples_and_not_only_at_them():

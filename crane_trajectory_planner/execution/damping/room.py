@@ -8,12 +8,15 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.physics.corridor import stretches_of
+from crane_trajectory_planner.physics.hanging import Hanging
 from crane_trajectory_planner.physics.kinematics import path_joints
 from crane_trajectory_planner.physics.replay import Replay
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.zones import clearances
+from crane_trajectory_planner.physics.structure import free_slew
+from crane_trajectory_planner.physics.zones import spare_room
 
 #: The trolley keeps within this share of the pendulum's length, and within this many metres.
 MAX_CORRECTION_SHARE, MAX_CORRECTION = 0.04, 1.0
@@ -24,23 +27,25 @@ def correction_room(plan: Plan, rig: Rig, run: Replay) -> tuple[Array, Array]:
     """Give the least and the greatest correction of (slew, trolley), at each step of `run`.
 
     The correction may use what the planned swing and the wind's lean leave of a corridor, of the
-    gap to a zone and of the load chart's radius.
+    gap to a zone or the mast, and of the load chart's radius. It turns the jib into no zone.
     """
     chain = run.joints_in_space(rig.crane.jib_height)
     rope = run.position[:, HOIST]
     lean = rig.wind_offset(plan.options.wind, rope)
     room = np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION)
     room = np.minimum(room, _left_of_corridor(plan, rig, chain[-1]) - lean)
-    site = plan.options.site
-    if site and site.zones:
-        room = np.minimum(room, clearances(site, chain).min(axis=0) - site.clearance - lean)
+    site, hanging = plan.options.site or OPEN_SITE, Hanging.swinging(run, rig, plan.options.wind)
+    room = np.minimum(room, spare_room(rig.crane, site, hanging, MAX_CORRECTION))
     # Both axes may be at their bounds at once.
     each = np.maximum(room, 0.0) / math.sqrt(2)
     radius = run.position[:, TROLLEY]
     outermost = np.maximum(np.linalg.norm(chain[-1][:, :2], axis=1) + lean, radius)
     outwards = np.clip(rig.max_load_radius - outermost, 0.0, each)
     turn = each / (radius + each + 1e-9)
-    return -np.column_stack([turn, each]), np.column_stack([turn, outwards])
+    slew = run.position[:, SLEW]
+    free = free_slew(rig.crane, site, (slew.min() + slew.max()) / 2)
+    back, forth = np.clip([slew - free[0], free[1] - slew], 0.0, turn)
+    return -np.column_stack([back, each]), np.column_stack([forth, outwards])
 
 
 def _left_of_corridor(plan: Plan, rig: Rig, load: Array) -> Array:

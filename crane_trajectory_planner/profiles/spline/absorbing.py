@@ -49,7 +49,7 @@ def absorbing_box(operation: Operation) -> Array:
     margins[SLEW] = room / (max(leg.start[TROLLEY], leg.end[TROLLEY]) + room)
     margins[TROLLEY] = room
     ends = np.sort([leg.start, leg.end], axis=0)
-    lowest, highest = np.clip(ends + np.outer([-1, 1], margins), *rig.reach)
+    lowest, highest = np.clip(ends + np.outer([-1, 1], margins), *operation.reach)
     return np.array([np.minimum(lowest, ends[0]), np.maximum(highest, ends[1])])
 
 

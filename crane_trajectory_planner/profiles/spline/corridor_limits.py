@@ -28,6 +28,9 @@ OVERRUN = 0.14
 # The load is handed on within this many widths of the corner, measured along the narrower tube.
 _CORNER_CUT = 1.05
 _TARGET = 0.995
+# For a load on another rope length: how many tubes it may be from the nominal one, the ratio below
+# which its row is left out of a step, and a target that allows for the tube's wall being round.
+_NEIGHBOURS, _NEAR, _TARGET_BESIDE = 2, 0.5, 0.98
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,9 @@ class CorridorLimit:
         """Linearise the corridor about a candidate."""
         marks = np.concatenate([[0.0], candidate.handovers, [1.0]])
         places, changes = self._load(self._mix @ marks, grid, drive, response)
+        if response.length_scale != 1:
+            yield self._rows_beside_the_nominal(places, changes)
+            return
         walls = [wall for index in range(len(self._tubes)) for wall in self._walls(index, places)]
         checks, normals, ratios = (np.concatenate(part) for part in zip(*walls, strict=True))
         later = checks > 0  # no step can change where the load starts
@@ -75,6 +81,24 @@ class CorridorLimit:
         yield Rows(
             "the order of the legs", 1.0, "", 1 - np.diff(marks), gradient, 1 - 1e-9, soft=False
         )
+
+    def _rows_beside_the_nominal(self, places: Array, changes: Array) -> Rows:
+        """Linearise the distance of a load on another rope length, from the tube that suits it.
+
+        It leads or trails the nominal load, so it may already, or still, be in the next tube.
+        """
+        ratios, normals = np.full(len(places), np.inf), np.zeros_like(places)
+        for index, tube in enumerate(self._tubes):
+            checks = np.flatnonzero(np.abs(self._owners - index) <= _NEIGHBOURS)
+            width = tube.width * (1 - self._margin)
+            away = places[checks] - tube.stretch.point(tube.stretch.nearest(places[checks]))
+            ratio = np.linalg.norm(away, axis=1) / width
+            better = ratio < ratios[checks]
+            ratios[checks[better]] = ratio[better]
+            normals[checks[better]] = _unit(away[better]) / width
+        near = np.flatnonzero(ratios[1:] > _NEAR) + 1
+        gradient = np.einsum("rx,rxc->rc", normals[near], changes[near])
+        return Rows(_NAME, 1.0, "", ratios[near], gradient, _TARGET_BESIDE)
 
     def _load(
         self, times: Array, grid: Grid, drive: Excitation, response: Response

@@ -80,7 +80,7 @@ def corridor_box(operation: Operation, joints: Array) -> Array:
     )
     margins = np.array([room / max(joints[:, TROLLEY].min(), 0.01), room, room])
     lowest, highest = joints.min(axis=0), joints.max(axis=0)
-    box = np.clip([lowest - margins, highest + margins], *rig.reach)
+    box = np.clip([lowest - margins, highest + margins], *operation.reach)
     box[0, HOIST] = max(box[0, HOIST], lowest[HOIST] / 2)
     if rig.crane.load_chart:
         box[1, TROLLEY] = min(

@@ -35,6 +35,8 @@ _PHASE_STEPS = (0.2, 0.5)
 # Neighbouring lengths within the rope tolerance drift this many radians apart during a motion.
 _PHASE_GAP = 0.6
 _MOST_LENGTHS = 120
+# So many of them, both ends among them, keep the limits on the way as well, which costs far more.
+_FOLLOWED_LENGTHS = 4
 
 #: Further limits on the load's motion, such as a corridor.
 LoadLimit = Callable[[Candidate, Grid, Excitation, Response], Iterator[Rows]]
@@ -105,9 +107,13 @@ class Problem:
         if self._load_limit:
             rows += self._load_limit(candidate, grid, drive, response)
         name, limit = "residual swing within the rope tolerance", operation.max_uncertain_residual
-        for other in self._uncertain_pendulums(grid, drive):
-            response = respond(grid, other, drive, self._first_places(other), whole=False)
+        for other, whole in self._uncertain_pendulums(grid, drive):
+            response = respond(grid, other, drive, self._first_places(other), whole=whole)
             rows.append(residual_rows(name, limit, other, drive, response, snug=True))
+            if whole:
+                rows += transient_rows(operation, drive, slew, response, margin)
+                if self._load_limit:
+                    rows += self._load_limit(candidate, grid, drive, response)
         return rows
 
     def trajectory(self, candidate: Candidate, end: Array | None = None) -> Trajectory:
@@ -185,12 +191,16 @@ class Problem:
         trolley = [[trolley_position(position)], [turning * np.exp(1j * position[SLEW])]]
         return np.asarray(np.cumsum(state.reshape(-1, 2).T, axis=1) + trolley)
 
-    def _uncertain_pendulums(self, grid: Grid, drive: Excitation) -> Iterator[Pendulum]:
+    def _uncertain_pendulums(
+        self, grid: Grid, drive: Excitation
+    ) -> Iterator[tuple[Pendulum, bool]]:
+        """Give the lengths whose residual is limited, and whether their whole motion is too."""
         tolerance, pendulum = self.operation.rope_tolerance, self.operation.rig.pendulum
         if not tolerance:
             return
         phase = drive.duration * pendulum.modes(drive.rope[0, 1:])[0][0] @ grid.steps
         gap = _PHASE_GAP / (1 + self.operation.caution)
         count = min(math.ceil(tolerance * phase / gap / 2) * 2 + 4, _MOST_LENGTHS)
-        for error in np.linspace(-tolerance, tolerance, count):
-            yield replace(pendulum, length_scale=1 + error)
+        followed = np.linspace(0, count - 1, _FOLLOWED_LENGTHS * 2**self.operation.caution).round()
+        for index, error in enumerate(np.linspace(-tolerance, tolerance, count)):
+            yield replace(pendulum, length_scale=1 + error), index in followed

@@ -66,12 +66,14 @@ class Excitation:
 class Response:
     """The links' offsets as (row, link, time), and the final rates as (row, link).
 
-    Rows are those of `Excitation`. `sag` is how far the swing lifts the load.
+    Rows are those of `Excitation`. `sag` is how far the swing lifts the load, and
+    `length_scale` is that of the pendulum that responded.
     """
 
     offsets: ComplexArray
     final_rates: ComplexArray
     sag: Array
+    length_scale: float
 
 
 def respond(
@@ -128,7 +130,8 @@ def respond(
     speeds = (places[..., -1] - places[..., -2]) / last + last / 6 * (ending @ [1.0, 2.0])
     speeds[-1] -= speeds[0]
     speeds[:, 1:] -= speeds[:, :-1]
-    return Response(_offsets(places, trolley), speeds / duration, sags.sum(axis=0))
+    offsets = _offsets(places, trolley)
+    return Response(offsets, speeds / duration, sags.sum(axis=0), pendulum.length_scale)
 
 
 def _offsets(places: ComplexArray, trolley: ComplexArray) -> ComplexArray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,9 @@ def transient_rows(
 
     `slew` has the rows of an `Excitation`.
     """
-    limits, pendulum = operation.rig.crane.swing, operation.rig.pendulum
+    limits = operation.rig.crane.swing
+    pendulum = replace(operation.rig.pendulum, length_scale=response.length_scale)
+    carried = 0.0 if response.length_scale == 1 else operation.carried_swing
     to_jib = np.exp(-1j * slew[0])
     for link, length in enumerate(pendulum.lengths(drive.rope[0])):
         offsets, turned = response.offsets[:, link], to_jib / length
@@ -34,13 +37,13 @@ def transient_rows(
             ("radial swing", radial, limits.max_radial, 1),
             ("tangential swing", lean.imag, limits.max_tangential, -1j),
         ):
-            bound = math.sin(limit) * (1 - margin)
+            bound = math.sin(max(limit - carried, limit / 2)) * (1 - margin)
             near = np.flatnonzero(np.abs(sines[1:]) > _NEAR * bound) + 1
             if not len(near):
                 continue
             change = offsets[1:, near] * turned[near] - 1j * lean[near] * slew[1:, near]
             if link == 0 and len(drive.rope) > 1:
-                change -= (lean / length)[near] * drive.rope[1:, near]
+                change -= pendulum.length_scale * (lean / length)[near] * drive.rope[1:, near]
             gradient = (change * part).real * np.sign(sines[near]) / bound
             yield Rows(name, limit, "rad", np.abs(sines[near]) / bound, gradient.T, 0.999)
     if operation.max_deflection < math.inf:

@@ -11,7 +11,6 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from crane_trajectory_planner.execution.simulated.crane import parked_position
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.physics.outlines import jib_length
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 from crane_trajectory_planner.ros.scaling import UNSCALED, JointScaling
@@ -41,7 +40,7 @@ def swing_joints(frame_prefix: str) -> list[str]:
 
 def drawing_unit(crane: Crane) -> float:
     """Give the width of the mast, by which everything drawn is sized."""
-    return 0.025 * max(crane.jib_height, jib_length(crane))
+    return 0.025 * max(crane.jib_height, crane.jib_length)
 
 
 def crane_urdf(
@@ -125,7 +124,7 @@ def _joint(name: str, parent: str, child: str, joint: _Joint, scaling: JointScal
 def _shapes(crane: Crane) -> dict[str, list[tuple[str, Sequence[float], Sequence[float]]]]:
     """Give each link's boxes, as (material, centre, size)."""
     unit, top, foot = drawing_unit(crane), crane.jib_height, min(crane.ground_height, 0.0)
-    tip, tail = jib_length(crane) + unit, -0.28 * jib_length(crane)
+    tip, tail = crane.jib_length + unit, -0.28 * crane.jib_length
     return {
         "crane_base": [("steel", (0, 0, (top + foot) / 2), (unit, unit, top - foot))],
         "footing": [("ballast", (0, 0, foot + unit / 4), (3 * unit, 3 * unit, unit / 2))],

@@ -1,0 +1,1 @@
+"""Distance queries between moving bodies and fixed solids. Lengths are in metres."""

@@ -1,0 +1,64 @@
+"""Refuse a path on which even a load that hangs still, or the crane itself, would collide."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from crane_trajectory_planner.errors import KeepOutError, WindError
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.site import OPEN_SITE, Site
+from crane_trajectory_planner.model.values import HOIST, SLEW, Array
+from crane_trajectory_planner.physics.corridor import Stretch
+from crane_trajectory_planner.physics.hanging import Hanging
+from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.structure import structure_gaps
+from crane_trajectory_planner.physics.zones import least_allowed_gap, mast_gaps, zone_gaps
+
+# Metres between the poses that stand for a leg. A slew at 10 m leaves their chords by 0.8 mm.
+_SPACING = 0.25
+_ROUNDING = 1e-9
+
+
+def require_clear_path(stretches: Sequence[Stretch], rig: Rig, options: Options) -> None:
+    """Raise KeepOutError, or WindError where only the lean in the wind is in the way."""
+    site = options.site or OPEN_SITE
+    if not (site.zones or site.load_radius or rig.crane.mast_radius):
+        return
+    per_leg = [stretch.leg(stretch.stations(_SPACING)) for stretch in stretches]
+    joints = np.concatenate(per_leg)
+    legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
+    _require_room_below_jib(joints, legs, rig, site)
+    still = Hanging.still(joints, rig, options.wind)
+    cases = [(KeepOutError, replace(still, leans=0 * still.leans), "find another path")]
+    leaning = replace(still, leans=still.leans * (1 + options.rope_tolerance))
+    windy = [(WindError, leaning, "the wind leans the load too near")] if still.leans.any() else []
+    for error, hanging, hint in (*cases, *windy):
+        gap, pose, name = min(_load_gaps(hanging, rig, site))
+        if gap < least_allowed_gap(site):
+            raise error(name, gap, site.clearance, "m", where=f"leg {legs[pose]}", hint=hint)
+    slew = joints[:, SLEW]
+    gaps = structure_gaps(rig.crane, site, slew.min(), slew.max(), site.clearance)
+    for name, gap, angle in sorted(gaps, key=lambda each: each[1]):
+        if gap < least_allowed_gap(site):
+            where = f"leg {legs[np.cos(slew - angle).argmax()]}"
+            hint = "if the crane may cross this zone, give it 'applies_to: load'"
+            raise KeepOutError(f"the {name}", gap, site.clearance, "m", where=where, hint=hint)
+
+
+def _require_room_below_jib(joints: Array, legs: Array, rig: Rig, site: Site) -> None:
+    gaps = joints[:, HOIST] + rig.load.sling_length - site.load_radius
+    if gaps.min() < -_ROUNDING:
+        where, hint = f"leg {legs[gaps.argmin()]}", "the load is too large to be hoisted so high"
+        raise KeepOutError("the clearance to the jib", gaps.min(), 0, "m", where=where, hint=hint)
+
+
+def _load_gaps(hanging: Hanging, rig: Rig, site: Site) -> Iterator[tuple[float, int, str]]:
+    """List the load's least gaps, each with the pose at which it occurs and its name."""
+    to_mast = mast_gaps(rig.crane, site, hanging)
+    yield float(to_mast.min()), int(to_mast.argmin()), "the clearance to the mast"
+    if site.zones:
+        for index, gap in zone_gaps(site, hanging.sweeps(site.load_radius), site.clearance).items():
+            yield gap.distance, round(gap.time), f"the clearance to zone '{site.zones[index].name}'"

@@ -1,0 +1,87 @@
+"""What could hurt, and was not checked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS
+from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.verification.family import MOST_LENGTHS
+from crane_trajectory_planner.verification.runs import Runs
+
+_OUTLINE_PARTS = {
+    "jib_length": "the jib beyond the trolley's end",
+    "counter_jib_length": "the counter-jib",
+    "mast_width": "the width of mast and jib",
+    "height_above_jib": "all above the jib's underside",
+}
+
+
+def unchecked(
+    runs: Runs, crane: Crane, path: LiftPath | None, options: Options, given_up: Sequence[str]
+) -> Iterator[str]:
+    """List each thing, with the reason after a colon. What this lift's inputs lack comes first."""
+    if runs.nominal.trajectory.estimated:
+        yield (
+            "peaks between the samples: they have no accelerations, so speed, acceleration and "
+            "jerk are the least that the samples prove, and the swing follows a fitted curve"
+        )
+    if STILLNESS in given_up:
+        yield "residual swing: this stop gave up stillness, and leaves the load swinging"
+    if path is None:
+        yield "waypoints and corridor: no path was given"
+    yield from _of_the_crane(crane)
+    yield from _of_the_site(options)
+    yield from _of_the_wind(crane, options)
+    if ROPE_TOLERANCE in given_up:
+        yield "an error in the rope's length: this stop gave up the rope tolerance"
+    elif runs.uncertain is None:
+        yield "an error in the rope's length: no rope_tolerance was given"
+    elif len(runs.uncertain.pendulum.length_scale) == MOST_LENGTHS:
+        yield f"rope lengths between the {MOST_LENGTHS} that were replayed: the motion is very long"
+    if options.initial_swing is None:
+        yield "swing at the start: the load is taken to hang still"
+    if crane.load_chart:
+        yield "dynamic loads: the load chart is taken as static"
+    yield "flexing of mast, jib and rope: the crane is taken as rigid"
+    yield "the drives' lag, dead time and backlash: they are taken to follow exactly"
+    yield "the rigging's strength, and the load's turning and tilting: they are not modelled"
+
+
+def _of_the_crane(crane: Crane) -> Iterator[str]:
+    if axes := [name for name, axis in zip(AXES, crane.axes, strict=True) if not axis.max_jerk]:
+        yield f"jerk of {', '.join(axes)}: the crane has no limit for it"
+    if crane.load_chart is None:
+        yield "capacity: the crane has no load chart"
+    missing = {
+        key: part for key, part in _OUTLINE_PARTS.items() if vars(crane.outline)[key] is None
+    }
+    if missing:
+        lacking = "has no outline" if missing == _OUTLINE_PARTS else f"lacks {', '.join(missing)}"
+        yield f"collisions of {', '.join(missing.values())}: the crane {lacking}"
+
+
+def _of_the_site(options: Options) -> Iterator[str]:
+    if options.site is None:
+        yield "keep-out zones: no site was given"
+    else:
+        yield "people, other cranes and all else that the site's zones leave out"
+    if not (options.site or OPEN_SITE).load_radius:
+        yield "the load's size: without a site's load_radius, it is taken as a point"
+
+
+def _of_the_wind(crane: Crane, options: Options) -> Iterator[str]:
+    if not options.peak_wind:
+        yield "wind: none was given, so the air is taken as still"
+    else:
+        if crane.max_wind_speed is None:
+            yield "wind speed: the crane has no limit for it"
+        if not options.load.area:
+            yield "lean in the wind: the load's area was not given"
+        yield "swing from gusts: only the steady lean in the mean wind is counted"
+    if options.load.area and not options.wind and not options.load.mass:
+        yield "the highest wind for this lift: it needs the load's mass"
