@@ -12,11 +12,11 @@ from crane_trajectory_planner.report import tables
 from crane_trajectory_planner.report.fronts import front_charts
 from crane_trajectory_planner.report.histories import Histories
 from crane_trajectory_planner.report.length_error import length_error_chart
-from crane_trajectory_planner.report.loading import loading_charts, utilisation
+from crane_trajectory_planner.report.loading import loading_charts
 from crane_trajectory_planner.report.page import render_page
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.scene import Scene
-from crane_trajectory_planner.report.wording import number, quantity, seconds
+from crane_trajectory_planner.report.wording import number, quantity, seconds, wind_limit
 from crane_trajectory_planner.verification.peaks import JERK_TOLERANCE, TOLERANCE
 
 
@@ -28,8 +28,9 @@ def plan_report(plan: Plan) -> str:
     return render_page(
         "plan.html.j2",
         plan=plan,
-        figures=list(_key_figures(histories, energy)),
+        figures=list(_key_figures(plan, energy)),
         checks=[tables.CheckRow.of(check) for check in plan.verification.checks],
+        wind=plan.verification.highest_wind and wind_limit(plan.verification.highest_wind),
         tolerances=(TOLERANCE, JERK_TOLERANCE),
         scene=Scene(plan, Route.of(plan, rig), runs),
         operations=list(tables.operation_rows(plan)),
@@ -42,8 +43,7 @@ def plan_report(plan: Plan) -> str:
     )
 
 
-def _key_figures(histories: Histories, energy: DriveEnergy | None) -> Iterator[tables.Row]:
-    plan = histories.plan
+def _key_figures(plan: Plan, energy: DriveEnergy | None) -> Iterator[tables.Row]:
     yield "Duration", seconds(plan.duration)
     if plan.stopped_at is not None:
         yield "Time to stop", seconds(plan.duration - plan.stopped_at)
@@ -52,5 +52,7 @@ def _key_figures(histories: Histories, energy: DriveEnergy | None) -> Iterator[t
     if energy is not None:
         yield "Drive energy", quantity(energy.kwh, "kWh")
         yield "Peak power", quantity(energy.peak_power / 1000, "kW")
-    if (used := utilisation(histories)) is not None:
-        yield "Load-chart utilisation", f"{used.max():.1%}"
+    if loads := [check for check in plan.verification.checks if check.unit == "kg"]:
+        yield "Load-chart utilisation", f"{max(each.value / each.limit for each in loads):.1%}"
+    if wind := plan.verification.highest_wind:
+        yield "Highest mean wind", quantity(wind.mean, "m/s")

@@ -1,4 +1,4 @@
-"""A crane drawn in lines. Only its height and its reach are the real crane's."""
+"""A crane drawn in lines. Its size is the real crane's as far as its outline is known."""
 
 from __future__ import annotations
 
@@ -26,8 +26,10 @@ def mast_lines(crane: Crane) -> Array:
 def jib_lines(crane: Crane) -> Array:
     """Give all that slews, with the jib along +x, as rows of (x, y, z) with gaps."""
     half, level = _half_width(crane), crane.jib_height
-    tip = 1.02 * crane.jib_length
-    tail, ridge, apex = -0.28 * tip, level + 2 * half, level + 8 * half
+    tip, outline = crane.outline.jib_length or 1.02 * crane.jib_length, crane.outline
+    tail = -(outline.counter_jib_length or 0.28 * tip)
+    apex = level + (outline.height_above_jib or 8 * half)
+    ridge = min(level + 2 * half, apex)
     along = np.linspace(0, tip, 2 * _JIB_PANELS + 1)
     raised = np.arange(len(along)) % 2
     runs = [
@@ -39,7 +41,7 @@ def jib_lines(crane: Crane) -> Array:
         ),
         in_space(tail * np.array([1, 1, 0.75, 0.75]), level - 3 * half * np.array([0, 1, 1, 0])),
         *(
-            in_space(along + side * (1 - raised), level + 2 * half * raised)
+            in_space(along + side * (1 - raised), level + (ridge - level) * raised)
             for side in (1j * half, -1j * half)
         ),
     ]
@@ -47,4 +49,4 @@ def jib_lines(crane: Crane) -> Array:
 
 
 def _half_width(crane: Crane) -> float:
-    return 0.015 * max(crane.jib_height, crane.jib_length)
+    return (crane.outline.mast_width or 0.03 * max(crane.jib_height, crane.jib_length)) / 2

@@ -18,6 +18,7 @@ Row = tuple[str, ...]
 
 _ALWAYS_SHOWN = ("profile", "optimizer", "select")
 _SHOWN_WITH_THE_CRANE = ("load_mass", "hook_mass", "sling_length")
+_ZONES_NAMED = 12
 _DEGREE_UNITS = ("rad", "rad", "rad/s", "rad/s")
 
 
@@ -66,8 +67,8 @@ def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
     if crane.load_chart:
         counted = "counts as load" if crane.load_chart.includes_hook else "is allowed for"
         yield "Load chart", f"the hook block {counted}"
-    if pendulum.sling_length:
-        yield "Slings", quantity(pendulum.sling_length, "m")
+    if rig.load.sling_length:
+        yield "Slings", quantity(rig.load.sling_length, "m")
     yield "Model", "single pendulum" if pendulum.mass_ratio is None else "double pendulum"
 
 
@@ -85,7 +86,9 @@ def option_rows(plan: Plan) -> Iterator[Row]:
 
 def _option_text(value: object, unit: str) -> str:
     if isinstance(value, Site):
-        names = ", ".join(zone.name for zone in value.zones) or "no zones"
+        names = ", ".join(zone.name for zone in value.zones[:_ZONES_NAMED]) or "no zones"
+        if len(value.zones) > _ZONES_NAMED:
+            names += f" and {len(value.zones) - _ZONES_NAMED:,} more"
         clearance, radius = quantity(value.clearance, "m"), quantity(value.load_radius, "m")
         return f"{names}; clearance {clearance}, load radius {radius}"
     if isinstance(value, tuple):

@@ -44,20 +44,24 @@ def test_datasheet_units_become_si():
         ),
         trolley=AxisLimits(1.27, 0.3, None, 0.1, (3.048, 50)),
         hoist=AxisLimits(2, 0.3, None, 0.1, (3.048, 50), ((2500, 2), (10_000, 0.5))),
-        swing=SwingLimits(radians(2.5), 0.04, radians(0.01), radians(0.2), 1.5, radians(5)),
-        outline=Outline(2, 52, 16, 3),
+        swing=SwingLimits(radians(2.5), 0.04, radians(0.01), radians(0.2), 1.5),
         load_chart=LoadChart(((20, 10_000), (50, 3000)), includes_hook=True),
         drives=Drives(2e7, 400, 0.85),
     )
 
 
 def test_every_field_of_the_model_has_a_key(saved):
-    crane = read_crane(EVERY_KEY)
+    # The sample stays as the first release read it, so later keys are added here.
+    text = TEXT.replace("swing:\n", "swing:\n  max_lean: 5 deg\n") + (
+        "outline: {mast_width: 200 cm, jib_length: 52, counter_jib_length: 16, height_above_jib: 3}"
+    )
+    crane = read_crane(saved(text))
+    assert (crane.outline, crane.swing.max_lean) == (Outline(2, 52, 16, 3), radians(5))
     stored = yaml.safe_dump(json.loads(json.dumps(crane_data(crane))))
     assert read_crane(saved(stored)) == crane
     assert crane_data(crane) == asdict(crane)
     parts = [crane, *filter(is_dataclass, vars(crane).values())]
-    assert all(f"{field.name}:" in TEXT for part in parts for field in fields(part))
+    assert all(f"{field.name}:" in text for part in parts for field in fields(part))
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,8 @@ def test_the_rope_tolerance_is_drawn_with_its_bound(page):
 
 
 def test_utilisation_is_that_of_the_verified_load_check(page, plan):
-    (check,) = (each for each in plan.verification.checks if each.unit == "kg")
+    loads = [each for each in plan.verification.checks if each.unit == "kg"]
+    check = min(loads, key=lambda each: each.limit)
     assert f"Load-chart utilisation {check.value / check.limit:.1%}" in text_of(page)
 
 

@@ -28,8 +28,6 @@ swing:
   max_residual: 0.01 deg
   max_uncertain_residual: 0.2 deg
   max_deflection: 1500 mm
-  max_lean: 5 deg
-outline: {mast_width: 200 cm, jib_length: 52 m, counter_jib_length: 16, height_above_jib: 3 m}
 load_chart:
   includes_hook: yes
   rows: [[20 m, 10 t], [50, 3 000 kg]]
