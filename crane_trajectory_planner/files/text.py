@@ -61,9 +61,12 @@ def decoded(content: bytes, source: str) -> str:
     # Tables and YAML are no prose: dense punctuation must not rule a reading out, and the English
     # of the keys says nothing about the language of the names.
     readings = charset_normalizer.from_bytes(
-        content, cp_isolation=_UNICODE + _CODE_PAGES, threshold=1.0, language_threshold=1.0
+        content, cp_isolation=_UNICODE + _CODE_PAGES, threshold=math.inf, language_threshold=1.0
     )
-    best = readings.best()
+    # The library would rank valid UTF-8 below a code page for one minus sign or Chinese name.
+    best = min(
+        readings, key=lambda r: (r.encoding != "utf_8" or "\0" in str(r), r.chaos), default=None
+    )
     if best is None or "\0" in str(best):
         raise InputError(f"{source} is not a text file; save it as UTF-8")
     if best.encoding in _CODE_PAGES and sum(r.chaos < best.chaos + _TIE for r in readings) > 1:
