@@ -221,7 +221,7 @@ def test_a_cartesian_path_is_taken_from_the_site_frame_and_an_unknown_frame_is_r
     assert crane.position == pytest.approx((0, x, 2), abs=1e-6)
 
 
-def test_the_wind_topic_refuses_a_lift_while_it_blows_too_hard(crane):
+def test_the_wind_topic_refuses_a_lift_until_a_gust_has_aged(crane):
     publisher = crane.ros.node.create_publisher(Vector3Stamped, "/wind", 1)
 
     def outcome_in(speed):
@@ -229,14 +229,16 @@ def test_the_wind_topic_refuses_a_lift_while_it_blows_too_hard(crane):
         return crane.plan(START).result.outcome.code
 
     assert crane.ros.wait_until(lambda: outcome_in(200.0) == Outcome.WIND)
+    for _ in range(13):  # A minute in one wait could outlast its patience on a busy machine.
+        publisher.publish(Vector3Stamped())
+        crane.run_for(5)
     assert crane.ros.wait_until(lambda: outcome_in(0.0) == Outcome.OK)
 
 
 def test_an_approved_plan_is_judged_in_the_gusts_of_the_moment(crane):
     plan = crane.plan(START, NEAR, options={"gust": 1.0}).expect(Outcome.OK).plan
-    crane.set_planner(wind=2.0, gust=3.0)
+    crane.set_planner(gust=3.0)
     run = crane.execute(plan=plan).expect(Outcome.OK).plan
-    crane.set_planner(wind=0.0)
     assert options_of(run.options)["gust"] == 3.0
 
 
