@@ -139,10 +139,11 @@ class Judge:
         yield from surroundings.height_checks(self._hanging, rig.crane, site, self._leeway)
         yield from surroundings.clearance_checks(self._nominal_peaks, rig.crane, site)
         yield from structure_checks(self._envelope, rig.crane, site)
+        near = surroundings.near_distance(rig.crane, site, surroundings.VERY_NEAR)
         if afterwards := runs.afterwards():
-            yield from self._swinging_about(afterwards, _AFTERWARDS, wind)
+            yield from self._checks(self._peaks(afterwards, wind, near), _AFTERWARDS, wind)
         if runs.uncertain:
-            peaks = runs.uncertain.peaks(partial(self._peaks, wind=wind))
+            peaks = runs.uncertain.peaks(partial(self._peaks, wind=wind, within=near))
             yield from self._checks(peaks, _UNCERTAIN, wind)
             yield swing.uncertain_length_check(runs.uncertain, rig.crane.swing)
 
@@ -150,24 +151,28 @@ class Judge:
         rig, site, run = self._rig, self._site, self._runs.nominal
 
         def nominal(wind: float) -> Iterator[Check]:
-            peaks = surroundings.sideways_peaks(run, Hanging.swinging(run, rig, wind), rig, site)
+            hanging = Hanging.swinging(run, rig, wind)
+            peaks = surroundings.sideways_peaks(run, hanging, rig, site, site.clearance)
             yield from self._capacity(peaks, wind)
             yield from surroundings.clearance_checks(peaks, rig.crane, site)
+
+        def swinging_about(other: Replay, suffix: str, wind: float) -> Iterator[Check]:
+            return self._checks(self._peaks(other, wind, site.clearance), suffix, wind)
 
         yield lambda wind: wind_checks(run, rig, wind, wind * gust_factor(self._options))
         yield nominal
         if self._tubes:
             yield self._route_checks
         if afterwards := self._runs.afterwards():
-            yield partial(self._swinging_about, afterwards, _AFTERWARDS)
+            yield partial(swinging_about, afterwards, _AFTERWARDS)
         for window in self._runs.uncertain.replays() if self._runs.uncertain else ():
-            yield partial(self._swinging_about, window, _UNCERTAIN)
+            yield partial(swinging_about, window, _UNCERTAIN)
 
     @cached_property
     def _nominal_peaks(self) -> Peaks:
-        run = self._runs.nominal
+        near = surroundings.near_distance(self._rig.crane, self._site)
         return surroundings.sideways_peaks(
-            run, self._hanging, self._rig, self._site, and_nearest=True
+            self._runs.nominal, self._hanging, self._rig, self._site, near, and_nearest=True
         )
 
     @cached_property
@@ -196,13 +201,10 @@ class Judge:
         radius = float(first[TROLLEY] + self._rig.wind_offset(wind, first[HOIST]))
         return surroundings.capacity_checks(peaks, self._rig, radius, self._start_tolerance)
 
-    def _swinging_about(self, run: Replay, suffix: str, wind: float) -> Iterator[Check]:
-        """Check a load that swings about the nominal one: on another rope, or after the end."""
-        return self._checks(self._peaks(run, wind), suffix, wind)
-
-    def _peaks(self, run: Replay, wind: float) -> Peaks:
+    def _peaks(self, run: Replay, wind: float, within: float) -> Peaks:
+        """Measure a load that swings about the nominal one: on another rope, or after the end."""
         hanging = Hanging.swinging(run, self._rig, wind)
-        sideways = surroundings.sideways_peaks(run, hanging, self._rig, self._site)
+        sideways = surroundings.sideways_peaks(run, hanging, self._rig, self._site, within)
         corridor = self._tubes.peaks(run, hanging) if self._tubes else {}
         return swing.angle_peaks(run) | sideways | corridor
 

@@ -19,12 +19,14 @@ from crane_trajectory_planner.verification.peaks import Peak, Peaks, at_most, bo
 
 # A zone gets a figure of its own if the lift comes within its clearance and this share of the jib.
 _NEAR = 0.2
+#: The same share for a load that only swings about the nominal one, whose figures say most of it.
+VERY_NEAR = 0.05
 _DEFLECTION, _RADIUS, _MAST = "deflection", "radius", "mast"
 
 
-def near_distance(crane: Crane, site: Site) -> float:
+def near_distance(crane: Crane, site: Site, share: float = _NEAR) -> float:
     """Give the gap in metres below which a zone is reported."""
-    return site.clearance + _NEAR * crane.jib_length
+    return site.clearance + share * crane.jib_length
 
 
 def height_checks(hanging: Hanging, crane: Crane, site: Site, leeway: Array) -> Iterator[Check]:
@@ -39,11 +41,12 @@ def height_checks(hanging: Hanging, crane: Crane, site: Site, leeway: Array) -> 
 
 
 def sideways_peaks(
-    run: Replay, hanging: Hanging, rig: Rig, site: Site, *, and_nearest: bool = False
+    run: Replay, hanging: Hanging, rig: Rig, site: Site, within: float, *, and_nearest: bool = False
 ) -> Peaks:
     """Find how far the load reaches sideways with its lean. A gap's peak is its negative.
 
-    The key of a zone's gap is the zone's index; `and_nearest` adds the nearest, however far.
+    Each zone `within` that many metres has its gap under its index; `and_nearest` adds the
+    nearest zone, however far.
     """
     crane, time, peaks = rig.crane, run.time, Peaks()
     if crane.swing.max_deflection is not None:
@@ -56,8 +59,8 @@ def sideways_peaks(
     if np.isfinite(to_mast := mast_gaps(crane, site, hanging)).all():
         peaks[_MAST] = smooth_peak(time, -to_mast)
     if site.zones:
-        sweeps, near = hanging.sweeps(site.load_radius), near_distance(crane, site)
-        for index, gap in zone_gaps(site, sweeps, near, and_nearest=and_nearest).items():
+        sweeps = hanging.sweeps(site.load_radius)
+        for index, gap in zone_gaps(site, sweeps, within, and_nearest=and_nearest).items():
             peaks[index] = -gap.distance, gap.time
     return peaks
 

@@ -50,4 +50,6 @@ def highest_wind(parts: Iterable[InWind], options: Options) -> WindLimit:
         if failure(winds[-1]):
             passing = bisect.bisect_left(winds, True, key=lambda wind: bool(failure(wind)))
             winds, reason = winds[: max(passing, 1)], failure(winds[passing])
+            if not passing:
+                break
     return WindLimit(winds[-1], winds[-1] * gust_factor(options), reason)

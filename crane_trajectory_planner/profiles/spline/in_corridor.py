@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
+from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.along_leg import leaning_limits
@@ -23,14 +23,17 @@ _SPANS_PER_PERIOD = 8
 _FEWEST_SPANS, _MOST_SPANS = 14, 60
 _MOST_CHECKS = 500
 _MARGIN = 0.01
+# A Cartesian leg is sampled once for each such angle that it slews.
+_CHORD_TURN = math.radians(2)
 
 
 def corridor_search(operation: Operation) -> Search:
     """Set up the motion from rest to rest through the operation's corridor."""
     leg, pieces = operation.leg, [piece for each in operation.corridor for piece in each.pieces()]
-    joints = np.array([leg.start, *(piece.leg.end for piece in pieces)])
+    joints, places = _walk(operation, pieces)
     track = Track.free(leg.start, corridor_box(operation, joints), operation.rig)
-    periods = operation.rig.pendulum.period(joints[:, HOIST])
+    ropes = np.array([leg.start, *(piece.leg.end for piece in pieces)])[:, HOIST]
+    periods = operation.rig.pendulum.period(ropes)
     times, sharpness = _timetable(operation, pieces, periods)
     duration = float(times[-1])
     basis = Basis(_breaks(times, sharpness, periods))
@@ -38,7 +41,8 @@ def corridor_search(operation: Operation) -> Search:
     # The speeds of a walk from corner to corner, averaged over a good part of a swing.
     coordinates, window = track.coordinates(joints - leg.start), periods.mean() / 4
     moments = np.add.outer(basis.places * duration, [-window, window])
-    walked = np.concatenate([[periods[0] / 6], times[1:-1], [duration - periods[-1] / 6]])
+    at_corners = np.concatenate([[periods[0] / 6], times[1:-1], [duration - periods[-1] / 6]])
+    walked = np.interp(places, np.arange(len(at_corners)), at_corners)
     speeds = np.array([np.diff(np.interp(moments, walked, each))[:, 0] for each in coordinates.T])
     speeds *= duration / (2 * window)
     speeds[:, :END_POINTS] = speeds[:, -END_POINTS:] = 0.0
@@ -87,6 +91,23 @@ def corridor_box(operation: Operation, joints: Array) -> Array:
             box[1, TROLLEY], rig.crane.load_chart.rows[-1][0], rig.max_load_radius
         )
     return np.array([np.minimum(box[0], lowest), np.maximum(box[1], highest)])
+
+
+def _walk(operation: Operation, pieces: Sequence[Stretch]) -> tuple[Array, Array]:
+    """Give joints along the pieces, and their places: a piece's index plus the share of its time.
+
+    A leg that is straight in space is a curve in the joints, and dips inside both its ends.
+    """
+    joints, places = [operation.leg.start], [0.0]
+    for index, piece in enumerate(pieces):
+        leg = piece.leg
+        turn = abs(leg.end[SLEW] - leg.start[SLEW]) if leg.cartesian else 0.0
+        inner = leg(np.linspace(0, 1, int(turn / _CHORD_TURN) + 2)[1:-1])
+        steps = np.abs(np.diff([leg.start, *inner, leg.end], axis=0)) / operation.rig.max_speed
+        seconds = np.cumsum(steps.max(axis=1) + 1e-12)
+        joints += [*inner, leg.end]
+        places += list(index + seconds / seconds[-1])
+    return np.array(joints), np.array(places)
 
 
 def _timetable(
