@@ -1,16 +1,18 @@
-"""What ten times the operations, or a move ten times as long, costs in time and memory."""
+"""What more operations, a longer move or more zones cost in time and memory."""
 
 import math
 import tracemalloc
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from benchmarks.cases import DEFAULT, FASTEST, reference_lift, site_lift
+from benchmarks.cases import DEFAULT, EXAMPLES, FASTEST, reference_lift, site_lift
 from benchmarks.table import Table
 from benchmarks.timing import cpu_times
-from crane_trajectory_planner import LiftPath, plan_lift
+from crane_trajectory_planner import LiftPath, Options, plan_lift, read_site
+from crane_trajectory_planner.model.site import Box, Cylinder
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY
 
 
@@ -32,6 +34,35 @@ def run() -> Iterator[Table]:
             memory_ratio = _peak_allocation(large) / _peak_allocation(small)
             rows.append([name, label, f"{time_ratio:.1f}", f"{memory_ratio:.1f}"])
     yield Table("Ten times the size", ["Growth", "Options", "Time ratio", "Memory ratio"], rows)
+    yield _many_zones()
+
+
+def _many_zones() -> Table:
+    """Plan the site lift among its own three zones, and others that lie beyond the jib's reach."""
+    (crane, path), own = site_lift(), read_site(EXAMPLES / "site-zones.yaml")
+    random, zones = np.random.default_rng(1), list(own.zones)
+    while len(zones) < 1000:
+        place = random.uniform(90, 400) * np.exp(1j * random.uniform(0, math.tau))
+        x, y, height, name = place.real, place.imag, random.uniform(5, 100), str(len(zones))
+        box, cylinder = (
+            Box(name, (x, y, height / 2), (8, 6, height)),
+            Cylinder(name, (x, y), 4, height),
+        )
+        zones.append(box if len(zones) % 2 else cylinder)
+    rows = []
+    for label, options in {
+        "sweep, fastest": FASTEST,
+        "the same, `--corridor 2`": replace(FASTEST, corridor=2),
+        "the same, `--rope-tolerance 0.1`": replace(FASTEST, rope_tolerance=0.1),
+    }.items():
+
+        def plan(count: int, options: Options = options) -> None:
+            site = replace(own, zones=tuple(zones[:count]))
+            plan_lift(path, crane, replace(options, site=site))
+
+        seconds = cpu_times({"few": partial(plan, 10), "many": partial(plan, 1000)}, repeats=3)
+        rows.append([label, f"{seconds['many'] / seconds['few']:.2f}"])
+    return Table("The site lift among 1,000 zones, over 10", ["Options", "Time ratio"], rows)
 
 
 def _short_and_long(axis: int, distance: float) -> list[LiftPath]:

@@ -60,5 +60,5 @@ def test_the_built_in_cranes_are_listed():
 def test_the_files_shown_are_read():
     assert read_crane(example("cranes.md", "Crane files")).name == "north-tower"
     assert read_path(example("files.md", "Paths")).waypoints[1][1:] == (True, 0.1)
-    assert len(read_site(example("files.md", "Sites")).zones) == 3
+    assert len(read_site(example("files.md", "Sites")).zones) == 5
     assert read_loads(example("files.md", "Loads"), Options())["monday-1.csv"].load.area == 4

@@ -4,14 +4,21 @@ import numpy as np
 import pytest
 from cranes import SITE, SITE_ZONES
 
+from crane_trajectory_planner.model.site import Prism
 from crane_trajectory_planner.physics.outlines import zone_prism
 
 CORE, SILO, RAILWAY = SITE_ZONES.zones
+ELL = Prism("L", ((0, 10), (2, 10), (2, 2), (10, 2), (10, 0), (0, 0)), top=8, base=3)
 
 
 @pytest.mark.parametrize(
     ("zone", "volume"),
-    [(CORE, 16 * 12 * 40), (SILO, pi * 4**2 * 30), (RAILWAY, pi / 4 * (66**2 - 25**2) * 70)],
+    [
+        (ELL, 36 * 5),
+        (CORE, 16 * 12 * 40),
+        (SILO, pi * 4**2 * 30),
+        (RAILWAY, pi / 4 * (66**2 - 25**2) * 70),
+    ],
 )
 def test_the_triangles_face_outwards_and_enclose_the_zone(zone, volume):
     vertices, faces = zone_prism(zone, SITE).triangles()

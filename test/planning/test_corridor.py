@@ -6,7 +6,7 @@ from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, SITE_ZONES, path_in_d
 from lifts import check_named, distance_from_path, keeps_axis_limits, quickest, residual_degrees
 
 from benchmarks.random_lifts import random_corridor_lift
-from crane_trajectory_planner import LiftPath, Load
+from crane_trajectory_planner import LiftPath, Load, read_crane
 from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.model.site import Box, Cylinder, Site
 from crane_trajectory_planner.profiles import spline
@@ -121,3 +121,11 @@ def test_a_set_down_at_the_very_clearance_follows_its_last_leg_exactly():
     path = path_in_degrees((-20, 30, 30), (0, 30, 30), (0, 40, 30), (0, 40, 48))
     plan = quickest(path, SITE, corridor=2, site=site)
     assert [operation.axis for operation in plan.operations] == ["combined", "hoist"]
+
+
+def test_a_cartesian_leg_that_dips_far_inside_its_ends_is_planned_in_its_corridor():
+    pick, place = (-42.596, -19.863), (21.986, -17.177)
+    path = LiftPath([(*pick, 3.3), (*pick, 33.9), (*place, 33.9), (*place, 27.3)], cartesian=True)
+    plan = quickest(path, read_crane("terex-sk415-20"), corridor=0.5, load=Load(mass=3138))
+    assert ([each.axis for each in plan.operations], plan.notes) == (["combined"], ())
+    assert plan.duration < 75
