@@ -19,6 +19,7 @@ from crane_trajectory_planner.study.history import History
 
 _MARKERS = {"nsga2": (ORANGE, "o"), "gde3": (BLUE, "+")}
 _OURS = "ours: the planner's bezier profile"
+_LEGEND_HEIGHT = 0.35  # Inches, for one row of entries.
 
 
 def draw(comparisons: Sequence[Comparison], printed: History, ours: Plan) -> dict[str, bytes]:
@@ -100,7 +101,10 @@ def _finished(figure: Figure, title: str) -> Figure:
     for panel in figure.axes:
         panel.grid(color=GREY, alpha=0.2)
     figure.suptitle(title)
-    figure.legend(handles=list(lines.values()), loc="outside lower center", ncols=4, frameon=False)
+    # The layout makes room for a legend only from matplotlib 3.7, and Ubuntu 24.04 has 3.6.
+    strip = _LEGEND_HEIGHT / figure.get_figheight()
+    figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
+    figure.legend(handles=list(lines.values()), loc="lower center", ncols=4, frameon=False)
     return figure
 
 
