@@ -16,7 +16,10 @@
   <depend>std_msgs</depend>
   <depend>trajectory_msgs</depend>
 
-  <!-- The Python libraries are in requirements.txt, since rosdep has no key for some of them. -->
+  <!-- The other Python libraries are in requirements.txt, since rosdep lacks some or has them too old. -->
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>control_msgs</exec_depend>
