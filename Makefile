@@ -5,13 +5,16 @@ ISOLATED := $(IN_ENV) scripts/isolated
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-lowest test-newest lint bench
 
 demo:
 	@$(ISOLATED) python -m crane_trajectory_planner.ros.demo examples/reference-lift.csv
 
 test: lint
 	$(ISOLATED) python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+test-lowest test-newest: test-%:
+	$(IN_ENV) scripts/test-versions $*
 
 lint:
 	$(IN_ENV) ruff check
