@@ -19,6 +19,7 @@ SUITES = [
     "search_overhead",
     "optimality",
     "robustness",
+    "bounded_stops",
     "damping",
     "node_memory",
 ]

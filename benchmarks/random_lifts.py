@@ -1,15 +1,38 @@
-"""Seeded random cranes and lifts, for the robustness benchmark and for a share of it in tests."""
+"""Seeded random cranes and lifts, for the benchmarks and for a share of them in tests."""
 
 import math
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from crane_trajectory_planner import Crane, LiftPath
-from crane_trajectory_planner.model.crane import AxisLimits, SwingLimits
-from crane_trajectory_planner.model.values import Array
+from benchmarks.cases import FASTEST
+from crane_trajectory_planner import Crane, LiftPath, Load, Options, read_crane
+from crane_trajectory_planner.model.crane import AxisLimits, LoadChart, SwingLimits
+from crane_trajectory_planner.model.site import Box, Cylinder, Sector, Site, Zone
+from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
+from crane_trajectory_planner.physics.kinematics import hook_position, legs_between
+from crane_trajectory_planner.physics.rig import Rig
 
 DENSE_POINTS = 2000
+#: What a mixed lift may have. Each is drawn on its own, with a chance of one in two.
+FEATURES = (
+    "corridor",
+    "slings",
+    "rope tolerance",
+    "zones",
+    "wind",
+    "swinging start",
+    "near capacity",
+)
+_MAKERS_CRANES = (
+    "liebherr-125-ec-b-6",
+    "liebherr-172-ec-b-8",
+    "potain-md-1600",
+    "terex-ctt-222-10",
+    "terex-sk415-20",
+)
 
 
 def random_crane(random: np.random.Generator) -> Crane:
@@ -89,6 +112,105 @@ def random_corridor_lift(seed: int) -> tuple[Crane, LiftPath, float]:
     slew, radius, rope = joints.T
     points = np.stack([radius * np.cos(slew), radius * np.sin(slew), crane.jib_height - rope], -1)
     return crane, LiftPath(points, cartesian=True), corridor
+
+
+def mixed_features(seed: int) -> set[str]:
+    """Name the `FEATURES` that the mixed lift of this seed has."""
+    drawn = np.random.default_rng([seed, 0]).random(len(FEATURES)) < 0.5
+    return {name for name, present in zip(FEATURES, drawn, strict=True) if present}
+
+
+def random_mixed_lift(seed: int) -> tuple[Crane, LiftPath, Options]:
+    """Make a lift of two to four legs that mixes the `FEATURES`, on a maker's or a random crane.
+
+    One length, the `room`, sizes the corridor, the gaps to the zones, the lean in the wind and the
+    first swing. Each of them therefore matters, and together they seldom rule the lift out.
+    """
+    random, features = np.random.default_rng([seed, 1]), mixed_features(seed)
+    crane = read_crane(str(random.choice(_MAKERS_CRANES))) if seed % 2 else _charted_crane(random)
+    jib = (crane.trolley.range or (0.0, 0.0))[1]
+    room = jib * _spread(random, 0.008, 0.04)
+    sling_length = jib * random.uniform(0.02, 0.1) * ("slings" in features)
+    path, course = _random_path(random, crane, jib)
+    rope = float(course[:, HOIST].max())
+
+    lean = room * random.uniform(0.1, 0.4) * ("wind" in features)
+    share = random.uniform(0.97, 0.999) if "near capacity" in features else random.uniform(0.1, 0.7)
+    load = _load_at(crane, float(course[:, TROLLEY].max()) + lean, share, sling_length)
+    options = replace(FASTEST, load=load)
+    if "wind" in features:
+        wind = random.uniform(4.0, 10.0)
+        small_lean = float(Rig(crane, replace(load, area=0.01)).wind_offset(wind, rope))
+        options = replace(options, wind=wind, load=replace(load, area=0.01 * lean / small_lean))
+    if "corridor" in features:
+        options = replace(options, corridor=room)
+    if "rope tolerance" in features:
+        options = replace(options, rope_tolerance=random.uniform(0.02, 0.1))
+    if "swinging start" in features:
+        most = min(crane.swing.max_radial, crane.swing.max_tangential, room / (rope + sling_length))
+        options = replace(options, initial_swing=tuple(most * random.uniform(-0.35, 0.35, 2)))
+    if "zones" in features:
+        site = Site((), clearance=0.015 * jib, load_radius=0.02 * jib)
+        gaps = site.clearance + site.load_radius + lean + room * random.uniform(0.5, 1.2, 3)
+        load_course = hook_position(course, crane.jib_height - sling_length)
+        zones = _zones_beside(random, load_course, gaps, crane.jib_height)
+        options = replace(options, site=replace(site, zones=zones))
+    return crane, path, options
+
+
+def _charted_crane(random: np.random.Generator) -> Crane:
+    """Make a random crane with a hook block, a wind limit, and a chart of constant load moment."""
+    crane = random_crane(random)
+    jib = (crane.trolley.range or (0.0, 0.0))[1]
+    at_tip = jib**2  # kg: 3.6 t on a jib of 60 m
+    rows = tuple((share * jib, at_tip / share) for share in (0.25, 0.5, 0.75, 1.0))
+    return replace(
+        crane,
+        hook_mass=at_tip * random.uniform(0.03, 0.2),
+        max_wind_speed=20.0,
+        load_chart=LoadChart(rows, includes_hook=False),
+    )
+
+
+def _random_path(random: np.random.Generator, crane: Crane, jib: float) -> tuple[LiftPath, Array]:
+    """Give a path of single-axis, combined or Cartesian legs, and closely spaced joints on it."""
+    deepest = min(0.6 * jib, (crane.hoist.range or (0.0, 0.0))[1] - 0.2 * jib)
+    lowest, highest = np.array([[-0.9, 0.3 * jib, 1 + 0.1 * jib], [0.9, 0.95 * jib, deepest]])
+    joints: Array = random.uniform(lowest, highest, (random.integers(3, 6), 3))
+    kind = random.choice(["single", "single", "combined", "cartesian"])
+    if kind == "single":
+        for (before, row), axis in zip(pairwise(joints), random.permutation(4) % 3, strict=False):
+            row[:] = np.where(np.arange(3) == axis, row, before)
+    cartesian = bool(kind == "cartesian")
+    course = np.vstack([leg(np.linspace(0, 1, 400)) for leg in legs_between(joints, cartesian)])
+    points = hook_position(joints, crane.jib_height) if cartesian else joints
+    return LiftPath(points, cartesian=cartesian), course
+
+
+def _load_at(crane: Crane, radius: float, share: float, sling_length: float) -> Load:
+    """Make the load that takes that `share` of the capacity at `radius`."""
+    chart = crane.load_chart
+    if chart is None:
+        raise ValueError(f"crane '{crane.name}' has no load chart")
+    net_capacity = float(chart.capacity(radius)) - crane.hook_mass * chart.includes_hook
+    return Load(mass=share * net_capacity, sling_length=sling_length)
+
+
+def _zones_beside(
+    random: np.random.Generator, load: Array, gaps: Array, jib_height: float
+) -> tuple[Zone, ...]:
+    """Put a roof below the load's course, a road beyond it and a tower beside it, at `gaps`."""
+    plan_view = load[:, 0] + 1j * load[:, 1]
+    outermost, lowest = plan_view[np.abs(plan_view).argmax()], load[load[:, 2].argmin()]
+    size, bearing = 0.1 * abs(outermost), float(np.angle(outermost))
+    roof = Box("roof", (lowest[0], lowest[1], lowest[2] - gaps[0] - size / 2), (size, size, size))
+    road = Sector("road", (bearing - 0.3, bearing + 0.3), abs(outermost) + gaps[1])
+    # The tower stands at whichever of these places leaves it the largest radius.
+    beside = random.integers(len(load))
+    places = plan_view[beside] + (gaps[2] + size) * np.exp(2j * np.pi * random.random(16))
+    radii = np.abs(places[:, None] - plan_view).min(axis=1) - gaps[2]
+    center, height = places[radii.argmax()], (2 * load[beside, 2] + jib_height) / 3
+    return roof, road, Cylinder("tower", (center.real, center.imag), radii.max(), height)
 
 
 def _spread(random: np.random.Generator, lowest: float, highest: float) -> float:

@@ -35,7 +35,7 @@ def run() -> Iterator[Table]:
         "Worst residual, deg",
         "Worst rate / limit",
         "Ending after their operation",
-        "Longest from cruise / bound",
+        "Longest from cruise / (braking + 1.5 periods)",
     ]
     lifts = {"reference": reference_lift(), "site": site_lift()}
     yield Table("Stops", header, [[name, *_stops(*lift)] for name, lift in lifts.items()])
@@ -67,7 +67,7 @@ def _row(name: str, outcomes: Iterator[tuple[float, float, float]]) -> list[str]
 
 
 def _stops(crane: Crane, path: LiftPath) -> list[str]:
-    """Stop the fastest plan; from cruise, the bound is the braking time and 1.5 periods."""
+    """Stop the fastest plan; from cruise, compare with the braking time and 1.5 periods."""
     plan = plan_lift(path, crane, FASTEST)
     planner, peaks, late, slowest = StopPlanner(plan), [], 0, 0.0
     for at in (np.arange(_STOPS) + 0.5) * plan.duration / _STOPS:

@@ -20,6 +20,13 @@ def residual_degrees(plan):
     return np.degrees(plan.verification.residual_swing)
 
 
+def braking_and_periods(plan, at):
+    """The braking time at the acceleration limits, and 2.5 periods on the rope of that instant."""
+    limits = [axis.max_acceleration for axis in plan.crane.axes]
+    period = 2 * np.pi * np.sqrt(plan.trajectory(at)[2] / plan.crane.gravity)
+    return np.max(np.abs(plan.trajectory(at, 1)) / limits) + 2.5 * period
+
+
 def check_named(verification, name):
     return next(check for check in verification.checks if check.name.startswith(name))
 

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
+from collections.abc import Iterator
 
 from crane_trajectory_planner.cli.console import DONE, say
 from crane_trajectory_planner.cli.plan import deliver
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files import read_plan
 from crane_trajectory_planner.files.folder import require_writable
+from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan
+from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning import plan_stop
+from crane_trajectory_planner.planning.stop_bound import stop_bound
 
 
 def run(given: Namespace) -> int:
@@ -19,7 +24,22 @@ def run(given: Namespace) -> int:
         raise InputError(f"the stop would replace the plan in {given.plan}; choose another --out")
     stopped = plan_stop(plan, given.at)
     deliver(stopped, given.out, report=given.report)
-    if stopped.stopped_at is not None:
-        braking = stopped.duration - stopped.stopped_at
-        say(f"The stop takes over at {stopped.stopped_at:.2f} s, and lasts {braking:.2f} s.")
+    say(*_stop_lines(plan, stopped))
     return DONE
+
+
+def _stop_lines(lift: Plan, stop: Plan) -> Iterator[str]:
+    """Say how long the stop lasts and may last, and what it gave up for that."""
+    at = stop.stopped_at or 0.0
+    bound = stop_bound(lift.trajectory, Rig(lift.crane, lift.options.load), at)
+    yield f"The stop takes over at {at:.2f} s, and lasts {stop.duration - at:.2f} s."
+    if not stop.given_up:
+        yield f"It ends within its bound of {bound:.2f} s, and gives up nothing."
+        return
+    yield f"To end within its bound of {bound:.2f} s, it gives up:"
+    if ROPE_TOLERANCE in stop.given_up:
+        yield "  the rope tolerance: it is verified for the nominal rope length only"
+    if STILLNESS in stop.given_up:
+        left = math.degrees(stop.verification.residual_swing)
+        most = math.degrees(abs(stop.verification.swing[stop.trajectory.time >= at]).max())
+        yield f"  stillness: the rope swings by up to {most:.3g} deg, and {left:.3g} deg is left"

@@ -15,6 +15,8 @@ from crane_trajectory_planner.model.values import Array
 
 #: What a stop may give up in order to end within its bound, in the order in which it does.
 ROPE_TOLERANCE, STILLNESS = "rope tolerance", "stillness"
+#: The limits on the way that go with stillness, where no stop within the bound can keep them.
+SWING_LIMITS = ("radial swing", "tangential swing", "load deflection")
 
 
 @dataclass(frozen=True)

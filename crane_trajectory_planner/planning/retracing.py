@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -16,25 +15,36 @@ from crane_trajectory_planner.physics.kinematics import Leg, hook_position, hook
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.admission import stretches_from
 from crane_trajectory_planner.planning.operations import operation_along
-from crane_trajectory_planner.planning.room import LEAST_ROOM, narrowed
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.profiles.operation import Operation
+from crane_trajectory_planner.profiles.spline.absorbing import absorbing_box
+from crane_trajectory_planner.profiles.spline.in_corridor import corridor_box
+from crane_trajectory_planner.profiles.spline.problem import LoadLimit
+from crane_trajectory_planner.profiles.spline.surroundings_limit import SurroundingsLimit
+from crane_trajectory_planner.profiles.spline.tube_limit import TubeLimit
 
 _EXACT = 1e-8
 
 
 @dataclass(frozen=True)
 class Retraced:
-    """An operation that keeps to its corridor, to a `box` of joints, or else to its leg.
+    """An operation whose axes keep to a `box` of joints, or else to its leg.
 
-    `entries` are the times at which the load enters each piece of the corridor after the first.
-    Near zones or in a corridor, `safe_deflection` is one that the plan itself reached.
+    `pieces` are its corridor, if it has one, and `entries` are the times at which the load enters
+    each of them after the first. `wind` is the mean wind in m/s.
     """
 
     operation: Operation
-    entries: Array = field(default_factory=lambda: np.zeros(0))
-    box: Array | None = None
-    safe_deflection: float = math.inf
+    box: Array | None
+    pieces: Sequence[Stretch]
+    entries: Array
+    wind: float
+
+    def load_limit(self, time: float) -> LoadLimit:
+        """Confine the load of a stop that takes over at that time of the lift."""
+        current = int(np.searchsorted(self.entries, time, side="right"))
+        tubes = TubeLimit(self.pieces, current) if self.pieces else None
+        return SurroundingsLimit(self.operation, self.wind, tubes)
 
 
 def retraced(plan: Plan, planned: PlannedOperation, rig: Rig) -> Retraced:
@@ -46,16 +56,16 @@ def retraced(plan: Plan, planned: PlannedOperation, rig: Rig) -> Retraced:
     leg = straight or Leg(joints[0], joints[-1])
     operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
     pieces = _corridor_along(leg, load, plan, rig)
+    entries = plan.trajectory.time[samples][_entry_samples(pieces, load)]
     if straight:
-        deflection = np.linalg.norm((load - hook_position(joints, 0.0))[:, :2], axis=1).max()
-        confined = pieces or plan.options.site
-        return Retraced(
-            operation, safe_deflection=1.01 * deflection + LEAST_ROOM if confined else math.inf
-        )
-    if pieces:
-        entries = plan.trajectory.time[samples][_entry_samples(pieces, load)]
-        return Retraced(replace(operation, corridor=tuple(pieces)), entries)
-    return Retraced(operation, box=np.array([joints.min(axis=0), joints.max(axis=0)]))
+        box = None
+    elif pieces:
+        box = corridor_box(replace(operation, corridor=tuple(pieces)), joints)
+    else:
+        if planned.start_time == 0 and (swing := plan.options.initial_swing):
+            joints = np.vstack([joints, absorbing_box(replace(operation, initial_swing=swing))])
+        box = np.array([joints.min(axis=0), joints.max(axis=0)])
+    return Retraced(operation, box, pieces, entries, plan.options.wind)
 
 
 def _straight_leg(joints: Array, cartesian: bool) -> Leg | None:
@@ -83,10 +93,7 @@ def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[Stretch
         last = hook_travel(ends, leg.end).max(axis=1) <= _EXACT
         between = np.logical_or.accumulate(first) & np.logical_or.accumulate(last[::-1])[::-1]
         if section[0].width and between.any():
-            parts = (
-                narrowed(section[index], rig, plan.options) for index in np.flatnonzero(between)
-            )
-            ways.append([piece for part in parts for stretch in part for piece in stretch.pieces()])
+            ways.append([piece for each in compress(section, between) for piece in each.pieces()])
 
     def misfit(way: list[Stretch]) -> float:
         return float(np.min([piece.distance(load) for piece in way], axis=0).max())

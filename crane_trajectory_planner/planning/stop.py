@@ -1,42 +1,46 @@
-"""Plan a swing-free stop from any instant of a lift."""
+"""Plan a stop from any instant of a lift, which is at rest within a stated bound."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from crane_trajectory_planner.errors import OptionError, UnsafeError
-from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.errors import InfeasibleError, OptionError, UnsafeError
+from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
-from crane_trajectory_planner.model.values import AXES, ComplexArray, require_between
-from crane_trajectory_planner.physics.pendulum import Pendulum
+from crane_trajectory_planner.model.values import AXES, require_between
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.retracing import Retraced, retraced
+from crane_trajectory_planner.planning.stop_bound import stop_bound
 from crane_trajectory_planner.planning.workers import one_thread
 from crane_trajectory_planner.profiles.spline.basis import SHORTEST_SPAN
 from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION
-from crane_trajectory_planner.profiles.spline.stopping import (
-    Interruption,
-    stop_along_leg,
-    stop_in_box,
-    stop_in_corridor,
-)
+from crane_trajectory_planner.profiles.spline.stopping import StopSearch
 from crane_trajectory_planner.verification import verified_plan
 from crane_trajectory_planner.verification.axes import rate_limits
 from crane_trajectory_planner.verification.runs import Runs, runs_of
 
-# At a limit, the plan itself may be the only way on. Then a stop takes over a little later.
-_DELAYS = (0.0, 0.1, 0.3, 0.7, 1.5, 3.0, 6.0, 12.0)
+# A stop aims to end within this share of its bound, so that no rounding of the period or of
+# gravity can put it outside.
+_SHARE_OF_BOUND = 0.99
+# Where the lift runs along a limit, it may itself be the only way on. If no stop at all is found,
+# the search starts again after following the lift for these shares of the bound.
+_DELAYS = (0.0, 0.02, 0.1)
+
+#: A whole trajectory from time 0 that ends at rest, and what it would give up.
+_Proposal = tuple[Trajectory, tuple[str, ...]]
 
 
 def plan_stop(plan: Plan, at: float) -> Plan:
-    """Give the lift up to the time `at`, followed by the quickest swing-free stop on its path.
+    """Give the lift up to the time `at`, followed by a verified stop on its path.
 
-    The stop ends no later than the running operation would have. The result is verified.
+    The stop is at rest within the braking time and 2.5 periods of the swing, and no later than the
+    running operation would have been. To end in time it may give up the rope tolerance, and after
+    that stillness; `Plan.given_up` says which. It never gives up the axes' limits, the corridor,
+    the zones or the load chart, and raises UnsafeError if no stop within the bound keeps those.
     """
     return StopPlanner(plan).stop_from(at)
 
@@ -45,65 +49,81 @@ class StopPlanner:
     """Plans the stops of one lift, and does the work that they share only once."""
 
     def __init__(self, plan: Plan) -> None:
+        plan.require_passed()
         self._plan, self._rig = plan, Rig(plan.crane, plan.options.load)
         self._retraced: dict[float, Retraced] = {}
+        tolerance = (ROPE_TOLERANCE,) if plan.options.rope_tolerance else ()
+        #: What may be given up, from least to most.
+        self._tiers = list(dict.fromkeys([(), tolerance, (*tolerance, STILLNESS)]))
 
     def stop_from(self, at: float) -> Plan:
         """Do what `plan_stop` does."""
         plan = self._plan
         at = require_between("the time of the stop", at, 0, plan.duration + 1e-6, OptionError)
         at = min(on_tick(at), plan.duration)
-        running = next((each for each in plan.operations if at < each.end_time), None)
-        swinging = at == 0 and plan.options.initial_swing
+        bound = float(stop_bound(plan.trajectory, self._rig, at))
+        failure: UnsafeError = InfeasibleError(
+            "the time to rest", plan.duration - at, bound, "s", hint="no quicker motion was found"
+        )
         with one_thread():
-            if running is None or (at == running.start_time and not swinging):
-                return self._stopped(at, plan.trajectory.between(0.0, at))
-            for before, search in self._searches(running, at):
-                with suppress(UnsafeError):
-                    return self._stopped(at, Trajectory.joined([before, search()]))
-            note = "no quicker stop was found than to finish the running operation"
-            return self._stopped(at, plan.trajectory.between(0.0, running.end_time), note)
+            for trajectory, given_up in self._proposals(at, _SHARE_OF_BOUND * bound):
+                try:
+                    return self._verified(at, trajectory, given_up)
+                except UnsafeError as error:
+                    failure = error
+        context = f"no stop from {at:.2f} s is safe and at rest within {bound:.2f} s"
+        failure.where = f"{context}: {failure.where}" if failure.where else context
+        raise failure
 
     @cached_property
     def _runs(self) -> Runs:
         return runs_of(self._plan.trajectory, self._rig.pendulum, self._plan.options)
 
-    def _searches(
-        self, running: PlannedOperation, at: float
-    ) -> Iterator[tuple[Trajectory, Callable[[], Trajectory]]]:
-        """Offer the lift up to a splice with a search for its stop, the most promising first."""
-        trajectory = self._plan.trajectory
+    def _proposals(self, at: float, longest: float) -> Iterator[_Proposal]:
+        """Propose stops that last at most `longest` seconds, the most desirable first."""
+        plan, lift = self._plan, self._plan.trajectory
+        running = next((each for each in plan.operations if at < each.end_time), None)
+        swinging = at == 0 and plan.options.initial_swing
+        if running is None or (at == running.start_time and not swinging):
+            yield from ((lift.between(0.0, at), given_up) for given_up in self._tiers)
+            return
+        deadline = min(at + longest, running.end_time)
+        for delay in _DELAYS:
+            splice = _splice_time(lift, at + delay * longest)
+            search = None
+            if splice < deadline - SHORTEST_MOTION:
+                before, search = lift.between(0.0, splice), self._search(running, splice, deadline)
+            for given_up in self._tiers:
+                if search:
+                    if ROPE_TOLERANCE in given_up:
+                        search = search.on_nominal_rope()
+                    for stop in search.swinging() if STILLNESS in given_up else search.still():
+                        yield Trajectory.joined([before, stop]), given_up
+                if deadline == running.end_time:
+                    yield lift.between(0.0, deadline), given_up
+
+    def _search(self, running: PlannedOperation, splice: float, deadline: float) -> StopSearch:
+        """Set up the search for a stop that takes over at `splice`, and rests by `deadline`."""
         if running.start_time not in self._retraced:
             self._retraced[running.start_time] = retraced(self._plan, running, self._rig)
         way = self._retraced[running.start_time]
-        for delay in _DELAYS:
-            splice = _splice_time(trajectory, at + delay)
-            if splice > running.end_time - SHORTEST_MOTION:
-                return
-            before, after = (
-                trajectory.between(0.0, splice),
-                trajectory.between(splice, running.end_time),
-            )
-            interruption = Interruption(way.operation, after, self._swing_after(before))
-            for search in _suited(way, interruption, splice):
-                yield before, search
-            if delay and after.duration < interruption.patience / 2:
-                return
+        return StopSearch(
+            operation=way.operation,
+            rest_of_it=self._plan.trajectory.between(splice, running.end_time),
+            swing=self._runs.swing_at(splice),
+            longest=deadline - splice,
+            box=way.box,
+            load_limit=way.load_limit(splice),
+        )
 
-    def _swing_after(self, before: Trajectory) -> Callable[[Pendulum], ComplexArray]:
-        """Give the state at the end of `before`, for any length within the rope tolerance."""
-        return self._runs.swing_at(before.duration)
-
-    def _stopped(self, at: float, trajectory: Trajectory, *remarks: str) -> Plan:
+    def _verified(self, at: float, trajectory: Trajectory, given_up: tuple[str, ...]) -> Plan:
         plan, rig, end = self._plan, self._rig, trajectory.duration
         operations = [
             each for each in plan.operations if each.start_time <= at and each.start_time < end
         ]
         if operations and (last := operations[-1]).end_time != end:
             effort = trajectory.between(last.start_time, end).effort(rig.max_acceleration)
-            operations[-1] = PlannedOperation(
-                last.axis, last.start_time, end - last.start_time, effort
-            )
+            operations[-1] = replace(last, duration=end - last.start_time, effort=effort, front=())
         excess = rate_limits(trajectory, rig, at)[:2] / [rig.max_speed, rig.max_acceleration] - 1
         notes = [
             f"the stop starts beyond the {AXES[axis]}'s {('speed', 'acceleration')[order]} limit, "
@@ -116,30 +136,11 @@ class StopPlanner:
             options=plan.options,
             trajectory=trajectory,
             operations=operations,
-            notes=[*plan.notes, *remarks, *notes],
+            notes=[*plan.notes, *notes],
             stopped_at=at,
+            given_up=given_up,
             earlier=self._runs,
         )
-
-
-def _suited(
-    way: Retraced, interruption: Interruption, splice: float
-) -> Iterator[Callable[[], Trajectory]]:
-    operation = way.operation
-    if operation.corridor:
-        current = int(np.searchsorted(way.entries, splice, side="right"))
-        ahead = replace(
-            interruption, operation=replace(operation, corridor=operation.corridor[current:])
-        )
-        for more in (0, 1, -1):
-            yield partial(stop_in_corridor, ahead, way.entries[current:] - splice, more)
-    elif way.box is not None:
-        yield partial(stop_in_box, interruption, way.box)
-    else:
-        yield partial(stop_along_leg, interruption)
-        if way.safe_deflection < operation.max_deflection:
-            gentle = replace(operation, max_deflection=way.safe_deflection)
-            yield partial(stop_along_leg, replace(interruption, operation=gentle))
 
 
 def _splice_time(trajectory: Trajectory, wanted: float) -> float:

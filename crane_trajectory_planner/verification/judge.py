@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -15,6 +15,7 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import (
     ROPE_TOLERANCE,
     STILLNESS,
+    SWING_LIMITS,
     Check,
     PlannedOperation,
     Verification,
@@ -91,7 +92,7 @@ class Judge:
         angles = run.swing()[samples]
         leans = load.area and (load.mass or self._options.wind)
         return Verification(
-            checks=(*self.first_edition_checks, *self._later_checks()),
+            checks=(*self.first_edition_checks, *self._unwaived(self._later_checks())),
             unchecked=tuple(
                 unchecked(self._runs, motion.crane, motion.path, self._options, motion.given_up)
             ),
@@ -126,11 +127,26 @@ class Judge:
             )
             checks.append(swing.residual_check(run, limits.max_residual * (1 + lenient), rests))
         wind = self._options.wind
-        return [*checks, *self._route_checks(wind), *self._capacity(self._nominal_peaks, wind)]
+        checks += [*self._route_checks(wind), *self._capacity(self._nominal_peaks, wind)]
+        return self._unwaived(checks)
 
     def highest_wind(self) -> WindLimit:
         """Find the highest wind in which no check that depends on the wind fails."""
-        return highest_wind(self._parts_in_wind(), self._options)
+
+        def unwaived(part: InWind) -> InWind:
+            return lambda wind: self._unwaived(part(wind))
+
+        return highest_wind(map(unwaived, self._parts_in_wind()), self._options)
+
+    def _unwaived(self, checks: Iterable[Check]) -> list[Check]:
+        """Leave out the swing limits that a stop passes after it has given up stillness."""
+        motion = self._motion
+        since = (motion.stopped_at or 0.0) if STILLNESS in motion.given_up else np.inf
+        return [
+            check
+            for check in checks
+            if check.passed or check.time < since or not check.name.startswith(SWING_LIMITS)
+        ]
 
     def _later_checks(self) -> Iterator[Check]:
         rig, site, runs, wind = self._rig, self._site, self._runs, self._options.wind

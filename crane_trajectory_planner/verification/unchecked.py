@@ -31,7 +31,7 @@ def unchecked(
             "jerk are the least that the samples prove, and the swing follows a fitted curve"
         )
     if STILLNESS in given_up:
-        yield "residual swing: this stop gave up stillness, and leaves the load swinging"
+        yield "residual swing, and any swing limit not listed: this stop gave up stillness"
     if path is None:
         yield "waypoints and corridor: no path was given"
     yield from _of_the_crane(crane)

@@ -6,7 +6,7 @@ import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, path_in_degrees
 from lifts import distance_from_path, keeps_axis_limits, quickest, residual_degrees
 
-from crane_trajectory_planner import InputError, LiftPath, Load, plan_stop
+from crane_trajectory_planner import InputError, LiftPath, Load, UnsafeError, plan_stop
 
 TROLLEY_RUN = LiftPath([(0, 1, 5), (0, 7, 5)])
 TURN = path_in_degrees((0, 3, 4), (0, 3, 3), (70, 3, 3), (70, 4.5, 3))
@@ -23,6 +23,7 @@ def checked_stop(plan, at):
     assert not stop.trajectory.velocity[-1].any()
     assert keeps_axis_limits(stop)
     assert residual_degrees(stop) <= 0.02
+    assert not stop.given_up
     return stop
 
 
@@ -94,6 +95,14 @@ def test_a_stop_from_beyond_the_speed_limit_brakes_back_inside_and_says_so():
     assert "beyond the trolley's speed limit" in stop.notes[0]
     assert stop.trajectory(np.linspace(12.5, stop.duration, 200), 1)[:, 1].max() <= 0.25 / 1.009
     assert stop.duration < 18
+
+
+def test_no_stop_is_planned_for_a_plan_that_fails_a_check():
+    plan = quickest(TROLLEY_RUN, SCALE)
+    failed = replace(plan.verification.checks[0], name="a later check", passed=False)
+    stored = replace(plan, verification=replace(plan.verification, checks=(failed,)))
+    with pytest.raises(UnsafeError, match="a later check"):
+        plan_stop(stored, 12)
 
 
 @pytest.mark.parametrize("at", [-1, 1e6, float("nan")])

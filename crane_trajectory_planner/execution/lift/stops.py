@@ -13,7 +13,9 @@ import numpy as np
 from crane_trajectory_planner.errors import UnsafeError
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.stop import StopPlanner
+from crane_trajectory_planner.planning.stop_bound import stop_bound
 
 _STOCK_AT_START = 5
 _MOST_HELD = 32
@@ -28,7 +30,8 @@ class Stop:
     """A stop from the lift's time `at`, which is the same as the lift until `parts_at`.
 
     The two differ where finishing the running operation is the quickest stop. It then serves
-    every instant up to the operation's end.
+    every instant up to the operation's end. From each instant that it serves, it is at rest within
+    the bound on a stop's duration.
     """
 
     plan: Plan
@@ -106,5 +109,8 @@ def _stop_from(planner: StopPlanner, plan: Plan, at: float) -> Stop | None:
     time = stopping.time[stopping.time > at]
     gaps = [np.abs(stopping(time, order) - lift(time, order)).max(axis=1) for order in range(3)]
     shared = time[np.logical_and.accumulate(np.max(gaps, axis=0) < _SAME_STATE)]
-    parts_at = float(shared.max(initial=at))
+    # A rope that shortens also shortens the bound, so a later instant may need a stop of its own.
+    bound = stop_bound(lift, Rig(plan.crane, plan.options.load), shared)
+    in_time = shared[np.logical_and.accumulate(stop.duration <= shared + bound)]
+    parts_at = float(in_time.max(initial=at))
     return Stop(plan, at, math.inf) if parts_at >= plan.duration else Stop(stop, at, parts_at)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from crane_trajectory_planner.errors import InfeasibleError
@@ -62,12 +63,17 @@ class Solver:
         self.problem, self._pace = problem, pace
         self._step = Stepper(problem, pace.time_scale, pace.time_step)
 
-    def quickest(self, guess: Candidate) -> Candidate:
-        """Find the shortest feasible motion near `guess`, or raise InfeasibleError."""
+    def quickest(
+        self, guess: Candidate, eased: Callable[[list[Rows]], list[Rows]] = list
+    ) -> Candidate:
+        """Find the shortest feasible motion near `guess`, or raise InfeasibleError.
+
+        `eased` may widen the problem's linearised limits.
+        """
         pace, best, longest = self._pace, None, self._pace.longest
         candidate, trust = self._stretched(guess, guess.duration), _Trust(pace)
         for _ in range(pace.steps):
-            rows, duration = self.problem.rows(candidate), candidate.duration
+            rows, duration = eased(self.problem.rows(candidate)), candidate.duration
             if _feasible(rows) and self._step.stays_on_track(candidate):
                 if best is None or duration < best.duration:
                     best, longest = candidate, duration

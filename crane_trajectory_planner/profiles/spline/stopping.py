@@ -1,61 +1,192 @@
-"""The quickest swing-free stop from a moving state."""
+"""The motions that bring a running operation to rest within a given time."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from crane_trajectory_planner.model.trajectory import TICK, Trajectory
+from crane_trajectory_planner.errors import InfeasibleError
+from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
 from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
 from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.physics.kinematics import Leg, hook_position
 from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.profiles.operation import Operation
-from crane_trajectory_planner.profiles.spline.along_leg import leaning_limits, rigid_timing
+from crane_trajectory_planner.profiles.spline.along_leg import leaning_limits
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis, crowded_breaks
-from crane_trajectory_planner.profiles.spline.in_corridor import corridor_box, corridor_limit
+from crane_trajectory_planner.profiles.spline.elastic import (
+    LENIENT_PRICES,
+    STRICT_PRICES,
+    Compromise,
+    Rank,
+    eased,
+    least_violation,
+)
 from crane_trajectory_planner.profiles.spline.problem import LoadLimit, Problem, Start
 from crane_trajectory_planner.profiles.spline.rows import Candidate
 from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION, Pace, Solver
 from crane_trajectory_planner.profiles.spline.track import Track
 
-# Less than the lift's own, since a stop may start wherever the lift may be.
-_STOP_MARGIN = 0.002
+# Spans in each half of a stop: with one coordinate, and with several, which cost more.
+_QUICK_SPANS = (11, 6)
+_THOROUGH_SPANS = (16, 10)
+_QUICK_STEPS = 20
+_SHORTENING_STEPS = 10
+# A linearisation is trusted for a change of the duration by this share of it, or of a period.
+_TIME_STEP = 0.15
+# The search's limits lie inside those that are verified. By `Rank`, a stop with ratios up to these
+# may still pass, as it must where the lift has left the load on a limit.
+_WORTH_VERIFYING = np.array([1.05, 1.02, 2.0])
+# Up to this ratio, a swing is still within the limit that is verified.
+_SWING_KEPT = 1.003
+# If even the linearised limits are broken by this ratio, further steps will not mend them.
+_HOPELESS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Interruption:
-    """What is left of the running operation, and the pendulum's state where that begins."""
+class StopSearch:
+    """The search for a stop that takes over from `rest_of_it`, and lasts at most `longest` seconds.
+
+    The axes keep to the operation's leg without reversing, or move freely between the two rows of
+    `box`. `swing` gives the pendulum's state at the start, and `load_limit` confines the load.
+    """
 
     operation: Operation
     rest_of_it: Trajectory
     swing: Callable[[Pendulum], ComplexArray]
+    longest: float
+    box: Array | None = None
+    load_limit: LoadLimit | None = None
 
-    @property
-    def state(self) -> Array:
-        """Rows of the joints and of their first three derivatives."""
-        return np.array([self.rest_of_it(0.0, order) for order in range(4)])
+    def on_nominal_rope(self) -> StopSearch:
+        """Give the same search without the rope tolerance."""
+        if not self.operation.rope_tolerance:
+            return self
+        return replace(self, operation=replace(self.operation, rope_tolerance=0.0))
 
-    @property
-    def patience(self) -> float:
-        """A stop that would take longer than this is a search gone astray."""
-        rig, rope = self.operation.rig, self.rest_of_it.position[0, HOIST]
-        braking = rig.max_speed / rig.max_acceleration + 2 * rig.max_acceleration / rig.max_jerk
-        _, ramp = (
-            rigid_timing(self.operation, self.operation.leg)
-            if self.operation.leg.moves
-            else (0, 0.0)
+    def still(self) -> Iterator[Trajectory]:
+        """Propose stops that keep every limit and leave the load still, the quickest first.
+
+        A search from an estimate of the least duration is fast, and usually succeeds. Otherwise the
+        whole time allowed is the likeliest to hold a stop, which is then shortened.
+        """
+        duration = self._likely_duration
+        problem = self._problem(duration, _QUICK_SPANS)
+        yield from self._shortened(problem, self._guess(problem, duration), _QUICK_STEPS)
+        found = self._compromise
+        if found and np.all(found.ratios <= _WORTH_VERIFYING):
+            problem = self._longest_problem
+            yield from self._shortened(problem, found.candidate, _SHORTENING_STEPS, found)
+            yield problem.trajectory(found.candidate)
+
+    def swinging(self) -> Iterator[Trajectory]:
+        """Propose stops that take the whole time allowed, and leave as little swing as they can.
+
+        The first keeps the swing limits on the way. Where no stop can, the second passes them.
+        """
+        problem, found = self._longest_problem, self._compromise
+        if found and found.ratios[Rank.SWING] <= _SWING_KEPT:
+            yield problem.trajectory(found.candidate)
+        guess = found.candidate if found else self._guess(problem, self._longest)
+        if lenient := least_violation(problem, guess, LENIENT_PRICES):
+            yield problem.trajectory(lenient.candidate)
+
+    def _shortened(
+        self, problem: Problem, guess: Candidate, steps: int, admitted: Compromise | None = None
+    ) -> Iterator[Trajectory]:
+        """Propose the quickest stop near `guess`, if one is found in so many steps.
+
+        The first proposal uses up part of the limits' margins, and the second has them back.
+        """
+        for inherited in (True, False):
+            time_step = _TIME_STEP * max(self._period, guess.duration)
+            pace = Pace(guess.duration, time_step, steps=steps, longest=self._longest)
+            limits = partial(eased, inherited=inherited, admitted=admitted)
+            try:
+                guess = Solver(problem, pace).quickest(guess, limits)
+            except InfeasibleError:
+                return
+            yield problem.trajectory(guess)
+
+    @cached_property
+    def _compromise(self) -> Compromise | None:
+        """The stop that takes the whole time allowed, and breaks its limits least."""
+        problem = self._longest_problem
+        # Only the nominal rope has a use for a stop that is far from keeping its limits.
+        hopeless = _HOPELESS if self.operation.rope_tolerance else np.inf
+        return least_violation(
+            problem, self._guess(problem, self._longest), STRICT_PRICES, hopeless
         )
-        swings = 2.5 if self.operation.rope_tolerance else 1.5
-        return float(max(braking.max(), ramp) + swings * rig.pendulum.period(rope))
+
+    @property
+    def _longest(self) -> float:
+        """The longest duration to search, which leaves room for rounding up to a tick."""
+        return on_tick(self.longest - 2 * TICK)
+
+    @cached_property
+    def _longest_problem(self) -> Problem:
+        return self._problem(self._longest, _THOROUGH_SPANS)
+
+    @cached_property
+    def _period(self) -> float:
+        return float(self.operation.rig.pendulum.period(self.rest_of_it.position[0, HOIST]))
+
+    @cached_property
+    def _track(self) -> Track:
+        if self.box is None:
+            return Track.along(self.operation.leg)
+        return Track.free(self.rest_of_it.position[0], self.box, self.operation.rig)
+
+    @cached_property
+    def _start(self) -> Array:
+        """Rows of the track's coordinates and of their first three derivatives."""
+        track, state = self._track, np.array([self.rest_of_it(0.0, order) for order in range(4)])
+        if self.box is None:
+            start = _progress(self.operation.leg, track, state)
+        else:
+            start = track.coordinates(np.vstack([np.zeros(3), state[1:]]))
+        jerk_limit = 0.999 * track.limits(self.operation.rig)[2]
+        start[3] = np.clip(start[3], -jerk_limit, jerk_limit)
+        return start
+
+    @cached_property
+    def _likely_duration(self) -> float:
+        operation, track, start = self.operation, self._track, self._start
+        _, acceleration, jerk = track.limits(operation.rig)
+        # The load leans as the trolley brakes, which may bound the braking more than the drives do.
+        legs = (Leg(track.origin, track.origin + each) for each in track.directions)
+        acceleration = np.minimum(acceleration, [leaning_limits(operation, leg)[1] for leg in legs])
+        braking = np.max(np.abs(start[1]) / acceleration + (acceleration + np.abs(start[2])) / jerk)
+        periods = (1.0 if operation.rope_tolerance else 0.55) * track.moves_trolley
+        duration = 1.1 * float(braking) + periods * self._period
+        return min(max(duration, SHORTEST_MOTION), self._longest)
+
+    def _problem(self, duration: float, spans: tuple[int, int]) -> Problem:
+        track = self._track
+        basis = Basis(crowded_breaks(duration, duration, spans[len(track.directions) > 1]))
+        start = Start(self._start, self.swing if track.moves_trolley else None)
+        return Problem(self.operation, track, basis, start, None, self.load_limit)
+
+    def _guess(self, problem: Problem, duration: float) -> Candidate:
+        """Run along the lift's own course at a pace that falls evenly to zero."""
+        braking = min(self._likely_duration, 2 * self.rest_of_it.duration)
+        time = np.minimum(problem.basis.places * duration, braking)
+        pace = 1 - time / braking
+        if self.box is None:
+            rates = self._start[1, :, None]
+        else:
+            rates = self._track.coordinates(self.rest_of_it(time * (1 + pace) / 2, 1)).T
+        speeds = rates * pace * duration
+        speeds[:, :END_POINTS], speeds[:, -END_POINTS:] = problem.leading_points(duration)[0], 0.0
+        return Candidate(speeds, duration)
 
 
-def stop_along_leg(interruption: Interruption) -> Trajectory:
-    """Stop on the operation's leg without reversing, or raise InfeasibleError."""
-    leg, (position, velocity, acceleration, jerk) = interruption.operation.leg, interruption.state
-    track = Track.along(leg)
+def _progress(leg: Leg, track: Track, state: Array) -> Array:
+    """Turn the joints and their first three derivatives into those of the progress along a leg."""
+    position, velocity, acceleration, jerk = state
     if track.curve:
         place = float(Stretch(leg, 0.0).nearest(hook_position(position, 0.0)))
     else:
@@ -65,74 +196,4 @@ def stop_along_leg(interruption: Interruption) -> Trajectory:
     v = along @ velocity
     a = along @ (acceleration - q2 * v**2)
     j = along @ (jerk - q3 * v**3 - 3 * q2 * v * a)
-    return _stop(interruption, track, np.array([[place], [v], [a], [j]]), spans=11)
-
-
-def stop_in_box(interruption: Interruption, box: Array) -> Trajectory:
-    """Stop with the axes free between the two rows of `box`, or raise InfeasibleError."""
-    return _stop(interruption, *_free(interruption, box), spans=7)
-
-
-def stop_in_corridor(interruption: Interruption, entries: Array, more: int) -> Trajectory:
-    """Stop in the operation's corridor, or raise InfeasibleError.
-
-    The corridor starts with the piece that holds the load, and `entries` are the times at which
-    the rest of the operation would enter each later one. The stop ends in the piece that it is
-    likely to reach, or so many `more` further on.
-    """
-    operation = interruption.operation
-    track, start = _free(interruption, corridor_box(operation, interruption.rest_of_it.position))
-    duration = _likely_duration(interruption, track, start)
-    # Braking evenly, the load gets as far as it would have in half the time.
-    reached = entries[: max(np.count_nonzero(entries < 0.4 * duration) + more, 0)]
-    handovers = 1 - np.sqrt(1 - reached / max(0.5 * duration, 1.1 * reached.max(initial=0.0)))
-    stays = np.diff([0.0, *handovers, 1.0]) * duration
-    limit = corridor_limit(operation, operation.corridor[: len(stays)], stays, _STOP_MARGIN)
-    return _stop(interruption, track, start, spans=5, limit=limit, handovers=handovers)
-
-
-def _free(interruption: Interruption, box: Array) -> tuple[Track, Array]:
-    state = interruption.state
-    track = Track.free(state[0].copy(), box, interruption.operation.rig)
-    state[0] = 0.0
-    return track, track.coordinates(state)
-
-
-def _likely_duration(interruption: Interruption, track: Track, start: Array) -> float:
-    operation = interruption.operation
-    _, acceleration, jerk = track.limits(operation.rig)
-    # The load leans as the trolley brakes, which may bound the braking more than the drives do.
-    leaning = np.array(
-        [
-            leaning_limits(operation, Leg(track.origin, track.origin + each))[1]
-            for each in track.directions
-        ]
-    )
-    acceleration = np.minimum(acceleration, leaning)
-    braking = np.max(np.abs(start[1]) / acceleration + (acceleration + np.abs(start[2])) / jerk)
-    swings = (1.0 if operation.rope_tolerance else 0.55) * track.moves_trolley
-    duration = 1.1 * braking + swings * operation.rig.pendulum.period(interruption.state[0, HOIST])
-    return max(min(float(duration), interruption.rest_of_it.duration), SHORTEST_MOTION)
-
-
-def _stop(
-    interruption: Interruption,
-    track: Track,
-    start: Array,
-    spans: int,
-    limit: LoadLimit | None = None,
-    handovers: Array | None = None,
-) -> Trajectory:
-    operation, duration = interruption.operation, _likely_duration(interruption, track, start)
-    jerk_limit = 0.999 * track.limits(operation.rig)[2]
-    start[3] = np.clip(start[3], -jerk_limit, jerk_limit)
-    basis = Basis(crowded_breaks(duration, duration, spans))
-    swing = interruption.swing if track.moves_trolley else None
-    problem = Problem(operation, track, basis, Start(start, swing), None, limit)
-    speeds = np.outer(start[1] * duration, 1 - basis.places)
-    speeds[:, -END_POINTS:] = 0.0
-    period = float(operation.rig.pendulum.period(interruption.state[0, HOIST]))
-    longest = min(interruption.rest_of_it.duration - TICK, interruption.patience)
-    pace = Pace(duration, 0.15 * max(period, duration), steps=30, longest=longest)
-    guess = Candidate(speeds, duration, np.zeros(0) if handovers is None else handovers)
-    return problem.trajectory(Solver(problem, pace).quickest(guess))
+    return np.array([[place], [v], [a], [j]])
