@@ -54,6 +54,9 @@ def find_lifts(
         twice = InputError(f"{quoted(file.name)} has several rows in the loads; keep one")
         name = file.stem if stems[_key(file.stem)] == 1 else file.name
         lifts.append(Lift(file, out / name, own[0] if len(own) == 1 else twice))
+    unlisted = [quoted(file.name) for file in files if rows.keys().isdisjoint(_keys(file))]
+    if load_files and unlisted:
+        note(f"{load_files[0]} has no row for {listed(unlisted)}, so the flags give the load")
     known = {key for file in files for key in _keys(file)}
     strays = {
         name: InputError(

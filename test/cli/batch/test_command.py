@@ -38,7 +38,8 @@ def test_each_lift_gets_its_own_load_and_plan(crane_plan):
         Path("week", ignored).write_text("?")
     result = crane_plan(f"{BATCH} --load-mass 5".replace("--no-report", ""))
     a, b = read_plan("plans/a"), read_plan("plans/b")
-    assert (result.status, result.err) == (0, "")
+    warning = "week/loads.csv has no row for 'b.csv', so the flags give the load"
+    assert (result.status, result.err) == (0, f"crane-plan: warning: {warning}\n")
     assert (a.options.load.mass, a.options.load.sling_length, b.options.load.mass) == (2, 0.5, 5)
     assert a.options.workers == 1
     assert summary("duration_s") == {"a.csv": repr(a.duration), "b.csv": repr(b.duration)}
