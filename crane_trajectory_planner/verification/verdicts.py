@@ -62,4 +62,7 @@ def verified_plan(
     plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
     if edition >= EDITION or not all(check.passed for check in judge.first_edition_checks):
         plan.require_passed()
+    if earlier is None:
+        # Found now, so that a node's own thread never has to. Only a stop is too urgent for it.
+        _ = plan.verification.highest_wind
     return plan

@@ -25,7 +25,7 @@ def wind_checks(run: Replay, rig: Rig, mean: float, gust: float) -> Iterator[Che
     if mean and rig.load.area:
         rope = run.position[:, HOIST]
         angles, metres = rig.lean_angle(mean, rope), rig.wind_offset(mean, rope).max()
-        peak = (angles.max(), run.time[angles.argmax()])
+        peak = (angles.max(), run.time[angles.round(9).argmax()])
         name = f"lean in the wind (up to {metres:.2f} m)"
         yield at_most(name, peak, rig.crane.swing.max_lean, "rad", tolerance=0.0)
 

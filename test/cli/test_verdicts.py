@@ -73,7 +73,7 @@ def test_what_stands_on_the_jib_must_pass_below_a_neighbours_jib(plan):
 
 def test_a_corridor_gives_the_jib_no_leave_to_turn_into_a_zone(plan):
     site = "zones: [{name: wall, box: {center: [-5.3, 50, 60], size: [10, 10, 120]}}]"
-    assert plan([(60, 8, 40), (90, 8, 40), (90, 25, 40)], "--corridor 2", site).status == 0
+    assert plan([(90, 6, 40), (90, 6, 30), (0, 6, 30)], "--corridor 2", site).status == 0
     assert np.degrees(read_plan("lift").trajectory.position[:, 0].max()) < 90.31
 
 

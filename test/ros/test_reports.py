@@ -8,6 +8,7 @@ from cranes import SCALE
 from lift_bench import NEAR, QUICK, START, Bench
 from ros_harness import RosNetwork
 
+from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.ros.node.configuration import Configuration
@@ -35,6 +36,11 @@ def test_the_log_lists_what_was_not_checked(plan):
     log = log_of(replace(plan, verification=verification))
     assert "info: Not checked: the load chart; the wind" in log
     assert not any("gave up" in line for line in log)
+
+
+def test_the_log_states_the_highest_wind():
+    panel = plan_lift(LiftPath([START, NEAR]), SCALE, replace(QUICK, load=Load(mass=500, area=12)))
+    assert any("Highest wind for this lift: 9.8 m/s" in line for line in log_of(panel))
 
 
 def test_the_log_warns_of_what_a_stop_gave_up(plan):

@@ -12,6 +12,7 @@ from crane_trajectory_planner.execution.lift.machine import LiftMachine
 from crane_trajectory_planner.execution.lift.swing_report import given_up
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.msg import LiftPlan, SwingAngles
+from crane_trajectory_planner.report.wording import wind_limit
 from crane_trajectory_planner.ros.display.publisher import Display
 from crane_trajectory_planner.ros.lift_messages import plan_message
 from crane_trajectory_planner.ros.messages import header_message, swing_message
@@ -43,6 +44,8 @@ class Reports:
         self._plans.publish(message)
         for note in plan.notes:
             self._logger.warning(note)
+        if plan.stopped_at is None and (wind := plan.verification.highest_wind):
+            self._logger.info(f"Highest wind for this lift: {wind_limit(wind)}")
         if unchecked := plan.verification.unchecked:
             self._logger.info(f"Not checked: {'; '.join(unchecked)}")
         if waived := given_up(plan):
