@@ -56,7 +56,7 @@ class Damper:
         # Indexed as the course's motion, and zero from the sample `_rest` on.
         self._correction = np.zeros_like(self._course.motion[..., CORRECTED])
         self._rest = self._due = 0
-        self._settled_until = 0.0
+        self._settled_until, self._rest_by = 0.0, math.inf
         self._trajectory: Trajectory | None = None
 
     @property
@@ -92,6 +92,10 @@ class Damper:
         other = copy.copy(self)
         return other if other._divert(stop) else None  # noqa: SLF001
 
+    def rest_by(self, time: float) -> None:
+        """Let no further correction prolong the plan beyond its own `time`, in seconds."""
+        self._rest_by = time
+
     @property
     def _last(self) -> int:
         return max(self._course.end, self._rest)
@@ -115,7 +119,8 @@ class Damper:
         course = self._course
         farthest = np.searchsorted(course.phase, course.phase[first] + _HORIZON)
         ahead = course.knots[(course.knots > first) & (course.knots <= farthest)]
-        return np.concatenate([[first], ahead])
+        in_time = (ahead <= self._last) | (course.time[ahead] <= self._rest_by)
+        return np.concatenate([[first], ahead[in_time]])
 
     def _forecast(self, now: float, knots: Indices) -> Forecast | None:
         """Look ahead from the newest estimate, unless there is none or it shows a fault."""

@@ -17,6 +17,7 @@ from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.stops import Stop
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.planning.stop_bound import stop_bound
 
 
 class Commander:
@@ -93,6 +94,9 @@ class Commander:
             if damper is None:
                 return False
             self._damper, already_sent = damper, self.lapsed
+        if self._damper:  # A stop ends within its bound, whatever swing that leaves.
+            bound = float(stop_bound(self.plan.trajectory, self._rig, self.time))
+            self._damper.rest_by(self.time + bound)
         self.plan, self.stopping, self._ending = stop.plan, True, None
         if not already_sent:
             self._send(self._intended())

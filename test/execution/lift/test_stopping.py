@@ -191,6 +191,19 @@ def test_a_third_path_takes_over_from_a_second_that_is_still_being_planned():
     bench.finish(bench.submit(START, (0.5, 3.2, 2.0), replace_running_lift=True), Code.OK)
 
 
+def test_damping_does_not_prolong_a_stop_beyond_its_bound():
+    bench = Bench(from_desired_state=True, rope_error=0.15, lag=0.1)
+    lift = bench.cruising(damping=True, stop_latency=1.0)
+    braking, period = 0.25 / 0.2, 2 * np.pi * np.sqrt(START[2] / 9.8)
+    deadline = bench.clock.now + braking + 2.5 * period
+    bench.machine.stop()
+    for _ in range(3):
+        bench.run_for(2)
+        bench.crane.knock(0.015, 0.01)
+    assert "verified stop" in bench.finish(lift, Code.STOPPED)
+    assert deadline - period < bench.controllers.sent[-1][1].end <= deadline
+
+
 def test_a_damped_lift_stops_smoothly():
     bench = Bench(rope_error=0.15)
     lift = bench.cruising(damping=True)
