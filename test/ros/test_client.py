@@ -1,7 +1,7 @@
 """crane_send with one action controller and renamed joints."""
 
 import signal
-from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from cranes import SCALE
@@ -9,11 +9,11 @@ from lift_bench import QUICK
 from planner_client import CRANE, NEAR, START, Crane
 from ros_harness import RosNetwork
 
-from crane_trajectory_planner.errors import PlannerError
 from crane_trajectory_planner.files import write_plan
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.planning import plan_lift
-from crane_trajectory_planner.ros import client
+
+SAMPLES = Path(__file__).parents[1] / "files" / "samples"
 
 
 @pytest.fixture(scope="module")
@@ -55,15 +55,12 @@ def test_it_runs_a_saved_plan(crane, tmp_path):
     assert crane.position == pytest.approx(NEAR)
 
 
-def test_a_saved_plan_that_fails_a_check_is_not_sent(monkeypatch, tmp_path):
-    plan = plan_lift(LiftPath([START, NEAR]), SCALE, QUICK)
-    monkeypatch.setattr(client, "read_plan", lambda _: plan)
-    assert client.goal_from(tmp_path, {}).plan.trajectory.points
-    first, *others = plan.verification.checks
-    checks = (replace(first, passed=False), *others)
-    plan = replace(plan, verification=replace(plan.verification, checks=checks))
-    with pytest.raises(PlannerError, match=f"fails a check, so nothing was sent.*{first.name}"):
-        client.goal_from(tmp_path, {})
+@pytest.mark.parametrize("flags", [(), ("--resume",)], ids=["run", "resume"])
+def test_a_saved_plan_that_fails_a_check_is_not_sent(crane, flags):
+    process = send(crane, SAMPLES / "format-1-jib-in-a-tower", *flags)
+    assert ended(crane, process) == 3
+    assert "fails a check, so nothing was sent" in process.log
+    assert "jib" in process.log.partition("nothing was sent")[2]
 
 
 def test_ctrl_c_stops_the_lift_and_a_cartesian_path_resumes(crane, tmp_path):
