@@ -22,13 +22,15 @@ def write_wheel(folder, name, version, requires=""):
     info = f"{module}-{version}.dist-info"
     with zipfile.ZipFile(folder / f"{module}-{version}-py3-none-any.whl", "w") as wheel:
         wheel.writestr(f"{module}.py", f"__version__ = {version!r}\n")
-        wheel.writestr(f"{info}/RECORD", "")
         wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
         wheel.writestr(
             f"{info}/METADATA",
             f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n"
             + (f"Requires-Dist: {requires}\n" if requires else ""),
         )
+        # pip removes only the files listed here, when it replaces a package.
+        files = [*wheel.namelist(), f"{info}/RECORD"]
+        wheel.writestr(f"{info}/RECORD", "".join(f"{each},,\n" for each in files))
 
 
 @pytest.fixture
