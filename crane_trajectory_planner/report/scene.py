@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.site import Sector, Zone
+from crane_trajectory_planner.model.site import OPEN_SITE, Sector, Zone
 from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
 from crane_trajectory_planner.physics.drawn_route import Route
 from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
@@ -24,6 +25,8 @@ from crane_trajectory_planner.report.wording import quantity
 
 _MOST_POSES = 8000
 _MOST_MARKED_WAYPOINTS = 60
+# In lengths of the jib, from the mast. A town's worth of zones would only slow the page down.
+_ZONES_DRAWN_WITHIN = 1.5
 _STEEL = "#9a7b1c"
 _LABEL_PIXELS = 18
 
@@ -105,8 +108,13 @@ class Scene:
 
     @cached_property
     def _zones(self) -> list[tuple[Zone, Extrusion]]:
-        site = self.plan.options.site
-        return [(zone, zone_prism(zone, self.plan.crane)) for zone in (site.zones if site else ())]
+        site, crane = self.plan.options.site or OPEN_SITE, self.plan.crane
+        nearest = np.clip(0.0, site.bounds[:, 0, :2], site.bounds[:, 1, :2])
+        near = (
+            np.linalg.norm(nearest, axis=1)
+            <= _ZONES_DRAWN_WITHIN * crane.jib_length + site.clearance
+        )
+        return [(zone, zone_prism(zone, crane)) for zone in compress(site.zones, near)]
 
     def _ways(self) -> Iterator[Trace]:
         yield _line(self.route.points, "Path", charts.GREY, dash="dot")
@@ -152,7 +160,7 @@ class Scene:
     def _extent(self, also: Array, prisms: Sequence[Extrusion]) -> tuple[Array, Array]:
         """Give the corners of a box about the lift, `also`, and `prisms` where they are near."""
         near = 1.2 * self.plan.crane.jib_length
-        zones = [prism.triangles()[0] for prism in prisms]
+        zones = [in_space(prism.corners, z) for prism in prisms for z in (prism.bottom, prism.top)]
         limit = np.array([near, near, self.plan.crane.jib_height])
         ways = [self.route.points + side * self.route.widest for side in (-1, 1)]
         ways += [run.load_position for run in self.runs]
