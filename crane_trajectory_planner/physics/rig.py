@@ -53,6 +53,11 @@ class Rig:
         return self.hook_mass + (self.load.mass or 0.0)
 
     @property
+    def weighed(self) -> bool:
+        """Whether the hanging mass is known and above zero, as the lean in the wind needs."""
+        return self.load.mass is not None and self.hanging_mass > 0
+
+    @property
     def rated_mass(self) -> float:
         """The mass that counts against the load chart and the speed tables."""
         chart = self.crane.load_chart
@@ -131,13 +136,13 @@ class Rig:
         force = self.drag(wind)
         if force == 0:
             return np.zeros(np.shape(rope_length))
-        if self.load.mass is None or not self.hanging_mass:
+        if not self.weighed:
             raise OptionError(
                 "the lean in the wind depends on the mass: set load_mass, and hook_mass if it is 0"
             )
         gravity = self.crane.gravity
         rope = math.sin(math.atan(force / (self.hanging_mass * gravity)))
-        sling = math.sin(math.atan2(force, self.load.mass * gravity))
+        sling = math.sin(math.atan2(force, (self.load.mass or 0.0) * gravity))
         return np.asarray(rope * rope_length + sling * self.pendulum.sling_length)
 
     def lean_angle(self, wind: float, rope_length: Array | float) -> Array:

@@ -87,10 +87,10 @@ class Judge:
 
     def verification(self) -> Verification:
         """Give the verdict."""
-        motion, run, load = self._motion, self._runs.nominal, self._options.load
+        motion, run = self._motion, self._runs.nominal
         samples = np.searchsorted(run.time, motion.trajectory.time - 1e-11)
         angles = run.swing()[samples]
-        leans = load.area and (load.mass or self._options.wind)
+        leans = self._rig.load.area and self._rig.weighed
         return Verification(
             checks=(*self.first_edition_checks, *self._unwaived(self._later_checks())),
             unchecked=tuple(

@@ -10,6 +10,7 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.family import MOST_LENGTHS
 from crane_trajectory_planner.verification.runs import Runs
 
@@ -83,5 +84,5 @@ def _of_the_wind(crane: Crane, options: Options) -> Iterator[str]:
         if not options.load.area:
             yield "lean in the wind: the load's area was not given"
         yield "swing from gusts: only the steady lean in the mean wind is counted"
-    if options.load.area and not options.wind and not options.load.mass:
+    if options.load.area and not Rig(crane, options.load).weighed:
         yield "the highest wind for this lift: it needs the load's mass"
