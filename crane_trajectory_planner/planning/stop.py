@@ -89,7 +89,7 @@ class StopPlanner:
             return
         deadline = min(at + longest, running.end_time)
         for delay in _DELAYS:
-            splice = _splice_time(lift, at + delay * longest)
+            splice = _next_sample(lift, at + delay * longest) if delay else _splice_time(lift, at)
             search = None
             if splice < deadline - SHORTEST_MOTION:
                 before, search = lift.between(0.0, splice), self._search(running, splice, deadline)
@@ -141,6 +141,11 @@ class StopPlanner:
             given_up=given_up,
             earlier=self._runs,
         )
+
+
+def _next_sample(trajectory: Trajectory, time: float) -> float:
+    """Give the first sample's time from `time` on. Only samples lie exactly on a curved leg."""
+    return float(trajectory.time[np.searchsorted(trajectory.time[:-1], time)])
 
 
 def _splice_time(trajectory: Trajectory, wanted: float) -> float:

@@ -74,7 +74,7 @@ class StopSearch:
         whole time allowed is the likeliest to hold a stop, which is then shortened.
         """
         duration = self._likely_duration
-        problem = self._problem(duration, _QUICK_SPANS)
+        problem = self._problem(self._basis(duration, _QUICK_SPANS))
         yield from self._shortened(problem, self._guess(problem, duration), _QUICK_STEPS)
         found = self._compromise
         if found and np.all(found.ratios <= _WORTH_VERIFYING):
@@ -99,9 +99,12 @@ class StopSearch:
     ) -> Iterator[Trajectory]:
         """Propose the quickest stop near `guess`, if one is found in so many steps.
 
-        The first proposal uses up part of the limits' margins, and the second has them back.
+        The first proposal uses up part of the limits' margins. Should it fail verification, the
+        second has them back, and looks at more times and more rope lengths.
         """
         for inherited in (True, False):
+            if not inherited:
+                problem = self._problem(problem.basis, caution=1)
             time_step = _TIME_STEP * max(self._period, guess.duration)
             pace = Pace(guess.duration, time_step, steps=steps, longest=self._longest)
             limits = partial(eased, inherited=inherited, admitted=admitted)
@@ -128,7 +131,7 @@ class StopSearch:
 
     @cached_property
     def _longest_problem(self) -> Problem:
-        return self._problem(self._longest, _THOROUGH_SPANS)
+        return self._problem(self._basis(self._longest, _THOROUGH_SPANS))
 
     @cached_property
     def _period(self) -> float:
@@ -164,11 +167,13 @@ class StopSearch:
         duration = 1.1 * float(braking) + periods * self._period
         return min(max(duration, SHORTEST_MOTION), self._longest)
 
-    def _problem(self, duration: float, spans: tuple[int, int]) -> Problem:
-        track = self._track
-        basis = Basis(crowded_breaks(duration, duration, spans[len(track.directions) > 1]))
+    def _basis(self, duration: float, spans: tuple[int, int]) -> Basis:
+        return Basis(crowded_breaks(duration, duration, spans[len(self._track.directions) > 1]))
+
+    def _problem(self, basis: Basis, caution: int = 0) -> Problem:
+        operation, track = replace(self.operation, caution=caution), self._track
         start = Start(self._start, self.swing if track.moves_trolley else None)
-        return Problem(self.operation, track, basis, start, None, self.load_limit)
+        return Problem(operation, track, basis, start, None, self.load_limit)
 
     def _guess(self, problem: Problem, duration: float) -> Candidate:
         """Run along the lift's own course at a pace that falls evenly to zero."""
