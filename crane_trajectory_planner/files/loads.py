@@ -36,7 +36,11 @@ def read_loads(file: FileName, options: Options) -> dict[str, Options | InputErr
     table = read_table(file, (_FILE, *_QUANTITIES), _EXAMPLE, MAX_LIFTS)
     table.require([_FILE], f"the header is like {_EXAMPLE}")
     table.refuse_lookalikes(_QUANTITIES)
-    pass_over_columns(table, table.found, _REMEDY, _CRITICAL)
+    # Without a column for the mass, any other one of numbers may be it.
+    weighed = _QUANTITIES[0] in table.found
+    pass_over_columns(
+        table, table.found, _REMEDY, lambda name: not weighed or bool(set(name) & set(_CRITICAL))
+    )
     if len(table.found) == 1:
         raise table.header_error(f"no column describes a load; the header is like {_EXAMPLE}")
     loads: dict[str, Options | InputError] = {}

@@ -2,31 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator
 
 from crane_trajectory_planner.files.header import Column, Heading
 from crane_trajectory_planner.files.notes import listed, note
 from crane_trajectory_planner.files.table import Table, cell_readings
 from crane_trajectory_planner.files.units import MASS, Words, words
 
+_NUMBER = re.compile(r"(?<![\w-])[0-9].*")
 _WEIGHT_NAMES = frozenset(
     words("weight weights wt mass masses payload tonnage gross tare gewicht masse poids peso masa")
+)
+# "Load" is a weight with only these words beside it, and not in "load x" or "load no".
+_LOADS = frozenset(words("load last"))
+_QUALIFIERS = frozenset(
+    words("total lifted lift hook rated net max actual approx in n kn kN dan daN")
 )
 # Beside the units of mass that we read, these are the ones that we do not.
 _WEIGHT_UNITS = frozenset({*MASS.units, *zip(words("ton tons te kilo kilos kip kips kgf lbf"))})
 
 
 def pass_over_columns(
-    table: Table, used: Collection[Column], remedy: str, critical: Collection[str] = ()
+    table: Table,
+    used: Collection[Column],
+    remedy: str,
+    critical: Callable[[Words], bool] = lambda _: False,
 ) -> None:
     """Name each column that holds something and is not among `used`.
 
-    A column of numbers is refused instead, with `remedy`, if it may give a weight or if its header
-    has one of the `critical` words: planning without it could be unsafe.
+    A column with numbers is refused instead, with `remedy`, if it may give a weight or if the
+    words of its header are `critical`: planning without it could be unsafe.
     """
     names = []
     for heading, units in _spare_columns(table, used):
-        if units and (_may_be_weight(heading, units) or set(heading.words) & set(critical)):
+        if units and (_may_be_weight(heading, units) or critical(heading.words)):
             raise table.header_error(
                 f"column {heading.label} may describe the load, and would not be read; {remedy}"
             )
@@ -43,16 +53,19 @@ def _spare_columns(table: Table, used: Collection[Column]) -> Iterator[tuple[Hea
         index = heading.index
         cells = {cells[index] for _, cells in table.rows if index < len(cells)} - {"", "-"}
         if cells:
-            spellings = {unit for readings, unit in map(cell_readings, cells) if readings}
+            # A number may follow a word, as in "ca. 7.5 t".
+            numbers = filter(None, (_NUMBER.search(str(cell)) for cell in cells))
+            spellings = {cell_readings(number[0])[1] for number in numbers}
             yield heading, set(map(words, spellings))
 
 
 def _may_be_weight(heading: Heading, units: set[Words]) -> bool:
     name = heading.words
-    # A "t" that stands alone is a time.
-    stated = {(word,) for word in name} if name != ("t",) else set()
+    # A "t" that comes first is a time.
+    stated = {(word,) for word in (name[1:] if name[:1] == ("t",) else name)}
+    others = set(name) - _QUALIFIERS
     return (
-        name in (("load",), ("load", "kn"))
+        (len(others) == 1 and others <= _LOADS)
         or not _WEIGHT_NAMES.isdisjoint(name)
         or not _WEIGHT_UNITS.isdisjoint(stated | units)
     )

@@ -20,17 +20,19 @@ CONTACT = 1e-5
 _SKIN = 3 * CONTACT
 # A sector's two edges are infinite; no crane reaches this far along them.
 _HORIZON = 1e5
+NO_MARGINS = np.zeros((1, 1, 2))
 
 
 class Solid(Protocol):
     """An obstacle of any shape."""
 
-    def distance(self, points: Array) -> Array:
+    def distance(self, points: Array, margins: Array = NO_MARGINS) -> Array:
         """Bound from below the signed distance to each convex hull in `points`.
 
-        `points` has the shape (hulls, points in a hull, 3). A distance is negative inside the
-        solid. The bound must approach the true distance as a hull shrinks, and equal it for one
-        point.
+        `points` has the shape (hulls, points in a hull, 3). Each point stands for an upright
+        cylinder about it, whose radius and half height are the last axis of `margins`. A distance
+        is negative inside the solid. The bound must approach the true distance as a hull shrinks,
+        and equal it for one point.
         """
 
 
@@ -52,17 +54,18 @@ class _Upright:
     base: float
     top: float
 
-    def distance(self, points: Array) -> Array:
+    def distance(self, points: Array, margins: Array = NO_MARGINS) -> Array:
         """Combine the horizontal distance h and the vertical one v, each negative inside.
 
         The signed distance is sqrt(max(h, 0)^2 + max(v, 0)^2) + min(max(h, v), 0). It rises
         with both, so the least h and the least v of a hull bound it from below.
         """
-        lowest, highest = points[..., 2].min(axis=1), points[..., 2].max(axis=1)
+        heights, (sideways, upright) = points[..., 2], np.moveaxis(margins, -1, 0)
+        lowest, highest = (heights - upright).min(axis=1), (heights + upright).max(axis=1)
         base = self.base - 2 * _SKIN
         vertical = np.maximum(lowest - self.top, base - highest)
         vertical = np.maximum(vertical, (base - self.top) / 2)
-        horizontal = self._horizontal(points[..., :2]) - _SKIN
+        horizontal = self._horizontal(points[..., :2]) - sideways.max(axis=1) - _SKIN
         outside = np.hypot(np.maximum(horizontal, 0.0), np.maximum(vertical, 0.0))
         return np.asarray(outside + np.minimum(np.maximum(horizontal, vertical), 0.0))
 

@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.geometry.solids import Solid
@@ -30,8 +31,8 @@ _FIRST_HALF = {
     2: np.array([[2, 0], [1, 1]]) / 2,
     4: np.array([[8, 0, 0, 0], [4, 4, 0, 0], [2, 4, 2, 0], [1, 3, 3, 1]]) / 8,
 }
-# The coordinates of a control point: its place, the radius of the ball about it, and its time.
-_PLACE, _RADIUS, _TIME = slice(3), 3, 4
+# The coordinates of a control point: its place, the cylinder and the ball about it, and its time.
+_PLACE, _MARGINS, _RADIUS, _TIME, _COORDINATES = slice(3), slice(3, 5), 5, 6, 7
 
 
 class Gap(NamedTuple):
@@ -51,14 +52,24 @@ class Sweep:
     cells: Array
 
     @classmethod
-    def through(cls, time: Array, corners: Array, radii: Array, *, smooth: bool) -> Sweep:
+    def through(
+        cls,
+        time: Array,
+        corners: Array,
+        margins: ArrayLike = 0.0,
+        radius: float = 0.0,
+        *,
+        smooth: bool,
+    ) -> Sweep:
         """Join poses with a cubic spline if `smooth`, and otherwise with straight lines.
 
-        `corners` has the axes (pose, body, *edges, xyz). A ball of radius `radii` about each
-        corner belongs to the body.
+        `corners` has the axes (pose, body, *edges, xyz). The body is grown by an upright cylinder
+        about each corner, whose radius and half height are the last axis of `margins`, and then
+        by a ball of `radius`.
         """
-        poses = np.empty((*corners.shape[:-1], 5))
-        poses[..., _PLACE], poses[..., _RADIUS], poses.T[_TIME] = corners, radii, time
+        poses = np.empty((*corners.shape[:-1], _COORDINATES))
+        poses[..., _PLACE], poses[..., _MARGINS] = corners, margins
+        poses[..., _RADIUS], poses.T[_TIME] = radius, time
         first, last = (poses[:-1], poses[1:]) if len(time) > 1 else (poses, poses)
         if not smooth or len(time) == 1:
             return cls(np.stack([first, last], axis=2))
@@ -71,6 +82,7 @@ class Sweep:
         """Bound from below the gap to each axis-aligned box, given as (box, low or high, xyz)."""
         lows, highs = self._groups.min(axis=1), self._groups.max(axis=1)
         apart = np.maximum(boxes[:, :1] - highs[:, _PLACE], lows[:, _PLACE] - boxes[:, 1:])
+        apart -= highs[:, _MARGINS][:, [0, 0, 1]]
         distances = np.sqrt(np.sum(np.maximum(apart, 0.0) ** 2, axis=-1))
         gaps = np.where(distances > 0, distances - highs[:, _RADIUS], -math.inf)
         return np.asarray(gaps.min(axis=1))
@@ -99,7 +111,7 @@ class Sweep:
         """The control points of each group of steps; the last step fills up the last group."""
         groups = math.ceil(len(self.cells) / _STEPS_IN_A_GROUP)
         steps = np.minimum(np.arange(groups * _STEPS_IN_A_GROUP), len(self.cells) - 1)
-        return np.asarray(self.cells[steps].reshape(groups, -1, 5))
+        return np.asarray(self.cells[steps].reshape(groups, -1, _COORDINATES))
 
 
 def _branch_and_bound(solid: Solid, cells: Array, limit: float, ceiling: float) -> Gap:
@@ -125,14 +137,15 @@ def _branch_and_bound(solid: Solid, cells: Array, limit: float, ceiling: float) 
 
 
 def _lower_bounds(solid: Solid, cells: Array) -> Array:
-    points = cells.reshape(len(cells), -1, 5)
-    return np.asarray(solid.distance(points[..., _PLACE]) - points[..., _RADIUS].max(axis=1))
+    points = cells.reshape(len(cells), -1, _COORDINATES)
+    distance = solid.distance(points[..., _PLACE], points[..., _MARGINS])
+    return np.asarray(distance - points[..., _RADIUS].max(axis=1))
 
 
 def _corner_gaps(solid: Solid, cells: Array) -> Array:
     """Give rows of each cell's least gap at a corner, which the body does reach, and its time."""
-    corners = cells[:, [0, -1]].reshape(len(cells), -1, 5)
-    gaps = _lower_bounds(solid, corners.reshape(-1, 1, 5)).reshape(len(cells), -1)
+    corners = cells[:, [0, -1]].reshape(len(cells), -1, _COORDINATES)
+    gaps = _lower_bounds(solid, corners.reshape(-1, 1, _COORDINATES)).reshape(len(cells), -1)
     rows, nearest = np.arange(len(cells)), gaps.argmin(axis=1)
     return np.column_stack([gaps[rows, nearest], corners[rows, nearest, _TIME]])
 

@@ -196,6 +196,9 @@ class Options:
         _check_fields(self)
         if not isinstance(self.load, Load):
             raise OptionError(f"load must be a Load, not {self.load!r}")
+        if self.gust and not self.wind:
+            # Gusts never come without a mean wind, and the load's lean must not go unchecked.
+            object.__setattr__(self, "wind", self.gust / GUST_FACTOR)
         if self.peak_wind < self.wind:
             raise OptionError(
                 f"gust is {self.gust:g} m/s, and cannot be below the mean wind, {self.wind:g} m/s"

@@ -127,7 +127,9 @@ class Plan:
         """The integral of (acceleration / max_acceleration)^2, summed over the axes."""
         return float(sum(operation.effort for operation in self.operations))
 
-    def require_passed(self) -> None:
+    def require_passed(
+        self, hint: str = "the plan fails this check, so plan the lift anew"
+    ) -> None:
         """Raise VerificationError for the earliest check that failed, if any did.
 
         Only a plan that an earlier release stored can hold one, and nothing may run or extend it.
@@ -140,4 +142,6 @@ class Plan:
             if check.time <= operation.end_time:
                 where = f"operation {number} ({operation.axis}), {where}"
                 break
-        raise VerificationError(check.name, check.value, check.limit, check.unit, where=where)
+        raise VerificationError(
+            check.name, check.value, check.limit, check.unit, where=where, hint=hint
+        )

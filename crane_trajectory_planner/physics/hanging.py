@@ -41,11 +41,16 @@ class Hanging:
         return cls._of(run.time, run.position, offsets, scales, rig, wind, smooth=True)
 
     @classmethod
-    def still(cls, joints: Array, rig: Rig, wind: float) -> Hanging:
-        """Hang the load straight down at each row of joints. Time counts the rows."""
+    def still(cls, joints: Array, rig: Rig, wind: float, rope_tolerance: float = 0.0) -> Hanging:
+        """Hang the load straight down at each row of joints. Time counts the rows.
+
+        It leans as far as it does on the longest rope within `rope_tolerance`.
+        """
         offsets = np.zeros((len(joints), 1, len(rig.pendulum.lengths(1.0))), complex)
         rows = np.arange(len(joints), dtype=float)
-        return cls._of(rows, joints, offsets, np.ones(1), rig, wind, smooth=False)
+        return cls._of(
+            rows, joints, offsets, np.array([1 + rope_tolerance]), rig, wind, smooth=False
+        )
 
     @classmethod
     def _of(
@@ -89,17 +94,30 @@ class Hanging:
         """The load's lean in metres, as (time, pendulum length)."""
         return self.leans[:, :, self.load_index]
 
-    def radii(self, load_radius: float) -> Array:
-        """Give the sideways reach about each point: its lean, and for the lowest one the ball."""
-        radii = self.leans.copy()
-        radii[..., -1] += load_radius
-        return radii
+    def in_any_wind(self) -> tuple[Array, Array]:
+        """Give an upright cylinder for each point, which holds it whichever way the wind blows.
+
+        The results are the cylinders' centres, and their radii and half heights in the last axis.
+        A point at the distance l from the trolley that hangs d aside is raised by
+        l - sqrt(l^2 - d^2). The lean s changes d to anything from max(d - s, 0) to d + s.
+        """
+        aside = np.linalg.norm((self.points - self.points[:, :, :1])[..., :2], axis=-1)
+        depth = self.points[:, :, :1, 2] - self.points[..., 2]
+        least, most = (
+            np.sqrt(np.maximum(depth**2 + aside**2 - each**2, 0.0))
+            for each in (aside + self.leans, np.maximum(aside - self.leans, 0.0))
+        )
+        centres = self.points.copy()
+        centres[..., 2] += depth - (least + most) / 2
+        return centres, np.stack([self.leans, (most - least) / 2], axis=-1)
 
     def sweeps(self, load_radius: float) -> list[Sweep]:
         """Give what the ball at the chain's end sweeps, and what its links do."""
-        count = self.points.shape[2]
+        parts, count = self.in_any_wind(), self.points.shape[2]
         ends = np.column_stack([np.arange(count - 1), np.arange(1, count)])
-        links = self.points[:, :, ends].reshape(len(self.time), -1, 2, 3)
-        leans = self.leans[:, :, ends].reshape(links.shape[:-1])
-        bodies = ((self.points[:, :, -1], self.radii(load_radius)[..., -1]), (links, leans))
-        return [Sweep.through(self.time, *body, smooth=self.smooth) for body in bodies]
+        centres, margins = (each[:, :, -1] for each in parts)
+        ball = Sweep.through(self.time, centres, margins, load_radius, smooth=self.smooth)
+        centres, margins = (
+            each[:, :, ends].reshape(len(self.time), -1, 2, each.shape[-1]) for each in parts
+        )
+        return [ball, Sweep.through(self.time, centres, margins, smooth=self.smooth)]

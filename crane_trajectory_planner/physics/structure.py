@@ -20,11 +20,12 @@ JIB, COUNTER_JIB, MAST = "jib", "counter-jib", "mast"
 _POSE_STEP = math.radians(1)
 
 
-def structure_sweeps(crane: Crane, lowest: float, highest: float) -> dict[str, Sweep]:
+def structure_sweeps(crane: Crane, site: Site, lowest: float, highest: float) -> dict[str, Sweep]:
     """Give what each known part sweeps between two slew angles. Time is the slew angle.
 
     Jib and counter-jib are boxes as wide as the mast, from `jib_height` upwards. The mast's
-    heading is unknown, so it counts as the cylinder through its corners.
+    heading is unknown, so it counts as the cylinder through its corners. That starts the site's
+    clearance above the ground, since the mast need not clear what it stands on.
     """
     outline, span = crane.outline, min(highest - lowest, math.tau)
     slew = np.unique((lowest + np.linspace(0, span, math.ceil(span / _POSE_STEP) + 4)).round(9))
@@ -36,10 +37,10 @@ def structure_sweeps(crane: Crane, lowest: float, highest: float) -> dict[str, S
         if tip:
             corners = np.multiply.outer(np.exp(1j * slew), np.add.outer([0.0, tip], sides))
             box = in_space(corners[:, None, ..., None], [crane.jib_height, top])
-            sweeps[part] = Sweep.through(slew, box, np.zeros(1), smooth=True)
+            sweeps[part] = Sweep.through(slew, box, smooth=True)
     if outline.mast_width:
-        axis = in_space(0.0, [[[crane.ground_height, top]]])
-        sweeps[MAST] = Sweep.through(slew[:1], axis, np.array(crane.mast_radius), smooth=False)
+        axis = in_space(0.0, [[[min(crane.ground_height + site.clearance, top), top]]])
+        sweeps[MAST] = Sweep.through(slew[:1], axis, [crane.mast_radius, 0.0], smooth=False)
     return sweeps
 
 
@@ -50,7 +51,7 @@ def structure_gaps(
 
     Each comes as a name for the gap to the nearest part, that gap, and the slew angle there.
     """
-    sweeps = structure_sweeps(crane, lowest, highest) if site.zones else {}
+    sweeps = structure_sweeps(crane, site, lowest, highest) if site.zones else {}
     nearest: dict[int, tuple[Gap, str]] = {}
     for part, sweep in sweeps.items():
         for index, gap in zone_gaps(site, [sweep], within, solid_only=True).items():
@@ -65,7 +66,7 @@ def free_slew(crane: Crane, site: Site, slew: float) -> Array:
     They err inwards by up to a degree, and are infinite where a whole turn is free.
     """
     solid_zones = np.array([zone.applies_to == ALL for zone in site.zones], bool)
-    sweeps = structure_sweeps(crane, slew, slew + math.tau) if solid_zones.any() else {}
+    sweeps = structure_sweeps(crane, site, slew, slew + math.tau) if solid_zones.any() else {}
     blocked = []
     for sweep in (sweeps[part] for part in sweeps if part != MAST):
         edges = np.linspace(0, math.tau, len(sweep.cells) + 1)

@@ -60,7 +60,8 @@ def mast_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
     """
     if not (crane.mast_radius or site.load_radius):
         return np.full(len(hanging.time), math.inf)
-    from_axis = np.linalg.norm(hanging.points[..., :2], axis=-1) - hanging.radii(site.load_radius)
+    from_axis = np.linalg.norm(hanging.points[..., :2], axis=-1) - hanging.leans
+    from_axis[..., -1] -= site.load_radius
     return np.asarray(from_axis[..., 1:].min(axis=(1, 2)) - crane.mast_radius)
 
 
@@ -71,12 +72,11 @@ def spare_room(crane: Crane, site: Site, hanging: Hanging, most: float) -> Array
     """
     gaps = np.minimum(mast_gaps(crane, site, hanging), site.clearance + most)
     if site.zones:
-        count, radii = len(hanging.time), hanging.radii(site.load_radius)
-        chain = hanging.points.reshape(count, -1, 3)
+        count, (centres, margins) = len(hanging.time), hanging.in_any_wind()
         near = [sweep.bounds_to_boxes(site.bounds) for sweep in hanging.sweeps(site.load_radius)]
         for index in np.flatnonzero(np.min(near, axis=0) < site.clearance + most):
             solid = solid_of(site.zones[index])
-            to_links = solid.distance(chain) - hanging.leans.max(axis=(1, 2))
-            to_ball = solid.distance(hanging.points[:, :, -1]) - radii.max(axis=(1, 2))
+            to_links = solid.distance(centres.reshape(count, -1, 3), margins.reshape(count, -1, 2))
+            to_ball = solid.distance(centres[:, :, -1], margins[:, :, -1]) - site.load_radius
             gaps = np.minimum(gaps, np.minimum(to_links, to_ball))
     return np.asarray(gaps - site.clearance)

@@ -91,7 +91,11 @@ def _require_start(start: Array, first: Array, tolerance: float) -> None:
 
 def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:
     heights = rig.crane.jib_height - rig.load.sling_length - joints[:, HOIST] - load_radius
-    part = "the load's underside" if load_radius else "the load"
+    part = (
+        f"the load's underside, with a load_radius of {load_radius:g} m,"
+        if load_radius
+        else "the load"
+    )
     for index in np.flatnonzero(heights < rig.crane.ground_height - _ROUNDING)[:1]:
         raise PathError(
             f"waypoint {index + 1} puts {part} below ground: at a height of "

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -31,11 +30,12 @@ def require_clear_path(stretches: Sequence[Stretch], rig: Rig, options: Options)
     joints = np.concatenate(per_leg)
     legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
     _require_room_below_jib(joints, legs, rig, site)
-    still = Hanging.still(joints, rig, options.wind)
-    cases = [(KeepOutError, replace(still, leans=0 * still.leans), "find another path")]
-    leaning = replace(still, leans=still.leans * (1 + options.rope_tolerance))
-    windy = [(WindError, leaning, "the wind leans the load too near")] if still.leans.any() else []
-    for error, hanging, hint in (*cases, *windy):
+    cases = (
+        (KeepOutError, 0.0, "find another path"),
+        (WindError, options.wind, "the wind leans the load too near"),
+    )
+    for error, wind, hint in cases[: 1 + bool(rig.drag(options.wind))]:
+        hanging = Hanging.still(joints, rig, wind, options.rope_tolerance)
         gap, pose, name = min(_load_gaps(hanging, rig, site))
         if gap < least_allowed_gap(site):
             raise error(name, gap, site.clearance, "m", where=f"leg {legs[pose]}", hint=hint)

@@ -60,16 +60,16 @@ def _rooms(stretch: Stretch, rig: Rig, options: Options) -> tuple[Array, Array]:
     obstacles = site.zones or site.load_radius or rig.crane.mast_radius
     stations = stretch.stations(spacing) if obstacles else np.array([0.0, 1.0])
     joints = stretch.leg(stations)
-    rooms = np.full(len(stations), stretch.width or math.inf)
-    lean = greatest_lean(rig, options, joints[:, HOIST])
+    rooms = (stretch.width or math.inf) - greatest_lean(rig, options, joints[:, HOIST])
     if obstacles:
         # Empty slings hang below the pendulum's end, and so swing out further than it does.
         length = joints[:, HOIST].min() + rig.pendulum.sling_length
         lever = 1 + rig.empty_slings / length
-        enough = lever * (_greatest_stray(stretch, rig, options) + lean.max())
-        spare = spare_room(rig.crane, site, Hanging.still(joints, rig, 0.0), enough)
+        enough = lever * _greatest_stray(stretch, rig, options)
+        hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
+        spare = spare_room(rig.crane, site, hanging, enough)
         rooms = np.minimum(rooms, np.where(spare < enough * (1 - 1e-9), spare / lever, math.inf))
-    return stations, np.maximum(rooms - lean, LEAST_ROOM)
+    return stations, np.maximum(rooms, LEAST_ROOM)
 
 
 def _greatest_stray(stretch: Stretch, rig: Rig, options: Options) -> float:

@@ -51,4 +51,4 @@ def sentence(text: str) -> str:
 def wind_limit(limit: WindLimit) -> str:
     """Say how strong the wind may be, and what bounds it."""
     speeds = f"{limit.mean:g} m/s mean, with gusts of {limit.gust:.4g} m/s"
-    return f"{speeds}, limited by '{limit.limited_by}'" if limit.limited_by else speeds
+    return f"{speeds}, limited by the {limit.limited_by}" if limit.limited_by else speeds

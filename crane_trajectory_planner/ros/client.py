@@ -57,7 +57,7 @@ def _passed_plan(folder: Path) -> Plan:
     """Read a saved plan, and refuse it if it fails a check, as an earlier release's may."""
     plan = read_plan(folder)
     try:
-        plan.require_passed()
+        plan.require_passed(hint="")
     except VerificationError as error:
         message = f"the plan in {folder} fails a check, so nothing was sent ({error}); plan it anew"
         raise RefusalError(Code.VERIFICATION_FAILED, message) from error

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import filterfalse
 
 import numpy as np
 
@@ -40,7 +41,7 @@ from crane_trajectory_planner.verification.tubes import Tubes, corridor_checks
 from crane_trajectory_planner.verification.unchecked import unchecked
 from crane_trajectory_planner.verification.wind import (
     InWind,
-    gust_factor,
+    gust_in,
     highest_wind,
     wind_checks,
 )
@@ -91,11 +92,14 @@ class Judge:
         samples = np.searchsorted(run.time, motion.trajectory.time - 1e-11)
         angles = run.swing()[samples]
         leans = self._rig.load.area and self._rig.weighed
+        checks = [*self._motion_checks, *self._further_checks()]
+        waived = [check for check in checks if self._is_waived(check)]
+        lacking = unchecked(
+            self._runs, motion.crane, motion.path, self._options, motion.given_up, waived
+        )
         return Verification(
-            checks=(*self.first_edition_checks, *self._unwaived(self._later_checks())),
-            unchecked=tuple(
-                unchecked(self._runs, motion.crane, motion.path, self._options, motion.given_up)
-            ),
+            checks=tuple(filterfalse(self._is_waived, checks)),
+            unchecked=tuple(lacking),
             residual_swing=float(run.residual()),
             swing=angles[:, :2],
             swing_rate=angles[:, 2:],
@@ -103,9 +107,15 @@ class Judge:
             _find_highest_wind=partial(_highest_wind_of, motion) if leans else None,
         )
 
+    def passes_motion_checks(self) -> bool:
+        """Say whether axes, swing, route and load chart pass on the nominal rope.
+
+        Every release has checked these, so a stored plan that fails one has been altered.
+        """
+        return all(check.passed or self._is_waived(check) for check in self._motion_checks)
+
     @cached_property
-    def first_edition_checks(self) -> list[Check]:
-        """The checks that every release has made, so that no stored plan can fail them."""
+    def _motion_checks(self) -> list[Check]:
         motion, rig, run, limits = (
             self._motion,
             self._rig,
@@ -127,28 +137,24 @@ class Judge:
             )
             checks.append(swing.residual_check(run, limits.max_residual * (1 + lenient), rests))
         wind = self._options.wind
-        checks += [*self._route_checks(wind), *self._capacity(self._nominal_peaks, wind)]
-        return self._unwaived(checks)
+        return [*checks, *self._route_checks(wind), *self._capacity(self._nominal_peaks, wind)]
 
     def highest_wind(self) -> WindLimit:
         """Find the highest wind in which no check that depends on the wind fails."""
 
         def unwaived(part: InWind) -> InWind:
-            return lambda wind: self._unwaived(part(wind))
+            return lambda wind: filterfalse(self._is_waived, part(wind))
 
         return highest_wind(map(unwaived, self._parts_in_wind()), self._options)
 
-    def _unwaived(self, checks: Iterable[Check]) -> list[Check]:
-        """Leave out the swing limits that a stop passes after it has given up stillness."""
+    def _is_waived(self, check: Check) -> bool:
+        """Say whether it is a swing limit that a stop passes after it has given up stillness."""
         motion = self._motion
         since = (motion.stopped_at or 0.0) if STILLNESS in motion.given_up else np.inf
-        return [
-            check
-            for check in checks
-            if check.passed or check.time < since or not check.name.startswith(SWING_LIMITS)
-        ]
+        return not check.passed and check.time >= since and check.name.startswith(SWING_LIMITS)
 
-    def _later_checks(self) -> Iterator[Check]:
+    def _further_checks(self) -> Iterator[Check]:
+        """Check the rope, the wind, collisions, and the loads that swing about the nominal one."""
         rig, site, runs, wind = self._rig, self._site, self._runs, self._options.wind
         yield swing.tension_check(runs.nominal, self._envelope)
         yield from wind_checks(runs.nominal, rig, wind, self._options.peak_wind)
@@ -175,7 +181,7 @@ class Judge:
         def swinging_about(other: Replay, suffix: str, wind: float) -> Iterator[Check]:
             return self._checks(self._peaks(other, wind, site.clearance), suffix, wind)
 
-        yield lambda wind: wind_checks(run, rig, wind, wind * gust_factor(self._options))
+        yield lambda wind: wind_checks(run, rig, wind, gust_in(wind, self._options))
         yield nominal
         if self._tubes:
             yield self._route_checks

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS
+from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Check
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.physics.rig import Rig
@@ -23,23 +24,37 @@ _OUTLINE_PARTS = {
 
 
 def unchecked(
-    runs: Runs, crane: Crane, path: LiftPath | None, options: Options, given_up: Sequence[str]
+    runs: Runs,
+    crane: Crane,
+    path: LiftPath | None,
+    options: Options,
+    given_up: Sequence[str],
+    waived: Sequence[Check],
 ) -> Iterator[str]:
-    """List each thing, with the reason after a colon. What this lift's inputs lack comes first."""
+    """List each thing, with the reason after a colon. What this lift's inputs lack comes first.
+
+    `waived` are the swing limits that a stop passes.
+    """
     if runs.nominal.trajectory.estimated:
         yield (
             "peaks between the samples: they have no accelerations, so speed, acceleration and "
             "jerk are the least that the samples prove, and the swing follows a fitted curve"
         )
     if STILLNESS in given_up:
-        yield "residual swing, and any swing limit not listed: this stop gave up stillness"
+        yield "residual swing: this stop gave up stillness, and leaves the load swinging"
+    for check in waived:
+        value, limit = (format_quantity(each, check.unit) for each in (check.value, check.limit))
+        yield f"{check.name}: this stop reaches {value}, beyond the limit of {limit}"
     if path is None:
         yield "waypoints and corridor: no path was given"
     yield from _of_the_crane(crane)
     yield from _of_the_site(options)
     yield from _of_the_wind(crane, options)
     if ROPE_TOLERANCE in given_up:
-        yield "an error in the rope's length: this stop gave up the rope tolerance"
+        yield (
+            "an error in the rope's length: this stop gave up the rope tolerance, so even corridor "
+            "and zones are checked on the nominal rope only"
+        )
     elif runs.uncertain is None:
         yield "an error in the rope's length: no rope_tolerance was given"
     elif len(runs.uncertain.pendulum.length_scale) == MOST_LENGTHS:
@@ -78,11 +93,12 @@ def _of_the_site(options: Options) -> Iterator[str]:
 def _of_the_wind(crane: Crane, options: Options) -> Iterator[str]:
     if not options.peak_wind:
         yield "wind: none was given, so the air is taken as still"
-    else:
+    elif not options.load.area:
+        yield "lean in the wind: the load's area was not given"
+    # With a load area, the highest wind is stated even in still air.
+    if options.peak_wind or options.load.area:
         if crane.max_wind_speed is None:
             yield "wind speed: the crane has no limit for it"
-        if not options.load.area:
-            yield "lean in the wind: the load's area was not given"
         yield "swing from gusts: only the steady lean in the mean wind is counted"
     if options.load.area and not Rig(crane, options.load).weighed:
         yield "the highest wind for this lift: it needs the load's mass"

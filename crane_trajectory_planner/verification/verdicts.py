@@ -60,8 +60,8 @@ def verified_plan(
     judge = Judge(motion, earlier)
     parts = (crane, path, options, trajectory, tuple(operations), judge.verification())
     plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
-    if edition >= EDITION or not all(check.passed for check in judge.first_edition_checks):
-        plan.require_passed()
+    if edition >= EDITION or not judge.passes_motion_checks():
+        plan.require_passed(hint="")
     if earlier is None:
         # Found now, so that a node's own thread never has to. Only a stop is too urgent for it.
         _ = plan.verification.highest_wind

@@ -30,9 +30,13 @@ def wind_checks(run: Replay, rig: Rig, mean: float, gust: float) -> Iterator[Che
         yield at_most(name, peak, rig.crane.swing.max_lean, "rad", tolerance=0.0)
 
 
-def gust_factor(options: Options) -> float:
-    """Give the gusts' speed over the mean wind's."""
-    return options.peak_wind / options.wind if options.wind else GUST_FACTOR
+def gust_in(mean: float, options: Options) -> float:
+    """Give the gusts that go with a mean wind, in m/s.
+
+    They keep the stated ratio to it. Above the stated wind, they are no milder than usual.
+    """
+    stated = options.peak_wind / options.wind if options.wind else GUST_FACTOR
+    return mean * (stated if mean <= options.wind else max(stated, GUST_FACTOR))
 
 
 def highest_wind(parts: Iterable[InWind], options: Options) -> WindLimit:
@@ -52,4 +56,4 @@ def highest_wind(parts: Iterable[InWind], options: Options) -> WindLimit:
             winds, reason = winds[: max(passing, 1)], failure(winds[passing])
             if not passing:
                 break
-    return WindLimit(winds[-1], winds[-1] * gust_factor(options), reason)
+    return WindLimit(winds[-1], gust_in(winds[-1], options), reason)

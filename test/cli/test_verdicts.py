@@ -93,7 +93,7 @@ def test_the_loads_underside_stays_above_the_ground(plan):
     assert plan(rows, flags, f"load_radius: 2\nzones: [{FAR}]").status == 0
     assert read_plan("lift").verification.load_position[:, 2].min() >= 2
     too_large = plan(rows, flags, f"load_radius: 3\nzones: [{FAR}]")
-    assert (too_large.status, "underside below ground" in too_large.err) == (2, True)
+    assert (too_large.status, "load_radius of 3 m, below ground" in too_large.err) == (2, True)
 
 
 def test_the_rope_may_not_cut_a_thin_wire(plan):
@@ -217,3 +217,9 @@ def test_a_plan_of_this_edition_that_fails_any_check_is_not_opened(plan):
     file.write_text(file.read_text().replace('"height": 65.0', '"height": 120.0'))
     with pytest.raises(UnsafeError, match="jib to zone 'tower'"):
         read_plan("lift")
+
+
+def test_the_mast_need_not_clear_what_it_stands_on(plan):
+    site = "clearance: 1\nzones: [{name: slab, box: {center: [0, 0, %s], size: [200, 200, 2]}}]"
+    assert plan(SHORT_SLEW, site=site % -1, crane=OUTLINE).status == 0
+    assert refused(plan(SHORT_SLEW, site=site % 5, crane=OUTLINE), "mast", "'slab'")

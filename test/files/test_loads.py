@@ -55,6 +55,7 @@ def test_a_mass_needs_its_unit(saved):
         ("file,load_mass_kg,slings_lenght_m\na,1,2", "'slings_lenght_m' is not understood"),
         ("file,Gross weight (t),sling_length_m\na,7.5,4", "'Gross weight .t.' may describe the"),
         ("file,load_t,Spreader (kg)\na,7.5,400", "'Spreader .kg.' may describe the load"),
+        ("file,Hubgut,sling_length_m\na,7500,4", "'Hubgut' may describe the load"),
         ("file,load_mass_t,weight\na,1,7.5", "'weight' may describe the load"),
         ("file,load_t,Wind (m/s)\na,1,12", "'Wind .m/s.' may describe the load"),
         ("file,load_t,Sail area (m²)\na,1,12", "'Sail area .m².' may describe the load"),

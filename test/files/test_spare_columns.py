@@ -31,6 +31,9 @@ def test_columns_that_are_not_read_are_named(saved, header, cells, named):
     ("header", "cell"),
     [
         ("Weight", "7500"),
+        ("Gross weight (t)", "ca. 7.5"),
+        ("Total load", "7500"),
+        ("Load (kN)", "75"),
         ("load", "7.5"),
         ("Gewicht", "7500"),
         ("Panel (tons)", "8"),
@@ -55,3 +58,9 @@ def test_a_trajectory_s_spare_columns_are_treated_alike(saved):
         read_trajectory(saved(content.format("voltage")))
     with pytest.raises(InputError, match="'load_kg' may describe the load"):
         read_trajectory(saved(content.format("load_kg")))
+
+
+@pytest.mark.parametrize("header", ["t_s", "T [s]", "t0", "load no"])
+def test_a_time_or_a_loads_number_is_not_taken_for_a_weight(saved, header):
+    with pytest.warns(UserWarning, match="passed over"):
+        assert read_path(saved(with_columns(header, "12"))) == PATH

@@ -11,7 +11,7 @@ def line_through(places, top=30.0, radius=0.0, smooth=False):
     lower = np.array(places, float)
     upper = lower * [1, 1, 0] + [0, 0, top]
     corners = np.stack([upper, lower], axis=1)[:, None]
-    return Sweep.through(np.arange(len(lower)), corners, np.array(radius), smooth=smooth)
+    return Sweep.through(np.arange(len(lower)), corners, radius=radius, smooth=smooth)
 
 
 @pytest.mark.parametrize("thickness", [0.05, 0.005, 1e-6])

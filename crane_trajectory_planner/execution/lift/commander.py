@@ -54,8 +54,8 @@ class Commander:
 
     @property
     def stop_ready(self) -> bool:
-        """Whether a verified stop could take over now."""
-        return self.stopping or self._stops.ready(self.time) is not None
+        """Whether a verified stop is running, or could take over now. The ramp is not verified."""
+        return not self.ramping and (self.stopping or self._stops.ready(self.time) is not None)
 
     @property
     def lapsed(self) -> bool:

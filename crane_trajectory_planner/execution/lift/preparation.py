@@ -199,6 +199,12 @@ class Preparation:
         wind, most = self._sensors.peak_wind, self._crane.max_wind_speed
         if most is not None and wind > most:
             raise WindError("the wind's peak in the last minute", wind, most, "m/s")
+        highest = plan.verification.highest_wind
+        if highest and wind > highest.mean:
+            hint = f"a stronger wind fails this plan's {highest.limited_by}"
+            raise WindError(
+                "the wind's peak in the last minute", wind, highest.mean, "m/s", hint=hint
+            )
         if position is None:
             return 0.0
         # No plan covers this gap, so a wide start_tolerance must not widen it.

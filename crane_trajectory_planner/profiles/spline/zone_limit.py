@@ -26,7 +26,7 @@ _NUDGE = 1e-4
 
 
 class ZoneLimit:
-    """Linearises distance - radius - lean >= clearance, for the load's ball and for the rope.
+    """Linearises distance - radius >= clearance, for the leaning load's ball and for the rope.
 
     A ratio is 1 where that holds exactly, and falls by 1 for each `deflection` metres to spare.
     """
@@ -58,8 +58,8 @@ class ZoneLimit:
                 shares = end[near, None] * np.linspace(0, 1, _ROPE_PARTS + 1)
                 points = top[near, None] + shares[..., None] * line[near, None]
                 parts = np.stack([points[:, :-1], points[:, 1:]], axis=2)
-                gaps = solid.distance(parts.reshape(-1, 2, 3)).reshape(-1, _ROPE_PARTS)
-                gaps -= shares[:, 1:] * course.lean[near, None]
+                leans = _sideways(shares[:, 1:] * course.lean[near, None])
+                gaps = solid.distance(parts.reshape(-1, 2, 3), leans).reshape(-1, _ROPE_PARTS)
                 nearest = np.arange(len(gaps)), gaps.argmin(axis=1)
                 links, lower_ends = chain.copy(), end.copy()
                 links[near], lower_ends[near] = parts[nearest], shares[:, 1:][nearest]
@@ -69,17 +69,23 @@ class ZoneLimit:
         self, solid: Solid, course: LoadCourse, hulls: Array, shares: Array, radius: float
     ) -> Iterator[Rows]:
         """Linearise the gaps of a body that lies `shares` of the way from trolley to load."""
-        distances = solid.distance(hulls)
-        spare = (
-            distances - radius - shares * course.lean - self._site.clearance
-        ) / self._deflection
+        leans = _sideways(shares * course.lean)
+        distances = solid.distance(hulls, leans)
+        spare = (distances - radius - self._site.clearance) / self._deflection
         # No step can change where the load starts.
         near = np.flatnonzero(spare[1:] < _NEAR) + 1
         if not len(near):
             return
-        nudged = np.array([solid.distance(hulls[near] + _NUDGE * axis) for axis in np.eye(3)])
+        nudged = np.array(
+            [solid.distance(hulls[near] + _NUDGE * axis, leans[near]) for axis in np.eye(3)]
+        )
         away = ((nudged - distances[near]) / _NUDGE).T
         trolley = in_space(course.trolley[1:, near], 0.0)
         changes = trolley + shares[near, None] * (course.changes(near) - trolley)
         gradient = -np.einsum("tx,vtx->tv", away, changes) / self._deflection
         yield Rows(_NAME, 1.0, "", 1 - spare[near], gradient, _TARGET)
+
+
+def _sideways(leans: Array) -> Array:
+    """Give a lean for each hull as the margins of `Solid.distance`."""
+    return np.asarray(leans.reshape(-1, 1, 1) * [1.0, 0.0])

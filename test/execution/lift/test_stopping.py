@@ -92,6 +92,8 @@ def test_without_a_ready_stop_the_axes_ramp_down_and_the_swing_is_reported():
     bench.run_until(lambda: bench.crane.position[1] > 2.5)
     assert not lift.progress.stop_ready
     bench.machine.cancel(lift)
+    bench.run_for(0.2)
+    assert not lift.progress.stop_ready
     message = bench.finish(lift, Code.CANCELED)
     assert bench.crane.position[1] < 2.5 + 0.25 * 0.25 + 0.2
     assert bench.moved_smoothly()

@@ -9,6 +9,7 @@ from lift_bench import NEAR, QUICK, START, Bench
 from crane_trajectory_planner.execution.lift.outcome import Code
 from crane_trajectory_planner.execution.lift.previews import Previews
 from crane_trajectory_planner.execution.lift.request import Request
+from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
 
 
@@ -40,6 +41,16 @@ def test_a_gust_that_comes_and_goes_during_planning_refuses_the_lift():
     bench.sensors.observe_wind(16.0)
     bench.sensors.observe_wind(5.0)
     assert "16 m/s" in bench.finish(lift, Code.WIND)
+
+
+@pytest.mark.parametrize(("peak", "code"), [(11.0, Code.WIND), (9.0, Code.OK)])
+def test_a_lift_does_not_start_above_its_own_highest_wind(peak, code):
+    bench = after_a_gust(5.0)
+    bench.lift_worker.takes = 2.0
+    lift = bench.submit(START, NEAR, options=replace(QUICK, load=Load(mass=500, area=12)))
+    bench.run_for(1.0)
+    bench.sensors.observe_wind(peak)
+    assert ("lean in the wind" in bench.finish(lift, code)) == (code == Code.WIND)
 
 
 @pytest.mark.parametrize(
