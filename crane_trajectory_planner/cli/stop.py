@@ -36,9 +36,9 @@ def _stop_lines(lift: Plan, stop: Plan) -> Iterator[str]:
     if not stop.given_up:
         yield f"It ends within its bound of {bound:.2f} s, and gives up nothing."
         return
-    yield f"No stop within the bound of {bound:.2f} s was found that keeps everything, so it gives up:"
+    yield f"No stop within the bound of {bound:.2f} s was found to keep all, so it gives up:"
     if ROPE_TOLERANCE in stop.given_up:
-        yield "  the rope tolerance: swing, corridor and zones are verified on the nominal rope only"
+        yield "  the rope tolerance: swing, corridor and zones hold on the nominal rope only"
     if STILLNESS in stop.given_up:
         left = math.degrees(stop.verification.residual_swing)
         most = math.degrees(abs(stop.verification.swing[stop.trajectory.time >= at]).max())

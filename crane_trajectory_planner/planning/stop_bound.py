@@ -22,8 +22,8 @@ def stop_bound(lift: Trajectory, rig: Rig, at: ArrayLike) -> Array:
 
     t_b = max |v| / a_max over the axes is the braking time, and T is the period of the slowest mode
     on the rope of that instant. t_j is `jerk_limited_braking_time`. The second term counts only
-    where the jerk limits add over 1.5 periods to the braking, so the axes can always rest within the
-    bound, and it is never more than t_j + 2.5 T.
+    where the jerk limits add over 1.5 periods to the braking, so the axes can always rest within
+    the bound, and it is never more than t_j + 2.5 T.
     """
     position, velocity, acceleration = (lift(at, order) for order in range(3))
     period = rig.pendulum.period(position[..., HOIST])
