@@ -16,11 +16,6 @@ from crane_trajectory_planner.model.values import HOIST
 from crane_trajectory_planner.planning.stop import StopPlanner
 
 _LIFTS, _INSTANTS = 100, 10
-# A lift with both of these features takes ten times as long as the others, so such lifts are taken
-# only from the first seeds.
-_SLOW, _SLOW_SEEDS = {"slings", "rope tolerance"}, 30
-# Planning this lift takes over three minutes, since its corridor's quadratic programs stall.
-_STALLING_SEED = 20
 #: The swing in degrees up to which a load counts as still.
 STILL = 0.02
 
@@ -43,8 +38,6 @@ def run() -> Iterator[Table]:
     results: dict[int, list[StopResult]] = {}
     refused = []
     for seed in count():
-        if seed == _STALLING_SEED or (seed >= _SLOW_SEEDS and mixed_features(seed) >= _SLOW):
-            continue
         crane, path, options = random_mixed_lift(seed)
         try:
             plan = plan_lift(path, crane, options)

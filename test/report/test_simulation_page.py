@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cranes import SITE
-from report_plans import charts_of, eased_plan, shuttle, text_of, trace_of
+from lifts import quickest
+from report_plans import charts_of, shuttle, text_of, trace_of
 
 from crane_trajectory_planner.execution.simulation import simulate
 from crane_trajectory_planner.report import simulation_report
@@ -14,7 +15,7 @@ RUNS = ("Planned", "Without damping", "With damping")
 
 @pytest.fixture(scope="module")
 def plan():
-    return eased_plan(shuttle(1), SITE, seconds_per_leg=20)
+    return quickest(shuttle(1), SITE)
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,8 @@ _ACCURACY = 1e-9
 # A matrix with fewer entries is quicker solved whole.
 _SMALL = 60_000
 _NEAR = 0.25
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 24
+_ROWS_PER_VARIABLE = 8
 
 
 class Programme(NamedTuple):
@@ -42,10 +43,11 @@ def solution(programme: Programme) -> Array | None:
         found, _, status, _ = daqp.solve(*programme, **settings)
         return np.asarray(found) if status > 0 else None
     upper, lower = programme.upper[size:], programme.lower[size:]
-    room, shown = np.minimum(upper, -lower), np.zeros(len(matrix), bool)
+    room, shown = np.minimum(upper, -lower), programme.sense[size:] == EQUALITY
     multipliers = np.zeros(len(programme.upper))
     for attempt in range(_MOST_ROUNDS):
-        shown |= room < (_NEAR if attempt < _MOST_ROUNDS - 1 else np.inf)
+        shown[_next_rows(room, shown, _ROWS_PER_VARIABLE * size)] = True
+        shown |= attempt == _MOST_ROUNDS - 1
         kept = np.concatenate([np.ones(size, bool), shown])
         part = (*programme[:2], matrix[shown], *(each[kept] for each in programme[3:]))
         start = multipliers[kept] if attempt else None
@@ -59,3 +61,15 @@ def solution(programme: Programme) -> Array | None:
         if room[~shown].min(initial=0.0) > -_ACCURACY:
             break
     return np.asarray(found)
+
+
+def _next_rows(room: Array, shown: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
+    """Choose up to `most` hidden rows: all that are near their bounds, or else broken ones.
+
+    Neighbouring rows are nearly the same limit an instant later, so a spread of them does most of
+    the work of all.
+    """
+    rows = np.flatnonzero(~shown & (room < _NEAR))
+    if len(rows) > most:
+        rows = rows[room[rows] < 0]
+    return rows[:: len(rows) // most + 1]
