@@ -43,7 +43,7 @@ class CheckRow:
             quantity(check.value, check.unit),
             f"{'≥' if check.at_least else '≤'} {quantity(check.limit, check.unit)}",
             seconds(check.time),
-            None if is_place or check.limit <= 0 else max(check.value / check.limit, 0.0),
+            None if is_place or check.limit <= 0 else max(0.0, check.value / check.limit),
             check.passed,
         )
 
