@@ -53,12 +53,17 @@ def zone_gaps(
     return {index: gap for index, gap in sorted(gaps.items()) if gap.distance <= kept}
 
 
+def mast_is_obstacle(crane: Crane, site: Site) -> bool:
+    """Say whether the load is checked against the mast, which needs the size of one of them."""
+    return bool(crane.mast_radius or site.load_radius)
+
+
 def mast_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
     """Give the horizontal gap between the mast and all that hangs, at each time.
 
     It is infinite where neither the mast nor the load has a known size.
     """
-    if not (crane.mast_radius or site.load_radius):
+    if not mast_is_obstacle(crane, site):
         return np.full(len(hanging.time), math.inf)
     from_axis = np.linalg.norm(hanging.points[..., :2], axis=-1) - hanging.leans
     from_axis[..., -1] -= site.load_radius

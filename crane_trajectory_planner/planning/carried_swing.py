@@ -2,7 +2,7 @@
 
 Each operation is planned for a load that starts still. Within a rope tolerance that is not quite
 so: every operation leaves a little swing, which later ones carry on top of their own. So the swing
-that an operation may leave is bounded by the room that follows it, and later ones make way for it.
+that an operation may leave is bounded by the room that follows it, and later ones keep room for it.
 """
 
 from __future__ import annotations
@@ -31,7 +31,12 @@ def with_carried_swing(
     rooms: Sequence[float],
     options: Options,
 ) -> list[Operation]:
-    """Give the operations with a residual that fits all later room, and the swing they carry."""
+    """Give the operations with a residual that fits all later room, and the swing they carry.
+
+    Operation i gets the budget b_i = min(max_uncertain_residual, f_j for all j >= i), where f_j is
+    the swing that operation j has room for. Of the n operations that start a swing, each leaves at
+    most b_i / n, so operation k carries the sum of that over those before it. All are in radians.
+    """
     if not options.rope_tolerance or not operations:
         return list(operations)
     whole = operations[0].rig.crane.swing.max_uncertain_residual

@@ -14,7 +14,12 @@ from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.physics.hanging import Hanging
 from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.physics.structure import structure_gaps
-from crane_trajectory_planner.physics.zones import least_allowed_gap, mast_gaps, zone_gaps
+from crane_trajectory_planner.physics.zones import (
+    least_allowed_gap,
+    mast_gaps,
+    mast_is_obstacle,
+    zone_gaps,
+)
 
 # Metres between the poses that stand for a leg. A slew at 10 m leaves their chords by 0.8 mm.
 _SPACING = 0.25
@@ -24,7 +29,7 @@ _ROUNDING = 1e-9
 def require_clear_path(stretches: Sequence[Stretch], rig: Rig, options: Options) -> None:
     """Raise KeepOutError, or WindError where only the lean in the wind is in the way."""
     site = options.site or OPEN_SITE
-    if not (site.zones or site.load_radius or rig.crane.mast_radius):
+    if not (site.zones or mast_is_obstacle(rig.crane, site)):
         return
     per_leg = [stretch.leg(stretch.stations(_SPACING)) for stretch in stretches]
     joints = np.concatenate(per_leg)

@@ -15,7 +15,7 @@ from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.physics.hanging import Hanging
 from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.zones import spare_room
+from crane_trajectory_planner.physics.zones import mast_is_obstacle, spare_room
 
 LEAST_ROOM = 1e-4
 # A stretch is cut where its room has changed by this factor.
@@ -57,7 +57,7 @@ def greatest_lean(rig: Rig, options: Options, rope_length: Array | float) -> Arr
 def _rooms(stretch: Stretch, rig: Rig, options: Options) -> tuple[Array, Array]:
     site = options.site or OPEN_SITE
     spacing = min(stretch.width or _SPACING, _SPACING)
-    obstacles = site.zones or site.load_radius or rig.crane.mast_radius
+    obstacles = site.zones or mast_is_obstacle(rig.crane, site)
     stations = stretch.stations(spacing) if obstacles else np.array([0.0, 1.0])
     joints = stretch.leg(stations)
     rooms = (stretch.width or math.inf) - greatest_lean(rig, options, joints[:, HOIST])

@@ -6,7 +6,6 @@ only swing about that one: on other rope lengths, and after the axes have come t
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -48,7 +47,7 @@ class Tubes:
     def peaks(self, run: Replay, hanging: Hanging) -> Peaks:
         """Find the largest distance from the path, lean included, over the corridor's width.
 
-        The key also holds the tube, so that the check can be given in metres.
+        The key also holds that width, so that the check can be given in metres.
         """
         time, parts = run.time, [hanging.load, hanging.load_lean, run.position]
         if len(time) > 1:
@@ -103,6 +102,6 @@ class Tubes:
 def corridor_checks(peaks: Peaks) -> Iterator[Check]:
     """Set the worst of `Tubes.peaks` beside the corridor's width there."""
     by_width = [(peak, key[1]) for key, peak in peaks.items() if isinstance(key, tuple)]
-    (ratio, time), width = max(by_width, default=((0.0, 0.0), math.nan))
     if by_width:
+        (ratio, time), width = max(by_width)
         yield at_most("distance from the path", (ratio * width, time), width, "m")

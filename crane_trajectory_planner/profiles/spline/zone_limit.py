@@ -11,6 +11,7 @@ from crane_trajectory_planner.model.site import Cylinder, Site
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.physics.kinematics import in_space
 from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.physics.zones import mast_is_obstacle
 from crane_trajectory_planner.profiles.spline.load_course import LoadCourse
 from crane_trajectory_planner.profiles.spline.rows import Rows
 
@@ -34,7 +35,7 @@ class ZoneLimit:
     def __init__(self, rig: Rig, site: Site, deflection: float) -> None:
         self._rig, self._site, self._deflection = rig, site, deflection
         self._zones, self._bounds = list(site.zones), site.bounds
-        if rig.crane.mast_radius or site.load_radius:
+        if mast_is_obstacle(rig.crane, site):
             radius = max(rig.crane.mast_radius, _NUDGE)
             mast = Cylinder("mast", (0.0, 0.0), radius, rig.crane.jib_height)
             self._zones.append(mast)
