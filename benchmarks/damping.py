@@ -21,11 +21,11 @@ from benchmarks.damping_cases import (
 )
 from benchmarks.table import Table
 from crane_trajectory_planner import Load, Plan, plan_lift, simulate
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
 from crane_trajectory_planner.execution.simulation import simulate_with
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.wind import Wind
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 MIXES = {"site": 500, "reference": 50}
 GUSTY_SEEDS = range(1, 21)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from crane_trajectory_planner import Options, Plan, Trajectory, verify
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
-from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
 from crane_trajectory_planner.execution.simulation import simulate_with
 from crane_trajectory_planner.model.simulation import Simulation
 from crane_trajectory_planner.model.values import AXES, HOIST
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.wind import Wind
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
+from crane_trajectory_planner.simulation.sensor import SwingSensor
 
 NOISE = math.radians(0.05)
 

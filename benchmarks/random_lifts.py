@@ -9,11 +9,12 @@ from scipy.interpolate import CubicSpline
 
 from benchmarks.cases import FASTEST
 from crane_trajectory_planner import Crane, LiftPath, Load, Options, read_crane
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import legs_between
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import AxisLimits, LoadChart, SwingLimits
 from crane_trajectory_planner.model.site import Box, Cylinder, Sector, Site, Zone
 from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
-from crane_trajectory_planner.physics.kinematics import hook_position, legs_between
-from crane_trajectory_planner.physics.rig import Rig
 
 DENSE_POINTS = 2000
 #: What a mixed lift may have. Each is drawn on its own, with a chance of one in two.
@@ -152,7 +153,7 @@ def random_mixed_lift(seed: int) -> tuple[Crane, LiftPath, Options]:
     if "zones" in features:
         site = Site((), clearance=0.015 * jib, load_radius=0.02 * jib)
         gaps = site.clearance + site.load_radius + lean + room * random.uniform(0.5, 1.2, 3)
-        load_course = hook_position(course, crane.jib_height - sling_length)
+        load_course = kinematics_of(crane).hook(course, sling_length)
         zones = _zones_beside(random, load_course, gaps, crane.jib_height)
         options = replace(options, site=replace(site, zones=zones))
     return crane, path, options
@@ -182,8 +183,13 @@ def _random_path(random: np.random.Generator, crane: Crane, jib: float) -> tuple
         for (before, row), axis in zip(pairwise(joints), random.permutation(4) % 3, strict=False):
             row[:] = np.where(np.arange(3) == axis, row, before)
     cartesian = bool(kind == "cartesian")
-    course = np.vstack([leg(np.linspace(0, 1, 400)) for leg in legs_between(joints, cartesian)])
-    points = hook_position(joints, crane.jib_height) if cartesian else joints
+    course = np.vstack(
+        [
+            leg(np.linspace(0, 1, 400))
+            for leg in legs_between(kinematics_of(crane), joints, cartesian)
+        ]
+    )
+    points = kinematics_of(crane).hook(joints) if cartesian else joints
     return LiftPath(points, cartesian=cartesian), course
 
 

@@ -15,12 +15,13 @@ from benchmarks.cases import reference_lift, site_lift
 from benchmarks.table import Table
 from benchmarks.timing import cpu_times
 from crane_trajectory_planner import Crane, Options
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.fronts import find_front, longest_duration
+from crane_trajectory_planner.geometry.leg import Leg, legs_between
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.values import AXES, Array
-from crane_trajectory_planner.physics.kinematics import Leg, legs_between
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Operation
-from crane_trajectory_planner.search import find_front, longest_duration
 from crane_trajectory_planner.study import published
 
 TARGETS = {"hoist": 1.5, "trolley": 1.5, "slew": 3.0}
@@ -69,8 +70,12 @@ def moving_axis(leg: Leg) -> int:
 def run() -> Iterator[Table]:
     """Time the paper's three moves, and the site lift's first three."""
     (scale, _), (site, site_path) = reference_lift(), site_lift()
-    moves = [("paper's", scale, leg) for leg in published.COMPARED.values()]
-    moves += [("site", site, leg) for leg in legs_between(site_path.positions[:4], False)]
+    moves = [
+        ("paper's", scale, Leg(kinematics_of(scale), *ends)) for ends in published.COMPARED.values()
+    ]
+    moves += [
+        ("site", site, leg) for leg in legs_between(kinematics_of(site), site_path.positions[:4])
+    ]
     names = [f"{lift} {AXES[moving_axis(leg)]}" for lift, _, leg in moves]
     columns = []
     for optimizer in ("gde3", "nsga2"):

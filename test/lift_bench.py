@@ -6,6 +6,7 @@ from concurrent.futures import Executor, Future
 import numpy as np
 from cranes import SCALE
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.lift.clock import Clock
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
@@ -13,11 +14,10 @@ from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.execution.lift.request import Request
 from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.execution.lift.settings import Settings
-from crane_trajectory_planner.execution.simulated.command import Command, RefusedError
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.simulation.command import Command, RefusedError
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 START, NEAR, FAR = (0.5, 1.0, 2.0), (0.5, 1.2, 2.0), (0.5, 4.0, 2.0)
 QUICK = Options(optimizer="sweep", select="fastest", workers=1)

@@ -19,8 +19,9 @@ from crane_trajectory_planner.action import ExecuteLift, PlanLift
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.msg import LiftPath, Outcome, SwingAngles, Waypoint
-from crane_trajectory_planner.ros.lift_messages import STANDARD_JOINTS, options_message
+from crane_trajectory_planner.ros.lift_messages import options_message
 from crane_trajectory_planner.ros.messages import seconds_of, time_message
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 from crane_trajectory_planner.ros.simulation.lockstep import ECHO_TOPIC, NEWEST
 from crane_trajectory_planner.ros.simulation.settings import FAULTS, MODEL
 

@@ -9,13 +9,13 @@ from itertools import pairwise
 import numpy as np
 from cranes import SITE, SITE_ZONES
 
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Drives, LoadChart
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES
-from crane_trajectory_planner.physics.kinematics import hook_travel, path_joints
 from crane_trajectory_planner.verification import verify
 
 CHARTED = replace(
@@ -33,12 +33,18 @@ SLUNG = Options(load=Load(mass=2000, hook_mass=300, sling_length=6), site=SITE_Z
 def eased_plan(path, crane, options=None, *, seconds_per_leg=40.0, front=()):
     """Ease along each leg in the same time. The result need not pass its verification."""
     options = options or Options()
-    joints = path_joints(path, crane.jib_height)
+    joints = kinematics_of(crane).waypoint_joints(path)
     times = seconds_per_leg * np.arange(len(joints))
     coarse = Trajectory(times, joints, 0 * joints, 0 * joints)
     trajectory = Trajectory.sampled(lambda at: [coarse(at, n) for n in range(3)], times, joints[-1])
     operations = tuple(
-        PlannedOperation(AXES[hook_travel(*ends).argmax()], start, seconds_per_leg, 0.5, front)
+        PlannedOperation(
+            AXES[kinematics_of(crane).hook_travel(*ends).argmax()],
+            start,
+            seconds_per_leg,
+            0.5,
+            front,
+        )
         for start, ends in zip(times[:-1].tolist(), pairwise(joints), strict=True)
     )
     verification = verify(trajectory, crane, path, options)

@@ -3,10 +3,10 @@
 import numpy as np
 from cranes import SCALE
 
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 START = (0.5, 2.0, 4.0)
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 from crane_trajectory_planner.cli.console import DONE, say
 from crane_trajectory_planner.cli.plan import deliver
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files import read_plan
 from crane_trajectory_planner.files.folder import require_writable
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning import plan_stop
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 

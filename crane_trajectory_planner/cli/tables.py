@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 
 from crane_trajectory_planner.cli.console import columns
+from crane_trajectory_planner.dynamics.energy import drive_energy
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verification
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS
-from crane_trajectory_planner.physics.energy import drive_energy
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.report.wording import number, shown_scale, wind_limit
 
 

@@ -7,10 +7,10 @@ from argparse import Namespace
 from crane_trajectory_planner.cli.console import DONE, UNSAFE, complain, say
 from crane_trajectory_planner.cli.flags import options_from
 from crane_trajectory_planner.cli.tables import totals, verification_lines
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import VerificationError
 from crane_trajectory_planner.files import read_crane, read_path
 from crane_trajectory_planner.files.trajectory import read_trajectory
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification import verify
 
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.damping.course import sample_times
 from crane_trajectory_planner.execution.damping.damper import Damper
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
-from crane_trajectory_planner.execution.simulated.command import Command
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
-from crane_trajectory_planner.execution.simulated.load import HangingLoad
-from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
+from crane_trajectory_planner.kinematics import horizontal
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
@@ -26,10 +26,10 @@ from crane_trajectory_planner.model.values import (
     ComplexArray,
     require_between,
 )
-from crane_trajectory_planner.physics.kinematics import trolley_position
-from crane_trajectory_planner.physics.replay import Replay
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.wind import Wind
+from crane_trajectory_planner.simulation.command import Command
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
+from crane_trajectory_planner.simulation.load import HangingLoad
+from crane_trajectory_planner.simulation.sensor import SwingSensor
 
 # After this many time constants, a drive has a millionth of its lag left.
 _SETTLING = 14
@@ -114,10 +114,10 @@ def simulate_with(
     run = Replay(trajectory, pendulum, *samples, states)
     leaning = replace(run, states=_lean(run, rig, wind))
     about_lean = replace(run, states=states - leaning.states)
-    angle = np.linalg.norm(about_lean.swing()[:, :2], axis=1)
+    angle = np.linalg.norm(about_lean.swing().angles, axis=1)
     mean_square = np.average(angle**2, weights=np.diff(run.time, prepend=-MAX_SAMPLE_STEP))
     planned, commanded = (
-        trolley_position(each(command.time)) for each in (plan.trajectory, command)
+        horizontal(rig.kinematics.pivot(each(command.time))) for each in (plan.trajectory, command)
     )
     return Simulation(
         rope_error=rope_error,
@@ -130,13 +130,15 @@ def simulate_with(
         hold=hold,
         trajectory=trajectory,
         command=command,
-        swing=run.swing()[:, :2],
-        lean=leaning.swing()[:, :2],
-        load_position=run.joints_in_space(plan.crane.jib_height)[-1],
+        swing=run.swing().angles,
+        lean=leaning.swing().angles,
+        load_position=run.chain()[-1],
         residual_swing=float(about_lean.residual()),
         peak_swing=float(angle.max()),
         rms_swing=math.sqrt(mean_square),
-        target_error=float(abs(trolley_position(trajectory.position[-1]) - planned[-1])),
+        target_error=float(
+            abs(horizontal(rig.kinematics.pivot(trajectory.position[-1])) - planned[-1])
+        ),
         max_correction=float(np.abs(commanded - planned).max()),
         estimated_rope_error=estimator.rope_error if damper else None,
         fault=damper.fault if damper else None,

@@ -10,6 +10,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from crane_trajectory_planner.dynamics.energy import drive_energy
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.crane import crane_data, crane_from
 from crane_trajectory_planner.files.document import Entry, list_of, quantities, quantity, record
@@ -21,8 +23,6 @@ from crane_trajectory_planner.files.units import RATIO
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
-from crane_trajectory_planner.physics.energy import drive_energy
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.verdicts import EDITION, verified_plan
 
 FORMAT = 1

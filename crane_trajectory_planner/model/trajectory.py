@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline, PPoly, make_interp_spline
 
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, MAX_MAGNITUDE, Array
 
 MAX_SAMPLE_STEP = 0.1
@@ -113,6 +114,10 @@ class Trajectory:
     def __call__(self, time: ArrayLike, order: int = 0) -> Array:
         """Evaluate the derivative of that order; outside its times, the ends hold."""
         return np.asarray(self.pieces(np.clip(time, 0.0, self.duration), order))
+
+    def state_at(self, time: ArrayLike) -> CraneState:
+        """Give the joints and their derivatives at a time, or at an array of times."""
+        return CraneState(self(time), self(time, 1), self(time, 2), self(time, 3))
 
     @cached_property
     def pieces(self) -> PPoly:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import (
     InfeasibleError,
     OverloadError,
@@ -15,6 +16,8 @@ from crane_trajectory_planner.errors import (
     WindError,
     format_quantity,
 )
+from crane_trajectory_planner.geometry.segments import PathSegment, path_segments
+from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.options import GUST_FACTOR, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import OPEN_SITE
@@ -30,9 +33,6 @@ from crane_trajectory_planner.model.values import (
     described_joints,
     require_finite,
 )
-from crane_trajectory_planner.physics.corridor import Stretch, stretches_of
-from crane_trajectory_planner.physics.kinematics import hook_travel, nearest_turn, path_joints
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.obstacles import require_clear_path
 from crane_trajectory_planner.planning.room import greatest_lean
 
@@ -40,34 +40,33 @@ _ROUNDING = 1e-9
 _NEAREST_TO_MAST = 0.01
 
 
-def admitted_stretches(
+def admitted_segments(
     path: LiftPath, rig: Rig, options: Options, start: Array | None
-) -> list[Stretch]:
+) -> list[PathSegment]:
     """Give the path's legs, or raise why they cannot be run."""
-    stretches = stretches_from(path, rig, options, start)
-    joints = np.array([stretches[0].leg.start, *(each.leg.end for each in stretches)])
+    segments = segments_in_turn(path, rig, options, start)
+    joints = np.array([segments[0].leg.start, *(each.leg.end for each in segments)])
     if path.cartesian:
-        _require_clear_of_mast(stretches, rig)
+        _require_clear_of_mast(segments, rig)
     _require_reach(joints, rig, (options.site or OPEN_SITE).load_radius)
     _require_capacity(joints, rig, options)
     _require_ordinary_duration(joints, rig)
     if start is not None:
-        _require_start(start, joints[0], options.start_tolerance)
-    _require_calm(stretches, rig, options)
-    _require_modest_swing(joints[0], stretches[0].width, rig, options)
-    require_clear_path(stretches, rig, options)
-    return stretches
+        _require_start(rig, start, joints[0], options.start_tolerance)
+    _require_calm(segments, rig, options)
+    _require_modest_swing(joints[0], segments[0].width, rig, options)
+    require_clear_path(segments, rig, options)
+    return segments
 
 
-def stretches_from(
+def segments_in_turn(
     path: LiftPath, rig: Rig, options: Options, start: Array | None
-) -> list[Stretch]:
+) -> list[PathSegment]:
     """Give the path's legs, in the turn that the crane stands in."""
-    joints = path_joints(path, rig.crane.jib_height, 0.0 if start is None else start[SLEW])
+    joints = rig.kinematics.waypoint_joints(path, start)
     if start is not None and rig.crane.slew.range is None:
         joints[:, SLEW] += nearest_turn(joints[0, SLEW], start[SLEW]) - joints[0, SLEW]
-    top = rig.crane.jib_height - rig.pendulum.sling_length
-    return stretches_of(path, joints, top, options.corridor)
+    return path_segments(path, rig, options.corridor, joints)
 
 
 def checked_start(start: Sequence[float] | Array | None) -> Array | None:
@@ -80,8 +79,8 @@ def checked_start(start: Sequence[float] | Array | None) -> Array | None:
     return np.array([require_finite(f"the measured {name}", x, StartError) for name, x in pairs])
 
 
-def _require_start(start: Array, first: Array, tolerance: float) -> None:
-    distance = float(np.linalg.norm(hook_travel(start, first)))
+def _require_start(rig: Rig, start: Array, first: Array, tolerance: float) -> None:
+    distance = float(np.linalg.norm(rig.kinematics.hook_travel(start, first)))
     if distance > tolerance + _ROUNDING:
         raise StartError(
             f"the crane stands at ({described_joints(start)}), {distance:.4g} m from the "
@@ -101,7 +100,7 @@ def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:
             f"waypoint {index + 1} puts {part} below ground: at a height of "
             f"{heights[index]:.6g} m, where ground_height is {rig.crane.ground_height:g} m"
         )
-    outside = (joints < rig.reach[0] - _ROUNDING) | (joints > rig.reach[1] + _ROUNDING)
+    outside = (joints < rig.joint_range[0] - _ROUNDING) | (joints > rig.joint_range[1] + _ROUNDING)
     for index, axis in np.argwhere(outside)[:1]:
         value, lowest, highest = (
             format_quantity(each, AXIS_UNITS[axis])
@@ -115,10 +114,10 @@ def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:
         raise PathError(f"waypoint {index + 1}: the rope must be at least {SHORTEST_ROPE} m long")
 
 
-def _require_clear_of_mast(stretches: Sequence[Stretch], rig: Rig) -> None:
-    least = max(rig.reach[0, TROLLEY], _NEAREST_TO_MAST)
-    for number, stretch in enumerate(stretches, start=1):
-        if (radius := stretch.leg.least_radius()) < least - _ROUNDING:
+def _require_clear_of_mast(segments: Sequence[PathSegment], rig: Rig) -> None:
+    least = max(rig.joint_range[0, TROLLEY], _NEAREST_TO_MAST)
+    for number, segment in enumerate(segments, start=1):
+        if (radius := segment.leg.least_radius) < least - _ROUNDING:
             raise PathError(
                 f"leg {number} passes {radius:.4g} m from the mast, and the trolley's range "
                 f"starts at {least:g} m; add a waypoint that leads around it"
@@ -147,13 +146,13 @@ def _require_ordinary_duration(joints: Array, rig: Rig) -> None:
         )
 
 
-def _require_calm(stretches: Sequence[Stretch], rig: Rig, options: Options) -> None:
+def _require_calm(segments: Sequence[PathSegment], rig: Rig, options: Options) -> None:
     swing, name = rig.crane.swing, "the lean in the wind"
-    ropes = np.array([(each.leg.start[HOIST], each.leg.end[HOIST]) for each in stretches])
+    ropes = np.array([(each.leg.start[HOIST], each.leg.end[HOIST]) for each in segments])
     leans = greatest_lean(rig, options, ropes).max(axis=1)
-    for number, (stretch, lean) in enumerate(zip(stretches, leans, strict=True), start=1):
+    for number, (segment, lean) in enumerate(zip(segments, leans, strict=True), start=1):
         for room, hint in (
-            (stretch.width, "it would take the load out of its corridor"),
+            (segment.width, "it would take the load out of its corridor"),
             (swing.max_deflection, "it counts against the crane's max_deflection"),
         ):
             if room and lean >= room:

@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import HOIST, TROLLEY
-from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.planning.room import greatest_lean
 from crane_trajectory_planner.profiles.operation import Operation
 
@@ -27,7 +27,7 @@ _ZONE_CUT = 3.0
 
 def with_carried_swing(
     operations: Sequence[Operation],
-    stretches: Sequence[Stretch],
+    segments: Sequence[PathSegment],
     rooms: Sequence[float],
     options: Options,
 ) -> list[Operation]:
@@ -41,7 +41,7 @@ def with_carried_swing(
         return list(operations)
     whole = operations[0].rig.crane.swing.max_uncertain_residual
     fitting = [
-        _fitting_swing(*each, options) for each in zip(operations, stretches, rooms, strict=True)
+        _fitting_swing(*each, options) for each in zip(operations, segments, rooms, strict=True)
     ]
     budgets = np.minimum.accumulate(np.minimum(fitting, whole)[::-1])[::-1]
     starters = [each.starts_swing for each in operations]
@@ -57,14 +57,16 @@ def less_carried(room: float, operation: Operation) -> float:
     return max(room - operation.carried_swing * _length(operation), room * (1 - _SHARE_OF_ROOM))
 
 
-def _fitting_swing(operation: Operation, stretch: Stretch, room: float, options: Options) -> float:
+def _fitting_swing(
+    operation: Operation, segment: PathSegment, room: float, options: Options
+) -> float:
     """Give the carried swing in radians that the operation has room for."""
     rig, leg = operation.rig, operation.leg
     lean = float(greatest_lean(rig, options, max(leg.start[HOIST], leg.end[HOIST])))
     to_chart = operation.max_load_radius - max(leg.start[TROLLEY], leg.end[TROLLEY])
-    to_wall = stretch.width - lean if stretch.width else np.inf
+    to_wall = segment.width - lean if segment.width else np.inf
     per_metre = _SHARE_OF_ROOM / _length(operation)
-    least = rig.crane.swing.max_uncertain_residual / _ZONE_CUT**operation.caution
+    least = rig.crane.swing.max_uncertain_residual / _ZONE_CUT**operation.back_off
     sideways = max(min(to_chart, to_wall, operation.max_deflection), 1e-6)
     return float(min(sideways * per_metre, max(room * per_metre, least)))
 

@@ -10,16 +10,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crane_trajectory_planner.errors import InfeasibleError, UnsafeError
+from crane_trajectory_planner.fronts import Front, choose, find_front, longest_duration, share_time
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES
-from crane_trajectory_planner.physics.kinematics import hook_position
 from crane_trajectory_planner.planning.carried_swing import less_carried
 from crane_trajectory_planner.planning.operations import Section, Step
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Motions, Operation
-from crane_trajectory_planner.search import Front, choose, find_front, longest_duration, share_time
 from crane_trajectory_planner.verification import verify
 
 # With `within`, an operation may take this many times its proportional share of the spare time.
@@ -120,7 +119,7 @@ def _fitting_choice(step: Step, options: Options) -> Choice:
         for cap in _DEFLECTION_CAPS
     )
     # After a failed verification, only the cap that is sure to fit is tried.
-    for capped in [] if operation.caution else loose:
+    for capped in [] if operation.back_off else loose:
         choice = _choice(capped, options)
         if _fits(choice, step, options):
             return choice
@@ -130,11 +129,9 @@ def _fitting_choice(step: Step, options: Options) -> Choice:
 def _fits(choice: Choice, step: Step, options: Options) -> bool:
     crane, leg = step.operation.rig.crane, step.operation.leg
     ends = np.array([leg.start, leg.end])
-    path = LiftPath(
-        hook_position(ends, crane.jib_height) if leg.cartesian else ends, cartesian=leg.cartesian
-    )
-    width = step.stretch.width and max(
-        0.99 * less_carried(step.stretch.width, step.operation), 0.001
+    path = LiftPath(leg.kinematics.hook(ends) if leg.cartesian else ends, cartesian=leg.cartesian)
+    width = step.segment.width and max(
+        0.99 * less_carried(step.segment.width, step.operation), 0.001
     )
     alone = replace(options, corridor=width, initial_swing=step.operation.initial_swing)
     trajectory = choice.motions.trajectory(choice.motions.least_duration())

@@ -8,7 +8,9 @@ from functools import partial
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InfeasibleError, VerificationError
+from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.cancellation import cancelable
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -16,9 +18,7 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import SLEW, Array
-from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.planning.admission import admitted_stretches, checked_start
+from crane_trajectory_planner.planning.admission import admitted_segments, checked_start
 from crane_trajectory_planner.planning.fronts import chosen_motions, feasible_choices, with_front
 from crane_trajectory_planner.planning.operations import Section, planned_sections
 from crane_trajectory_planner.planning.thinning import sections_of
@@ -46,13 +46,13 @@ def plan_lift(
     """
     options = options or Options()
     rig, measured = Rig(crane, options.load), checked_start(start)
-    stretches = admitted_stretches(path, rig, options, measured)
-    first = stretches[0].leg.start if measured is None else measured
-    thinned = sections_of(path, stretches)
+    segments = admitted_segments(path, rig, options, measured)
+    first = segments[0].leg.start if measured is None else measured
+    thinned = sections_of(path, segments)
 
-    def attempt(caution: int) -> Plan:
-        sections = planned_sections(thinned, rig, options, first, caution)
-        if caution == _ATTEMPTS - 1:
+    def attempt(back_off: int) -> Plan:
+        sections = planned_sections(thinned, rig, options, first, back_off)
+        if back_off == _ATTEMPTS - 1:
             sections = [
                 each.one_leg_at_a_time("such a motion failed verification") for each in sections
             ]
@@ -63,13 +63,13 @@ def plan_lift(
             options=options,
             trajectory=Trajectory.joined([Trajectory.at_rest(first), *parts]),
             operations=operations,
-            notes=[*_long_slews(stretches), *notes],
+            notes=[*_long_slews(segments), *notes],
         )
 
     with one_thread(), cancelable(canceled):
-        for caution in range(_ATTEMPTS - 1):
+        for back_off in range(_ATTEMPTS - 1):
             try:
-                return attempt(caution)
+                return attempt(back_off)
             except VerificationError:
                 continue
         return attempt(_ATTEMPTS - 1)
@@ -109,9 +109,9 @@ def _motions(
     return parts, operations, [note for _, note in found if note]
 
 
-def _long_slews(stretches: Sequence[Stretch]) -> Iterator[str]:
-    for number, stretch in enumerate(stretches, start=1):
-        turn = np.degrees(abs(stretch.leg.end[SLEW] - stretch.leg.start[SLEW]))
+def _long_slews(segments: Sequence[PathSegment]) -> Iterator[str]:
+    for number, segment in enumerate(segments, start=1):
+        turn = np.degrees(abs(segment.leg.end[SLEW] - segment.leg.start[SLEW]))
         if turn > 180 + 1e-6:
             yield (
                 f"leg {number} slews {turn:.6g} degrees: angles are taken literally, "

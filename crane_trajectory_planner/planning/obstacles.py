@@ -6,32 +6,32 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import KeepOutError, WindError
-from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.site import OPEN_SITE, Site
-from crane_trajectory_planner.model.values import HOIST, SLEW, Array
-from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.hanging import Hanging
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.structure import structure_gaps
-from crane_trajectory_planner.physics.zones import (
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.segments import PathSegment
+from crane_trajectory_planner.geometry.structure import structure_gaps
+from crane_trajectory_planner.geometry.zones import (
     least_allowed_gap,
     mast_gaps,
     mast_is_obstacle,
     zone_gaps,
 )
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.site import OPEN_SITE, Site
+from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 
 # Metres between the poses that stand for a leg. A slew at 10 m leaves their chords by 0.8 mm.
 _SPACING = 0.25
 _ROUNDING = 1e-9
 
 
-def require_clear_path(stretches: Sequence[Stretch], rig: Rig, options: Options) -> None:
+def require_clear_path(segments: Sequence[PathSegment], rig: Rig, options: Options) -> None:
     """Raise KeepOutError, or WindError where only the lean in the wind is in the way."""
     site = options.site or OPEN_SITE
     if not (site.zones or mast_is_obstacle(rig.crane, site)):
         return
-    per_leg = [stretch.leg(stretch.stations(_SPACING)) for stretch in stretches]
+    per_leg = [segment.leg(segment.stations(_SPACING)) for segment in segments]
     joints = np.concatenate(per_leg)
     legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
     _require_room_below_jib(joints, legs, rig, site)

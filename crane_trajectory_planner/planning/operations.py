@@ -9,13 +9,13 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import OverloadError
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.kinematics import Leg, hook_travel
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.carried_swing import less_carried, with_carried_swing
 from crane_trajectory_planner.planning.room import greatest_lean, least_room, narrowed
 from crane_trajectory_planner.planning.thinning import axis_of
@@ -28,10 +28,10 @@ _CRAMPED = 0.02
 
 @dataclass(frozen=True)
 class Step:
-    """An operation that follows `stretch`, and how far the load may stray from that."""
+    """An operation that follows `segment`, and how far the load may stray from that."""
 
     operation: Operation
-    stretch: Stretch
+    segment: PathSegment
     room: float
 
 
@@ -50,12 +50,16 @@ class Section:
 
 
 def planned_sections(
-    sections: Sequence[Sequence[Stretch]], rig: Rig, options: Options, start: Array, caution: int
+    sections: Sequence[Sequence[PathSegment]],
+    rig: Rig,
+    options: Options,
+    start: Array,
+    back_off: int,
 ) -> list[Section]:
     """Make the operations. The first begins at `start`, and absorbs any initial swing."""
     labelled = [[(each, axis_of(each.leg)) for each in section] for section in sections]
     labelled[0][:1] = _opening(sections[0][0], start, swinging=bool(options.initial_swing))
-    steps = iter(_steps([each for section in labelled for each in section], rig, options, caution))
+    steps = iter(_steps([each for section in labelled for each in section], rig, options, back_off))
     result = []
     for section in labelled:
         for cramped, run in groupby(islice(steps, len(section)), key=_is_cramped):
@@ -65,7 +69,7 @@ def planned_sections(
 
 
 def operation_along(
-    leg: Leg, axis: str, rig: Rig, options: Options, share: float, caution: int = 0
+    leg: Leg, axis: str, rig: Rig, options: Options, share: float, back_off: int = 0
 ) -> Operation:
     """Make an operation that may leave `share` of the swing that the lift may."""
     swing, ropes = rig.crane.swing, (leg.start[HOIST], leg.end[HOIST])
@@ -76,43 +80,43 @@ def operation_along(
         rig=rig,
         leg=leg,
         axis=axis,
-        max_residual=swing.max_residual * share / 2**caution,
+        max_residual=swing.max_residual * share / 2**back_off,
         max_deflection=(swing.max_deflection or math.inf) - lean,
         max_load_radius=max(rig.max_load_radius - lean, leg.start[TROLLEY]) + still,
         rope_tolerance=options.rope_tolerance,
-        max_uncertain_residual=swing.max_uncertain_residual * share * 0.93 * 0.8**caution,
-        caution=caution,
+        max_uncertain_residual=swing.max_uncertain_residual * share * 0.93 * 0.8**back_off,
+        back_off=back_off,
         site=options.site or OPEN_SITE,
     )
 
 
 def _steps(
-    labelled: Sequence[tuple[Stretch, str]], rig: Rig, options: Options, caution: int
+    labelled: Sequence[tuple[PathSegment, str]], rig: Rig, options: Options, back_off: int
 ) -> list[Step]:
-    """Make a step of each stretch, which comes with its axis."""
-    stretches, swing = [stretch for stretch, _ in labelled], options.initial_swing
-    shares = _shares([each.leg for each in stretches], rig, swinging=bool(swing))
+    """Make a step of each segment, which comes with its axis."""
+    segments, swing = [segment for segment, _ in labelled], options.initial_swing
+    shares = _shares([each.leg for each in segments], rig, swinging=bool(swing))
     operations: list[Operation] = []
-    for (stretch, axis), share in zip(labelled, shares, strict=True):
-        operation = operation_along(stretch.leg, axis, rig, options, share, caution)
+    for (segment, axis), share in zip(labelled, shares, strict=True):
+        operation = operation_along(segment.leg, axis, rig, options, share, back_off)
         _require_room_to_slew(operation, options)
         operations.append(operation if operations else replace(operation, initial_swing=swing))
-    rooms = [least_room(each, rig, options) for each in stretches]
-    operations = with_carried_swing(operations, stretches, rooms, options)
+    rooms = [least_room(each, rig, options) for each in segments]
+    operations = with_carried_swing(operations, segments, rooms, options)
     return [
-        Step(operation, stretch, less_carried(room, operation))
-        for operation, stretch, room in zip(operations, stretches, rooms, strict=True)
+        Step(operation, segment, less_carried(room, operation))
+        for operation, segment, room in zip(operations, segments, rooms, strict=True)
     ]
 
 
-def _opening(first: Stretch, start: Array, *, swinging: bool) -> list[tuple[Stretch, str]]:
-    """Give what takes the place of the first leg, each stretch with its axis."""
+def _opening(first: PathSegment, start: Array, *, swinging: bool) -> list[tuple[PathSegment, str]]:
+    """Give what takes the place of the first leg, each segment with its axis."""
     leg = replace(first.leg, start=start)
     # An offset at the start rides along, and does not make the leg a combined one.
-    axis = axis_of(first.leg) if first.leg.moves else AXES[hook_travel(start, leg.end).argmax()]
+    axis = axis_of(first.leg) if first.leg.moves else AXES[leg.hook_travel.argmax()]
     opening = [(replace(first, leg=leg), axis)] if leg.moves else []
     if swinging and not (leg.moves and axis in AXES[:HOIST]):
-        opening.insert(0, (replace(first, leg=Leg(start, start)), COMBINED))
+        opening.insert(0, (replace(first, leg=Leg(leg.kinematics, start, start)), COMBINED))
     return opening
 
 
@@ -128,18 +132,18 @@ def _shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[float]:
 
 def _is_cramped(step: Step) -> bool:
     """Say whether a zone leaves so little of the corridor that the leg is best followed exactly."""
-    return step.room < min(_CRAMPED, 0.1 * (step.stretch.width or math.inf))
+    return step.room < min(_CRAMPED, 0.1 * (step.segment.width or math.inf))
 
 
 def _together(steps: Sequence[Step], options: Options) -> Operation | None:
-    moving = [step for step in steps if step.stretch.width and step.stretch.leg.moves]
+    moving = [step for step in steps if step.segment.width and step.segment.leg.moves]
     if not moving:
         return None
     first, last = steps[0].operation, steps[-1].operation
     count = max(sum(step.operation.axis != AXES[HOIST] for step in steps), 1)
     return replace(
         last,
-        leg=Leg(first.leg.start, last.leg.end),
+        leg=Leg(first.leg.kinematics, first.leg.start, last.leg.end),
         axis=COMBINED,
         initial_swing=first.initial_swing,
         carried_swing=first.carried_swing,
@@ -151,7 +155,7 @@ def _together(steps: Sequence[Step], options: Options) -> Operation | None:
             replace(part, width=less_carried(part.width or 0.0, carrying))
             for step in moving
             for carrying in [replace(step.operation, carried_swing=first.carried_swing)]
-            for part in narrowed(step.stretch, last.rig, options)
+            for part in narrowed(step.segment, last.rig, options)
         ),
     )
 

@@ -7,20 +7,20 @@ import math
 import numpy as np
 
 from crane_trajectory_planner.errors import StartError
+from crane_trajectory_planner.geometry.segments import THINNING_TOLERANCE
+from crane_trajectory_planner.kinematics import Kinematics, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath, Waypoint
 from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array, described_joints
-from crane_trajectory_planner.physics.corridor import THINNING_TOLERANCE
-from crane_trajectory_planner.physics.kinematics import hook_position, hook_travel, path_joints
 
 _SAME_PLACE = 1e-9
 _MOST_TURNS = 16
 
 
-def distance_along(joints: Array) -> Array:
+def distance_along(kinematics: Kinematics, joints: Array) -> Array:
     """Give the metres that the hook has covered at each row of joints."""
-    strides = np.linalg.norm(hook_travel(joints[:-1], joints[1:]), axis=1)
+    strides = np.linalg.norm(kinematics.hook_travel(joints[:-1], joints[1:]), axis=1)
     return np.concatenate([[0.0], np.cumsum(strides)])
 
 
@@ -34,7 +34,7 @@ def rest_of_path(
     """
     if len(path.waypoints) == 1:
         return path, 0.0
-    joints = path_joints(path, crane.jib_height, position[SLEW])
+    joints = kinematics_of(crane).waypoint_joints(path, position)
     places, scale = _places(path, crane, position)
     starts, chords = path.positions[:-1], np.diff(path.positions, axis=0)
     # A row for each of the places, and a column for each leg.
@@ -48,7 +48,7 @@ def rest_of_path(
     if not passes.any():
         where = described_joints(position)
         raise StartError(f"the crane stands at ({where}), {misses.min():.3g} m from the path")
-    lengths = distance_along(joints)
+    lengths = distance_along(kinematics_of(crane), joints)
     behind = lengths[:-1] + shares * np.diff(lengths)
     mismatch = np.where(passes, np.abs(behind - covered), np.inf)
     row, leg = np.unravel_index(mismatch.argmin(), mismatch.shape)
@@ -68,7 +68,7 @@ def _places(path: LiftPath, crane: Crane, position: Array) -> tuple[Array, Array
     The second result turns a change of those coordinates into metres.
     """
     if path.cartesian:
-        return hook_position(position, crane.jib_height)[None], np.ones(3)
+        return kinematics_of(crane).hook(position)[None], np.ones(3)
     turns = np.zeros(1)
     if crane.slew.range is None:
         ahead = np.round((path.positions[:, SLEW] - position[SLEW]) / math.tau)

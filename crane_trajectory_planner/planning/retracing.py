@@ -8,12 +8,13 @@ from itertools import compress, pairwise
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH, PathSegment
+from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.corridor import WAYPOINT_REACH, Stretch
-from crane_trajectory_planner.physics.kinematics import Leg, hook_position, hook_travel
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.planning.admission import stretches_from
+from crane_trajectory_planner.planning.admission import segments_in_turn
 from crane_trajectory_planner.planning.operations import operation_along
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.profiles.operation import Operation
@@ -36,7 +37,7 @@ class Retraced:
 
     operation: Operation
     box: Array | None
-    pieces: Sequence[Stretch]
+    pieces: Sequence[PathSegment]
     entries: Array
     wind: float
 
@@ -52,8 +53,8 @@ def retraced(plan: Plan, planned: PlannedOperation, rig: Rig) -> Retraced:
     span = [planned.start_time - _EXACT, planned.end_time + _EXACT]
     samples = slice(*np.searchsorted(plan.trajectory.time, span))
     joints, load = plan.trajectory.position[samples], plan.verification.load_position[samples]
-    straight = _straight_leg(joints, plan.path.cartesian)
-    leg = straight or Leg(joints[0], joints[-1])
+    straight = _straight_leg(rig.kinematics, joints, plan.path.cartesian)
+    leg = straight or Leg(rig.kinematics, joints[0], joints[-1])
     operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
     pieces = _corridor_along(leg, load, plan, rig)
     entries = plan.trajectory.time[samples][_entry_samples(pieces, load)]
@@ -68,41 +69,44 @@ def retraced(plan: Plan, planned: PlannedOperation, rig: Rig) -> Retraced:
     return Retraced(operation, box, pieces, entries, plan.options.wind)
 
 
-def _straight_leg(joints: Array, cartesian: bool) -> Leg | None:
+def _straight_leg(kinematics: Kinematics, joints: Array, cartesian: bool) -> Leg | None:
     """Give the straight leg that the samples lie on, if there is one."""
     for in_space in (False, True)[: 1 + cartesian]:
-        points = hook_position(joints, 0.0) if in_space else joints
+        points = kinematics.hook(joints) if in_space else joints
         offsets, chord = points - points[0], points[-1] - points[0]
         progress = offsets @ chord / (chord @ chord or 1.0)
         onwards = chord.any() and np.diff(progress).min() > -1e-6
         if onwards and np.abs(offsets - np.outer(progress, chord)).max() < _EXACT:
-            return Leg(joints[0], joints[-1], in_space)
+            return Leg(kinematics, joints[0], joints[-1], in_space)
     return None
 
 
-def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[Stretch]:
+def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[PathSegment]:
     """Find the pieces of corridor in which the load goes from one end of `leg` to the other."""
-    stretches = stretches_from(plan.path, rig, plan.options, plan.trajectory.position[0])
-    if not any(stretch.width for stretch in stretches):
+    segments = segments_in_turn(plan.path, rig, plan.options, plan.trajectory.position[0])
+    if not any(segment.width for segment in segments):
         return []
     ways = []
-    for section in sections_of(plan.path, stretches):
+    for section in sections_of(plan.path, segments):
         starts = np.array([each.leg.start for each in section])
         ends = np.array([each.leg.end for each in section])
-        first = hook_travel(starts, leg.start).max(axis=1) <= plan.options.start_tolerance + _EXACT
-        last = hook_travel(ends, leg.end).max(axis=1) <= _EXACT
+        first = (
+            rig.kinematics.hook_travel(starts, leg.start).max(axis=1)
+            <= plan.options.start_tolerance + _EXACT
+        )
+        last = rig.kinematics.hook_travel(ends, leg.end).max(axis=1) <= _EXACT
         between = np.logical_or.accumulate(first) & np.logical_or.accumulate(last[::-1])[::-1]
         if section[0].width and between.any():
             ways.append([piece for each in compress(section, between) for piece in each.pieces()])
 
-    def misfit(way: list[Stretch]) -> float:
+    def misfit(way: list[PathSegment]) -> float:
         return float(np.min([piece.distance(load) for piece in way], axis=0).max())
 
     # A path may take several ways between the same two places.
     return min(ways, key=misfit, default=[])
 
 
-def _entry_samples(pieces: Sequence[Stretch], load: Array) -> list[int]:
+def _entry_samples(pieces: Sequence[PathSegment], load: Array) -> list[int]:
     """Find where the load enters each piece after the first: where it is deeper in that one."""
     entries, sample = [], 0
     for piece, following in pairwise(pieces):

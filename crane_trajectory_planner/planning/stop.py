@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InfeasibleError, OptionError, UnsafeError
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES, require_between
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.retracing import Retraced, retraced
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 from crane_trajectory_planner.planning.workers import one_thread

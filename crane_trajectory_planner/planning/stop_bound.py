@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, Array
-from crane_trajectory_planner.physics.rig import Rig
 
 # Periods of the swing that a stop may take beyond the braking time.
 _PERIODS = 2.5

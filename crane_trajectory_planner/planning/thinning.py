@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.segments import THINNING_TOLERANCE, PathSegment
+from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import AXES, COMBINED, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.corridor import THINNING_TOLERANCE, Stretch
-from crane_trajectory_planner.physics.kinematics import Leg, hook_position, hook_travel
 
 #: A move shorter than this many metres at the hook is no move of its own.
 NEGLIGIBLE = 1e-4
@@ -22,20 +24,20 @@ _MOST_CORNERS, _MOST_LEGS = 12, 60
 _SHARP_CORNER = math.cos(math.radians(45))
 
 
-def sections_of(path: LiftPath, stretches: Sequence[Stretch]) -> list[list[Stretch]]:
-    """Give a list of stretches for each run through a corridor, and for each leg without one."""
-    stops = [waypoint.stop for waypoint in path.waypoints[-len(stretches) :]]
-    runs: list[list[Stretch]] = [[]]
-    for stretch, stop in _without_negligible(stretches, stops):
-        if runs[-1] and (stretch.width is None) != (runs[-1][-1].width is None):
+def sections_of(path: LiftPath, segments: Sequence[PathSegment]) -> list[list[PathSegment]]:
+    """Give a list of segments for each run through a corridor, and for each leg without one."""
+    stops = [waypoint.stop for waypoint in path.waypoints[-len(segments) :]]
+    runs: list[list[PathSegment]] = [[]]
+    for segment, stop in _without_negligible(segments, stops):
+        if runs[-1] and (segment.width is None) != (runs[-1][-1].width is None):
             runs.append([])
-        runs[-1].append(stretch)
+        runs[-1].append(segment)
         if stop:
             runs.append([])
     sections = []
     for run in runs:
         alike = [list(group) for _, group in groupby(run, key=lambda each: each.width)]
-        thinned = [stretch for group in alike for stretch in _thinned(group)]
+        thinned = [segment for group in alike for segment in _thinned(group)]
         sections += (
             _chunks(thinned) if thinned and thinned[0].width else [[each] for each in thinned]
         )
@@ -44,65 +46,68 @@ def sections_of(path: LiftPath, stretches: Sequence[Stretch]) -> list[list[Stret
 
 def axis_of(leg: Leg) -> str:
     """Name the one axis that a leg moves, or call it combined."""
-    travel = hook_travel(leg.start, leg.end)
+    travel = leg.hook_travel
     several = np.count_nonzero(travel >= NEGLIGIBLE) > 1
     return COMBINED if several or leg.cartesian else AXES[travel.argmax()]
 
 
-def _chunks(stretches: list[Stretch]) -> list[list[Stretch]]:
+def _chunks(segments: list[PathSegment]) -> list[list[PathSegment]]:
     """Split a long run evenly, since a search grows with the cube of its size."""
-    tangents = np.array([stretch.tangent([0.0, 1.0]) for stretch in stretches])
+    tangents = np.array([segment.tangent([0.0, 1.0]) for segment in segments])
     tangents /= np.linalg.norm(tangents, axis=2, keepdims=True) + 1e-300
     sharp = np.sum(tangents[:-1, 1] * tangents[1:, 0], axis=1) < _SHARP_CORNER
     sizes = np.cumsum(np.where([True, *sharp], 1 / _MOST_CORNERS, 1 / _MOST_LEGS))
     parts = np.ceil(sizes * math.ceil(sizes[-1] - 1e-9) / sizes[-1] - 1e-9)
     return [
-        [stretches[index] for index in np.flatnonzero(parts == part)] for part in np.unique(parts)
+        [segments[index] for index in np.flatnonzero(parts == part)] for part in np.unique(parts)
     ]
 
 
 def _without_negligible(
-    stretches: Sequence[Stretch], stops: Sequence[bool]
-) -> Iterator[tuple[Stretch, bool]]:
+    segments: Sequence[PathSegment], stops: Sequence[bool]
+) -> Iterator[tuple[PathSegment, bool]]:
     """Join each negligible leg to a neighbour, keeping both ends of the path exact."""
-    start, kept = stretches[0].leg.start, []
-    for stretch, stop in zip(stretches, stops, strict=True):
-        if np.linalg.norm(hook_travel(start, stretch.leg.end)) >= NEGLIGIBLE:
-            kept.append((stretch, start, stretch.leg.end, stop))
-            start = stretch.leg.end
+    start, kept = segments[0].leg.start, []
+    for segment, stop in zip(segments, stops, strict=True):
+        if np.linalg.norm(segment.leg.kinematics.hook_travel(start, segment.leg.end)) >= NEGLIGIBLE:
+            kept.append((segment, start, segment.leg.end, stop))
+            start = segment.leg.end
         elif kept:
             kept[-1] = (*kept[-1][:3], kept[-1][3] or stop)
-    last = stretches[-1]
+    last = segments[-1]
     model, start, _, stop = kept.pop() if kept else (last, start, start, False)
     for model, start, end, stop in [*kept, (model, start, last.leg.end, stop)]:  # noqa: B020
-        yield Stretch(Leg(start, end, model.leg.cartesian), model.top, model.width), stop
+        yield replace(model, leg=replace(model.leg, start=start, end=end)), stop
 
 
-def _thinned(alike: Sequence[Stretch]) -> list[Stretch]:
-    """Thin consecutive stretches of one width; a corridor loses what the thinning used of it."""
-    cartesian, top, width = alike[0].leg.cartesian, alike[0].top, alike[0].width
-    joints = np.array([alike[0].leg.start, *(stretch.leg.end for stretch in alike)])
+def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
+    """Thin consecutive segments of one width; a corridor loses what the thinning used of it."""
+    cartesian, drop, width = alike[0].leg.cartesian, alike[0].drop, alike[0].width
+    kinematics = alike[0].leg.kinematics
+    joints = np.array([alike[0].leg.start, *(segment.leg.end for segment in alike)])
     # In these coordinates legs are straight, and no distance in space is longer.
     if cartesian:
-        points = hook_position(joints, top)
+        points = kinematics.hook(joints, drop)
     else:
         points = joints * [max(joints[:, TROLLEY].max(), 0.01), 1.0, 1.0]
     kept = _straight_runs(points)
     fixed = {kept[0], kept[-1]}
     if not width and len(kept) <= DENSE + 1:
         # Where one axis hands over to another, the waypoint is meant, however small the moves.
-        single = [axis_of(Leg(joints[a], joints[b])) != COMBINED for a, b in pairwise(kept)]
+        single = [
+            axis_of(Leg(kinematics, joints[a], joints[b])) != COMBINED for a, b in pairwise(kept)
+        ]
         fixed |= {
             index for index, both in zip(kept[1:-1], pairwise(single), strict=True) if all(both)
         }
     tolerance = width * _SHARE_OF_CORRIDOR if width else THINNING_TOLERANCE - NEGLIGIBLE
-    kept = _corners(points, kept, fixed, tolerance, joints if cartesian else None)
+    kept = _corners(kinematics, points, kept, fixed, tolerance, joints if cartesian else None)
     thinned = []
     for first, last in pairwise(kept):
-        turns = hook_travel(joints[first], joints[last])[SLEW] >= NEGLIGIBLE
-        leg = Leg(joints[first], joints[last], bool(cartesian and turns))
+        turns = kinematics.hook_travel(joints[first], joints[last])[SLEW] >= NEGLIGIBLE
+        leg = Leg(kinematics, joints[first], joints[last], bool(cartesian and turns))
         left = width and width - float(_deviations(points[first : last + 1]).max())
-        thinned.append(Stretch(leg, top, left))
+        thinned.append(PathSegment(leg, drop, left))
     return thinned
 
 
@@ -130,7 +135,12 @@ def _straight_runs(points: Array) -> list[int]:
 
 
 def _corners(
-    points: Array, among: list[int], fixed: set[int], tolerance: float, joints: Array | None
+    kinematics: Kinematics,
+    points: Array,
+    among: list[int],
+    fixed: set[int],
+    tolerance: float,
+    joints: Array | None,
 ) -> list[int]:
     """Keep the `fixed` corners, and those that Douglas and Peucker's method picks.
 
@@ -149,9 +159,9 @@ def _corners(
             tolerance, np.linalg.norm(points[inside[-1]] - points[inside[0]])
         )
         if fits and joints is not None:
-            chord = Leg(joints[inside[0]], joints[inside[-1]], cartesian=True)
+            chord = Leg(kinematics, joints[inside[0]], joints[inside[-1]], cartesian=True)
             turn = abs(chord.end[SLEW] - chord.start[SLEW])
-            fits = turn < 1 and chord.least_radius() > 0.9 * joints[inside, TROLLEY].min()
+            fits = turn < 1 and chord.least_radius > 0.9 * joints[inside, TROLLEY].min()
         if not fits:
             worst = first + 1 + int(deviations[inside[1:-1] - inside[0]].argmax())
             kept.add(among[worst])

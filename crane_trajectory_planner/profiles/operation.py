@@ -9,13 +9,13 @@ from typing import Protocol
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.segments import PathSegment
+from crane_trajectory_planner.geometry.structure import free_slew
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, SLEW, Array, described_joints
-from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.kinematics import Leg
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.structure import free_slew
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,14 +40,14 @@ class Operation:
     carried_swing: float = 0.0
     #: The swing to absorb: (radial, tangential, and their two rates).
     initial_swing: tuple[float, ...] | None = None
-    #: If given, the load may take any way through these stretches from `leg`'s start to its end.
-    corridor: tuple[Stretch, ...] = ()
+    #: If given, the load may take any way through these segments from `leg`'s start to its end.
+    corridor: tuple[PathSegment, ...] = ()
     #: How often the plan has failed verification; a profile answers with wider margins.
-    caution: int = 0
+    back_off: int = 0
     site: Site = OPEN_SITE
 
     @cached_property
-    def reach(self) -> Array:
+    def joint_range(self) -> Array:
         """Rows of the lowest and the highest joints to which a free motion may stray.
 
         They keep the load off the ground and the jib, and the jib out of solid zones.
@@ -58,7 +58,7 @@ class Operation:
         limits[:, SLEW] = free_slew(
             crane, self.site, (self.leg.start[SLEW] + self.leg.end[SLEW]) / 2
         )
-        return np.asarray(np.clip(limits, *self.rig.reach))
+        return np.asarray(np.clip(limits, *self.rig.joint_range))
 
     @property
     def starts_swing(self) -> bool:

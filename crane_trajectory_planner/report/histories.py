@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.kinematics import Kinematics, horizontal, kinematics_of
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
-from crane_trajectory_planner.physics.kinematics import trolley_position
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
 from crane_trajectory_planner.report.run import Run
@@ -40,7 +40,7 @@ class Histories:
         """Chart position, then speed, then acceleration, of each axis."""
         rig = self.rig
         rows = [
-            ("position", "position", "", rig.reach),
+            ("position", "position", "", rig.joint_range),
             ("velocity", "speed", "/s", np.outer([-1, 1], rig.max_speed)),
             ("acceleration", "acceleration", "/s^2", np.outer([-1, 1], rig.max_acceleration)),
         ]
@@ -68,7 +68,7 @@ class Histories:
                 ]
             )
         ]
-        deflections = [_deflection(run) for run in self.runs]
+        deflections = [_deflection(run, kinematics_of(self.plan.crane)) for run in self.runs]
         most = [limits.max_deflection] if limits.max_deflection else []
         return [*angles, self.compared("Load deflection", "Distance", "m", deflections, most)]
 
@@ -114,6 +114,5 @@ def _upright(start: float, end: float) -> dict[str, Any]:
     return {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
 
 
-def _deflection(run: Run) -> Array:
-    x, y, _ = run.load_position.T
-    return np.asarray(np.abs(x + 1j * y - trolley_position(run.trajectory.position)))
+def _deflection(run: Run, kinematics: Kinematics) -> Array:
+    return np.abs(horizontal(run.load_position - kinematics.pivot(run.trajectory.position)))

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.replay import residual_by_length_error
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.physics.replay import residual_by_length_error
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.energy import DriveEnergy
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.values import AXES, TROLLEY, Array
-from crane_trajectory_planner.physics.energy import DriveEnergy
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart
 from crane_trajectory_planner.report.histories import Histories
@@ -54,7 +54,7 @@ def _working_radius(histories: Histories) -> Array:
 
 
 def _capacity_chart(histories: Histories, chart: LoadChart) -> Chart:
-    nearest, farthest = histories.rig.reach[:, TROLLEY]
+    nearest, farthest = histories.rig.joint_range[:, TROLLEY]
     reach = np.linspace(nearest, farthest, _CURVE_POINTS)
     radii = np.union1d(reach, [radius for radius, _ in chart.rows])
     working = _working_radius(histories)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from crane_trajectory_planner.dynamics.energy import DriveEnergy, drive_energy
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.physics.drawn_route import Route
-from crane_trajectory_planner.physics.energy import DriveEnergy, drive_energy
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.report import tables
 from crane_trajectory_planner.report.fronts import front_charts
 from crane_trajectory_planner.report.histories import Histories

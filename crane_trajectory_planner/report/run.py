@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.kinematics import Kinematics, in_space, rope_length
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import HOIST, SLEW, Array
-from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report.charts import BLUE
 
 
@@ -32,12 +32,12 @@ class Run:
         found = plan.verification
         return cls("Planned", plan.trajectory, found.swing, found.load_position)
 
-    def hook_position(self, jib_height: float) -> Array:
+    def hook_position(self, kinematics: Kinematics) -> Array:
         """Give the (x, y, z) of the swinging hook at each sample."""
         joints = self.trajectory.position
         radial, tangential = self.swing.T
         lean = np.cos(tangential) * np.sin(radial) + 1j * np.sin(tangential)
-        rope = joints[:, HOIST] * (1 + self.rope_error)
-        offset = rope * lean * np.exp(1j * joints[:, SLEW])
+        rope = rope_length(joints) * (1 + self.rope_error)
+        offset = rope * lean * np.exp(1j * kinematics.heading(joints))
         depth = rope * np.cos(tangential) * np.cos(radial)
-        return in_space(trolley_position(joints) + offset, jib_height - depth)
+        return np.asarray(kinematics.pivot(joints) + in_space(offset, -depth))

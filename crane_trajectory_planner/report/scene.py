@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crane_trajectory_planner.geometry.drawn_route import Route
+from crane_trajectory_planner.geometry.outlines import Extrusion, zone_prism
+from crane_trajectory_planner.kinematics import horizontal, in_space, kinematics_of
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE, Sector, Zone
 from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
-from crane_trajectory_planner.physics.drawn_route import Route
-from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
-from crane_trajectory_planner.physics.outlines import Extrusion, zone_prism
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
 from crane_trajectory_planner.report.run import Run
@@ -99,7 +99,7 @@ class Scene:
             "time": run.trajectory.time[poses].tolist(),
             "joints": charts.numbers(run.trajectory.position[poses]),
             "swing": charts.numbers(run.swing[poses]),
-            "hook": charts.numbers(run.hook_position(crane.jib_height)[poses]),
+            "hook": charts.numbers(run.hook_position(kinematics_of(crane))[poses]),
             "load": charts.numbers(run.load_position[poses]),
             "jib": charts.numbers(jib_lines(crane)),
             "jibHeight": crane.jib_height,
@@ -172,7 +172,7 @@ class Scene:
     def _camera(self) -> dict[str, Any]:
         """Look at the side on which the load spends its time, askew so that the jib shows."""
         joints = self.plan.trajectory.position
-        bearing = np.angle(trolley_position(joints).mean()) - 0.6
+        bearing = np.angle(horizontal(kinematics_of(self.plan.crane).pivot(joints)).mean()) - 0.6
         eye = {"x": 1.35 * float(np.cos(bearing)), "y": 1.35 * float(np.sin(bearing)), "z": 0.6}
         return {"eye": eye, "projection": {"type": "orthographic"}}
 

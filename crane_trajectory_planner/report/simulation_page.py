@@ -8,12 +8,12 @@ from itertools import cycle
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.drawn_route import Route
+from crane_trajectory_planner.kinematics import horizontal, kinematics_of
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.drawn_route import Route
-from crane_trajectory_planner.physics.kinematics import trolley_position
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.report import charts, tables
 from crane_trajectory_planner.report.histories import Histories
 from crane_trajectory_planner.report.page import render_page
@@ -66,8 +66,9 @@ def _runs(simulations: Sequence[Simulation]) -> Iterator[Run]:
 
 
 def _from_plan(plan: Plan, run: Run) -> Array:
-    planned = trolley_position(plan.trajectory(run.trajectory.time))
-    return np.asarray(np.abs(trolley_position(run.trajectory.position) - planned))
+    pivot = kinematics_of(plan.crane).pivot
+    planned = pivot(plan.trajectory(run.trajectory.time))
+    return np.abs(horizontal(pivot(run.trajectory.position) - planned))
 
 
 def _warnings(plan: Plan, runs: Sequence[Run], simulations: Sequence[Simulation]) -> Iterator[str]:

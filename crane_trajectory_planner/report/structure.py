@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from crane_trajectory_planner.kinematics import in_space
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.kinematics import in_space
 from crane_trajectory_planner.report.charts import with_gaps
 
 _MAST_PANELS, _JIB_PANELS = 20, 24

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Check, Plan, PlannedOperation
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import AXIS_UNITS
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.report.wording import number, quantity, seconds, sentence
 
 Row = tuple[str, ...]

@@ -42,7 +42,7 @@ def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -
     elif not (path := read_path(source)).cartesian:
         goal = ExecuteLift.Goal(path=path_message(path))
     elif crane:
-        goal = ExecuteLift.Goal(path=path_message(path, read_crane(crane).jib_height))
+        goal = ExecuteLift.Goal(path=path_message(path, read_crane(crane)))
         options = {**options, CARTESIAN_LEGS: True}
     else:
         raise OptionError("a Cartesian path needs --crane, for the height of the jib")

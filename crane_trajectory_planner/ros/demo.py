@@ -13,14 +13,14 @@ from typing import Any
 import rclpy
 from rclpy.node import Node
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.errors import InputError, PlannerError
 from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
 from crane_trajectory_planner.files import read_crane, read_path
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.msg import SwingAngles
-from crane_trajectory_planner.physics.kinematics import path_joints
-from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.ros.client import goal_from, lift_client, run_goal
 from crane_trajectory_planner.ros.local_nodes import PATIENCE, local_crane, place
 from crane_trajectory_planner.ros.messages import seconds_of
@@ -38,7 +38,7 @@ class _Bench:
 
     def __init__(self, node: Node, crane: Crane, joints: Array) -> None:
         self._node, self._start = node, joints[0].tolist()
-        self._period = Pendulum(crane.gravity).period(joints[-1, HOIST])
+        self._period = Pendulum(kinematics_of(crane), crane.gravity).period(joints[-1, HOIST])
         self._client = lift_client(node)
         self._swings: list[Any] = []
         node.create_subscription(SwingAngles, "swing/measured", self._swings.append, 1000)
@@ -73,7 +73,7 @@ class _Bench:
 
 def _show(source: Path, crane_name: str) -> None:
     crane = read_crane(crane_name)
-    joints = path_joints(read_path(source), crane.jib_height)
+    joints = kinematics_of(crane).waypoint_joints(read_path(source))
     with local_crane(crane_name) as (node, _):
         bench = _Bench(node, crane, joints)
         print(f"{source.name} on the simulated {crane.name}; the simulator measures the swing.\n")

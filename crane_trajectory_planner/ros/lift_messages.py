@@ -12,11 +12,12 @@ from crane_trajectory_planner import msg
 from crane_trajectory_planner.errors import OptionError, PathError
 from crane_trajectory_planner.execution.lift.outcome import Outcome
 from crane_trajectory_planner.execution.lift.request import Approved
+from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
-from crane_trajectory_planner.model.values import AXES, COMBINED, SLEW
-from crane_trajectory_planner.physics.kinematics import hook_position, path_joints
+from crane_trajectory_planner.model.values import AXES, COMBINED, Array
 from crane_trajectory_planner.ros.messages import trajectory_message, trajectory_of
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
@@ -52,7 +53,7 @@ def load_options(load: Any) -> dict[str, Any]:
     } | drag
 
 
-def path_of(message: Any, jib_height: float, *, cartesian: bool = False) -> LiftPath:
+def path_of(message: Any, crane: Crane, *, cartesian: bool = False) -> LiftPath:
     """Read a LiftPath message."""
     path = LiftPath(
         Waypoint((each.slew, each.trolley, each.hoist), each.stop, each.corridor or None)
@@ -60,14 +61,16 @@ def path_of(message: Any, jib_height: float, *, cartesian: bool = False) -> Lift
     )
     if not cartesian:
         return path
-    points = hook_position(path.positions, jib_height).tolist()
+    points = kinematics_of(crane).hook(path.positions).tolist()
     moved = (each._replace(position=at) for each, at in zip(path.waypoints, points, strict=True))
     return LiftPath(moved, cartesian=True)
 
 
-def path_message(path: LiftPath, jib_height: float = 0.0, near_slew: float = 0.0) -> Any:
+def path_message(path: LiftPath, crane: Crane | None = None, near: Array | None = None) -> Any:
     """Write a LiftPath message. Only a Cartesian path needs the other two arguments."""
-    joints = path_joints(path, jib_height, near_slew).tolist()
+    joints = (
+        kinematics_of(crane).waypoint_joints(path, near) if crane else path.positions
+    ).tolist()
     waypoints = [
         msg.Waypoint(slew=a, trolley=b, hoist=c, stop=each.stop, corridor=each.corridor or 0.0)
         for (a, b, c), each in zip(joints, path.waypoints, strict=True)
@@ -87,7 +90,7 @@ def _load_message(load: Load) -> Any:
 
 def plan_message(plan: Plan, joints: tuple[str, ...] = STANDARD_JOINTS) -> Any:
     """Write a LiftPlan message, without its header. The site stays with the node."""
-    path = path_message(plan.path, plan.crane.jib_height, plan.trajectory.position[0, SLEW])
+    path = path_message(plan.path, plan.crane, plan.trajectory.position[0])
     path.load = _load_message(plan.options.load)
     options = {**plan.options.by_name(), "site": None, CARTESIAN_LEGS: plan.path.cartesian or None}
     radial, tangential = plan.verification.swing.T.tolist()

@@ -11,8 +11,6 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from crane_trajectory_planner.errors import InputError, OptionError
-from crane_trajectory_planner.execution.simulated.controller import TrajectoryController
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
 from crane_trajectory_planner.ros.parameters import declare_crane, declare_names
 from crane_trajectory_planner.ros.process import run_node
 from crane_trajectory_planner.ros.simulation.controller_port import ControllerPort
@@ -20,6 +18,8 @@ from crane_trajectory_planner.ros.simulation.instruments import Instruments
 from crane_trajectory_planner.ros.simulation.pacing import Pacing
 from crane_trajectory_planner.ros.simulation.scene import build_crane, inject_faults
 from crane_trajectory_planner.ros.simulation.settings import MODEL, checked, declare_settings
+from crane_trajectory_planner.simulation.controller import TrajectoryController
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 
 class Simulator:

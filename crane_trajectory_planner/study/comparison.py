@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.fronts import Front
+from crane_trajectory_planner.fronts.finding import run_optimizer
+from crane_trajectory_planner.fronts.problem import Budget, Problem
 from crane_trajectory_planner.model.crane import Crane
-from crane_trajectory_planner.search import Front
-from crane_trajectory_planner.search.finding import run_optimizer
-from crane_trajectory_planner.search.problem import Budget, Problem
 from crane_trajectory_planner.study import published
 from crane_trajectory_planner.study.metrics import hyperarea, spacing
 from crane_trajectory_planner.study.printed import PrintedMove
@@ -49,7 +49,7 @@ def compare(crane: Crane, axis: str, optimizer: str, seeds: Iterable[int]) -> Co
     """Run one optimiser on one of the three compared moves, once for each of two or more seeds."""
     move = PrintedMove(crane, published.COMPARED[axis])
     # Loading pymoo is no part of the first run's time.
-    import_module(f"crane_trajectory_planner.search.{optimizer}")
+    import_module(f"crane_trajectory_planner.fronts.{optimizer}")
     fronts, results = [], []
     for seed in seeds:
         start = time.process_time()

@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum
+from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing
+from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import HOIST, Array
-from crane_trajectory_planner.physics.pendulum import Pendulum, drive_of
 from crane_trajectory_planner.study.printed import TIMES, PrintedMove
 
 
@@ -31,7 +34,7 @@ def history_of(moves: Sequence[PrintedMove], durations: Sequence[float]) -> Hist
     The pendulum feels the derivatives of those positions. For a slew they differ from the printed
     speed and acceleration, which assume that the trolley has left its circle.
     """
-    pendulum = Pendulum(moves[0].crane.gravity)
+    pendulum = Pendulum(kinematics_of(moves[0].crane), moves[0].crane.gravity)
     state, start = [0j, 0j], 0.0
     times, axes, claimed, true = [], [], [], []
     for move, duration in zip(moves, durations, strict=True):
@@ -41,22 +44,26 @@ def history_of(moves: Sequence[PrintedMove], durations: Sequence[float]) -> Hist
         printed[..., move.axis] = curves[:3]
         step = duration * TIMES[1]
         velocity = np.gradient(printed[0], step, axis=0)
-        parts = drive_of(printed[0], velocity, np.gradient(velocity, step, axis=0))
-        drives = list(zip(*parts, strict=True))
+        parts = pendulum.excitation(
+            CraneState(printed[0], velocity, np.gradient(velocity, step, axis=0))
+        )
+        drives = list(map(Excitation._make, zip(*parts, strict=True)))
         states = [state]
         for index in range(0, len(TIMES) - 1, 2):
             state = pendulum.step(state, 2 * step, drives[index : index + 3])
             states.append(state)
-        swing = pendulum.swing_of(list(np.transpose(states)), printed[0, ::2], velocity[::2])
+        swing = link_swing(
+            pendulum, list(np.transpose(states)), CraneState(printed[0, ::2], velocity[::2])
+        )
         times.append(start + duration * TIMES[::2])
         axes.append(printed[:, ::2])
         claimed.append(curves[3:, ::2].T)
-        true.append(swing[:, :2])
+        true.append(swing.angles)
         start += duration
     return History(
         np.concatenate(times),
         np.concatenate(axes, axis=1),
         np.concatenate(claimed),
         np.concatenate(true),
-        float(pendulum.residual(state, moves[-1].leg.end[HOIST])),
+        float(free_amplitude(pendulum, state, moves[-1].leg.end[HOIST])),
     )

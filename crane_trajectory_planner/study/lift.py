@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.fronts import choose, longest_duration
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import SLEW, Array
 from crane_trajectory_planner.planning import plan_lift
-from crane_trajectory_planner.search import choose, longest_duration
 from crane_trajectory_planner.study import published
 from crane_trajectory_planner.study.comparison import searched
 from crane_trajectory_planner.study.history import history_of

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from crane_trajectory_planner.search import Front
+from crane_trajectory_planner.fronts import Front
 
 
 def spacing(front: Front) -> float:

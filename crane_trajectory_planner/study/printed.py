@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.kinematics import horizontal, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.kinematics import Leg, trolley_position
 from crane_trajectory_planner.profiles.bezier.curve import FLAT_OUTPUT, HOIST_CURVE, progress
 
 #: The normalised times at which every curve is taken.
@@ -33,7 +35,13 @@ class PrintedMove:
     """One axis's move along `leg`, with the paper's constraints before it relaxes them."""
 
     crane: Crane
-    leg: Leg
+    #: The first and the last joints.
+    ends: Array
+
+    @cached_property
+    def leg(self) -> Leg:
+        """The way between `ends`."""
+        return Leg(kinematics_of(self.crane), *self.ends)
 
     @property
     def axis(self) -> int:
@@ -68,7 +76,7 @@ class PrintedMove:
         return Curves(trolley[0], trolley[1], trolley[2], radial, 0 * radial)
 
     def _slew(self, durations: Array) -> Curves:
-        first, last = (trolley_position(each).item() for each in (self.leg.start, self.leg.end))
+        first, last = horizontal(self.leg.kinematics.pivot(self.ends)).tolist()
         (x, _, x2), (trolley_x, x_speed, x_acceleration) = self._flat(
             first.real, last.real, durations
         )

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.kinematics import Leg
 
 CRANE = "terex-sk415-20-scale"
 POPULATION, EVALUATIONS = 100, 5000
@@ -37,10 +36,11 @@ def _joints(slew_in_degrees: float, trolley: float, hoist: float) -> Array:
     return np.array([math.radians(slew_in_degrees), trolley, hoist])
 
 
+#: The first and the last joints of each move that the optimisers were compared on.
 COMPARED = {
-    "hoist": Leg(_joints(50, 2.5, 5), _joints(50, 2.5, 4)),
-    "trolley": Leg(_joints(50, 2, 5), _joints(50, 2.5, 5)),
-    "slew": Leg(_joints(50, 2.5, 5), _joints(80, 2.5, 5)),
+    "hoist": np.array([_joints(50, 2.5, 5), _joints(50, 2.5, 4)]),
+    "trolley": np.array([_joints(50, 2, 5), _joints(50, 2.5, 5)]),
+    "slew": np.array([_joints(50, 2.5, 5), _joints(80, 2.5, 5)]),
 }
 RESULTS = {
     ("hoist", "nsga2"): Result(7.29, 1.64, 10, 0.64, 0.58, 8.48, 1.04, 0.77, 0.015, 0.334),
@@ -63,7 +63,7 @@ WAYPOINTS = [
     _joints(7, 3.4, 2.2),
     _joints(7, 3.4, 2.7),
 ]
-LIFT = [Leg(start, end) for start, end in pairwise(WAYPOINTS)]
+LIFT = [np.array(ends) for ends in pairwise(WAYPOINTS)]
 LIFT_TIMES = (11.86, 4.36, 5.36, 6.77, 7.14, 9.33, 3.25, 22.16, 4.65)
 LIFT_EFFORTS = (0.75, 0.76, 0.45, 1.31, 0.67, 0.95, 0.42, 1.01, 1.59)
 

@@ -153,7 +153,7 @@ def _reason(operation: Recomputed, crane: Crane) -> str:
 
 
 def _relaxed_constraints(crane: Crane) -> str:
-    radius, rope_length = published.COMPARED["slew"].start[[TROLLEY, HOIST]]
+    radius, rope_length = published.COMPARED["slew"][0, [TROLLEY, HOIST]]
     trolley = crane.trolley.max_acceleration - crane.gravity * crane.swing.max_radial
     slew = radius * (rope_length * crane.swing.max_radial - radius)
     return _paragraph(

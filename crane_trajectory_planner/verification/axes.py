@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.envelope import Envelope
 from crane_trajectory_planner.verification.peaks import JERK_TOLERANCE, TOLERANCE, at_most, bounded
 

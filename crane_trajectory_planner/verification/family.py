@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
-from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.replay import (
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.replay import (
     Replay,
     first_state,
     replay_at_rest,
     replay_from,
     step_length,
 )
+from crane_trajectory_planner.dynamics.swing import free_amplitude
+from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
+from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
 from crane_trajectory_planner.verification.peaks import Peaks, greatest
 
 # Two neighbouring lengths drift this many radians apart over a lift, so no peak fits between.
@@ -105,7 +106,7 @@ class Family:
     def residuals(self) -> Array:
         """Give the swing that each length is left with, in radians."""
         rope = self.trajectory.position[-1, HOIST]
-        return np.asarray(self.pendulum.residual(list(self._last_state()), rope))
+        return np.asarray(free_amplitude(self.pendulum, list(self._last_state()), rope))
 
     def _steps(self, start: float, end: float) -> Array:
         samples = self.trajectory.time

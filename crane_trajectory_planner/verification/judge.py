@@ -9,7 +9,11 @@ from itertools import filterfalse
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.segments import segments_from
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -24,12 +28,7 @@ from crane_trajectory_planner.model.plan import (
 )
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import AXES, HOIST, SLEW, TROLLEY
-from crane_trajectory_planner.physics.corridor import stretches_of
-from crane_trajectory_planner.physics.hanging import Hanging
-from crane_trajectory_planner.physics.kinematics import path_joints
-from crane_trajectory_planner.physics.replay import Replay
-from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.model.values import AXES, HOIST, TROLLEY
 from crane_trajectory_planner.verification import surroundings, swing
 from crane_trajectory_planner.verification.axes import axis_checks
 from crane_trajectory_planner.verification.envelope import envelope_of
@@ -82,15 +81,15 @@ class Judge:
         self._envelope = envelope_of(trajectory)
         # A crane that stands at the end of its range may measure itself just outside.
         self._start_tolerance = options.start_tolerance if motion.path else 0.0
-        reach = self._rig.reach_from(trajectory.position[0], self._start_tolerance)
-        self._leeway = np.abs(np.nan_to_num(reach) - np.nan_to_num(self._rig.reach))
+        reach = self._rig.joint_range_from(trajectory.position[0], self._start_tolerance)
+        self._leeway = np.abs(np.nan_to_num(reach) - np.nan_to_num(self._rig.joint_range))
         self._hanging = Hanging.swinging(self._runs.nominal, self._rig, options.wind)
 
     def verification(self) -> Verification:
         """Give the verdict."""
         motion, run = self._motion, self._runs.nominal
         samples = np.searchsorted(run.time, motion.trajectory.time - 1e-11)
-        angles = run.swing()[samples]
+        rope = run.swing()
         leans = self._rig.load.area and self._rig.weighed
         checks = [*self._motion_checks, *self._further_checks()]
         waived = [check for check in checks if self._is_waived(check)]
@@ -101,8 +100,8 @@ class Judge:
             checks=tuple(filterfalse(self._is_waived, checks)),
             unchecked=tuple(lacking),
             residual_swing=float(run.residual()),
-            swing=angles[:, :2],
-            swing_rate=angles[:, 2:],
+            swing=rope.angles[samples],
+            swing_rate=rope.rates[samples],
             load_position=self._hanging.load[samples, 0],
             _find_highest_wind=partial(_highest_wind_of, motion) if leans else None,
         )
@@ -199,13 +198,11 @@ class Judge:
 
     @cached_property
     def _tubes(self) -> Tubes | None:
-        crane, path = self._motion.crane, self._motion.path
+        path, start = self._motion.path, self._motion.trajectory.position[0]
         if path is None:
             return None
-        joints = path_joints(path, crane.jib_height, self._motion.trajectory.position[0, SLEW])
-        top = crane.jib_height - self._rig.pendulum.sling_length
-        stretches = stretches_of(path, joints, top, self._options.corridor)
-        return Tubes(stretches) if any(each.width for each in stretches) else None
+        segments = segments_from(start, path, self._rig, self._options.corridor)
+        return Tubes(segments) if any(each.width for each in segments) else None
 
     def _route_checks(self, wind: float) -> Iterator[Check]:
         if path := self._motion.path:

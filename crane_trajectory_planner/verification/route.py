@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.swing import free_deflection
+from crane_trajectory_planner.geometry.segments import (
+    THINNING_TOLERANCE,
+    WAYPOINT_REACH,
+    PathSegment,
+    path_segments,
+)
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Check
-from crane_trajectory_planner.model.values import HOIST, SLEW, Array
-from crane_trajectory_planner.physics.corridor import (
-    THINNING_TOLERANCE,
-    WAYPOINT_REACH,
-    Stretch,
-    stretches_of,
-)
-from crane_trajectory_planner.physics.kinematics import hook_position, path_joints
-from crane_trajectory_planner.physics.replay import Replay
-from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.model.state import CraneState, in_line
+from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.verification.peaks import TOLERANCE, at_most
 
 ARRIVAL_TOLERANCE = 0.001
@@ -52,7 +54,7 @@ class _Follower:
 class _Gate:
     """A piece of the path, who must follow it, and within what distance."""
 
-    stretch: Stretch
+    segment: PathSegment
     follower: _Follower
     limit: float
 
@@ -65,10 +67,10 @@ def route_checks(
     Until `settled_at` the axes may stray as far as the initial swing does. A motion that is not
     `complete` may end anywhere on the path.
     """
-    top = rig.crane.jib_height - rig.pendulum.sling_length
-    joints = path_joints(path, rig.crane.jib_height, run.position[0, SLEW])
-    stretches = stretches_of(path, joints, top, options.corridor)
-    misses = hook_position(run.position[[0, -1]], top) - hook_position(joints[[0, -1]], top)
+    hook = partial(rig.kinematics.hook, drop=rig.pendulum.sling_length)
+    joints = rig.kinematics.waypoint_joints(path, run.position[0])
+    segments = path_segments(path, rig, options.corridor, joints)
+    misses = hook(run.position[[0, -1]]) - hook(joints[[0, -1]])
     start_miss, end_miss = np.linalg.norm(misses, axis=1)
     limit = max(options.start_tolerance, ARRIVAL_TOLERANCE)
     yield at_most("distance from the first waypoint", (start_miss, 0.0), limit, "m")
@@ -79,22 +81,26 @@ def route_checks(
         if inner:
             yield _rest_check(run, rig, joints[inner], limit + THINNING_TOLERANCE)
 
-    widths = [stretch.width for stretch in stretches if stretch.width]
-    load = run.joints_in_space(rig.crane.jib_height)[-1]
+    widths = [segment.width for segment in segments if segment.width]
+    load = run.chain()[-1]
     time, position = run.time, run.position
     if widths and len(time) > 1:
         time = _looks(time, load, min(widths))
         both = CubicSpline(run.time, np.hstack([load, position]))(time)
         load, position = both[:, :3], both[:, 3:]
     swing = options.initial_swing
-    settling = rig.pendulum.amplitude_of(swing, position[0]) if swing else 0.0
-    axes = _Follower(hook_position(position, top), np.where(time <= settled_at, -settling, 0.0))
+    settling = (
+        free_deflection(rig.pendulum, CraneState(position[0], swing=in_line(swing)))
+        if swing
+        else 0.0
+    )
+    axes = _Follower(hook(position), np.where(time <= settled_at, -settling, 0.0))
     swinging = _Follower(load, rig.wind_offset(options.wind, position[:, HOIST]))
     exact = options.start_tolerance + THINNING_TOLERANCE
     gates = [
         _Gate(piece, swinging if piece.width else axes, piece.width or exact)
-        for stretch in stretches
-        for piece in stretch.pieces()
+        for segment in segments
+        for piece in segment.pieces()
     ]
     # Only what keeps within `slack` times the limits is followed, which keeps the work linear.
     slack = 1 + TOLERANCE
@@ -111,11 +117,11 @@ def route_checks(
 def _rest_check(run: Replay, rig: Rig, stops: Array, within: float) -> Check:
     """Check that the axes rest near each of the `stops`; one that they never near counts as 1."""
     hook, speeds = (
-        hook_position(run.position, 0.0),
+        rig.kinematics.hook(run.position),
         (np.abs(run.velocity) / rig.max_speed).max(axis=1),
     )
     worst = (0.0, 0.0)
-    for place in hook_position(stops, 0.0):
+    for place in rig.kinematics.hook(stops):
         there = np.where(np.linalg.norm(hook - place, axis=1) <= within, speeds, 1.0)
         worst = max(worst, (there.min(), run.time[there.argmin()]))
     return at_most("speed at a stop, as a share of top speed", worst, _RESTING, "")
@@ -154,7 +160,7 @@ def _follow(
             break
         narrower = min(gate, following, key=lambda each: each.limit)
         reach = WAYPOINT_REACH * narrower.limit
-        passing = narrower.follower.passes(gate.stretch.ends[1], slice(first, first + len(entry)))
+        passing = narrower.follower.passes(gate.segment.ends[1], slice(first, first + len(entry)))
         passing = np.where(entry <= slack, passing / reach, np.inf)
         open_steps = np.flatnonzero(passing <= slack)
         if not len(open_steps):
@@ -173,7 +179,7 @@ def _ratios(gate: _Gate, first: int, fewest: int, slack: float) -> Array:
     parts, start, size = [], first, fewest + 128
     while start < len(gate.follower.points):
         window = slice(start, start + size)
-        distance = gate.stretch.distance(gate.follower.points[window]) + gate.follower.extra[window]
+        distance = gate.segment.distance(gate.follower.points[window]) + gate.follower.extra[window]
         parts.append(np.maximum(distance, 0.0) / gate.limit)
         if parts[-1][-1] > slack:
             break

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.replay import Replay, replay, replay_at_rest
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import ComplexArray
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.replay import Replay, replay, replay_at_rest
 from crane_trajectory_planner.verification.family import Family
 
 # A load that is left with no more swing than this counts as still: 2 cm on 60 m of rope.

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.structure import structure_gaps
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import SLEW
-from crane_trajectory_planner.physics.structure import structure_gaps
 from crane_trajectory_planner.verification.envelope import Envelope
 from crane_trajectory_planner.verification.surroundings import gap_check, near_distance
 

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.zones import least_allowed_gap, mast_gaps, zone_gaps
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
-from crane_trajectory_planner.physics.hanging import Hanging
-from crane_trajectory_planner.physics.replay import Replay
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.zones import least_allowed_gap, mast_gaps, zone_gaps
 from crane_trajectory_planner.verification.axes import RANGE_SLACK
 from crane_trajectory_planner.verification.peaks import Peak, Peaks, at_most, bounded, smooth_peak
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.model.crane import SwingLimits
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.values import HOIST
-from crane_trajectory_planner.physics.replay import Replay
 from crane_trajectory_planner.verification.envelope import Envelope
 from crane_trajectory_planner.verification.family import Family
 from crane_trajectory_planner.verification.peaks import Peaks, at_most, bounded, smooth_peak
@@ -19,7 +19,7 @@ _DIRECTIONS = ("radial", "tangential")
 
 def angle_peaks(run: Replay) -> Peaks:
     """Find the largest angles of rope and slings, over all of the run's lengths."""
-    angles = np.abs([run.swing(link)[..., :2] for link in range(len(run.states) // 2)])
+    angles = np.abs([run.swing(link).angles for link in range(len(run.states) // 2)])
     largest = angles.reshape(-1, len(run.time), 2).max(axis=0)
     return {name: smooth_peak(run.time, largest[:, n]) for n, name in enumerate(_DIRECTIONS)}
 

@@ -12,13 +12,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.hanging import Hanging
-from crane_trajectory_planner.physics.kinematics import hook_position
-from crane_trajectory_planner.physics.replay import Replay
 from crane_trajectory_planner.verification.peaks import Peaks, at_most
 from crane_trajectory_planner.verification.route import LOOKS_PER_WIDTH
 
@@ -28,11 +27,11 @@ _CORRIDOR = "corridor"
 
 
 class Tubes:
-    """The stretches of a path, of which at least one has a corridor."""
+    """The segments of a path, of which at least one has a corridor."""
 
-    def __init__(self, stretches: Sequence[Stretch]) -> None:
-        self._top = stretches[0].top
-        self._tubes = [piece for each in stretches if each.width for piece in each.pieces()]
+    def __init__(self, segments: Sequence[PathSegment]) -> None:
+        self._kinematics, self._drop = segments[0].leg.kinematics, segments[0].drop
+        self._tubes = [piece for each in segments if each.width for piece in each.pieces()]
         self._widths = np.array([tube.width for tube in self._tubes], float)
         stations = [self._stations(tube) for tube in self._tubes]
         self._owners = np.repeat(np.arange(len(stations)), [len(each) for each in stations])
@@ -41,7 +40,7 @@ class Tubes:
         )
         self._stations_tree = KDTree(np.concatenate(stations))
         self._corners = KDTree(np.concatenate([tube.ends for tube in self._tubes]))
-        unbounded = [self._stations(each) for each in stretches if not each.width]
+        unbounded = [self._stations(each) for each in segments if not each.width]
         self._unbounded = KDTree(np.concatenate(unbounded)) if unbounded else None
 
     def peaks(self, run: Replay, hanging: Hanging) -> Peaks:
@@ -54,15 +53,15 @@ class Tubes:
             time = self._looks(time, hanging.load)
             parts = [CubicSpline(run.time, part)(time) for part in parts]
         load, lean, joints = parts
-        inside = self._on_a_leg_with_a_corridor(hook_position(joints, self._top))
+        inside = self._on_a_leg_with_a_corridor(self._kinematics.hook(joints, self._drop))
         if not inside.any():
             return {}
         ratio, width, index = self._worst(load[inside].reshape(-1, 3), lean[inside].ravel())
         return {(_CORRIDOR, width): (ratio, float(time[inside][index // load.shape[1]]))}
 
-    def _stations(self, stretch: Stretch) -> Array:
-        spacing = (stretch.width or self._widths.min()) / _STATIONS_PER_WIDTH
-        return stretch.point(stretch.stations(spacing))
+    def _stations(self, segment: PathSegment) -> Array:
+        spacing = (segment.width or self._widths.min()) / _STATIONS_PER_WIDTH
+        return segment.point(segment.stations(spacing))
 
     def _looks(self, time: Array, load: Array) -> Array:
         """Look twice in each step, and closely near corners, where the distance peaks sharply."""

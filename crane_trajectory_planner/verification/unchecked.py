@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -11,7 +12,6 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Check
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.family import MOST_LENGTHS
 from crane_trajectory_planner.verification.runs import Runs
 

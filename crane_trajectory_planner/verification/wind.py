@@ -5,11 +5,11 @@ from __future__ import annotations
 import bisect
 from collections.abc import Callable, Iterable, Iterator
 
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.options import GUST_FACTOR, OPTION_SPECS, Options
 from crane_trajectory_planner.model.plan import Check, WindLimit
 from crane_trajectory_planner.model.values import HOIST
-from crane_trajectory_planner.physics.replay import Replay
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.peaks import at_most
 
 #: Gives the checks of a part of the lift in that mean wind, in m/s.

@@ -8,7 +8,7 @@ from lifts import QUICK, check_named, densely, keeps_axis_limits, quickest, resi
 
 from benchmarks.random_lifts import random_lift
 from crane_trajectory_planner import LiftPath, Options, PlannerError, UnsafeError, plan_lift
-from crane_trajectory_planner.physics.kinematics import hook_position
+from crane_trajectory_planner.kinematics import kinematics_of
 
 LIFTS = [(REFERENCE_LIFT, SCALE), (SITE_LIFT, SITE)]
 SHORT = path_in_degrees((50, 2, 5), (50, 2.5, 5), (80, 2.5, 5), (80, 2.5, 4))
@@ -126,7 +126,7 @@ def test_a_combined_leg_stays_on_its_line_in_joint_space():
 
 def test_a_cartesian_leg_stays_on_its_line_in_space():
     plan = quickest(LiftPath([(-20, 8, 30), (-20, -25, 45)], cartesian=True), SITE)
-    x, y, z = hook_position(densely(plan.trajectory, 0), SITE.jib_height).T
+    x, y, z = kinematics_of(SITE).hook(densely(plan.trajectory, 0)).T
     assert np.abs(x + 20).max() < 1e-7
     assert np.abs(z - 30 + (y - 8) * 15 / 33).max() < 1e-7
     assert plan.trajectory.position[-1, 0] > np.pi
@@ -161,7 +161,7 @@ def test_a_crane_that_measures_itself_just_past_its_range_may_drive_back():
 def test_a_deflection_limit_slows_the_lift():
     crane = replace(SITE, swing=replace(SITE.swing, max_deflection=0.2))
     plan = quickest(SITE_LIFT, crane)
-    hanging = hook_position(plan.trajectory.position, SITE.jib_height)
+    hanging = kinematics_of(SITE).hook(plan.trajectory.position)
     assert 0.19 < np.linalg.norm(plan.verification.load_position - hanging, axis=1).max() <= 0.2002
 
 

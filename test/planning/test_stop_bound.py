@@ -14,9 +14,9 @@ from lifts import (
 )
 
 from crane_trajectory_planner import Load, UnsafeError, plan_stop
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import AxisLimits, SwingLimits
 from crane_trajectory_planner.model.site import Box, Sector, Site
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning.stop_bound import jerk_limited_braking_time
 
 # At 50 m this slew needs 15 s to brake within the swing limits, and on 4 m of rope it has 11.5 s.

@@ -10,13 +10,13 @@ from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, SITE_ZONES
 from PIL import Image
 from report_plans import CHARTED, SLUNG, eased_plan, shuttle
 
+from crane_trajectory_planner.dynamics.replay import replay
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.physics.kinematics import hook_position
-from crane_trajectory_planner.physics.replay import replay
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.report import plan_report
 from crane_trajectory_planner.verification import verify
@@ -61,8 +61,7 @@ def test_playing_moves_the_load_until_it_is_paused(report):
 def test_scrubbing_puts_trolley_hook_and_load_where_the_pendulum_has_them(report, plan):
     run = replay(plan.trajectory, Rig(plan.crane, plan.options.load).pendulum)
     trolley, hook, load = (
-        [np.interp(55, run.time, axis) for axis in points.T]
-        for points in run.joints_in_space(plan.crane.jib_height)
+        [np.interp(55, run.time, axis) for axis in points.T] for points in run.chain()
     )
     report.scrub_to(55)
     assert np.allclose(report.drawn("in-space", "rope"), [trolley, hook], atol=2e-3)
@@ -88,7 +87,7 @@ def test_charts_over_time_zoom_together(report):
 
 def test_the_reference_lift_plays_from_its_first_waypoint_to_its_last(open_report):
     plan = plan_lift(REFERENCE_LIFT, SCALE, Options(optimizer="sweep", select="fastest"))
-    first, *_, last = hook_position(REFERENCE_LIFT.positions, SCALE.jib_height)
+    first, *_, last = kinematics_of(SCALE).hook(REFERENCE_LIFT.positions)
     with open_report(plan_report(plan)) as report:
         assert "Verified" in report.page.locator("#verdict").inner_text()
         assert np.allclose(report.drawn("in-space", "load"), [first], atol=1e-3)

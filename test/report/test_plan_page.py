@@ -8,10 +8,10 @@ from cranes import SITE, SITE_LIFT
 from plotly.graph_objects import Figure
 from report_plans import CHARTED, SLUNG, charts_of, eased_plan, shuttle, text_of, trace_of
 
+from crane_trajectory_planner.dynamics.energy import drive_energy
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.options import Load, Options
-from crane_trajectory_planner.physics.energy import drive_energy
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.report import plan_report
 from crane_trajectory_planner.verification import verify
 

@@ -25,8 +25,9 @@ from crane_trajectory_planner.files.crane import built_in_cranes
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.values import AXES, MAX_WAYPOINTS
 from crane_trajectory_planner.msg import LiftPlan, Load, Outcome, SwingAngles
-from crane_trajectory_planner.ros.lift_messages import STANDARD_JOINTS, options_of
+from crane_trajectory_planner.ros.lift_messages import options_of
 from crane_trajectory_planner.ros.messages import seconds_of, trajectory_message, trajectory_of
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "ros.md").read_text()
 NODE = "/crane_trajectory_planner"

@@ -15,10 +15,9 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.msg import Outcome
-from crane_trajectory_planner.ros.lift_messages import STANDARD_JOINTS
 from crane_trajectory_planner.ros.messages import duration_message, trajectory_of
 from crane_trajectory_planner.ros.parameter_file import read_scalings
-from crane_trajectory_planner.ros.parameters import declare_names
+from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS, declare_names
 
 # The slew counts clockwise in degrees, radius = 1.41 + q, and rope = 1.91 - q.
 SCALE, OFFSET = np.array([-math.pi / 180, 1, -1]), np.array([0.3, 1.41, 1.91])

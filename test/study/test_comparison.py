@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from cranes import SCALE
 
-from crane_trajectory_planner.search import Front
+from crane_trajectory_planner.fronts import Front
 from crane_trajectory_planner.study.comparison import compare
 from crane_trajectory_planner.study.metrics import hyperarea, spacing
 from crane_trajectory_planner.study.published import RESULTS

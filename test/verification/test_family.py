@@ -7,11 +7,12 @@ from cranes import SCALE, SITE, path_in_degrees
 from lifts import check_named, distance_from_path, quickest
 
 from crane_trajectory_planner import LiftPath, Load, Options, Trajectory, verify
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.replay import replay
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.path import Waypoint
 from crane_trajectory_planner.model.site import Cylinder, Site
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.verification.family import Family
 
 SLEW = path_in_degrees((0, 45, 50), (90, 45, 50))
@@ -20,15 +21,15 @@ CORNER = path_in_degrees((0, 20, 30), (0, 30, 30), (25, 30, 30))
 
 def load_on(trajectory, scale):
     """The load's places over the ground on a rope of another length, at its nominal height."""
-    run = replay(trajectory, Pendulum(SITE.gravity, length_scale=scale))
-    places = run.joints_in_space(SITE.jib_height)[-1]
+    run = replay(trajectory, Pendulum(kinematics_of(SITE), SITE.gravity, length_scale=scale))
+    places = run.chain()[-1]
     places[:, 2] += (scale - 1) * run.position[:, 2]
     return places
 
 
 def test_windows_give_the_same_swing_as_one_replay():
     trajectory = quickest(SLEW, SITE).trajectory
-    family = Family.within(0.1, trajectory, Pendulum(SITE.gravity), None)
+    family = Family.within(0.1, trajectory, Pendulum(kinematics_of(SITE), SITE.gravity), None)
     whole = replay(trajectory, family.pendulum)
     assert family.state_at(whole.time[200]) == pytest.approx(whole.states[..., 200], abs=1e-9)
     assert family.residuals() == pytest.approx(whole.residual(), abs=1e-9)

@@ -11,13 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
+from crane_trajectory_planner.dynamics.replay import Replay, replay
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.damping.room import correction_room
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, Trajectory
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array, ComplexArray
-from crane_trajectory_planner.physics.kinematics import trolley_position
-from crane_trajectory_planner.physics.replay import Replay, replay
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.verification.envelope import envelope_of
 
 #: The correction is a cubic spline with this many knots in a pendulum period.
@@ -103,7 +102,8 @@ class Course:
 
     def trolley(self, times: Array, correction: Array) -> ComplexArray:
         """Locate the trolley at these times, with a row of corrections for each."""
-        return trolley_position(self._table(times)[:, CORRECTED].real + correction)
+        slew, radius = np.moveaxis(self._table(times)[:, CORRECTED].real + correction, -1, 0)
+        return np.asarray(radius * np.exp(1j * slew))
 
     def _choose_knots(self, stopped_at: float | None) -> Indices:
         marks = np.floor(self.phase * KNOTS_PER_PERIOD / (2 * np.pi))
@@ -133,7 +133,7 @@ class Course:
         rig, count = self.rig, len(trajectory.time) - 1
         jerk = np.where(np.isinf(rig.max_jerk), rig.max_acceleration / _QUICKEST_RISE, rig.max_jerk)
         limits = np.array(
-            [sign * rig.reach[max(sign, 0)], rig.max_speed, rig.max_acceleration, jerk]
+            [sign * rig.joint_range[max(sign, 0)], rig.max_speed, rig.max_acceleration, jerk]
         )
         used = np.zeros((4, len(self.time) - 1, 3))
         used[0] = sign * trajectory.position[-1]

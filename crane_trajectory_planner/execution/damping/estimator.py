@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing
 from crane_trajectory_planner.execution.damping.kalman import Estimate, FilterBank, Step
-from crane_trajectory_planner.model.values import MAX_MAGNITUDE, Array
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.values import MAX_MAGNITUDE
 
 #: The sensor has failed when its newest usable reading is this many seconds old.
 SENSOR_TIMEOUT = 1.5
@@ -121,7 +123,7 @@ class SwingEstimator:
         if self.pose is None:
             return 0.0
         pendulum, state = self._swinging(self.pose, self.pose.time, modes=2)
-        return float(pendulum.residual(state, self.pose.rope))
+        return float(free_amplitude(pendulum, state, self.pose.rope))
 
     def predict(self, time: float) -> tuple[float, ...]:
         """Give the `initial_swing` at `time`, about the lean, if the axes stand still until then.
@@ -134,8 +136,7 @@ class SwingEstimator:
         joints = np.array([cmath.phase(self.pose.jib), abs(self.pose.trolley), self.pose.rope])
         in_line = replace(pendulum, mass_ratio=None)
         whole = [np.sum(state[::2]), np.sum(state[1::2])]
-        swing: Array = in_line.swing_of(whole, joints, np.zeros(3))
-        return tuple(swing.tolist())
+        return tuple(map(float, link_swing(in_line, whole, CraneState(joints))))
 
     def phase_error(self, time: float) -> float:
         """Give the standard deviation, in seconds, of the timing of `predict(time)`."""

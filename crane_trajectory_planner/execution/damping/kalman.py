@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.model.values import Array, ComplexArray
-from crane_trajectory_planner.physics.pendulum import Pendulum
 
 #: Seconds in which a gust fades to 1/e.
 GUST_TIME = 6.0

@@ -7,16 +7,15 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.segments import segments_from
+from crane_trajectory_planner.geometry.structure import free_slew
+from crane_trajectory_planner.geometry.zones import spare_room
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.corridor import stretches_of
-from crane_trajectory_planner.physics.hanging import Hanging
-from crane_trajectory_planner.physics.kinematics import path_joints
-from crane_trajectory_planner.physics.replay import Replay
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.structure import free_slew
-from crane_trajectory_planner.physics.zones import spare_room
 
 #: The trolley keeps within this share of the pendulum's length, and within this many metres.
 MAX_CORRECTION_SHARE, MAX_CORRECTION = 0.04, 1.0
@@ -29,7 +28,7 @@ def correction_room(plan: Plan, rig: Rig, run: Replay) -> tuple[Array, Array]:
     The correction may use what the planned swing and the wind's lean leave of a corridor, of the
     gap to a zone or the mast, and of the load chart's radius. It turns the jib into no zone.
     """
-    chain = run.joints_in_space(rig.crane.jib_height)
+    chain = run.chain()
     rope = run.position[:, HOIST]
     lean = rig.wind_offset(plan.options.wind, rope)
     room = np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION)
@@ -50,14 +49,12 @@ def correction_room(plan: Plan, rig: Rig, run: Replay) -> tuple[Array, Array]:
 
 def _left_of_corridor(plan: Plan, rig: Rig, load: Array) -> Array:
     """Measure to the nearest of many places on the path, which errs on the safe side."""
-    joints = path_joints(plan.path, rig.crane.jib_height, plan.trajectory.position[0, SLEW])
-    top = rig.crane.jib_height - rig.pendulum.sling_length
-    stretches = stretches_of(plan.path, joints, top, plan.options.corridor)
-    narrowest = min(stretch.width or math.inf for stretch in stretches)
+    segments = segments_from(plan.trajectory.position[0], plan.path, rig, plan.options.corridor)
+    narrowest = min(segment.width or math.inf for segment in segments)
     if narrowest == math.inf:
         return np.full(len(load), math.inf)
     spacing = min(narrowest, MAX_CORRECTION) / _STATIONS_PER_ROOM
-    places = [stretch.point(stretch.stations(spacing)) for stretch in stretches]
-    widths = np.repeat([each.width or math.inf for each in stretches], list(map(len, places)))
+    places = [segment.point(segment.stations(spacing)) for segment in segments]
+    widths = np.repeat([each.width or math.inf for each in segments], list(map(len, places)))
     distance, nearest = KDTree(np.concatenate(places)).query(load)
     return np.asarray(widths[nearest] - distance)

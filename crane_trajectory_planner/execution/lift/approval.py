@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import StartError, VerificationError
 from crane_trajectory_planner.execution.lift.request import Approved
 from crane_trajectory_planner.execution.lift.supervision import in_turn_of
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -22,10 +24,8 @@ from crane_trajectory_planner.model.values import (
     Array,
     described_joints,
 )
-from crane_trajectory_planner.physics.kinematics import hook_travel
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning import plan_lift
-from crane_trajectory_planner.planning.admission import admitted_stretches
+from crane_trajectory_planner.planning.admission import admitted_segments
 from crane_trajectory_planner.planning.thinning import NEGLIGIBLE
 from crane_trajectory_planner.verification import verified_plan
 
@@ -45,7 +45,7 @@ def reverified(
     The motion itself is unchanged, but for whole turns that the encoder counts.
     """
     rig = Rig(crane, options.load)
-    admitted_stretches(path, rig, options, position)
+    admitted_segments(path, rig, options, position)
     trajectory = approved.trajectory
     for axis, unit, speed in zip(AXES, AXIS_UNITS, np.abs(trajectory.velocity[-1]), strict=True):
         if speed > _FASTEST_END:
@@ -81,7 +81,10 @@ def _lead_in(
 ) -> Plan | None:
     """Plan the way to the motion's first sample, where a controller's own would swing the load."""
     first = motion.position[0]
-    if position is None or np.linalg.norm(hook_travel(position, first)) < NEGLIGIBLE:
+    if (
+        position is None
+        or np.linalg.norm(kinematics_of(crane).hook_travel(position, first)) < NEGLIGIBLE
+    ):
         return None
     swing = crane.swing
     share = _LEAD_IN_SHARE * (motion.position[:, HOIST].min() / first[HOIST]) ** 0.75
@@ -102,7 +105,7 @@ def require_standing_at(
 ) -> None:
     """Raise StartError unless the hook is within `tolerance` of a trajectory's start."""
     start = in_turn_of(start, position, crane)
-    if np.linalg.norm(hook_travel(position, start)) > tolerance:
+    if np.linalg.norm(kinematics_of(crane).hook_travel(position, start)) > tolerance:
         raise StartError(
             f"the crane stands at ({described_joints(position)}), and the trajectory starts at "
             f"({described_joints(start)}); {tolerance_name} is {tolerance:g} m"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.physics.kinematics import hook_travel
 
 _MOST_REMAINDERS = 8
 # A Cartesian path that went through a message comes back rounded.
@@ -37,7 +37,7 @@ class Bookmark:
 
     def note_arrival(self, asked: LiftPath, plan: Plan) -> None:
         """Take a completed lift. Another one that ends where it began changes nothing."""
-        moved = hook_travel(*plan.trajectory.position[[0, -1]]).max()
+        moved = kinematics_of(plan.crane).hook_travel(*plan.trajectory.position[[0, -1]]).max()
         if self._knows(asked) or moved > plan.options.start_tolerance:
             self._covered = []
 

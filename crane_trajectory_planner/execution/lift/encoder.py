@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.values import MAX_MAGNITUDE, SLEW
-from crane_trajectory_planner.physics.kinematics import nearest_turn
 
 # Positions may be published more often than they are read. So long may a moving joint repeat one.
 _LONGEST_REPEAT = 0.15

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.lift.encoder import JointReading, joint_difference
 from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
 from crane_trajectory_planner.execution.lift.lag import Lag
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY
-from crane_trajectory_planner.physics.rig import Rig
 
 # Of tracking_tolerance and of max_lag: how far from its schedule a joint still counts as on it.
 _SCHEDULE_SHARE = 0.2

@@ -16,9 +16,9 @@ from crane_trajectory_planner.execution.lift.supervision import (
     missed_stop,
     moving_joints,
 )
+from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.kinematics import nearest_turn
 
 # Longer than the rest between two operations of a lift that drives on.
 _LASTING_REST = 1.0

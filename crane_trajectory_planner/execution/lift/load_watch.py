@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
 from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.model.values import HOIST, Array
-from crane_trajectory_planner.physics.rig import Rig
 
 _PHASE_ACCURACY = 0.01
 # A small swing never shows its phase well, and needs it less.
@@ -32,7 +32,7 @@ class LoadWatch:
         wind: float,
     ) -> None:
         self._sensors, self._settings, self._blind = sensors, settings, position is None
-        rope = rig.reach[1, HOIST] if position is None else position[HOIST]
+        rope = rig.joint_range[1, HOIST] if position is None else position[HOIST]
         self._rig, self._rope, self._wind = rig, max(rope, 0.1), wind
         self._period = float(rig.pendulum.period(self._rope))
         sensors.watch_anew(rig, _PERIODS_RECALLED * self._period)

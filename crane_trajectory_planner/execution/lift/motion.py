@@ -20,6 +20,7 @@ from crane_trajectory_planner.execution.lift.supervision import (
     moving_joints,
 )
 from crane_trajectory_planner.execution.lift.swing_report import given_up, planned_swing, swing_left
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.planning.resume import distance_along
@@ -152,7 +153,13 @@ class Motion:
             return 0.0
         trajectory = self.plan.trajectory
         until = trajectory.duration if self._ramped_at is None else self._ramped_at
-        return float(np.interp(until, trajectory.time, distance_along(trajectory.position)))
+        return float(
+            np.interp(
+                until,
+                trajectory.time,
+                distance_along(kinematics_of(self.plan.crane), trajectory.position),
+            )
+        )
 
     def _at_start(self) -> bool:
         plan = self._departure.plan

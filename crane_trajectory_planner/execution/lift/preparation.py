@@ -11,6 +11,7 @@ from functools import partial
 from threading import Event
 from typing import TypeVar
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import (
     InfeasibleError,
     OptionError,
@@ -32,7 +33,6 @@ from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.planning.resume import rest_of_path
 

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.lift.encoder import JointReading
 from crane_trajectory_planner.execution.lift.equipment import Command
+from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, TICK, Trajectory, subdivided
 from crane_trajectory_planner.model.values import SLEW, Array
-from crane_trajectory_planner.physics.kinematics import nearest_turn
-from crane_trajectory_planner.physics.rig import Rig
 
 _STEP = 0.02
 _FEWEST_STEPS = 20

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
 from crane_trajectory_planner.execution.lift.anemometer import Anemometer
 from crane_trajectory_planner.execution.lift.clock import Clock
@@ -16,8 +17,6 @@ from crane_trajectory_planner.execution.lift.encoder import Encoder, JointReadin
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.values import AXES, SLEW, Array
-from crane_trajectory_planner.physics.kinematics import hook_travel
-from crane_trajectory_planner.physics.rig import Rig
 
 # A reading from further ahead is of another clock, and would bar the true ones after it.
 _MOST_EARLY = 2.0
@@ -54,7 +53,7 @@ class Sensors:
         if SLEW in states and len(self.joints) == len(AXES):
             joints = self.position
             self.estimator.observe_joints(self.joints[SLEW].time, joints.tolist())
-            if hook_travel(joints, self._moved_to).max() > _STANDSTILL:
+            if self._rig.kinematics.hook_travel(joints, self._moved_to).max() > _STANDSTILL:
                 self._moved_at, self._moved_to = time, joints
 
     def observe_swing(self, time: float, swing: tuple[float, ...]) -> None:

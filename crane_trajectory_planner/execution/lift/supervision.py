@@ -7,17 +7,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
 from crane_trajectory_planner.execution.lift.following import Following
 from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.execution.lift.sensors import Sensors
 from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, HOIST, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.kinematics import nearest_turn
-from crane_trajectory_planner.physics.rig import Rig
 
 # After this process was held up, the readings that queued meanwhile get a few ticks to come in.
 _STALE_TICKS = 4

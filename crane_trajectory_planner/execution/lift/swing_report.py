@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.replay import replay
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.lift.commander import Commander
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.model.plan import STILLNESS, Plan
-from crane_trajectory_planner.physics.replay import replay
-from crane_trajectory_planner.physics.rig import Rig
 
 _CLEARLY_SEEN = np.radians(0.1)
 

@@ -39,7 +39,7 @@ def reshaped(operation: Operation, durations: Array, reshapings: Array) -> Array
 @np.errstate(all="ignore")
 def corrected(operation: Operation, durations: Array) -> Corrected:
     """Correct each duration's curve by Newton's method. One that fails shows it in its peaks."""
-    aim = _AIM * operation.max_residual / (1 + operation.caution)
+    aim = _AIM * operation.max_residual / (1 + operation.back_off)
     reshapings = np.zeros((len(durations), len(RESHAPINGS)))
     curves = published_curves(operation, durations)
     swing = swing_under(operation, curves, durations)

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.model.values import HOIST, Array
-from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.profiles.operation import Operation
 
 _POINTS = 12

@@ -39,7 +39,7 @@ class BezierMotions:
 
     def __init__(self, operation: Operation) -> None:
         self._operation = operation
-        self._allowed = 1 - _MARGIN - _CAUTION * operation.caution
+        self._allowed = 1 - _MARGIN - _CAUTION * operation.back_off
         self._durations = np.empty(0)
         self._violations = np.empty(0)
         self._reshapings = np.empty((0, len(RESHAPINGS)))

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, TROLLEY, Array
-from crane_trajectory_planner.physics.kinematics import trolley_position
+from crane_trajectory_planner.dynamics.swing import link_swing
+from crane_trajectory_planner.kinematics import horizontal
+from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
 from crane_trajectory_planner.profiles.bezier.curve import joints, progress
 from crane_trajectory_planner.profiles.bezier.swing import Swing
 from crane_trajectory_planner.profiles.operation import Operation
@@ -59,9 +61,12 @@ def swing_peaks(operation: Operation, swing: Swing) -> list[Peak]:
     """List the peaks of the load's motion."""
     limits, position = operation.rig.crane.swing, swing.position
     state = [swing.offset, np.zeros_like(swing.offset)]
-    angles = np.abs(operation.rig.pendulum.swing_of(state, position, np.zeros_like(position)))
-    outermost = max(operation.leg.start[TROLLEY], operation.leg.end[TROLLEY])
-    overhang = _highest(np.abs(trolley_position(position) + swing.offset)) - outermost
+    angles = np.abs(link_swing(operation.rig.pendulum, state, CraneState(position)).angles)
+    outermost = operation.leg.greatest_radius
+    overhang = (
+        _highest(np.abs(horizontal(operation.rig.kinematics.pivot(position)) + swing.offset))
+        - outermost
+    )
     room = operation.max_load_radius - outermost
     return [
         Peak("radial swing", _highest(angles[..., 0]), limits.max_radial, "rad"),

@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.swing import free_deflection
+from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.along_leg import rigid_timing, trapezium
@@ -44,12 +46,14 @@ def absorbing_box(operation: Operation) -> Array:
     """Bound the joints so that the trolley strays no further from the leg than the load swings."""
     rig, leg = operation.rig, operation.leg
     swing = operation.initial_swing or (0.0,) * 4
-    room = max(rig.pendulum.amplitude_of(swing, leg.start), _LEAST_ROOM) / math.sqrt(2)
+    room = max(
+        free_deflection(rig.pendulum, CraneState(leg.start, swing=in_line(swing))), _LEAST_ROOM
+    ) / math.sqrt(2)
     margins = np.zeros(3)
     margins[SLEW] = room / (max(leg.start[TROLLEY], leg.end[TROLLEY]) + room)
     margins[TROLLEY] = room
     ends = np.sort([leg.start, leg.end], axis=0)
-    lowest, highest = np.clip(ends + np.outer([-1, 1], margins), *operation.reach)
+    lowest, highest = np.clip(ends + np.outer([-1, 1], margins), *operation.joint_range)
     return np.array([np.minimum(lowest, ends[0]), np.maximum(highest, ends[1])])
 
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.kinematics import Leg
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis, crowded_breaks
 from crane_trajectory_planner.profiles.spline.family import Search

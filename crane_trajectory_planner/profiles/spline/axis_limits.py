@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.kinematics import Leg
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
 from crane_trajectory_planner.profiles.spline.rows import Candidate, Rows
 from crane_trajectory_planner.profiles.spline.track import Track
@@ -22,10 +22,10 @@ _CURVE_MARGIN = 0.004
 class AxisLimits:
     """Limits on the control points, which hold between them too. Curves need samples instead."""
 
-    def __init__(self, rig: Rig, track: Track, basis: Basis, start: Array, caution: int) -> None:
+    def __init__(self, rig: Rig, track: Track, basis: Basis, start: Array, back_off: int) -> None:
         """`start` has rows of the coordinates and of their first three derivatives."""
         self._basis, self._start, self._limits = basis, start, track.limits(rig)
-        self._curve = _CurveLimits(rig, track.curve, basis, caution) if track.curve else None
+        self._curve = _CurveLimits(rig, track.curve, basis, back_off) if track.curve else None
         count, size = len(track.directions), basis.size
         blocks, orders = [], []
         for coordinate in range(count):
@@ -79,10 +79,10 @@ class AxisLimits:
 class _CurveLimits:
     """On a leg that is straight in space, the joints' rates depend on the place along it."""
 
-    def __init__(self, rig: Rig, curve: Leg, basis: Basis, caution: int) -> None:
-        self._curve, self._margin = curve, _CURVE_MARGIN * 2**caution
+    def __init__(self, rig: Rig, curve: Leg, basis: Basis, back_off: int) -> None:
+        self._curve, self._margin = curve, _CURVE_MARGIN * 2**back_off
         self._limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
-        time = subdivided(basis.breaks, 0.01, fewest=3 + caution)[1:-1]
+        time = subdivided(basis.breaks, 0.01, fewest=3 + back_off)[1:-1]
         self._shapes = [basis.evaluate(np.eye(basis.size), time, order) for order in range(4)]
 
     def rows(self, candidate: Candidate, start: float) -> Rows:

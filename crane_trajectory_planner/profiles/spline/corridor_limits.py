@@ -1,6 +1,6 @@
-"""Keep the load inside a corridor, in the order of its stretches.
+"""Keep the load inside a corridor, in the order of its segments.
 
-The union of the stretches' tubes is not convex, but each tube nearly is. So the times at which
+The union of the segments' tubes is not convex, but each tube nearly is. So the times at which
 the load is handed from one tube to the next are variables, and the load is checked at fixed
 fractions of the time that it spends in each.
 """
@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
+from crane_trajectory_planner.geometry.segments import PathSegment
+from crane_trajectory_planner.kinematics import in_space
 from crane_trajectory_planner.model.values import SLEW, Array
-from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.kinematics import in_space
 from crane_trajectory_planner.profiles.spline.response import Excitation, Grid, Response
 from crane_trajectory_planner.profiles.spline.rows import Candidate, Rows
 
@@ -35,9 +35,9 @@ _NEIGHBOURS, _NEAR, _TARGET_BESIDE = 2, 0.5, 0.98
 
 @dataclass(frozen=True)
 class Tube:
-    """A stretch that bends little, and how many times the load is checked in it."""
+    """A segment that bends little, and how many times the load is checked in it."""
 
-    stretch: Stretch
+    segment: PathSegment
     width: float
     checks: int
     overrun: float = OVERRUN
@@ -58,7 +58,7 @@ class CorridorLimit:
             fractions,
         )
         self._ends = [
-            (tube.stretch.point([0.0, 1.0]), _unit(tube.stretch.tangent([0.0, 1.0])))
+            (tube.segment.point([0.0, 1.0]), _unit(tube.segment.tangent([0.0, 1.0])))
             for tube in tubes
         ]
 
@@ -91,7 +91,7 @@ class CorridorLimit:
         for index, tube in enumerate(self._tubes):
             checks = np.flatnonzero(np.abs(self._owners - index) <= _NEIGHBOURS)
             width = tube.width * (1 - self._margin)
-            away = places[checks] - tube.stretch.point(tube.stretch.nearest(places[checks]))
+            away = places[checks] - tube.segment.point(tube.segment.nearest(places[checks]))
             ratio = np.linalg.norm(away, axis=1) / width
             better = ratio < ratios[checks]
             ratios[checks[better]] = ratio[better]
@@ -105,7 +105,12 @@ class CorridorLimit:
     ) -> tuple[Array, Array]:
         """Give the load's places, and their derivatives as (time, direction, variable)."""
         level = drive.trolley + response.offsets.sum(axis=1)
-        height = self._tubes[0].stretch.top - drive.rope[0] + response.sag
+        height = (
+            self._tubes[0].segment.leg.kinematics.crane.jib_height
+            - self._tubes[0].segment.drop
+            - drive.rope[0]
+            + response.sag
+        )
         course = CubicSpline(grid.time, in_space(level[0], height))
         after = np.clip(np.searchsorted(grid.time, times), 1, len(grid.steps))
         back = (grid.time[after] - times) / grid.steps[after - 1]
@@ -120,12 +125,12 @@ class CorridorLimit:
     def _walls(self, index: int, places: Array) -> Iterator[tuple[NDArray[np.intp], Array, Array]]:
         """Give each wall of a tube as the checks that it bounds, its normals and their ratios."""
         tube, checks = self._tubes[index], np.flatnonzero(self._owners == index)
-        stretch, points = tube.stretch, places[checks]
+        segment, points = tube.segment, places[checks]
         width = tube.width * (1 - self._margin)
-        progress = stretch.nearest(points)
-        ahead = _unit(stretch.tangent(progress))
+        progress = segment.nearest(points)
+        ahead = _unit(segment.tangent(progress))
         # The polygon's corners point along the axes, since that is where a next leg turns.
-        slew = stretch.leg(progress)[:, SLEW]
+        slew = segment.leg(progress)[:, SLEW]
         reference = (
             np.array([0.0, 0.0, 1.0])
             if abs(ahead[0, 2]) < 0.7
@@ -135,7 +140,7 @@ class CorridorLimit:
         angles = (2 * np.arange(_SIDES) + 1)[:, None, None] * math.pi / _SIDES
         inradius = width * math.sqrt(1 - tube.overrun**2) * math.cos(math.pi / _SIDES)
         normals = (np.cos(angles) * side + np.sin(angles) * np.cross(ahead, side)) / inradius
-        ratios = np.sum(normals * (points - stretch.point(progress)), axis=-1)
+        ratios = np.sum(normals * (points - segment.point(progress)), axis=-1)
         yield np.tile(checks, _SIDES), normals.reshape(-1, 3), ratios.ravel()
 
         corners, directions = self._ends[index]

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
-from crane_trajectory_planner.physics.corridor import Stretch
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.along_leg import leaning_limits
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis, breaks_of
@@ -47,7 +47,7 @@ def corridor_search(operation: Operation) -> Search:
     speeds *= duration / (2 * window)
     speeds[:, :END_POINTS] = speeds[:, -END_POINTS:] = 0.0
 
-    limit = corridor_limit(operation, pieces, np.diff(times), _MARGIN * 2**operation.caution)
+    limit = corridor_limit(operation, pieces, np.diff(times), _MARGIN * 2**operation.back_off)
     problem = Problem(operation, track, basis, Start(np.zeros((4, 3))), coordinates[-1], limit)
     pace = Pace(duration, 0.15 * float(periods.mean()), near=0.1)
     return Search(
@@ -56,7 +56,7 @@ def corridor_search(operation: Operation) -> Search:
 
 
 def corridor_limit(
-    operation: Operation, pieces: Sequence[Stretch], stays: Array, margin: float
+    operation: Operation, pieces: Sequence[PathSegment], stays: Array, margin: float
 ) -> CorridorLimit:
     """Make the limit for a load that spends about `stays` seconds in each piece."""
     rig, widths = operation.rig, np.array([piece.width for piece in pieces], float)
@@ -84,7 +84,7 @@ def corridor_box(operation: Operation, joints: Array) -> Array:
     )
     margins = np.array([room / max(joints[:, TROLLEY].min(), 0.01), room, room])
     lowest, highest = joints.min(axis=0), joints.max(axis=0)
-    box = np.clip([lowest - margins, highest + margins], *operation.reach)
+    box = np.clip([lowest - margins, highest + margins], *operation.joint_range)
     box[0, HOIST] = max(box[0, HOIST], lowest[HOIST] / 2)
     if rig.crane.load_chart:
         box[1, TROLLEY] = min(
@@ -93,7 +93,7 @@ def corridor_box(operation: Operation, joints: Array) -> Array:
     return np.array([np.minimum(box[0], lowest), np.maximum(box[1], highest)])
 
 
-def _walk(operation: Operation, pieces: Sequence[Stretch]) -> tuple[Array, Array]:
+def _walk(operation: Operation, pieces: Sequence[PathSegment]) -> tuple[Array, Array]:
     """Give joints along the pieces, and their places: a piece's index plus the share of its time.
 
     A leg that is straight in space is a curve in the joints, and dips inside both its ends.
@@ -111,7 +111,7 @@ def _walk(operation: Operation, pieces: Sequence[Stretch]) -> tuple[Array, Array
 
 
 def _timetable(
-    operation: Operation, pieces: Sequence[Stretch], periods: Array
+    operation: Operation, pieces: Sequence[PathSegment], periods: Array
 ) -> tuple[Array, Array]:
     """Estimate when the load passes each corner, and say from 0 to 1 how sharp each one is."""
     tangents = np.array([piece.tangent([0.0, 1.0]) for piece in pieces])
@@ -146,7 +146,7 @@ def _timetable(
 
 
 def _breaks(times: Array, sharpness: Array, periods: Array) -> Array:
-    """Lay spans closely around sharp corners and the ends, and widely along open stretches."""
+    """Lay spans closely around sharp corners and the ends, and widely along open segments."""
     moments = np.linspace(0, times[-1], 1000)
     period = np.interp(moments, times, periods)
     nearness = np.exp(-((np.subtract.outer(times, moments) / (0.9 * period)) ** 2))

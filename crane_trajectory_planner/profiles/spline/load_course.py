@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.kinematics import in_space
 from crane_trajectory_planner.model.values import Array, ComplexArray
-from crane_trajectory_planner.physics.kinematics import in_space
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.profiles.spline.response import Excitation, Response
 
 # Phases at which the swing that is left is looked at. Its peak lies within 2% of one of them.

@@ -10,6 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.swing import state_vector
+from crane_trajectory_planner.kinematics import horizontal
+from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
 from crane_trajectory_planner.model.values import (
     HOIST,
@@ -19,9 +23,6 @@ from crane_trajectory_planner.model.values import (
     Array,
     ComplexArray,
 )
-from crane_trajectory_planner.physics.kinematics import trolley_position
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.replay import STILL
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.axis_limits import AxisLimits
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
@@ -73,7 +74,7 @@ class Problem:
         self.operation, self.track, self.basis = operation, track, basis
         self.start, self.goal, self._load_limit = start, goal, load_limit
         rig = operation.rig
-        self._axes = AxisLimits(rig, track, basis, start.coordinates, operation.caution)
+        self._axes = AxisLimits(rig, track, basis, start.coordinates, operation.back_off)
         self._grids: dict[int, tuple[Grid, Array, Array]] = {}
         #: Each coordinate's weight in the effort.
         self.weights = np.sum((track.directions / rig.max_acceleration) ** 2, axis=1)
@@ -100,7 +101,7 @@ class Problem:
         operation, pendulum = self.operation, self.operation.rig.pendulum
         grid, drive, slew = self._excitation(candidate)
         response = respond(grid, pendulum, drive, self._first_places(pendulum))
-        margin = (_PHASE_STEPS[0] / 2**operation.caution) ** 2 / 8 + 0.001 * operation.caution**2
+        margin = (_PHASE_STEPS[0] / 2**operation.back_off) ** 2 / 8 + 0.001 * operation.back_off**2
         rows += transient_rows(operation, drive, slew, response, margin)
         limit = operation.max_residual
         rows.append(residual_rows("residual swing", limit, pendulum, drive, response, snug=False))
@@ -138,9 +139,9 @@ class Problem:
             duration * mode[0] / step for mode, step in zip(modes, _PHASE_STEPS, strict=False)
         )
         # Durations near each other share a grid.
-        level = math.ceil(3 * math.log2(steps)) + 3 * operation.caution
+        level = math.ceil(3 * math.log2(steps)) + 3 * operation.back_off
         if level not in self._grids:
-            fewest = 1 + operation.caution
+            fewest = 1 + operation.back_off
             grid = Grid(subdivided(self.basis.breaks, 2 ** (-level / 3), fewest))
             identity = np.eye(self.basis.size)
             shapes, bends = (self.basis.evaluate(identity, grid.time, n).T.copy() for n in (0, 2))
@@ -185,10 +186,13 @@ class Problem:
         if self.start.swing:
             state = self.start.swing(pendulum)
         else:
-            swing = self.operation.initial_swing or STILL
-            state = np.array(pendulum.state_of(swing, position, velocity))
+            swing = in_line(self.operation.initial_swing)
+            state = np.array(state_vector(pendulum, CraneState(position, velocity, swing=swing)))
         turning = velocity[TROLLEY] + 1j * position[TROLLEY] * velocity[SLEW]
-        trolley = [[trolley_position(position)], [turning * np.exp(1j * position[SLEW])]]
+        trolley = [
+            [horizontal(pendulum.kinematics.pivot(position))],
+            [turning * np.exp(1j * position[SLEW])],
+        ]
         return np.asarray(np.cumsum(state.reshape(-1, 2).T, axis=1) + trolley)
 
     def _uncertain_pendulums(
@@ -199,8 +203,8 @@ class Problem:
         if not tolerance:
             return
         phase = drive.duration * pendulum.modes(drive.rope[0, 1:])[0][0] @ grid.steps
-        gap = _PHASE_GAP / (1 + self.operation.caution)
+        gap = _PHASE_GAP / (1 + self.operation.back_off)
         count = min(math.ceil(tolerance * phase / gap / 2) * 2 + 4, _MOST_LENGTHS)
-        followed = np.linspace(0, count - 1, _FOLLOWED_LENGTHS * 2**self.operation.caution).round()
+        followed = np.linspace(0, count - 1, _FOLLOWED_LENGTHS * 2**self.operation.back_off).round()
         for index, error in enumerate(np.linspace(-tolerance, tolerance, count)):
             yield replace(pendulum, length_scale=1 + error), index in followed

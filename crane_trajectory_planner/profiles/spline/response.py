@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.model.values import Array, ComplexArray
-from crane_trajectory_planner.physics.pendulum import Pendulum
 
 _MOST_ROUNDS = 12
 _ANGLE_ACCURACY = 1e-7

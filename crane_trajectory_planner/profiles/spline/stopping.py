@@ -8,12 +8,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.errors import InfeasibleError
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
 from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
-from crane_trajectory_planner.physics.corridor import Stretch
-from crane_trajectory_planner.physics.kinematics import Leg, hook_position
-from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.along_leg import leaning_limits
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis, crowded_breaks
@@ -104,7 +104,7 @@ class StopSearch:
         """
         for inherited in (True, False):
             if not inherited:
-                problem = self._problem(problem.basis, caution=1)
+                problem = self._problem(problem.basis, back_off=1)
             time_step = _TIME_STEP * max(self._period, guess.duration)
             pace = Pace(guess.duration, time_step, steps=steps, longest=self._longest)
             limits = partial(eased, inherited=inherited, admitted=admitted)
@@ -160,7 +160,10 @@ class StopSearch:
         operation, track, start = self.operation, self._track, self._start
         _, acceleration, jerk = track.limits(operation.rig)
         # The load leans as the trolley brakes, which may bound the braking more than the drives do.
-        legs = (Leg(track.origin, track.origin + each) for each in track.directions)
+        legs = (
+            Leg(operation.rig.kinematics, track.origin, track.origin + each)
+            for each in track.directions
+        )
         acceleration = np.minimum(acceleration, [leaning_limits(operation, leg)[1] for leg in legs])
         braking = np.max(np.abs(start[1]) / acceleration + (acceleration + np.abs(start[2])) / jerk)
         periods = (1.0 if operation.rope_tolerance else 0.55) * track.moves_trolley
@@ -170,8 +173,8 @@ class StopSearch:
     def _basis(self, duration: float, spans: tuple[int, int]) -> Basis:
         return Basis(crowded_breaks(duration, duration, spans[len(self._track.directions) > 1]))
 
-    def _problem(self, basis: Basis, caution: int = 0) -> Problem:
-        operation, track = replace(self.operation, caution=caution), self._track
+    def _problem(self, basis: Basis, back_off: int = 0) -> Problem:
+        operation, track = replace(self.operation, back_off=back_off), self._track
         start = Start(self._start, self.swing if track.moves_trolley else None)
         return Problem(operation, track, basis, start, None, self.load_limit)
 
@@ -193,7 +196,7 @@ def _progress(leg: Leg, track: Track, state: Array) -> Array:
     """Turn the joints and their first three derivatives into those of the progress along a leg."""
     position, velocity, acceleration, jerk = state
     if track.curve:
-        place = float(Stretch(leg, 0.0).nearest(hook_position(position, 0.0)))
+        place = float(PathSegment(leg, 0.0).nearest(leg.kinematics.hook(position)))
     else:
         place = float(track.coordinates(position - leg.start)[0])
     q1, q2, q3 = (leg(place, order) for order in (1, 2, 3))

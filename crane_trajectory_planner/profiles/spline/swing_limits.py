@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.model.values import Array, ComplexArray
-from crane_trajectory_planner.physics.pendulum import Pendulum
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.response import Excitation, Response
 from crane_trajectory_planner.profiles.spline.rows import Rows

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.model.values import HOIST, Array
-from crane_trajectory_planner.physics.kinematics import Leg
-from crane_trajectory_planner.physics.rig import Rig
 
 _SURVEY = np.linspace(0.0, 1.0, 33)
 

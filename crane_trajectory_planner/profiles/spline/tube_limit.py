@@ -13,9 +13,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH, PathSegment
 from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.corridor import WAYPOINT_REACH, Stretch
 from crane_trajectory_planner.profiles.spline.load_course import LoadCourse
 from crane_trajectory_planner.profiles.spline.response import Grid
 from crane_trajectory_planner.profiles.spline.rows import Rows
@@ -37,7 +37,7 @@ _ASKEW = 1e-9 * np.array([0.36, 0.48, 0.8])
 class TubeLimit:
     """The rows for a load that starts in the piece `first` of a corridor, and goes on in order."""
 
-    def __init__(self, pieces: Sequence[Stretch], first: int) -> None:
+    def __init__(self, pieces: Sequence[PathSegment], first: int) -> None:
         self._all, self._pieces = pieces, pieces[first:]
 
     def rows(self, grid: Grid, course: LoadCourse, *, nominal: bool) -> Iterator[Rows]:
@@ -130,7 +130,7 @@ class TubeLimit:
             yield float(times[0])
 
 
-def _reach(piece: Stretch, following: Stretch) -> float:
+def _reach(piece: PathSegment, following: PathSegment) -> float:
     """Give the distance in metres within which the load must pass the corner between two pieces."""
     return WAYPOINT_REACH * min(piece.width or 0.0, following.width or 0.0)
 

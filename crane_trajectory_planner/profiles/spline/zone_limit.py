@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.solids import Solid, solid_of
+from crane_trajectory_planner.geometry.zones import mast_is_obstacle
+from crane_trajectory_planner.kinematics import in_space
 from crane_trajectory_planner.model.site import Cylinder, Site
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.physics.kinematics import in_space
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.zones import mast_is_obstacle
 from crane_trajectory_planner.profiles.spline.load_course import LoadCourse
 from crane_trajectory_planner.profiles.spline.rows import Rows
 

@@ -11,14 +11,16 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.swing import state_vector
+from crane_trajectory_planner.geometry.drawn_route import Route
+from crane_trajectory_planner.geometry.outlines import zone_prism
+from crane_trajectory_planner.kinematics import in_space, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.state import CraneState, Swing
 from crane_trajectory_planner.model.values import HOIST, Array
-from crane_trajectory_planner.physics.drawn_route import Route
-from crane_trajectory_planner.physics.kinematics import in_space, trolley_position
-from crane_trajectory_planner.physics.outlines import zone_prism
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.ros.display.urdf import drawing_unit
 
 _COLORS = {
@@ -56,11 +58,11 @@ class Markers:
 
     def of_rope(self, position: Array, swing: Sequence[float], sling_length: float) -> list[Any]:
         """Draw the rope, and the slings in line with it, down to the load's centre of gravity."""
-        pendulum = Pendulum(self._crane.gravity, sling_length)
-        offset = pendulum.state_of((*swing, 0.0, 0.0), position, np.zeros(3))[0]
+        kinematics = kinematics_of(self._crane)
+        pendulum = Pendulum(kinematics, self._crane.gravity, sling_length)
+        offset, _ = state_vector(pendulum, CraneState(position, swing=(Swing(*swing),)))
         depth = math.sqrt(max((position[HOIST] + sling_length) ** 2 - abs(offset) ** 2, 0.0))
-        trolley, top = trolley_position(position), self._crane.jib_height
-        ends = in_space([trolley, trolley + offset], [top, top - depth])
+        ends = kinematics.pivot(position) + in_space([0, offset], [0, -depth])
         return [
             self._marker("rope", Marker.LINE_STRIP, ends, 0.06),
             self._marker("load", Marker.SPHERE_LIST, ends[1:], 0.5),

@@ -10,9 +10,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.ros.display.markers import Markers
 from crane_trajectory_planner.ros.display.urdf import swing_joints
 from crane_trajectory_planner.ros.parameters import Names

@@ -8,12 +8,12 @@ from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from crane_trajectory_planner.execution.simulated.crane import parked_position
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 from crane_trajectory_planner.ros.scaling import UNSCALED, JointScaling
+from crane_trajectory_planner.simulation.crane import parked_position
 
 _COLORS = {
     "steel": (0.95, 0.72, 0.1, 1),

@@ -44,7 +44,7 @@ class RequestReader:
         if not isinstance(cartesian, bool):
             raise OptionError(f"{CARTESIAN_LEGS} must be true or false, not {cartesian!r}")
         chosen = self.configuration.choices.overridden(values)
-        lift_path = path_of(path, self.crane.jib_height, cartesian=cartesian)
+        lift_path = path_of(path, self.crane, cartesian=cartesian)
         return Request(lift_path, chosen.options, chosen.settings)
 
     def of_cartesian_path(self, path: Any) -> Request:

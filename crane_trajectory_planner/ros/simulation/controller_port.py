@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
-from crane_trajectory_planner.execution.simulated.command import Command, RefusedError
-from crane_trajectory_planner.execution.simulated.controller import Goal, TrajectoryController
 from crane_trajectory_planner.ros.messages import seconds_of
 from crane_trajectory_planner.ros.parameters import Names
+from crane_trajectory_planner.simulation.command import Command, RefusedError
+from crane_trajectory_planner.simulation.controller import Goal, TrajectoryController
 
 if TYPE_CHECKING:
     from crane_trajectory_planner.ros.simulation.goal_server import GoalServer

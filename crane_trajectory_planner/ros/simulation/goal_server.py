@@ -11,13 +11,13 @@ from rclpy.action.server import ActionServer, CancelResponse, GoalResponse
 from rclpy.node import Node
 from rclpy.task import Future
 
-from crane_trajectory_planner.execution.simulated.controller import (
+from crane_trajectory_planner.ros.messages import header_message, seconds_of
+from crane_trajectory_planner.ros.parameters import Names
+from crane_trajectory_planner.simulation.controller import (
     Goal,
     GoalStatus,
     TrajectoryController,
 )
-from crane_trajectory_planner.ros.messages import header_message, seconds_of
-from crane_trajectory_planner.ros.parameters import Names
 
 _Result = FollowJointTrajectory.Result
 _ERRORS = {

@@ -8,10 +8,10 @@ from geometry_msgs.msg import Vector3, Vector3Stamped
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
 from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.ros.messages import header_message, swing_message
 from crane_trajectory_planner.ros.parameters import Names
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 
 class Instruments:

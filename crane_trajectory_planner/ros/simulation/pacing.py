@@ -9,8 +9,8 @@ from rclpy.clock import Clock
 from rclpy.clock_type import ClockType
 from rclpy.node import Node
 
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
 from crane_trajectory_planner.ros.simulation.lockstep import ClockSource
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 # Wall seconds between ticks: in real time, and at the least however fast the clock runs.
 _PERIOD, _SHORTEST_PERIOD = 0.02, 0.005

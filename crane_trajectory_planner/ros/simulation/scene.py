@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.errors import OptionError
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane, parked_position
-from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import AXES, require_between
-from crane_trajectory_planner.physics.rig import Rig
-from crane_trajectory_planner.physics.wind import Wind
 from crane_trajectory_planner.ros.simulation.settings import LOAD_OPTIONS
+from crane_trajectory_planner.simulation.crane import SimulatedCrane, parked_position
+from crane_trajectory_planner.simulation.sensor import SwingSensor
 
 
 def build_crane(
@@ -44,7 +44,7 @@ def build_crane(
 def _standing_position(rig: Rig, given: Sequence[float] | None) -> Sequence[float]:
     if given is None:
         return parked_position(rig)
-    for name, value, (lowest, highest) in zip(AXES, given, rig.reach.T, strict=True):
+    for name, value, (lowest, highest) in zip(AXES, given, rig.joint_range.T, strict=True):
         require_between(f"position: {name}", value, lowest, highest, OptionError)
     return given
 

@@ -10,10 +10,10 @@ from typing import Any
 from rclpy.node import Node
 
 from crane_trajectory_planner.errors import OptionError
-from crane_trajectory_planner.execution.simulated.sensor import FAILURES
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.values import AXES, require_between, suggestion
 from crane_trajectory_planner.ros.parameters import declare
+from crane_trajectory_planner.simulation.sensor import FAILURES
 
 UNSET = ""
 LOAD_OPTIONS = ("load_mass", "hook_mass", "sling_length", "load_area", "drag_coefficient")

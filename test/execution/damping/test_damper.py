@@ -8,15 +8,15 @@ from cranes import REFERENCE_LIFT, SCALE, path_in_degrees
 
 from benchmarks.damping_cases import NOISE, Mix, PoorSensor, broken_limits, watch
 from crane_trajectory_planner import Load, Options, plan_lift, plan_stop
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.damping.damper import SENSOR_FAILED, SWING_GREW, Damper
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
 from crane_trajectory_planner.execution.damping.room import MAX_CORRECTION_SHARE
-from crane_trajectory_planner.execution.simulated.crane import SimulatedCrane
+from crane_trajectory_planner.kinematics import horizontal, kinematics_of
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.site import Box, Site
 from crane_trajectory_planner.model.values import HOIST, TROLLEY
-from crane_trajectory_planner.physics.kinematics import trolley_position
-from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 DEGREE = math.radians(1)
 SHORT = path_in_degrees((0, 2, 3), (30, 2, 3), (30, 3, 3), (30, 3, 2.5))
@@ -59,9 +59,8 @@ class Loop:
 
     def shifts(self):
         command = self.damper.trajectory
-        return trolley_position(command.position) - trolley_position(
-            self.plan.trajectory(command.time)
-        )
+        pivot = kinematics_of(self.plan.crane).pivot
+        return horizontal(pivot(command.position) - pivot(self.plan.trajectory(command.time)))
 
     def assert_sound_commands(self):
         for (_, old), (time, new) in zip(self.commands, self.commands[1:], strict=False):

@@ -7,9 +7,9 @@ from cranes import SCALE
 from simulated import START, scale_crane, smooth_move
 
 from benchmarks.damping_cases import Mix, PoorSensor, timing_error, watch
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.damping.estimator import SENSOR_TIMEOUT, SwingEstimator
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.physics.rig import Rig
 
 DEGREE = math.radians(1)
 SLINGS = Load(mass=2, hook_mass=1, sling_length=0.8)

@@ -8,15 +8,15 @@ import pytest
 from cranes import SCALE
 from lift_bench import FAR, NEAR, QUICK, START, Bench
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.lift.outcome import Code
 from crane_trajectory_planner.execution.lift.request import Approved, Phase
-from crane_trajectory_planner.execution.simulated.sensor import SwingSensor
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import Cylinder, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.planning import plan_lift
+from crane_trajectory_planner.simulation.sensor import SwingSensor
 
 
 def approved(*points):

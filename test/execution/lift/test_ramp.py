@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from cranes import SCALE, SITE
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.lift.ramp import ramp_to_rest
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.physics.rig import Rig
 
 NO_JERK_LIMIT = replace(SCALE, trolley=replace(SCALE.trolley, max_jerk=None))
 HERE = np.array([1.0, 4.0, 4.0])

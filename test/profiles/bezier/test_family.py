@@ -6,21 +6,22 @@ import numpy as np
 import pytest
 from cranes import SCALE, SITE, path_in_degrees
 
+from crane_trajectory_planner.dynamics.replay import replay
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import CanceledError, InfeasibleError, OptionError
+from crane_trajectory_planner.fronts import choose, find_front
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.kinematics import horizontal, kinematics_of
 from crane_trajectory_planner.model.cancellation import cancelable
 from crane_trajectory_planner.model.options import Load, Options
-from crane_trajectory_planner.physics.kinematics import Leg, trolley_position
-from crane_trajectory_planner.physics.replay import replay
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.bezier import family
 from crane_trajectory_planner.profiles.operation import Operation
-from crane_trajectory_planner.search import choose, find_front
 from crane_trajectory_planner.verification import verify
 
 
 def operation_of(axis, start, end, crane=SCALE, **details):
-    leg = Leg(*path_in_degrees(start, end).positions)
+    leg = Leg(kinematics_of(crane), *path_in_degrees(start, end).positions)
     details = {"rig": Rig(crane, Load()), "leg": leg, "max_residual": radians(0.005)} | details
     return Operation(axis=axis, **details)
 
@@ -104,10 +105,12 @@ def test_a_short_hoist_leaves_no_swing_from_the_offset_that_rides_along():
 
 
 def test_a_cartesian_leg_stays_straight():
-    leg = Leg(*path_in_degrees((0, 2, 5), (0.2, 4, 5)).positions, cartesian=True)
+    leg = Leg(
+        kinematics_of(SCALE), *path_in_degrees((0, 2, 5), (0.2, 4, 5)).positions, cartesian=True
+    )
     operation = replace(TROLLEY, leg=leg)
     trajectory = fastest(operation)
-    track = trolley_position(trajectory.position) - 2
+    track = horizontal(kinematics_of(SCALE).pivot(trajectory.position)) - 2
     assert np.abs((track / track[-1]).imag).max() < 1e-12
     assert_safe(trajectory, operation)
 
@@ -122,7 +125,11 @@ def test_deflection_and_load_radius_slow_the_motion_just_enough():
     run = replay(fastest(replace(TROLLEY, max_deflection=0.03)), TROLLEY.rig.pendulum)
     assert 0.0297 < np.abs(run.states[0]).max() <= 0.03
     run = replay(fastest(replace(SLEW, max_load_radius=2.51)), SLEW.rig.pendulum)
-    assert 2.509 < np.abs(trolley_position(run.position) + run.states[0]).max() <= 2.51
+    assert (
+        2.509
+        < np.abs(horizontal(kinematics_of(SCALE).pivot(run.position)) + run.states[0]).max()
+        <= 2.51
+    )
 
 
 def test_a_trolley_may_end_within_a_millimetre_of_the_greatest_load_radius():
@@ -130,7 +137,7 @@ def test_a_trolley_may_end_within_a_millimetre_of_the_greatest_load_radius():
 
 
 def test_caution_widens_the_margins():
-    bold, cautious = fastest(SLEW), fastest(replace(SLEW, caution=2))
+    bold, cautious = fastest(SLEW), fastest(replace(SLEW, back_off=2))
     assert cautious.duration > bold.duration
     assert (
         replay(cautious, SLEW.rig.pendulum).residual()

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, path_in_degrees
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.replay import replay
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.replay import replay
 from crane_trajectory_planner.planning import plan_lift
 
 QUICK = Options(profile="bezier", optimizer="sweep", workers=1)
@@ -25,7 +26,7 @@ LIFTS = {
 
 
 def assert_still_at_every_waypoint(plan, path):
-    run = replay(plan.trajectory, Pendulum(plan.crane.gravity))
+    run = replay(plan.trajectory, Pendulum(kinematics_of(plan.crane), plan.crane.gravity))
     rests = np.searchsorted(run.time, [each.end_time - 1e-8 for each in plan.operations])
     assert run.position[rests] == pytest.approx(path.positions[1:], abs=1e-9)
     assert degrees(run.residual(rests).max()) <= 0.01

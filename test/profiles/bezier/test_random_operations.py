@@ -6,11 +6,12 @@ from math import radians
 import numpy as np
 import pytest
 
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import AxisLimits, Crane, SwingLimits
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.values import AXES
-from crane_trajectory_planner.physics.kinematics import Leg
-from crane_trajectory_planner.physics.rig import Rig
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.verification import verify
@@ -52,7 +53,7 @@ def random_operation(seed):
         change = np.where(change, change, largest * random.uniform(-1, 1, 3) / metres)
     return Operation(
         rig=Rig(crane, Load(sling_length=between(0.5, 10) * (random.random() < 0.2))),
-        leg=Leg(start, start + change),
+        leg=Leg(kinematics_of(crane), start, start + change),
         axis=AXES[moving],
         max_residual=swing.max_residual,
         max_deflection=crane.swing.max_deflection or np.inf,

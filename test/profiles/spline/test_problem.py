@@ -5,9 +5,10 @@ import pytest
 from cranes import SITE
 
 from crane_trajectory_planner import Load
-from crane_trajectory_planner.physics.kinematics import Leg
-from crane_trajectory_planner.physics.replay import replay
-from crane_trajectory_planner.physics.rig import Rig
+from crane_trajectory_planner.dynamics.replay import replay
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.along_leg import leg_search
@@ -17,7 +18,7 @@ LOADS = [Load(), Load(mass=2000, hook_mass=300, sling_length=6)]
 
 
 def operation(load, cartesian=False):
-    leg = Leg(np.array([0.1, 20, 30]), np.array([0.6, 28, 18]), cartesian)
+    leg = Leg(kinematics_of(SITE), np.array([0.1, 20, 30]), np.array([0.6, 28, 18]), cartesian)
     return Operation(rig=Rig(SITE, load), leg=leg, axis="combined", max_residual=1e-4)
 
 

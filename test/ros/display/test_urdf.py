@@ -9,10 +9,11 @@ import yourdfpy
 from cranes import REFERENCE_LIFT, SCALE, SITE
 from simulated import smooth_move
 
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.replay import replay
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.files.crane import built_in_cranes
-from crane_trajectory_planner.physics.pendulum import Pendulum
-from crane_trajectory_planner.physics.replay import replay
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.ros.display.urdf import crane_urdf, swing_joints
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 from crane_trajectory_planner.ros.scaling import JointScaling
@@ -30,9 +31,9 @@ def parsed(text):
 def test_an_independent_parser_puts_the_swinging_hook_where_we_do(crane, joints, prefix):
     robot = parsed(crane_urdf(crane, joints, prefix))
     move = smooth_move((-7, 3, 2), 30, start=(3, 3.5, 3.5))
-    run = replay(move, Pendulum(crane.gravity), (0.3, -0.2, 0.1, 0.2))
-    states = np.hstack([run.position, run.swing()[:, :2]])
-    hooks = run.joints_in_space(crane.jib_height)[-1]
+    run = replay(move, Pendulum(kinematics_of(crane), crane.gravity), (0.3, -0.2, 0.1, 0.2))
+    states = np.hstack([run.position, run.swing().angles])
+    hooks = run.chain()[-1]
     for state, hook in zip(states[::10], hooks[::10], strict=True):
         robot.update_cfg(dict(zip([*joints, *swing_joints(prefix)], state, strict=True)))
         pose = robot.get_transform(f"{prefix}hook", f"{prefix}crane_base")

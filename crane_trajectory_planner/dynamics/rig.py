@@ -1,0 +1,179 @@
+"""A crane with one load on its hook: the limits and the pendulum that follow from both."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.errors import OptionError, OverloadError
+from crane_trajectory_planner.kinematics import Kinematics, height, kinematics_of
+from crane_trajectory_planner.model.crane import AxisLimits, Crane
+from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.model.values import AXES, HOIST, Array
+
+#: In kg/m^3, at sea level and 15 degrees Celsius.
+AIR_DENSITY = 1.225
+# Past this ratio the hook cannot bend the line from pivot to load, and slings this short
+# cannot swing apart from the rope; the second mode would only make the equations stiff.
+_MASSLESS_HOOK_RATIO = 1000.0
+_NEGLIGIBLE_SLING = 0.01
+# A hoist that accelerates downwards at more than this share of gravity nearly slackens its rope.
+_TAUT_ROPE = 0.8
+# Enough to narrow any interval of radii to the rounding of a double.
+_BISECTIONS = 60
+
+
+@dataclass(frozen=True)
+class Rig:
+    """A crane rigged with one load. Limits are SI, with an entry for each joint."""
+
+    crane: Crane
+    load: Load
+
+    def __post_init__(self) -> None:
+        if self.load.mass is not None:
+            return
+        if self.crane.load_chart or any(axis.speed_by_load for axis in self.crane.axes):
+            raise OptionError(
+                f"the limits of crane '{self.crane.name}' depend on the load, so its mass must "
+                "be stated: set load_mass (0 for an empty hook)"
+            )
+        if self.load.sling_length and self.hook_mass:
+            raise OptionError("a load in slings below a hook of some mass needs load_mass")
+
+    @property
+    def hook_mass(self) -> float:
+        """The hook block's mass in kg."""
+        return self.crane.hook_mass if self.load.hook_mass is None else self.load.hook_mass
+
+    @property
+    def hanging_mass(self) -> float:
+        """The mass of hook and load in kg."""
+        return self.hook_mass + (self.load.mass or 0.0)
+
+    @property
+    def weighed(self) -> bool:
+        """Whether the hanging mass is known and above zero, as the lean in the wind needs."""
+        return self.load.mass is not None and self.hanging_mass > 0
+
+    @property
+    def rated_mass(self) -> float:
+        """The mass that counts against the load chart and the speed tables."""
+        chart = self.crane.load_chart
+        if chart is None or chart.includes_hook:
+            return self.hanging_mass
+        # Such a chart allows for the crane's own hook block, and for no heavier one.
+        heavier = self.hook_mass - self.crane.hook_mass if self.crane.hook_mass else 0.0
+        return (self.load.mass or 0.0) + max(heavier, 0.0)
+
+    @cached_property
+    def kinematics(self) -> Kinematics:
+        """How the crane's joints place the rope's pivot."""
+        return kinematics_of(self.crane)
+
+    @cached_property
+    def pendulum(self) -> Pendulum:
+        """The pendulum that hook and load form."""
+        mass, sling = self.load.mass, self.load.sling_length
+        bare = Pendulum(self.kinematics, self.crane.gravity)
+        if mass == 0:
+            return bare
+        if not mass or sling < _NEGLIGIBLE_SLING or mass > _MASSLESS_HOOK_RATIO * self.hook_mass:
+            return replace(bare, sling_length=sling)
+        return replace(bare, sling_length=sling, mass_ratio=mass / self.hook_mass)
+
+    @property
+    def empty_slings(self) -> float:
+        """The length of slings that carry nothing, and so hang below the pendulum, in metres."""
+        return self.load.sling_length - self.pendulum.sling_length
+
+    @cached_property
+    def max_speed(self) -> Array:
+        """The speed limits with this load."""
+        return np.array([self._speed(*pair) for pair in zip(AXES, self.crane.axes, strict=True)])
+
+    @cached_property
+    def max_acceleration(self) -> Array:
+        """Acceleration limits to plan with: the drives' own, and such that the rope stays taut."""
+        limits = np.array([axis.max_acceleration for axis in self.crane.axes])
+        limits[HOIST] = min(limits[HOIST], _TAUT_ROPE * self.crane.gravity)
+        return limits
+
+    @cached_property
+    def max_jerk(self) -> Array:
+        """Jerk limits, infinite where the crane has none."""
+        return np.array([axis.max_jerk or math.inf for axis in self.crane.axes])
+
+    @cached_property
+    def joint_range(self) -> Array:
+        """The lowest and the highest joints, with shape (2, 3); infinite for an endless slew.
+
+        The hoist's ends where the load touches the ground from the highest pivot.
+        """
+        ends = np.array([axis.range or (-math.inf, math.inf) for axis in self.crane.axes], float).T
+        highest_pivot = height(self.kinematics.pivot(np.nan_to_num(ends, posinf=0, neginf=0))).max()
+        headroom = highest_pivot - self.crane.ground_height - self.load.sling_length
+        ends[1, HOIST] = min(ends[1, HOIST], headroom)
+        return ends
+
+    def joint_range_from(self, start: Array, tolerance: float) -> Array:
+        """Widen `joint_range` to a measured start that lies outside it by at most `tolerance` m."""
+        lowest, highest = self.joint_range
+        inside = np.clip(start, lowest, highest)
+        start = np.where(self.kinematics.hook_travel(start, inside) <= tolerance, start, inside)
+        return np.array([np.minimum(lowest, start), np.maximum(highest, start)])
+
+    @cached_property
+    def max_load_radius(self) -> float:
+        """The radius in m out to which the load chart allows this load, found by bisection."""
+        chart, mass = self.crane.load_chart, self.rated_mass
+        if chart is None or mass == 0:
+            return math.inf
+        allowed, refused = 0.0, max(radius * capacity for radius, capacity in chart.rows) / mass + 1
+        for _ in range(_BISECTIONS):
+            middle = (allowed + refused) / 2
+            allowed, refused = (
+                (middle, refused) if chart.capacity(middle) >= mass else (allowed, middle)
+            )
+        return allowed
+
+    def drag(self, air_speed: float) -> float:
+        """Give the wind's force F = rho c_d A v^2 / 2 on the load in N, for a speed v in m/s."""
+        return AIR_DENSITY / 2 * self.load.drag_coefficient * self.load.area * air_speed**2
+
+    def wind_offset(self, wind: float, rope_length: Array | float) -> Array:
+        """Give how far a steady `wind` in m/s leans the load out, in m.
+
+        Each link leans by atan(F / (m g)), where m is the mass that hangs from it.
+        """
+        force = self.drag(wind)
+        if force == 0:
+            return np.zeros(np.shape(rope_length))
+        if not self.weighed:
+            raise OptionError(
+                "the lean in the wind depends on the mass: set load_mass, and hook_mass if it is 0"
+            )
+        gravity = self.crane.gravity
+        rope = math.sin(math.atan(force / (self.hanging_mass * gravity)))
+        sling = math.sin(math.atan2(force, (self.load.mass or 0.0) * gravity))
+        return np.asarray(rope * rope_length + sling * self.pendulum.sling_length)
+
+    def lean_angle(self, wind: float, rope_length: Array | float) -> Array:
+        """Give the angle in radians by which a steady wind leans the line from pivot to load."""
+        length = rope_length + self.pendulum.sling_length
+        return np.asarray(np.arcsin(self.wind_offset(wind, rope_length) / length))
+
+    def _speed(self, name: str, axis: AxisLimits) -> float:
+        if not axis.speed_by_load:
+            return axis.max_speed
+        for heaviest, speed in axis.speed_by_load:
+            if self.rated_mass <= heaviest:
+                return min(speed, axis.max_speed)
+        heaviest = axis.speed_by_load[-1][0]
+        raise OverloadError(
+            "the load", self.rated_mass, heaviest, "kg", where=f"{name}.speed_by_load"
+        )

@@ -1,0 +1,110 @@
+"""Between the swing's angles and the pendulum's state vector, and the amplitude of a free swing.
+
+With the radial angle alpha and the tangential angle beta, a link of length l is offset by
+
+    d = l (cos(beta) sin(alpha) + i sin(beta)) exp(i psi),
+
+where psi is the jib's heading. The bracket is called the link's *direction* here.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.pendulum import Pendulum, StateVector, link_terms
+from crane_trajectory_planner.kinematics import rope_length
+from crane_trajectory_planner.model.state import CraneState, LinkSwings, Swing
+
+# The fixed-point iteration gains a factor of the rise with each round, so this is ample.
+_AMPLITUDE_ROUNDS = 20
+
+
+def state_vector(pendulum: Pendulum, state: CraneState) -> list[Any]:
+    """Give the pendulum's state vector for one state of the crane, with its `swing`."""
+    heading = pendulum.kinematics.heading
+    jib, turning = np.exp(1j * heading(state.position)), heading(state.velocity)
+    paying_out = float(rope_length(state.velocity)) * pendulum.length_scale
+    swings, vector = state.swing or (Swing(),), []
+    for link, length in enumerate(pendulum.lengths(float(rope_length(state.position)))):
+        radial, tangential, radial_rate, tangential_rate = swings[min(link, len(swings) - 1)]
+        direction = np.cos(tangential) * np.sin(radial) + 1j * np.sin(tangential)
+        direction_rate = (
+            np.cos(tangential) * (np.cos(radial) * radial_rate + 1j * tangential_rate)
+            - np.sin(tangential) * np.sin(radial) * tangential_rate
+            + 1j * turning * direction
+        )
+        direction, direction_rate = complex(direction * jib), complex(direction_rate * jib)
+        vector += [length * direction, length * direction_rate + paying_out * direction]
+        paying_out = 0.0
+    return vector
+
+
+def link_swing(pendulum: Pendulum, vector: StateVector, state: CraneState, link: int = 0) -> Swing:
+    """Give one link's swing, for the joints of `state`. Link 0 is the rope, which sensors see."""
+    heading = pendulum.kinematics.heading
+    length = pendulum.lengths(rope_length(state.position))[link]
+    paying_out = rope_length(state.velocity) * pendulum.length_scale * (link == 0)
+    to_jib = np.exp(-1j * heading(state.position)) / length
+    direction = vector[2 * link] * to_jib
+    direction_rate = vector[2 * link + 1] * to_jib
+    direction_rate = direction_rate - direction * (
+        1j * heading(state.velocity) + paying_out / length
+    )
+    down = np.sqrt(np.maximum(1 - abs(direction) ** 2, 1e-12))
+    down_rate = -(direction * direction_rate.conjugate()).real / down
+    cos_tangential = np.sqrt(direction.real**2 + down**2)
+    return Swing(
+        radial=np.arctan2(direction.real, down),
+        tangential=np.arctan2(direction.imag, cos_tangential),
+        radial_rate=(direction_rate.real * down - direction.real * down_rate) / cos_tangential**2,
+        tangential_rate=direction_rate.imag / cos_tangential,
+    )
+
+
+def link_swings(pendulum: Pendulum, vector: StateVector, state: CraneState) -> LinkSwings:
+    """Give the swing of every link: the inverse of `state_vector`."""
+    return tuple(link_swing(pendulum, vector, state, link) for link in range(len(vector) // 2))
+
+
+def free_amplitude(pendulum: Pendulum, vector: StateVector, rope: Any) -> Any:
+    """Give the largest angle in rad that hook or load would reach under a crane at rest.
+
+    For one link this is exact. For two it comes from the modes of small swings. Each mode moves on
+    an ellipse with the semi-major axis (|eta + i eta' / w| + |eta - i eta' / w|) / 2, and since
+    their periods are unrelated, sooner or later their peaks coincide.
+    """
+    lengths = pendulum.lengths(rope)
+    if pendulum.mass_ratio is None:
+        return _spherical_amplitude(vector[0], vector[1], lengths[0], pendulum.gravity)
+    hook = load = 0.0
+    for frequency, shape, weights in pendulum.modes(rope):
+        offset = weights[0] * vector[0] + weights[1] * vector[2]
+        quadrature = 1j * (weights[0] * vector[1] + weights[1] * vector[3]) / frequency
+        semi_major = (abs(offset + quadrature) + abs(offset - quadrature)) / 2
+        hook += semi_major * abs(shape[0]) / lengths[0]
+        load += semi_major / sum(lengths)
+    return np.maximum(hook, load)
+
+
+def free_deflection(pendulum: Pendulum, state: CraneState) -> float:
+    """Give about how far in m the load of `state` swings out, if the crane stands still."""
+    vector = state_vector(pendulum, CraneState(state.position, swing=state.swing))
+    rope = rope_length(state.position)
+    return float(free_amplitude(pendulum, vector, rope) * sum(pendulum.lengths(rope)))
+
+
+def _spherical_amplitude(offset: Any, rate: Any, length: Any, gravity: float) -> Any:
+    """Give one link's largest angle, from its conserved energy and angular momentum.
+
+    At the top of the swing the rise u = 1 - cos(angle) solves u^2 - e u + m / (2 - u) = 0. Here e
+    is the energy over mass * g * l, and m = (d x d')^2 / (2 g l^3). The larger root is iterated.
+    """
+    depth, speed_squared = link_terms(offset, rate, length, 0.0, 0.0)
+    energy = speed_squared / (2 * gravity * length) + abs(offset) ** 2 / (length * (length + depth))
+    momentum = (offset.conjugate() * rate).imag ** 2 / (2 * gravity * length**3)
+    rise = np.minimum(energy, 1.0)
+    for _ in range(_AMPLITUDE_ROUNDS):
+        rise = np.minimum((energy + np.abs(energy**2 - 4 * momentum / (2 - rise)) ** 0.5) / 2, 1.0)
+    return 2 * np.arcsin(np.sqrt(rise / 2))

@@ -1,0 +1,52 @@
+"""Run the optimiser that the options name."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+import numpy as np
+
+from crane_trajectory_planner.fronts.front import Front, choose
+from crane_trajectory_planner.fronts.problem import Budget, Problem
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.operation import Motions
+
+# The longest duration over the least one: always, and where no mean speed bounds it.
+_NARROWEST_FRONT = 1.15
+_DEFAULT_FRONT = 1.5
+
+
+def longest_duration(least: float, mean_speed_time: float | None) -> float:
+    """Give a front's slow end, from the time that the move takes at `min_mean_speed`, if any."""
+    if mean_speed_time is None:
+        return _DEFAULT_FRONT * least
+    return max(mean_speed_time, _NARROWEST_FRONT * least)
+
+
+def run_optimizer(name: str, problem: Problem, budget: Budget) -> Array:
+    """Give the durations that an optimiser ends with. It is loaded late: pymoo is slow to load."""
+    durations: Array = import_module(f"{__package__}.{name}").search(problem, budget)
+    return durations
+
+
+def find_front(motions: Motions, bounds: tuple[float, float], options: Options) -> Front:
+    """Search from `bounds[0]`, the least feasible duration, up to `bounds[1]`."""
+    least = bounds[0]
+
+    def objective(durations: Array) -> tuple[Array, Array]:
+        efforts, violations = motions.evaluate(durations)
+        # The least duration lies on a limit, where rounding must not decide against it.
+        return efforts, np.where(durations == least, np.minimum(violations, 0.0), violations)
+
+    problem = Problem(objective, (least, max(bounds)))
+    population, evaluations = motions.budget
+    budget = Budget(
+        options.population or population, options.evaluations or evaluations, options.seed
+    )
+    if bounds[1] <= least:
+        return problem.front(np.array([least]))
+    found = run_optimizer(options.optimizer, problem, budget)
+    # A population survives by its spread, so a small one may have dropped its best point.
+    best = choose(problem.front(problem.tried), "balanced")
+    return problem.front(np.append(found, [least, best]))

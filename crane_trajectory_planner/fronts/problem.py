@@ -1,0 +1,62 @@
+"""What every optimiser is given: the paper's problem in one variable, the duration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.fronts.front import Front
+from crane_trajectory_planner.model.cancellation import check_canceled
+from crane_trajectory_planner.model.trajectory import TICK
+from crane_trajectory_planner.model.values import Array
+
+# Stands in for what a profile could not compute, since optimisers cannot rank a NaN.
+_HOPELESS = 1e12
+
+
+class Budget(NamedTuple):
+    """The size and the seed of an evolutionary search."""
+
+    population: int
+    evaluations: int
+    seed: int
+
+
+@dataclass
+class Problem:
+    """Minimise duration and effort between `bounds`. It remembers all that was evaluated.
+
+    `objective(durations)` gives efforts, and violations that are positive where infeasible.
+    """
+
+    objective: Callable[[Array], tuple[Array, Array]]
+    bounds: tuple[float, float]
+    _known: dict[float, tuple[float, float]] = field(default_factory=dict, init=False)
+
+    def evaluate(self, durations: Array) -> tuple[Array, Array, Array]:
+        """Give the nearest durations that a trajectory can have, their efforts and violations."""
+        check_canceled()
+        lowest, highest = self.bounds
+        ticks = np.clip(np.rint(durations / TICK) / round(1 / TICK), lowest, highest)
+        wanted = np.where(durations <= lowest, lowest, ticks).tolist()
+        new = sorted(set(wanted).difference(self._known))
+        if new:
+            results = np.array(self.objective(np.array(new)))
+            results = np.nan_to_num(results, nan=_HOPELESS, posinf=_HOPELESS, neginf=-_HOPELESS)
+            self._known.update(zip(new, zip(*results.tolist(), strict=True), strict=True))
+        efforts, violations = np.reshape([self._known[each] for each in wanted], (-1, 2)).T
+        return np.array(wanted), efforts, violations
+
+    @property
+    def tried(self) -> Array:
+        """Every duration evaluated so far, rising."""
+        return np.array(sorted(self._known))
+
+    def front(self, durations: Array) -> Front:
+        """Give the front of the feasible ones among `durations`."""
+        durations, efforts, violations = self.evaluate(durations)
+        gaps = np.array([each for each, (_, violation) in self._known.items() if violation > 0])
+        return Front.among(durations[violations <= 0], efforts[violations <= 0], gaps)

@@ -1,0 +1,68 @@
+"""Share a lift's time out between its operations, for the least total effort."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from crane_trajectory_planner.errors import InfeasibleError
+from crane_trajectory_planner.fronts.front import Front
+from crane_trajectory_planner.model.trajectory import TICK, on_tick
+
+_POINTS = 200
+
+
+def share_time(fronts: Sequence[Front], total: float) -> list[float]:
+    """Give each front a duration, such that they add up to at most `total`.
+
+    Spare time goes to whichever operation saves the most effort for each second. A duration may
+    lie between two points of its front, unless a gap is known there.
+    """
+    least = on_tick(sum(front.durations[0] for front in fronts))
+    if least > total + TICK / 2:
+        hint = f"it cannot be done within less than {np.ceil(least * 100) / 100:.2f} s"
+        raise InfeasibleError("the lift's least possible time", least, total, "s", hint=hint)
+    filled = [_filled(front) for front in fronts]
+    steps = sorted(
+        (slope, index, end) for index, front in enumerate(filled) for slope, end in _hull(front)
+    )
+    shares = [float(front.durations[0]) for front in fronts]
+    spare = max(total - least - TICK, 0.0)
+    for _, index, end in steps:
+        durations = filled[index].durations
+        affordable = min(end, shares[index] + spare)
+        share = float(durations[np.searchsorted(durations, affordable, side="right") - 1])
+        spare, shares[index] = max(spare - (share - shares[index]), 0.0), share
+    return shares
+
+
+def _filled(front: Front) -> Front:
+    """Add points between a front's own. Effort is nearly a power of duration, hence the logs."""
+    if len(front.durations) == 1 or front.efforts[-1] <= 0:
+        return front
+    grid = np.geomspace(front.durations[0], front.durations[-1], _POINTS)[1:-1]
+    added = np.array([on_tick(each) for each in grid])
+    broken = np.searchsorted(front.durations, front.gaps)
+    added = added[~np.isin(np.searchsorted(front.durations, added), broken)]
+    added = added[(added > front.durations[0]) & (added < front.durations[-1])]
+    curve = PchipInterpolator(np.log(front.durations), np.log(front.efforts))
+    return Front.among(
+        np.append(front.durations, added), np.append(front.efforts, np.exp(curve(np.log(added))))
+    )
+
+
+def _hull(front: Front) -> list[tuple[float, float]]:
+    """List the (slope, last duration) of each edge of the front's lower convex hull."""
+
+    def slope(first: tuple[float, float], last: tuple[float, float]) -> float:
+        return (last[1] - first[1]) / (last[0] - first[0])
+
+    corners: list[tuple[float, float]] = []
+    for point in zip(front.durations.tolist(), front.efforts.tolist(), strict=True):
+        while len(corners) > 1 and slope(corners[-2], corners[-1]) >= slope(corners[-1], point):
+            corners.pop()
+        corners.append(point)
+    return [(slope(first, last), last[0]) for first, last in pairwise(corners)]

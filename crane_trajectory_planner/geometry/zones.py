@@ -1,0 +1,87 @@
+"""Gaps between a site's zones and the load, its rope and the crane."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.solids import CONTACT, solid_of
+from crane_trajectory_planner.geometry.sweep import Gap, Sweep
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.site import ALL, Site
+from crane_trajectory_planner.model.values import Array
+
+_CLEARANCE_TOLERANCE = 0.001
+
+
+def least_allowed_gap(site: Site) -> float:
+    """Give the site's clearance less its tolerance, in metres."""
+    return site.clearance * (1 - _CLEARANCE_TOLERANCE) - CONTACT
+
+
+def zone_gaps(
+    site: Site,
+    sweeps: Sequence[Sweep],
+    within: float,
+    *,
+    solid_only: bool = False,
+    and_nearest: bool = False,
+) -> dict[int, Gap]:
+    """Give the least gap to each zone that the sweeps come `within` metres of, by its index.
+
+    With `and_nearest`, the nearest zone is among them however far away it is. A zone costs next
+    to nothing if the box about it is further away than that.
+    """
+    bounds = np.array([sweep.bounds_to_boxes(site.bounds) for sweep in sweeps])
+    limit, nearest = least_allowed_gap(site), math.inf if and_nearest else within
+    gaps: dict[int, Gap] = {}
+    for index in bounds.min(axis=0).argsort().tolist():
+        ceiling = max(within, nearest)
+        if bounds[:, index].min() > ceiling:
+            break
+        if solid_only and site.zones[index].applies_to != ALL:
+            continue
+        solid = solid_of(site.zones[index])
+        for sweep, bound in zip(sweeps, bounds[:, index], strict=True):
+            if bound <= ceiling and (gap := sweep.least_gap(solid, limit, ceiling)):
+                gaps[index] = min(gap, gaps.get(index, gap))
+                ceiling, nearest = gap.distance, min(nearest, gap.distance)
+    kept = max(within, nearest)
+    return {index: gap for index, gap in sorted(gaps.items()) if gap.distance <= kept}
+
+
+def mast_is_obstacle(crane: Crane, site: Site) -> bool:
+    """Say whether the load is checked against the mast, which needs the size of one of them."""
+    return bool(crane.mast_radius or site.load_radius)
+
+
+def mast_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
+    """Give the horizontal gap between the mast and all that hangs, at each time.
+
+    It is infinite where neither the mast nor the load has a known size.
+    """
+    if not mast_is_obstacle(crane, site):
+        return np.full(len(hanging.time), math.inf)
+    from_axis = np.linalg.norm(hanging.points[..., :2], axis=-1) - hanging.leans
+    from_axis[..., -1] -= site.load_radius
+    return np.asarray(from_axis[..., 1:].min(axis=(1, 2)) - crane.mast_radius)
+
+
+def spare_room(crane: Crane, site: Site, hanging: Hanging, most: float) -> Array:
+    """Give how much further the load could stray at each time, clear of the zones and the mast.
+
+    The result is in metres and errs low. No more than `most` is looked for.
+    """
+    gaps = np.minimum(mast_gaps(crane, site, hanging), site.clearance + most)
+    if site.zones:
+        count, (centres, margins) = len(hanging.time), hanging.in_any_wind()
+        near = [sweep.bounds_to_boxes(site.bounds) for sweep in hanging.sweeps(site.load_radius)]
+        for index in np.flatnonzero(np.min(near, axis=0) < site.clearance + most):
+            solid = solid_of(site.zones[index])
+            to_links = solid.distance(centres.reshape(count, -1, 3), margins.reshape(count, -1, 2))
+            to_ball = solid.distance(centres[:, :, -1], margins[:, :, -1]) - site.load_radius
+            gaps = np.minimum(gaps, np.minimum(to_links, to_ball))
+    return np.asarray(gaps - site.clearance)
