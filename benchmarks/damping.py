@@ -24,7 +24,7 @@ from crane_trajectory_planner import Load, Plan, plan_lift, simulate
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
-from crane_trajectory_planner.execution.simulation import simulate_with
+from crane_trajectory_planner.execution.dry_run import simulate_with
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 MIXES = {"site": 500, "reference": 50}

@@ -10,7 +10,7 @@ from crane_trajectory_planner import Options, Plan, Trajectory, verify
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
-from crane_trajectory_planner.execution.simulation import simulate_with
+from crane_trajectory_planner.execution.dry_run import simulate_with
 from crane_trajectory_planner.model.simulation import Simulation
 from crane_trajectory_planner.model.values import AXES, HOIST
 from crane_trajectory_planner.simulation.crane import SimulatedCrane

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from crane_trajectory_planner.errors import InputError, PlannerError, UnsafeError
-    from crane_trajectory_planner.execution.simulation import simulate
+    from crane_trajectory_planner.execution.dry_run import simulate
     from crane_trajectory_planner.files import (
         read_crane,
         read_path,
@@ -61,7 +61,7 @@ _HOMES = (
     "verification",
     "planning",
     "files",
-    "execution.simulation",
+    "execution.dry_run",
 )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from crane_trajectory_planner.cli.console import DONE, columns, complain, progress_bar, say
 from crane_trajectory_planner.cli.tables import shown
 from crane_trajectory_planner.errors import InputError
-from crane_trajectory_planner.execution.simulation import simulate
+from crane_trajectory_planner.execution.dry_run import simulate
 from crane_trajectory_planner.files import read_plan
 from crane_trajectory_planner.files.folder import require_writable, write_files
 from crane_trajectory_planner.files.plan import PLAN_FILE, REPORT_FILE, TRAJECTORY_FILE

@@ -9,7 +9,7 @@ import pytest
 
 from crane_trajectory_planner.cli.flags import description, flag
 from crane_trajectory_planner.cli.parser import parse
-from crane_trajectory_planner.execution.simulation import simulate
+from crane_trajectory_planner.execution.dry_run import simulate
 from crane_trajectory_planner.files import read_crane, read_path, read_site
 from crane_trajectory_planner.files.crane import built_in_cranes
 from crane_trajectory_planner.files.loads import read_loads

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from crane_trajectory_planner.execution.simulation import simulate
+from crane_trajectory_planner.execution.dry_run import simulate
 from crane_trajectory_planner.files import read_plan
 from crane_trajectory_planner.files.trajectory import read_trajectory
 

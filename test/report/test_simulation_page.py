@@ -6,7 +6,7 @@ from cranes import SITE
 from lifts import quickest
 from report_plans import charts_of, shuttle, text_of, trace_of
 
-from crane_trajectory_planner.execution.simulation import simulate
+from crane_trajectory_planner.execution.dry_run import simulate
 from crane_trajectory_planner.report import simulation_report
 from crane_trajectory_planner.report.wording import quantity
 
