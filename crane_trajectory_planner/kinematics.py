@@ -9,8 +9,9 @@ A horizontal vector is often held as one complex number x + iy, so that turning 
 
 from __future__ import annotations
 
+import cmath
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import singledispatch
 from typing import ClassVar, NamedTuple, TypeVar
@@ -77,6 +78,17 @@ class PivotMotion(NamedTuple):
     acceleration: Array
 
 
+class PivotInstant(NamedTuple):
+    """`PivotMotion` at one instant in plain numbers: first as x + iy, and then as z."""
+
+    position: complex
+    velocity: complex
+    acceleration: complex
+    height: float
+    vertical_velocity: float
+    vertical_acceleration: float
+
+
 class JibExtent(NamedTuple):
     """The rectangle in the jib's vertical plane that holds the jib, in m.
 
@@ -130,6 +142,15 @@ class Kinematics(ABC):
             _product(jacobian, state.velocity),
             _product(jacobian, state.acceleration) + bias,
         )
+
+    def pivot_instant(self, joints: Sequence[Sequence[float]]) -> PivotInstant:
+        """Give `pivot_motion` at one instant, from (q, q', q'') of each joint in turn.
+
+        This is for loops that run in real time, where NumPy's overhead would be most of the cost.
+        """
+        position, velocity, acceleration = np.array(joints, float).T
+        motion = np.array(self.pivot_motion(CraneState(position, velocity, acceleration)))
+        return PivotInstant(*horizontal(motion).tolist(), *height(motion).tolist())
 
     def hook(self, joints: Array, drop: float = 0.0) -> Array:
         """Give the position of a hook that hangs still, or of the point `drop` metres below it."""
@@ -234,7 +255,19 @@ class TrolleyJib(Kinematics):
         top = crane.jib_height + (crane.outline.height_above_jib or 0.0)
         return JibExtent(crane.jib_length, crane.jib_height, top)
 
-    # The three below only put closed forms in place of the general ones, which are slower.
+    # The four below only put closed forms in place of the general ones, which are slower.
+
+    def pivot_instant(self, joints: Sequence[Sequence[float]]) -> PivotInstant:
+        (slew, turning, slew_acceleration), (radius, outwards, trolley_acceleration), _ = joints
+        jib = cmath.rect(1.0, slew)
+        velocity = complex(outwards, radius * turning)
+        acceleration = complex(
+            trolley_acceleration - radius * turning * turning,
+            radius * slew_acceleration + 2 * outwards * turning,
+        )
+        return PivotInstant(
+            radius * jib, velocity * jib, acceleration * jib, self.crane.jib_height, 0.0, 0.0
+        )
 
     def radius(self, joints: Array) -> Array:
         return joints[..., TROLLEY]
