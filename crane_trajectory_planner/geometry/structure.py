@@ -4,78 +4,145 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from crane_trajectory_planner.geometry.solids import solid_of
-from crane_trajectory_planner.geometry.sweep import Gap, Sweep
+from crane_trajectory_planner.geometry.sweep import Sweep
 from crane_trajectory_planner.geometry.zones import zone_gaps
-from crane_trajectory_planner.kinematics import in_space
-from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.kinematics import JibExtent, Kinematics, in_space, nearest_turn
 from crane_trajectory_planner.model.site import ALL, Site
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.model.values import SLEW, Array
 
 JIB, COUNTER_JIB, MAST = "jib", "counter-jib", "mast"
 # Poses this far apart let a cubic spline follow the tip of a 100 m jib within a micrometre.
 _POSE_STEP = math.radians(1)
+# The fewest poses that determine a cubic.
+_FEWEST_POSES = 4
+# A jib that changes its extent is bounded afresh each time it has done so by this many metres. A
+# smaller step understates its gaps by less, and takes more sweeps.
+_EXTENT_STEP = 0.25
 
 
-def structure_sweeps(crane: Crane, site: Site, lowest: float, highest: float) -> dict[str, Sweep]:
-    """Give what each known part sweeps between two slew angles. Time is the slew angle.
+class StructureGap(NamedTuple):
+    """The least gap between a zone and the crane's body."""
 
-    Jib and counter-jib are boxes as wide as the mast, from `jib_height` upwards. The mast's
-    heading is unknown, so it counts as the cylinder through its corners. That starts the site's
-    clearance above the ground, since the mast need not clear what it stands on.
+    #: The check's name, with the zone and the part that comes nearest to it.
+    name: str
+    #: In m, and negative inside the zone.
+    distance: float
+    #: The gap occurs between this row of the joints and the next.
+    row: int
+
+
+def full_extent(kinematics: Kinematics) -> JibExtent:
+    """Bound the jib over the whole range of the axes."""
+    ranges = [axis.range or (0.0, math.tau) for axis in kinematics.crane.axes]
+    lowest, highest = np.array(ranges, float).T
+    return kinematics.jib_extent(lowest, highest)
+
+
+def structure_sweeps(
+    kinematics: Kinematics, site: Site, lowest: Array, highest: Array
+) -> dict[str, Sweep]:
+    """Give what each known part sweeps, for all joints between `lowest` and `highest`.
+
+    The sweeps' time is the jib's heading in rad. Jib and counter-jib are boxes as wide as the
+    mast. The mast's own heading is unknown, so it counts as the cylinder through its corners. That
+    starts the site's clearance above the ground, since the mast need not clear what it stands on.
     """
-    outline, span = crane.outline, min(highest - lowest, math.tau)
-    slew = np.unique((lowest + np.linspace(0, span, math.ceil(span / _POSE_STEP) + 4)).round(9))
-    top = crane.jib_height + (outline.height_above_jib or 0.0)
+    crane, outline = kinematics.crane, kinematics.crane.outline
+    span = min(float(kinematics.heading(highest - lowest)), math.tau)
+    turned = np.linspace(0, span, math.ceil(span / _POSE_STEP) + _FEWEST_POSES)
+    headings = np.unique((kinematics.heading(lowest) + turned).round(9))
+    # The counter-jib and the mast's top are at the height of the jib's foot, whatever the jib does.
+    mast_top = crane.jib_height + (outline.height_above_jib or 0.0)
+    extents = {
+        JIB: kinematics.jib_extent(lowest, highest),
+        COUNTER_JIB: JibExtent(-(outline.counter_jib_length or 0.0), crane.jib_height, mast_top),
+    }
     sides = 0.5j * (outline.mast_width or 0.0) * np.array([-1, 1])
-    tips = {JIB: crane.jib_length, COUNTER_JIB: -(outline.counter_jib_length or 0.0)}
     sweeps = {}
-    for part, tip in tips.items():
-        if tip:
-            corners = np.multiply.outer(np.exp(1j * slew), np.add.outer([0.0, tip], sides))
-            box = in_space(corners[:, None, ..., None], [crane.jib_height, top])
-            sweeps[part] = Sweep.through(slew, box, smooth=True)
+    for part, (length, bottom, top) in extents.items():
+        if length:
+            corners = np.multiply.outer(np.exp(1j * headings), np.add.outer([0.0, length], sides))
+            box = in_space(corners[:, None, ..., None], [bottom, top])
+            sweeps[part] = Sweep.through(headings, box, smooth=True)
     if outline.mast_width:
-        axis = in_space(0.0, [[[min(crane.ground_height + site.clearance, top), top]]])
-        sweeps[MAST] = Sweep.through(slew[:1], axis, [crane.mast_radius, 0.0], smooth=False)
+        foot = min(crane.ground_height + site.clearance, mast_top)
+        axis = in_space(0.0, [[[foot, mast_top]]])
+        sweeps[MAST] = Sweep.through(headings[:1], axis, [crane.mast_radius, 0.0], smooth=False)
     return sweeps
 
 
 def structure_gaps(
-    crane: Crane, site: Site, lowest: float, highest: float, within: float
-) -> Iterator[tuple[str, float, float]]:
-    """List the solid zones that the crane comes `within` metres of, between two slew angles.
+    kinematics: Kinematics, site: Site, joints: Array, within: float
+) -> list[StructureGap]:
+    """List the solid zones that the crane's body comes `within` metres of, in the site's order.
 
-    Each comes as a name for the gap to the nearest part, that gap, and the slew angle there.
+    `joints` has shape (poses, 3). From each pose to the next, every joint stays between the two.
     """
-    sweeps = structure_sweeps(crane, site, lowest, highest) if site.zones else {}
-    nearest: dict[int, tuple[Gap, str]] = {}
-    for part, sweep in sweeps.items():
-        for index, gap in zone_gaps(site, [sweep], within, solid_only=True).items():
-            nearest[index] = min((gap, part), nearest.get(index, (gap, part)))
-    for index, (gap, part) in sorted(nearest.items()):
-        yield f"clearance of the {part} to zone '{site.zones[index].name}'", *gap
+    if not site.zones:
+        return []
+    nearest: dict[int, StructureGap] = {}
+    for first, last in _spans_of_one_extent(kinematics, joints, 0, len(joints) - 1):
+        poses = joints[first : last + 1]
+        sweeps = structure_sweeps(kinematics, site, poses.min(axis=0), poses.max(axis=0))
+        for part, sweep in sweeps.items():
+            for index, gap in zone_gaps(site, [sweep], within, solid_only=True).items():
+                if index not in nearest or gap.distance < nearest[index].distance:
+                    name = f"clearance of the {part} to zone '{site.zones[index].name}'"
+                    row = first + _row_that_passes(kinematics.heading(poses), gap.time)
+                    nearest[index] = StructureGap(name, gap.distance, row)
+    return [nearest[index] for index in sorted(nearest)]
 
 
-def free_slew(crane: Crane, site: Site, slew: float) -> Array:
-    """Give the least and the greatest angle to which the jib can turn from `slew`, clear of zones.
+def free_slew(kinematics: Kinematics, site: Site, joints: Array) -> Array:
+    """Give the least and the greatest heading in rad to which the jib can turn, clear of zones.
 
-    They err inwards by up to a degree, and are infinite where a whole turn is free.
+    It turns from the middle of the headings of `joints`, which has shape (poses, 3), and with any
+    extent that it has among them. The results err inwards by up to a degree, and are infinite
+    where a whole turn is free.
     """
-    solid_zones = np.array([zone.applies_to == ALL for zone in site.zones], bool)
-    sweeps = structure_sweeps(crane, site, slew, slew + math.tau) if solid_zones.any() else {}
-    blocked = []
+    is_solid = np.array([zone.applies_to == ALL for zone in site.zones], bool)
+    lowest, highest = joints.min(axis=0), joints.max(axis=0)
+    start = float(kinematics.heading(lowest + highest)) / 2
+    lowest[SLEW], highest[SLEW] = start, start + math.tau
+    sweeps = structure_sweeps(kinematics, site, lowest, highest) if is_solid.any() else {}
+    blocked_turns = []
     for sweep in (sweeps[part] for part in sweeps if part != MAST):
-        edges = np.linspace(0, math.tau, len(sweep.cells) + 1)
-        near = solid_zones & (sweep.bounds_to_boxes(site.bounds) < site.clearance)
-        for index in np.flatnonzero(near):
-            steps = np.flatnonzero(
-                sweep.bounds_by_step(solid_of(site.zones[index])) < site.clearance
-            )
-            blocked += [*edges[steps], *edges[steps + 1]]
-    if not blocked:
+        turns = np.linspace(0, math.tau, len(sweep.cells) + 1)
+        is_near = is_solid & (sweep.bounds_to_boxes(site.bounds) < site.clearance)
+        for index in np.flatnonzero(is_near):
+            gaps = sweep.bounds_by_step(solid_of(site.zones[index]))
+            steps = np.flatnonzero(gaps < site.clearance)
+            blocked_turns += [*turns[steps], *turns[steps + 1]]
+    if not blocked_turns:
         return np.array([-math.inf, math.inf])
-    return np.array([slew + max(blocked) - math.tau, slew + min(blocked)])
+    return np.array([start + max(blocked_turns) - math.tau, start + min(blocked_turns)])
+
+
+def _spans_of_one_extent(
+    kinematics: Kinematics, joints: Array, first: int, last: int
+) -> Iterator[tuple[int, int]]:
+    """Halve the rows from `first` to `last` until the jib has nearly one extent in each span.
+
+    One bound for the whole motion would refuse a jib that luffs up to slew past a building.
+    """
+    lowest, highest = joints[first : last + 1].min(axis=0), joints[first : last + 1].max(axis=0)
+    change = np.subtract(*(kinematics.jib_extent(each, each) for each in (lowest, highest)))
+    if last - first <= 1 or np.abs(change).max() <= _EXTENT_STEP:
+        yield first, last
+        return
+    middle = (first + last) // 2
+    yield from _spans_of_one_extent(kinematics, joints, first, middle)
+    yield from _spans_of_one_extent(kinematics, joints, middle, last)
+
+
+def _row_that_passes(headings: Array, wanted: float) -> int:
+    """Give the first row from which the jib passes the heading `wanted`, in whichever turn."""
+    following = np.append(headings[1:], headings[-1])
+    middles, half_spans = (headings + following) / 2, np.abs(following - headings) / 2
+    misses = np.abs(nearest_turn(middles, wanted) - wanted) - half_spans
+    return int(np.maximum(misses, 0.0).round(8).argmin())

@@ -70,7 +70,7 @@ def mast_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
     return np.asarray(from_axis[..., 1:].min(axis=(1, 2)) - crane.mast_radius)
 
 
-def spare_room(crane: Crane, site: Site, hanging: Hanging, most: float) -> Array:
+def spare_clearance(crane: Crane, site: Site, hanging: Hanging, most: float) -> Array:
     """Give how much further the load could stray at each time, clear of the zones and the mast.
 
     The result is in metres and errs low. No more than `most` is looked for.

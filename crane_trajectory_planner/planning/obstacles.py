@@ -19,7 +19,7 @@ from crane_trajectory_planner.geometry.zones import (
 )
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
-from crane_trajectory_planner.model.values import HOIST, SLEW, Array
+from crane_trajectory_planner.model.values import HOIST, Array
 
 # Metres between the poses that stand for a leg. A slew at 10 m leaves their chords by 0.8 mm.
 _SPACING = 0.25
@@ -44,11 +44,10 @@ def require_clear_path(segments: Sequence[PathSegment], rig: Rig, options: Optio
         gap, pose, name = min(_load_gaps(hanging, rig, site))
         if gap < least_allowed_gap(site):
             raise error(name, gap, site.clearance, "m", where=f"leg {legs[pose]}", hint=hint)
-    slew = joints[:, SLEW]
-    gaps = structure_gaps(rig.crane, site, slew.min(), slew.max(), site.clearance)
-    for name, gap, angle in sorted(gaps, key=lambda each: each[1]):
+    gaps = structure_gaps(rig.kinematics, site, joints, site.clearance)
+    for name, gap, row in sorted(gaps, key=lambda each: each[1]):
         if gap < least_allowed_gap(site):
-            where = f"leg {legs[np.cos(slew - angle).argmax()]}"
+            where = f"leg {legs[row]}"
             hint = "if the crane may cross this zone, give it 'applies_to: load'"
             raise KeepOutError(f"the {name}", gap, site.clearance, "m", where=where, hint=hint)
 

@@ -11,7 +11,7 @@ import numpy as np
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import PathSegment
-from crane_trajectory_planner.geometry.zones import mast_is_obstacle, spare_room
+from crane_trajectory_planner.geometry.zones import mast_is_obstacle, spare_clearance
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import HOIST, Array
@@ -64,7 +64,7 @@ def _rooms(segment: PathSegment, rig: Rig, options: Options) -> tuple[Array, Arr
         lever = 1 + rig.empty_slings / length
         enough = lever * _greatest_stray(segment, rig, options)
         hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
-        spare = spare_room(rig.crane, site, hanging, enough)
+        spare = spare_clearance(rig.crane, site, hanging, enough)
         rooms = np.minimum(rooms, np.where(spare < enough * (1 - 1e-9), spare / lever, math.inf))
     return stations, np.maximum(rooms, LEAST_ROOM)
 

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.swing import state_vector
 from crane_trajectory_planner.errors import InfeasibleError, OptionError, UnsafeError
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
@@ -20,8 +21,8 @@ from crane_trajectory_planner.profiles.spline.basis import SHORTEST_SPAN
 from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION
 from crane_trajectory_planner.profiles.spline.stopping import StopSearch
 from crane_trajectory_planner.verification import verified_plan
-from crane_trajectory_planner.verification.axes import rate_limits
-from crane_trajectory_planner.verification.runs import Runs, runs_of
+from crane_trajectory_planner.verification.checks.axes import rate_limits
+from crane_trajectory_planner.verification.replays import Replays, replays_of
 
 # A stop aims to end within this share of its bound, so that no rounding of the period or of
 # gravity can put it outside.
@@ -76,8 +77,8 @@ class StopPlanner:
         raise failure
 
     @cached_property
-    def _runs(self) -> Runs:
-        return runs_of(self._plan.trajectory, self._rig.pendulum, self._plan.options)
+    def _runs(self) -> Replays:
+        return replays_of(self._plan.trajectory, self._rig.pendulum, self._plan.options)
 
     def _proposals(self, at: float, longest: float) -> Iterator[_Proposal]:
         """Propose stops that last at most `longest` seconds, the most desirable first."""
@@ -106,11 +107,13 @@ class StopPlanner:
         """Set up the search for a stop that takes over at `splice`, and rests by `deadline`."""
         if running.start_time not in self._retraced:
             self._retraced[running.start_time] = retraced(self._plan, running, self._rig)
-        way = self._retraced[running.start_time]
+        way, state = self._retraced[running.start_time], self._runs.state_at(splice)
         return StopSearch(
             operation=way.operation,
             rest_of_it=self._plan.trajectory.between(splice, running.end_time),
-            swing=self._runs.swing_at(splice),
+            swing=lambda pendulum: np.array(
+                state_vector(pendulum, replace(state, swing=state.swing_on(pendulum.length_scale)))
+            ),
             longest=deadline - splice,
             box=way.box,
             load_limit=way.load_limit(splice),

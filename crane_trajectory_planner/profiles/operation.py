@@ -55,9 +55,7 @@ class Operation:
         crane, ball, slings = self.rig.crane, self.site.load_radius, self.rig.load.sling_length
         limits = np.array([[-math.inf], [math.inf]]).repeat(3, axis=1)
         limits[:, HOIST] = ball - slings, crane.jib_height - crane.ground_height - slings - ball
-        limits[:, SLEW] = free_slew(
-            crane, self.site, (self.leg.start[SLEW] + self.leg.end[SLEW]) / 2
-        )
+        limits[:, SLEW] = free_slew(self.rig.kinematics, self.site, self.leg.ends)
         return np.asarray(np.clip(limits, *self.rig.joint_range))
 
     @property

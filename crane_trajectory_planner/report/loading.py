@@ -10,8 +10,8 @@ from crane_trajectory_planner.model.values import AXES, TROLLEY, Array
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart
 from crane_trajectory_planner.report.histories import Histories
-from crane_trajectory_planner.verification.axes import RANGE_SLACK
-from crane_trajectory_planner.verification.surroundings import leaning_radius
+from crane_trajectory_planner.verification.checks.load_chart import leaning_radius
+from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
 
 _DRIVE_STYLES = ((charts.BLUE, "solid"), (charts.ORANGE, "dash"), (charts.GREEN, "dot"))
 _CURVE_POINTS = 300

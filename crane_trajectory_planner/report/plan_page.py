@@ -17,7 +17,7 @@ from crane_trajectory_planner.report.page import render_page
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.scene import Scene
 from crane_trajectory_planner.report.wording import number, quantity, seconds, wind_limit
-from crane_trajectory_planner.verification.peaks import JERK_TOLERANCE, TOLERANCE
+from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, TOLERANCE
 
 
 def plan_report(plan: Plan) -> str:

@@ -29,14 +29,15 @@ from crane_trajectory_planner.model.plan import (
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, HOIST, TROLLEY
-from crane_trajectory_planner.verification import surroundings, swing
-from crane_trajectory_planner.verification.axes import axis_checks
+from crane_trajectory_planner.verification import surroundings
+from crane_trajectory_planner.verification.checks import swing
+from crane_trajectory_planner.verification.checks.axes import axis_checks
+from crane_trajectory_planner.verification.checks.corridor import Tubes, corridor_checks
+from crane_trajectory_planner.verification.checks.route import route_checks
+from crane_trajectory_planner.verification.checks.structure import structure_checks
 from crane_trajectory_planner.verification.envelope import envelope_of
 from crane_trajectory_planner.verification.peaks import Peaks
-from crane_trajectory_planner.verification.route import route_checks
-from crane_trajectory_planner.verification.runs import Runs, runs_of
-from crane_trajectory_planner.verification.structure import structure_checks
-from crane_trajectory_planner.verification.tubes import Tubes, corridor_checks
+from crane_trajectory_planner.verification.replays import Replays, replays_of
 from crane_trajectory_planner.verification.unchecked import unchecked
 from crane_trajectory_planner.verification.wind import (
     InWind,
@@ -68,7 +69,7 @@ class Judge:
     start beyond a limit: the time of a stop that was read from a file proves nothing.
     """
 
-    def __init__(self, motion: Motion, earlier: Runs | None = None) -> None:
+    def __init__(self, motion: Motion, earlier: Replays | None = None) -> None:
         trajectory, options = motion.trajectory, motion.options
         if ROPE_TOLERANCE in motion.given_up:
             options = replace(options, rope_tolerance=0.0)
@@ -76,7 +77,7 @@ class Judge:
         self._rig, self._site = Rig(motion.crane, options.load), options.site or OPEN_SITE
         if trajectory.position[:, HOIST].min() <= 0:
             raise InputError("the trajectory's hoist is a rope length, and must be positive")
-        self._runs = runs_of(trajectory, self._rig.pendulum, options, earlier)
+        self._runs = replays_of(trajectory, self._rig.pendulum, options, earlier)
         self._rests = [*(each.end_time for each in motion.operations), trajectory.duration]
         self._envelope = envelope_of(trajectory)
         # A crane that stands at the end of its range may measure itself just outside.
@@ -159,7 +160,7 @@ class Judge:
         yield from wind_checks(runs.nominal, rig, wind, self._options.peak_wind)
         yield from surroundings.height_checks(self._hanging, rig.crane, site, self._leeway)
         yield from surroundings.clearance_checks(self._nominal_peaks, rig.crane, site)
-        yield from structure_checks(self._envelope, rig.crane, site)
+        yield from structure_checks(self._envelope, rig.kinematics, site)
         near = surroundings.near_distance(rig.crane, site, surroundings.VERY_NEAR)
         if afterwards := runs.afterwards():
             yield from self._checks(self._peaks(afterwards, wind, near), _AFTERWARDS, wind)

@@ -8,9 +8,7 @@ import numpy as np
 
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.values import Array
-
-TOLERANCE = 0.001
-JERK_TOLERANCE = 0.01
+from crane_trajectory_planner.verification.tolerances import TOLERANCE
 
 Peak = tuple[float, float]  # a value, and its time
 Peaks = dict[Hashable, Peak]  # by quantity

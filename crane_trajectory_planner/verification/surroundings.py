@@ -14,8 +14,9 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
-from crane_trajectory_planner.verification.axes import RANGE_SLACK
+from crane_trajectory_planner.verification.checks.load_chart import leaning_radius
 from crane_trajectory_planner.verification.peaks import Peak, Peaks, at_most, bounded, smooth_peak
+from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
 
 # A zone gets a figure of its own if the lift comes within its clearance and this share of the jib.
 _NEAR = 0.2
@@ -94,10 +95,3 @@ def capacity_checks(peaks: Peaks, rig: Rig, first_radius: float, slack: float) -
         radius -= overhang + RANGE_SLACK
     name, capacity = f"load at a radius of {radius:.2f} m", rig.crane.load_chart.capacity(radius)
     yield at_most(name, (rig.rated_mass, when), float(capacity), "kg", tolerance=0.0)
-
-
-def leaning_radius(rig: Rig, load_position: Array, rope_length: Array, lean: Array) -> Array:
-    """Give the load's radius as it counts against the load chart, with its swing and its lean."""
-    # A load set down at its very limit may keep the swing that counts as none.
-    still = rig.crane.swing.max_residual * (rope_length + rig.pendulum.sling_length)
-    return np.asarray(np.linalg.norm(load_position[..., :2], axis=-1) + lean - still)

@@ -12,8 +12,8 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Check
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
-from crane_trajectory_planner.verification.family import MOST_LENGTHS
-from crane_trajectory_planner.verification.runs import Runs
+from crane_trajectory_planner.verification.ensemble import MOST_LENGTHS
+from crane_trajectory_planner.verification.replays import Replays
 
 _OUTLINE_PARTS = {
     "jib_length": "the jib beyond the trolley's end",
@@ -24,7 +24,7 @@ _OUTLINE_PARTS = {
 
 
 def unchecked(
-    runs: Runs,
+    runs: Replays,
     crane: Crane,
     path: LiftPath | None,
     options: Options,

@@ -17,7 +17,7 @@ from crane_trajectory_planner.model.plan import (
 )
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.verification.judge import Judge, Motion
-from crane_trajectory_planner.verification.runs import Runs
+from crane_trajectory_planner.verification.replays import Replays
 
 #: Rises whenever a release adds or tightens checks that plans stored before it could fail.
 EDITION = 2
@@ -43,7 +43,7 @@ def verified_plan(
     notes: Sequence[str] = (),
     stopped_at: float | None = None,
     given_up: Sequence[str] = (),
-    earlier: Runs | None = None,
+    earlier: Replays | None = None,
     edition: int = EDITION,
 ) -> Plan:
     """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.

@@ -12,7 +12,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import segments_from
 from crane_trajectory_planner.geometry.structure import free_slew
-from crane_trajectory_planner.geometry.zones import spare_room
+from crane_trajectory_planner.geometry.zones import spare_clearance
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
@@ -34,7 +34,7 @@ def correction_room(plan: Plan, rig: Rig, run: Replay) -> tuple[Array, Array]:
     room = np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION)
     room = np.minimum(room, _left_of_corridor(plan, rig, chain[-1]) - lean)
     site, hanging = plan.options.site or OPEN_SITE, Hanging.swinging(run, rig, plan.options.wind)
-    room = np.minimum(room, spare_room(rig.crane, site, hanging, MAX_CORRECTION))
+    room = np.minimum(room, spare_clearance(rig.crane, site, hanging, MAX_CORRECTION))
     # Both axes may be at their bounds at once.
     each = np.maximum(room, 0.0) / math.sqrt(2)
     radius = run.position[:, TROLLEY]
@@ -42,7 +42,7 @@ def correction_room(plan: Plan, rig: Rig, run: Replay) -> tuple[Array, Array]:
     outwards = np.clip(rig.max_load_radius - outermost, 0.0, each)
     turn = each / (radius + each + 1e-9)
     slew = run.position[:, SLEW]
-    free = free_slew(rig.crane, site, (slew.min() + slew.max()) / 2)
+    free = free_slew(rig.kinematics, site, run.position)
     back, forth = np.clip([slew - free[0], free[1] - slew], 0.0, turn)
     return -np.column_stack([back, each]), np.column_stack([forth, outwards])
 

@@ -18,8 +18,8 @@ from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.verification.checks.route import LOOKS_PER_WIDTH
 from crane_trajectory_planner.verification.peaks import Peaks, at_most
-from crane_trajectory_planner.verification.route import LOOKS_PER_WIDTH
 
 _STATIONS_PER_WIDTH = 4
 _MOST_LOOKS_IN_A_STEP = 32

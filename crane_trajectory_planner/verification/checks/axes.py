@@ -11,9 +11,9 @@ from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
 from crane_trajectory_planner.verification.envelope import Envelope
-from crane_trajectory_planner.verification.peaks import JERK_TOLERANCE, TOLERANCE, at_most, bounded
+from crane_trajectory_planner.verification.peaks import at_most, bounded
+from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, RANGE_SLACK, TOLERANCE
 
-RANGE_SLACK = 1e-6
 # A speed that was fitted to positions is least certain at the two ends.
 _ESTIMATED_REST = 0.05
 _QUANTITIES = (

@@ -40,7 +40,7 @@ class _Window:
     peaks: Peaks | None = None
 
 
-class Family:
+class LengthEnsemble:
     """Pendulums of many lengths under one trajectory.
 
     All their states together would fill gigabytes on a long trajectory, so they are replayed a
@@ -68,7 +68,7 @@ class Family:
         trajectory: Trajectory,
         pendulum: Pendulum,
         initial_swing: tuple[float, ...] | None,
-    ) -> Family:
+    ) -> LengthEnsemble:
         """Spread lengths evenly over `tolerance`, a fraction of the pendulum's length."""
         frequency = pendulum.modes(trajectory.position[1:, HOIST])[0][0]
         drift = tolerance * float(np.sum(frequency * np.diff(trajectory.time)))
@@ -76,11 +76,11 @@ class Family:
         family = replace(pendulum, length_scale=1 + np.linspace(-tolerance, tolerance, count))
         return cls(trajectory, family, first_state(trajectory, family, initial_swing))
 
-    def branch(self, trajectory: Trajectory) -> Family:
+    def branch(self, trajectory: Trajectory) -> LengthEnsemble:
         """Run the same pendulums under a trajectory that starts as this one does."""
         parting = trajectory.time[max(trajectory.shared_samples(self.trajectory) - 1, 0)]
         shared = tuple(each for each in self._windows[:-1] if each.time[-1] <= parting)
-        return Family(trajectory, self.pendulum, self._first, shared)
+        return LengthEnsemble(trajectory, self.pendulum, self._first, shared)
 
     def replays(self) -> Iterator[Replay]:
         """Replay each window in turn, and then the swing that goes on under the resting crane."""

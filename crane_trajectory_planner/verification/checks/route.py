@@ -23,7 +23,8 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.values import HOIST, Array
-from crane_trajectory_planner.verification.peaks import TOLERANCE, at_most
+from crane_trajectory_planner.verification.peaks import at_most
+from crane_trajectory_planner.verification.tolerances import TOLERANCE
 
 ARRIVAL_TOLERANCE = 0.001
 # Another planner's samples may straddle the instant of rest.

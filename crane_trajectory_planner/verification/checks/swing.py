@@ -10,8 +10,8 @@ from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.model.crane import SwingLimits
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.values import HOIST
+from crane_trajectory_planner.verification.ensemble import LengthEnsemble
 from crane_trajectory_planner.verification.envelope import Envelope
-from crane_trajectory_planner.verification.family import Family
 from crane_trajectory_planner.verification.peaks import Peaks, at_most, bounded, smooth_peak
 
 _DIRECTIONS = ("radial", "tangential")
@@ -38,7 +38,7 @@ def residual_check(run: Replay, limit: float, rests: Sequence[float]) -> Check:
     return at_most("residual swing", worst, limit, "rad", tolerance=0.0)
 
 
-def uncertain_length_check(family: Family, limits: SwingLimits) -> Check:
+def uncertain_length_check(family: LengthEnsemble, limits: SwingLimits) -> Check:
     """Check the final residual over the whole band of lengths that the rope tolerance allows."""
     worst = smooth_peak(family.pendulum.length_scale, family.residuals())[0]
     name, peak = "residual swing within the rope tolerance", (worst, family.trajectory.duration)
