@@ -6,14 +6,28 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from crane_trajectory_planner import Options, plan_lift
+from crane_trajectory_planner import Options, Trajectory, plan_lift
 
 QUICK = {"optimizer": "sweep", "select": "fastest", "workers": 1}
+STEP = np.polynomial.Polynomial([0, 0, 0, 0, 35, -84, 70, -20])
 
 
 @cache
 def quickest(path, crane, **options):
     return plan_lift(path, crane, Options(**(QUICK | options)))
+
+
+def slowly_through(path, seconds=40.0):
+    def move(start, end):
+        def motion(time):
+            parts = [
+                np.outer(STEP.deriv(n)(time / seconds) / seconds**n, end - start) for n in range(3)
+            ]
+            return start + parts[0], parts[1], parts[2]
+
+        return Trajectory.sampled(motion, np.array([0, seconds]), end)
+
+    return Trajectory.joined(list(map(move, path.positions[:-1], path.positions[1:])))
 
 
 def residual_degrees(plan):

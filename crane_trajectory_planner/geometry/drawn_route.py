@@ -14,7 +14,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.outlines import triangles_of
 from crane_trajectory_planner.geometry.segments import PathSegment, segments_from
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
+from crane_trajectory_planner.model.values import Array, ComplexArray
 
 _ARC_STEP = math.radians(2)
 # The corridor is drawn true to this share of its width, if this many segments can do it.
@@ -81,9 +81,7 @@ class Route:
 
 
 def _points(segment: PathSegment) -> Array:
-    leg = segment.leg
-    turn = 0.0 if leg.cartesian else abs(leg.end[SLEW] - leg.start[SLEW])
-    return segment.point(np.linspace(0, 1, max(math.ceil(turn / _ARC_STEP), 1) + 1))
+    return segment.point(np.linspace(0, 1, max(math.ceil(segment.arc_angle / _ARC_STEP), 1) + 1))
 
 
 def _corners(points: Array, tolerance: float) -> Array:

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from crane_trajectory_planner.kinematics import in_space
+from crane_trajectory_planner.geometry.structure import full_extent, range_ends
+from crane_trajectory_planner.kinematics import height, in_space, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import Cylinder, Sector, Zone
 from crane_trajectory_planner.model.values import Array, ComplexArray
@@ -64,9 +65,11 @@ def zone_prism(zone: Zone, crane: Crane) -> Extrusion:
     """Outline a zone, without its clearance."""
     if isinstance(zone, Sector):
         arc = _arc(zone.slew[0], min(zone.slew[1] - zone.slew[0], math.tau - _SLIT))
-        outer = _SECTOR_OVERHANG * max(crane.jib_length, zone.beyond_radius)
+        kinematics = kinematics_of(crane)
+        outer = _SECTOR_OVERHANG * max(full_extent(kinematics).length, zone.beyond_radius)
+        top = float(height(kinematics.pivot(range_ends(crane))).max())
         inner = zone.beyond_radius * arc[::-1] if zone.beyond_radius else [0j]
-        return Extrusion(np.append(outer * arc, inner), crane.ground_height, crane.jib_height)
+        return Extrusion(np.append(outer * arc, inner), crane.ground_height, top)
     if isinstance(zone, Cylinder):
         corners = complex(*zone.center) + zone.radius * _arc(0.0, math.tau)[:-1]
     else:

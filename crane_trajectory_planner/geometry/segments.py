@@ -52,6 +52,12 @@ class PathSegment:
         """The first and the last point, with shape (2, 3)."""
         return self.leg.kinematics.hook(self.leg.ends, self.drop)
 
+    @cached_property
+    def arc_angle(self) -> float:
+        """The largest angle in rad through which a joint bends the curve; 0 for a straight one."""
+        leg = self.leg
+        return 0.0 if leg.cartesian else max(abs(leg.end - leg.start) * leg.kinematics.revolute)
+
     def nearest(self, points: Array) -> Array:
         """Give the progress s that minimises |x - c(s)| for each point x, on one of `pieces`.
 
@@ -75,12 +81,10 @@ class PathSegment:
 
     def pieces(self) -> list[PathSegment]:
         """Split the segment into pieces that bend little enough for `nearest`."""
-        leg = self.leg
-        turn = 0.0 if leg.cartesian else max(abs(leg.end - leg.start) * leg.kinematics.revolute)
-        if turn <= _WIDEST_TURN:
+        if self.arc_angle <= _WIDEST_TURN:
             return [self]
-        cuts = np.linspace(0, 1, math.ceil(turn / _WIDEST_TURN) + 1)
-        return [replace(self, leg=leg.part(first, last)) for first, last in pairwise(cuts)]
+        cuts = np.linspace(0, 1, math.ceil(self.arc_angle / _WIDEST_TURN) + 1)
+        return [replace(self, leg=self.leg.part(first, last)) for first, last in pairwise(cuts)]
 
     def stations(self, spacing: float) -> Array:
         """Give progress values from 0 to 1 whose points lie at most about `spacing` m apart."""

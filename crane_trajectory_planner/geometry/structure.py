@@ -12,6 +12,7 @@ from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Sweep
 from crane_trajectory_planner.geometry.zones import zone_gaps
 from crane_trajectory_planner.kinematics import JibExtent, Kinematics, in_space, nearest_turn
+from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import ALL, Site
 from crane_trajectory_planner.model.values import SLEW, Array
 
@@ -36,11 +37,14 @@ class StructureGap(NamedTuple):
     row: int
 
 
+def range_ends(crane: Crane) -> Array:
+    """Give the lowest and the highest joints as (2, 3). An endless slew counts as one turn."""
+    return np.array([axis.range or (0.0, math.tau) for axis in crane.axes], float).T
+
+
 def full_extent(kinematics: Kinematics) -> JibExtent:
     """Bound the jib over the whole range of the axes."""
-    ranges = [axis.range or (0.0, math.tau) for axis in kinematics.crane.axes]
-    lowest, highest = np.array(ranges, float).T
-    return kinematics.jib_extent(lowest, highest)
+    return kinematics.jib_extent(*range_ends(kinematics.crane))
 
 
 def structure_sweeps(
@@ -131,7 +135,7 @@ def _spans_of_one_extent(
     One bound for the whole motion would refuse a jib that luffs up to slew past a building.
     """
     lowest, highest = joints[first : last + 1].min(axis=0), joints[first : last + 1].max(axis=0)
-    change = np.subtract(*(kinematics.jib_extent(each, each) for each in (lowest, highest)))
+    change = np.diff([kinematics.jib_extent(each, each) for each in (lowest, highest)], axis=0)
     if last - first <= 1 or np.abs(change).max() <= _EXTENT_STEP:
         yield first, last
         return

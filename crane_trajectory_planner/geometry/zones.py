@@ -10,6 +10,7 @@ import numpy as np
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.solids import CONTACT, solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
+from crane_trajectory_planner.kinematics import height, horizontal
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import ALL, Site
 from crane_trajectory_planner.model.values import Array
@@ -68,6 +69,30 @@ def mast_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
     from_axis = np.linalg.norm(hanging.points[..., :2], axis=-1) - hanging.leans
     from_axis[..., -1] -= site.load_radius
     return np.asarray(from_axis[..., 1:].min(axis=(1, 2)) - crane.mast_radius)
+
+
+def jib_slope(crane: Crane, hanging: Hanging) -> Array:
+    """Give the angle in rad by which the jib's underside rises, as (time, pendulum length).
+
+    The underside runs from the jib's foot, at `jib_height` on the slewing axis, to the pivot.
+    """
+    pivot = hanging.points[:, :, 0]
+    return np.asarray(np.arctan2(height(pivot) - crane.jib_height, np.abs(horizontal(pivot))))
+
+
+def jib_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
+    """Give the gap in m between the load's top and the jib's underside, at each time.
+
+    A ball of radius R that hangs h below the pivot and d outwards of it, and leans by s, leaves
+
+        h cos(slope) + (d - s) sin(slope) - R.
+    """
+    pivot, slope = hanging.points[:, :, 0], jib_slope(crane, hanging)
+    offset = hanging.points[:, :, -1] - pivot
+    outwards = (horizontal(offset) * np.exp(-1j * np.angle(horizontal(pivot)))).real
+    gaps = -height(offset) * np.cos(slope) + outwards * np.sin(slope)
+    gaps -= hanging.leans[:, :, -1] * np.abs(np.sin(slope))
+    return np.asarray(gaps.min(axis=1) - site.load_radius)
 
 
 def spare_clearance(crane: Crane, site: Site, hanging: Hanging, most: float) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from crane_trajectory_planner.verification.peaks import Peak
 
 _ORDERS = 4
 # A fitted curve may ripple this far past its samples, in rad and m, where the axis does not.
-_FIT_ERROR = np.array([[1e-4], [1e-3], [1e-3]])
+_ANGLE_FIT_ERROR, _LENGTH_FIT_ERROR = 1e-4, 1e-3
 _PROBES = np.linspace(0.0, 1.0, 7)
 _SIGNS = np.array([[1.0], [-1.0]])
 
@@ -32,11 +33,12 @@ class Envelope:
         return float(values.max()), float(self.times[values.argmax()])
 
 
-def envelope_of(trajectory: Trajectory) -> Envelope:
+def envelope_of(trajectory: Trajectory, revolute: Sequence[bool] = (True,) * 3) -> Envelope:
     """Give the extremes of the controller's quintics, or what samples without them prove.
 
     A position is never less extreme than on the curve that the swing is replayed on, nor than on
-    the cubics with which a controller joins positions and speeds.
+    the cubics with which a controller joins positions and speeds. `revolute` says which joints
+    are angles, whose fitted curves get the finer tolerance.
     """
     time, times = trajectory.time, trajectory.pieces.x[:-1]
     if not trajectory.estimated or len(time) == 1:
@@ -48,10 +50,11 @@ def envelope_of(trajectory: Trajectory) -> Envelope:
         highs[1:] = np.maximum(highs[1:], of_speeds[0][:-1])
         lows[1:] = np.minimum(lows[1:], of_speeds[1][:-1])
         curves.append(CubicHermiteSpline(time, trajectory.position, trajectory.velocity))
+    fit_error = np.where(revolute, _ANGLE_FIT_ERROR, _LENGTH_FIT_ERROR)[:, None]
     for curve in curves:
         (highest,), (lowest,) = _curve_extremes(curve, 1)
-        highs[0] = np.where(highest > highs[0] + _FIT_ERROR, highest, highs[0])
-        lows[0] = np.where(lowest < lows[0] - _FIT_ERROR, lowest, lows[0])
+        highs[0] = np.where(highest > highs[0] + fit_error, highest, highs[0])
+        lows[0] = np.where(lowest < lows[0] - fit_error, lowest, lows[0])
     return Envelope(times, highs, lows)
 
 

@@ -28,7 +28,7 @@ from crane_trajectory_planner.model.plan import (
 )
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import AXES, HOIST, TROLLEY
+from crane_trajectory_planner.model.values import AXES, HOIST
 from crane_trajectory_planner.verification import surroundings
 from crane_trajectory_planner.verification.checks import swing
 from crane_trajectory_planner.verification.checks.axes import axis_checks
@@ -79,7 +79,7 @@ class Judge:
             raise InputError("the trajectory's hoist is a rope length, and must be positive")
         self._runs = replays_of(trajectory, self._rig.pendulum, options, earlier)
         self._rests = [*(each.end_time for each in motion.operations), trajectory.duration]
-        self._envelope = envelope_of(trajectory)
+        self._envelope = envelope_of(trajectory, self._rig.kinematics.revolute)
         # A crane that stands at the end of its range may measure itself just outside.
         self._start_tolerance = options.start_tolerance if motion.path else 0.0
         reach = self._rig.joint_range_from(trajectory.position[0], self._start_tolerance)
@@ -158,10 +158,13 @@ class Judge:
         rig, site, runs, wind = self._rig, self._site, self._runs, self._options.wind
         yield swing.tension_check(runs.nominal, self._envelope)
         yield from wind_checks(runs.nominal, rig, wind, self._options.peak_wind)
-        yield from surroundings.height_checks(self._hanging, rig.crane, site, self._leeway)
+        start = self._motion.trajectory.position[0]
+        yield surroundings.ground_check(self._hanging, rig, site, start, self._start_tolerance)
+        to_jib = surroundings.jib_peaks(self._hanging, rig.crane, site)
+        yield from surroundings.jib_checks(to_jib, self._leeway)
         yield from surroundings.clearance_checks(self._nominal_peaks, rig.crane, site)
         yield from structure_checks(self._envelope, rig.kinematics, site)
-        near = surroundings.near_distance(rig.crane, site, surroundings.VERY_NEAR)
+        near = surroundings.near_distance(rig.kinematics, site, surroundings.VERY_NEAR)
         if afterwards := runs.afterwards():
             yield from self._checks(self._peaks(afterwards, wind, near), _AFTERWARDS, wind)
         if runs.uncertain:
@@ -177,6 +180,8 @@ class Judge:
             peaks = surroundings.sideways_peaks(run, hanging, rig, site, site.clearance)
             yield from self._capacity(peaks, wind)
             yield from surroundings.clearance_checks(peaks, rig.crane, site)
+            to_jib = surroundings.jib_peaks(hanging, rig.crane, site, if_sloping=True)
+            yield from surroundings.jib_checks(to_jib, self._leeway)
 
         def swinging_about(other: Replay, suffix: str, wind: float) -> Iterator[Check]:
             return self._checks(self._peaks(other, wind, site.clearance), suffix, wind)
@@ -192,7 +197,7 @@ class Judge:
 
     @cached_property
     def _nominal_peaks(self) -> Peaks:
-        near = surroundings.near_distance(self._rig.crane, self._site)
+        near = surroundings.near_distance(self._rig.kinematics, self._site)
         return surroundings.sideways_peaks(
             self._runs.nominal, self._hanging, self._rig, self._site, near, and_nearest=True
         )
@@ -218,7 +223,9 @@ class Judge:
 
     def _capacity(self, peaks: Peaks, wind: float) -> Iterator[Check]:
         first = self._motion.trajectory.position[0]
-        radius = float(first[TROLLEY] + self._rig.wind_offset(wind, first[HOIST]))
+        radius = float(
+            self._rig.kinematics.radius(first) + self._rig.wind_offset(wind, first[HOIST])
+        )
         return surroundings.capacity_checks(peaks, self._rig, radius, self._start_tolerance)
 
     def _peaks(self, run: Replay, wind: float, within: float) -> Peaks:
@@ -226,7 +233,8 @@ class Judge:
         hanging = Hanging.swinging(run, self._rig, wind)
         sideways = surroundings.sideways_peaks(run, hanging, self._rig, self._site, within)
         corridor = self._tubes.peaks(run, hanging) if self._tubes else {}
-        return swing.angle_peaks(run) | sideways | corridor
+        to_jib = surroundings.jib_peaks(hanging, self._rig.crane, self._site, if_sloping=True)
+        return swing.angle_peaks(run) | sideways | corridor | to_jib
 
     def _checks(self, peaks: Peaks, suffix: str, wind: float) -> Iterator[Check]:
         crane = self._rig.crane
@@ -235,6 +243,7 @@ class Judge:
             *corridor_checks(peaks),
             *self._capacity(peaks, wind),
             *surroundings.clearance_checks(peaks, crane, self._site),
+            *surroundings.jib_checks(peaks, self._leeway),
         ):
             yield replace(check, name=check.name + suffix)
 

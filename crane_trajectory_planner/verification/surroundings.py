@@ -9,11 +9,19 @@ import numpy as np
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.hanging import Hanging
-from crane_trajectory_planner.geometry.zones import least_allowed_gap, mast_gaps, zone_gaps
+from crane_trajectory_planner.geometry.structure import full_extent
+from crane_trajectory_planner.geometry.zones import (
+    jib_gaps,
+    jib_slope,
+    least_allowed_gap,
+    mast_gaps,
+    zone_gaps,
+)
+from crane_trajectory_planner.kinematics import Kinematics, height
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.site import Site
-from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
+from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.verification.checks.load_chart import leaning_radius
 from crane_trajectory_planner.verification.peaks import Peak, Peaks, at_most, bounded, smooth_peak
 from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
@@ -22,23 +30,38 @@ from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
 _NEAR = 0.2
 #: The same share for a load that only swings about the nominal one, whose figures say most of it.
 VERY_NEAR = 0.05
-_DEFLECTION, _RADIUS, _MAST = "deflection", "radius", "mast"
+_DEFLECTION, _RADIUS, _MAST, _JIB = "deflection", "radius", "mast", "jib"
 
 
-def near_distance(crane: Crane, site: Site, share: float = _NEAR) -> float:
+def near_distance(kinematics: Kinematics, site: Site, share: float = _NEAR) -> float:
     """Give the gap in metres below which a zone is reported."""
-    return site.clearance + share * crane.jib_length
+    return site.clearance + share * full_extent(kinematics).length
 
 
-def height_checks(hanging: Hanging, crane: Crane, site: Site, leeway: Array) -> Iterator[Check]:
-    """Check the load's underside against the ground, and its top against the jib."""
-    heights, (above, below) = hanging.points[:, 0, -1, 2], RANGE_SLACK + leeway[:, HOIST]
-    depth, when = smooth_peak(hanging.time, site.load_radius - heights)
-    yield bounded("load height", (-depth, when), crane.ground_height, "m", below, at_least=True)
-    if site.load_radius:
-        top, when = smooth_peak(hanging.time, heights + site.load_radius)
-        gap = (crane.jib_height - top, when)
-        yield bounded("clearance to the jib", gap, 0.0, "m", above, at_least=True)
+def ground_check(hanging: Hanging, rig: Rig, site: Site, start: Array, tolerance: float) -> Check:
+    """Check the load's underside against the ground.
+
+    A load that is picked off the ground may be measured below it, by up to `tolerance` metres.
+    """
+    ground = rig.crane.ground_height
+    sunk = ground - float(height(rig.kinematics.hook(start, rig.load.sling_length)))
+    slack = RANGE_SLACK + (sunk if 0 < sunk <= tolerance else 0.0)
+    depth, when = smooth_peak(hanging.time, site.load_radius - height(hanging.points[:, 0, -1]))
+    return bounded("load height", (-depth, when), ground, "m", slack, at_least=True)
+
+
+def jib_peaks(hanging: Hanging, crane: Crane, site: Site, *, if_sloping: bool = False) -> Peaks:
+    """Find the negative of the least gap between the load's top and the jib."""
+    if not site.load_radius or (if_sloping and not jib_slope(crane, hanging).any()):
+        return {}
+    return {_JIB: smooth_peak(hanging.time, -jib_gaps(crane, site, hanging))}
+
+
+def jib_checks(peaks: Peaks, leeway: Array) -> Iterator[Check]:
+    """Require that the load stays below the jib."""
+    if _JIB in peaks:
+        gap, slack = (-peaks[_JIB][0], peaks[_JIB][1]), RANGE_SLACK + leeway[0, HOIST]
+        yield bounded("clearance to the jib", gap, 0.0, "m", slack, at_least=True)
 
 
 def sideways_peaks(
@@ -56,7 +79,7 @@ def sideways_peaks(
     if crane.load_chart:
         radii = leaning_radius(rig, hanging.load, run.position[:, HOIST, None], hanging.load_lean)
         radius, when = smooth_peak(time, radii.max(axis=1))
-        peaks[_RADIUS] = max(radius, run.position[:, TROLLEY].max() - RANGE_SLACK), when
+        peaks[_RADIUS] = max(radius, rig.kinematics.radius(run.position).max() - RANGE_SLACK), when
     if np.isfinite(to_mast := mast_gaps(crane, site, hanging)).all():
         peaks[_MAST] = smooth_peak(time, -to_mast)
     if site.zones:

@@ -4,15 +4,13 @@ from math import radians
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, path_in_degrees
-from lifts import check_named, densely, quickest
+from lifts import check_named, densely, quickest, slowly_through
 
 from crane_trajectory_planner import LiftPath, Load, Options, Trajectory, UnsafeError, verify
 from crane_trajectory_planner.model.crane import AxisLimits, LoadChart
 from crane_trajectory_planner.model.plan import PlannedOperation
 from crane_trajectory_planner.model.site import Cylinder, Site
 from crane_trajectory_planner.verification import verified_plan
-
-STEP = np.polynomial.Polynomial([0, 0, 0, 0, 35, -84, 70, -20])
 
 
 @pytest.fixture
@@ -22,19 +20,6 @@ def lift():
 
 def failed(trajectory, crane=SCALE, path=None, **options):
     return [check.name for check in verify(trajectory, crane, path, Options(**options)).failures]
-
-
-def slowly_through(path, seconds=40.0):
-    def move(start, end):
-        def motion(time):
-            parts = [
-                np.outer(STEP.deriv(n)(time / seconds) / seconds**n, end - start) for n in range(3)
-            ]
-            return start + parts[0], parts[1], parts[2]
-
-        return Trajectory.sampled(motion, np.array([0, seconds]), end)
-
-    return Trajectory.joined(list(map(move, path.positions[:-1], path.positions[1:])))
 
 
 @pytest.mark.parametrize("axis", ["slew", "trolley", "hoist"])

@@ -9,7 +9,7 @@ import numpy as np
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
+from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.verification.envelope import Envelope
 from crane_trajectory_planner.verification.peaks import at_most, bounded
 from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, RANGE_SLACK, TOLERANCE
@@ -45,7 +45,8 @@ def axis_checks(
     )
     excused = np.where(envelope.times < back, allowed[..., None], limits[..., None])
     highs, lows, peak = envelope.highs, envelope.lows, envelope.peak
-    for axis, (name, unit) in enumerate(zip(AXES, AXIS_UNITS, strict=True)):
+    for axis, name in enumerate(AXES):
+        unit = "rad" if rig.kinematics.revolute[axis] else "m"
         if span := rig.crane.axes[axis].range:
             below, above = leeway[:, axis] + RANGE_SLACK
             (least, when), most = peak(-lows[0, axis]), peak(highs[0, axis])

@@ -18,5 +18,5 @@ def structure_checks(envelope: Envelope, kinematics: Kinematics, site: Site) -> 
     """Check each solid zone near the crane against the part that comes nearest to it."""
     # Each piece's lowest and highest joints in turn, between which the whole piece lies.
     joints = np.stack([envelope.lows[0].T, envelope.highs[0].T], axis=1).reshape(-1, 3)
-    for gap in structure_gaps(kinematics, site, joints, near_distance(kinematics.crane, site)):
+    for gap in structure_gaps(kinematics, site, joints, near_distance(kinematics, site)):
         yield gap_check(gap.name, (gap.distance, envelope.times[gap.row // 2]), site)

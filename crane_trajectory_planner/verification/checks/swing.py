@@ -7,14 +7,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.kinematics import height
 from crane_trajectory_planner.model.crane import SwingLimits
 from crane_trajectory_planner.model.plan import Check
+from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import HOIST
 from crane_trajectory_planner.verification.ensemble import LengthEnsemble
 from crane_trajectory_planner.verification.envelope import Envelope
 from crane_trajectory_planner.verification.peaks import Peaks, at_most, bounded, smooth_peak
 
 _DIRECTIONS = ("radial", "tangential")
+# An acceleration is a cubic between two samples, so four probes in each step find its peak.
+_TENSION_PROBES = 4
 
 
 def angle_peaks(run: Replay) -> Peaks:
@@ -48,10 +52,18 @@ def uncertain_length_check(family: LengthEnsemble, limits: SwingLimits) -> Check
 def tension_check(run: Replay, envelope: Envelope) -> Check:
     """Check that rope and slings never go slack.
 
-    Paying out with acceleration a leaves the share 1 - a / g of the weight on the rope. Where the
-    samples have accelerations, the tension in the swinging links is known as well.
+    A rope of length l under a pivot at the height z carries the share 1 - (l'' - z'') / g of a
+    still load's weight. Where the samples have accelerations, the tension in the swinging links is
+    known as well.
     """
-    acceleration, when = envelope.peak(envelope.highs[2, HOIST])
+    if np.ptp(height(run.pendulum.kinematics.pivot(run.position))):
+        # The envelope bounds each joint alone, and here two of them move the hook vertically.
+        time = subdivided(run.time, np.inf, _TENSION_PROBES)
+        excitation = run.pendulum.excitation(run.trajectory.state_at(time))
+        falling = excitation.rope_acceleration - excitation.vertical_acceleration
+        acceleration, when = smooth_peak(time, falling)
+    else:
+        acceleration, when = envelope.peak(envelope.highs[2, HOIST])
     least = (1 - acceleration / run.pendulum.gravity, when)
     if not run.trajectory.estimated:
         tension = run.tension()
