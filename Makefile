@@ -14,7 +14,7 @@ test: lint
 	$(ISOLATED) python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-lowest test-newest: test-%:
-	$(IN_ENV) scripts/test-versions $*
+	$(IN_ENV) --no-build scripts/test-versions $*
 
 lint:
 	$(IN_ENV) ruff check

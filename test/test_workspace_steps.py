@@ -93,8 +93,7 @@ def test_in_env_leaves_the_numpy_of_a_sourced_ros(checkout):
     shutil.copytree(ROOT / "scripts", checkout / "scripts")
     (checkout / "requirements").mkdir()
     (checkout / "requirements/development.txt").touch()
-    # The build that follows the installation fails here, for want of sources.
-    step = f"ROS_DISTRO=jazzy {checkout}/scripts/in-env true || true"
+    step = f"ROS_DISTRO=jazzy {checkout}/scripts/in-env --no-build true"
     installed = run_beside_system_numpy(step, checkout)
 
     assert installed["numpy"] == SYSTEM_NUMPY
