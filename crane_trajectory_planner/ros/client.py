@@ -125,7 +125,8 @@ def _option(text: str) -> tuple[str, Any]:
     raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
+    """Declare the arguments of crane_send."""
     parser = argparse.ArgumentParser(
         prog="crane_send",
         description="Run a lift on the planner's crane. Ctrl-C stops it without swing.",
@@ -148,7 +149,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def main() -> int:
     """Send one lift. The exit status is 0 if it is done, 2 for bad input, and otherwise 3."""
-    arguments = _parser().parse_args(remove_ros_args(sys.argv)[1:])
+    arguments = build_parser().parse_args(remove_ros_args(sys.argv)[1:])
     interrupts: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: interrupts.append(number))
