@@ -1,4 +1,4 @@
-"""Typed failures that carry their numbers."""
+"""The errors that the package raises. A safety error carries the numbers that caused it."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from typing import Any
 
 
 def format_quantity(value: float, unit: str) -> str:
-    """Write an SI value for people, with angles in degrees."""
+    """Format an SI value and its unit for a message, with angles converted to degrees."""
     if unit.startswith("rad"):
         value, unit = math.degrees(value), unit.replace("rad", "deg")
     return f"{value:.6g} {unit}".rstrip()
 
 
 class PlannerError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """The base class of every error that this package raises on purpose."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Errors cross process boundaries, and their constructors do not take `args`.
@@ -22,7 +22,7 @@ class PlannerError(Exception):
 
 
 class InputError(PlannerError):
-    """A file, crane, path or option is wrong."""
+    """A file, crane, path or option is invalid. The message says where and why."""
 
 
 class PathError(InputError):
@@ -34,15 +34,24 @@ class StartError(PathError):
 
 
 class OptionError(InputError):
-    """An option is unknown, out of range, or at odds with another."""
+    """An option is unknown, is out of range, or conflicts with another."""
 
 
 class CanceledError(PlannerError):
-    """The caller gave up before the plan was ready."""
+    """The caller canceled planning before the plan was ready."""
 
 
 class UnsafeError(PlannerError):
-    """No safe plan: `value` of the quantity named `limit` lies beyond `bound` (SI, in `unit`)."""
+    """The input is valid, but no safe plan exists for it, because a limit would be broken.
+
+    Attributes:
+        limit: The name of the limited quantity, such as "radial swing".
+        value: The value that the quantity reaches, in `unit`.
+        bound: The limit on it, in `unit`. This is a lower limit for quantities such as a clearance.
+        unit: An SI unit. Angles are in "rad" here, and in degrees in the message.
+        where: The waypoint, operation or time at which the limit is broken, or "".
+        hint: What the user could change, or "".
+    """
 
     def __init__(
         self, limit: str, value: float, bound: float, unit: str, *, where: str = "", hint: str = ""
@@ -58,7 +67,7 @@ class UnsafeError(PlannerError):
 
 
 class InfeasibleError(UnsafeError):
-    """The search found no motion that keeps a limit."""
+    """The optimiser found no motion that satisfies the named limit."""
 
 
 class VerificationError(UnsafeError):

@@ -1,4 +1,8 @@
-"""Let a caller give up on a long search, from any depth of it."""
+"""Cooperative cancellation of a long search.
+
+The caller's predicate is held in a context variable, so that inner loops can poll it without every
+function in between passing it on.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ _canceled: ContextVar[Callable[[], bool] | None] = ContextVar("canceled", defaul
 
 @contextmanager
 def cancelable(canceled: Callable[[], bool] | None) -> Iterator[None]:
-    """Within this block, `check_canceled` asks `canceled`."""
+    """Make `canceled` the predicate that `check_canceled` polls within this block."""
     token = _canceled.set(canceled)
     try:
         yield
@@ -22,7 +26,7 @@ def cancelable(canceled: Callable[[], bool] | None) -> Iterator[None]:
 
 
 def check_canceled() -> None:
-    """Raise CanceledError if the caller has given up."""
+    """Raise CanceledError if the innermost `cancelable` block has been canceled."""
     canceled = _canceled.get()
     if canceled and canceled():
         raise CanceledError("planning was canceled")

@@ -20,13 +20,25 @@ from crane_trajectory_planner.model.values import (
 
 Table = tuple[tuple[float, float], ...]
 
+# No crane is run with more swing than this. A larger limit is most likely degrees without a unit.
+_MAX_SWING_LIMIT_DEGREES = 30
+
 
 @dataclass(frozen=True)
 class AxisLimits:
-    """What one axis may do, in radians for the slew and in metres for the others.
+    """The limits of one axis, which hold in both directions.
 
-    `min_mean_speed` only bounds an operation's duration. `speed_by_load` has rows of
-    (heaviest load in kg, speed); a load between two rows gets the heavier row's speed.
+    Below, u stands for rad on the slew, and for m on the trolley and the hoist.
+
+    Attributes:
+        max_speed: In u/s.
+        max_acceleration: In u/s^2.
+        max_jerk: In u/s^3, or None for no limit.
+        min_mean_speed: In u/s, or None. It only sets the longest duration that the search
+            considers for an operation, which is the distance over this speed.
+        range: The lowest and the highest position in u. None lets the slew turn freely.
+        speed_by_load: Rows of (heaviest load in kg, speed limit in u/s), the lightest first. A load
+            between two rows gets the speed of the heavier one.
     """
 
     max_speed: float
@@ -39,9 +51,16 @@ class AxisLimits:
 
 @dataclass(frozen=True)
 class SwingLimits:
-    """How far the load may swing: angles in radians, `max_deflection` in metres.
+    """How far the load may swing. Angles are in rad, from the vertical.
 
-    `max_lean` bounds the load's steady lean in the mean wind.
+    Attributes:
+        max_radial: The largest angle during the lift, along the jib.
+        max_tangential: The largest angle during the lift, across the jib.
+        max_residual: The largest amplitude that may remain once the axes rest.
+        max_uncertain_residual: The same, with the pendulum's length off by `rope_tolerance`.
+        max_deflection: The largest horizontal distance in m between the load and the rope's pivot,
+            including the lean in the wind. None sets no limit.
+        max_lean: The largest steady lean of the load in the mean wind.
     """
 
     max_radial: float
@@ -54,10 +73,12 @@ class SwingLimits:
     def __post_init__(self) -> None:
         angles = ("radial", "tangential", "residual", "uncertain_residual", "lean")
         for name in (f"max_{angle}" for angle in angles):
-            if require_positive(f"swing.{name}", getattr(self, name)) > math.radians(30):
+            limit = require_positive(f"swing.{name}", getattr(self, name))
+            if limit > math.radians(_MAX_SWING_LIMIT_DEGREES):
                 raise InputError(
-                    f"swing.{name} is {math.degrees(getattr(self, name)):g} degrees, and at most "
-                    "30 can be planned; a number without a unit is in radians"
+                    f"swing.{name} is {math.degrees(limit):g} degrees, and at most "
+                    f"{_MAX_SWING_LIMIT_DEGREES} can be planned; a number without a unit is in "
+                    "radians"
                 )
         if self.max_deflection is not None:
             require_positive("swing.max_deflection", self.max_deflection)
@@ -65,7 +86,12 @@ class SwingLimits:
 
 @dataclass(frozen=True)
 class LoadChart:
-    """Rows of (radius in m, capacity in kg). If `includes_hook`, the hook block counts as load."""
+    """The crane's rated capacity against the radius.
+
+    Attributes:
+        rows: Rows of (radius in m, capacity in kg), the innermost first.
+        includes_hook: Whether the hook block counts as part of the load.
+    """
 
     rows: Table
     includes_hook: bool
@@ -76,10 +102,15 @@ class LoadChart:
         _require_falling_table("load_chart", self.rows, "radius", "capacity")
 
     def capacity(self, radius: ArrayLike) -> Array:
-        """Give the capacity in kg, never more than the crane's convex curve has.
+        """Give the capacity in kg at a radius r in m, or at an array of radii.
 
-        Between two rows the smaller of their load moments holds, and past the last row (which
-        only a leaning load reaches) that row's moment.
+        A real chart is convex, so linear interpolation would overrate the crane. Between the rows
+        (r1, c1) and (r2, c2), the smaller load moment is used instead:
+
+            c(r) = min(r1 c1, r2 c2) / r,  clipped to [c2, c1].
+
+        Inside the first row, its capacity holds. Beyond the last row, which only a leaning load
+        reaches, that row's load moment holds.
         """
         radii, capacities = np.array(self.rows).T
         at = np.maximum(radius, radii[0])
@@ -93,7 +124,13 @@ class LoadChart:
 
 @dataclass(frozen=True)
 class Drives:
-    """What the energy estimate needs: kg m^2 about the mast, kg, and a fraction."""
+    """The drive data that the energy estimate needs.
+
+    Attributes:
+        slew_inertia: Of all that slews, about the mast, without trolley and load, in kg m^2.
+        trolley_mass: In kg.
+        efficiency: Mechanical power over electrical power.
+    """
 
     slew_inertia: float
     trolley_mass: float
@@ -107,9 +144,13 @@ class Drives:
 
 @dataclass(frozen=True)
 class Outline:
-    """The crane's own body in metres, with None for what is not known.
+    """The crane's structure, for collision checks. Each dimension is in m, or None if unknown.
 
-    The two lengths count from the slewing axis, and `height_above_jib` from `jib_height`.
+    Attributes:
+        mast_width: The side of the square mast, and the width of both jibs.
+        jib_length: From the slewing axis to the jib's tip.
+        counter_jib_length: From the slewing axis to the counter-jib's tip.
+        height_above_jib: From `Crane.jib_height` up to the crane's highest point.
     """
 
     mast_width: float | None = None
@@ -125,9 +166,29 @@ class Outline:
 
 @dataclass(frozen=True)
 class Crane:
-    """A tower crane. Heights are in `crane_base`, whose origin is the foot of the mast.
+    """A tower crane. Get one from `read_crane`, and change it with `dataclasses.replace`.
 
-    `source` says where the figures come from, and `assumptions` which of them do not.
+    Heights are in the frame `crane_base`, whose origin is the foot of the mast and whose z is up.
+
+    Attributes:
+        name: Shown in reports and messages.
+        jib_height: The height of the rope's pivot in m.
+        slew: The limits of the jib's angle, counter-clockwise from +x.
+        trolley: The limits of the trolley's distance from the slewing axis.
+        hoist: The limits of the rope's length, from the pivot to the hook.
+        swing: The limits of the load's swing.
+        gravity: In m/s^2.
+        ground_height: The height in m that the load's underside must stay above.
+        hook_mass: The mass of the hook block in kg.
+        max_wind_speed: The in-service limit for 3 s gusts at the crane's top in m/s, or None.
+        load_chart: The rated capacity, or None if the load's mass is not to be checked.
+        drives: The data for the energy estimate, or None for no estimate.
+        source: Where the figures come from.
+        assumptions: The figures that were assumed, in words. Reports repeat them.
+        outline: The dimensions of the mast and the jibs.
+
+    Raises:
+        InputError: A value is out of range, or conflicts with another.
     """
 
     name: str
@@ -164,13 +225,13 @@ class Crane:
 
     @property
     def jib_length(self) -> float:
-        """The radius of the jib's tip in metres; where it is not known, the trolley's last."""
+        """The radius of the jib's tip in m. If it is not stated, the end of the trolley's range."""
         stated = self.outline.jib_length
         return max(self.trolley.range or (0.0,)) if stated is None else stated
 
     @property
     def mast_radius(self) -> float:
-        """The radius of the square mast's corners in metres, or 0 where it is not known."""
+        """The distance in m from the slewing axis to the mast's corners, or 0 if unknown."""
         return (self.outline.mast_width or 0.0) / math.sqrt(2)
 
     @property
@@ -200,6 +261,7 @@ def _require_valid_axis(name: str, axis: AxisLimits) -> None:
 
 
 def _require_falling_table(name: str, rows: Table, key: str, value: str) -> None:
+    """Require positive rows whose first column rises and whose second does not."""
     for number, row in enumerate(rows, start=1):
         require_positive(f"{name}, row {number}: the {key}", row[0])
         require_positive(f"{name}, row {number}: the {value}", row[1])

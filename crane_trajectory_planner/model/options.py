@@ -1,4 +1,8 @@
-"""Every planning option, declared once. Flags, ROS parameters and the docs follow from here."""
+"""The planning options.
+
+Each is declared once, as a field with an `OptionSpec`. The command line's flags, the ROS parameters
+and the manual's table are derived from those declarations.
+"""
 
 from __future__ import annotations
 
@@ -13,13 +17,23 @@ from crane_trajectory_planner.model.path import MIN_CORRIDOR
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, require_between, suggestion
 
-#: The strongest 3 s gust over the mean wind, where no gust is stated.
+#: The ratio of the strongest 3 s gust to the mean wind, assumed where only one of them is given.
 GUST_FACTOR = 1.5
 
 
 @dataclass(frozen=True)
 class OptionSpec:
-    """How one option is named, described and checked. A default of None means "not set"."""
+    """The declaration of one option.
+
+    Attributes:
+        name: Its name as a ROS parameter and in plan.json, from which its flag is made.
+        kind: The type of its value.
+        description: Its help text.
+        default: Its default. Only an option whose default is None may be left unset.
+        unit: Its SI unit, or "" for none.
+        limits: The closed interval that a number must lie in.
+        choices: The values that an option of the kind "choice" may take.
+    """
 
     name: str
     kind: Literal["choice", "integer", "number", "swing", "site"]
@@ -50,6 +64,7 @@ class OptionSpec:
         return int(number) if self.kind == "integer" else number
 
     def _checked_swing(self, value: Any) -> tuple[float, ...] | None:
+        """Give two angles and two rates, or None for a load that hangs still."""
         if not hasattr(value, "__len__") or len(value) not in (2, 4):
             raise OptionError(f"{self.name} needs two angles, or two angles and their two rates")
         label = f"{self.name} (in radians)"
@@ -58,11 +73,13 @@ class OptionSpec:
 
 
 def _option(name: str, kind: Any, description: str, **details: Any) -> Any:
+    """Declare a dataclass field that carries its `OptionSpec`."""
     spec = OptionSpec(name, kind, description, **details)
     return field(default=spec.default, metadata={"spec": spec})
 
 
 def _specs(owner: Any) -> dict[str, OptionSpec]:
+    """Give the options of `Options` or `Load` by the names of their attributes."""
     return {each.name: each.metadata["spec"] for each in fields(owner) if each.metadata}
 
 
@@ -73,13 +90,28 @@ def _check_fields(owner: Any) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Load:
-    """What hangs on the rope. With slings and a hook of some mass, it is a double pendulum."""
+    """What hangs on the rope.
+
+    With slings, a load's mass and a hook's mass, it is modelled as a double pendulum. Otherwise
+    the rope and the slings form one straight pendulum.
+
+    Attributes:
+        mass: The mass below the hook in kg. 0 is an empty hook, and None is an unknown load, which
+            is refused on a crane with a load chart or with speeds that depend on the load.
+        hook_mass: The mass of the hook block in kg, or None to take the crane's.
+        sling_length: The distance from the hook to the load's centre of gravity in m.
+        area: The area that the load presents to the wind in m^2.
+        drag_coefficient: The drag coefficient for that area.
+
+    Raises:
+        InputError: A value is out of range.
+    """
 
     mass: float | None = _option(
         "load_mass", "number", "Mass below the hook; 0 is an empty hook.", unit="kg"
     )
     hook_mass: float | None = _option(
-        "hook_mass", "number", "Mass of the hook block, in place of the crane's.", unit="kg"
+        "hook_mass", "number", "Mass of the hook block. By default, the crane file's.", unit="kg"
     )
     sling_length: float = _option(
         "sling_length",
@@ -90,7 +122,7 @@ class Load:
         limits=(0, 200),
     )
     area: float = _option(
-        "load_area", "number", "The load's area in the wind.", default=0.0, unit="m^2"
+        "load_area", "number", "Area that the load presents to the wind.", default=0.0, unit="m^2"
     )
     drag_coefficient: float = _option(
         "drag_coefficient", "number", "The load's drag coefficient.", default=1.2, limits=(0, 10)
@@ -102,12 +134,41 @@ class Load:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to plan a lift, and what is known about its load and its site."""
+    """How to plan a lift, and what is known about its load and its site.
+
+    A lift is planned as a series of operations, each from rest to rest. For each one, the planner
+    finds the Pareto front of duration against effort, and takes one point of it.
+
+    Attributes:
+        profile: The family of motions: "spline", or "bezier", which is the paper's.
+        optimizer: The search for the front: "gde3", "nsga2", or the deterministic "sweep".
+        select: The point of each front to take: "balanced", "fastest" or "least-effort".
+        within: If set, take the least effort that ends the lift within this time in s. It
+            overrides `select`.
+        seed: The seed of the evolutionary search.
+        population: Its population size, or None for the profile's default.
+        evaluations: Its evaluations for each front, or None for the profile's default.
+        workers: The number of processes that plan operations, or None to choose it automatically.
+            The plan does not depend on it.
+        load: What hangs on the rope.
+        rope_tolerance: The relative error in the pendulum's length that the plan must tolerate.
+        wind: The mean wind speed at the load in m/s. If only `gust` is given, gust / 1.5.
+        gust: The strongest 3 s gust at the crane's top in m/s, or None for 1.5 * wind.
+        corridor: If set, the axes move together, and the load stays within this distance in m of
+            the path.
+        site: The keep-out zones, from `read_site`.
+        initial_swing: The (radial, tangential) angles at the start in rad, optionally followed by
+            their rates in rad/s.
+        start_tolerance: How far the hook may stand from the first waypoint, in m.
+
+    Raises:
+        InputError: A value is out of range, or conflicts with another.
+    """
 
     profile: str = _option(
         "profile",
         "choice",
-        "The motion's shape for a given duration; bezier is the paper's.",
+        "The family of motions to optimise; bezier is the paper's.",
         default="spline",
         choices=("spline", "bezier"),
     )
@@ -128,7 +189,7 @@ class Options:
     within: float | None = _option(
         "within",
         "number",
-        "Take the least effort that ends the lift in this time, in place of select.",
+        "Take the least effort that ends the lift within this time. Overrides select.",
         unit="s",
         limits=(0.001, MAX_LIFT_DURATION),
     )
@@ -136,18 +197,21 @@ class Options:
         "seed", "integer", "Seed of the evolutionary search.", default=1, limits=(0, 2**32 - 1)
     )
     population: int | None = _option(
-        "population", "integer", "Population size, in place of the profile's.", limits=(4, 10_000)
+        "population",
+        "integer",
+        "Population size of the evolutionary search. By default, the profile sets it.",
+        limits=(4, 10_000),
     )
     evaluations: int | None = _option(
         "evaluations",
         "integer",
-        "Evaluations for each front, in place of the profile's.",
+        "Evaluations for each front. By default, the profile sets them.",
         limits=(4, 1_000_000),
     )
     workers: int | None = _option(
         "workers",
         "integer",
-        "Processes that plan operations; unset, as many as pay off. The plan is the same.",
+        "Processes to plan with, chosen automatically by default. The plan does not depend on it.",
         limits=(1, 256),
     )
     load: Load = field(default_factory=Load)
@@ -164,14 +228,14 @@ class Options:
     gust: float | None = _option(
         "gust",
         "number",
-        f"Strongest 3 s gust at the crane's top; unset, {GUST_FACTOR} times the mean wind.",
+        f"Strongest 3 s gust at the crane's top. By default, {GUST_FACTOR} times the mean wind.",
         unit="m/s",
         limits=(0, 150),
     )
     corridor: float | None = _option(
         "corridor",
         "number",
-        "Move the axes together, keeping the load this near to the path.",
+        "Move the axes together, and keep the load within this distance of the path.",
         unit="m",
         limits=(MIN_CORRIDOR, 1000),
     )
@@ -210,7 +274,10 @@ class Options:
         return GUST_FACTOR * self.wind if self.gust is None else self.gust
 
     def by_name(self) -> dict[str, Any]:
-        """Give every option's value under its name in `OPTION_SPECS`."""
+        """Give the value of every option, the load's included, by its name in plan.json.
+
+        The load's mass and area are called "load_mass" and "load_area" there.
+        """
         return {
             spec.name: getattr(owner, attribute)
             for owner in (self, self.load)
@@ -218,7 +285,7 @@ class Options:
         }
 
     def updated(self, values: Mapping[str, Any]) -> Options:
-        """Return a copy with the options named as in `OPTION_SPECS` changed."""
+        """Give a copy with these options changed. They are named as in `by_name`."""
         for name in values:
             if name not in OPTION_SPECS:
                 raise OptionError(f"unknown option '{name}': {suggestion(name, OPTION_SPECS)}")

@@ -1,4 +1,4 @@
-"""A lift path: the waypoints that a path planner cleared."""
+"""A lift path: the collision-free waypoints that a path planner or a person has chosen."""
 
 from __future__ import annotations
 
@@ -19,11 +19,19 @@ from crane_trajectory_planner.model.values import (
     require_finite,
 )
 
+#: The narrowest corridor in m. Anything less is taken for a mistake, such as 0 for "none".
 MIN_CORRIDOR = 0.001
 
 
 class Waypoint(NamedTuple):
-    """Where to go, whether to rest there, and the corridor (m) of the leg that ends there."""
+    """One point of a lift path.
+
+    Attributes:
+        position: (slew in rad, trolley in m, hoist in m), or in a Cartesian path (x, y, z) in m.
+        stop: Whether the crane must come to rest here, even in a corridor.
+        corridor: How far the load may stray, in m, from the leg that ends here. None takes
+            `Options.corridor`.
+    """
 
     position: tuple[float, float, float]
     stop: bool = False
@@ -32,10 +40,18 @@ class Waypoint(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class LiftPath:
-    """Waypoints as (slew, trolley, hoist), or if `cartesian` as the hook's (x, y, z).
+    """The waypoints of one lift, in the order of travel.
 
-    Legs are straight in the coordinates that the waypoints are given in. A waypoint is three
-    numbers, or `(three numbers, stop, corridor)`.
+    A leg joins two consecutive waypoints, and is straight in the coordinates they are given in.
+    Slew angles are not wrapped, so a leg from 170 to -170 degrees turns through 340.
+
+    Args:
+        waypoints: Each is a position, or (position, stop, corridor) as in `Waypoint`. A position is
+            (slew in rad, trolley in m, hoist in m), where the hoist is the rope's length.
+        cartesian: If true, each position is instead the hook's (x, y, z) in m, in `crane_base`.
+
+    Raises:
+        InputError: The path is empty or too long, or a waypoint is malformed.
     """
 
     waypoints: tuple[Waypoint, ...]
@@ -50,7 +66,9 @@ class LiftPath:
         if len(given) > MAX_WAYPOINTS:
             raise PathError(f"the path has {len(given)} waypoints; the limit is {MAX_WAYPOINTS}")
         names = ("x", "y", "z") if cartesian else AXES
-        checked = (_checked(f"waypoint {n}", each, names) for n, each in enumerate(given, start=1))
+        checked = (
+            _checked_waypoint(f"waypoint {n}", each, names) for n, each in enumerate(given, start=1)
+        )
         object.__setattr__(self, "waypoints", tuple(checked))
         object.__setattr__(self, "cartesian", cartesian)
         turns = 0.0 if cartesian else np.abs(np.diff(self.positions[:, SLEW])).sum() / (2 * np.pi)
@@ -59,11 +77,11 @@ class LiftPath:
 
     @property
     def positions(self) -> Array:
-        """The waypoints' coordinates, one row each."""
+        """The waypoints' positions, with shape (waypoints, 3)."""
         return np.array([waypoint.position for waypoint in self.waypoints])
 
 
-def _checked(label: str, given: Any, names: Sequence[str]) -> Waypoint:
+def _checked_waypoint(label: str, given: Any, names: Sequence[str]) -> Waypoint:
     try:
         position, stop, corridor = Waypoint(*given) if np.ndim(given[0]) else Waypoint(given)
         a, b, c = (

@@ -1,4 +1,4 @@
-"""What planning and verification produce."""
+"""The results of planning and of verification."""
 
 from __future__ import annotations
 
@@ -13,17 +13,24 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 
-#: What a stop may give up in order to end within its bound, in the order in which it does.
+#: What a stop may sacrifice to end within its time bound. The rope tolerance goes first.
 ROPE_TOLERANCE, STILLNESS = "rope tolerance", "stillness"
-#: The limits on the way that go with stillness, where no stop within the bound can keep them.
+#: The checks that a stop may also waive once it has given up stillness, if it cannot keep them.
 SWING_LIMITS = ("radial swing", "tangential swing", "load deflection")
 
 
 @dataclass(frozen=True)
 class Check:
-    """The worst `value` of one quantity, at `time`, beside its `limit` (SI, in `unit`).
+    """The worst value that one limited quantity takes on a trajectory.
 
-    The limit is an upper one unless `at_least`. `passed` allows for the stated tolerance.
+    Attributes:
+        name: The quantity, such as "radial swing".
+        value: Its worst value, in `unit`.
+        limit: The limit on it, in `unit`.
+        unit: An SI unit. Angles are in "rad".
+        time: When the worst value occurs, in s from the start.
+        passed: Whether the value keeps the limit, within the verifier's numerical tolerance.
+        at_least: True for a lower limit, such as a clearance, and False for an upper one.
     """
 
     name: str
@@ -37,9 +44,12 @@ class Check:
 
 @dataclass(frozen=True)
 class WindLimit:
-    """The highest `mean` wind in m/s for a trajectory, with its `gust`.
+    """The strongest wind in which a trajectory still passes verification.
 
-    `limited_by` names the check that a stronger wind would fail.
+    Attributes:
+        mean: The mean wind speed in m/s.
+        gust: The 3 s gust that goes with it, in m/s.
+        limited_by: The name of the check that a stronger wind would fail.
     """
 
     mean: float
@@ -49,11 +59,16 @@ class WindLimit:
 
 @dataclass(frozen=True, eq=False)
 class Verification:
-    """A trajectory's replay on the nonlinear pendulum.
+    """The result of replaying a trajectory of n samples on the nonlinear pendulum.
 
-    For each sample, `swing` has the rope's (radial, tangential) angle, `swing_rate` their rates
-    and `load_position` the load's (x, y, z). `residual_swing` is the angle left at the end.
-    `unchecked` says in words what could not be judged.
+    Attributes:
+        checks: The worst value of each limited quantity, beside its limit.
+        unchecked: What could not be checked, in words, such as a capacity without a load chart.
+        residual_swing: The amplitude of the swing that remains once the axes rest, in rad.
+        swing: The rope's (radial, tangential) angles at each sample in rad, with shape (n, 2).
+            Radial is positive away from the mast, and tangential towards increasing slew.
+        swing_rate: The rates of those angles in rad/s, with shape (n, 2).
+        load_position: The load's (x, y, z) in m, in `crane_base`, with shape (n, 3).
     """
 
     checks: tuple[Check, ...]
@@ -85,7 +100,15 @@ class Verification:
 
 @dataclass(frozen=True)
 class PlannedOperation:
-    """One motion between two rests, and the (duration, effort) front that it was chosen from."""
+    """One motion of a lift, from rest to rest.
+
+    Attributes:
+        axis: "slew", "trolley" or "hoist", or "combined" if several axes move.
+        start_time: In s from the start of the lift.
+        duration: In s.
+        effort: In s, as defined for `Plan.effort`.
+        front: The (duration, effort) points of the Pareto front that it was chosen from.
+    """
 
     axis: str
     start_time: float
@@ -95,16 +118,27 @@ class PlannedOperation:
 
     @property
     def end_time(self) -> float:
-        """When the axes rest again."""
+        """When the axes rest again, in s from the start of the lift."""
         return round(self.start_time + self.duration, 9)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A verified lift, with all that is needed to repeat it.
+    """A verified lift, with all the inputs that are needed to repeat it.
 
-    `notes` are warnings for the user. `stopped_at` is when a stop takes over from the lift, and
-    `given_up` names what that stop does not honour: "rope tolerance", "stillness" or both.
+    Get one from `plan_lift`, `plan_stop` or `read_plan`.
+
+    Attributes:
+        crane: The crane that it was planned for.
+        path: The path that it follows.
+        options: The options that it was planned with.
+        trajectory: The motion of the axes, to be sent to their controllers.
+        operations: The parts of that motion, in the order in which they run.
+        verification: The checks of `trajectory`, and the swing that it causes.
+        notes: Warnings for the user.
+        stopped_at: The time in s at which a stop takes over from the lift, or None.
+        given_up: What that stop sacrifices to end within its time bound: "rope tolerance",
+            "stillness", both or neither.
     """
 
     crane: Crane
@@ -119,20 +153,26 @@ class Plan:
 
     @property
     def duration(self) -> float:
-        """Seconds from the start until the axes rest."""
+        """The time in s from the start until the axes rest."""
         return self.trajectory.duration
 
     @property
     def effort(self) -> float:
-        """The integral of (acceleration / max_acceleration)^2, summed over the axes."""
+        """The integral of (acceleration / max_acceleration)^2, summed over the axes, in s."""
         return float(sum(operation.effort for operation in self.operations))
 
     def require_passed(
         self, hint: str = "the plan fails this check, so plan the lift anew"
     ) -> None:
-        """Raise VerificationError for the earliest check that failed, if any did.
+        """Refuse a plan that fails a check. Call this before sending a stored plan to a crane.
 
-        Only a plan that an earlier release stored can hold one, and nothing may run or extend it.
+        A new plan always passes, but one that an earlier release stored may fail a newer check.
+
+        Args:
+            hint: The advice that ends the error's message.
+
+        Raises:
+            UnsafeError: For the earliest check that failed.
         """
         if self.verification.passed:
             return

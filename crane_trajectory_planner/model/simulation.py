@@ -1,4 +1,4 @@
-"""What a plan's run on the simulated crane produces."""
+"""The result of running a plan on the simulated crane."""
 
 from __future__ import annotations
 
@@ -10,7 +10,26 @@ from crane_trajectory_planner.model.values import Array
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation:
-    """One run of a plan on the simulated crane, with the settings that repeat it. All is SI."""
+    """One run of a plan on the simulated crane, with the settings that repeat it.
+
+    The fields from `rope_error` to `hold` are the arguments of `simulate`. The arrays have a row
+    for each of the n samples of `trajectory`.
+
+    Attributes:
+        trajectory: What the axes do, from time 0 until they rest.
+        command: What they were commanded to do, including the corrections of damping.
+        swing: The rope's (radial, tangential) angles from the vertical in rad, with shape (n, 2).
+        lean: The part of `swing` that is the steady lean in the mean wind, with shape (n, 2).
+        load_position: The load's (x, y, z) in m, with shape (n, 3).
+        residual_swing: The amplitude about the lean that remains at the end, in rad.
+        peak_swing: The largest angle about the lean, in rad.
+        rms_swing: The root mean square of the angle about the lean, in rad.
+        target_error: The horizontal distance in m from the pivot's last position to its target.
+        max_correction: The furthest that damping moved the pivot from its planned position, in m.
+        estimated_rope_error: The relative error in the pendulum's length, as the swing estimator
+            found it. It is None without damping.
+        fault: Why damping faded out, or None if it did not.
+    """
 
     rope_error: float
     wind: float
@@ -21,23 +40,16 @@ class Simulation:
     sensor_delay: float
     hold: float
 
-    #: What the axes do from time 0 until they rest, and what they were told to do.
     trajectory: Trajectory
     command: Trajectory
-    #: For each sample of `trajectory`: the rope's (radial, tangential) angle from the vertical,
-    #: the part of it that is the mean wind's lean, and the load's (x, y, z).
     swing: Array
     lean: Array
     load_position: Array
 
-    #: Angles about the lean: what is left at the end, the largest, and the root mean square.
     residual_swing: float
     peak_swing: float
     rms_swing: float
-    #: Metres: from the trolley's last position to its target, and the most that damping moved it.
     target_error: float
     max_correction: float
-    #: The pendulum's length error as the estimator found it; None without damping.
     estimated_rope_error: float | None
-    #: Why damping faded out, if it did.
     fault: str | None

@@ -1,7 +1,9 @@
-"""Keep-out zones, in `crane_base`. Lengths are in metres and angles in radians.
+"""Keep-out zones, in the frame `crane_base`. Lengths are in m and angles in rad.
 
-A zone applies to `all`, as a solid does, or only to the `load` and its rope, as airspace that the
-jib may cross. Its `bounds` are the lowest and the highest corner of a box about it.
+A zone's `applies_to` is "all" for a solid, which the crane, the rope and the load must all clear.
+It is "load" for airspace that the jib may cross, but the load and its rope may not.
+
+A zone's `bounds` are the lowest and the highest corner of its axis-aligned bounding box.
 """
 
 from __future__ import annotations
@@ -24,6 +26,7 @@ from crane_trajectory_planner.model.values import (
 )
 
 ALL, LOAD = "all", "load"
+#: Far more than a drawn outline has. It bounds the time that a wrong file can cost.
 MAX_OUTLINE_CORNERS = 1000
 
 Polygon = tuple[tuple[float, float], ...]
@@ -32,7 +35,7 @@ Bounds = tuple[tuple[float, float, float], tuple[float, float, float]]
 
 @dataclass(frozen=True)
 class Box:
-    """A box about `center`, turned by `yaw` about the vertical."""
+    """A box of `size` (x, y, z) about `center`, turned counter-clockwise by `yaw`."""
 
     name: str
     center: tuple[float, float, float]
@@ -49,7 +52,7 @@ class Box:
 
     @property
     def outline(self) -> Polygon:
-        """The four corners from above, counter-clockwise."""
+        """The four corners (x, y) in plan view, counter-clockwise."""
         (x, y, _), (length, width, _) = self.center, self.size
         half, turn = complex(length, width) / 2, cmath.rect(1.0, self.yaw)
         corners = (turn * each for each in (-half, half.conjugate(), half, -half.conjugate()))
@@ -63,7 +66,10 @@ class Box:
 
 @dataclass(frozen=True)
 class Cylinder:
-    """An upright cylinder whose top is at z = `height`. Without a `base` it fills any pit."""
+    """An upright cylinder about `center` (x, y), from z = `base` up to z = `height`.
+
+    Without a `base`, it extends downwards without end.
+    """
 
     name: str
     center: tuple[float, float]
@@ -82,13 +88,16 @@ class Cylinder:
 
     @property
     def bounds(self) -> Bounds:
-        (x, y), reach = self.center, self.radius
-        return _bounds(((x - reach, y - reach), (x + reach, y + reach)), self.base, self.height)
+        (x, y), radius = self.center, self.radius
+        return _bounds(((x - radius, y - radius), (x + radius, y + radius)), self.base, self.height)
 
 
 @dataclass(frozen=True)
 class Prism:
-    """A polygon, convex or not, raised to z = `top`. Without a `base` it fills any pit."""
+    """A polygon of (x, y) corners, convex or not, extruded from z = `base` up to z = `top`.
+
+    Without a `base`, it extends downwards without end.
+    """
 
     name: str
     outline: Polygon
@@ -118,7 +127,10 @@ class Prism:
 
 @dataclass(frozen=True)
 class Sector:
-    """All heights outside `beyond_radius`, counter-clockwise from `slew[0]` to `slew[1]`."""
+    """A sector about the mast, at all heights and all radii beyond `beyond_radius`.
+
+    It runs counter-clockwise from the angle `slew[0]` to `slew[1]`.
+    """
 
     name: str
     slew: tuple[float, float]
@@ -145,7 +157,13 @@ Zone = Box | Cylinder | Prism | Sector
 
 @dataclass(frozen=True)
 class Site:
-    """Zones to be cleared by `clearance`. The load counts as a ball of `load_radius`."""
+    """The keep-out zones of a site. Get one from `read_site`.
+
+    Attributes:
+        zones: The boxes, cylinders, prisms and sectors.
+        clearance: The least distance in m to keep from every zone.
+        load_radius: The radius in m of the sphere that stands for the load.
+    """
 
     zones: tuple[Zone, ...]
     clearance: float = 0.0
@@ -157,11 +175,11 @@ class Site:
 
     @cached_property
     def bounds(self) -> Array:
-        """The zones' bounds, as (zone, low or high, xyz)."""
+        """The lowest and the highest corner of each zone's box, with shape (zones, 2, 3)."""
         return np.array([zone.bounds for zone in self.zones]).reshape(-1, 2, 3)
 
 
-#: Stands in where no site is given.
+#: A site without zones, for lifts that are given none.
 OPEN_SITE = Site(())
 
 

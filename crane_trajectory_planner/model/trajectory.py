@@ -15,21 +15,28 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, MAX_MAGNITUDE, Array
 
+#: The longest time between two samples in s, which the format of trajectory.csv promises.
 MAX_SAMPLE_STEP = 0.1
-# Sample times are whole microseconds. A message rounds time to nanoseconds, and between close
-# samples even that would show as jerk.
+#: Sample times are whole multiples of this, in s. A ROS message rounds times to nanoseconds, and
+#: between close samples even that rounding would show as jerk.
 TICK = 1e-6
 _TICK_DIGITS = 6
+# Sums of times are rounded to a message's nanoseconds, which removes their floating-point error.
+_NANOSECOND_DIGITS = 9
+# Samples that are closer than this, in s, count as simultaneous.
+_SHORTEST_STEP = 1e-10
+# Four points integrate degree 7 exactly, and a quintic's squared acceleration has degree 6.
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 def on_tick(time: float) -> float:
-    """Round a time to the clock that samples are taken on."""
+    """Round a time in s to a whole number of `TICK`s, as all sample times are."""
     return round(float(time), _TICK_DIGITS)
 
 
 def subdivided(breaks: Array, longest: float | Array, fewest: int = 1) -> Array:
     """Split each interval of `breaks` evenly into at least `fewest` steps of at most `longest`."""
+    # The margin keeps rounding from adding a step where `longest` divides an interval exactly.
     counts = np.maximum(np.ceil(np.diff(breaks) / longest - 1e-9), fewest).astype(int)
     marks = np.concatenate([[0], np.cumsum(counts)])
     return np.asarray(np.interp(np.arange(marks[-1] + 1), marks, breaks))
@@ -37,9 +44,21 @@ def subdivided(breaks: Array, longest: float | Array, fewest: int = 1) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """Times from 0 and, with a row for each, the (slew, trolley, hoist) of every derivative.
+    """The motion of the three axes, as n samples with quintic polynomials between them.
 
-    `given_order` is the highest derivative that came with the samples; any others were fitted.
+    Each quintic matches the position, velocity and acceleration at both of its ends. A ROS joint
+    trajectory controller interpolates in the same way. Call the trajectory to evaluate it.
+
+    Attributes:
+        time: In s, with shape (n,). It starts at 0 and strictly increases.
+        position: (slew in rad, trolley in m, hoist in m), with shape (n, 3).
+        velocity: In rad/s and m/s, with shape (n, 3).
+        acceleration: In rad/s^2 and m/s^2, with shape (n, 3).
+        given_order: The highest derivative that came with the samples: 0, 1 or 2. Any above it
+            were estimated by `fitted`.
+
+    Raises:
+        InputError: A shape is wrong, a value is not finite, or the times do not increase from 0.
     """
 
     time: Array
@@ -52,22 +71,26 @@ class Trajectory:
         object.__setattr__(self, "time", _checked_time(self.time))
         for name in ("position", "velocity", "acceleration"):
             shape = (len(self.time), 3)
-            object.__setattr__(self, name, _checked(name, getattr(self, name), shape))
+            object.__setattr__(self, name, _checked_array(name, getattr(self, name), shape))
 
     @classmethod
     def at_rest(cls, position: ArrayLike) -> Trajectory:
-        """Make the trajectory of one sample that moves nothing."""
+        """Make a trajectory of one sample, which stands still at the joints `position`."""
         return cls(np.zeros(1), np.array([position]), np.zeros((1, 3)), np.zeros((1, 3)))
 
     @classmethod
     def sampled(
         cls, motion: Callable[[Array], Sequence[Array]], breaks: Array, end: ArrayLike
     ) -> Trajectory:
-        """Sample `motion(times) -> (position, velocity, acceleration)`, which rests at `end`.
+        """Sample a motion that ends at rest, at steps of at most 0.1 s.
 
-        There is a sample at each of `breaks`, which run from 0 to the duration, so a motion that
-        is a quintic between them is reproduced exactly.
+        Args:
+            motion: Maps times of shape (n,) to position, velocity and acceleration, each (n, 3).
+            breaks: Times in s, from 0 to the duration, that must each get a sample. A motion that
+                is a quintic between them is reproduced exactly.
+            end: The joints at which it rests. They replace the last sample, to remove rounding.
         """
+        # Rounding both ends of a step to ticks must not take it past the longest step.
         time = np.unique(subdivided(breaks, MAX_SAMPLE_STEP - 2 * TICK).round(_TICK_DIGITS))
         position, velocity, acceleration = map(np.array, motion(np.minimum(time, breaks[-1])))
         position[-1], velocity[-1], acceleration[-1] = end, 0.0, 0.0
@@ -77,10 +100,19 @@ class Trajectory:
     def fitted(
         cls, time: ArrayLike, position: ArrayLike, velocity: ArrayLike | None = None
     ) -> Trajectory:
-        """Complete samples that lack accelerations, or velocities too, with a spline."""
+        """Make a trajectory from samples that lack accelerations, and perhaps velocities too.
+
+        The missing derivatives are those of a quintic spline through the positions, or if
+        velocities are given, those of the cubic Hermite spline.
+
+        Args:
+            time: In s from 0, with shape (n,).
+            position: (slew in rad, trolley in m, hoist in m), with shape (n, 3).
+            velocity: In rad/s and m/s, with shape (n, 3), or None.
+        """
         times = _checked_time(time)
-        points = _checked("position", position, (len(times), 3))
-        speeds = None if velocity is None else _checked("velocity", velocity, points.shape)
+        points = _checked_array("position", position, (len(times), 3))
+        speeds = None if velocity is None else _checked_array("velocity", velocity, points.shape)
         if len(times) == 1:
             return cls(times, points, 0 * points if speeds is None else speeds, 0 * points, 1)
         if speeds is None:
@@ -90,10 +122,11 @@ class Trajectory:
 
     @classmethod
     def joined(cls, parts: Sequence[Trajectory]) -> Trajectory:
-        """Run `parts` one after another; each starts in the state that the last one ended in."""
+        """Concatenate `parts`. Each must start in the state in which the one before it ends."""
         starts = np.cumsum([0.0, *(part.duration for part in parts[:-1])])
         later = [
-            (part.time[1:] + start).round(9) for part, start in zip(parts, starts, strict=True)
+            (part.time[1:] + start).round(_NANOSECOND_DIGITS)
+            for part, start in zip(parts, starts, strict=True)
         ]
         position, velocity, acceleration = (
             np.concatenate([getattr(parts[0], name)[:1], *(getattr(p, name)[1:] for p in parts)])
@@ -108,11 +141,19 @@ class Trajectory:
 
     @property
     def duration(self) -> float:
-        """The time of the last sample."""
+        """The time of the last sample, in s."""
         return float(self.time[-1])
 
     def __call__(self, time: ArrayLike, order: int = 0) -> Array:
-        """Evaluate the derivative of that order; outside its times, the ends hold."""
+        """Evaluate the joints or one of their derivatives.
+
+        Args:
+            time: A time in s, or an array of them. It is clipped to [0, duration].
+            order: 0 for the position, 1 for the velocity, 2 for the acceleration, 3 for the jerk.
+
+        Returns:
+            The values of (slew, trolley, hoist), with shape (*time.shape, 3).
+        """
         return np.asarray(self.pieces(np.clip(time, 0.0, self.duration), order))
 
     def state_at(self, time: ArrayLike) -> CraneState:
@@ -121,19 +162,30 @@ class Trajectory:
 
     @cached_property
     def pieces(self) -> PPoly:
-        """The quintics that join the samples."""
+        """The quintics between the samples, as a SciPy piecewise polynomial.
+
+        On a step of length h from the sample (q, v, a), the motion is
+
+            q + v t + a t^2 / 2 + c3 t^3 + c4 t^4 + c5 t^5.
+
+        Let e0 h^2, e1 h and e2 be the errors in position, velocity and acceleration that the first
+        three terms leave at the next sample. Cancelling them gives
+
+            c3 h   = 10 e0 - 4 e1 + e2 / 2
+            c4 h^2 = -15 e0 + 7 e1 - e2
+            c5 h^3 = 6 e0 - 3 e1 + e2 / 2
+        """
         if len(self.time) == 1:
             return PPoly(np.concatenate([np.zeros((5, 1, 3)), self.position[None]]), [0.0, 1.0])
         step = np.diff(self.time)[:, None]
         velocity, acceleration = self.velocity[:-1], self.acceleration[:-1]
-        # What a parabola from the first sample misses at the second, per derivative.
-        miss0 = (np.diff(self.position, axis=0) / step - velocity) / step - acceleration / 2
-        miss1 = np.diff(self.velocity, axis=0) / step - acceleration
-        miss2 = np.diff(self.acceleration, axis=0)
+        e0 = (np.diff(self.position, axis=0) / step - velocity) / step - acceleration / 2
+        e1 = np.diff(self.velocity, axis=0) / step - acceleration
+        e2 = np.diff(self.acceleration, axis=0)
         coefficients = [
-            (6 * miss0 - 3 * miss1 + miss2 / 2) / step**3,
-            (-15 * miss0 + 7 * miss1 - miss2) / step**2,
-            (10 * miss0 - 4 * miss1 + miss2 / 2) / step,
+            (6 * e0 - 3 * e1 + e2 / 2) / step**3,
+            (-15 * e0 + 7 * e1 - e2) / step**2,
+            (10 * e0 - 4 * e1 + e2 / 2) / step,
             acceleration / 2,
             velocity,
             self.position[:-1],
@@ -141,7 +193,7 @@ class Trajectory:
         return PPoly.construct_fast(np.array(coefficients), np.array(self.time))
 
     def between(self, start: float, end: float) -> Trajectory:
-        """Cut out the part from `start` to `end`, with its times counted from `start`."""
+        """Give the part from `start` to `end`, both in s, with its times counted from `start`."""
         inside = self.time[(self.time > start + TICK / 2) & (self.time < end - TICK / 2)]
         time = np.unique(np.concatenate([[start], inside, [end]]))
         states = [self(time, order) for order in range(3)]
@@ -149,11 +201,15 @@ class Trajectory:
             states[0][-1], states[1][-1] = self.position[-1], self.velocity[-1]
             states[2][-1] = self.acceleration[-1]
         return Trajectory(
-            (time - start).round(9), states[0], states[1], states[2], self.given_order
+            (time - start).round(_NANOSECOND_DIGITS),
+            states[0],
+            states[1],
+            states[2],
+            self.given_order,
         )
 
     def shared_samples(self, other: Trajectory) -> int:
-        """Count the samples at the start that are exactly the same in both."""
+        """Count the leading samples that are identical in this trajectory and in `other`."""
         count = min(len(self.time), len(other.time))
         same = self.time[:count] == other.time[:count]
         for name in ("position", "velocity", "acceleration"):
@@ -161,13 +217,18 @@ class Trajectory:
         return int(np.logical_and.accumulate(same).sum())
 
     def effort(self, max_acceleration: Array) -> float:
-        """Integrate (acceleration / max_acceleration)^2 over time, summed over the axes."""
+        """Give the integral of (acceleration / max_acceleration)^2, summed over the axes, in s.
+
+        Args:
+            max_acceleration: The limits of slew, trolley and hoist, in rad/s^2 and m/s^2.
+        """
         half = np.diff(self.time)[:, None] / 2
         scaled = self(self.time[:-1, None] + half * (_GAUSS_NODES + 1), 2) / max_acceleration
         return float(np.sum(half * _GAUSS_WEIGHTS * np.sum(scaled**2, axis=-1)))
 
 
-def _checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+def _checked_array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """Give a read-only copy of `values`, which must be finite and have this shape."""
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
@@ -182,10 +243,10 @@ def _checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
 
 
 def _checked_time(values: ArrayLike) -> Array:
-    time = _checked("time", values, (np.size(values),))
+    time = _checked_array("time", values, (np.size(values),))
     if not len(time) or not math.isclose(time[0], 0.0, abs_tol=1e-12):
         raise InputError("a trajectory must have a sample at time 0")
-    stalled = np.flatnonzero(np.diff(time) < 1e-10)
+    stalled = np.flatnonzero(np.diff(time) < _SHORTEST_STEP)
     if len(stalled):
         raise InputError(f"sample {stalled[0] + 2} of the trajectory: time must strictly increase")
     if time[-1] > MAX_LIFT_DURATION:

@@ -1,4 +1,4 @@
-"""Array types, the order of the axes, and the checks that the model's types share."""
+"""Array types, the order of the axes, and the input checks that the model's types share."""
 
 from __future__ import annotations
 
@@ -19,18 +19,21 @@ ComplexArray = NDArray[np.complex128]
 AXES = ("slew", "trolley", "hoist")
 AXIS_UNITS = ("rad", "m", "m")
 SLEW, TROLLEY, HOIST = range(3)
+#: Stands in place of an axis's name for an operation that moves several axes.
 COMBINED = "combined"
 
-# Far above real use; they keep a wrong file from occupying the planner for hours.
+# These three are far above real use. They keep a wrong file from occupying the planner for hours.
 MAX_WAYPOINTS = 20_000
 MAX_TURNS = 1000
-MAX_LIFT_DURATION = 4 * 3600.0
+MAX_LIFT_DURATION = 4 * 3600.0  # s
+#: No input is this large in SI units, and powers of smaller numbers cannot overflow.
 MAX_MAGNITUDE = 1e12
+#: The shortest rope in m that can be planned for. The pendulum's frequency diverges towards zero.
 SHORTEST_ROPE = 0.05
 
 
 def require_finite(name: str, value: object, error: type[InputError] = InputError) -> float:
-    """Return `value` as a float, or raise `error` if it is no ordinary number."""
+    """Return `value` as a float, or raise `error` unless it is a number below `MAX_MAGNITUDE`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise error(f"{name} must be a number, not {value!r}")
     if not -MAX_MAGNITUDE < cast(float, value) < MAX_MAGNITUDE:
@@ -62,13 +65,13 @@ def require_positive(name: str, value: object, error: type[InputError] = InputEr
 
 
 def described_joints(joints: Array) -> str:
-    """Write slew, trolley and hoist for people."""
+    """Format one set of joints for a message, with the slew in degrees."""
     parts = zip(AXES, joints, AXIS_UNITS, strict=True)
     return ", ".join(f"{name} {format_quantity(value, unit)}" for name, value, unit in parts)
 
 
 def suggestion(unknown: str, known: Iterable[str]) -> str:
-    """Say which of the `known` names was probably meant."""
+    """Give a hint that names the closest of the `known` names, or lists them if none is close."""
     names = list(known)
     nearest = difflib.get_close_matches(unknown.lower(), names, n=1)
     return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"
