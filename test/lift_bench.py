@@ -10,10 +10,10 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.lift.clock import Clock
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
-from crane_trajectory_planner.execution.lift.request import Request
 from crane_trajectory_planner.execution.lift.sensors import Sensors
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.outcome import Code, Outcome
+from crane_trajectory_planner.execution.request import Request
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.simulation.command import Command, RefusedError

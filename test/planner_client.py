@@ -16,7 +16,7 @@ from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from crane_trajectory_planner.action import ExecuteLift, PlanLift
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.msg import LiftPath, Outcome, SwingAngles, Waypoint
 from crane_trajectory_planner.ros.lift_messages import options_message

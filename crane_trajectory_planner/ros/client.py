@@ -21,7 +21,7 @@ from unique_identifier_msgs.msg import UUID
 
 from crane_trajectory_planner.action import ExecuteLift
 from crane_trajectory_planner.errors import InputError, OptionError, PlannerError, VerificationError
-from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.files import read_crane, read_path, read_plan
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.ros.lift_messages import (

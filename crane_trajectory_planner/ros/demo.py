@@ -15,7 +15,7 @@ from rclpy.node import Node
 
 from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.errors import InputError, PlannerError
-from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.files import read_crane, read_path
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Crane

@@ -10,8 +10,8 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 
 from crane_trajectory_planner import msg
 from crane_trajectory_planner.errors import OptionError, PathError
-from crane_trajectory_planner.execution.lift.outcome import Outcome
-from crane_trajectory_planner.execution.lift.request import Approved
+from crane_trajectory_planner.execution.outcome import Outcome
+from crane_trajectory_planner.execution.request import Approved
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Load

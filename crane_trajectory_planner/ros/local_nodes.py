@@ -17,7 +17,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from crane_trajectory_planner.errors import PathError
-from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.ros.lift_messages import options_message
 
 #: Real seconds that a node may need to start on a busy machine.

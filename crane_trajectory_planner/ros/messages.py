@@ -12,7 +12,7 @@ from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from crane_trajectory_planner.errors import PathError
-from crane_trajectory_planner.execution.lift.equipment import Dispatch
+from crane_trajectory_planner.execution.commands.command import Dispatch
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.msg import SwingAngles

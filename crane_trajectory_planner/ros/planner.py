@@ -20,8 +20,8 @@ from crane_trajectory_planner.execution.lift.clock import Clock
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
 from crane_trajectory_planner.execution.lift.previews import Preview, Previews
-from crane_trajectory_planner.execution.lift.request import Lift
 from crane_trajectory_planner.execution.lift.sensors import Sensors
+from crane_trajectory_planner.execution.request import Lift
 from crane_trajectory_planner.msg import LiftPath
 from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.node.configuration import Configuration

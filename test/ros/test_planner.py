@@ -19,8 +19,8 @@ from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory
 
 from crane_trajectory_planner.action import ExecuteLift, PlanLift
-from crane_trajectory_planner.execution.lift.outcome import Code
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.outcome import Code
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.files.crane import built_in_cranes
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.values import AXES, MAX_WAYPOINTS

@@ -7,7 +7,7 @@ from action_msgs.msg import GoalStatus
 from planner_client import CRUISE, FAR, NEAR, START, Crane, path_through
 from ros_harness import RosNetwork
 
-from crane_trajectory_planner.execution.lift.resends import STREAM_GAP
+from crane_trajectory_planner.execution.resends import STREAM_GAP
 from crane_trajectory_planner.msg import Outcome
 from crane_trajectory_planner.ros.messages import seconds_of
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import StartError, VerificationError
-from crane_trajectory_planner.execution.lift.request import Approved
 from crane_trajectory_planner.execution.lift.supervision import in_turn_of
+from crane_trajectory_planner.execution.request import Approved
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options

@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.damping.damper import Damper
 from crane_trajectory_planner.execution.lift.encoder import JointReading
-from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
-from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.preparation import Departure
 from crane_trajectory_planner.execution.lift.ramp import ramped
-from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.stops import Stop
+from crane_trajectory_planner.execution.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 

@@ -13,10 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.lift.encoder import JointReading, joint_difference
-from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
+from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.lag import Lag
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY
 
 # Of tracking_tolerance and of max_lag: how far from its schedule a joint still counts as on it.

@@ -6,16 +6,17 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.lift.commander import Commander
 from crane_trajectory_planner.execution.lift.encoder import JointReading
-from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
-from crane_trajectory_planner.execution.lift.outcome import Outcome
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.supervision import (
     Supervision,
     missed_stop,
     moving_joints,
 )
+from crane_trajectory_planner.execution.outcome import Outcome
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP
 from crane_trajectory_planner.model.values import AXES, SLEW, TROLLEY, Array

@@ -8,9 +8,9 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
-from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
 from crane_trajectory_planner.execution.lift.sensors import Sensors
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.values import HOIST, Array
 
 _PHASE_ACCURACY = 0.01

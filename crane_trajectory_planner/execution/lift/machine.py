@@ -8,10 +8,10 @@ from crane_trajectory_planner.execution.lift.bookmark import Bookmark
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.guard import Guard
 from crane_trajectory_planner.execution.lift.motion import Motion
-from crane_trajectory_planner.execution.lift.outcome import Code, Outcome, outcome_of
 from crane_trajectory_planner.execution.lift.preparation import Preparation
-from crane_trajectory_planner.execution.lift.request import Lift, Request
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
+from crane_trajectory_planner.execution.request import Lift, Request
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.plan import STILLNESS
 
 _IDLE_CLOCK_TOLERANCE = Settings().clock_jump_tolerance

@@ -10,16 +10,16 @@ import numpy as np
 from crane_trajectory_planner.execution.lift.commander import Commander
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.guard import Guard
-from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.execution.lift.preparation import Departure
-from crane_trajectory_planner.execution.lift.request import Phase, Progress
-from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.supervision import (
     Supervision,
     missed_stop,
     moving_joints,
 )
 from crane_trajectory_planner.execution.lift.swing_report import given_up, planned_swing, swing_left
+from crane_trajectory_planner.execution.outcome import Code, Outcome
+from crane_trajectory_planner.execution.request import Phase, Progress
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, Array

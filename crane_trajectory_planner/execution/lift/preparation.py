@@ -25,10 +25,10 @@ from crane_trajectory_planner.execution.lift.approval import (
 )
 from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.load_watch import LoadWatch
-from crane_trajectory_planner.execution.lift.outcome import Code, RefusalError
-from crane_trajectory_planner.execution.lift.request import Lift
 from crane_trajectory_planner.execution.lift.stops import StopReserve
 from crane_trajectory_planner.execution.lift.supervision import moving_joints
+from crane_trajectory_planner.execution.outcome import Code, RefusalError
+from crane_trajectory_planner.execution.request import Lift
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan

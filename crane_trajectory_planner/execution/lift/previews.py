@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from threading import Event
 
 from crane_trajectory_planner.execution.lift.equipment import Equipment
-from crane_trajectory_planner.execution.lift.outcome import Code, Outcome, outcome_of
 from crane_trajectory_planner.execution.lift.preparation import with_wind
-from crane_trajectory_planner.execution.lift.request import Request
+from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
+from crane_trajectory_planner.execution.request import Request
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.planning import plan_lift
 

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.lift.encoder import JointReading
-from crane_trajectory_planner.execution.lift.equipment import Command
 from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, TICK, Trajectory, subdivided
 from crane_trajectory_planner.model.values import SLEW, Array

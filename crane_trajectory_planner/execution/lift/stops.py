@@ -12,7 +12,7 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import UnsafeError
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.planning.stop import StopPlanner
 from crane_trajectory_planner.planning.stop_bound import stop_bound

@@ -9,11 +9,12 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
-from crane_trajectory_planner.execution.lift.equipment import Command, Equipment
+from crane_trajectory_planner.execution.commands.command import Command
+from crane_trajectory_planner.execution.lift.equipment import Equipment
 from crane_trajectory_planner.execution.lift.following import Following
-from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
 from crane_trajectory_planner.execution.lift.sensors import Sensors
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.outcome import Code, Outcome
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.kinematics import nearest_turn
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options

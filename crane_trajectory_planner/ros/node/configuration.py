@@ -10,7 +10,7 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 
 from crane_trajectory_planner.errors import InputError, OptionError
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.files import read_site
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.site import Site

@@ -15,8 +15,8 @@ from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
 from crane_trajectory_planner.errors import OptionError
-from crane_trajectory_planner.execution.lift.equipment import Command
-from crane_trajectory_planner.execution.lift.outcome import Code, Outcome
+from crane_trajectory_planner.execution.commands.command import Command
+from crane_trajectory_planner.execution.outcome import Code, Outcome
 from crane_trajectory_planner.ros.messages import command_message
 from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.parameters import Names, declare

@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.outcome import Outcome
+from crane_trajectory_planner.execution.outcome import Outcome
 from crane_trajectory_planner.ros.messages import header_message
 from crane_trajectory_planner.ros.node.configuration import Configuration
 

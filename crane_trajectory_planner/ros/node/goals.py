@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
-from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.outcome import Code
 from crane_trajectory_planner.ros.lift_messages import outcome_message
 from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.node.jobs import Job, Jobs

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.outcome import Outcome, outcome_of
 from crane_trajectory_planner.execution.lift.previews import Preview, Previews
-from crane_trajectory_planner.execution.lift.request import Lift, Request
+from crane_trajectory_planner.execution.outcome import Outcome, outcome_of
+from crane_trajectory_planner.execution.request import Lift, Request
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.ros.node.diagnostics import Diagnostics
 from crane_trajectory_planner.ros.node.reports import Reports

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from crane_trajectory_planner.errors import OptionError, PathError
-from crane_trajectory_planner.execution.lift.request import Request
+from crane_trajectory_planner.execution.request import Request
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import MAX_WAYPOINTS
 from crane_trajectory_planner.ros.lift_messages import (

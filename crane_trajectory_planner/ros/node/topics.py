@@ -11,10 +11,10 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.outcome import Outcome, outcome_of
 from crane_trajectory_planner.execution.lift.previews import Preview
-from crane_trajectory_planner.execution.lift.request import Request
-from crane_trajectory_planner.execution.lift.resends import ResendFilter
+from crane_trajectory_planner.execution.outcome import Outcome, outcome_of
+from crane_trajectory_planner.execution.request import Request
+from crane_trajectory_planner.execution.resends import ResendFilter
 from crane_trajectory_planner.model.values import MAX_WAYPOINTS
 from crane_trajectory_planner.ros.node.jobs import Job, Jobs
 

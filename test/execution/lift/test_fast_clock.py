@@ -3,7 +3,7 @@
 import pytest
 from lift_bench import FAR, START, Bench
 
-from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.outcome import Code
 
 PACE = 20
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from lift_bench import FAR, NEAR, START, TICK, Bench
 
-from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.outcome import Code
 
 SLEW, TROLLEY, HOIST = range(3)
 

@@ -9,7 +9,7 @@ import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
 from lift_bench import FAR, QUICK, START, TICK, Bench
 
-from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.outcome import Code
 
 TROLLEY, HOIST = 1, 2
 

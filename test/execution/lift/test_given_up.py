@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from lift_bench import FAR, START, Bench
 
-from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.outcome import Code
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS
 from crane_trajectory_planner.planning.stop import StopPlanner
 

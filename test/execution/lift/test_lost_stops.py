@@ -8,7 +8,7 @@ from cranes import SCALE
 from lift_bench import START, TICK, Bench
 from simulated import quintic_move
 
-from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.outcome import Code
 
 TROLLEY, HOIST = 1, 2
 OUT_THEN_DOWN = (START, (0.5, 1.5, 2.0), (0.5, 1.5, 4.0))

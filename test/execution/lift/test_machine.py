@@ -9,8 +9,8 @@ from cranes import SCALE
 from lift_bench import FAR, NEAR, QUICK, START, Bench
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.execution.lift.outcome import Code
-from crane_trajectory_planner.execution.lift.request import Approved, Phase
+from crane_trajectory_planner.execution.outcome import Code
+from crane_trajectory_planner.execution.request import Approved, Phase
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import Cylinder, Site

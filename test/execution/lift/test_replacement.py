@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from lift_bench import FAR, START, TICK, Bench
 
-from crane_trajectory_planner.execution.lift.outcome import Code
+from crane_trajectory_planner.execution.outcome import Code
 
 pytestmark = pytest.mark.parametrize("splices", [False, True], ids=["dropping", "splicing"])
 

@@ -1,6 +1,6 @@
 """Which copies of a path are ignored."""
 
-from crane_trajectory_planner.execution.lift.resends import ResendFilter
+from crane_trajectory_planner.execution.resends import ResendFilter
 
 
 def test_only_the_same_stamp_and_content_make_a_resend_while_nothing_runs():

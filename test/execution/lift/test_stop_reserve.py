@@ -5,8 +5,8 @@ from lift_bench import Worker
 from lifts import braking_and_periods, quickest
 
 from crane_trajectory_planner.errors import InfeasibleError
-from crane_trajectory_planner.execution.lift.settings import Settings
 from crane_trajectory_planner.execution.lift.stops import StopReserve
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.planning.stop import StopPlanner
 
 

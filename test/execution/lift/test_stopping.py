@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from lift_bench import FAR, NEAR, START, TICK, Bench
 
-from crane_trajectory_planner.execution.lift.outcome import Code
-from crane_trajectory_planner.execution.lift.request import Phase
+from crane_trajectory_planner.execution.outcome import Code
+from crane_trajectory_planner.execution.request import Phase
 
 # Braking at the limit, then one and a half periods of the 2 m rope.
 LONGEST_STOP = 0.25 / 0.2 + 1.5 * math.tau * math.sqrt(2 / 9.8)

@@ -6,9 +6,9 @@ import pytest
 from cranes import SCALE
 from lift_bench import NEAR, QUICK, START, Bench
 
-from crane_trajectory_planner.execution.lift.outcome import Code
 from crane_trajectory_planner.execution.lift.previews import Previews
-from crane_trajectory_planner.execution.lift.request import Request
+from crane_trajectory_planner.execution.outcome import Code
+from crane_trajectory_planner.execution.request import Request
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
 

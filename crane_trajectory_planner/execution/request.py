@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from crane_trajectory_planner.execution.lift.outcome import Outcome
-from crane_trajectory_planner.execution.lift.settings import Settings
+from crane_trajectory_planner.execution.outcome import Outcome
+from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
