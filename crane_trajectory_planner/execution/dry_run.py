@@ -11,9 +11,9 @@ from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.errors import OptionError
-from crane_trajectory_planner.execution.damping.course import sample_times
 from crane_trajectory_planner.execution.damping.damper import Damper
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
+from crane_trajectory_planner.execution.damping.reference import sample_times
 from crane_trajectory_planner.kinematics import horizontal
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Plan

@@ -1,4 +1,10 @@
-"""Feedback on measured swing: an estimator, and a damper that corrects slew and trolley.
+"""Feedback on the measured swing: a state estimator, and a damper that corrects slew and trolley.
 
-docs/damping.md gives the method and what bounds the commands.
+    joints, rope angles -> estimator -> prediction -> regulator -> plan + correction
+
+`damper` runs that loop. `reference` holds the swing that the plan intends, `bounds` what the
+correction may use, and `divergence` the test for a loop that does harm. docs/damping.md is the
+manual.
+
+Horizontal vectors are complex numbers x + iy in `crane_base`.
 """

@@ -1,4 +1,10 @@
-"""Correct slew and trolley around a running plan, so that the load swings as it was planned to."""
+"""Correct slew and trolley around a running plan, so that the load swings as it was planned to.
+
+The command is the plan plus a correction. At each update the damper predicts the swing error from
+the newest estimate, and unless that error is negligible it replaces the part of the correction that
+has not yet reached the controllers. Every correction ends at rest on the plan, so any command is
+safe to run to its end.
+"""
 
 from __future__ import annotations
 
@@ -7,37 +13,42 @@ import math
 
 import numpy as np
 
-from crane_trajectory_planner.execution.damping.course import CORRECTED, Course, Indices
+from crane_trajectory_planner.execution.damping.bounds import CORRECTED
+from crane_trajectory_planner.execution.damping.divergence import DivergenceMonitor
 from crane_trajectory_planner.execution.damping.estimator import SENSOR_TIMEOUT, SwingEstimator
-from crane_trajectory_planner.execution.damping.forecast import Forecast, Outlook
 from crane_trajectory_planner.execution.damping.kalman import Estimate
-from crane_trajectory_planner.execution.damping.monitors import GrowthMonitor, LagMonitor
+from crane_trajectory_planner.execution.damping.monitors import LagMonitor
+from crane_trajectory_planner.execution.damping.prediction import Prediction, SwingError
+from crane_trajectory_planner.execution.damping.reference import Indices, Reference
 from crane_trajectory_planner.execution.damping.regulator import FEWEST_PIECES, regulate
 from crane_trajectory_planner.model.plan import STILLNESS, Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 
-#: A departure from the planned swing that is smaller than this is left alone.
-CALM = math.radians(0.03)
 SENSOR_FAILED = f"the swing sensor gave no usable reading for {SENSOR_TIMEOUT:g} s"
 SWING_GREW = (
     "the swing grew, or did not answer the correction; check the sensor's signs and its stamps"
 )
-# Radians of the pendulum's phase that a correction may last.
+# A smaller swing error is left alone, so that the drives can rest. It is below a sensor's noise.
+_DEADBAND = math.radians(0.03)
+# An error of this many standard deviations of its estimate is not noise.
+_SIGNIFICANCE = 3.0
+# The longest correction, in radians of the slowest mode: one and a half periods. It is also how
+# long the crane can stay off its plan once updates cease.
 _HORIZON = 3 * math.pi
-# A correction that the plan's end would cut short is prolonged by this many pieces at a time.
+# A correction that the plan's end would cut short is prolonged by this many pieces at a time, which
+# is a quarter period. Finer steps would only cost more quadratic programs.
 _PROLONGATION = 3
-# A swing of this many standard deviations of its estimate is not noise.
-_CLEAR = 3.0
-# Every change is a whole new command, so they come at least this many seconds apart.
+# Every change is a whole new command for the controllers, so they come at least this many s apart.
 _LEAST_INTERVAL = 0.25
 
 
 class Damper:
-    """The command for a plan that starts at the clock time `start`, and is then held for `hold`.
+    """Keeps the command for one plan up to date.
 
-    A command needs `lead` seconds to arrive, so nothing before `now + lead` is ever changed.
-    After a `fault`, the correction returns to zero and the plan runs on without it.
+    Attributes:
+        fault: Why damping ended, or None. After a fault the correction returns to zero, and the
+            plan runs on without it.
     """
 
     def __init__(
@@ -49,157 +60,184 @@ class Damper:
         lead: float = 0.1,
         hold: float = 0.0,
     ) -> None:
+        """Begin with no correction.
+
+        Args:
+            plan: What is to be followed.
+            estimator: It is only read. The caller gives it the measurements.
+            start: When the plan starts, on the estimator's clock.
+            lead: Seconds that a command needs to arrive. Nothing before `now + lead` is changed.
+            hold: Seconds for which the load is kept at the target after the plan.
+        """
         self.fault: str | None = None
         self._estimator, self._start, self._lead = estimator, start, lead
-        self._lag, self._growth = LagMonitor(), GrowthMonitor()
-        self._course = Course(plan, hold)
-        # Indexed as the course's motion, and zero from the sample `_rest` on.
-        self._correction = np.zeros_like(self._course.motion[..., CORRECTED])
-        self._rest = self._due = 0
-        self._settled_until, self._rest_by = 0.0, math.inf
+        self._lag, self._divergence = LagMonitor(), DivergenceMonitor()
+        self._reference = Reference(plan, hold)
+        # (derivative, sample, corrected joint), and zero from the sample `_correction_end` on.
+        self._correction = np.zeros_like(self._reference.motion[..., CORRECTED])
+        self._correction_end = 0
+        # The index of the first sample at which another correction may start.
+        self._next_update = 0
+        # In the plan's time: how far the command can no longer change, and when it must have ended.
+        self._committed_until, self._rest_by = 0.0, math.inf
         self._trajectory: Trajectory | None = None
 
     @property
     def trajectory(self) -> Trajectory:
-        """The plan and its correction, from the plan's time 0 until both rest on the target."""
+        """The plan plus its correction, from the plan's time 0 until both rest on the target."""
         if self._trajectory is None:
-            count = self._last + 1
-            motion = self._course.motion[:, :count].copy()
+            count = self._command_end + 1
+            motion = self._reference.motion[:, :count].copy()
             motion[..., CORRECTED] += self._correction[:, :count]
-            self._trajectory = Trajectory(self._course.time[:count], *motion)
+            self._trajectory = Trajectory(self._reference.time[:count], *motion)
         return self._trajectory
 
     def update(self, now: float) -> bool:
-        """Correct anew if that is due, and say whether `trajectory` has changed."""
-        self._settled_until = max(now - self._start + self._lead, self._settled_until)
-        first = self._course.sample_from(self._settled_until)
-        if self.fault or not self._due <= first <= self._last:
+        """Compute a new correction if one is due, and say whether `trajectory` has changed."""
+        reference = self._reference
+        self._committed_until = max(now - self._start + self._lead, self._committed_until)
+        first = reference.sample_from(self._committed_until)
+        if self.fault or not self._next_update <= first <= self._command_end:
             return False
         knots = self._knots_from(first)
-        soonest = self._course.sample_from(self._course.time[first] + _LEAST_INTERVAL)
-        self._due = max(int(knots[:2][-1]), soonest)
-        forecast = self._forecast(now, knots)
+        next_knot = int(knots[min(1, len(knots) - 1)])
+        soonest = reference.sample_from(reference.time[first] + _LEAST_INTERVAL)
+        self._next_update = max(next_knot, soonest)
+        prediction = self._predict_and_monitor(now, knots)
         if self.fault:
-            return self._fade(knots)
-        if forecast is None:
+            return self._fade_out(knots)
+        if prediction is None:
             return False
-        changed = not self._leaves_calm(forecast, first) and self._correct(forecast, knots)
-        self._growth.expect(self._outlook(forecast))
+        changed = not self._is_sufficient(prediction, first) and self._correct(prediction, knots)
+        self._divergence.expect(self._swing_error(prediction))
         return changed
 
     def diverted(self, stop: Plan) -> Damper | None:
-        """Give the damper that goes on with `stop`, or None if the sum would break a limit."""
+        """Give a damper that goes on with `stop`, or None if the sum would break a limit.
+
+        This damper is left as it is.
+        """
         other = copy.copy(self)
         return other if other._divert(stop) else None  # noqa: SLF001
 
     def rest_by(self, time: float) -> None:
-        """Let no further correction prolong the plan beyond its own `time`, in seconds."""
+        """Let no further correction prolong the command beyond `time`, in s of the plan."""
         self._rest_by = time
 
     @property
-    def _last(self) -> int:
-        return max(self._course.end, self._rest)
+    def _command_end(self) -> int:
+        """The index of the sample at which both the plan and the correction have ended."""
+        return max(self._reference.end, self._correction_end)
 
     def _divert(self, stop: Plan) -> bool:
-        old, course = self._course, Course(stop, 0.0)
+        """Keep the correction until the stop leaves the plan, and fade it out from there."""
+        old, reference = self._reference, Reference(stop, 0.0)
         at = stop.duration if stop.stopped_at is None else stop.stopped_at
-        first = course.sample_from(at if at < stop.duration else max(at, self._settled_until))
-        first = min(first, course.deadline)
-        kept = _resampled(old.time, self._correction, course.time[: first + 1])
-        self._course, self._correction = course, np.zeros_like(course.motion[..., CORRECTED])
+        first = reference.sample_from(at if at < stop.duration else max(at, self._committed_until))
+        first = min(first, reference.deadline)
+        kept = _resampled(old.time, self._correction, reference.time[: first + 1])
+        self._reference, self._divergence = reference, DivergenceMonitor()
+        self._correction = np.zeros_like(reference.motion[..., CORRECTED])
         self._correction[:, : first + 1] = kept
-        self._rest, self._due, self._trajectory = first + int(kept[:, -1].any()), 0, None
-        self._growth = GrowthMonitor()
-        if STILLNESS in stop.given_up:
-            # That swing is the price of resting in time, and damping it would drive on.
-            self._due = len(course.time)
-        return self._rest == first or self._fade(self._knots_from(first))
+        is_correcting = bool(kept[:, -1].any())
+        self._correction_end, self._trajectory = first + is_correcting, None
+        # A stop that gave up stillness did so to rest in time, and damping it would drive on.
+        self._next_update = len(reference.time) if STILLNESS in stop.given_up else 0
+        return not is_correcting or self._fade_out(self._knots_from(first))
 
     def _knots_from(self, first: int) -> Indices:
-        course = self._course
-        farthest = np.searchsorted(course.phase, course.phase[first] + _HORIZON)
-        ahead = course.knots[(course.knots > first) & (course.knots <= farthest)]
-        in_time = (ahead <= self._last) | (course.time[ahead] <= self._rest_by)
+        """Give the knots of the longest correction that may start at the sample `first`."""
+        reference = self._reference
+        horizon = np.searchsorted(reference.phase, reference.phase[first] + _HORIZON)
+        ahead = reference.knots[(reference.knots > first) & (reference.knots <= horizon)]
+        in_time = (ahead <= self._command_end) | (reference.time[ahead] <= self._rest_by)
         return np.concatenate([[first], ahead[in_time]])
 
-    def _forecast(self, now: float, knots: Indices) -> Forecast | None:
-        """Look ahead from the newest estimate, unless there is none or it shows a fault."""
+    def _predict_and_monitor(self, now: float, knots: Indices) -> Prediction | None:
+        """Predict from the newest estimate if there is one, and set `fault` if one shows."""
         estimator, pose = self._estimator, self._estimator.pose
         if not estimator.fresh(now) or pose is None:
             self.fault = SENSOR_FAILED if now - self._start > SENSOR_TIMEOUT else None
             return None
-        course, measured = self._course, pose.time - self._start
+        reference, measured = self._reference, pose.time - self._start
         if measured <= 0:
             return None
         around = np.array([measured - LagMonitor.SPAN, measured])
-        self._lag.observe(course.trolley(around, self._correction_at(around)), pose.trolley)
-        # The drives follow late, so what is measured now answers an earlier part of the command.
-        commanded = min(max(measured - self._lag.seconds, 0.0), course.time[knots[0]])
-        forecast = self._forecast_from(commanded, knots, estimator.estimate)
-        if self._growth.grew(self._outlook(forecast), forecast.planned, estimator):
+        self._lag.observe(reference.pivot(around, self._correction_at(around)), pose.pivot)
+        # The drives lag, so what is measured now is the response to an earlier part of the command.
+        commanded = min(max(measured - self._lag.seconds, 0.0), reference.time[knots[0]])
+        prediction = self._predict(commanded, knots, estimator.estimate)
+        if self._divergence.diverged(self._swing_error(prediction), prediction.planned, estimator):
             self.fault = SWING_GREW
-        return forecast
+        return prediction
 
-    def _leaves_calm(self, forecast: Forecast, first: int) -> bool:
-        """Say whether the command will do as it is."""
-        # Only a clear swing starts a correction. Once begun, it may end in doubt only when the plan
-        # does, and only in a wind, where waiting would not settle the doubt.
-        doubt = _CLEAR * self._estimator.uncertainty[0]
-        if self._rest > first:
-            doubt = min(doubt, abs(self._estimator.lean)) if self._rest >= self._course.end else 0.0
-        after = forecast.time[:-1] >= self._course.time[max(first, self._rest)]
-        return bool(
-            after.any() and self._outlook(forecast).amplitude[after].max() < max(CALM, doubt)
-        )
+    def _is_sufficient(self, prediction: Prediction, first: int) -> bool:
+        """Say whether the error that the present command leaves is within the deadband.
 
-    def _fade(self, knots: Indices) -> bool:
-        """Return to the plan in a way that adds no swing, whatever the load does."""
-        blind = self._forecast_from(self._course.time[knots[0]], knots, None)
-        return self._rest > knots[0] and self._correct(blind, knots)
+        The deadband has hysteresis. Only a significant error starts a correction, and one that has
+        begun goes on down to `_DEADBAND`. But gusts keep the estimate uncertain for ever, so one
+        that would prolong the plan may end at an insignificant error no larger than the lean.
+        """
+        noise_floor = _SIGNIFICANCE * self._estimator.uncertainty.angle
+        if self._correction_end > first:
+            prolongs = self._correction_end >= self._reference.end
+            noise_floor = min(noise_floor, abs(self._estimator.lean)) if prolongs else 0.0
+        after = prediction.time[:-1] >= self._reference.time[max(first, self._correction_end)]
+        if not after.any():
+            return False
+        residual = self._swing_error(prediction).amplitude[after].max()
+        return bool(residual < max(_DEADBAND, noise_floor))
 
-    def _forecast_from(self, start: float, knots: Indices, estimate: Estimate | None) -> Forecast:
-        correction = _resampled(self._course.time, self._correction, np.array([start]))[:2, 0]
-        return Forecast(self._course, start, knots[-1], correction, estimate)
+    def _fade_out(self, knots: Indices) -> bool:
+        """Return to the plan without feedback, in a way that itself adds no swing."""
+        open_loop = self._predict(self._reference.time[knots[0]], knots, None)
+        return self._correction_end > knots[0] and self._correct(open_loop, knots)
 
-    def _correct(self, forecast: Forecast, knots: Indices) -> bool:
-        """Take the best correction that ends with the plan, or as soon after as leaves it calm."""
+    def _predict(self, start: float, knots: Indices, estimate: Estimate | None) -> Prediction:
+        correction = _resampled(self._reference.time, self._correction, np.array([start]))[:2, 0]
+        return Prediction(self._reference, start, knots[-1], correction, estimate)
+
+    def _correct(self, prediction: Prediction, knots: Indices) -> bool:
+        """Adopt the optimal correction that ends with the command, or as soon after as suffices."""
+        reference, authority = self._reference, self._divergence.authority
         most, changed = len(knots) - 1, False
         if most < FEWEST_PIECES:
             return False
-        fewest = max(int(np.searchsorted(knots, self._last)), FEWEST_PIECES)
-        state, past = self._correction[:, knots[0]].copy(), self._correction_at(forecast.time)
+        fewest = max(int(np.searchsorted(knots, self._command_end)), FEWEST_PIECES)
+        initial, past = self._correction[:, knots[0]].copy(), self._correction_at(prediction.time)
         for pieces in [*range(fewest, most, _PROLONGATION), most]:
-            spline = regulate(
-                self._course, forecast, knots[: pieces + 1], state, past, self._growth.authority
-            )
+            spline = regulate(reference, prediction, knots[: pieces + 1], initial, past, authority)
             if spline is None:
                 continue
-            first, self._rest = knots[0] + 1, int(knots[pieces])
-            times = self._course.time[first : self._rest]
-            self._correction[:, first : self._rest] = [spline(times, order) for order in range(3)]
-            self._correction[:, self._rest :] = 0.0
-            self._trajectory, changed = None, True
-            if pieces == most or self._leaves_calm(forecast, knots[0]):
+            first, end = knots[0] + 1, int(knots[pieces])
+            times = reference.time[first:end]
+            self._correction[:, first:end] = [spline(times, order) for order in range(3)]
+            self._correction[:, end:] = 0.0
+            self._correction_end, self._trajectory, changed = end, None, True
+            if pieces == most or self._is_sufficient(prediction, knots[0]):
                 break
         return changed
 
-    def _outlook(self, forecast: Forecast) -> Outlook:
-        return forecast.outlook(self._correction_at(forecast.time))
+    def _swing_error(self, prediction: Prediction) -> SwingError:
+        return prediction.swing_error(self._correction_at(prediction.time))
 
     def _correction_at(self, times: Array) -> Array:
-        return np.asarray(_resampled(self._course.time, self._correction, times)[0])
+        return np.asarray(_resampled(self._reference.time, self._correction, times)[0])
 
 
 def _resampled(time: Array, motion: Array, times: Array) -> Array:
-    """Evaluate (derivative, sample, axis) of a motion whose jerk is even between its samples."""
+    """Evaluate at `times` a motion of constant jerk between its samples, as a cubic spline is.
+
+    `motion` and the result are (derivative, time, joint), for the derivatives 0 to 2.
+    """
     index = np.searchsorted(time[1:-1], times, side="right")
-    since, step = (times - time[index])[:, None], (time[index + 1] - time[index])[:, None]
+    elapsed, step = (times - time[index])[:, None], (time[index + 1] - time[index])[:, None]
     position, velocity, acceleration = motion[:, index]
-    gained = (motion[2, index + 1] - acceleration) * since / step
+    change = (motion[2, index + 1] - acceleration) * elapsed / step
     return np.array(
         [
-            position + since * (velocity + since * (acceleration / 2 + gained / 6)),
-            velocity + since * (acceleration + gained / 2),
-            acceleration + gained,
+            position + elapsed * (velocity + elapsed * (acceleration / 2 + change / 6)),
+            velocity + elapsed * (acceleration + change / 2),
+            acceleration + change,
         ]
     )

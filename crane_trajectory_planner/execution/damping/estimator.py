@@ -1,92 +1,89 @@
-"""From noisy, late and missing angles to the swing, the wind's lean and the true length."""
+"""Estimate the swing, the wind's lean and the true length from noisy, late and missing angles.
+
+This module pairs each reading with the crane's pose of the same time, and decides whether to use
+it. `kalman` has the model and the filters.
+"""
 
 from __future__ import annotations
 
 import cmath
 import math
-from bisect import bisect_left, insort
+from bisect import insort
 from collections.abc import Sequence
 from dataclasses import replace
-from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 
 from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing
-from crane_trajectory_planner.execution.damping.kalman import Estimate, FilterBank, Step
-from crane_trajectory_planner.model.state import CraneState
-from crane_trajectory_planner.model.values import MAX_MAGNITUDE
+from crane_trajectory_planner.execution.damping.gate import InnovationGate
+from crane_trajectory_planner.execution.damping.kalman import (
+    Estimate,
+    FilterBank,
+    FilterInput,
+    Uncertainty,
+)
+from crane_trajectory_planner.execution.damping.poses import Pose, PoseHistory, mean_velocity
+from crane_trajectory_planner.model.state import CraneState, Swing
+from crane_trajectory_planner.model.values import HOIST, SLEW
 
-#: The sensor has failed when its newest usable reading is this many seconds old.
+#: The sensor has failed when its newest usable reading is this many seconds old. That leaves time
+#: for a delay of 0.5 s and a long run of lost readings.
 SENSOR_TIMEOUT = 1.5
-_HISTORY = 10.0
-# A joint that gains this many m/s within one step has not moved, but was set to another value.
-_JUMP = 1.0
+
+# Seconds. A longer interval between readings is split, since the filters take the pivot's velocity
+# as constant in each step.
 _LONGEST_STEP = 0.1
-_LEAST_SPACING, _LONGEST_GAP = 0.015, 5.0
-_SHORTEST_ROPE = 0.05
-_FIRST_NOISE, _LEAST_NOISE = math.radians(0.05), math.radians(0.01)
-_NOISE_READINGS = 50
-# A reading this many standard deviations off is wild; after so many in a row, it is we who err.
-_WILD, _MOST_WILD = 6.0, 3
-# A coarse sensor repeats itself too, but not while the load should be this far from its reading.
-_FROZEN = math.radians(0.25)
-# The likeliest of several filters is surer of itself than it should be, by about this factor.
+# Seconds. Readings that come faster than this add cost, and tell little more of so slow a motion.
+_LEAST_SPACING = 0.015
+# After this many seconds without a reading, the swing's phase is lost and the filters restart.
+_LONGEST_GAP = 5.0
+# No drive changes its speed by this many m/s in one step, so the encoder was set to another value.
+_SPEED_JUMP = 1.0
+# The tension comes from a second difference of the encoders, which is noisy, so it is clipped.
+_LEAST_TENSION, _GREATEST_TENSION = 0.5, 1.5
+# A coarse sensor repeats itself, but one that does so with an innovation this large is frozen.
+_FROZEN_INNOVATION = math.radians(0.25)
+# The likeliest of several filters understates its standard deviations, by about this factor.
 _OVERCONFIDENCE = 1.5
-_TIME = itemgetter(0)
-
-
-class Pose(NamedTuple):
-    """The trolley's place, the jib's direction and the rope's length at `time`."""
-
-    time: float
-    trolley: complex
-    jib: complex
-    rope: float
 
 
 class SwingEstimator:
     """Follows the load from the joints and the rope's angles, both stamped on one clock.
 
-    `pose` is the crane's at the newest reading, for which `estimate` holds; None before the first.
+    Attributes:
+        pose: The crane's pose when the newest reading was taken, for which `estimate` holds. It is
+            None before the first reading.
     """
 
     def __init__(self, rig: Rig) -> None:
-        self._poses: list[Pose] = []
-        self._waiting: list[tuple[float, float, float]] = []
-        self._last_angles = (math.nan, math.nan)
-        self._pendulum, self._filters = rig.pendulum, FilterBank(rig.pendulum)
         self.pose: Pose | None = None
-        self._stamp = self._trusted = -math.inf
-        self._noise, self._surprise, self._wild = _FIRST_NOISE**2, 0j, 0
-        self._trolley_velocity, self._gained, self._rope_speed = 0j, 0j, 0.0
+        self._pendulum = rig.pendulum
+        self._filters, self._gate = FilterBank(rig.pendulum), InnovationGate()
+        self._poses = PoseHistory(rig.kinematics)
+        # Readings that wait for the joints of their time, as (stamp, radial, tangential).
+        self._pending: list[tuple[float, float, float]] = []
+        self._last_angles = (math.nan, math.nan)
+        self._last_stamp = self._last_usable_stamp = -math.inf
+        # In m/s, over the filters' last step.
+        self._pivot_velocity, self._velocity_change, self._descent_speed = 0j, 0j, 0.0
 
     def observe_joints(self, time: float, position: Sequence[float]) -> None:
-        """Take the measured (slew, trolley, hoist)."""
-        slew, radius, rope = map(float, position)
-        newest = self._poses[-1].time if self._poses else -math.inf
-        if not (time > newest and abs(slew) + abs(radius) + abs(rope) < MAX_MAGNITUDE):
-            return
-        jib = cmath.rect(1.0, slew)
-        self._poses.append(Pose(time, radius * jib, jib, max(rope, _SHORTEST_ROPE)))
-        if self._poses[0].time < time - 2 * _HISTORY:
-            del self._poses[: bisect_left(self._poses, time - _HISTORY, key=_TIME) - 1]
-        self._catch_up()
+        """Take the measured (slew, trolley, hoist). What cannot be used is ignored."""
+        self._poses.add(time, position)
+        self._use_pending()
 
     def observe_swing(self, time: float, radial: float, tangential: float) -> None:
-        """Take the rope's angles as they were at `time`. What cannot be used is ignored."""
-        covered = (
-            self._poses and self._poses[0].time <= time < self._poses[-1].time + SENSOR_TIMEOUT
-        )
-        if covered and abs(radial) < math.pi / 2 and abs(tangential) < math.pi / 2:
-            insort(self._waiting, (time, radial, tangential))
-            self._catch_up()
+        """Take the rope's angles in rad, as they were at `time`. What cannot be used is ignored."""
+        in_time = self._poses.start <= time < self._poses.end + SENSOR_TIMEOUT
+        if in_time and abs(radial) < math.pi / 2 and abs(tangential) < math.pi / 2:
+            insort(self._pending, (time, radial, tangential))
+            self._use_pending()
 
     def fresh(self, now: float) -> bool:
-        """Say whether a usable reading is recent enough."""
-        return now - self._trusted <= SENSOR_TIMEOUT
+        """Say whether the newest usable reading is at most `SENSOR_TIMEOUT` old."""
+        return now - self._last_usable_stamp <= SENSOR_TIMEOUT
 
     @property
     def estimate(self) -> Estimate:
@@ -94,14 +91,14 @@ class SwingEstimator:
         estimate = self._filters.estimate
         if self.pose is None:
             return estimate
-        # The filters' rates are taken from the trolley's mean velocity, which is half a step old.
-        shares = np.array([weights[0] for _, _, weights in self._pendulum.modes(self.pose.rope)])
-        return estimate._replace(rate=estimate.rate - shares * self._gained / 2)
+        # The filters' rates are relative to the pivot's mean velocity, which is half a step old.
+        gains = np.array([mode.weights[0] for mode in self._pendulum.modes(self.pose.rope)])
+        return estimate._replace(rate=estimate.rate - gains * self._velocity_change / 2)
 
     @property
     def rope_error(self) -> float:
         """The fraction by which the pendulum is longer than stated."""
-        return 1 / self.estimate.stiffness - 1
+        return self._filters.estimate.length_scale - 1
 
     @property
     def hidden_delay(self) -> float:
@@ -110,126 +107,119 @@ class SwingEstimator:
 
     @property
     def lean(self) -> complex:
-        """The angle of the wind's steady lean, as a vector in `crane_base`."""
-        return self.estimate.lean / self._pendulum.gravity
+        """The angle f / g in rad by which the steady wind leans the load, as a vector."""
+        return self._filters.estimate.steady_force / self._pendulum.gravity
 
     @property
-    def uncertainty(self) -> tuple[float, float]:
-        """The standard deviations of the swing's angle, and of the length as a fraction."""
-        return self._filters.spread(self.pose.rope) if self.pose else (math.inf, math.inf)
+    def uncertainty(self) -> Uncertainty:
+        """The standard deviations of the swing's angle and of the pendulum's length."""
+        if self.pose is None:
+            return Uncertainty(math.inf, math.inf)
+        return self._filters.uncertainty(self.pose.rope)
 
     def amplitude(self) -> float:
-        """Give the largest angle from the lean that the load reaches if the axes stand still."""
+        """Give the largest angle in rad from the lean that the load reaches under still axes."""
         if self.pose is None:
             return 0.0
-        pendulum, state = self._swinging(self.pose, self.pose.time, modes=2)
-        return float(free_amplitude(pendulum, state, self.pose.rope))
+        pendulum, vector = self._free_swing(self.pose, self.pose.time, modes=2)
+        return float(free_amplitude(pendulum, vector, self.pose.rope))
 
-    def predict(self, time: float) -> tuple[float, ...]:
-        """Give the `initial_swing` at `time`, about the lean, if the axes stand still until then.
+    def predict(self, time: float) -> Swing:
+        """Give the swing about the lean at `time`, if the axes stand still until then.
 
-        That option has all links in line, so the hook's own quick mode is left out.
+        It serves as a plan's `initial_swing`. That has rope and slings in line, so the hook's own
+        fast mode is left out.
         """
         if self.pose is None:
-            return (0.0, 0.0, 0.0, 0.0)
-        pendulum, state = self._swinging(self.pose, time, modes=1)
-        joints = np.array([cmath.phase(self.pose.jib), abs(self.pose.trolley), self.pose.rope])
+            return Swing()
+        pendulum, vector = self._free_swing(self.pose, time, modes=1)
         in_line = replace(pendulum, mass_ratio=None)
-        whole = [np.sum(state[::2]), np.sum(state[1::2])]
-        return tuple(map(float, link_swing(in_line, whole, CraneState(joints))))
+        of_load = [np.sum(vector[::2]), np.sum(vector[1::2])]
+        # The angles depend only on the jib's heading and the rope's length.
+        joints = np.zeros(3)
+        joints[SLEW], joints[HOIST] = cmath.phase(self.pose.jib), self.pose.rope
+        return Swing(*map(float, link_swing(in_line, of_load, CraneState(joints))))
 
     def phase_error(self, time: float) -> float:
-        """Give the standard deviation, in seconds, of the timing of `predict(time)`."""
+        """Give the standard deviation in s of the timing of `predict(time)`.
+
+        An error da in the angle shifts a swing of amplitude A by da / (w A). A relative error dl in
+        the length changes the frequency by dl / 2, and so adds dl / 2 for each second ahead.
+        """
         if self.pose is None:
             return math.inf
-        angle, stiffness = self.uncertainty
-        frequency = self._pendulum.modes(self.pose.rope)[0][0]
-        at_present = angle / (frequency * self.amplitude() + 1e-30)
-        return float(_OVERCONFIDENCE * (at_present + stiffness / 2 * abs(time - self.pose.time)))
+        angle, length = self.uncertainty
+        at_present = angle / (self._pendulum.frequency(self.pose.rope) * self.amplitude() + 1e-30)
+        return float(_OVERCONFIDENCE * (at_present + length / 2 * abs(time - self.pose.time)))
 
-    def _catch_up(self) -> None:
+    def _use_pending(self) -> None:
         """Use the readings for whose time the joints are known."""
-        while self._waiting and self._waiting[0][0] <= self._poses[-1].time:
-            reading = self._waiting.pop(0)
-            if reading[0] > self._stamp + _LEAST_SPACING:
-                self._take(*reading)
+        while self._pending and self._pending[0][0] <= self._poses.end:
+            stamp, radial, tangential = self._pending.pop(0)
+            if stamp > self._last_stamp + _LEAST_SPACING:
+                self._use(stamp, radial, tangential)
 
-    def _take(self, time: float, radial: float, tangential: float) -> None:
-        pose = self._pose_at(time - self._filters.delay)
-        slope = complex(math.cos(tangential) * math.sin(radial), math.sin(tangential)) * pose.jib
-        lost = time - self._stamp > _LONGEST_GAP or self._wild >= _MOST_WILD
-        if lost or not self._advance(time - self._stamp, pose):
-            self._restart(pose, slope)
-        self.pose, self._stamp = pose, time
-        expected, variance = self._filters.expected(pose.rope)
-        surprise = slope - expected
-        repeated, self._last_angles = (
-            self._last_angles == (radial, tangential),
-            (radial, tangential),
+    def _use(self, stamp: float, radial: float, tangential: float) -> None:
+        """Run the filters up to one reading, and update them with it if it is sound."""
+        pose, interval = self._poses.at(stamp - self._filters.delay), stamp - self._last_stamp
+        # The rope's offset over its length, as in `dynamics.swing`.
+        direction = pose.jib * complex(
+            math.cos(tangential) * math.sin(radial), math.sin(tangential)
         )
-        if repeated:
-            if abs(surprise) < _FROZEN:
-                self._trusted = time
-            return
-        # What two surprises in a row share is the model's error; the rest is the sensor's noise.
-        scatter = min(abs(surprise - self._surprise) ** 2 / 4, _WILD**2 * self._noise)
-        self._noise = max(self._noise + (scatter - self._noise) / _NOISE_READINGS, _LEAST_NOISE**2)
-        self._surprise = surprise
-        self._wild = (
-            self._wild + 1 if abs(surprise) ** 2 > _WILD**2 * (variance + self._noise) else 0
-        )
-        if not self._wild:
-            self._filters.correct(slope, pose.rope, self._noise)
-            self._trusted = time
+        if interval > _LONGEST_GAP or self._gate.diverged or not self._propagate(interval, pose):
+            self._restart(pose, direction)
+        expected, variance = self._filters.expected_measurement(pose.rope)
+        innovation = direction - expected
+        if (radial, tangential) == self._last_angles:
+            # A repeat is no new evidence, but it shows that a plausible sensor is alive.
+            if abs(innovation) < _FROZEN_INNOVATION:
+                self._last_usable_stamp = stamp
+        elif self._gate.accepts(innovation, variance):
+            self._filters.update(direction, pose.rope, self._gate.noise_variance)
+            self._last_usable_stamp = stamp
+        self.pose, self._last_stamp, self._last_angles = pose, stamp, (radial, tangential)
 
-    def _restart(self, pose: Pose, slope: complex) -> None:
-        earlier = self._pose_at(pose.time - _LONGEST_STEP)
-        self._trolley_velocity = (pose.trolley - earlier.trolley) / _LONGEST_STEP
-        self._rope_speed = (pose.rope - earlier.rope) / _LONGEST_STEP
-        self._filters.restart(slope, pose.rope)
-        self._wild = 0
+    def _restart(self, pose: Pose, direction: complex) -> None:
+        earlier = self._poses.at(pose.time - _LONGEST_STEP)
+        self._pivot_velocity, self._descent_speed = mean_velocity(earlier, pose, _LONGEST_STEP)
+        self._filters.restart(direction, pose.rope)
+        self._gate.restart()
 
-    def _advance(self, seconds: float, last: Pose) -> bool:
-        """Follow the joints for the `seconds` up to `last`, unless they jump."""
-        count = math.ceil(seconds / _LONGEST_STEP - 1e-4)
-        step, before = seconds / count, self._pose_at(last.time - seconds)
-        for left in reversed(range(count)):
-            after = self._pose_at(last.time - left * step) if left else last
-            velocity, paid_out = (after.trolley - before.trolley) / step, after.rope - before.rope
-            sinking = (paid_out / step - self._rope_speed) / step / self._pendulum.gravity
-            tension, rope = min(max(1 - sinking, 0.5), 1.5), before.rope + paid_out / 2
-            self._gained = velocity - self._trolley_velocity
-            if max(abs(self._gained), abs(paid_out / step - self._rope_speed)) > _JUMP:
+    def _propagate(self, interval: float, last: Pose) -> bool:
+        """Do the time updates for the `interval` s up to `last`. Give False if the joints jump."""
+        count = math.ceil(interval / _LONGEST_STEP - 1e-4)
+        step, before = interval / count, self._poses.at(last.time - interval)
+        for remaining in reversed(range(count)):
+            after = self._poses.at(last.time - remaining * step) if remaining else last
+            velocity, descent_speed = mean_velocity(before, after, step)
+            self._velocity_change = velocity - self._pivot_velocity
+            descent_change = descent_speed - self._descent_speed
+            if max(abs(self._velocity_change), abs(descent_change)) > _SPEED_JUMP:
                 return False
-            motion = Step(step, self._gained, rope, abs(paid_out), tension)
-            self._filters.advance(motion, self._noise)
-            before, self._rope_speed, self._trolley_velocity = after, paid_out / step, velocity
+            # n = 1 + (z'' - l'') / g, for the pivot's height z and the rope's length l.
+            tension = 1 - descent_change / step / self._pendulum.gravity
+            tension = min(max(tension, _LEAST_TENSION), _GREATEST_TENSION)
+            paid_out = after.rope - before.rope
+            motion = FilterInput(
+                step, self._velocity_change, before.rope + paid_out / 2, abs(paid_out), tension
+            )
+            self._filters.predict(motion, self._gate.noise_variance)
+            before, self._pivot_velocity, self._descent_speed = after, velocity, descent_speed
         return True
 
-    def _pose_at(self, time: float) -> Pose:
-        index = bisect_left(self._poses, time, key=_TIME)
-        if index == 0:
-            return self._poses[0]._replace(time=time)
-        before, after = self._poses[index - 1], self._poses[index]
-        share = (time - before.time) / (after.time - before.time)
-        return Pose(
-            time,
-            before.trolley + share * (after.trolley - before.trolley),
-            before.jib + share * (after.jib - before.jib),
-            before.rope + share * (after.rope - before.rope),
-        )
+    def _free_swing(self, pose: Pose, time: float, modes: int) -> tuple[Pendulum, list[complex]]:
+        """Give the pendulum of the estimated length, and its state vector about the lean at `time`.
 
-    def _swinging(self, pose: Pose, time: float, modes: int) -> tuple[Pendulum, list[complex]]:
-        """Give the true pendulum, and the state about the lean of its slowest `modes` at `time`."""
+        Each of the slowest `modes` runs on as eta cos(w t) + (eta' / w) sin(w t).
+        """
         estimate = self.estimate
-        pendulum = replace(self._pendulum, length_scale=1 / estimate.stiffness)
-        state = np.zeros((len(estimate.offset), 2), dtype=complex)
+        pendulum = replace(self._pendulum, length_scale=estimate.length_scale)
+        links = np.zeros((len(estimate.offset), 2), dtype=complex)
         for mode, (frequency, shape, weights) in enumerate(pendulum.modes(pose.rope)[:modes]):
-            offset = estimate.offset[mode] / estimate.stiffness
-            offset -= weights[-1] * estimate.lean / frequency**2
+            offset = estimate.offset[mode] - weights[-1] * estimate.steady_force / frequency**2
             rate = estimate.rate[mode]
-            turn = frequency * (time - pose.time)
-            cos, sin = math.cos(turn), math.sin(turn)
+            phase = frequency * (time - pose.time)
+            cos, sin = math.cos(phase), math.sin(phase)
             later = offset * cos + rate / frequency * sin, rate * cos - offset * frequency * sin
-            state += np.outer(shape, later)
-        return pendulum, list(state.ravel().tolist())
+            links += np.outer(shape, later)
+        return pendulum, list(links.ravel().tolist())

@@ -1,8 +1,17 @@
-"""The linear-quadratic regulator, over a finite horizon and within the plan's headroom.
+"""One step of model predictive control: a finite-horizon LQR with constraints.
 
-The correction is a cubic B-spline. Its first three coefficients continue the last command, and
-its last three are zero, so it ends at rest on the plan. A B-spline and its derivatives lie within
-their coefficients, so bounds on those hold at every instant.
+For the correction c(t) of the two joints that move the pivot, it solves
+
+    minimise     sum over the nodes and modes of  q |swing error|^2
+               + sum over n = 0..3 of  r_n |angle_gain lever c^(n) / w^n|^2
+    subject to   lower_n <= c^(n) <= upper_n   for n = 0..3.
+
+Both terms are squared angles, so one set of weights serves every rope length and radius.
+
+c is a cubic B-spline. Its first three control points continue the last command, and its last three
+are zero, so it ends at rest on the plan. A B-spline and its derivatives lie within the convex hulls
+of their control points, so bounds on those hold at every instant. The error is linear in c, which
+makes this a quadratic program in the remaining control points.
 """
 
 from __future__ import annotations
@@ -13,113 +22,140 @@ import daqp
 import numpy as np
 from scipy.interpolate import BSpline
 
-from crane_trajectory_planner.execution.damping.course import Course, Indices
-from crane_trajectory_planner.execution.damping.forecast import Forecast
+from crane_trajectory_planner.execution.damping.bounds import CORRECTED
+from crane_trajectory_planner.execution.damping.prediction import NODES_PER_KNOT, Prediction
+from crane_trajectory_planner.execution.damping.reference import Indices, Reference
 from crane_trajectory_planner.model.values import Array
 
-#: A spline with fewer pieces has no coefficient left to choose.
+#: A spline with fewer pieces has no control point left to choose.
 FEWEST_PIECES = 4
-# Beside the squared swing, the cost counts these multiples of the squared angles that stand for
-# the correction's position, speed, acceleration and jerk.
-_WEIGHTS = np.array([0.05, 0.3, 0.2, 0.02])
-# The swing that a correction leaves behind counts this many times, as it would last.
-_LASTING = 3.0
-# Bounds are kept to this share of the speed or acceleration limit, or of a metre or a radian.
+# r_n for the correction's position, speed, acceleration and jerk. They add up to less than the
+# error's weight of 1, so a swing is worth a correction of its own size. Speed and acceleration
+# carry most of it; position only draws the pivot back to the plan, and jerk only smooths.
+_EFFORT_WEIGHTS = np.array([0.05, 0.3, 0.2, 0.02])
+# q after the correction's end, and 1 before it. This is the terminal cost: that swing would last.
+_TERMINAL_WEIGHT = 3.0
+# In m per unit of a joint. Without it, slewing would cost nothing with the pivot at the mast.
+_SHORTEST_LEVER = 0.1
+# Bounds are kept to this share of the speed or acceleration limit, or of a metre or a radian. The
+# slack lets a correction that ran along a bound be continued in spite of rounding.
 _TOLERANCE = 1e-7
 _FREE = slice(3, -3)
 
 
 def regulate(
-    course: Course, forecast: Forecast, knots: Indices, state: Array, past: Array, authority: float
+    reference: Reference,
+    prediction: Prediction,
+    knots: Indices,
+    initial: Array,
+    past: Array,
+    authority: float,
 ) -> BSpline | None:
-    """Find the best correction from the first of the samples `knots` to the last, if there is one.
+    """Give the optimal correction, or None if none keeps the bounds.
 
-    `state` has rows of the position, speed and acceleration from which it starts, and `past` has
-    the correction at each time of the forecast, of which those before the start count. It takes
-    on a swing of at most the angle `authority` at a time.
+    Args:
+        reference: The plan, with the bounds.
+        prediction: The swing error's model.
+        knots: The indices of the samples at which the correction has its knots, first to last.
+        initial: c, c' and c'' at the first knot, with shape (derivative, 2).
+        past: The correction that was sent, as (nodes, 2). It counts before the first knot.
+        authority: In rad. A larger disturbance is scaled down to this, which limits the gain.
     """
-    spline = _Spline(course.time[knots], state)
-    cost = _swing_cost(spline, forecast, past, authority) + _effort_cost(spline, forecast)
-    chosen = _solve(cost[:, :-1], cost[:, -1], *_constraints(spline, course, knots))
-    if chosen is None:
+    spline = _Spline(reference.time[knots], initial)
+    cost = _error_cost(spline, prediction, past, authority) + _effort_cost(spline, prediction)
+    solution = _solve(cost[:, :-1], cost[:, -1], *_constraints(spline, reference, knots))
+    if solution is None:
         return None
-    coefficients = spline.fixed.copy()
-    coefficients[_FREE] = chosen.reshape(2, -1).T
-    return BSpline.construct_fast(spline.clamped, coefficients, 3)
+    control_points = spline.fixed.copy()
+    control_points[_FREE] = solution.reshape(2, -1).T
+    return BSpline.construct_fast(spline.knot_vector, control_points, 3)
 
 
 class _Spline:
-    """A correction whose `fixed` coefficients are known, and whose `count` free ones are not.
+    """A clamped cubic B-spline in two joints, with `free_count` unknown control points in each.
 
-    `rows` turn coefficients into those of every derivative, and `orders` says of which.
+    Attributes:
+        fixed: The control points as (points, 2), with zeros for the unknown ones.
+        derivatives: The matrix from the control points to those of derivatives 0 to 3, stacked.
+        orders: The derivative to which each row of that matrix belongs.
     """
 
-    def __init__(self, times: Array, state: Array) -> None:
-        self.start, self.end, self.count = times[0], times[-1], len(times) - FEWEST_PIECES
-        self.clamped = np.concatenate([[self.start] * 3, times, [self.end] * 3])
-        derivatives = _derivative_matrices(self.clamped)
-        self.rows = np.concatenate(derivatives)
-        self.orders = np.repeat(np.arange(4), [len(each) for each in derivatives])
+    def __init__(self, times: Array, initial: Array) -> None:
+        self.start, self.end, self.free_count = times[0], times[-1], len(times) - FEWEST_PIECES
+        self.knot_vector = np.concatenate([[self.start] * 3, times, [self.end] * 3])
+        matrices = _derivative_matrices(self.knot_vector)
+        self.derivatives = np.concatenate(matrices)
+        self.orders = np.repeat(np.arange(4), [len(each) for each in matrices])
         self.fixed = np.zeros((len(times) + 2, 2))
-        self.fixed[:3] = np.linalg.solve([each[0, :3] for each in derivatives[:3]], state)
+        self.fixed[:3] = np.linalg.solve([each[0, :3] for each in matrices[:3]], initial)
 
     def basis(self, times: Array) -> Array:
-        """Give the matrix from coefficients to positions at these times."""
-        each = BSpline.construct_fast(self.clamped, np.eye(len(self.fixed)), 3)
-        return np.asarray(each(np.clip(times, self.start, self.end)))
+        """Give the matrix from the control points to the positions, with shape (times, points)."""
+        functions = BSpline.construct_fast(self.knot_vector, np.eye(len(self.fixed)), 3)
+        return np.asarray(functions(np.clip(times, self.start, self.end)))
 
 
-def _swing_cost(spline: _Spline, forecast: Forecast, past: Array, authority: float) -> Array:
-    """Give the Hessian in the free coefficients, slew's first, with the gradient beside it."""
-    basis = spline.basis(forecast.time)
-    given = np.where(forecast.time[:, None] < spline.start, past, basis @ spline.fixed)
-    shifts = np.hstack([basis[:, _FREE] * each[:, None] for each in forecast.directions.T])
-    heeded = min(authority / (forecast.uncorrected + 1e-30), 1.0)
-    angles = np.dstack([forecast.response @ shifts, forecast.angles(given, heeded)])
-    lasting = np.where(forecast.time > spline.end, math.sqrt(_LASTING), 1.0)
-    weighted = np.concatenate(lasting[:, None] * angles)
+def _error_cost(spline: _Spline, prediction: Prediction, past: Array, authority: float) -> Array:
+    """Give [H | g] of the cost x^T H x / 2 + g^T x, where x has the slew's unknowns first.
+
+    The weighted angles are A x + a, so H = Re(A^H A) and g = Re(A^H a).
+    """
+    basis = spline.basis(prediction.time)
+    known = np.where(prediction.time[:, None] < spline.start, past, basis @ spline.fixed)
+    shifts = np.hstack([basis[:, _FREE] * column[:, None] for column in prediction.jacobian.T])
+    share = min(authority / (prediction.peak_disturbance + 1e-30), 1.0)
+    angles = np.dstack([prediction.response @ shifts, prediction.angles(known, share)])
+    weights = np.where(prediction.time > spline.end, math.sqrt(_TERMINAL_WEIGHT), 1.0)
+    weighted = np.concatenate(weights[:, None] * angles)
     return np.asarray((weighted[:, :-1].conj().T @ weighted).real)
 
 
-def _effort_cost(spline: _Spline, forecast: Forecast) -> Array:
-    """Give the same for the correction's own size, scheduled on rope length and radius."""
-    planned, count = forecast.planned, spline.count
-    weights = (_WEIGHTS / planned.frequency[0, 0] ** (2 * np.arange(4)))[spline.orders]
-    # The forecast has two times for each coefficient.
-    effort = 2 * spline.rows[:, _FREE].T @ (weights[:, None] * spline.rows)
-    as_angle = planned.angle[0, 0] * np.array([max(planned.radius.mean(), 0.1), 1.0])
+def _effort_cost(spline: _Spline, prediction: Prediction) -> Array:
+    """Give [H | g] of the correction's own size, as a sum over its derivatives' control points."""
+    planned, count, derivatives = prediction.planned, spline.free_count, spline.derivatives
+    weights = (_EFFORT_WEIGHTS / planned.frequency[0, 0] ** (2 * np.arange(4)))[spline.orders]
+    effort = NODES_PER_KNOT * derivatives[:, _FREE].T @ (weights[:, None] * derivatives)
+    levers = np.maximum(np.abs(prediction.jacobian).mean(axis=0), _SHORTEST_LEVER)
     cost = np.zeros((2 * count, 2 * count + 1))
-    for axis in range(2):
-        part = slice(axis * count, (axis + 1) * count)
-        cost[part, part] = as_angle[axis] ** 2 * effort[:, _FREE]
-        cost[part, -1] = as_angle[axis] ** 2 * effort @ spline.fixed[:, axis]
+    for joint, to_angle in enumerate(planned.angle_gain[0, 0] * levers):
+        part = slice(joint * count, (joint + 1) * count)
+        cost[part, part] = to_angle**2 * effort[:, _FREE]
+        cost[part, -1] = to_angle**2 * effort @ spline.fixed[:, joint]
     return cost
 
 
-def _constraints(spline: _Spline, course: Course, knots: Indices) -> tuple[Array, Array, Array]:
-    """Give a matrix for the free coefficients, and the lower and upper bounds of its rows."""
-    rig, matrix = course.rig, np.zeros((2, len(spline.rows), 2, spline.count))
-    matrix[0, :, 0] = matrix[1, :, 1] = spline.rows[:, _FREE]
-    units = np.array([np.ones(3), rig.max_speed, rig.max_acceleration, rig.max_acceleration])
-    unit, taken = units[spline.orders, :2].T.ravel(), spline.rows @ spline.fixed
-    lower = (-_tightest(-course.lowest, knots) - taken).T.ravel()
-    upper = (_tightest(course.highest, knots) - taken).T.ravel()
-    return matrix.reshape(len(unit), -1) / unit[:, None], lower / unit, upper / unit
+def _constraints(
+    spline: _Spline, reference: Reference, knots: Indices
+) -> tuple[Array, Array, Array]:
+    """Give (C, lower, upper) of lower <= C x <= upper, with each row scaled by its limit."""
+    rig, matrix = reference.rig, np.zeros((2, len(spline.derivatives), 2, spline.free_count))
+    matrix[0, :, 0] = matrix[1, :, 1] = spline.derivatives[:, _FREE]
+    scales = np.array([np.ones(3), rig.max_speed, rig.max_acceleration, rig.max_acceleration])
+    scale, known = scales[spline.orders, CORRECTED].T.ravel(), spline.derivatives @ spline.fixed
+    lower = (-_tightest(-reference.bounds.lower, knots) - known).T.ravel()
+    upper = (_tightest(reference.bounds.upper, knots) - known).T.ravel()
+    return matrix.reshape(len(scale), -1) / scale[:, None], lower / scale, upper / scale
 
 
-def _derivative_matrices(clamped: Array) -> list[Array]:
-    """Give the matrices from a spline's coefficients to those of its derivatives 0 to 3."""
-    matrices = [np.eye(len(clamped) - 4)]
+def _derivative_matrices(knot_vector: Array) -> list[Array]:
+    """Give the matrices from a cubic's control points to those of its derivatives 0 to 3.
+
+    At the degree p, with the knots t, they are P'[i] = p (P[i+1] - P[i]) / (t[i+p+1] - t[i+1]).
+    """
+    matrices = [np.eye(len(knot_vector) - 4)]
     for degree in (3, 2, 1):
-        clamped = clamped[1:-1]
-        spans = (clamped[degree:] - clamped[:-degree]) / degree
+        knot_vector = knot_vector[1:-1]
+        spans = (knot_vector[degree:] - knot_vector[:-degree]) / degree
         matrices.append((matrices[-1][1:] - matrices[-1][:-1]) / spans[:, None])
     return matrices
 
 
-def _tightest(headroom: Array, knots: Indices) -> Array:
-    """Give each coefficient of each derivative the least headroom of the pieces that it shapes."""
-    pieces = np.minimum.reduceat(headroom[:, knots[0] : knots[-1]], knots[:-1] - knots[0], axis=1)
+def _tightest(upper: Array, knots: Indices) -> Array:
+    """Give each derivative's control points the least upper bound within their support.
+
+    `upper` is (derivative, interval, 2), and the result is ordered as `_Spline.derivatives`.
+    """
+    pieces = np.minimum.reduceat(upper[:, knots[0] : knots[-1]], knots[:-1] - knots[0], axis=1)
     bounds = []
     for order in range(4):
         least = pieces[order]
@@ -132,12 +168,19 @@ def _tightest(headroom: Array, knots: Indices) -> Array:
 def _solve(
     hessian: Array, gradient: Array, matrix: Array, lower: Array, upper: Array
 ) -> Array | None:
-    """Solve the quadratic programme, and believe the solver only if its answer keeps the bounds."""
-    size, open_rows = np.trace(hessian) / len(hessian), matrix.any(axis=1)
-    bounds = upper[open_rows] + _TOLERANCE, lower[open_rows] - _TOLERANCE
-    chosen, _, flag, _ = daqp.solve(
-        hessian / size, gradient / size, matrix[open_rows], *bounds, primal_tol=_TOLERANCE / 100
+    """Solve the quadratic program, and accept the answer only if it keeps every bound.
+
+    The solver is not given the rows that no unknown enters, but those are checked too.
+    """
+    scale, has_unknowns = np.trace(hessian) / len(hessian), matrix.any(axis=1)
+    bounds = upper[has_unknowns] + _TOLERANCE, lower[has_unknowns] - _TOLERANCE
+    solution, _, exit_flag, _ = daqp.solve(
+        hessian / scale,
+        gradient / scale,
+        matrix[has_unknowns],
+        *bounds,
+        primal_tol=_TOLERANCE / 100,
     )
-    reached = matrix @ chosen
-    kept = np.all((lower - 2 * _TOLERANCE <= reached) & (reached <= upper + 2 * _TOLERANCE))
-    return np.asarray(chosen) if flag > 0 and kept else None
+    values = matrix @ solution
+    feasible = np.all((lower - 2 * _TOLERANCE <= values) & (values <= upper + 2 * _TOLERANCE))
+    return np.asarray(solution) if exit_flag > 0 and feasible else None

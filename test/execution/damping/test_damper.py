@@ -9,9 +9,9 @@ from cranes import REFERENCE_LIFT, SCALE, path_in_degrees
 from benchmarks.damping_cases import NOISE, Mix, PoorSensor, broken_limits, watch
 from crane_trajectory_planner import Load, Options, plan_lift, plan_stop
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.execution.damping.bounds import MAX_CORRECTION_SHARE
 from crane_trajectory_planner.execution.damping.damper import SENSOR_FAILED, SWING_GREW, Damper
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
-from crane_trajectory_planner.execution.damping.room import MAX_CORRECTION_SHARE
 from crane_trajectory_planner.kinematics import horizontal, kinematics_of
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.site import Box, Site
@@ -122,7 +122,7 @@ def test_the_trolley_stays_within_the_load_charts_radius():
     ],
     ids=["corridor", "zone"],
 )
-def test_the_correction_takes_only_the_room_that_is_left(bound):
+def test_the_correction_takes_only_the_clearance_that_is_left(bound):
     free, bounded = (
         np.abs(Loop(planned(HERE, **options), 10, swing=(DEGREE, DEGREE)).run().shifts()).max()
         for options in ({}, bound)

@@ -77,7 +77,7 @@ def test_it_follows_a_knock():
     assert estimator.amplitude() == pytest.approx(crane.residual(), rel=0.1)
 
 
-def test_wild_stale_and_future_readings_change_nothing():
+def test_outlying_stale_and_future_readings_change_nothing():
     crane, estimator = watched(15)
     watch(crane, estimator, 0.05)
     for time, radial in ((-0.01, 0.5), (0, math.nan), (0, math.inf), (-5, 0.0), (1e6, 0.0)):

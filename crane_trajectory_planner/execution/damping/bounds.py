@@ -1,0 +1,130 @@
+"""What a correction may use: the headroom that a plan leaves to each limit, and its clearance.
+
+A correction cannot be verified in advance, so these bounds are constraints of its computation.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from crane_trajectory_planner.dynamics.replay import Replay
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.segments import segments_from
+from crane_trajectory_planner.geometry.structure import free_slew
+from crane_trajectory_planner.geometry.zones import spare_clearance
+from crane_trajectory_planner.kinematics import horizontal, rope_length
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array
+from crane_trajectory_planner.verification.envelope import envelope_of
+
+#: The joints that are corrected: the two that move the pivot.
+CORRECTED = slice(SLEW, TROLLEY + 1)
+#: The pivot stays within this share of the pendulum's length of its planned place. That is an angle
+#: of 2.3 degrees, about as much as a plan may swing.
+MAX_CORRECTION_SHARE = 0.04
+#: On a long rope it also stays within this many metres, so that the crane keeps to its path.
+MAX_CORRECTION = 1.0
+# An axis without a jerk limit still takes this many seconds to reach its full acceleration, since a
+# command's acceleration is continuous and its samples are up to that far apart.
+_SHORTEST_RISE = 0.1
+# The path is sampled this many times in the width that is at stake, so little of that is lost.
+_PATH_POINTS_PER_WIDTH = 20
+
+
+class Bounds(NamedTuple):
+    """lower <= c, c', c'', c''' <= upper for the correction c, from each sample to the next.
+
+    Both have shape (derivative, interval, corrected joint), in the joints' units. They allow c = 0.
+    """
+
+    lower: Array
+    upper: Array
+
+
+def correction_bounds(
+    plan: Plan, rig: Rig, run: Replay, sample_steps: NDArray[np.intp], count: int
+) -> Bounds:
+    """Bound the correction over `count` samples, of which those after the plan's are at rest.
+
+    `run` is the plan's replay, and `sample_steps` has its step for each of the plan's samples.
+    """
+    headroom = _headroom(plan.trajectory, rig, count - 1)
+    clearance = _joint_clearance(plan, rig, run)[:, sample_steps]
+    clearance = np.pad(clearance, ((0, 0), (0, count - len(sample_steps)), (0, 0)), mode="edge")
+    headroom[:, 0] = np.minimum(headroom[:, 0], np.minimum(clearance[:, :-1], clearance[:, 1:]))
+    return Bounds(-headroom[0], headroom[1])
+
+
+def _headroom(trajectory: Trajectory, rig: Rig, intervals: int) -> Array:
+    """Give each limit less the plan's peak, as (down or up, derivative, interval, joint)."""
+    no_jerk_limit, moving = np.isinf(rig.max_jerk), len(trajectory.time) - 1
+    max_jerk = np.where(no_jerk_limit, rig.max_acceleration / _SHORTEST_RISE, rig.max_jerk)
+    envelope, sides = envelope_of(trajectory), []
+    for sign, end, peaks in zip(
+        (-1, 1), rig.joint_range, (envelope.lows, envelope.highs), strict=True
+    ):
+        limits = np.array([sign * end, rig.max_speed, rig.max_acceleration, max_jerk])
+        used = np.zeros((4, intervals, 3))
+        used[0] = sign * trajectory.position[-1]
+        used[:, :moving] = sign * peaks.transpose(0, 2, 1)[:, :moving]
+        used[3][:, no_jerk_limit] = 0.0
+        sides.append(np.maximum(limits[:, None] - used, 0.0)[..., CORRECTED])
+    return np.array(sides)
+
+
+def _joint_clearance(plan: Plan, rig: Rig, run: Replay) -> Array:
+    """Give how far each joint may leave the plan, as (down or up, step of `run`, joint).
+
+    The correction may use what the planned swing and the wind's lean leave of a corridor, of the
+    gap to a zone or the mast, and of the load chart's radius. It moves the jib into no zone.
+    """
+    kinematics, joints, load = rig.kinematics, run.position, run.chain()[-1]
+    site, rope = plan.options.site or OPEN_SITE, rope_length(joints)
+    lean = rig.wind_offset(plan.options.wind, rope)
+    hanging = Hanging.swinging(run, rig, plan.options.wind)
+    clearances = [
+        np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION),
+        _corridor_clearance(plan, rig, load) - lean,
+        spare_clearance(rig.crane, site, hanging, MAX_CORRECTION),
+    ]
+    # In m for each joint. They move the pivot at right angles, and both may be at their bounds.
+    travel = np.maximum(np.min(clearances, axis=0), 0.0) / math.sqrt(2)
+
+    radius, heading = kinematics.radius(joints), kinematics.heading(joints)
+    least, greatest = free_slew(kinematics, site, joints)
+    slew = np.clip([heading - least, greatest - heading], 0.0, travel / (radius + travel + 1e-9))
+
+    outermost = np.maximum(np.abs(horizontal(load)) + lean, radius)
+    in_and_out = np.array([travel, np.clip(rig.max_load_radius - outermost, 0.0, travel)])
+    ends = joints[[0, 0]]
+    ends[:, TROLLEY] = rig.joint_range[:, TROLLEY]
+    if site.zones and len({kinematics.jib_extent(end, end) for end in ends}) > 1:
+        # This joint moves the jib itself, whose clearance is known only where the plan has it.
+        in_and_out[:] = 0.0
+    first_radius, last_radius = kinematics.radius(ends)
+    down_and_up = in_and_out if first_radius <= last_radius else in_and_out[::-1]
+    return np.stack([slew, down_and_up / kinematics.levers(joints)[:, TROLLEY]], axis=-1)
+
+
+def _corridor_clearance(plan: Plan, rig: Rig, load: Array) -> Array:
+    """Give the distance in m to the corridor's wall, for the load's positions of shape (steps, 3).
+
+    It is measured from the nearest of many points on the path, and so errs low.
+    """
+    segments = segments_from(plan.trajectory.position[0], plan.path, rig, plan.options.corridor)
+    narrowest = min(segment.width or math.inf for segment in segments)
+    if narrowest == math.inf:
+        return np.full(len(load), math.inf)
+    spacing = min(narrowest, MAX_CORRECTION) / _PATH_POINTS_PER_WIDTH
+    points = [segment.point(segment.stations(spacing)) for segment in segments]
+    widths = np.repeat([each.width or math.inf for each in segments], list(map(len, points)))
+    distance, nearest = KDTree(np.concatenate(points)).query(load)
+    return np.asarray(widths[nearest] - distance)
