@@ -1,1 +1,1 @@
-"""The crane-plan command: it converts, calls and prints."""
+"""The crane-plan command. It parses arguments, calls the library, and prints the results."""

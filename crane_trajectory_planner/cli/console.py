@@ -1,4 +1,4 @@
-"""Results on standard output; progress, warnings and errors on standard error."""
+"""Prints results to standard output, and progress, warnings and errors to standard error."""
 
 from __future__ import annotations
 
@@ -9,26 +9,29 @@ from contextlib import contextmanager
 
 from crane_trajectory_planner.errors import InputError, UnsafeError
 
+#: The exit statuses. FAULT is any failure that is neither bad input nor an unsafe lift.
 DONE, FAULT, BAD_INPUT, UNSAFE = 0, 1, 2, 3
 
 
 def exit_status(error: BaseException) -> int:
+    """Give the exit status with which this error ends a command."""
     if isinstance(error, InputError):
         return BAD_INPUT
     return UNSAFE if isinstance(error, UnsafeError) else FAULT
 
 
 def printable(text: str) -> str:
-    """Escape what would steer the terminal, since names and cells come from users' files."""
+    """Escape control characters, so that text from a user's file cannot steer the terminal."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
-def say(*lines: str) -> None:
-    write("\n".join(map(printable, lines)) + "\n")
+def print_lines(*lines: str) -> None:
+    """Print lines of results."""
+    write_stdout("\n".join(map(printable, lines)) + "\n")
 
 
-def write(text: str) -> None:
-    """Send text to standard output at once, so that a failure is known for what it is."""
+def write_stdout(text: str) -> None:
+    """Write to standard output and flush it, so that a failure is raised here and not at exit."""
     try:
         print(text, end="", flush=True)
     except OSError as error:
@@ -39,12 +42,13 @@ def write(text: str) -> None:
         raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
 
-def complain(kind: str, message: str) -> None:
+def print_diagnostic(kind: str, message: str) -> None:
+    """Print one line to standard error. `kind` is "warning" or "error"."""
     print(f"crane-plan: {kind}: {printable(message)}", file=sys.stderr)
 
 
-def columns(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
-    """Line cells up; `alignment` has a < or a > for each column."""
+def aligned_columns(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
+    """Lay rows out as aligned lines. `alignment` has "<" (left) or ">" (right) for each column."""
     rows = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     pattern = "  ".join(f"{{:{side}{n}}}" for side, n in zip(alignment, widths, strict=True))
@@ -53,7 +57,7 @@ def columns(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Give a `progress(done, total)` that draws a bar, on a terminal only."""
+    """Give a callback `progress(done, total)`, which draws a bar if there is a terminal."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield lambda _done, _total: None
         return

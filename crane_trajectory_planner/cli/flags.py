@@ -1,4 +1,4 @@
-"""Flags for the planning options, made from their one declaration."""
+"""Derives the flags of the planning options from `OPTION_SPECS`, and reads their values."""
 
 from __future__ import annotations
 
@@ -34,19 +34,22 @@ _KIND_NAMES = {
 
 
 def flag(name: str) -> str:
+    """Give an option's flag: --load-mass for load_mass."""
     return "--" + name.replace("_", "-")
 
 
 def placeholder(spec: OptionSpec) -> str:
-    """Name a flag's value in the help."""
+    """Give what stands for a flag's value in the help."""
     return "|".join(spec.choices) or _KIND_NAMES.get(spec.kind) or _UNIT_NAMES[spec.unit]
 
 
 def description(spec: OptionSpec) -> str:
+    """Give a flag's help text, without its default."""
     return spec.description + " In degrees and degrees a second." * (spec.kind == "swing")
 
 
 def add_option_flags(parser: argparse.ArgumentParser, title: str, names: Iterable[str]) -> None:
+    """Add the flags of the named options, as a group under `title` in the help."""
     group = parser.add_argument_group(title)
     exclusive = None
     for spec in (OPTION_SPECS[name] for name in names):
@@ -62,18 +65,18 @@ def add_option_flags(parser: argparse.ArgumentParser, title: str, names: Iterabl
         )
 
 
-def options_from(given: argparse.Namespace) -> Options:
-    """Collect the options whose flags were given."""
+def options_from(arguments: argparse.Namespace) -> Options:
+    """Build the options from the flags that were given, with defaults for the rest."""
     from crane_trajectory_planner.files import read_site
 
-    values = {n: v for n, v in vars(given).items() if n in OPTION_SPECS and v is not None}
+    values = {n: v for n, v in vars(arguments).items() if n in OPTION_SPECS and v is not None}
     if "site" in values:
         values["site"] = read_site(values["site"])
     return Options().updated(values)
 
 
 def in_terms_of_flags(error: BaseException) -> str:
-    """Give an error's message, with options called as the user types them."""
+    """Give an error's message, with the names of options replaced by their flags."""
     if not isinstance(error, OptionError):
         return str(error)
     names = "|".join(name for name in OPTION_SPECS if "_" in name)
@@ -81,7 +84,7 @@ def in_terms_of_flags(error: BaseException) -> str:
 
 
 def quantity(unit: str) -> Callable[[str], float]:
-    """Give a reader that converts a flag's value to SI. A bare number is in `unit`."""
+    """Make an argparse type that converts a value to SI. A bare number is in `unit`."""
 
     def read(text: str) -> float:
         from crane_trajectory_planner.files import units
@@ -114,6 +117,7 @@ def _reader(spec: OptionSpec) -> Callable[[str], object]:
 
 
 def _swing(text: str) -> tuple[float, ...]:
+    """Read two angles in degrees and optionally their rates in deg/s, and convert them to SI."""
     parts = enumerate(text.split(","))
     values = tuple(quantity("deg" if index < 2 else "deg/s")(part) for index, part in parts)
     largest = OPTION_SPECS["initial_swing"].limits[1]

@@ -1,4 +1,4 @@
-"""The entry point: run one command, and turn how it ends into an exit status."""
+"""The entry point. It runs one command, and maps its result or its error to an exit status."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from functools import partial
 
-from crane_trajectory_planner.cli.console import complain, exit_status, write
+from crane_trajectory_planner.cli.console import exit_status, print_diagnostic, write_stdout
 from crane_trajectory_planner.errors import PlannerError
 
+# By the shell's convention, a process that a signal ends exits with this plus the signal's number.
 _BY_SIGNAL = 128
 
 
@@ -29,28 +30,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    # Imports that take time are made here, where Ctrl-C is quiet, and only for the one command.
+    # Slow imports come late, so that Ctrl-C during them prints no traceback, and so that each
+    # command loads only what it needs.
     from crane_trajectory_planner.cli.flags import in_terms_of_flags
 
     try:
         return _command(arguments)
     except PlannerError as error:
-        complain("error", in_terms_of_flags(error))
+        print_diagnostic("error", in_terms_of_flags(error))
         return exit_status(error)
 
 
 def _command(arguments: Sequence[str]) -> int:
     from crane_trajectory_planner.cli.parser import parse
 
-    # argparse would say nothing of a failure to print the help or the version.
+    # argparse ignores a failure to print the help or the version, so we print them ourselves.
     printed = io.StringIO()
     try:
         with redirect_stdout(printed):
-            given = parse(arguments)
+            parsed = parse(arguments)
     except SystemExit as finished:
-        write(printed.getvalue())
+        write_stdout(printed.getvalue())
         return int(finished.code or 0)
-    from crane_trajectory_planner.files.notes import listening
+    from crane_trajectory_planner.files.notes import redirect_notes
 
-    with listening(partial(complain, "warning")):
-        return int(importlib.import_module(f"{__package__}.{given.module}").run(given))
+    with redirect_notes(partial(print_diagnostic, "warning")):
+        return int(importlib.import_module(f"{__package__}.{parsed.module}").run(parsed))

@@ -1,4 +1,4 @@
-"""crane-plan stop."""
+"""`crane-plan stop`: plan the stop of a stored lift from a given time."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import math
 from argparse import Namespace
 from collections.abc import Iterator
 
-from crane_trajectory_planner.cli.console import DONE, say
-from crane_trajectory_planner.cli.plan import deliver
+from crane_trajectory_planner.cli.console import DONE, print_lines
+from crane_trajectory_planner.cli.plan import write_and_print
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files import read_plan
@@ -17,19 +17,21 @@ from crane_trajectory_planner.planning import plan_stop
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 
 
-def run(given: Namespace) -> int:
-    plan = read_plan(given.plan)
-    require_writable(given.out)
-    if given.out.resolve() == given.plan.resolve():
-        raise InputError(f"the stop would replace the plan in {given.plan}; choose another --out")
-    stopped = plan_stop(plan, given.at)
-    deliver(stopped, given.out, report=given.report)
-    say(*_stop_lines(plan, stopped))
+def run(arguments: Namespace) -> int:
+    plan = read_plan(arguments.plan)
+    require_writable(arguments.out)
+    if arguments.out.resolve() == arguments.plan.resolve():
+        raise InputError(
+            f"the stop would replace the plan in {arguments.plan}; choose another --out"
+        )
+    stopped = plan_stop(plan, arguments.at)
+    write_and_print(stopped, arguments.out, report=arguments.report)
+    print_lines(*_stop_lines(plan, stopped))
     return DONE
 
 
 def _stop_lines(lift: Plan, stop: Plan) -> Iterator[str]:
-    """Say how long the stop lasts and may last, and what it gave up for that."""
+    """Describe the stop's duration, its time bound, and what it gave up to meet that bound."""
     at = stop.stopped_at or 0.0
     bound = stop_bound(lift.trajectory, Rig(lift.crane, lift.options.load), at)
     yield f"The stop takes over at {at:.2f} s, and lasts {stop.duration - at:.2f} s."

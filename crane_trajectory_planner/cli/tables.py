@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from crane_trajectory_planner.cli.console import columns
+from crane_trajectory_planner.cli.console import aligned_columns
 from crane_trajectory_planner.dynamics.energy import drive_energy
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verification
@@ -13,16 +13,18 @@ from crane_trajectory_planner.model.values import AXES, AXIS_UNITS
 from crane_trajectory_planner.report.wording import number, shown_scale, wind_limit
 
 
-def shown(value: float, unit: str) -> str:
-    """Write an SI value without its unit, angles in degrees."""
+def format_value(value: float, unit: str) -> str:
+    """Format an SI value without its unit, with angles converted to degrees."""
     return number(value * shown_scale(unit)) if math.isfinite(value) else str(value)
 
 
-def shown_unit(unit: str) -> str:
+def display_unit(unit: str) -> str:
+    """Give the unit in which `format_value` shows a value of this SI unit."""
     return unit.replace("rad", "deg")
 
 
 def plan_lines(plan: Plan) -> Iterator[str]:
+    """Lay out a plan's operations, its checks and its totals."""
     header = ["#", "axis", "move", "start (s)", "duration (s)", "effort"]
     rows = [
         [
@@ -35,7 +37,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
         ]
         for count, each in enumerate(plan.operations, start=1)
     ]
-    yield from columns([header, *rows], "><<>>>") if rows else ["Nothing has to move."]
+    yield from aligned_columns([header, *rows], "><<>>>") if rows else ["Nothing has to move."]
     yield ""
     yield from verification_lines(plan.verification)
     yield ""
@@ -47,24 +49,26 @@ def plan_lines(plan: Plan) -> Iterator[str]:
 
 
 def totals(duration: float, effort: float, verification: Verification) -> str:
-    residual = shown(verification.residual_swing, "rad")
+    """Format a lift's duration, effort and residual swing."""
+    residual = format_value(verification.residual_swing, "rad")
     return f"{duration:.2f} s, effort {effort:.3f}, residual swing {residual} deg."
 
 
 def verification_lines(verification: Verification) -> Iterator[str]:
+    """Lay out each check beside its limit, followed by what was not checked."""
     header = ["check", "worst", "limit", "unit", "at (s)", "result"]
     rows = [
         [
             check.name,
-            shown(check.value, check.unit),
-            ">= " * check.at_least + shown(check.limit, check.unit),
-            shown_unit(check.unit),
+            format_value(check.value, check.unit),
+            ">= " * check.at_least + format_value(check.limit, check.unit),
+            display_unit(check.unit),
             f"{check.time:.2f}",
             "ok" if check.passed else "FAILED",
         ]
         for check in verification.checks
     ]
-    yield from columns([header, *rows], "<>><><")
+    yield from aligned_columns([header, *rows], "<>><><")
     if verification.highest_wind:
         yield from ("", f"Highest wind for this lift: {wind_limit(verification.highest_wind)}.")
     if verification.unchecked:
@@ -72,10 +76,11 @@ def verification_lines(verification: Verification) -> Iterator[str]:
 
 
 def _move(plan: Plan, operation: PlannedOperation) -> str:
+    """Describe from where to where an operation moves its axes."""
     ends = plan.trajectory([operation.start_time, operation.end_time]).T
     moves = {
-        axis: f"{shown(start, unit)} -> {shown(end, unit)} {shown_unit(unit)}"
+        axis: f"{format_value(start, unit)} -> {format_value(end, unit)} {display_unit(unit)}"
         for axis, unit, (start, end) in zip(AXES, AXIS_UNITS, ends, strict=True)
-        if shown(start, unit) != shown(end, unit)
+        if format_value(start, unit) != format_value(end, unit)
     }
     return moves.get(operation.axis) or ", ".join(moves.values()) or "in place"

@@ -1,10 +1,10 @@
-"""crane-plan verify."""
+"""`crane-plan verify`: check any planner's trajectory."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 
-from crane_trajectory_planner.cli.console import DONE, UNSAFE, complain, say
+from crane_trajectory_planner.cli.console import DONE, UNSAFE, print_diagnostic, print_lines
 from crane_trajectory_planner.cli.flags import options_from
 from crane_trajectory_planner.cli.tables import totals, verification_lines
 from crane_trajectory_planner.dynamics.rig import Rig
@@ -14,17 +14,17 @@ from crane_trajectory_planner.files.trajectory import read_trajectory
 from crane_trajectory_planner.verification import verify
 
 
-def run(given: Namespace) -> int:
-    crane, options = read_crane(given.crane), options_from(given)
-    path = None if given.path is None else read_path(given.path, unwrap=given.unwrap)
-    trajectory = read_trajectory(given.trajectory, unwrap=given.unwrap)
+def run(arguments: Namespace) -> int:
+    crane, options = read_crane(arguments.crane), options_from(arguments)
+    path = None if arguments.path is None else read_path(arguments.path, unwrap=arguments.unwrap)
+    trajectory = read_trajectory(arguments.trajectory, unwrap=arguments.unwrap)
     verification = verify(trajectory, crane, path, options)
     effort = trajectory.effort(Rig(crane, options.load).max_acceleration)
     verdict = "Passed" if verification.passed else "Failed"
     summary = f"{verdict}: {totals(trajectory.duration, effort, verification)}"
-    say(*verification_lines(verification), "", summary)
+    print_lines(*verification_lines(verification), "", summary)
     for check in verification.failures:
         where = f"at {check.time:.2f} s"
         failure = VerificationError(check.name, check.value, check.limit, check.unit, where=where)
-        complain("error", str(failure))
+        print_diagnostic("error", str(failure))
     return DONE if verification.passed else UNSAFE

@@ -1,4 +1,14 @@
-"""Reading and writing cranes, paths, sites, trajectories and plans."""
+"""Reading and writing cranes, paths, sites, trajectories and plans.
+
+Each kind of file has a module of its name. They build on three shared parts:
+
+- Tables. `delimited_text` and `workbook` give a `Sheet` of cells. `table_file` finds the `header`
+  in it, and `rows` picks the rows of data. The resulting `Table` converts cells to SI.
+- Documents. `yaml_file` and JSON give a tree of `document.Entry`, read into the model's types.
+- Output. `folder` writes a set of files atomically.
+
+No reader drops input silently: what it does not use, it names through `notes`, or refuses.
+"""
 
 from crane_trajectory_planner.files.crane import read_crane
 from crane_trajectory_planner.files.path import read_path

@@ -36,6 +36,7 @@ def _axis(
     acceleration: units.Dimension,
     jerk: units.Dimension,
 ) -> Reader:
+    """Make the reader of one axis, whose limits have these dimensions."""
     return record(
         AxisLimits,
         range=quantities(position, position),
@@ -86,7 +87,15 @@ def built_in_cranes() -> dict[str, Path]:
 
 
 def read_crane(name_or_file: FileName) -> Crane:
-    """Read a YAML crane file, or the built-in crane of that name."""
+    """Read a crane.
+
+    Args:
+        name_or_file: A YAML crane file, or the name of a built-in crane, as `crane-plan cranes`
+            lists them. An existing file takes precedence over a built-in crane of the same name.
+
+    Raises:
+        InputError: There is no such crane, or its file is invalid.
+    """
     built_in, name = built_in_cranes(), os.fspath(name_or_file)
     if name in built_in and not os.path.isfile(name):  # noqa: PTH113 (never raises)
         name = str(built_in[name])
@@ -99,10 +108,10 @@ def read_crane(name_or_file: FileName) -> Crane:
 
 
 def crane_from(entry: Entry) -> Crane:
-    """Read a crane's keys; a crane without a name is called after its file."""
+    """Build a crane from a document. A crane without a name is named after its file."""
     return entry.record(Crane, _KEYS, name=Path(entry.source).stem)
 
 
 def crane_data(crane: Crane) -> dict[str, Any]:
-    """Give the keys that `crane_from` reads, in SI."""
+    """Convert a crane to the document that `crane_from` reads, in SI."""
     return asdict(crane)

@@ -1,4 +1,4 @@
-"""Writing a set of files whole or not at all."""
+"""Writes a set of files atomically: either all of them are replaced, or none is."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from crane_trajectory_planner.files.text import FileName
 
 
 def require_writable(directory: FileName) -> None:
-    """Find out, without making it, whether files can be written into `directory`."""
+    """Raise InputError unless files could be written into `directory`. It is not created."""
     with _as_input_error(directory):
         target = Path(directory).absolute()
         nearest = next(each for each in (target, *target.parents) if os.path.lexists(each))
@@ -22,10 +22,11 @@ def require_writable(directory: FileName) -> None:
 
 
 def write_files(directory: FileName, contents: Mapping[str, str | bytes | None]) -> None:
-    """Give each named file its content, or remove it for None; a failure changes nothing.
+    """Write each named file, or remove it if its content is None. A failure changes nothing.
 
-    Every old file leaves before a new one arrives, so even a power cut cannot mix the two sets.
-    The last file named is the first to leave and the last to arrive: it vouches for the others.
+    All old files are moved away before any new one is moved in, so even a power cut cannot mix the
+    two sets. The last file in `contents` is removed first and written last, so that its presence
+    shows that the set is complete.
     """
     folder = Path(directory)
     with _as_input_error(directory):
@@ -55,6 +56,8 @@ def _write(file: Path, content: str | bytes) -> None:
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Rename each source to its target, and undo all of the moves if one fails."""
+
     def move_back(source: Path, target: Path) -> None:
         if not os.path.lexists(source):
             target.replace(source)

@@ -1,4 +1,4 @@
-"""Finding the wanted columns, and their units, in a row of headers."""
+"""Matches the cells of a header row to the columns that a reader knows, and finds their units."""
 
 from __future__ import annotations
 
@@ -11,14 +11,22 @@ from crane_trajectory_planner.files.sheet import Cell
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.files.units import Dimension, Unit, Words, words
 
+# The difflib ratio from which a header counts as a typo. It takes "coridor" for "corridor" (0.93),
+# but not "top" for "stop" (0.857).
 _TYPO_SIMILARITY = 0.86
+# No name and unit are longer than this, so the rest of a long cell need not be searched.
+_MAX_HEADER_LENGTH = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """A column that a reader wants, under its `name` or one of its `aliases`.
+    """A column that a reader knows.
 
-    `default_unit` is for formats that fix the unit; otherwise the file must state it.
+    Attributes:
+        name: Its name in the documented format.
+        dimension: The kind of quantity in it, or None for a column that is not read as numbers.
+        aliases: The other names that are accepted for it.
+        default_unit: The unit to assume if the file states none. If None, the file must state it.
     """
 
     name: str
@@ -31,17 +39,18 @@ class Column:
         return sorted(map(words, (self.name, *self.aliases)), key=len, reverse=True)
 
     def after_name(self, header: Words) -> Words | None:
-        """Give what follows this column's name in a header, if the header starts with it."""
+        """Give the words that follow this column's name, or None if `header` starts otherwise."""
         for spelling in self._spellings:
             if header[: len(spelling)] == spelling:
                 return header[len(spelling) :]
         return None
 
     def unit(self, spelling: Words) -> Unit | None:
+        """Give the unit that `spelling` names, if it is one of this column's dimension."""
         return self.dimension.unit(spelling) if self.dimension and spelling else None
 
     def resembles(self, header: Words) -> bool:
-        """Whether a header looks like this column's with an unknown unit or a slip of the pen."""
+        """Say whether `header` is this column's name with an unknown unit, or with a typo."""
         starts = [" ".join(header[:count]) for count in (1, 2)]
         return self.after_name(header) is not None or bool(
             difflib.get_close_matches(" ".join(words(self.name)), starts, cutoff=_TYPO_SIMILARITY)
@@ -50,7 +59,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Heading:
-    """One cell of the header: the column that it names, if any, and the unit that it states."""
+    """One cell of a header row.
+
+    Attributes:
+        index: Its position in the row, from 0.
+        text: The cell as it is written.
+        words: The text split into lower-case words.
+        column: The known column that it names, or None.
+        unit: The unit that it states, or None.
+        by_alias: Whether it names the column by an alias.
+    """
 
     index: int
     text: str
@@ -61,12 +79,15 @@ class Heading:
 
     @property
     def label(self) -> str:
-        """What a message calls this column: its header, or else its place."""
+        """What a message calls this column: its header, or its position if it has none."""
         return quoted(self.text) if self.text else f"no. {self.index + 1}"
 
 
 def headings(cells: Sequence[Cell], columns: Sequence[Column]) -> list[Heading]:
-    """Read a row as a header. Beside a column under its own name, its aliases are extra columns."""
+    """Read a row as a header.
+
+    If a column appears under both its own name and an alias, the alias counts as an unknown column.
+    """
     row = [_heading(index, str(cell), columns) for index, cell in enumerate(cells)]
     named = {heading.column for heading in row if not heading.by_alias}
     return [
@@ -78,7 +99,7 @@ def headings(cells: Sequence[Cell], columns: Sequence[Column]) -> list[Heading]:
 
 
 def _heading(index: int, text: str, columns: Sequence[Column]) -> Heading:
-    header = words(text[:200])
+    header = words(text[:_MAX_HEADER_LENGTH])
     for column in columns:
         rest = column.after_name(header)
         if rest is not None and (not rest or column.unit(rest)):

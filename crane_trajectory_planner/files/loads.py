@@ -5,13 +5,14 @@ from __future__ import annotations
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.header import Column
 from crane_trajectory_planner.files.sheet import Cell
-from crane_trajectory_planner.files.spare_columns import pass_over_columns
 from crane_trajectory_planner.files.table import Table
 from crane_trajectory_planner.files.table_file import read_table
 from crane_trajectory_planner.files.text import FileName, quoted
 from crane_trajectory_planner.files.units import AREA, LENGTH, MASS, RATIO, SI
+from crane_trajectory_planner.files.unused_columns import report_unused_columns
 from crane_trajectory_planner.model.options import Options
 
+#: Far more than a site has. It bounds the time that a wrong file can cost.
 MAX_LIFTS = 100_000
 
 _FILE = Column("file", aliases=("file name", "filename", "path", "path file", "lift"))
@@ -24,7 +25,8 @@ _QUANTITIES = (
     Column("drag_coefficient", RATIO, ("drag", "cd"), SI),
 )
 _EXAMPLE = "file,load_mass_kg"
-_CRITICAL = ("wind", "gust", "area", "sail", "drag", "sling", "slings", "rigging")
+# An unknown column with one of these words could bear on safety, so it is refused.
+_SAFETY_WORDS = ("wind", "gust", "area", "sail", "drag", "sling", "slings", "rigging")
 _REMEDY = (
     f"put its values under {', '.join(column.name for column in _QUANTITIES)}, with their unit, "
     "or else delete it"
@@ -32,21 +34,29 @@ _REMEDY = (
 
 
 def read_loads(file: FileName, options: Options) -> dict[str, Options | InputError]:
-    """Give `options` with each named lift's load, or what is wrong with that lift's row."""
+    """Read the load of each lift, by the name of its path file.
+
+    Each name maps to `options` with that row's load filled in. A row that is invalid maps to its
+    error instead, so that it fails only its own lift.
+    """
     table = read_table(file, (_FILE, *_QUANTITIES), _EXAMPLE, MAX_LIFTS)
     table.require([_FILE], f"the header is like {_EXAMPLE}")
     table.refuse_lookalikes(_QUANTITIES)
-    # Without a column for the mass, any other one of numbers may be it.
-    weighed = _QUANTITIES[0] in table.found
-    pass_over_columns(
-        table, table.found, _REMEDY, lambda name: not weighed or bool(set(name) & set(_CRITICAL))
+    # If no column is known to give the mass, then any unknown column of numbers might.
+    has_mass = _QUANTITIES[0] in table.found
+    report_unused_columns(
+        table,
+        table.found,
+        _REMEDY,
+        lambda name: not has_mass or bool(set(name) & set(_SAFETY_WORDS)),
     )
     if len(table.found) == 1:
         raise table.header_error(f"no column describes a load; the header is like {_EXAMPLE}")
     loads: dict[str, Options | InputError] = {}
     for line, cells in table.rows:
-        name = str(table.cell(cells, _FILE))
-        name = name.removesuffix(".0") if isinstance(table.cell(cells, _FILE), float) else name
+        cell = table.cell(cells, _FILE)
+        # A workbook stores the name 12 as the number 12.0.
+        name = str(cell).removesuffix(".0") if isinstance(cell, float) else cell
         if not name:
             raise table.sheet.error(line, "this load names no file")
         try:

@@ -1,4 +1,4 @@
-"""How a reader tells its caller what it passed over."""
+"""Warnings from the readers, such as the names of rows and columns that were not read."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", def
 
 
 def note(message: str) -> None:
-    """Hand a message to the innermost `listening` block, or else issue it as a Python warning."""
+    """Pass a warning to the innermost `redirect_notes` block, or else issue a `UserWarning`."""
     if listener := _listener.get():
         listener(message)
     else:
@@ -22,8 +22,8 @@ def note(message: str) -> None:
 
 
 @contextmanager
-def listening(listener: Callable[[str], None]) -> Iterator[None]:
-    """Pass the notes of all that is read inside the block to `listener`."""
+def redirect_notes(listener: Callable[[str], None]) -> Iterator[None]:
+    """Pass every warning of the readers inside this block to `listener`."""
     token = _listener.set(listener)
     try:
         yield
@@ -32,6 +32,6 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
 
 
 def listed(items: Sequence[str]) -> str:
-    """Join items for a message, which stays short however many there are."""
+    """Join items with commas for a message. A long list is cut short, and the rest counted."""
     more = len(items) - _MAX_LISTED
     return ", ".join(items[:_MAX_LISTED]) + (f" and {more} more" if more > 0 else "")

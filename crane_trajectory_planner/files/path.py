@@ -1,4 +1,4 @@
-"""Path files: a waypoint a row."""
+"""Path files: a table with one waypoint in each row."""
 
 from __future__ import annotations
 
@@ -7,16 +7,17 @@ from crane_trajectory_planner.files.header import Column
 from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.sheet import Cell
 from crane_trajectory_planner.files.slew import unwrapped
-from crane_trajectory_planner.files.spare_columns import pass_over_columns
 from crane_trajectory_planner.files.table import Table
 from crane_trajectory_planner.files.table_file import read_table
 from crane_trajectory_planner.files.text import FileName, quoted, yes_or_no
 from crane_trajectory_planner.files.units import ANGLE, LENGTH
+from crane_trajectory_planner.files.unused_columns import report_unused_columns
 from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath, Waypoint
 from crane_trajectory_planner.model.values import MAX_WAYPOINTS, SLEW
 
 
 def _aliases(names: str, nouns: str) -> tuple[str, ...]:
+    """Give each of the space-separated `names`, alone and followed by each of the `nouns`."""
     return tuple(f"{name} {noun}" for name in names.split() for noun in ("", *nouns.split()))
 
 
@@ -44,10 +45,17 @@ _STOP_MARKS = {"": False, "-": False, "x": True, "stop": True}
 
 
 def read_path(file: FileName, *, unwrap: bool = False) -> LiftPath:
-    """Read waypoints from a text or .xlsx table whose header carries the units.
+    """Read a lift path from a table of waypoints.
 
-    With `unwrap`, whole turns are added to the slew angles so that each leg takes the short way.
-    A `UserWarning` names the rows, columns and sheets that are passed over.
+    A `UserWarning` names any rows, columns and sheets that are not read.
+
+    Args:
+        file: A text table or an .xlsx workbook. Its header names the columns and their units, such
+            as slew_deg,trolley_m,hoist_m or x_m,y_m,z_m. `stop` and `corridor` are optional.
+        unwrap: Whether to add whole turns to the slew angles, so that each leg takes the short way.
+
+    Raises:
+        InputError: The file cannot be read, or is invalid or ambiguous.
     """
     try:
         columns = (*JOINTS, *_CARTESIAN, _STOP, _CORRIDOR)
@@ -57,13 +65,15 @@ def read_path(file: FileName, *, unwrap: bool = False) -> LiftPath:
 
 
 def _path(table: Table, unwrap: bool) -> LiftPath:
-    joints, coordinates = (sum(c in table.found for c in each) for each in (JOINTS, _CARTESIAN))
-    if joints == coordinates == 3:
+    joint_columns, cartesian_columns = (
+        sum(c in table.found for c in each) for each in (JOINTS, _CARTESIAN)
+    )
+    if joint_columns == cartesian_columns == 3:
         raise table.header_error(
             "there are columns for both the joints and x, y, z, whose legs take different ways "
             "between the same waypoints; keep one set"
         )
-    cartesian = coordinates > joints
+    cartesian = cartesian_columns > joint_columns
     if not cartesian:
         _refuse_hook_height(table)
     columns = _CARTESIAN if cartesian else JOINTS
@@ -71,7 +81,7 @@ def _path(table: Table, unwrap: bool) -> LiftPath:
     table.refuse_lookalikes((_STOP, _CORRIDOR))
     if not table.rows:
         raise table.header_error("the path is empty: no waypoint follows the header")
-    pass_over_columns(table, (*columns, _STOP, _CORRIDOR), LOAD_REMEDY)
+    report_unused_columns(table, (*columns, _STOP, _CORRIDOR), LOAD_REMEDY)
     values = [table.numbers(column) for column in columns]
     if unwrap and cartesian:
         note(f"{table.sheet.source} gives x, y and z, so it has no slew angle to unwrap")
@@ -82,6 +92,7 @@ def _path(table: Table, unwrap: bool) -> LiftPath:
         Waypoint(position, _stop(table, *row), _corridor(table, *row))
         for position, row in zip(positions, table.rows, strict=True)
     ]
+    # No leg ends at the first waypoint. Repeating the second one's corridor there is harmless.
     if waypoints[0].corridor not in (None, *(each.corridor for each in waypoints[1:2])):
         note(
             f"{table.sheet.source}: the first waypoint's corridor is passed over; "
@@ -94,6 +105,7 @@ def _path(table: Table, unwrap: bool) -> LiftPath:
 
 
 def _refuse_hook_height(table: Table) -> None:
+    """Refuse a column such as "hook height" in place of the hoist, since it has two meanings."""
     if JOINTS[-1] in table.found:
         return
     for heading in table.header:

@@ -23,12 +23,15 @@ from crane_trajectory_planner.files.units import RATIO
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.trajectory import TICK
 from crane_trajectory_planner.verification.verdicts import EDITION, verified_plan
 
+#: The version of plan.json's layout. Adding an optional key does not change it.
 FORMAT = 1
 MAX_PLAN_BYTES = 64 * MEGABYTE
 TRAJECTORY_FILE, REPORT_FILE, PLAN_FILE = "trajectory.csv", "report.html", "plan.json"
 
+# The packages whose versions can change a plan.
 _PACKAGES = ("crane_trajectory_planner", "numpy", "scipy", "pymoo", "daqp")
 _number = quantity(RATIO)
 _OPERATION = record(
@@ -42,12 +45,23 @@ _OPERATION = record(
 
 
 def write_plan(plan: Plan, directory: FileName, *, report: bool = True) -> None:
-    """Write the plan's files, all or none. Without `report`, an older report is removed."""
+    """Write a plan's folder: trajectory.csv, plan.json and report.html.
+
+    The files are replaced together or not at all.
+
+    Args:
+        plan: The plan to store.
+        directory: The folder, which is created if it is missing.
+        report: Whether to write report.html. If not, an older report in the folder is removed.
+
+    Raises:
+        InputError: The folder cannot be written.
+    """
     write_files(directory, plan_files(plan, report=report))
 
 
 def plan_files(plan: Plan, *, report: bool) -> dict[str, str | None]:
-    """Give the text of each of the plan's files, for `write_files`."""
+    """Give the text of each of the plan's files for `write_files`, with plan.json last."""
     page = None
     if report:
         from crane_trajectory_planner.report import plan_report
@@ -56,15 +70,22 @@ def plan_files(plan: Plan, *, report: bool) -> dict[str, str | None]:
     return {
         TRAJECTORY_FILE: trajectory_csv(plan.trajectory, plan.verification.swing),
         REPORT_FILE: page,
-        PLAN_FILE: json.dumps(_finite(_plan_data(plan)), indent=1) + "\n",
+        PLAN_FILE: json.dumps(_without_non_finite(_plan_data(plan)), indent=1) + "\n",
     }
 
 
 def read_plan(directory: FileName) -> Plan:
-    """Read a plan's folder and verify it afresh: the stored verdict is not trusted.
+    """Read a plan's folder, and verify the plan again. The stored verdict is not trusted.
 
-    A plan that fails raises VerificationError, unless it fails only checks that are newer than
-    it is. Then its `verification` reports them, and nothing will run it or build on it.
+    A plan that fails only checks that were added after it was stored still opens. Its
+    `verification` then reports the failures, and this package refuses to run it or to stop it.
+
+    Args:
+        directory: A folder that `write_plan` or `crane-plan` wrote.
+
+    Raises:
+        InputError: A file is missing or invalid.
+        UnsafeError: The plan fails a check that it passed when it was stored.
     """
     file = Path(directory, PLAN_FILE)
     text = decoded(read_bytes(file, MAX_PLAN_BYTES), str(file))
@@ -76,10 +97,10 @@ def read_plan(directory: FileName) -> Plan:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         stated = data.get("format") if isinstance(data, dict) else None
         raise root.error(f"its format is {quoted(stated)}, and this version reads format {FORMAT}")
-    # Other keys are results, which follow from these.
+    # Unknown keys are allowed. The stored results are not read, because they are computed again.
     parts = root.keys(data, required=("duration", "crane", "path", "options", "operations"))
     trajectory = read_trajectory(Path(directory, TRAJECTORY_FILE))
-    if not math.isclose(trajectory.duration, _number(parts["duration"]), abs_tol=1e-6):
+    if not math.isclose(trajectory.duration, _number(parts["duration"]), abs_tol=TICK):
         raise root.error(f"{TRAJECTORY_FILE} has another duration, so it is not this plan's")
     return verified_plan(
         crane=crane_from(parts["crane"]),
@@ -99,7 +120,8 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
     energy = drive_energy(plan.trajectory, Rig(plan.crane, plan.options.load))
     return {
         "format": FORMAT,
-        # A plan that fails is one of an older edition, and must open again as such.
+        # Only a plan from the first edition of the checks can fail. It keeps that edition, or it
+        # could not be read back.
         "edition": EDITION if verification.passed else 1,
         "duration": plan.duration,
         "effort": plan.effort,
@@ -121,24 +143,25 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
             "waypoints": [waypoint._asdict() for waypoint in plan.path.waypoints],
         },
         "options": plan.options.by_name() | {"site": site and site_data(site)},
-        "versions": {"python": platform.python_version()} | {n: version(n) for n in _PACKAGES},
+        "versions": {"python": platform.python_version()}
+        | {n: _installed_version(n) for n in _PACKAGES},
     }
 
 
-def version(package: str) -> str | None:
-    """Give an installed package's version."""
+def _installed_version(package: str) -> str | None:
+    """Give a package's version, or None if it is not installed."""
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
         return None
 
 
-def _finite(data: Any) -> Any:
-    """Put null for the numbers that JSON lacks."""
+def _without_non_finite(data: Any) -> Any:
+    """Replace infinities and NaN, which JSON cannot hold, with None."""
     if isinstance(data, dict):
-        return {key: _finite(each) for key, each in data.items()}
+        return {key: _without_non_finite(each) for key, each in data.items()}
     if isinstance(data, list | tuple):
-        return [_finite(each) for each in data]
+        return [_without_non_finite(each) for each in data]
     return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
@@ -147,7 +170,7 @@ def _path(entry: Entry) -> LiftPath:
     given = entry.keys(keys, required=keys)
     waypoints = list_of(_waypoint)(given["waypoints"])
     cartesian = given["cartesian"].flag()
-    with entry.blamed():
+    with entry.locating_errors():
         return LiftPath(waypoints, cartesian=cartesian)
 
 
@@ -161,5 +184,5 @@ def _waypoint(entry: Entry) -> Waypoint:
 def _options(entry: Entry, values: dict[str, Any]) -> Options:
     given = entry.keys(Options().by_name())
     site = site_from(given["site"]) if "site" in given else None
-    with entry.blamed():
+    with entry.locating_errors():
         return Options().updated(values | {"site": site})

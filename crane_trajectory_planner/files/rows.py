@@ -1,7 +1,7 @@
-"""Telling a table's rows of values from its titles, comments, units and total.
+"""Separates a table's rows of data from its titles, comments, row of units and total.
 
-A row that may be a waypoint or a load is read or refused. Any other that is passed over is named,
-unless it says nothing: a rule, a repeated header, or a comment without values.
+A row that could be a waypoint or a load is either read or refused. Any other row is skipped with a
+warning, unless it holds no information: a rule, a repeated header, or a comment without values.
 """
 
 from __future__ import annotations
@@ -19,34 +19,36 @@ from crane_trajectory_planner.files.table import Table, cell_readings
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.files.units import words
 
-# Spreadsheets write errors as #REF! or #N/A, and a number too wide for its cell as ###.
+# A comment mark, but not a spreadsheet's error (#REF!, #N/A) or its overflowing cell (###).
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#*$)#*|//+")
+# A comment mark that is followed by a word and then by more text.
 _PROSE = re.compile(r"[#/]+ +[^\W\d]\S* +\S")
 _BLANK = re.compile(r"[-=:]*")
 # A rule across the page, or Excel's line that names the separator.
 _DECORATION = re.compile(r"[-=:#]*|sep=.?", re.IGNORECASE)
 _TOTAL = re.compile(r"(?:(?:grand |sub-?)?totals?|sum|summe|gesamt):?", re.IGNORECASE)
-# A total is often shown with fewer digits than the values that it adds up.
+# Relative. A total is often shown with fewer digits than the values that it adds up.
 _TOTAL_TOLERANCE = 0.005
+# A row with this many numbers could be a waypoint, so it is never taken for a title or for prose.
 _WAYPOINT_VALUES = 3
 
 
 def with_rows(table: Table, max_rows: int) -> Table:
-    """Give a table that has only its header the rows below it, and any units that they state."""
+    """Fill a table that has only its header with the rows of data, and with any row of units."""
     sheet, header = table.sheet, table.header
     titles = [heading.text for heading in header]
     wanted = [heading.index for heading in table.found.values()]
     rows: list[Row] = []
-    passed_over: list[Row] = []
+    skipped: list[Row] = []
     for row in sheet.rows():
         line, cells = row
-        if line == table.header_line or cells == titles or _says_nothing(table, cells):
+        if line == table.header_line or cells == titles or _is_decoration(table, cells):
             continue
         if line < table.header_line:
             _refuse_values_above_header(table, row)
-            passed_over.append(row)
+            skipped.append(row)
         elif _is_commented_out(table, cells):
-            passed_over.append(row)
+            skipped.append(row)
         else:
             _require_width(sheet, row, len(header))
             if not rows and (with_units := _with_units(header, cells)):
@@ -54,26 +56,27 @@ def with_rows(table: Table, max_rows: int) -> Table:
             elif any(not _BLANK.fullmatch(str(cells[n])) for n in wanted if n < len(cells)):
                 rows.append(row)
             else:
-                passed_over.append(row)
+                skipped.append(row)
         if len(rows) > max_rows:
             raise sheet.error(line, f"there are more rows than the limit of {max_rows}")
-    if passed_over:
-        shown = [f"{line} ({_shown(sheet, cells)})" for line, cells in passed_over]
+    if skipped:
+        shown = [f"{line} ({_quoted_row(sheet, cells)})" for line, cells in skipped]
         note(f"{sheet.source}: {sheet.row_noun}s passed over: {listed(shown)}")
     table = _without_total(replace(table, header=header, rows=rows))
     _refuse_unclear_comments(table)
     return table
 
 
-def _shown(sheet: Sheet, cells: list[Cell]) -> str:
+def _quoted_row(sheet: Sheet, cells: list[Cell]) -> str:
     return quoted((sheet.delimiter or ", ").join(str(cell) for cell in cells if cell != ""))
 
 
-def _first(cells: list[Cell]) -> str:
+def _first_filled(cells: list[Cell]) -> str:
     return next((str(cell) for cell in cells if cell != ""), "")
 
 
-def _is_marked(cells: list[Cell]) -> bool:
+def _has_comment_mark(cells: list[Cell]) -> bool:
+    """Say whether a row starts with a comment mark."""
     return _COMMENT.match(str(cells[0])) is not None
 
 
@@ -86,17 +89,18 @@ def _value_count(table: Table, cells: list[Cell]) -> int:
     return count
 
 
-def _says_nothing(table: Table, cells: list[Cell]) -> bool:
-    if _is_marked(cells):
+def _is_decoration(table: Table, cells: list[Cell]) -> bool:
+    """Say whether a row is a rule, or a comment without values."""
+    if _has_comment_mark(cells):
         return _value_count(table, cells) == 0
-    # A whole row of ### is no rule, but numbers that were too wide to be shown.
+    # Several cells of ### are not a rule. They are numbers that were too wide to be shown.
     is_overflow = len(cells) > 1 and str(cells[1]).startswith("##")
     return not is_overflow and all(_DECORATION.fullmatch(str(cell)) for cell in cells)
 
 
 def _is_commented_out(table: Table, cells: list[Cell]) -> bool:
-    """Whether a row with values is plainly a comment, and not one with a label such as "#2"."""
-    if not _is_marked(cells):
+    """Say whether a row with values is certainly a comment, and not data with a label like "#2"."""
+    if not _has_comment_mark(cells):
         return False
     first = table.header[0].column
     marks_a_number = first is not None and first.dimension is not None
@@ -105,8 +109,8 @@ def _is_commented_out(table: Table, cells: list[Cell]) -> bool:
 
 
 def _refuse_unclear_comments(table: Table) -> None:
-    """Take "#2" for a label if all rows have one. Among others, it may be a row commented out."""
-    marked = [row for row in table.rows if _is_marked(row[1])]
+    """Accept labels such as "#2" only if every row has one. Otherwise they may be comments."""
+    marked = [row for row in table.rows if _has_comment_mark(row[1])]
     if 0 < len(marked) < len(table.rows):
         line, cells = marked[0]
         raise table.sheet.error(
@@ -118,7 +122,7 @@ def _refuse_unclear_comments(table: Table) -> None:
 
 def _refuse_values_above_header(table: Table, row: Row) -> None:
     line, cells = row
-    if not _is_marked(cells) and _value_count(table, cells) >= _WAYPOINT_VALUES:
+    if not _has_comment_mark(cells) and _value_count(table, cells) >= _WAYPOINT_VALUES:
         raise table.sheet.error(
             line, "these values stand above the header; move them below it, or delete them"
         )
@@ -136,7 +140,7 @@ def _require_width(sheet: Sheet, row: Row, width: int) -> None:
 
 
 def _with_units(header: list[Heading], cells: list[Cell]) -> list[Heading] | None:
-    """Complete the header from a row of units below it, if `cells` is one."""
+    """Give the header completed with the units in `cells`, or None if that is no row of units."""
     completed, has_unit = list(header), False
     for heading, cell in zip(header, cells, strict=False):
         if cell in ("", "-"):
@@ -153,8 +157,8 @@ def _with_units(header: list[Heading], cells: list[Cell]) -> list[Heading] | Non
 
 
 def _without_total(table: Table) -> Table:
-    """Drop a last row labelled as a total, if its values show that it is one."""
-    if not table.rows or not _TOTAL.fullmatch(label := _first(table.rows[-1][1])):
+    """Drop a last row that is labelled as a total, or refuse it if its values do not add up."""
+    if not table.rows or not _TOTAL.fullmatch(label := _first_filled(table.rows[-1][1])):
         return table
     sheet, (line, cells) = table.sheet, table.rows[-1]
     numeric = [column for column in table.found if column.dimension]
@@ -165,12 +169,13 @@ def _without_total(table: Table) -> Table:
             f"{quoted(label)} is not the sum of the values above it; delete the {sheet.row_noun} "
             "if it is a total, or else give it another label",
         )
-    note(f"{sheet.source}: {sheet.row_noun} {line} passed over as a total: {_shown(sheet, cells)}")
+    total = _quoted_row(sheet, cells)
+    note(f"{sheet.source}: {sheet.row_noun} {line} passed over as a total: {total}")
     return replace(table, rows=table.rows[:-1])
 
 
 def _adds_up(table: Table, column: Column) -> bool:
-    """Whether the column's last cell is empty, or is the sum of the numbers above it."""
+    """Say whether the column's last cell is empty, or is the sum of the numbers above it."""
     values: list[float | None] = [None] * len(table.rows)
     for index, row in enumerate(table.rows):
         # A wrong cell is refused when its own row is read.

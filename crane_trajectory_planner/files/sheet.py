@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 from crane_trajectory_planner.errors import InputError
 
+#: As many rows as Excel allows.
 MAX_LINES = 1_048_576
+#: Far more than any of our tables has. It bounds the time that a wrong file can cost.
 MAX_COLUMNS = 1000
 #: As a delimiter, this stands for any run of white space.
 SPACES = " "
 
 Cell = str | float
+#: The number of a row, counted from 1, and its cells.
 Row = tuple[int, list[Cell]]
 
 
@@ -26,9 +29,15 @@ class Hidden(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """A worksheet, or text split at one `delimiter`. `rows()` leaves out empty rows.
+    """One worksheet of a workbook, or a text file as split at one delimiter.
 
-    Only a worksheet has a `title`, and only it can be out of sight, as a whole or in part.
+    Attributes:
+        source: What messages call it: the file, and for a worksheet also its title.
+        rows: Starts a new pass over the rows that are not empty.
+        delimiter: What separates the cells of a text file, or "" for a worksheet.
+        title: The title of a worksheet, or "" for a text file.
+        visible: False for a hidden worksheet.
+        hidden: Finds the hidden rows and columns of a worksheet.
     """
 
     source: str
@@ -44,4 +53,5 @@ class Sheet:
         return "line" if self.delimiter else "row"
 
     def error(self, line: int, message: str) -> InputError:
+        """Make an error that starts with the file and the line."""
         return InputError(f"{self.source}, {self.row_noun} {line}: {message}")

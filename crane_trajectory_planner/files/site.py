@@ -26,18 +26,22 @@ _LABELS = ("name", "applies_to")
 
 
 def read_site(file: FileName) -> Site:
-    """Read a YAML file of keep-out zones."""
+    """Read a site's keep-out zones from a YAML file, for use as `Options.site`.
+
+    Raises:
+        InputError: The file cannot be read, or is invalid.
+    """
     return site_from(read_yaml(file))
 
 
 def site_from(entry: Entry) -> Site:
-    """Read a site's keys."""
+    """Build a site from a document."""
     keys = {"clearance": _length, "load_radius": _length, "zones": list_of(_zone)}
     return entry.record(Site, keys)
 
 
 def site_data(site: Site) -> dict[str, Any]:
-    """Give the keys that `site_from` reads, in SI."""
+    """Convert a site to the document that `site_from` reads, in SI."""
     zones = [
         {key: getattr(zone, key) for key in _LABELS}
         | {shape: {key: getattr(zone, key) for key in keys}}

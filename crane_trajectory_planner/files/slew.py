@@ -1,11 +1,12 @@
-"""Slew angles from programs that keep them within one turn."""
+"""Unwraps slew angles from programs that keep them within one turn."""
 
 from __future__ import annotations
 
 import math
 from itertools import pairwise
 
-# Half a turn has no short way, and keeps its direction even if it was written as 3.1416 rad.
+# Both ways round are equally long for half a turn, so it keeps its direction. The margin covers a
+# value that was rounded up to 3.1416 rad.
 _HALF_TURN = math.pi + 1e-4
 
 

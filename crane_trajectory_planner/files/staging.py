@@ -1,7 +1,7 @@
-"""The hidden folder in which files wait until all of them are written.
+"""The hidden folder in which new files are written before they are moved into place.
 
-Its writer holds a lock on it. The system releases that lock when the process ends, however it ends,
-so a folder whose lock can be taken has been abandoned.
+The writer holds a lock on it. The operating system releases that lock however the process ends, so
+a folder whose lock can be taken has been abandoned, and may be removed.
 """
 
 from __future__ import annotations
@@ -19,12 +19,12 @@ _PREFIX = ".writing-"
 
 @contextmanager
 def staging_folder(parent: Path) -> Iterator[Path]:
-    """Make a folder in `parent` that no other writer clears, and remove it afterwards."""
+    """Make a locked staging folder in `parent`, and remove it when the block ends."""
     while True:
         with ExitStack() as stack:
             folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent))
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
-            # On a file system without locks, nobody can take the lock to clear the folder either.
+            # Without file locks this is still safe, as no other writer can lock the folder either.
             with suppress(OSError):
                 stack.enter_context(_locked(folder, wait=True))
             # Another writer may have cleared it in the instant before it was locked.

@@ -1,4 +1,4 @@
-"""The rows below a header, whose numbers come out in SI."""
+"""A table of cells under a header, and the conversion of its numbers to SI."""
 
 from __future__ import annotations
 
@@ -12,15 +12,27 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.header import Column, Heading
 from crane_trajectory_planner.files.notes import listed
 from crane_trajectory_planner.files.sheet import Cell, Row, Sheet
-from crane_trajectory_planner.files.text import quoted, split_quantity, two_readings
+from crane_trajectory_planner.files.text import ambiguous_number_message, quoted, split_quantity
 from crane_trajectory_planner.files.units import LENGTH, MASS, TIME, Unit, words
 
+# A number as programs write it. Three decimals are left out, since "2.400" may mean 2400.
 _PLAIN_NUMBER = re.compile(r"-?(?:0\.[0-9]+|[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?)(?:e-[0-9]+)?")
+# Longer than any float's repr, and too short for its digits to overflow a float.
+_MAX_PLAIN_LENGTH = 40
+# A unit of length or time below this many metres or seconds is a small one, such as cm or ms.
+_SMALL_UNIT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The rows below a header that was found on `header_line`."""
+    """A header and the rows of data below it.
+
+    Attributes:
+        sheet: The sheet that it was found on.
+        header_line: The number of the header's row in that sheet.
+        header: One heading for each cell of that row.
+        rows: The rows of data.
+    """
 
     sheet: Sheet
     header_line: int
@@ -29,13 +41,14 @@ class Table:
 
     @cached_property
     def found(self) -> dict[Column, Heading]:
+        """The heading of each known column that the table has."""
         return {heading.column: heading for heading in self.header if heading.column}
 
     def header_error(self, message: str) -> InputError:
         return self.sheet.error(self.header_line, message)
 
     def require(self, columns: Sequence[Column], remedy: str) -> None:
-        """Refuse a table that lacks one of `columns`."""
+        """Refuse a table that lacks one of `columns`, with `remedy` as the advice."""
         self.refuse_lookalikes(columns)
         missing = [column.name for column in columns if column not in self.found]
         if missing:
@@ -45,7 +58,7 @@ class Table:
             )
 
     def refuse_lookalikes(self, columns: Sequence[Column]) -> None:
-        """Refuse to pass over a header that was probably meant as one of `columns`."""
+        """Refuse an unknown header that was probably meant as a missing one of `columns`."""
         unknown = [heading for heading in self.header if not heading.column]
         for column in (each for each in columns if each not in self.found):
             for heading in (each for each in unknown if column.resembles(each.words)):
@@ -88,13 +101,17 @@ class Table:
             raise self.header_error(f"column {quoted(heading.text)} has no unit; call it {names}")
         mark = next(iter(readings))
         if len(set(readings.values())) > 1:
-            mark = self._decimal_mark(str(cell), _runs_to_thousands(column, unit))
+            mark = self._decimal_mark(str(cell), _thousands_likely(column, unit))
         if not mark:
-            raise self.sheet.error(line, two_readings(str(cell), readings))
+            raise self.sheet.error(line, ambiguous_number_message(str(cell), readings))
         return unit.to_si(readings[mark])
 
     def _decimal_mark(self, text: str, thousands_likely: bool) -> str:
-        """Settle "2,400" or "2.400" by the table's other numbers; give "" if they do not."""
+        """Choose the decimal mark of an ambiguous number, "2,400" or "2.400", or give "".
+
+        The table's unambiguous numbers decide. If there are none, a comma-separated file has
+        decimal points, and in any other file the mark is a decimal one unless `thousands_likely`.
+        """
         own = "," if "," in text else "."
         marks = self._decimal_marks or ({"."} if self.sheet.delimiter == "," else set())
         if not marks:
@@ -105,7 +122,7 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The decimal marks of the numbers that can be read in one way only."""
+        """The decimal marks that the table's unambiguous numbers use."""
         numeric = (column for column in self.found if column.dimension)
         texts = {self.cell(cells, column) for column in numeric for _, cells in self.rows}
         readings = (cell_readings(text)[0] for text in texts if isinstance(text, str))
@@ -113,16 +130,18 @@ class Table:
 
 
 def cell_readings(cell: Cell) -> tuple[dict[str, float], str]:
-    """Give the number that a cell starts with, for each decimal mark it may have, and the rest."""
+    """Split a cell into its number and its unit, as `split_quantity` does with text."""
     if isinstance(cell, float):
         return {".": cell} if math.isfinite(cell) else {}, ""
     # Nearly every cell of a long trajectory takes this short cut.
-    if len(cell) < 40 and _PLAIN_NUMBER.fullmatch(cell):
+    if len(cell) < _MAX_PLAIN_LENGTH and _PLAIN_NUMBER.fullmatch(cell):
         return dict.fromkeys("." if "." in cell else ".,", float(cell)), ""
+    # A spreadsheet marks a number that is stored as text with a leading apostrophe.
     return split_quantity(cell.removeprefix("'"))
 
 
-def _runs_to_thousands(column: Column, unit: Unit) -> bool:
+def _thousands_likely(column: Column, unit: Unit) -> bool:
+    """Say whether values in this unit often exceed 1000, as they do in kg, mm or ms."""
     if column.dimension is MASS:
         return unit.ratio <= 1
-    return column.dimension in (LENGTH, TIME) and unit.ratio < 0.1
+    return column.dimension in (LENGTH, TIME) and unit.ratio < _SMALL_UNIT

@@ -1,4 +1,4 @@
-"""Text as people save it: encodings, numbers, and yes or no."""
+"""Reads text as people save it: its encoding, its numbers, and its ways to say yes or no."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from crane_trajectory_planner.files.notes import note
 
 FileName = str | os.PathLike[str]
 MEGABYTE = 2**20
+#: The most characters of a user's text that a message repeats.
+MAX_QUOTED = 60
 
 # Our files are short and mostly digits. Offered every code page, the library would find a degree
 # sign or an umlaut just as plausible in a dozen others.
@@ -22,6 +24,7 @@ _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", 
 # The library takes two readings as equally good if their share of odd characters is this close.
 _TIE = 0.005
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
+# What word processors and locales put in place of the ASCII characters of a number.
 _LOOKALIKES = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
     | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}", " ")
@@ -33,6 +36,7 @@ _QUANTITY = re.compile(
     r"(?P<exponent>[eE][-+]?[0-9]+)?(?P<unit>.*)",
     re.DOTALL,
 )
+# For each decimal mark, the digits that are valid with it, with or without thousands separators.
 _SPELLINGS = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} '_])[0-9]{{3}}(?:\1[0-9]{{3}})*)(?:[{mark}][0-9]*)?"
@@ -58,8 +62,8 @@ def read_bytes(file: FileName, limit: int) -> bytes:
 
 def decoded(content: bytes, source: str) -> str:
     """Decode Unicode or Windows text, with line feeds and without a Markdown code fence."""
-    # Tables and YAML are no prose: dense punctuation must not rule a reading out, and the English
-    # of the keys says nothing about the language of the names.
+    # The library's thresholds assume prose, so they are turned off. Dense punctuation is normal in
+    # a table, and the English of its headers says nothing about the language of its names.
     readings = charset_normalizer.from_bytes(
         content, cp_isolation=_UNICODE + _CODE_PAGES, threshold=math.inf, language_threshold=1.0
     )
@@ -79,15 +83,18 @@ def decoded(content: bytes, source: str) -> str:
 
 
 def quoted(text: object) -> str:
-    """Show a user's text in a message: short, and without control characters."""
+    """Quote a user's text for a message, shortened and with control characters escaped."""
     shown = str(text)
-    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+    return repr(shown if len(shown) <= MAX_QUOTED else shown[: MAX_QUOTED - 3] + "...")
 
 
 def split_quantity(text: str) -> tuple[dict[str, float], str]:
-    """Give the number that `text` starts with, for each decimal mark it may have, and the rest.
+    """Split text into the number that it starts with, and the rest, which may be a unit.
 
-    "2,4 m" has the one reading {",": 2.4}; "2,400" has two; what is no finite number has none.
+    Returns:
+        The number's value for each character that could be its decimal mark, and the rest. So
+        "2,4 m" gives ({",": 2.4}, "m"), and "2,400" gives ({".": 2400, ",": 2.4}, ""). The mapping
+        is empty if the text does not start with a finite number.
     """
     match = _QUANTITY.fullmatch(text.translate(_LOOKALIKES).strip())
     if not match:
@@ -102,8 +109,8 @@ def split_quantity(text: str) -> tuple[dict[str, float], str]:
     return readings, match["unit"].strip()
 
 
-def two_readings(text: str, readings: dict[str, float]) -> str:
-    """Explain that a number can be read in two ways."""
+def ambiguous_number_message(text: str, readings: dict[str, float]) -> str:
+    """Word the error for a number that can be read in two ways."""
     small, large = sorted(readings.values(), key=abs)
     return (
         f"{quoted(text)} may mean {small:g} or {large:g}; "
@@ -112,5 +119,5 @@ def two_readings(text: str, readings: dict[str, float]) -> str:
 
 
 def yes_or_no(text: str) -> bool | None:
-    """Read an answer, or give None if `text` is none."""
+    """Read a spelling of yes or no, or give None for any other text."""
     return _ANSWERS.get(text.strip().lower())

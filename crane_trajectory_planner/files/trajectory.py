@@ -1,4 +1,4 @@
-"""trajectory.csv: written in full, and read from any planner that gives time and positions."""
+"""trajectory.csv. It is written in full, but time and positions are enough to read one."""
 
 from __future__ import annotations
 
@@ -12,18 +12,20 @@ from crane_trajectory_planner.files.header import Column
 from crane_trajectory_planner.files.notes import listed, note
 from crane_trajectory_planner.files.path import JOINTS, LOAD_REMEDY
 from crane_trajectory_planner.files.slew import unwrapped
-from crane_trajectory_planner.files.spare_columns import pass_over_columns
 from crane_trajectory_planner.files.table import Table
 from crane_trajectory_planner.files.table_file import read_table
 from crane_trajectory_planner.files.text import FileName, quoted
 from crane_trajectory_planner.files.units import AXIS_DIMENSIONS, SI, TIME
+from crane_trajectory_planner.files.unused_columns import report_unused_columns
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, SLEW, Array
 
+#: Enough for the longest lift that is allowed, sampled every 0.03 s.
 MAX_SAMPLES = 500_000
 
 
 def _derivatives(order: int, name: str, *aliases: str) -> list[Column]:
+    """Give the columns of one derivative for slew, trolley and hoist."""
     return [
         Column(f"{axis}_{name}", each[order], tuple(f"{axis}_{alias}" for alias in aliases), SI)
         for axis, each in zip(AXES, AXIS_DIMENSIONS, strict=True)
@@ -35,13 +37,16 @@ _POSITIONS = [replace(column, default_unit=SI) for column in JOINTS]
 _VELOCITIES = _derivatives(1, "velocity", "vel", "speed")
 _ACCELERATIONS = _derivatives(2, "acceleration", "acc", "accel")
 _COLUMNS = (_TIME, *_POSITIONS, *_VELOCITIES, *_ACCELERATIONS)
-# Verification replays the swing, and takes no file's word for it.
+# These are known, so they cause no warning. They are not read: verification computes the swing.
 _SWING = (Column("swing_radial"), Column("swing_tangential"))
 _EXAMPLE = "time,slew,trolley,hoist"
 
 
 def trajectory_csv(trajectory: Trajectory, swing: Array) -> str:
-    """Write the samples and their (radial, tangential) swing, so that they read back exactly."""
+    """Format a trajectory as CSV, with enough digits to read it back exactly.
+
+    `swing` has the (radial, tangential) angles in rad at each sample, with shape (samples, 2).
+    """
     header = [column.name for column in (*_COLUMNS, *_SWING)]
     states = trajectory.position, trajectory.velocity, trajectory.acceleration
     rows = np.column_stack([trajectory.time, *states, swing]) + 0.0  # the sum turns -0.0 into 0.0
@@ -64,7 +69,7 @@ def read_trajectory(file: FileName, *, unwrap: bool = False) -> Trajectory:
         if not all(column in table.found for column in columns):
             break
         states.append(np.column_stack([table.numbers(column) for column in columns]))
-    pass_over_columns(table, table.found, LOAD_REMEDY)
+    report_unused_columns(table, table.found, LOAD_REMEDY)
     if unused := [
         table.found[c].label for c in _COLUMNS[1 + 3 * len(states) :] if c in table.found
     ]:
@@ -83,8 +88,9 @@ def read_trajectory(file: FileName, *, unwrap: bool = False) -> Trajectory:
 
 
 def _times(table: Table) -> Array:
+    """Give the times in s from the first row."""
     given = table.numbers(_TIME)
-    # In decimal, or a clock's ten digits before the point would leave noise in the steps.
+    # Subtracting Unix times as floats would leave rounding noise in the steps, so it is in decimal.
     start = Decimal(repr(given[0]))
     time = np.array([float(Decimal(repr(each)) - start) for each in given])
     for index in np.flatnonzero(time[1:] <= time[:-1])[:1]:
@@ -94,7 +100,7 @@ def _times(table: Table) -> Array:
 
 
 def _refuse_half_stated_units(table: Table) -> None:
-    """Beside slew_deg, a bare slew_velocity may or may not be in radians."""
+    """Refuse slew_velocity beside slew_deg, and the like: it may or may not be in radians."""
     for columns in zip(_POSITIONS, _VELOCITIES, _ACCELERATIONS, strict=True):
         headings = [table.found[column] for column in columns if column in table.found]
         bare = [heading for heading in headings if heading.unit is None]

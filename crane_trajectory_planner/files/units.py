@@ -11,8 +11,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from crane_trajectory_planner.errors import InputError
-from crane_trajectory_planner.files.text import quoted, split_quantity, two_readings
+from crane_trajectory_planner.files.text import ambiguous_number_message, quoted, split_quantity
 
+#: A name or a unit as `words` splits it, so that "m/s", "m_s" and "M S" are the same.
 Words = tuple[str, ...]
 # Windows-1251 has letters where Windows-1252 has these signs, and one sign in a file of numbers
 # does not tell the two apart. A unit means the same in either reading.
@@ -21,7 +22,11 @@ _SIGNS = str.maketrans("º²³".encode("cp1252").decode("cp1251"), "º²³")
 
 @dataclass(frozen=True)
 class Unit:
-    """One unit is `ratio * factor` in SI. The ratio is exact, so 2400 mm is the very same 2.4 m."""
+    """A unit that equals `ratio * factor` in SI.
+
+    The ratio is applied in decimal, so that 2400 mm gives exactly the same float as 2.4 m. The
+    factor holds any irrational part, such as pi / 180.
+    """
 
     ratio: Fraction = Fraction(1)
     factor: float = 1.0
@@ -37,7 +42,13 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Dimension:
-    """A kind of quantity, its units by their `words`, and the `usual` ones for messages."""
+    """A kind of quantity, such as a length.
+
+    Attributes:
+        name: What messages call it.
+        usual: The units that messages suggest.
+        units: Each accepted unit, by the `words` of its spelling.
+    """
 
     name: str
     usual: tuple[str, ...]
@@ -45,6 +56,7 @@ class Dimension:
 
     @property
     def remedy(self) -> str:
+        """The advice for a value in an unknown unit."""
         return f"{self.name} is in {' or '.join(self.usual)}"
 
     def unit(self, spelling: Words) -> Unit | None:
@@ -62,7 +74,7 @@ class Dimension:
         if not readings:
             raise InputError(f"{name} must be a finite number, not {quoted(text)}")
         if "," in text and len(set(readings.values())) > 1:
-            raise InputError(f"{name}: {two_readings(text, readings)}")
+            raise InputError(f"{name}: {ambiguous_number_message(text, readings)}")
         unit = self.unit(words(spelling)) if spelling else bare or SI
         if unit is None:
             raise InputError(f"{name} cannot be in {quoted(spelling)}; {self.remedy}")
@@ -77,10 +89,12 @@ def words(text: str) -> Words:
 
 
 def _spelled(units: Mapping[str, Unit]) -> dict[Words, Unit]:
+    """Index units by their words. Each key lists spellings, separated by spaces."""
     return {words(name): unit for names, unit in units.items() for name in names.split()}
 
 
 def _per_time(units: Mapping[Words, Unit], order: int) -> dict[Words, Unit]:
+    """Divide each unit by each unit of time to the power `order`, spelled "s s" or "s 2"."""
     return {
         (*name, *power): unit.scaled(1 / time_unit.ratio**order)
         for name, unit in units.items()

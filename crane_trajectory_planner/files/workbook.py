@@ -18,6 +18,7 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.sheet import MAX_COLUMNS, MAX_LINES, Cell, Hidden, Row, Sheet
 from crane_trajectory_planner.files.text import MEGABYTE
 
+# These are far above real use. They bound the time and memory that a wrong file can cost.
 MAX_UNPACKED_BYTES = 32 * MEGABYTE
 MAX_SHEETS = 200
 MAX_SHEET_CELLS = 20_000_000
@@ -34,7 +35,7 @@ def worksheets(content: bytes, source: str) -> list[Sheet]:
         if len(reader.wb.worksheets) > MAX_SHEETS:
             raise ValueError(f"it has more sheets than the limit of {MAX_SHEETS}")
         parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-        typed = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+        written = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
         return [
             Sheet(
                 f"{source}, sheet {values.title!r}",
@@ -43,7 +44,7 @@ def worksheets(content: bytes, source: str) -> list[Sheet]:
                 visible=values.sheet_state == "visible",
                 hidden=partial(_hidden, archive, parts[values.title], source),
             )
-            for values, formulas in zip(reader.wb.worksheets, typed.worksheets, strict=True)
+            for values, formulas in zip(reader.wb.worksheets, written.worksheets, strict=True)
         ]
 
 
@@ -69,6 +70,7 @@ def _hidden(archive: zipfile.ZipFile, part: str, source: str) -> Hidden:
 
 
 def _worksheet_rows(values: Any, formulas: Any, source: str) -> Iterator[Row]:
+    """Give the filled rows, with any error in reading them turned into an InputError."""
     rows = _filled_rows(values, formulas)
     while True:
         with _reading_workbook(source):
@@ -79,25 +81,26 @@ def _worksheet_rows(values: Any, formulas: Any, source: str) -> Iterator[Row]:
 
 
 def _filled_rows(values: Any, formulas: Any) -> Iterator[Row]:
+    """Give the rows that are not empty, from two views of a sheet: its results and its formulas."""
     # Some programs state a wrong size, which would cut rows off.
     values.reset_dimensions()
     formulas.reset_dimensions()
     size = 0
-    for number, (computed, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
-        size += len(typed)
+    for number, (computed, written) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
+        size += len(written)
         if number > MAX_LINES or size > MAX_SHEET_CELLS:
             raise ValueError(f"a sheet's limits are {MAX_LINES} rows and {MAX_SHEET_CELLS} cells")
-        if typed.count(None) == len(typed):
+        if written.count(None) == len(written):
             continue
         # A formula that was never computed shows as its text, and not as an empty cell.
-        pairs = zip(computed[:MAX_COLUMNS], typed, strict=False)
+        pairs = zip(computed[:MAX_COLUMNS], written, strict=False)
         cells = [_cell(formula if _lacks_value(each) else each.value) for each, formula in pairs]
         if any(cell != "" for cell in cells):
             yield number, cells
 
 
 def _lacks_value(cell: Any) -> bool:
-    """Whether nothing is stored; a formula that gave empty text keeps the type of text."""
+    """Say whether no result is stored. A formula that gave "" has a result, of the type text."""
     return cell.value is None and cell.data_type == "n"
 
 
@@ -109,6 +112,7 @@ def _cell(value: object) -> Cell:
 
 @contextmanager
 def _reading_workbook(source: str) -> Iterator[None]:
+    """Silence openpyxl's warnings, and turn its errors into InputError."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

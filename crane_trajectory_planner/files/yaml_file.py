@@ -1,4 +1,7 @@
-"""YAML within limits. Scalars stay text, so 010, 1e3 and `no` mean what they seem to."""
+"""Reads YAML into entries, within limits on its size.
+
+Scalars stay text, because YAML 1.1 would read 010 as octal, 1e3 as a string and `no` as false.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,7 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.document import Entry
 from crane_trajectory_planner.files.text import MEGABYTE, FileName, decoded, quoted, read_bytes
 
+# These are far above real use. They bound the time and memory that a wrong file can cost.
 MAX_YAML_BYTES = MEGABYTE
 MAX_NESTING = 20
 MAX_ALIASES = 1000
@@ -40,7 +44,10 @@ def read_yaml(file: FileName) -> Entry:
 
 
 class _Composer:
-    """Builds entries from the parser's events, and counts what the aliases would expand to."""
+    """Builds entries from the parser's events.
+
+    It counts values as if each alias were expanded, so that nested aliases cannot exhaust memory.
+    """
 
     def __init__(self, text: str, source: str) -> None:
         self._events = yaml.parse(text, _LOADER)
@@ -91,6 +98,7 @@ class _Composer:
 
 
 def _mapping(keys_and_values: list[Entry]) -> dict[str, Entry]:
+    """Pair alternating keys and values, refuse duplicate keys, and apply any `<<` merge."""
     own: dict[str, Entry] = {}
     for key, entry in zip(keys_and_values[::2], keys_and_values[1::2], strict=True):
         if not isinstance(key.value, str):

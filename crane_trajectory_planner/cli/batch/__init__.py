@@ -1,1 +1,1 @@
-"""crane-plan batch: a folder of lifts."""
+"""`crane-plan batch`: plan every path in a folder."""

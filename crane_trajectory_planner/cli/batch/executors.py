@@ -12,15 +12,16 @@ from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
-from crane_trajectory_planner.cli.console import complain
+from crane_trajectory_planner.cli.console import print_diagnostic
 from crane_trajectory_planner.errors import InputError
 
+# A running scheduler answers far sooner, so a wrong address is not waited for any longer.
 _CONNECT_SECONDS = 10
 
 
 @contextmanager
 def local_cores(lifts: int, workers: int | None) -> Iterator[Executor]:
-    """Give a pool of `workers` processes, or of one for each core."""
+    """Give a pool of `workers` processes, by default one a core, and no more than `lifts`."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(min(lifts, workers or cores or 1), initializer=_start_worker) as pool:
@@ -48,11 +49,14 @@ def dask_cluster(address: str) -> Iterator[Executor]:
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
     with client:
         if not client.nthreads():
-            complain("warning", f"the scheduler at {address} has no worker yet; waiting for one")
+            print_diagnostic(
+                "warning", f"the scheduler at {address} has no worker yet; waiting for one"
+            )
         yield client.get_executor(pure=False)
 
 
 def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, use one BLAS thread, and never outlive the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threadpool_limits(1)
     threading.Thread(target=_end_with_parent, daemon=True).start()

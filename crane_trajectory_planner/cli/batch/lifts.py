@@ -17,12 +17,20 @@ from crane_trajectory_planner.model.values import suggestion
 SUMMARY_FILE = "summary.csv"
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
 # Hidden files, and the lock files of open workbooks.
-_IGNORED = (".", "~$")
+_IGNORED_PREFIXES = (".", "~$")
+# A hint may list every file of a large folder, so it is cut to this many characters.
+_MAX_HINT_LENGTH = 200
 
 
 @dataclass(frozen=True)
 class Lift:
-    """A path file, the folder for its plan, and its options or what is wrong with its load."""
+    """One lift of a batch.
+
+    Attributes:
+        file: Its path file.
+        out: The folder for its plan.
+        options: Its options with its own load, or the error in its row of the loads.
+    """
 
     file: Path
     out: Path
@@ -32,7 +40,12 @@ class Lift:
 def find_lifts(
     folder: Path, out: Path, options: Options
 ) -> tuple[list[Lift], dict[str, InputError]]:
-    """Give the lifts by name, and an error for each load that belongs to none of them."""
+    """Find the lifts in a folder, and match each to its row of the loads.
+
+    Returns:
+        The lifts in the order of their names, and by name, an error for each row of the loads that
+        matches no path file.
+    """
     present = _files(folder, out)
     tables = [file for file in present if file.suffix.lower() in _SUFFIXES]
     load_files = [file for file in tables if _key(file.stem) == "loads"]
@@ -41,36 +54,39 @@ def find_lifts(
         raise InputError(f"{folder} has no path file: none ends in {' or '.join(_SUFFIXES)}")
     if len(load_files) > 1:
         raise InputError(f"{' and '.join(map(str, load_files))} both give loads; keep one")
-    _pass_over([file for file in present if file not in tables], has_loads=bool(load_files))
+    _report_other_files(
+        [file for file in present if file not in tables], has_loads=bool(load_files)
+    )
     loads = read_loads(load_files[0], options) if load_files else {}
     rows: dict[str, list[str]] = {}
     for name in loads:
         rows.setdefault(_key(name), []).append(name)
 
-    stems = Counter([SUMMARY_FILE, *(key for file in files for key in _keys(file))])
+    # A plan's folder drops the file's suffix, unless another output would then have its name.
+    name_counts = Counter([SUMMARY_FILE, *(key for file in files for key in _keys(file))])
     lifts = []
     for file in files:
         own = [loads[name] for key in _keys(file) for name in rows.get(key, ())] or [options]
-        twice = InputError(f"{quoted(file.name)} has several rows in the loads; keep one")
-        name = file.stem if stems[_key(file.stem)] == 1 else file.name
-        lifts.append(Lift(file, out / name, own[0] if len(own) == 1 else twice))
+        duplicate_error = InputError(f"{quoted(file.name)} has several rows in the loads; keep one")
+        name = file.stem if name_counts[_key(file.stem)] == 1 else file.name
+        lifts.append(Lift(file, out / name, own[0] if len(own) == 1 else duplicate_error))
     unlisted = [quoted(file.name) for file in files if rows.keys().isdisjoint(_keys(file))]
     if load_files and unlisted:
         note(f"{load_files[0]} has no row for {listed(unlisted)}, so the flags give the load")
     known = {key for file in files for key in _keys(file)}
-    strays = {
+    unmatched_loads = {
         name: InputError(
             f"{load_files[0]} names {quoted(name)}, which is not in the folder: "
-            f"{suggestion(name, [file.name for file in files])[:200]}"
+            f"{suggestion(name, [file.name for file in files])[:_MAX_HINT_LENGTH]}"
         )
         for name in loads
         if _key(name) not in known
     }
-    return lifts, strays
+    return lifts, unmatched_loads
 
 
-def _pass_over(files: list[Path], *, has_loads: bool) -> None:
-    """Name the files that are no tables of ours, and refuse one that may hold the only loads."""
+def _report_other_files(files: list[Path], *, has_loads: bool) -> None:
+    """Warn of files in formats that are not read. Refuse one that may hold the only loads."""
     for file in files:
         if not has_loads and _key(file.name).startswith("loads."):
             raise InputError(f"{file} would not be read; save it as loads.csv or loads.xlsx")
@@ -85,16 +101,19 @@ def _files(folder: Path, out: Path) -> list[Path]:
         return sorted(
             file
             for file in folder.iterdir()
-            if not (file.name.startswith(_IGNORED) or file.name == own_summary or file.is_dir())
+            if not (
+                file.name.startswith(_IGNORED_PREFIXES) or file.name == own_summary or file.is_dir()
+            )
         )
     except OSError as error:
         raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
 
 
 def _key(name: str) -> str:
-    """Compare names as the file systems of Windows and macOS do."""
+    """Normalise a name, so that names compare as they do on Windows and macOS."""
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def _keys(file: Path) -> tuple[str, str]:
+    """Give the two names by which the loads may refer to a file: with its suffix, and without."""
     return _key(file.name), _key(file.stem)

@@ -1,4 +1,4 @@
-"""What became of each lift, as a printed table and as CSV."""
+"""The outcome of each lift in a batch, as a printed table and as summary.csv."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from crane_trajectory_planner.cli.console import (
     DONE,
     FAULT,
     UNSAFE,
-    columns,
+    aligned_columns,
     exit_status,
     printable,
 )
@@ -28,7 +28,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 @dataclass(frozen=True)
 class Outcome:
-    """One row of the summary; `figures` are the duration, the effort and the residual swing."""
+    """One row of the summary.
+
+    `figures` holds the duration in s, the effort, and the residual swing in degrees. It is None for
+    a lift that failed.
+    """
 
     file: str
     status: str
@@ -54,7 +58,11 @@ def summary_lines(outcomes: Sequence[Outcome]) -> list[str]:
         figures = map(format, each.figures, (".2f", ".3f", ".5f")) if each.figures else "---"
         rows.append([each.file, each.status, *figures])
     counts = Counter(each.status for each in outcomes)
-    return [*columns(rows, "<<>>>"), "", ", ".join(f"{n} {status}" for status, n in counts.items())]
+    return [
+        *aligned_columns(rows, "<<>>>"),
+        "",
+        ", ".join(f"{n} {status}" for status, n in counts.items()),
+    ]
 
 
 def summary_csv(outcomes: Sequence[Outcome]) -> str:
@@ -63,11 +71,13 @@ def summary_csv(outcomes: Sequence[Outcome]) -> str:
     writer.writerow(_HEADER)
     for each in outcomes:
         figures = each.figures or ("", "", "")
-        writer.writerow([_as_text(each.file), each.status, *figures, _as_text(each.message)])
+        writer.writerow(
+            [_escape_formulas(each.file), each.status, *figures, _escape_formulas(each.message)]
+        )
     return text.getvalue()
 
 
-def _as_text(cell: str) -> str:
+def _escape_formulas(cell: str) -> str:
     """Keep a spreadsheet from running a cell as a formula, even one that splits at semicolons."""
     parts = printable(cell).split(";")
     return ";".join("'" * part.lstrip(' "').startswith(_FORMULA_STARTS) + part for part in parts)

@@ -1,4 +1,4 @@
-"""The columns of a table that its reader has no use for: each is named, or refused."""
+"""Warns of the columns that a reader does not use, and refuses those that may describe the load."""
 
 from __future__ import annotations
 
@@ -14,28 +14,35 @@ _NUMBER = re.compile(r"(?<![\w-])[0-9].*")
 _WEIGHT_NAMES = frozenset(
     words("weight weights wt mass masses payload tonnage gross tare gewicht masse poids peso masa")
 )
-# "Load" is a weight with only these words beside it, and not in "load x" or "load no".
+# "Load" (German "Last") names a weight if only qualifiers stand beside it, unlike in "load no".
 _LOADS = frozenset(words("load last"))
 _QUALIFIERS = frozenset(
     words("total lifted lift hook rated net max actual approx in n kn kN dan daN")
 )
-# Beside the units of mass that we read, these are the ones that we do not.
+# The units of mass that we can convert, and the other units of weight that a table may use.
 _WEIGHT_UNITS = frozenset({*MASS.units, *zip(words("ton tons te kilo kilos kip kips kgf lbf"))})
 
 
-def pass_over_columns(
+def report_unused_columns(
     table: Table,
     used: Collection[Column],
     remedy: str,
     critical: Callable[[Words], bool] = lambda _: False,
 ) -> None:
-    """Name each column that holds something and is not among `used`.
+    """Warn of each column that is not empty and is not among `used`.
 
-    A column with numbers is refused instead, with `remedy`, if it may give a weight or if the
-    words of its header are `critical`: planning without it could be unsafe.
+    A column of numbers is refused instead if it may give a weight, because planning without that
+    weight could be unsafe.
+
+    Args:
+        table: The table that was read.
+        used: The columns that the reader takes values from.
+        remedy: The advice that ends the message of a refusal.
+        critical: Says, from the words of its header, whether another column of numbers must be
+            refused too.
     """
     names = []
-    for heading, units in _spare_columns(table, used):
+    for heading, units in _unused_columns(table, used):
         if units and (_may_be_weight(heading, units) or critical(heading.words)):
             raise table.header_error(
                 f"column {heading.label} may describe the load, and would not be read; {remedy}"
@@ -45,8 +52,8 @@ def pass_over_columns(
         note(f"{table.sheet.source}: columns passed over: {listed(names)}")
 
 
-def _spare_columns(table: Table, used: Collection[Column]) -> Iterator[tuple[Heading, set[Words]]]:
-    """Give each filled, unused column, and the units of its numbers; a bare number's is empty."""
+def _unused_columns(table: Table, used: Collection[Column]) -> Iterator[tuple[Heading, set[Words]]]:
+    """Give each filled, unused column with the units of its numbers. A bare number has ()."""
     width = max((len(cells) for _, cells in table.rows), default=0)
     unnamed = [Heading(index, "", ()) for index in range(len(table.header), width)]
     for heading in (each for each in table.header + unnamed if each.column not in used):
