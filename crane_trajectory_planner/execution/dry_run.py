@@ -1,4 +1,7 @@
-"""Run a plan on the simulated crane, in wind, on a wrong rope length, with or without damping."""
+"""Run a plan on the simulated crane, in wind, on a wrong rope length, with or without damping.
+
+This is the damping loop alone, stepped at the plan's samples, with no executor and no ROS.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.damping.damper import Damper
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
 from crane_trajectory_planner.execution.damping.reference import sample_times
-from crane_trajectory_planner.kinematics import horizontal
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
@@ -31,12 +34,15 @@ from crane_trajectory_planner.simulation.crane import SimulatedCrane
 from crane_trajectory_planner.simulation.load import HangingLoad
 from crane_trajectory_planner.simulation.sensor import SwingSensor
 
-# After this many time constants, a drive has a millionth of its lag left.
-_SETTLING = 14
-# Sending the whole rest of a long lift at every correction would take most of the time.
-_ROWS_SENT = 50
+# The run goes on for this many of the drives' time constants after the command's end. That leaves
+# exp(-14), a millionth, of their tracking error.
+_SETTLING_TIME_CONSTANTS = 14
+# Commands are sent in windows of this many samples. Sending all the rest of a long lift at every
+# correction would take most of the run's time.
+_WINDOW = 50
 _ALL_AXES = (SLEW, TROLLEY, HOIST)
-_USUAL_NOISE = math.radians(0.05)
+# In rad: that of a good inclinometer or camera.
+_DEFAULT_NOISE = math.radians(0.05)
 
 
 def simulate(
@@ -47,15 +53,26 @@ def simulate(
     damping: bool = False,
     seed: int = 1,
     drive_lag: float = 0.1,
-    sensor_noise: float = _USUAL_NOISE,
+    sensor_noise: float = _DEFAULT_NOISE,
     sensor_delay: float = 0.1,
     hold: float = 0.0,
 ) -> Simulation:
     """Run `plan` from its initial swing, and keep the load at the target for `hold` seconds.
 
-    The pendulum is too long by the fraction `rope_error`. `wind` is the mean speed in m/s of a
-    wind towards +x, by default the plan's, with the gusts of the target's height. `seed` fixes
-    those and the sensor's noise, which is in radians. Lag and delay are in seconds.
+    Args:
+        plan: A plan that passed its verification.
+        rope_error: The fraction by which the pendulum is longer than planned.
+        wind: The mean speed in m/s of a wind towards +x, by default the plan's. It has the gusts
+            of the target's height.
+        damping: Whether to correct slew and trolley from the measured swing.
+        seed: Fixes the gusts and the sensor's noise.
+        drive_lag: Each drive's time constant in s.
+        sensor_noise: The standard deviation of each measured angle, in rad.
+        sensor_delay: Seconds until a reading arrives.
+        hold: Seconds at the target.
+
+    Raises:
+        OptionError: If a value is out of range, or the wind needs the load's mass or area.
     """
     if not isinstance(plan, Plan):
         raise OptionError(f"simulate needs a Plan, not {type(plan).__name__}")
@@ -112,13 +129,14 @@ def simulate_with(
     pendulum = crane.load.pendulum
     samples = (trajectory.time, trajectory.position, trajectory.velocity)
     run = Replay(trajectory, pendulum, *samples, states)
-    leaning = replace(run, states=_lean(run, rig, wind))
+    leaning = replace(run, states=_leaning_states(run, rig, wind))
     about_lean = replace(run, states=states - leaning.states)
     angle = np.linalg.norm(about_lean.swing().angles, axis=1)
     mean_square = np.average(angle**2, weights=np.diff(run.time, prepend=-MAX_SAMPLE_STEP))
     planned, commanded = (
-        horizontal(rig.kinematics.pivot(each(command.time))) for each in (plan.trajectory, command)
+        rig.kinematics.pivot(each(command.time)) for each in (plan.trajectory, command)
     )
+    reached = rig.kinematics.pivot(trajectory.position[-1])
     return Simulation(
         rope_error=rope_error,
         wind=float(wind.mean),
@@ -136,10 +154,8 @@ def simulate_with(
         residual_swing=float(about_lean.residual()),
         peak_swing=float(angle.max()),
         rms_swing=math.sqrt(mean_square),
-        target_error=float(
-            abs(horizontal(rig.kinematics.pivot(trajectory.position[-1])) - planned[-1])
-        ),
-        max_correction=float(np.abs(commanded - planned).max()),
+        target_error=float(np.linalg.norm(reached - planned[-1])),
+        max_correction=float(np.linalg.norm(commanded - planned, axis=1).max()),
         estimated_rope_error=estimator.rope_error if damper else None,
         fault=damper.fault if damper else None,
     )
@@ -148,11 +164,11 @@ def simulate_with(
 def _run(
     plan: Plan, crane: SimulatedCrane, estimator: SwingEstimator, damper: Damper | None, hold: float
 ) -> tuple[Trajectory, Trajectory, ComplexArray]:
-    """Give the last command, what the axes did, and the pendulum's states on the same samples."""
+    """Give the last command, what the axes did, and the state vectors as (entry, sample)."""
     command = damper.trajectory if damper else plan.trajectory
-    settling = _SETTLING * crane.drives[0].lag
+    settling = _SETTLING_TIME_CONSTANTS * crane.drives[0].lag
     times, motion, states = [], [], []
-    for row, time in enumerate(sample_times(plan.trajectory)):
+    for sample, time in enumerate(sample_times(plan.trajectory)):
         crane.advance_to(time)
         times.append(time)
         motion.append((crane.position, crane.velocity, crane.acceleration))
@@ -163,8 +179,8 @@ def _run(
             for reading in crane.sensor.read():
                 estimator.observe_swing(reading.time, reading.radial, reading.tangential)
             changed, command = damper.update(time), damper.trajectory
-        if (changed or row % _ROWS_SENT == 0) and time < command.duration:
-            crane.follow(_next_rows(command, row))
+        if (changed or sample % _WINDOW == 0) and time < command.duration:
+            crane.follow(_window(command, sample))
         if time >= max(command.duration, plan.duration + hold) + settling:
             break
     position, velocity, acceleration = np.array(motion).swapaxes(0, 1)
@@ -176,20 +192,19 @@ def _run(
     )
 
 
-def _next_rows(command: Trajectory, first: int) -> Command:
-    """Cut a command down to the rows that run before the next is sent, and its end at rest."""
+def _window(command: Trajectory, first: int) -> Command:
+    """Cut a command down to one window, plus its last sample, since it must end at rest."""
     last = len(command.time) - 1
-    rows = [*range(first, min(first + _ROWS_SENT + 1, last)), last]
+    kept = [*range(first, min(first + _WINDOW + 1, last)), last]
     parts = (command.time, command.position, command.velocity, command.acceleration)
-    return Command(_ALL_AXES, 0.0, *(part[rows].tolist() for part in parts))
+    return Command(_ALL_AXES, 0.0, *(part[kept].tolist() for part in parts))
 
 
-def _lean(run: Replay, rig: Rig, wind: Wind) -> ComplexArray:
-    """Give the states of a load that hangs still in the mean wind."""
-    joints = [(each, 0.0, 0.0) for each in run.position[0]]
+def _leaning_states(run: Replay, rig: Rig, wind: Wind) -> ComplexArray:
+    """Give the state vectors of a load that hangs still in the mean wind, at each step of `run`."""
     air = (lambda _: wind.steady) if wind.mean else None
-    first = HangingLoad(rig, joints, run.pendulum.length_scale - 1, air).state
+    first = HangingLoad(rig, run.position[0].tolist(), run.pendulum.length_scale - 1, air).state
     states = np.zeros_like(run.states)
-    for link, length in enumerate(run.pendulum.lengths(run.position[:, HOIST])):
+    for link, length in enumerate(run.pendulum.lengths(rope_length(run.position))):
         states[2 * link] = first[2 * link] * length / np.ravel(length)[0]
     return states

@@ -10,12 +10,14 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.simulation.drive import Motion
 
-Rows = Sequence[Sequence[float]]
-# One joint's position, then its velocity and its acceleration as far as they are given.
+#: A value for each (point, joint).
+Table = Sequence[Sequence[float]]
+#: One joint's position, then its velocity and its acceleration as far as they are given.
 Point = Sequence[float]
+#: The coefficients of a polynomial in time, lowest power first.
 Quintic = tuple[float, float, float, float, float, float]
 
-# The controller compares the last speed with the epsilon of a single-precision float.
+# The real controller refuses a last speed above this, the epsilon of a single-precision float.
 _MAX_FINAL_SPEED = 2.0**-23
 
 
@@ -25,17 +27,21 @@ class RefusedError(InputError):
 
 @dataclass(frozen=True)
 class Command:
-    """Points at `time` after `start`, or after its arrival if that is None.
+    """A JointTrajectory message in the planner's coordinates. It may be ill-formed, as those may.
 
-    Each row has a number for each of `axes`. A row of velocities or accelerations may be empty.
+    Attributes:
+        axes: The joint of each column.
+        start: The stamp in s, or None to start on arrival.
+        time: Each point's seconds after the start.
+        position: A row for each point. A row of `velocity` or `acceleration` may be empty.
     """
 
     axes: tuple[int, ...]
     start: float | None
     time: Sequence[float]
-    position: Rows
-    velocity: Rows | None = None
-    acceleration: Rows | None = None
+    position: Table
+    velocity: Table | None = None
+    acceleration: Table | None = None
 
     @classmethod
     def of(cls, trajectory: Trajectory, start: float | None = None) -> Command:
@@ -79,7 +85,7 @@ class Command:
             raise RefusedError("its joints are not the controller's joints")
         if not len(self.time):
             raise RefusedError("it has no points")
-        self._require_whole_rows()
+        self._require_complete_points()
         if any(later <= earlier for earlier, later in pairwise(self.time)):
             raise RefusedError("its times do not strictly increase")
         if self.velocity and any(abs(speed) > _MAX_FINAL_SPEED for speed in self.velocity[-1]):
@@ -87,7 +93,7 @@ class Command:
         if self.start is not None and self.start + self.time[-1] < now:
             raise RefusedError("it ends in the past")
 
-    def _require_whole_rows(self) -> None:
+    def _require_complete_points(self) -> None:
         width = len(self.axes)
         for name, rows, widths in (
             ("positions", self.position, {width}),
@@ -98,12 +104,16 @@ class Command:
                 raise RefusedError(f"a point's {name} do not match its joints")
 
 
-def join(first: Point, last: Point, duration: float) -> Quintic:
-    """Give the line, cubic or quintic that both points determine, lowest power first."""
+def hermite(first: Point, last: Point, duration: float) -> Quintic:
+    """Give the Hermite polynomial from `first` at time 0 to `last` at `duration`.
+
+    It matches the derivatives that both points have, and so is a line, a cubic or a quintic.
+    """
     slope = (last[0] - first[0]) / duration
     given = min(len(first), len(last))
     if given == 1:
         return first[0], slope, 0.0, 0.0, 0.0, 0.0
+    # The second divided differences, with the first and with the last point counted twice.
     early, late = (slope - first[1]) / duration, (last[1] - slope) / duration
     if given == 2:
         return first[0], first[1], 2 * early - late, (late - early) / duration, 0.0, 0.0
@@ -118,11 +128,11 @@ def join(first: Point, last: Point, duration: float) -> Quintic:
     )
 
 
-def evaluate(quintic: Quintic, at: float, pace: float = 1.0) -> Motion:
-    """Give the motion at a time that runs at `pace` times the real one."""
+def evaluate(quintic: Quintic, at: float, speed_scale: float = 1.0) -> Motion:
+    """Give (q, q', q'') at the time `at` of a clock that runs at `speed_scale` of real time."""
     c0, c1, c2, c3, c4, c5 = quintic
     return (
         c0 + at * (c1 + at * (c2 + at * (c3 + at * (c4 + at * c5)))),
-        (c1 + at * (2 * c2 + at * (3 * c3 + at * (4 * c4 + at * 5 * c5)))) * pace,
-        (2 * c2 + at * (6 * c3 + at * (12 * c4 + at * 20 * c5))) * pace * pace,
+        (c1 + at * (2 * c2 + at * (3 * c3 + at * (4 * c4 + at * 5 * c5)))) * speed_scale,
+        (2 * c2 + at * (6 * c3 + at * (12 * c4 + at * 20 * c5))) * speed_scale * speed_scale,
     )

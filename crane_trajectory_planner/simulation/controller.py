@@ -1,4 +1,8 @@
-"""A stand-in for ros2_control's joint_trajectory_controller, under either replacement rule."""
+"""A stand-in for ros2_control's joint_trajectory_controller.
+
+A command is followed one *piece* at a time: the polynomial from one of its points to the next.
+docs/simulator.md lists what is modelled.
+"""
 
 from __future__ import annotations
 
@@ -13,16 +17,17 @@ from crane_trajectory_planner.simulation.command import (
     Quintic,
     RefusedError,
     evaluate,
-    join,
+    hermite,
 )
-from crane_trajectory_planner.simulation.drive import Drive, Stages
+from crane_trajectory_planner.simulation.drive import Drive, Motion, Stages
 
-# Instants nearer than this are one. Seconds since 1970 are themselves no finer than 2.4e-7.
+#: Times that differ by less than this many seconds count as equal. A float that holds the seconds
+#: since 1970 has a resolution of 2.4e-7.
 SAME_INSTANT = 4e-7
 
 
 class GoalStatus(Enum):
-    """How a goal stands."""
+    """Whether a goal is still running, or how it ended."""
 
     ACTIVE = auto()
     SUCCEEDED = auto()
@@ -35,7 +40,13 @@ class GoalStatus(Enum):
 
 @dataclass
 class Goal:
-    """A command that came by action. Tolerances are by axis; a `goal_time` of 0 waits for ever."""
+    """The tolerances and the status of a command that came by action.
+
+    Attributes:
+        path_tolerance: The tracking error allowed to each axis while the command runs.
+        goal_tolerance: The error within which each axis has arrived.
+        goal_time: Seconds after the command's end by which all must arrive, or 0 for no limit.
+    """
 
     path_tolerance: Mapping[int, float] = field(default_factory=dict)
     goal_tolerance: Mapping[int, float] = field(default_factory=dict)
@@ -46,8 +57,14 @@ class Goal:
 class TrajectoryController:
     """Interpolates the latest command for its drives, which are keyed by axis.
 
-    `speed_scale` slows its own clock, and while `refusing` it takes no command. With `splices`,
-    it treats a replacement as the real one does under `allow_trajectory_replacement`.
+    With `from_desired_state`, a new command starts from the old one's state and not from the
+    measured one. With `splices`, the old command runs on until the new one's stamp; without, it
+    is dropped on arrival.
+
+    Attributes:
+        speed_scale: The rate of the controller's own clock, which is 1 unless it has a fault.
+        refusing: A fault, in which it takes no new command and goes on with the old one.
+        present: False from `vanish` until `reappear`.
     """
 
     def __init__(
@@ -106,32 +123,32 @@ class TrajectoryController:
         """Take commands again."""
         self.present = True
 
-    def desired(self) -> dict[int, tuple[float, float, float]]:
+    def desired(self) -> dict[int, Motion]:
         """Give each axis's commanded position, velocity and acceleration."""
         at = self._clock - self._piece_start
         return {axis: evaluate(piece, at) for axis, piece in self._pieces.items()}
 
     def time_to_next_point(self) -> float:
-        """Say for how long the command stays smooth."""
+        """Give the seconds until the present piece ends."""
         return (self._piece_end - self._clock) / self.speed_scale if self.speed_scale else math.inf
 
     def run(self, step: float) -> dict[int, Stages]:
         """Move the drives for `step` seconds, which must not reach past the next point."""
-        pace, at = self.speed_scale, self._clock - self._piece_start
-        middle, end = at + pace * step / 2, at + pace * step
+        scale, at = self.speed_scale, self._clock - self._piece_start
+        middle, end = at + scale * step / 2, at + scale * step
         moved = {}
         for axis, piece in self._pieces.items():
             stages = (
-                evaluate(piece, at, pace),
-                evaluate(piece, middle, pace),
-                evaluate(piece, end, pace),
+                evaluate(piece, at, scale),
+                evaluate(piece, middle, scale),
+                evaluate(piece, end, scale),
             )
             moved[axis] = self.drives[axis].follow(stages, step)
-        self._clock += pace * step
+        self._clock += scale * step
         if self._clock + SAME_INSTANT >= self._piece_end:
             self._enter_piece()
         if self._goal:
-            self._judge(self._goal)
+            self._check_tolerances(self._goal)
         return moved
 
     def _starting_points(self) -> dict[int, Point]:
@@ -168,6 +185,7 @@ class TrajectoryController:
         self._begin(Command(tuple(positions), None, [0.0], [list(positions.values())]), 0.0)
 
     def _begin(self, command: Command, clock: float) -> None:
+        """Take a command, whose own time is now `clock` s. It is negative before the start."""
         self._command, self._next_point = command, 0
         self._arrival = self._clock = clock
         self._enter_piece()
@@ -191,10 +209,10 @@ class TrajectoryController:
         end, pieces = command.time[index], {}
         for column, axis in enumerate(command.axes):
             first = command.point(index - 1, column) if index else self._origin[axis]
-            pieces[axis] = join(first, command.point(index, column), end - start)
+            pieces[axis] = hermite(first, command.point(index, column), end - start)
         return start, end, pieces
 
-    def _judge(self, goal: Goal) -> None:
+    def _check_tolerances(self, goal: Goal) -> None:
         moving = self._piece_end < math.inf
         tolerance = goal.path_tolerance if moving else goal.goal_tolerance
         outside = any(

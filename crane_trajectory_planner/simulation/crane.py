@@ -1,4 +1,4 @@
-"""The simulated crane as a whole."""
+"""The simulated crane as a whole: its parts, and the loop that steps them."""
 
 from __future__ import annotations
 
@@ -9,25 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, require_between
 from crane_trajectory_planner.simulation.command import Command
-from crane_trajectory_planner.simulation.controller import (
-    SAME_INSTANT,
-    TrajectoryController,
-)
+from crane_trajectory_planner.simulation.controller import SAME_INSTANT, TrajectoryController
 from crane_trajectory_planner.simulation.drive import Drive, Stages
 from crane_trajectory_planner.simulation.load import Air, HangingLoad
 from crane_trajectory_planner.simulation.sensor import SwingSensor
 
+#: (slew, trolley, hoist) in rad, m and m, or a derivative of them.
 Joints = tuple[float, float, float]
 
 ONE_CONTROLLER_EACH = ((SLEW,), (TROLLEY,), (HOIST,))
+# The first waypoint of the reference lift, so that the first example runs with no settings.
 _REFERENCE_START = (math.radians(83), 2.4, 5.5)
 
 
 def parked_position(rig: Rig) -> Joints:
-    """Give the reference lift's first waypoint, or if that is out of reach, the reach's middle."""
+    """Give where a crane starts: the reference lift's start, or else the middle of its ranges."""
     lowest, highest = rig.joint_range
     if np.all((lowest <= _REFERENCE_START) & (highest >= _REFERENCE_START)):
         return _REFERENCE_START
@@ -46,9 +46,11 @@ class JointSample(NamedTuple):
 class SimulatedCrane:
     """Controllers, drives, load and sensor, which move only in `advance_to`.
 
-    `groups` has the axes of each controller. `from_desired_state` is their
-    `interpolate_from_desired_state`, and `splices` their `allow_trajectory_replacement`.
-    The pendulum is too long by the fraction `rope_error`.
+    Attributes:
+        time: What the crane's clock shows, in s.
+        drives: One for each joint.
+        controllers: One for each of the `groups`.
+        joint_states_stale: A fault, in which the encoders repeat their last reading.
     """
 
     def __init__(
@@ -66,6 +68,21 @@ class SimulatedCrane:
         from_desired_state: bool = False,
         splices: bool = False,
     ) -> None:
+        """Stand the crane at rest.
+
+        Args:
+            rig: The crane and its load.
+            position: The joints.
+            time: The clock's first reading in s.
+            lag: Each drive's time constant in s.
+            rope_error: The fraction by which the pendulum is longer than the rig says.
+            swing: The load's first swing about the wind's lean, as the fields of `Swing`.
+            air: The wind, or None for no drag at all.
+            sensor: By default an ideal one.
+            groups: The axes of each controller.
+            from_desired_state: The controllers' `interpolate_from_desired_state`.
+            splices: The controllers' `allow_trajectory_replacement`.
+        """
         require_between("the drives' lag", lag, 0)
         require_between("rope_error", rope_error, -0.9, 9)
         self.time = time
@@ -79,7 +96,7 @@ class SimulatedCrane:
             )
             for axes in groups
         ]
-        self.load = HangingLoad(rig, [drive.motion for drive in self.drives], rope_error, air)
+        self.load = HangingLoad(rig, self.position, rope_error, air)
         if swing is not None:
             self.set_swing(swing)
         self.sensor = sensor or SwingSensor()
@@ -89,21 +106,21 @@ class SimulatedCrane:
 
     @property
     def position(self) -> Joints:
-        """Where slew, trolley and hoist truly are."""
+        """The joints' true positions."""
         return self._joints(0)
 
     @property
     def velocity(self) -> Joints:
-        """How fast they truly move."""
+        """The joints' true velocities."""
         return self._joints(1)
 
     @property
     def acceleration(self) -> Joints:
-        """How hard they truly accelerate."""
+        """The joints' true accelerations."""
         return self._joints(2)
 
-    def swing(self) -> tuple[float, ...]:
-        """Give the rope's true (radial, tangential, and their two rates)."""
+    def swing(self) -> Swing:
+        """Give the rope's true swing."""
         return self.load.swing()
 
     def residual(self) -> float:
@@ -127,7 +144,10 @@ class SimulatedCrane:
             controller.follow(command if whole else command.only(controller.axes))
 
     def advance_to(self, time: float) -> None:
-        """Run until the clock shows `time`, in steps that end at every point and sample."""
+        """Run until the clock shows `time`, in steps that end at every point and sample.
+
+        The commands are polynomials between their points, so each step keeps its order of accuracy.
+        """
         left = time - self.time
         while left > SAME_INSTANT:
             smooth = min(left, self.sensor.time_to_sample)
@@ -139,15 +159,15 @@ class SimulatedCrane:
             self._step(step)
 
     def set_swing(self, swing: Sequence[float]) -> None:
-        """Put the load at (radial, tangential), with their two rates if those follow."""
-        self.load.set_swing(swing)
+        """Set the swing about the wind's lean, from the fields of `Swing`. Rates are optional."""
+        self.load.set_swing(Swing(*swing))
 
     def knock(self, radial: float, tangential: float) -> None:
         """Strike the load, hard enough to swing a still one out to about these angles."""
         self.load.knock(radial, tangential)
 
     def jump_clock(self, seconds: float) -> None:
-        """Reset the clock. Stamps jump, but the controllers count periods and so run on."""
+        """Step the clock. Stamps jump, but the controllers count elapsed time and so run on."""
         self.time += seconds
 
     def _joints(self, order: int) -> Joints:

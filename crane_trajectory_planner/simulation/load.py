@@ -1,4 +1,9 @@
-"""The hanging load, stepped under whatever the drives do, sudden stops included."""
+"""The hanging load, stepped under whatever the drives do, sudden stops included.
+
+It is the pendulum of `dynamics.pendulum`, with two additions. Air that passes the load at the
+velocity v gives it the specific force f = rho c_d A |v| v / (2 m). And a command with a step or a
+kink, which no plan has, acts on it as an impulse.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,6 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -15,137 +19,151 @@ from crane_trajectory_planner.dynamics.replay import OVERTURNED, step_length
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing, state_vector
 from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.kinematics import PivotInstant
 from crane_trajectory_planner.model.state import CraneState, Swing
-from crane_trajectory_planner.model.values import HOIST, MAX_MAGNITUDE, SLEW, TROLLEY
+from crane_trajectory_planner.model.values import HOIST, MAX_MAGNITUDE
 from crane_trajectory_planner.simulation.drive import Motion, Stages
 
-# Seconds since the simulation began -> the air's velocity in `crane_base`.
+#: Seconds since the simulation began -> the air's velocity x + iy in m/s, in `crane_base`.
 Air = Callable[[float], complex]
-_Number = TypeVar("_Number", float, complex)
 
-# Nothing keeps a simulated hoist in its range, but a pendulum needs some length.
+# In m. Nothing keeps a simulated hoist in its range, but a pendulum needs some length.
 _SHORTEST_ROPE = 0.05
+# Accelerations are clipped to this share of gravity, beyond which a step could not resolve them.
+# What is clipped off the pivot's horizontal one reaches the load as an impulse.
+_MAX_ACCELERATION = 0.5
+# The step length is worked out for a rope that is this share of the present one, and then kept
+# while the rope stays between that length and this multiple of it.
+_STEP_ROPE_SHARE, _STEP_ROPE_RANGE = 0.9, 1.25
 
 
 class HangingLoad:
-    """The pendulum's `state`, under a trolley whose joints are passed in axis by axis."""
+    """A pendulum under a pivot that the joints move in three dimensions.
+
+    Attributes:
+        pendulum: The true one, which is longer than the rig's by the fraction `rope_error`.
+        state: Its state vector. The load starts still, in the wind's lean.
+    """
 
     def __init__(
-        self, rig: Rig, joints: Sequence[Motion], rope_error: float, air: Air | None
+        self, rig: Rig, position: Sequence[float], rope_error: float, air: Air | None
     ) -> None:
-        self.pendulum = replace(rig.pendulum, length_scale=1 + rope_error)
-        self._air = air
         if air and rig.drag(1.0) and not rig.load.mass:
             raise OptionError("a load's swing in the wind depends on its mass: set load_mass")
+        self.pendulum = replace(rig.pendulum, length_scale=1 + rope_error)
+        self._kinematics, self._air, self._elapsed = rig.kinematics, air, 0.0
         swinging_mass = rig.load.mass if self.pendulum.mass_ratio else rig.hanging_mass
+        # rho c_d A / (2 m), in 1/m.
         self._drag = rig.drag(1.0) / (swinging_mass or math.inf)
-        self._joints, self._age = joints, 0.0
-        self._trolley = _trolley_motion(joints[SLEW], joints[TROLLEY])
-        self._step_for = (math.inf, 0.0)
+        self._max_acceleration = _MAX_ACCELERATION * self.pendulum.gravity
+        self._joints: Sequence[Motion] = [(float(each), 0.0, 0.0) for each in position]
+        self._pivot = self._kinematics.pivot_instant(self._joints)
+        self._step_rope, self._step = math.inf, 0.0
+        self._measure_rope()
         self.state: list[complex] = []
-        self.set_swing((0.0, 0.0, 0.0, 0.0))
+        self.set_swing(Swing())
 
-    def set_swing(self, swing: Sequence[float]) -> None:
-        """Put the load at (radial, tangential, and their two rates) from the wind's lean."""
-        state = state_vector(self.pendulum, replace(self._crane_state(), swing=(Swing(*swing),)))
-        self.state = [complex(entry) for entry in state]
+    def set_swing(self, swing: Swing) -> None:
+        """Give the load this swing about the wind's lean, with rope and slings in line."""
+        vector = state_vector(self.pendulum, replace(self._crane_state(), swing=(swing,)))
+        self.state = [complex(entry) for entry in vector]
+        # The tangent of a link's lean is the drag over the weight that hangs from the link.
         wind = self.air_velocity()
-        slope = self._drag * abs(wind) * wind / self.pendulum.gravity
+        of_load = self._drag * abs(wind) * wind / self.pendulum.gravity
         ratio = self.pendulum.mass_ratio
-        slopes = [slope * ratio / (1 + ratio), slope] if ratio else [slope]
-        for link, (length, each) in enumerate(zip(self._lengths(), slopes, strict=True)):
-            self.state[2 * link] += length * each / math.hypot(1, abs(each))
+        tangents = [of_load * ratio / (1 + ratio), of_load] if ratio else [of_load]
+        for link, (length, tangent) in enumerate(zip(self._lengths, tangents, strict=True)):
+            self.state[2 * link] += length * tangent / math.hypot(1, abs(tangent))
 
     def knock(self, radial: float, tangential: float) -> None:
-        """Strike the load, hard enough to swing a still one out to about these angles."""
-        speed = math.sqrt(self.pendulum.gravity * sum(self._lengths()))
-        self.state[-1] += speed * complex(radial, tangential) * cmath.rect(1, self._joints[SLEW][0])
+        """Add the velocity sqrt(g l) angle, which swings a still load to about these angles."""
+        speed = math.sqrt(self.pendulum.gravity * sum(self._lengths))
+        self.state[-1] += speed * complex(radial, tangential) * cmath.rect(1, self._heading())
 
-    def swing(self) -> tuple[float, ...]:
-        """Give the rope's (radial, tangential, and their two rates)."""
-        return tuple(map(float, link_swing(self.pendulum, self.state, self._crane_state())))
+    def swing(self) -> Swing:
+        """Give the rope's angles and their rates."""
+        return Swing(*map(float, link_swing(self.pendulum, self.state, self._crane_state())))
+
+    def angles(self) -> tuple[float, float]:
+        """Give the rope's radial and tangential angle alone, much faster than `swing`."""
+        direction = self.state[0] * cmath.rect(1 / self._lengths[0], -self._heading())
+        down = math.sqrt(1 - abs(direction) ** 2)
+        return math.atan2(direction.real, down), math.asin(direction.imag)
 
     def residual(self) -> float:
         """Give the largest angle from the vertical that the load would reach under still axes."""
-        return float(free_amplitude(self.pendulum, self.state, self._rope()))
-
-    def angles(self) -> tuple[float, float]:
-        """Give the rope's radial and tangential angle, much faster than `swing`."""
-        lean = self.state[0] * cmath.rect(1 / self._lengths()[0], -self._joints[SLEW][0])
-        return math.atan2(lean.real, math.sqrt(1 - abs(lean) ** 2)), math.asin(lean.imag)
+        return float(free_amplitude(self.pendulum, self.state, self._rope))
 
     def air_velocity(self) -> complex:
-        """Give the wind at this moment."""
-        return self._air(self._age) if self._air else 0j
+        """Give the wind at this moment, in m/s."""
+        return self._air(self._elapsed) if self._air else 0j
 
     def longest_step(self) -> float:
-        """Give the step that verification would take, on a rope a little shorter than this."""
-        rope = self._rope()
-        if not self._step_for[0] <= rope <= 1.25 * self._step_for[0]:
-            self._step_for = (0.9 * rope, step_length(self.pendulum, 0.9 * rope))
-        return self._step_for[1]
+        """Give the longest accurate step in s. It is verification's, on a slightly shorter rope."""
+        if not self._step_rope <= self._rope <= _STEP_ROPE_RANGE * self._step_rope:
+            self._step_rope = _STEP_ROPE_SHARE * self._rope
+            self._step = step_length(self.pendulum, self._step_rope)
+        return self._step
 
     def move(self, axes: Sequence[Stages], step: float) -> None:
-        """Advance by one step, through which the axes moved so."""
-        slew, trolley, hoist = axes
-        most = self.pendulum.gravity / 2
-        trolleys = [_trolley_motion(*stage) for stage in zip(slew, trolley, strict=True)]
-        drives = [
-            Excitation(
-                _capped(each[2], most),
-                0.0,
-                max(rope, _SHORTEST_ROPE),
-                speed,
-                _capped(braking, most),
-            )
-            for each, (rope, speed, braking) in zip(trolleys, hoist, strict=True)
-        ]
-        state = self.pendulum.step(self.state, step, drives, self._push(step))
-        # A command with a step or a kink moves the trolley by more than its accelerations
-        # account for. The load has no time to follow, so it is left behind by the difference.
-        (was, old_speed, _), (now, new_speed, _) = self._trolley, trolleys[2]
-        first, middle, last = drives[0][0], drives[1][0], drives[2][0]
-        state[0] -= now - was - step * (old_speed + step * (first + 2 * middle) / 6)
-        state[1] -= new_speed - old_speed - step * (first + 4 * middle + last) / 6
-        self.state, self._trolley = state, trolleys[2]
-        self._joints = (slew[2], trolley[2], hoist[2])
-        self._age += step
-        self._keep_below_the_jib()
+        """Advance by `step` seconds, given each joint's motion through them."""
+        stages = []
+        for joints in zip(*axes, strict=True):
+            pivot = self._kinematics.pivot_instant(joints)
+            stages.append(self._excitation(pivot, joints[HOIST]))
+        state = self.pendulum.step(self.state, step, stages, self._drag_force(step))
 
-    def _rope(self) -> float:
-        return max(self._joints[HOIST][0], _SHORTEST_ROPE)
+        # A step or a kink in the command moves the pivot by more than Simpson's rule gives for its
+        # accelerations. The load has no time to follow, so it is left behind by the difference.
+        start, middle, end = stages
+        a0, a1 = start.horizontal_acceleration, middle.horizontal_acceleration
+        a2, old = end.horizontal_acceleration, self._pivot
+        state[0] -= pivot.position - old.position - step * (old.velocity + step * (a0 + 2 * a1) / 6)
+        state[1] -= pivot.velocity - old.velocity - step * (a0 + 4 * a1 + a2) / 6
 
-    def _lengths(self) -> tuple[float, ...]:
-        return self.pendulum.lengths(self._rope())
+        self.state, self._pivot, self._joints = state, pivot, joints
+        self._elapsed += step
+        if end.rope_length != self._rope:
+            self._measure_rope()
+        self._keep_below_the_pivot()
+
+    def _excitation(self, pivot: PivotInstant, hoist: Motion) -> Excitation:
+        most, (rope, rope_speed, rope_acceleration) = self._max_acceleration, hoist
+        sideways, upwards = pivot.acceleration, pivot.vertical_acceleration
+        if abs(sideways) > most:
+            sideways *= most / abs(sideways)
+        if abs(upwards) > most:
+            upwards = math.copysign(most, upwards)
+        if abs(rope_acceleration) > most:
+            rope_acceleration = math.copysign(most, rope_acceleration)
+        rope = max(rope, _SHORTEST_ROPE)
+        return Excitation(sideways, upwards, rope, rope_speed, rope_acceleration)
+
+    def _measure_rope(self) -> None:
+        """Keep the rope's length and those of the links, which every step reads several times."""
+        self._rope = max(self._joints[HOIST][0], _SHORTEST_ROPE)
+        self._lengths: tuple[float, ...] = self.pendulum.lengths(self._rope)
+
+    def _heading(self) -> float:
+        return float(self._kinematics.heading(np.array([joint[0] for joint in self._joints])))
 
     def _crane_state(self) -> CraneState:
         position, velocity, _ = np.array(self._joints).T
-        position[HOIST] = self._rope()
+        position[HOIST] = self._rope
         return CraneState(position, velocity)
 
-    def _push(self, step: float) -> complex:
+    def _drag_force(self, step: float) -> complex:
+        """Give f in m/s^2, from the wind in the middle of the step and the load's velocity now."""
         if self._air is None:
             return 0j
-        past_load = self._air(self._age + step / 2) - self._trolley[1] - sum(self.state[1::2])
-        return self._drag * abs(past_load) * past_load
+        wind = self._air(self._elapsed + step / 2)
+        relative = wind - self._pivot.velocity - sum(self.state[1::2])
+        return self._drag * abs(relative) * relative
 
-    def _keep_below_the_jib(self) -> None:
+    def _keep_below_the_pivot(self) -> None:
         """Let a link that was flung to the horizontal, where the equations end, fall from there."""
-        for link, length in enumerate(self._lengths()):
-            offset, rate = self.state[2 * link : 2 * link + 2]
+        for link, length in enumerate(self._lengths):
+            offset, rate = self.state[2 * link], self.state[2 * link + 1]
             if not (abs(offset) <= OVERTURNED * length and abs(rate) < MAX_MAGNITUDE):
                 direction = cmath.phase(offset) if cmath.isfinite(offset) else 0.0
                 self.state[2 * link : 2 * link + 2] = cmath.rect(OVERTURNED * length, direction), 0j
-
-
-def _trolley_motion(slew: Motion, trolley: Motion) -> tuple[complex, complex, complex]:
-    (angle, turning, spin_up), (radius, outwards, speeding) = slew, trolley
-    jib = cmath.rect(1.0, angle)
-    acceleration = complex(
-        speeding - radius * turning * turning, radius * spin_up + 2 * outwards * turning
-    )
-    return radius * jib, complex(outwards, radius * turning) * jib, acceleration * jib
-
-
-def _capped(value: _Number, most: float) -> _Number:
-    return value if abs(value) <= most else value * (most / abs(value))

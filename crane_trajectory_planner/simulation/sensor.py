@@ -8,15 +8,17 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.model.values import require_between
 
+#: The sensor gives nothing, repeats its last sample, gives NaN, or has the wrong sign.
 FAILURES = ("silent", "frozen", "nan", "reversed")
-# Samples that nobody reads are dropped, oldest first.
+# Beyond this many, samples that nobody reads are dropped, oldest first, to bound the memory.
 _MAX_UNREAD = 100_000
 
 
 class SwingSample(NamedTuple):
-    """Angles and their rates, as they were at `time`."""
+    """The rope's angles in rad at `time`, and their rates in rad/s, or NaN if not measured."""
 
     time: float
     radial: float
@@ -24,12 +26,23 @@ class SwingSample(NamedTuple):
     radial_rate: float = math.nan
     tangential_rate: float = math.nan
 
+    @property
+    def swing(self) -> Swing:
+        """The measurement without its time."""
+        return Swing(*self[1:])
+
 
 class SwingSensor:
-    """Samples every `period`, loses a share `dropout`, and delivers the rest `delay` later.
+    """Samples the rope's angles, loses some samples, and delivers the others late.
 
-    `noise` is each angle's standard deviation. With `rates` it gives the true rates too, and
-    otherwise NaN. `failure` is None or one of `FAILURES`.
+    Attributes:
+        period: Seconds between samples.
+        noise: The standard deviation of each angle's white Gaussian noise, in rad.
+        delay: Seconds from taking a sample to delivering it. Its stamp is the time of taking.
+        dropout: The probability that a sample is lost.
+        rates: Whether it also gives the angles' rates, which have no noise.
+        failure: None, or one of `FAILURES`.
+        time_to_sample: Seconds until `sample` is to be called next.
     """
 
     def __init__(
@@ -50,34 +63,38 @@ class SwingSensor:
         self.failure: str | None = None
         self.time_to_sample = 0.0
         self._random = random.Random(seed)
-        self._age = 0.0
+        self._elapsed = 0.0
         self._last: Sequence[float] = (0.0, 0.0)
-        self._under_way: deque[tuple[float, SwingSample]] = deque(maxlen=_MAX_UNREAD)
+        self._in_transit: deque[tuple[float, SwingSample]] = deque(maxlen=_MAX_UNREAD)
 
     def wait(self, step: float) -> None:
-        """Let time pass."""
-        self._age += step
+        """Let `step` seconds pass. The sensor keeps its own time, which no clock jump affects."""
+        self._elapsed += step
         self.time_to_sample -= step
 
     def sample(self, time: float, swing: Sequence[float]) -> None:
-        """Measure the true angles, and the rates if they follow."""
+        """Take a sample of the true (radial, tangential), and of their rates if those follow."""
         self.time_to_sample += self.period
         # Drawn every time, so that a seed gives the same noise whatever is lost.
         gauss, lost = self._random.gauss, self._random.random() < self.dropout
-        seen = [swing[0] + gauss(0.0, self.noise), swing[1] + gauss(0.0, self.noise), *swing[2:]]
+        measured = [
+            swing[0] + gauss(0.0, self.noise),
+            swing[1] + gauss(0.0, self.noise),
+            *swing[2:],
+        ]
         if self.failure == "frozen":
-            seen = list(self._last)
-        self._last = seen
+            measured = list(self._last)
+        self._last = measured
         if self.failure == "reversed":
-            seen = [-value for value in seen]
+            measured = [-value for value in measured]
         elif self.failure == "nan":
-            seen = [math.nan, math.nan]
+            measured = [math.nan, math.nan]
         if not lost and self.failure != "silent":
-            self._under_way.append((self._age + self.delay, SwingSample(time, *seen)))
+            self._in_transit.append((self._elapsed + self.delay, SwingSample(time, *measured)))
 
     def read(self) -> list[SwingSample]:
         """Take the samples that have arrived since the last call."""
         arrived = []
-        while self._under_way and self._under_way[0][0] <= self._age + 1e-6:
-            arrived.append(self._under_way.popleft()[1])
+        while self._in_transit and self._in_transit[0][0] <= self._elapsed + 1e-6:
+            arrived.append(self._in_transit.popleft()[1])
         return arrived

@@ -6,7 +6,7 @@ from crane_trajectory_planner.simulation.command import (
     Command,
     RefusedError,
     evaluate,
-    join,
+    hermite,
 )
 
 
@@ -15,7 +15,7 @@ def test_the_given_derivatives_decide_the_degree(given):
     first, last = [0.3, -0.7, 1.1][:given], [1.2, 0.4, -0.9][:given]
     expected = BPoly.from_derivatives([0, 1.7], [first, last])
     for at in np.linspace(0, 1.7, 7):
-        assert evaluate(join(first, last, 1.7), at) == pytest.approx(
+        assert evaluate(hermite(first, last, 1.7), at) == pytest.approx(
             [float(expected(at, order)) for order in range(3)], abs=1e-12
         )
 

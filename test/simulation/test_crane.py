@@ -80,7 +80,7 @@ def test_a_sudden_start_leaves_the_load_behind(lag):
 
 @pytest.mark.parametrize("load", [SINGLE, DOUBLE], ids=["single", "double"])
 @pytest.mark.parametrize("target", [(3.0, 7.0, 4.0), (0.5, 2.5, 0.0), (1e9,) * 3, (1e300,) * 3])
-def test_a_wild_command_leaves_the_state_finite(load, target):
+def test_an_absurd_command_leaves_the_state_finite(load, target):
     crane = scale_crane(load, swing=(0.1, 0.1))
     crane.follow(Command((0, 1, 2), None, [0.2], [target]))
     crane.advance_to(5.0)
