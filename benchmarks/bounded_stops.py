@@ -1,4 +1,4 @@
-"""Whether stops from lifts that mix all options end within their bound, and what they give up."""
+"""Measures whether stops from random lifts end within their time bound, and what they give up."""
 
 import math
 import time
@@ -15,16 +15,23 @@ from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS
 from crane_trajectory_planner.model.values import HOIST
 from crane_trajectory_planner.planning.stop import StopPlanner
 
+# How many lifts are planned, and from how many instants each is stopped.
 _LIFTS, _INSTANTS = 100, 10
+# The pendulum periods that the documented bound allows beyond the braking time.
+_BOUND_PERIODS = 2.5
 #: The swing in degrees up to which a load counts as still.
 STILL = 0.02
 
 
 @dataclass(frozen=True)
 class StopResult:
-    """A stop's duration over its bound, its residual swing in degrees, and its planning time.
+    """The figures of one stop. The first two are infinite if no stop was found.
 
-    The first two are infinite if no stop was found.
+    Attributes:
+        share_of_bound: Its duration divided by its time bound.
+        residual: The swing that it leaves, in degrees.
+        given_up: As in `Plan.given_up`.
+        cpu_seconds: The CPU time that planning it took.
     """
 
     share_of_bound: float
@@ -60,21 +67,26 @@ def stops_of(plan: Plan) -> Iterator[StopResult]:
         except UnsafeError:
             yield StopResult(math.inf, math.inf, (), time.process_time() - started)
             continue
-        share = (stop.duration - at) / plain_bound(plan, at)
+        share = (stop.duration - at) / documented_bound(plan, at)
         residual = math.degrees(stop.verification.residual_swing)
         yield StopResult(share, residual, stop.given_up, time.process_time() - started)
 
 
-def plain_bound(plan: Plan, at: float) -> float:
-    """Give max |v| / a_max + 2.5 * 2 pi sqrt(L / g) in seconds, without the planner's code."""
+def documented_bound(plan: Plan, at: float) -> float:
+    """Give the bound in s on the duration of a stop from the time `at`.
+
+        bound = max over the axes of |v| / a_max  +  2.5 * 2 pi sqrt(L / g)
+
+    L is the length of rope and slings. This is written out here to be independent of the planner.
+    """
     limits = [axis.max_acceleration for axis in plan.crane.axes]
     braking = np.max(np.abs(plan.trajectory(at, 1)) / limits)
     length = plan.trajectory(at)[HOIST] + plan.options.load.sling_length
-    return float(braking + 2.5 * 2 * math.pi * math.sqrt(length / plan.crane.gravity))
+    return float(braking + _BOUND_PERIODS * 2 * math.pi * math.sqrt(length / plan.crane.gravity))
 
 
 def table_of(results: dict[int, list[StopResult]], refused: Sequence[int]) -> Table:
-    """Sum up each seed's stops: over all lifts, and over those with each feature."""
+    """Summarise the stops of each seed: over all lifts, and over the lifts with each feature."""
     header = [
         "Lifts",
         "Stops",

@@ -1,4 +1,4 @@
-"""What damping leaves of the swing: on a wrong rope, in gusts, and with late and failing sensors.
+"""Measures the swing that damping leaves: on a wrong rope, in gusts, and with poor sensors.
 
 Every lift is planned with the sweep and `fastest`, so it already runs at the crane's limits.
 """
@@ -27,13 +27,17 @@ from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
 from crane_trajectory_planner.execution.dry_run import simulate_with
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
+#: How many random combinations of imperfections each lift is run with.
 MIXES = {"site": 500, "reference": 50}
 GUSTY_SEEDS = range(1, 21)
+#: In s: delays of the swing sensor that its time stamps do not show.
 HIDDEN_DELAYS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+#: The relative error in the pendulum's length on a "wrong rope".
+ROPE_ERROR = 0.15
 
 
 def degrees(angle: float) -> str:
-    """Write an angle."""
+    """Format an angle in rad as degrees."""
     return f"{math.degrees(angle):.3f}"
 
 
@@ -41,13 +45,15 @@ def wrong_rope(plans: Mapping[str, Plan]) -> Table:
     """Run each lift on a pendulum that is 15% too long and too short."""
     rows = []
     for name, plan in plans.items():
-        for error in (0.15, -0.15):
-            free, damped = (simulate(plan, rope_error=error, damping=on) for on in (False, True))
+        for error in (ROPE_ERROR, -ROPE_ERROR):
+            undamped, damped = (
+                simulate(plan, rope_error=error, damping=on) for on in (False, True)
+            )
             rows.append(
                 [
                     name,
                     f"{error:+.0%}",
-                    degrees(free.residual_swing),
+                    degrees(undamped.residual_swing),
                     degrees(damped.residual_swing),
                     f"{overtime(plan, damped):.2f}",
                     f"{damped.target_error * 1000:.3f}",
@@ -75,22 +81,30 @@ def gusts() -> Table:
                 )
                 squares[row, int(on)] = rms_while_held(plan, run) ** 2
                 faults += bool(run.fault)
-        free, damped = np.sqrt(squares.mean(axis=0))
+        undamped, damped = np.sqrt(squares.mean(axis=0))
         ratios = np.sqrt(squares[:, 1] / squares[:, 0])
         spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
-        figures = [degrees(free), degrees(damped), f"{damped / free:.3f}", spread, str(faults)]
+        figures = [
+            degrees(undamped),
+            degrees(damped),
+            f"{damped / undamped:.3f}",
+            spread,
+            str(faults),
+        ]
         rows.append([f"{height:.0f} m", *figures])
     header = ["Gusts as at", "Undamped (deg)", "Damped (deg)", "Ratio", "Single seeds", "Faults"]
     return Table("RMS swing about the lean: 10 m/s, five minutes, 20 seeds", header, rows)
 
 
 def delay_margin(plans: Mapping[str, Plan]) -> Table:
-    """Hide more and more of the sensor's delay, on both wrong ropes."""
+    """Increase the sensor's delay beyond what its stamps show, on both wrong ropes."""
     rows = []
     for name, plan in plans.items():
         cells = []
         for hidden in HIDDEN_DELAYS:
-            runs = [Mix(error, hidden_delay=hidden).run(plan) for error in (0.15, -0.15)]
+            runs = [
+                Mix(error, hidden_delay=hidden).run(plan) for error in (ROPE_ERROR, -ROPE_ERROR)
+            ]
             mark = " (fault)" if any(run.fault for run in runs) else ""
             cells.append(degrees(max(run.residual_swing for run in runs)) + mark)
         rows.append([name, *cells])
@@ -104,12 +118,14 @@ def mixes(plans: Mapping[str, Plan]) -> Table:
     for name, count in MIXES.items():
         plan, broken, faults, reached, worse = plans[name], 0, 0, [], []
         for seed in range(count):
-            free, damped = (Mix.within_margins(seed).run(plan, damping=on) for on in (False, True))
+            undamped, damped = (
+                Mix.within_margins(seed).run(plan, damping=on) for on in (False, True)
+            )
             broken += bool(broken_limits(plan, damped.command))
             faults += bool(damped.fault)
             reached.append([damped.residual_swing, damped.peak_swing])
             measures = ("residual_swing", "rms_swing", "peak_swing")
-            worse.append([getattr(damped, each) - getattr(free, each) for each in measures])
+            worse.append([getattr(damped, each) - getattr(undamped, each) for each in measures])
         most = [degrees(each) for each in (*np.max(reached, axis=0), *np.max(worse, axis=0))]
         rows.append([name, str(count), str(broken), str(faults), *most])
     header = ["Lift", "Mixes", "Broke a limit", "Faults", "Most left (deg)", "Peak (deg)"]
@@ -123,14 +139,18 @@ def failures(plans: Mapping[str, Plan]) -> Table:
     for name, plan in plans.items():
         for failure in ("silent", "frozen", "reversed"):
             instants = plan.duration * np.array([0.0, 0.2, 0.4, 0.6, 0.8])
-            runs = [Mix(0.15, failure=failure, fails_at=at).run(plan) for at in instants]
+            runs = [Mix(ROPE_ERROR, failure=failure, fails_at=at).run(plan) for at in instants]
             reported = f"{sum(bool(run.fault) for run in runs)} of {len(runs)}"
             rows.append([name, failure, reported, degrees(max(run.peak_swing for run in runs))])
     return Table("A failing sensor", ["Lift", "Sensor", "Reported", "Peak swing (deg)"], rows)
 
 
 def prediction(plans: Mapping[str, Plan]) -> Table:
-    """Watch a load that swings by 1 degree each way until its phase seems known to 10 ms."""
+    """Measure how well the estimator predicts the phase of a free swing of 1 degree.
+
+    The estimator observes until it reports a phase error of 10 ms, and is then compared with the
+    true swing.
+    """
     rows = []
     for name, plan in plans.items():
         rig, waits, errors = Rig(plan.crane, plan.options.load), [], []
@@ -138,7 +158,7 @@ def prediction(plans: Mapping[str, Plan]) -> Table:
             crane = SimulatedCrane(
                 rig,
                 plan.trajectory.position[0],
-                rope_error=0.15,
+                rope_error=ROPE_ERROR,
                 swing=(math.radians(1), math.radians(1)),
                 sensor=PoorSensor(Mix(seed=seed)),
             )

@@ -16,12 +16,24 @@ from crane_trajectory_planner.model.values import AXES, HOIST
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
 from crane_trajectory_planner.simulation.sensor import SwingSensor
 
+#: The standard deviation of the sensor's noise in rad, which is also the default of `simulate`.
 NOISE = math.radians(0.05)
 
 
 @dataclass(frozen=True)
 class Mix:
-    """What is wrong with a crane. The sensor's stamps show its `delay`, but not `hidden_delay`."""
+    """A combination of imperfections in a simulated crane and its swing sensor.
+
+    Attributes:
+        rope_error: The fraction by which the true pendulum is longer than planned.
+        lag: The time constant of the drives in s.
+        delay: The sensor's delay in s that its time stamps show.
+        hidden_delay: Its further delay in s, which they do not show.
+        dropout: The fraction of its readings that are lost.
+        failure: How it fails: "silent", "frozen", "reversed", or None.
+        fails_at: When it fails, in s.
+        seed: The seed of its noise and its dropouts.
+    """
 
     rope_error: float = 0.0
     lag: float = 0.1
@@ -47,7 +59,7 @@ class Mix:
 
 
 class PoorSensor(SwingSensor):
-    """The sensor of a mix."""
+    """A swing sensor with the imperfections of a `Mix`."""
 
     def __init__(self, mix: Mix) -> None:
         delay = mix.delay + mix.hidden_delay
@@ -55,7 +67,7 @@ class PoorSensor(SwingSensor):
         self._mix = mix
 
     def sample(self, time: float, swing: Sequence[float]) -> None:
-        """Measure, and stamp the reading too late."""
+        """Take a reading, with a time stamp that is late by the hidden delay."""
         self.failure = self._mix.failure if time >= self._mix.fails_at else None
         super().sample(time + self._mix.hidden_delay, swing)
 
@@ -67,7 +79,7 @@ def broken_limits(plan: Plan, command: Trajectory) -> list[str]:
 
 
 def overtime(plan: Plan, run: Simulation) -> float:
-    """Give the true pendulum periods from the plan's end until the axes rest."""
+    """Give the time from the plan's end until the axes rest, in periods of the true pendulum."""
     stated = Rig(plan.crane, plan.options.load).pendulum.period(plan.trajectory.position[-1, HOIST])
     return float((run.trajectory.duration - plan.duration) / stated / math.sqrt(1 + run.rope_error))
 
@@ -79,7 +91,7 @@ def rms_while_held(plan: Plan, run: Simulation) -> float:
 
 
 def watch(crane: SimulatedCrane, estimator: SwingEstimator, seconds: float) -> None:
-    """Let the crane run, and show the estimator what it measures."""
+    """Advance the crane by `seconds`, and feed its joints and swing readings to the estimator."""
     for time in crane.time + np.linspace(0, seconds, round(seconds / 0.05) + 1):
         crane.advance_to(time)
         estimator.observe_joints(time, crane.position)
@@ -88,7 +100,7 @@ def watch(crane: SimulatedCrane, estimator: SwingEstimator, seconds: float) -> N
 
 
 def timing_error(crane: SimulatedCrane, estimator: SwingEstimator, ahead: float) -> float:
-    """Let `ahead` seconds pass, and give how many the swing's prediction for then is off by."""
+    """Advance the crane by `ahead` s, and give the phase error in s of the predicted swing."""
     predicted = np.array(estimator.predict(crane.time + ahead))
     crane.advance_to(crane.time + ahead)
     frequency = crane.load.pendulum.modes(crane.position[HOIST])[0][0]

@@ -1,4 +1,11 @@
-"""How good the point that each evolutionary search chooses is, beside the sweep's."""
+"""Compares the point that each evolutionary search chooses with the sweep's.
+
+The balanced choice maximises the mean over both objectives f of the fuzzy membership
+
+    (f_worst - f) / (f_worst - f_best),
+
+where the best and the worst values are those at the ends of the front.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -29,10 +36,10 @@ def run() -> Iterator[Table]:
     yield Table(title, ["Lift", "Optimiser", "Mean, %", "Worst operation, %"], rows)
 
 
-def _memberships(plan: Plan, yardstick: Plan) -> list[float]:
-    """Give each chosen point's mean fuzzy membership between the ends of the yardstick's front."""
+def _memberships(plan: Plan, reference_plan: Plan) -> list[float]:
+    """Give the membership of each operation's chosen point, on the fronts of `reference_plan`."""
     memberships = []
-    for chosen, reference in zip(plan.operations, yardstick.operations, strict=True):
+    for chosen, reference in zip(plan.operations, reference_plan.operations, strict=True):
         best, worst = np.min(reference.front, axis=0), np.max(reference.front, axis=0)
         shares = (worst - [chosen.duration, chosen.effort]) / (worst - best)
         memberships.append(float(np.clip(shares, 0, 1).mean()))

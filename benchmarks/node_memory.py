@@ -6,7 +6,8 @@ from pathlib import Path
 
 from benchmarks.table import Table
 
-_LIFTS, _EVERY = 200, 25
+# How many lifts are run, and after how many the memory is read each time.
+_LIFTS, _LIFTS_PER_READING = 200, 25
 _CRANE = "terex-sk415-20-scale"
 
 
@@ -34,8 +35,11 @@ def run() -> Iterator[Table]:
             if (outcome := run_goal(node, client, goal).outcome).code:
                 raise RuntimeError(f"lift {count} failed: {outcome.message}")
             ends.reverse()
-            if count % _EVERY == 0:
+            if count % _LIFTS_PER_READING == 0:
                 sizes[count] = _resident_megabytes(planner)
-    rows = [[str(n), f"{size:.1f}", f"{size / sizes[_EVERY]:.3f}"] for n, size in sizes.items()]
-    header = ["Lifts", "Resident MB", f"Ratio to {_EVERY} lifts"]
+    rows = [
+        [str(n), f"{size:.1f}", f"{size / sizes[_LIFTS_PER_READING]:.3f}"]
+        for n, size in sizes.items()
+    ]
+    header = ["Lifts", "Resident MB", f"Ratio to {_LIFTS_PER_READING} lifts"]
     yield Table("Memory of the planner node", header, rows)

@@ -1,4 +1,4 @@
-"""How far `--select fastest` is above IPOPT's least time, on seeded random cranes and lifts."""
+"""Compares the time of `--select fastest` with IPOPT's minimum, on seeded random lifts."""
 
 import math
 from collections.abc import Iterator
@@ -15,6 +15,8 @@ from crane_trajectory_planner import Crane, LiftPath, plan_lift
 from crane_trajectory_planner.model.values import AXES, Array
 
 _LIFTS = 30
+# Cases that are more than this many percent slower than IPOPT are counted separately.
+_NOTABLE_EXCESS = 3
 
 
 def run() -> Iterator[Table]:
@@ -23,7 +25,8 @@ def run() -> Iterator[Table]:
     durations = np.array([_durations(*lift) for lift in islice(_lifts(), _LIFTS)])
     groups = {"whole lifts": durations.sum(axis=1)}
     groups |= {name: durations[:, axis] for axis, name in enumerate(AXES)}
-    header = ["Cases", "Compared", "IPOPT failed", "Best, %", "Median, %", "Worst, %", "Over 3%"]
+    header = ["Cases", "Compared", "IPOPT failed", "Best, %", "Median, %", "Worst, %"]
+    header.append(f"Over {_NOTABLE_EXCESS}%")
     rows = [[name, *_summary(*pairs.T)] for name, pairs in groups.items()]
     yield Table("Time of the fastest plan above IPOPT's, on random lifts", header, rows)
 
@@ -37,12 +40,13 @@ def _lifts() -> Iterator[tuple[Crane, LiftPath]]:
             continue
         inner, outer = crane.trolley.range
         start, target = random.uniform([-np.pi, inner, 1.0], [np.pi, outer, outer], (2, 3))
+        # Each axis covers between a twentieth of the way to the target and all of it.
         steps = np.diag((target - start) * 20 ** random.uniform(-1, 0, 3))
         yield crane, LiftPath(np.cumsum([start, *random.permutation(steps)], axis=0))
 
 
 def _durations(crane: Crane, path: LiftPath) -> Array:
-    """Give our duration and IPOPT's for the move of each axis."""
+    """Give our duration and IPOPT's in s for the move of each axis, with shape (3, 2)."""
     durations = np.empty((3, 2))
     operations = plan_lift(path, crane, FASTEST).operations
     for operation, move in zip(operations, moves_of(path, crane), strict=True):
@@ -51,6 +55,7 @@ def _durations(crane: Crane, path: LiftPath) -> Array:
 
 
 def _least_time(move: Move) -> float:
+    """Give IPOPT's minimum duration in s, or NaN if it does not converge."""
     try:
         return ShootingProblem(move).trajectory().duration
     except RuntimeError:
@@ -60,4 +65,9 @@ def _least_time(move: Move) -> float:
 def _summary(ours: Array, least: Array) -> list[str]:
     excess = 100 * (ours / least - 1)[np.isfinite(least)]
     quantiles = (f"{each:.1f}" for each in np.quantile(excess, [0, 0.5, 1]))
-    return [str(len(excess)), str(len(least) - len(excess)), *quantiles, str(np.sum(excess > 3))]
+    return [
+        str(len(excess)),
+        str(len(least) - len(excess)),
+        *quantiles,
+        str(np.sum(excess > _NOTABLE_EXCESS)),
+    ]

@@ -1,4 +1,4 @@
-"""Lift time, effort and true residual swing of each planner, all judged by the same replay."""
+"""Compares the planners' lift time, effort and residual swing, all verified by one replay."""
 
 import math
 from collections.abc import Iterator
@@ -33,8 +33,8 @@ def _harder_loads() -> Table:
     for lift, name, options in cases:
         crane, path = lifts[lift]
         plan = plan_lift(path, crane, options)
-        left = max(each.value for each in plan.verification.checks if "residual" in each.name)
-        rows.append([lift, name, f"{plan.duration:.2f}", f"{math.degrees(left):.4f}"])
+        residual = max(each.value for each in plan.verification.checks if "residual" in each.name)
+        rows.append([lift, name, f"{plan.duration:.2f}", f"{math.degrees(residual):.4f}"])
     header = ["Lift", "Case", "Lift time, s", "Worst residual swing, deg"]
     return Table("Fastest plans for harder loads", header, rows)
 
@@ -53,10 +53,10 @@ def _compare(title: str, crane: Crane, path: LiftPath, within: float, corridor: 
     for name, shaper in {"Ruckig": UNSHAPED, "Ruckig + ZV": ZV, "Ruckig + ZVD": ZVD}.items():
         lifts[name] = Trajectory.joined([shaped(move, shaper) for move in moves])
     header = ["Planner", "Lift time, s", "Effort", "Residual swing, deg", "Limits broken"]
-    return Table(title, header, [[name, *_judged(lift, crane)] for name, lift in lifts.items()])
+    return Table(title, header, [[name, *_figures(lift, crane)] for name, lift in lifts.items()])
 
 
-def _judged(lift: Trajectory, crane: Crane) -> list[str]:
+def _figures(lift: Trajectory, crane: Crane) -> list[str]:
     verification = verify(lift, crane)
     broken = [f"{check.name} {check.value / check.limit:.4g}x" for check in verification.failures]
     return [

@@ -1,4 +1,4 @@
-"""Seeded random cranes and lifts, for the benchmarks and for a share of them in tests."""
+"""Seeded random cranes and lifts. The benchmarks use many of them, and the tests a few."""
 
 import math
 from dataclasses import replace
@@ -11,11 +11,12 @@ from benchmarks.cases import FASTEST
 from crane_trajectory_planner import Crane, LiftPath, Load, Options, read_crane
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import legs_between
-from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.kinematics import kinematics_of, rope_length
 from crane_trajectory_planner.model.crane import AxisLimits, LoadChart, SwingLimits
 from crane_trajectory_planner.model.site import Box, Cylinder, Sector, Site, Zone
-from crane_trajectory_planner.model.values import HOIST, TROLLEY, Array
+from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array
 
+#: The waypoints of a dense path, such as a sampling-based path planner gives.
 DENSE_POINTS = 2000
 #: What a mixed lift may have. Each is drawn on its own, with a chance of one in two.
 FEATURES = (
@@ -37,15 +38,19 @@ _MAKERS_CRANES = (
 
 
 def random_crane(random: np.random.Generator) -> Crane:
-    """Make a crane from model size to full size, with ropes of 1 to 100 m; some limit no jerk."""
-    jib = _spread(random, 5, 80)
+    """Make a crane with a jib of 5 to 80 m and ropes of 1 to 100 m. Some have no jerk limit.
+
+    Linear speeds grow with the square root of the jib's length, as in Froude scaling. Each
+    acceleration and jerk follows from a random ramp time in s.
+    """
+    jib = _log_uniform(random, 5, 80)
     size, limits_jerk = math.sqrt(jib / 60), random.random() < 0.8
 
     def axis(
         speed: float, ramp: tuple[float, float], span: tuple[float, float] | None
     ) -> AxisLimits:
-        acceleration = speed / _spread(random, *ramp)
-        jerk = acceleration / _spread(random, 0.15, 1.5) if limits_jerk else None
+        acceleration = speed / _log_uniform(random, *ramp)
+        jerk = acceleration / _log_uniform(random, 0.15, 1.5) if limits_jerk else None
         return AxisLimits(speed, acceleration, jerk, range=span)
 
     radial, tangential = np.radians(random.uniform(1.0, 4.0, 2))
@@ -69,22 +74,24 @@ def random_lift(seed: int) -> tuple[Crane, LiftPath]:
             [
                 random.uniform(-math.pi, math.pi),
                 random.uniform(inner, outer),
-                _spread(random, 1, 100),
+                _log_uniform(random, 1, 100),
             ]
         )
     ]
     for axis in random.integers(3, size=random.integers(1, 6)):
         here = joints[-1].copy()
         lowest, highest = (
-            (here[0] - 2 * math.pi, here[0] + 2 * math.pi),
+            (here[SLEW] - 2 * math.pi, here[SLEW] + 2 * math.pi),
             (inner, outer),
             (1, 100),
         )[axis]
-        least = 0.001 / (here[1] if axis == 0 else 1.0)
+        least = 0.001 / (here[TROLLEY] if axis == SLEW else 1.0)
         # Half of the moves are spread evenly over the range, and half over its decades.
         far = highest - lowest
         distance = (
-            random.uniform(least, far) if random.random() < 0.5 else _spread(random, least, far)
+            random.uniform(least, far)
+            if random.random() < 0.5
+            else _log_uniform(random, least, far)
         )
         here[axis] = np.clip(here[axis] + random.choice([-1, 1]) * distance, lowest, highest)
         joints.append(here)
@@ -99,7 +106,7 @@ def random_corridor_lift(seed: int) -> tuple[Crane, LiftPath, float]:
     lowest, highest = np.array([[-1.0, 0.3 * jib, 1 + 0.1 * jib], [1.0, 0.95 * jib, 1 + 0.8 * jib]])
     joints: Array = random.uniform(lowest, highest, (random.integers(3, 8), 3))
     kind = ("single", "combined", "cartesian", "dense", "single")[seed % 5]
-    corridor = jib * _spread(random, 0.004, 0.04)
+    corridor = jib * _log_uniform(random, 0.004, 0.04)
     if kind == "single":
         for row, axis in enumerate(random.integers(3, size=len(joints) - 1), start=1):
             joints[row] = np.where(np.arange(3) == axis, joints[row], joints[row - 1])
@@ -110,9 +117,7 @@ def random_corridor_lift(seed: int) -> tuple[Crane, LiftPath, float]:
         joints[:, 1:] = np.clip(joints[:, 1:], [0.15 * jib, 1.2], [jib, 99.0])
     if kind != "cartesian":
         return crane, LiftPath(joints), corridor
-    slew, radius, rope = joints.T
-    points = np.stack([radius * np.cos(slew), radius * np.sin(slew), crane.jib_height - rope], -1)
-    return crane, LiftPath(points, cartesian=True), corridor
+    return crane, LiftPath(kinematics_of(crane).hook(joints), cartesian=True), corridor
 
 
 def mixed_features(seed: int) -> set[str]:
@@ -124,37 +129,41 @@ def mixed_features(seed: int) -> set[str]:
 def random_mixed_lift(seed: int) -> tuple[Crane, LiftPath, Options]:
     """Make a lift of two to four legs that mixes the `FEATURES`, on a maker's or a random crane.
 
-    One length, the `room`, sizes the corridor, the gaps to the zones, the lean in the wind and the
-    first swing. Each of them therefore matters, and together they seldom rule the lift out.
+    One random length, the clearance, sets the scale of the corridor, the gaps to the zones, the
+    lean in the wind and the initial swing. Each of them therefore constrains the plan, and yet
+    together they seldom make the lift infeasible.
     """
     random, features = np.random.default_rng([seed, 1]), mixed_features(seed)
     crane = read_crane(str(random.choice(_MAKERS_CRANES))) if seed % 2 else _charted_crane(random)
     jib = (crane.trolley.range or (0.0, 0.0))[1]
-    room = jib * _spread(random, 0.008, 0.04)
+    clearance = jib * _log_uniform(random, 0.008, 0.04)
     sling_length = jib * random.uniform(0.02, 0.1) * ("slings" in features)
-    path, course = _random_path(random, crane, jib)
-    rope = float(course[:, HOIST].max())
+    path, track = _random_path(random, crane, jib)
+    rope = float(rope_length(track).max())
 
-    lean = room * random.uniform(0.1, 0.4) * ("wind" in features)
+    lean = clearance * random.uniform(0.1, 0.4) * ("wind" in features)
     share = random.uniform(0.97, 0.999) if "near capacity" in features else random.uniform(0.1, 0.7)
-    load = _load_at(crane, float(course[:, TROLLEY].max()) + lean, share, sling_length)
+    radius = float(kinematics_of(crane).radius(track).max())
+    load = _load_at(crane, radius + lean, share, sling_length)
     options = replace(FASTEST, load=load)
     if "wind" in features:
         wind = random.uniform(4.0, 10.0)
         small_lean = float(Rig(crane, replace(load, area=0.01)).wind_offset(wind, rope))
         options = replace(options, wind=wind, load=replace(load, area=0.01 * lean / small_lean))
     if "corridor" in features:
-        options = replace(options, corridor=room)
+        options = replace(options, corridor=clearance)
     if "rope tolerance" in features:
         options = replace(options, rope_tolerance=random.uniform(0.02, 0.1))
     if "swinging start" in features:
-        most = min(crane.swing.max_radial, crane.swing.max_tangential, room / (rope + sling_length))
+        most = min(
+            crane.swing.max_radial, crane.swing.max_tangential, clearance / (rope + sling_length)
+        )
         options = replace(options, initial_swing=tuple(most * random.uniform(-0.35, 0.35, 2)))
     if "zones" in features:
         site = Site((), clearance=0.015 * jib, load_radius=0.02 * jib)
-        gaps = site.clearance + site.load_radius + lean + room * random.uniform(0.5, 1.2, 3)
-        load_course = kinematics_of(crane).hook(course, sling_length)
-        zones = _zones_beside(random, load_course, gaps, crane.jib_height)
+        gaps = site.clearance + site.load_radius + lean + clearance * random.uniform(0.5, 1.2, 3)
+        load_track = kinematics_of(crane).hook(track, sling_length)
+        zones = _zones_beside(random, load_track, gaps, crane.jib_height)
         options = replace(options, site=replace(site, zones=zones))
     return crane, path, options
 
@@ -183,14 +192,14 @@ def _random_path(random: np.random.Generator, crane: Crane, jib: float) -> tuple
         for (before, row), axis in zip(pairwise(joints), random.permutation(4) % 3, strict=False):
             row[:] = np.where(np.arange(3) == axis, row, before)
     cartesian = bool(kind == "cartesian")
-    course = np.vstack(
+    track = np.vstack(
         [
             leg(np.linspace(0, 1, 400))
             for leg in legs_between(kinematics_of(crane), joints, cartesian)
         ]
     )
     points = kinematics_of(crane).hook(joints) if cartesian else joints
-    return LiftPath(points, cartesian=cartesian), course
+    return LiftPath(points, cartesian=cartesian), track
 
 
 def _load_at(crane: Crane, radius: float, share: float, sling_length: float) -> Load:
@@ -205,7 +214,10 @@ def _load_at(crane: Crane, radius: float, share: float, sling_length: float) -> 
 def _zones_beside(
     random: np.random.Generator, load: Array, gaps: Array, jib_height: float
 ) -> tuple[Zone, ...]:
-    """Put a roof below the load's course, a road beyond it and a tower beside it, at `gaps`."""
+    """Put a roof below the load's track, a road beyond it and a tower beside it.
+
+    `load` has the track's points with shape (n, 3), and `gaps` the three distances from it in m.
+    """
     plan_view = load[:, 0] + 1j * load[:, 1]
     outermost, lowest = plan_view[np.abs(plan_view).argmax()], load[load[:, 2].argmin()]
     size, bearing = 0.1 * abs(outermost), float(np.angle(outermost))
@@ -219,5 +231,6 @@ def _zones_beside(
     return roof, road, Cylinder("tower", (center.real, center.imag), radii.max(), height)
 
 
-def _spread(random: np.random.Generator, lowest: float, highest: float) -> float:
+def _log_uniform(random: np.random.Generator, lowest: float, highest: float) -> float:
+    """Draw a number whose logarithm is uniform, so that every decade is equally likely."""
     return math.exp(random.uniform(math.log(lowest), math.log(highest)))

@@ -1,4 +1,4 @@
-"""Whether many seeded random lifts, and stops from many instants, all keep their limits."""
+"""Checks that many seeded random lifts, and stops from many instants, all keep their limits."""
 
 import math
 from collections.abc import Iterator
@@ -14,10 +14,17 @@ from crane_trajectory_planner.model.values import AXES, HOIST
 from crane_trajectory_planner.planning.stop import StopPlanner
 
 _LIFTS, _CORRIDOR_LIFTS, _STOPS = 2000, 200, 200
+# The limits are checked at this many instants, independently of the verifier.
+_GRID_POINTS = 20_000
+# An axis counts as cruising above this fraction of its speed limit.
+_CRUISE = 0.99
+# A stop from cruise is compared with the braking time plus this many pendulum periods.
+_STOP_PERIODS = 1.5
 
 
 def run() -> Iterator[Table]:
     """Plan the lifts, then stop the two example lifts."""
+    # The default options are slower to plan with, so only every tenth lift uses them.
     plain = (
         _outcome(*random_lift(seed), FASTEST if seed % 10 else DEFAULT) for seed in range(_LIFTS)
     )
@@ -35,13 +42,14 @@ def run() -> Iterator[Table]:
         "Worst residual, deg",
         "Worst rate / limit",
         "Ending after their operation",
-        "Longest from cruise / (braking + 1.5 periods)",
+        f"Longest from cruise / (braking + {_STOP_PERIODS} periods)",
     ]
     lifts = {"reference": reference_lift(), "site": site_lift()}
     yield Table("Stops", header, [[name, *_stops(*lift)] for name, lift in lifts.items()])
 
 
 def _outcome(crane: Crane, path: LiftPath, options: Options) -> tuple[float, float, float]:
+    """Give whether planning fell back, and then `_peaks`. All are NaN if there is no plan."""
     try:
         plan = plan_lift(path, crane, options)
     except PlannerError:
@@ -50,8 +58,8 @@ def _outcome(crane: Crane, path: LiftPath, options: Options) -> tuple[float, flo
 
 
 def _peaks(plan: Plan) -> tuple[float, float]:
-    """Give the residual swing, and the worst rate over its limit on a fine grid of times."""
-    time = np.linspace(0, plan.duration, 20_000)
+    """Give the residual swing in degrees, and the worst speed, acceleration or jerk / limit."""
+    time = np.linspace(0, plan.duration, _GRID_POINTS)
     limits = [
         (each.max_speed, each.max_acceleration, each.max_jerk or math.inf)
         for each in plan.crane.axes
@@ -67,7 +75,7 @@ def _row(name: str, outcomes: Iterator[tuple[float, float, float]]) -> list[str]
 
 
 def _stops(crane: Crane, path: LiftPath) -> list[str]:
-    """Stop the fastest plan; from cruise, compare with the braking time and 1.5 periods."""
+    """Stop the fastest plan from many instants, and give its row of the table."""
     plan = plan_lift(path, crane, FASTEST)
     planner, peaks, late, slowest = StopPlanner(plan), [], 0, 0.0
     for at in (np.arange(_STOPS) + 0.5) * plan.duration / _STOPS:
@@ -79,9 +87,9 @@ def _stops(crane: Crane, path: LiftPath) -> list[str]:
         late += stop.duration > running.end_time
         axis = AXES.index(running.axis)
         limits = crane.axes[axis]
-        if abs(plan.trajectory(at, 1)[axis]) > 0.99 * limits.max_speed:
+        if abs(plan.trajectory(at, 1)[axis]) > _CRUISE * limits.max_speed:
             period = 2 * math.pi * math.sqrt(plan.trajectory(at)[HOIST] / crane.gravity)
-            bound = limits.max_speed / limits.max_acceleration + 1.5 * period
+            bound = limits.max_speed / limits.max_acceleration + _STOP_PERIODS * period
             slowest = max(slowest, (stop.duration - at) / bound)
     residual, rate = np.max(peaks, axis=0)
     return [str(_STOPS), f"{residual:.4f}", f"{rate:.4f}", str(late), f"{slowest:.2f}"]

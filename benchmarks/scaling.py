@@ -1,4 +1,4 @@
-"""What more operations, a longer move or more zones cost in time and memory."""
+"""Measures how time and memory grow with more operations, longer moves and more zones."""
 
 import math
 import tracemalloc
@@ -20,7 +20,7 @@ def run() -> Iterator[Table]:
     """Plan each lift at both sizes."""
     (scale_crane, reference), (site_crane, _) = reference_lift(), site_lift()
     cases = {
-        "9 to 90 operations": (scale_crane, [reference, _to_and_fro(reference, 10)]),
+        "9 to 90 operations": (scale_crane, [reference, _back_and_forth(reference, 10)]),
         "slew, 36 to 360 deg": (scale_crane, _short_and_long(SLEW, math.radians(36))),
         "trolley, 5 to 50 m": (site_crane, _short_and_long(TROLLEY, 5)),
         "hoist, 5 to 50 m": (site_crane, _short_and_long(HOIST, 5)),
@@ -66,11 +66,12 @@ def _many_zones() -> Table:
 
 
 def _short_and_long(axis: int, distance: float) -> list[LiftPath]:
+    """Give two moves of one axis: over `distance`, and over ten times that."""
     start, step = np.array([0.0, 5.0, 5.0]), distance * np.eye(3)[axis]
     return [LiftPath([start.tolist(), (start + factor * step).tolist()]) for factor in (1, 10)]
 
 
-def _to_and_fro(path: LiftPath, passes: int) -> LiftPath:
+def _back_and_forth(path: LiftPath, passes: int) -> LiftPath:
     """Run along the path and back again, a little less far each time, so that no move repeats."""
     waypoints = path.positions[:1].tolist()
     for number in range(passes):

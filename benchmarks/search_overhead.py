@@ -1,4 +1,4 @@
-"""A bezier search against the same pymoo run on a trivial function."""
+"""Compares the CPU time of a bezier search with that of pymoo on a trivial function."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -24,6 +24,7 @@ from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.study import published
 
+#: The highest ratio of those two times that we aim for, by the axis that moves.
 TARGETS = {"hoist": 1.5, "trolley": 1.5, "slew": 3.0}
 
 
@@ -46,7 +47,7 @@ def trivial_search(optimizer: str) -> None:
 
 
 def bezier_search(crane: Crane, leg: Leg, optimizer: str) -> None:
-    """Find an operation's least duration and its front, from nothing."""
+    """Find an operation's minimum duration and its front, with nothing cached."""
     options = Options(profile="bezier", optimizer=optimizer)
     axis = moving_axis(leg)
     operation = Operation(

@@ -1,4 +1,4 @@
-"""Planning time beside the peers', the time to plan a stop, and the command from a cold start."""
+"""Measures planning time beside the peers', the time to plan a stop, and a cold start."""
 
 import json
 import subprocess
@@ -86,6 +86,7 @@ def _cold_start() -> Table:
 
 
 def _measured(command: list[str]) -> list[float]:
+    """Run a command, and give its elapsed time in s, its CPU time in s and its peak KiB."""
     with tempfile.TemporaryDirectory() as folder:
         output = subprocess.check_output(
             [sys.executable, "-c", _MEASURE, *command, "--out", folder]

@@ -1,1 +1,1 @@
-"""Other ways to plan a lift whose legs each move one axis."""
+"""The planners that we compare with. They take lifts whose legs each move one axis."""

@@ -1,4 +1,4 @@
-"""The baseline: the least-time move by direct multiple shooting, with CasADi and IPOPT.
+"""The baseline: the minimum-time move by direct multiple shooting, with CasADi and IPOPT.
 
 The input is the jerk, constant on each interval. The state is the distance covered, the speed and
 the acceleration, then the swing angles that the move can excite, then their rates. The pendulum
@@ -16,9 +16,12 @@ from benchmarks.peers.shaping import ZV, shaped
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 
+#: The number of shooting intervals.
 INTERVALS = 100
 
+# How many swing angles a move of each axis excites: none, the radial one, or both.
 _SWING_ANGLES = {HOIST: 0, TROLLEY: 1, SLEW: 2}
+# The fewest Runge-Kutta steps in one period of the swing.
 _STEPS_PER_PERIOD = 16
 _OPTIONS: dict[str, Any] = {
     "print_time": False,
@@ -27,7 +30,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 class ShootingProblem:
-    """One move's nonlinear programme. Building it is kept apart, so that `solve` can be timed."""
+    """One move's nonlinear program. It is built in advance, so that `solve` alone is timed."""
 
     def __init__(self, move: Move) -> None:
         self._move = move
@@ -92,6 +95,7 @@ class ShootingProblem:
         return casadi.Function("interval", [first, jerk, duration], [state], {"cse": True})
 
     def _state_bounds(self) -> tuple[Array, Array]:
+        """Give the bounds of the scaled state at each node: the limits, and rest at both ends."""
         upper = np.full((INTERVALS + 1, len(self._scale)), np.inf)
         upper[:, 1 : 3 + _SWING_ANGLES[self._move.axis]] = 1.0
         lower = -upper
@@ -111,6 +115,7 @@ class ShootingProblem:
 
 
 def _state_scale(move: Move) -> Array:
+    """Give the limit, or the typical size, of each component of the state."""
     swing, limits = move.crane.swing, move.limits
     angles = np.array([swing.max_radial, swing.max_tangential])[: _SWING_ANGLES[move.axis]]
     frequency = math.sqrt(move.crane.gravity / move.start[HOIST])
@@ -119,13 +124,16 @@ def _state_scale(move: Move) -> Array:
 
 
 def _state_rate(move: Move, state: Any, jerk: Any) -> Any:
-    """Give the state's derivative. The pendulum is symmetric, so every move runs forwards."""
+    """Give the state's time derivative. By symmetry, every move can be taken to run forwards.
+
+    A trolley that accelerates by a swings the load by L alpha'' = -a cos(alpha) - g sin(alpha).
+    """
     _, speed, acceleration, *swing = casadi.vertsplit(state)
     rope, gravity = move.start[HOIST], move.crane.gravity
     swing_acceleration = []
     if move.axis == TROLLEY:
-        pull = acceleration * casadi.cos(swing[0]) + gravity * casadi.sin(swing[0])
-        swing_acceleration = [-pull / rope]
+        restoring = acceleration * casadi.cos(swing[0]) + gravity * casadi.sin(swing[0])
+        swing_acceleration = [-restoring / rope]
     elif move.axis == SLEW:
         swing_acceleration = _slewing_pendulum(
             swing, speed, acceleration, move.start[TROLLEY] / rope, gravity / rope
@@ -137,7 +145,15 @@ def _state_rate(move: Move, state: Any, jerk: Any) -> Any:
 def _slewing_pendulum(
     swing: list[Any], speed: Any, acceleration: Any, radius: float, gravity: float
 ) -> list[Any]:
-    """Give both angles' accelerations under a slewing jib, with lengths in units of the rope."""
+    """Give alpha'' and beta'' in rad/s^2, for a fixed trolley and rope under a slewing jib.
+
+    Args:
+        swing: The radial angle alpha, the tangential angle beta, and their rates.
+        speed: The slew's speed in rad/s.
+        acceleration: The slew's acceleration in rad/s^2.
+        radius: The trolley's radius divided by the rope's length.
+        gravity: g divided by the rope's length, in 1/s^2.
+    """
     alpha, beta, alpha_rate, beta_rate = swing
     sin_a, cos_a = casadi.sin(alpha), casadi.cos(alpha)
     sin_b, cos_b = casadi.sin(beta), casadi.cos(beta)

@@ -1,4 +1,4 @@
-"""Ruckig's least-time motion, which ignores swing, and the input shapers that are put after it."""
+"""Ruckig's time-optimal motion, which ignores swing, and the input shapers that follow it."""
 
 from collections.abc import Sequence
 
@@ -8,12 +8,13 @@ import ruckig
 from benchmarks.peers.move import Move
 from crane_trajectory_planner.model.trajectory import Trajectory
 
-# The impulses of each shaper for an undamped pendulum. They are half a period apart.
+# The impulses of no shaper, and of the zero-vibration (ZV) and zero-vibration-and-derivative (ZVD)
+# shapers for an undamped pendulum. They are half a period apart.
 UNSHAPED = (1.0,)
 ZV = (0.5, 0.5)
 ZVD = (0.25, 0.5, 0.25)
 
-# Between samples closer than this, rounding would show as jerk.
+# Between samples closer than this many seconds, rounding would show as jerk.
 _CLOSEST_SAMPLES = 1e-4
 
 
@@ -30,7 +31,10 @@ def rigid_motion(move: Move) -> ruckig.Trajectory:
 
 
 def shaped(move: Move, impulses: Sequence[float]) -> Trajectory:
-    """Convolve the rigid motion with a shaper. A hoist is left as it is."""
+    """Convolve the rigid motion x with a shaper. A hoist is left unshaped.
+
+    y(t) = sum over i of impulses[i] * x(t - i T / 2),  where T is the swing's period.
+    """
     motion = rigid_motion(move)
     delays = np.arange(len(impulses)) * move.swing_period / 2
     # With a sample wherever the jerk switches, interpolation gives back the motion exactly.

@@ -1,1 +1,1 @@
-"""The ROS 2 nodes and clients: they convert, call and publish, and decide nothing."""
+"""The ROS 2 nodes and clients. They only convert messages, call the library, and publish."""

@@ -1,4 +1,4 @@
-"""`crane_send`: have the planner run a path file or a saved plan."""
+"""`crane_send`: ask the planner node to run a path file or a stored plan."""
 
 from __future__ import annotations
 
@@ -31,12 +31,24 @@ from crane_trajectory_planner.ros.lift_messages import (
     plan_message,
 )
 
-_CONNECT_TIMEOUT, _POLL = 20.0, 0.5
+# In s: long enough for a planner that was started together with this client.
+_CONNECT_TIMEOUT = 20.0
+# In s: how long to wait for one reply before asking again.
+_RETRY_PERIOD = 0.5
+#: In s: the longest that one spin may block, which is how late an interrupt can be noticed.
+SPIN_TIMEOUT = 0.1
+# The exit statuses.
 _BAD_INPUT, _NOT_DONE = 2, 3
 
 
 def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -> Any:
-    """Read a plan's folder or a path file into an ExecuteLift goal."""
+    """Build an ExecuteLift goal from a path file or from a plan's folder.
+
+    Args:
+        source: The file or the folder.
+        options: Overrides of the node's planning options, by name and in SI.
+        crane: A crane's name or file. Only a Cartesian path needs it, to be converted to joints.
+    """
     if source.is_dir():
         goal = ExecuteLift.Goal(plan=plan_message(_passed_plan(source)))
     elif not (path := read_path(source)).cartesian:
@@ -54,7 +66,7 @@ def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -
 
 
 def _passed_plan(folder: Path) -> Plan:
-    """Read a saved plan, and refuse it if it fails a check, as an earlier release's may."""
+    """Read a stored plan. Refuse it if it fails a check, as one from an earlier release may."""
     plan = read_plan(folder)
     try:
         plan.require_passed(hint="")
@@ -65,7 +77,7 @@ def _passed_plan(folder: Path) -> Plan:
 
 
 def lift_client(node: Node) -> Any:
-    """Make the client of the planner in a node's namespace."""
+    """Make an action client for the planner in this node's namespace."""
     return ActionClient(node, ExecuteLift, "execute_lift")
 
 
@@ -76,7 +88,19 @@ def run_goal(
     on_feedback: Callable[[Any], None] = lambda _: None,
     interrupts: Sequence[int] = (),
 ) -> Any:
-    """Send a goal and give its result. One of `interrupts` cancels it; a second stops waiting."""
+    """Send an ExecuteLift goal, and spin `node` until its result arrives.
+
+    Args:
+        node: The node that owns `client`.
+        client: From `lift_client`.
+        goal: From `goal_from`.
+        on_feedback: Called with each feedback message.
+        interrupts: A list that a signal handler appends to. The first entry cancels the goal, and
+            a second one ends the wait for its result.
+
+    Raises:
+        RefusalError: The planner cannot be reached or has gone, or the wait was interrupted.
+    """
     canceling = False
 
     def wait(future: Any, handle: Any = None) -> Any:
@@ -86,36 +110,37 @@ def run_goal(
                 raise RefusalError(Code.INTERNAL, "the planner gave no result; check the crane")
             if interrupts and handle and not canceling:
                 canceling = handle.cancel_goal_async() is not None
-            rclpy.spin_once(node, timeout_sec=0.1)
+            rclpy.spin_once(node, timeout_sec=SPIN_TIMEOUT)
         return future.result()
 
-    _reach_planner(node, client, interrupts)
+    _wait_for_discovery(node, client, interrupts)
     handle = wait(client.send_goal_async(goal, lambda message: on_feedback(message.feedback)))
     return wait(handle.get_result_async(), handle).result
 
 
-def _reach_planner(node: Node, client: Any, interrupts: Sequence[int]) -> None:
-    """Cancel a goal that does not exist, until the planner answers.
+def _wait_for_discovery(node: Node, client: Any, interrupts: Sequence[int]) -> None:
+    """Wait until the planner's replies arrive here, by canceling a goal that does not exist.
 
-    A server drops its answer to a client that it has not discovered yet. If that were the answer
-    to a goal, the crane would move and this client could not cancel it.
+    A server drops its reply to a client that it has not discovered yet. If that happened to a real
+    goal, the crane would move, and this client would have no handle with which to cancel it.
     """
     # A goal id of zeros would cancel every goal.
-    unknown = UUID(uuid=list(uuid.uuid4().bytes))
-    nothing = ClientGoalHandle(client, unknown, ExecuteLift.Impl.SendGoalService.Response())
-    asked: list[Any] = []
+    unknown_id = UUID(uuid=list(uuid.uuid4().bytes))
+    unknown_goal = ClientGoalHandle(client, unknown_id, ExecuteLift.Impl.SendGoalService.Response())
+    requests: list[Any] = []
     deadline = time.monotonic() + _CONNECT_TIMEOUT
-    while not interrupts and not any(each.done() for each in asked):
+    while not interrupts and not any(each.done() for each in requests):
         if time.monotonic() > deadline:
             raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
-        if client.wait_for_server(_POLL):
-            asked.append(nothing.cancel_goal_async())
-            rclpy.spin_until_future_complete(node, asked[-1], timeout_sec=_POLL)
+        if client.wait_for_server(_RETRY_PERIOD):
+            requests.append(unknown_goal.cancel_goal_async())
+            rclpy.spin_until_future_complete(node, requests[-1], timeout_sec=_RETRY_PERIOD)
     if interrupts:
         raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
 
 
 def _option(text: str) -> tuple[str, Any]:
+    """Read NAME=VALUE. The value is YAML, as it is for a ROS parameter."""
     name, equals, value = text.partition("=")
     try:
         if equals:
@@ -153,13 +178,13 @@ def main() -> int:
     interrupts: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: interrupts.append(number))
-    told = set()
+    printed_steps = set()
 
-    def tell(feedback: Any) -> None:
+    def print_progress(feedback: Any) -> None:
         step = f"{feedback.phase}, operation {feedback.operation + 1}"
         step = step if feedback.phase == "moving" else feedback.phase
-        if step not in told:
-            told.add(step)
+        if step not in printed_steps:
+            printed_steps.add(step)
             left = f" ({feedback.time_left:.1f} s left)" if feedback.time_left else ""
             print(step + left, file=sys.stderr)
 
@@ -168,7 +193,7 @@ def main() -> int:
         goal = goal_from(arguments.source, dict(arguments.option), arguments.crane)
         goal.resume = arguments.resume
         node = Node("crane_send")
-        outcome = run_goal(node, lift_client(node), goal, tell, interrupts).outcome
+        outcome = run_goal(node, lift_client(node), goal, print_progress, interrupts).outcome
     except PlannerError as error:
         print(f"crane_send: {error}", file=sys.stderr)
         return _BAD_INPUT if isinstance(error, InputError) else _NOT_DONE

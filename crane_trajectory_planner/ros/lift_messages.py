@@ -1,4 +1,4 @@
-"""Paths, options, plans and outcomes, to and from their messages."""
+"""Converts paths, options, plans and outcomes to and from their messages."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ CARTESIAN_LEGS = "cartesian_legs"
 
 
 def options_of(parameters: Iterable[Any]) -> dict[str, Any]:
-    """Read a list of Parameter messages."""
+    """Convert a list of Parameter messages to values by name."""
     values = {}
     for each in parameters:
         try:
@@ -37,12 +37,15 @@ def options_of(parameters: Iterable[Any]) -> dict[str, Any]:
 
 
 def options_message(values: Mapping[str, Any]) -> list[Any]:
-    """Write a list of Parameter messages."""
+    """Convert values by name to a list of Parameter messages."""
     return [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
 
 
 def load_options(load: Any) -> dict[str, Any]:
-    """Give the options that a Load message sets. Nothing has no drag, so that 0 sets none."""
+    """Convert a Load message to the options that it sets.
+
+    No real load has a drag coefficient of 0, so that value is read as a field that was left unset.
+    """
     if not load.known:
         return {}
     drag = {"drag_coefficient": load.drag_coefficient} if load.drag_coefficient else {}
@@ -54,7 +57,7 @@ def load_options(load: Any) -> dict[str, Any]:
 
 
 def path_of(message: Any, crane: Crane, *, cartesian: bool = False) -> LiftPath:
-    """Read a LiftPath message."""
+    """Convert a LiftPath message. If `cartesian`, its legs become straight lines in space."""
     path = LiftPath(
         Waypoint((each.slew, each.trolley, each.hoist), each.stop, each.corridor or None)
         for each in message.waypoints
@@ -67,7 +70,11 @@ def path_of(message: Any, crane: Crane, *, cartesian: bool = False) -> LiftPath:
 
 
 def path_message(path: LiftPath, crane: Crane | None = None, near: Array | None = None) -> Any:
-    """Write a LiftPath message. Only a Cartesian path needs the other two arguments."""
+    """Convert a path to a LiftPath message, whose waypoints are always joints.
+
+    A Cartesian path needs `crane` for that. Its slew then starts in the same turn as the joints
+    `near`, if they are given.
+    """
     joints = (
         kinematics_of(crane).waypoint_joints(path, near) if crane else path.positions
     ).tolist()
@@ -89,7 +96,7 @@ def _load_message(load: Load) -> Any:
 
 
 def plan_message(plan: Plan, joints: tuple[str, ...] = STANDARD_JOINTS) -> Any:
-    """Write a LiftPlan message, without its header. The site stays with the node."""
+    """Convert a plan to a LiftPlan message. The header is left empty, and the site is left out."""
     path = path_message(plan.path, plan.crane, plan.trajectory.position[0])
     path.load = _load_message(plan.options.load)
     options = {**plan.options.by_name(), "site": None, CARTESIAN_LEGS: plan.path.cartesian or None}
@@ -121,7 +128,11 @@ def _operation_message(operation: PlannedOperation) -> Any:
 
 
 def approved_of(plan: Any, joints: tuple[str, ...]) -> Approved:
-    """Read the motion of a LiftPlan message, whose joints have these or the standard names."""
+    """Extract the trajectory and the operations of a LiftPlan message.
+
+    The trajectory may use either this crane's `joints` or the standard names, which `crane_send`
+    writes because it does not know the crane's.
+    """
     standard = set(plan.trajectory.joint_names) == set(STANDARD_JOINTS) != set(joints)
     trajectory = trajectory_of(plan.trajectory, STANDARD_JOINTS if standard else joints)
     operations = []
@@ -135,5 +146,5 @@ def approved_of(plan: Any, joints: tuple[str, ...]) -> Approved:
 
 
 def outcome_message(outcome: Outcome) -> Any:
-    """Write an Outcome message."""
+    """Convert an outcome to an Outcome message."""
     return msg.Outcome(code=int(outcome.code), message=outcome.message)

@@ -1,4 +1,4 @@
-"""A planner and a simulator in child processes, in fast simulated time."""
+"""Runs a planner and a simulator as child processes, in fast simulated time."""
 
 from __future__ import annotations
 
@@ -20,18 +20,22 @@ from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.ros.lift_messages import options_message
 
-#: Real seconds that a node may need to start on a busy machine.
-PATIENCE = 60.0
-_RETRY = 3.0
+#: How long a node may take to start on a busy machine, in s of real time.
+STARTUP_TIMEOUT = 60.0
+# In s: how long to wait for one reply before asking again.
+_RETRY_PERIOD = 3.0
+# In s: how long a node may take to shut down before it is killed.
+_SHUTDOWN_TIMEOUT = 5.0
 _PACKAGE = "crane_trajectory_planner"
-_SIMULATOR = {"clock_speed": 50}
-# The clock moves in long steps. It also waits for the stops that are held ready, so few are.
-_PLANNER = {
+_SIMULATOR_PARAMETERS = {"clock_speed": 50}
+# At that speed the clock advances in long steps, so the delays and timeouts are long too. The clock
+# also pauses while a stop is planned in advance, and a long stop latency needs fewer of those.
+_PLANNER_PARAMETERS = {
     "use_sim_time": True,
     "start_delay": 2.0,
     "sensor_timeout": 2.0,
     "stop_latency": 5.0,
-    "connect_timeout": PATIENCE,
+    "connect_timeout": STARTUP_TIMEOUT,
 }
 
 
@@ -39,11 +43,13 @@ _PLANNER = {
 def local_crane(crane: str) -> Iterator[tuple[Node, int]]:
     """Run both nodes, and give a node in their namespace and the planner's process id."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    # Even beside a real crane, no name in this namespace is that crane's.
+    # A namespace of its own keeps these topics apart from those of any real crane on this host.
     namespace = f"/simulated_{os.getpid()}"
     with contextlib.ExitStack() as stack:
-        stack.enter_context(_running("crane_simulator", namespace, {"crane": crane, **_SIMULATOR}))
-        planner = _running("crane_planner", namespace, {"crane": crane, **_PLANNER})
+        stack.enter_context(
+            _running("crane_simulator", namespace, {"crane": crane, **_SIMULATOR_PARAMETERS})
+        )
+        planner = _running("crane_planner", namespace, {"crane": crane, **_PLANNER_PARAMETERS})
         process_id = stack.enter_context(planner)
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
@@ -51,15 +57,15 @@ def local_crane(crane: str) -> Iterator[tuple[Node, int]]:
 
 
 def place(node: Node, position: Sequence[float]) -> None:
-    """Stand the simulated crane at these joints, with a still load."""
+    """Put the simulated crane at these joints, with its load hanging still."""
     client: Any = node.create_client(SetParameters, "crane_simulator/set_parameters")
     request = SetParameters.Request(parameters=options_message({"position": list(position)}))
-    answer, deadline = None, time.monotonic() + PATIENCE
-    # A server drops its answer to a client that it has not discovered yet.
+    answer, deadline = None, time.monotonic() + STARTUP_TIMEOUT
+    # A server drops its reply to a client that it has not discovered yet.
     while answer is None and time.monotonic() < deadline:
-        if client.wait_for_service(_RETRY):
+        if client.wait_for_service(_RETRY_PERIOD):
             call = client.call_async(request)
-            rclpy.spin_until_future_complete(node, call, timeout_sec=_RETRY)
+            rclpy.spin_until_future_complete(node, call, timeout_sec=_RETRY_PERIOD)
             answer = call.result()
     node.destroy_client(client)
     if answer is None:
@@ -70,6 +76,7 @@ def place(node: Node, position: Sequence[float]) -> None:
 
 @contextlib.contextmanager
 def _running(executable: str, namespace: str, parameters: dict[str, Any]) -> Iterator[int]:
+    """Run one of the package's nodes for the length of the block, and give its process id."""
     command = [f"{get_package_prefix(_PACKAGE)}/lib/{_PACKAGE}/{executable}", "--ros-args"]
     command += ["--log-level", "warn", "-r", f"__ns:={namespace}", "-r", "/clock:=clock"]
     for name, value in parameters.items():
@@ -80,5 +87,5 @@ def _running(executable: str, namespace: str, parameters: dict[str, Any]) -> Ite
         finally:
             process.terminate()
             with contextlib.suppress(subprocess.TimeoutExpired):
-                process.wait(5)
+                process.wait(_SHUTDOWN_TIMEOUT)
             process.kill()

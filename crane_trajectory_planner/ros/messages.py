@@ -1,4 +1,4 @@
-"""Times, swing and trajectories, to and from their messages."""
+"""Converts times, swing and trajectories to and from their messages."""
 
 from __future__ import annotations
 
@@ -22,33 +22,34 @@ _NANOSECONDS = 10**9
 
 
 def seconds_of(message: Any) -> float:
-    """Read a Time or a Duration."""
+    """Convert a Time or a Duration message to seconds."""
     return float((message.sec * _NANOSECONDS + message.nanosec) / _NANOSECONDS)
 
 
 def time_message(seconds: float) -> Any:
-    """Write a Time."""
+    """Convert seconds to a Time message."""
     return Time(**_split(seconds))
 
 
 def duration_message(seconds: float) -> Any:
-    """Write a Duration."""
+    """Convert seconds to a Duration message."""
     return Duration(**_split(seconds))
 
 
 def _split(seconds: float) -> dict[str, int]:
+    """Give the fields of a Time or a Duration, carrying a fraction that rounds up to 1 s."""
     whole = math.floor(seconds)
     carry, nanosec = divmod(round((seconds - whole) * _NANOSECONDS), _NANOSECONDS)
     return {"sec": whole + carry, "nanosec": nanosec}
 
 
 def header_message(time: float, frame: str = "") -> Any:
-    """Write a Header."""
+    """Make a Header that is stamped with `time`, in s."""
     return Header(stamp=time_message(time), frame_id=frame)
 
 
 def swing_message(time: float, swing: Sequence[float], frame: str = "") -> Any:
-    """Write (radial, tangential, and their two rates) as SwingAngles."""
+    """Make a SwingAngles message from the fields of a `Swing`, in their order."""
     radial, tangential, radial_rate, tangential_rate = map(float, swing)
     return SwingAngles(
         header=header_message(time, frame),
@@ -62,7 +63,14 @@ def swing_message(time: float, swing: Sequence[float], frame: str = "") -> Any:
 def trajectory_message(
     trajectory: Trajectory, joints: Sequence[str], axes: Sequence[int], since: float = 0.0
 ) -> Any:
-    """Write some axes of a trajectory, from the last sample at or before `since`, unstamped."""
+    """Convert a trajectory to a JointTrajectory message, without a stamp.
+
+    Args:
+        trajectory: The motion of all three axes.
+        joints: The names of all three joints.
+        axes: The indices of the axes to include.
+        since: A time in s. The message starts with the last sample at or before it.
+    """
     first = max(int(np.searchsorted(trajectory.time, since, side="right")) - 1, 0)
     states = np.array([trajectory.position, trajectory.velocity, trajectory.acceleration])
     return _samples_message(trajectory.time[first:], states[:, first:], joints, axes)
@@ -82,6 +90,7 @@ def command_message(dispatch: Dispatch, names: Names, axes: Sequence[int]) -> An
 def _samples_message(
     times: Array, states: Array, joints: Sequence[str], axes: Sequence[int]
 ) -> Any:
+    """Make a JointTrajectory from `states`, which is indexed by derivative, sample and axis."""
     points = [
         JointTrajectoryPoint(
             time_from_start=duration_message(time),
@@ -97,7 +106,11 @@ def _samples_message(
 
 
 def trajectory_of(message: Any, joints: Sequence[str]) -> Trajectory:
-    """Read a JointTrajectory that has all three joints, in any order, with all derivatives."""
+    """Convert a JointTrajectory message, which must have all three `joints`, in any order.
+
+    Raises:
+        InputError: A joint, a position, a velocity or an acceleration is missing or invalid.
+    """
     names = list(message.joint_names)
     if sorted(names) != sorted(joints):
         raise PathError(f"the trajectory's joints are {names}, and this crane's are {list(joints)}")

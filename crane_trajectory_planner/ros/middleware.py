@@ -20,17 +20,18 @@ __all__ = ["RCLError", "subscribe_draining"]
 def subscribe_draining(
     node: Node, message_type: Any, topic: str, read: Callable[[Any], None], qos: QoSProfile
 ) -> None:
-    """Subscribe so that one turn of the executor passes the whole queue to `read`, in order.
+    """Subscribe so that each callback passes every queued message to `read`, in order.
 
-    An executor takes one message a turn, so after a hold-up a tick would act on old readings while
-    fresh ones wait. Unlike rclcpp, rclpy has no public call that takes a queued message, and more
-    turns would run the node's other callbacks too. This uses the call that its executor uses.
+    The rclpy executor takes one message each time it spins. After a delay, the node would therefore
+    act on old readings while fresh ones wait in the queue. Spinning more often would run the node's
+    other callbacks too. Unlike rclcpp, rclpy has no public call that takes a queued message, so
+    this uses the private one that its executor uses.
     """
 
     def read_queue(message: Any) -> None:
         read(message)
         with subscription.handle:
-            # The bound keeps a fast publisher from holding the executor for good.
+            # The bound keeps a fast publisher from blocking the executor for ever.
             for _ in range(qos.depth):
                 if not (taken := subscription.handle.take_message(message_type, False)):
                     break

@@ -1,4 +1,7 @@
-"""What a ROS parameter file says of the joints, for a URDF that is made before any node runs."""
+"""Reads the joint scalings from a ROS parameter file.
+
+The launch file needs them for the URDF, which it makes before any node has started.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +35,7 @@ def read_scalings(file: str | Path, namespace: str = "") -> tuple[JointScaling, 
 
 
 def _sections(entry: Any, pattern: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Give each block of parameters, after a regular expression for the names of its nodes."""
+    """Give each block of parameters, with a regular expression for the nodes it applies to."""
     for key, inner in entry.items() if isinstance(entry, dict) else ():
         if key == "ros__parameters" and isinstance(inner, dict):
             yield pattern, inner

@@ -1,4 +1,4 @@
-"""Declaring parameters, and the ones that name a crane's joints, controllers and frames."""
+"""Declares ROS parameters, including those that the planner and the simulator share."""
 
 from __future__ import annotations
 
@@ -32,9 +32,21 @@ def declare(
     read_only: bool = False,
     any_type: bool = False,
 ) -> Any:
-    """Declare a parameter and give its value, or raise OptionError if a bad one was given.
+    """Declare a parameter, and give its value.
 
-    With `any_type`, the caller checks the type; that lets 2 stand for 2.0.
+    Args:
+        node: The node that gets the parameter.
+        name: The parameter's name.
+        default: Its value unless one is given when the node starts.
+        description: Its help text.
+        unit: Its unit, which is added to the help text.
+        limits: The closed interval that a number must lie in.
+        choices: The values that a string may take.
+        read_only: Whether it can be set only when the node starts.
+        any_type: Whether to leave the type for the caller to check. ROS would refuse 2 for 2.0.
+
+    Raises:
+        OptionError: The value that was given is invalid.
     """
     descriptor = ParameterDescriptor(
         description=f"{description} [{unit}]" if unit else description,
@@ -69,7 +81,14 @@ def declare_crane(node: Node) -> Crane:
 
 @dataclass(frozen=True)
 class Names:
-    """What the joints, the controllers and the frames are called, and how each joint counts."""
+    """How the crane appears in ROS.
+
+    Attributes:
+        joints: The names of the slew, trolley and hoist joints.
+        controllers: The names of their three controllers, or of the one that drives them all.
+        frame_prefix: What is put before the name of each TF frame.
+        scalings: For each joint, the map from its own position to the planner's coordinate.
+    """
 
     joints: tuple[str, ...]
     controllers: tuple[str, ...]
@@ -83,7 +102,7 @@ class Names:
 
     @property
     def groups(self) -> tuple[tuple[int, ...], ...]:
-        """The axes of each controller."""
+        """For each controller, the indices of the axes that it drives."""
         return ((0, 1, 2),) if len(self.controllers) == 1 else ((0,), (1,), (2,))
 
 

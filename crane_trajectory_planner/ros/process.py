@@ -1,4 +1,4 @@
-"""The life of a node's process."""
+"""Starts and shuts down a node's process."""
 
 from __future__ import annotations
 
@@ -14,20 +14,30 @@ from rclpy.signals import SignalHandlerOptions
 
 from crane_trajectory_planner.errors import InputError
 
-# It gets the node, its executor, and the list to which each signal is added as it comes.
+#: A node's main loop. It gets the node, its executor, and a list of the signals received so far.
 Serve = Callable[[Node, SingleThreadedExecutor, list[int]], None]
 
 
 def run_node(program: str, name: str, serve: Serve) -> int:
-    """Make a node, serve with it, and give the exit status: 2 for bad input."""
-    # rclpy's own handlers would end the context in mid-callback, and before any stop is sent.
+    """Create a node, run `serve` on it, and shut it down.
+
+    Args:
+        program: The executable's name, for error messages.
+        name: The node's name.
+        serve: The node's main loop.
+
+    Returns:
+        The exit status: 0, or 2 for bad input.
+    """
+    # rclpy's own handlers would shut the context down during a callback, before any stop is sent.
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.append(number))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node, executor = Node(name), SingleThreadedExecutor()
     executor.add_node(node)
-    gc.freeze()  # A full collection would search every imported module, and hold up a stop.
+    # A full garbage collection would otherwise scan every imported module, and could delay a stop.
+    gc.freeze()
     try:
         serve(node, executor, signals)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Between a joint's own position and the planner's coordinate of that axis."""
+"""Converts between a ROS joint's own position and the planner's coordinate of that axis."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from crane_trajectory_planner.model.values import AXES, Array, require_between, 
 Values = TypeVar("Values", float, Array)
 
 # Wide enough for encoder counts, and narrow enough that converting loses no useful digits.
-_LEAST_SCALE, _MOST_SCALE, _MOST_OFFSET = 1e-9, 1e6, 1e6
+_MIN_SCALE, _MAX_SCALE, _MAX_OFFSET = 1e-9, 1e6, 1e6
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class JointScaling:
         return (value - (0.0 if order else self.offset)) / self.scale
 
 
-#: For slew, trolley and hoist: joints that count as the planner does.
+#: The scalings of three joints whose positions are already the planner's coordinates.
 UNSCALED = (JointScaling(),) * len(AXES)
 
 
@@ -44,12 +44,12 @@ def scalings_of(parameters: Mapping[str, object]) -> tuple[JointScaling, ...]:
     scalings = []
     for axis in AXES:
         scale = require_finite(f"{axis}_scale", parameters.get(f"{axis}_scale", 1.0), OptionError)
-        if not _LEAST_SCALE <= abs(scale) <= _MOST_SCALE:
+        if not _MIN_SCALE <= abs(scale) <= _MAX_SCALE:
             raise OptionError(
-                f"{axis}_scale must be {_LEAST_SCALE:g} to {_MOST_SCALE:g} in size, "
+                f"{axis}_scale must be {_MIN_SCALE:g} to {_MAX_SCALE:g} in size, "
                 f"with either sign, not {scale:g}"
             )
         given = parameters.get(f"{axis}_offset", 0.0)
-        offset = require_between(f"{axis}_offset", given, -_MOST_OFFSET, _MOST_OFFSET, OptionError)
+        offset = require_between(f"{axis}_offset", given, -_MAX_OFFSET, _MAX_OFFSET, OptionError)
         scalings.append(JointScaling(scale, offset))
     return tuple(scalings)
