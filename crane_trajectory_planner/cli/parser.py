@@ -49,7 +49,7 @@ def build_parser() -> ArgumentParser:
 
 _SUMMARIES = {
     "plan": "Plan and verify a lift.",
-    "verify": "Judge any planner's trajectory.",
+    "verify": "Check any planner's trajectory.",
     "stop": "Plan a lift's swing-free stop from a given time.",
     "simulate": "Run a plan on the simulated crane, with and without damping.",
     "batch": "Plan every path in a folder.",
