@@ -83,6 +83,11 @@ class Hanging:
         return cls(time, points, sine[:, None, None] * summed(true_lengths), load_index, smooth)
 
     @property
+    def pivot(self) -> Array:
+        """The pivot's positions, as (time, pendulum length, xyz)."""
+        return self.points[:, :, 0]
+
+    @property
     def load(self) -> Array:
         """The load's places, as (time, pendulum length, xyz)."""
         return self.points[:, :, self.load_index]

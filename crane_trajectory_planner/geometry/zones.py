@@ -76,7 +76,7 @@ def jib_slope(crane: Crane, hanging: Hanging) -> Array:
 
     The underside runs from the jib's foot, at `jib_height` on the slewing axis, to the pivot.
     """
-    pivot = hanging.points[:, :, 0]
+    pivot = hanging.pivot
     return np.asarray(np.arctan2(height(pivot) - crane.jib_height, np.abs(horizontal(pivot))))
 
 
@@ -87,7 +87,7 @@ def jib_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
 
         h cos(slope) + (d - s) sin(slope) - R.
     """
-    pivot, slope = hanging.points[:, :, 0], jib_slope(crane, hanging)
+    pivot, slope = hanging.pivot, jib_slope(crane, hanging)
     offset = hanging.points[:, :, -1] - pivot
     outwards = (horizontal(offset) * np.exp(-1j * np.angle(horizontal(pivot)))).real
     gaps = -height(offset) * np.cos(slope) + outwards * np.sin(slope)

@@ -1,6 +1,15 @@
-"""Judge a trajectory as it will be sent: quintics between its samples, on the nonlinear pendulum.
+"""Verify a trajectory as it will be sent: quintics between its samples, on the nonlinear pendulum.
 
-Nothing here is shared with the optimisers, so their approximations cannot hide a fault.
+The verifier takes only the samples from an optimiser, and none of its time grids, linearisations
+or predicted swings. docs/verification.md lists what the two do share.
+
+    verdicts     the entry points
+    judge        which checks run on which replay
+    checks/      one file for each kind of check
+    motion       the trajectory, and all that it is judged against
+    replays      the pendulum's response, with `ensemble` for a rope of uncertain length
+    envelope     the axes' extremes between the samples
+    amplitude    the largest angle of the swing that is left at rest
 """
 
 from crane_trajectory_planner.verification.verdicts import verified_plan, verify

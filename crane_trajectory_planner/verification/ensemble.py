@@ -15,13 +15,18 @@ from crane_trajectory_planner.dynamics.replay import (
     replay_from,
     step_length,
 )
-from crane_trajectory_planner.dynamics.swing import free_amplitude
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
-from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
+from crane_trajectory_planner.model.values import Array, ComplexArray
+from crane_trajectory_planner.verification.amplitude import residual_swing
 from crane_trajectory_planner.verification.peaks import Peaks, greatest
+from crane_trajectory_planner.verification.tolerances import SAME_TIME
 
 # Two neighbouring lengths drift this many radians apart over a lift, so no peak fits between.
 _PHASE_GAP = 0.2
+# Lengths beyond those that the drift asks for, so that even a short motion has a curve of them.
+_FEWEST_LENGTHS = 9
+#: Bounds the time that a very long motion takes. One that needs more says so under "Not checked".
 MOST_LENGTHS = 600
 # Integration steps that are held in memory at once.
 _WINDOW_STEPS = 128
@@ -32,11 +37,11 @@ class _Window:
     """A run of integration steps, with what is known of it so far.
 
     The next window starts one step before this one ends, so every step has both its neighbours
-    in one of them. `handed_on` is the state there.
+    in one of them. `next_start` is the state there.
     """
 
     time: Array
-    handed_on: ComplexArray | None = None
+    next_start: ComplexArray | None = None
     peaks: Peaks | None = None
 
 
@@ -69,17 +74,21 @@ class LengthEnsemble:
         pendulum: Pendulum,
         initial_swing: tuple[float, ...] | None,
     ) -> LengthEnsemble:
-        """Spread lengths evenly over `tolerance`, a fraction of the pendulum's length."""
-        frequency = pendulum.modes(trajectory.position[1:, HOIST])[0][0]
+        """Spread lengths evenly over +-`tolerance`, a fraction of the pendulum's length.
+
+        The frequency w goes with length^(-1/2), so over the motion the shortest and the longest
+        drift apart in phase by tolerance * integral of w dt.
+        """
+        frequency = pendulum.frequency(rope_length(trajectory.position[1:]))
         drift = tolerance * float(np.sum(frequency * np.diff(trajectory.time)))
-        count = min(int(drift / _PHASE_GAP) + 9, MOST_LENGTHS)
-        family = replace(pendulum, length_scale=1 + np.linspace(-tolerance, tolerance, count))
-        return cls(trajectory, family, first_state(trajectory, family, initial_swing))
+        count = min(int(drift / _PHASE_GAP) + _FEWEST_LENGTHS, MOST_LENGTHS)
+        pendulums = replace(pendulum, length_scale=1 + np.linspace(-tolerance, tolerance, count))
+        return cls(trajectory, pendulums, first_state(trajectory, pendulums, initial_swing))
 
     def branch(self, trajectory: Trajectory) -> LengthEnsemble:
         """Run the same pendulums under a trajectory that starts as this one does."""
-        parting = trajectory.time[max(trajectory.shared_samples(self.trajectory) - 1, 0)]
-        shared = tuple(each for each in self._windows[:-1] if each.time[-1] <= parting)
+        branch_time = trajectory.time[max(trajectory.shared_samples(self.trajectory) - 1, 0)]
+        shared = tuple(each for each in self._windows[:-1] if each.time[-1] <= branch_time)
         return LengthEnsemble(trajectory, self.pendulum, self._first, shared)
 
     def replays(self) -> Iterator[Replay]:
@@ -96,22 +105,21 @@ class LengthEnsemble:
         return greatest([*(each.peaks or {} for each in self._windows), measure(self._at_rest())])
 
     def state_at(self, time: float) -> ComplexArray:
-        """Give the state at a time, as (entry of the state, length)."""
+        """Give the state vectors at a time in s, with shape (entry, lengths)."""
         index = int(np.searchsorted([each.time[0] for each in self._windows], time, "right")) - 1
         steps = self._steps(float(self._windows[index].time[0]), time)
-        return replay_from(self.trajectory, self.pendulum, steps, self._start(index)).states[
-            ..., -1
-        ]
+        until_then = replay_from(self.trajectory, self.pendulum, steps, self._start(index))
+        return until_then.states[..., -1]
 
     def residuals(self) -> Array:
-        """Give the swing that each length is left with, in radians."""
-        rope = self.trajectory.position[-1, HOIST]
-        return np.asarray(free_amplitude(self.pendulum, list(self._last_state()), rope))
+        """Give the residual swing in rad at the end, with shape (lengths,)."""
+        rope = rope_length(self.trajectory.position[-1])
+        return residual_swing(self.pendulum, list(self._last_state()), rope)
 
     def _steps(self, start: float, end: float) -> Array:
         samples = self.trajectory.time
-        between = samples[(samples > start + 1e-11) & (samples < end - 1e-11)]
-        longest = step_length(self.pendulum, float(self.trajectory.position[:, HOIST].min()))
+        between = samples[(samples > start + SAME_TIME) & (samples < end - SAME_TIME)]
+        longest = step_length(self.pendulum, float(rope_length(self.trajectory.position).min()))
         return subdivided(np.unique([start, *between, end]), longest)
 
     def _replay(self, index: int) -> Replay:
@@ -120,15 +128,16 @@ class LengthEnsemble:
         if window is self._windows[-1]:
             self._last = run.states[..., -1].copy()
         else:
-            window.handed_on = run.states[..., -2].copy()
+            window.next_start = run.states[..., -2].copy()
         return run
 
     def _start(self, index: int) -> ComplexArray:
-        if index and self._windows[index - 1].handed_on is None:
+        """Give the state at a window's start, replaying any windows before it that have not run."""
+        if index and self._windows[index - 1].next_start is None:
             for earlier in range(index):
-                if self._windows[earlier].handed_on is None:
+                if self._windows[earlier].next_start is None:
                     self._replay(earlier)
-        state = self._windows[index - 1].handed_on if index else None
+        state = self._windows[index - 1].next_start if index else None
         return self._first if state is None else state
 
     def _last_state(self) -> ComplexArray:

@@ -1,8 +1,9 @@
-"""Find the worst value of a quantity, between its samples too, and set it beside its limit."""
+"""Find the worst value of a quantity, between its samples too, and compare it with its limit."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,27 +11,46 @@ from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.tolerances import TOLERANCE
 
-Peak = tuple[float, float]  # a value, and its time
-Peaks = dict[Hashable, Peak]  # by quantity
+
+class Peak(NamedTuple):
+    """A quantity's extreme value, and the time in s at which it occurs."""
+
+    value: float
+    time: float
+
+    def __neg__(self) -> Peak:
+        """Turn the maximum of -x into the minimum of x."""
+        return Peak(-self.value, self.time)
+
+
+#: Maxima by quantity. A gap is held as its negative, so that greater is always worse.
+Peaks = dict[Hashable, Peak]
 
 
 def at_most(name: str, peak: Peak, limit: float, unit: str, tolerance: float = TOLERANCE) -> Check:
-    """Check a peak against an upper limit, with a tolerance relative to that limit."""
+    """Require value <= limit * (1 + tolerance)."""
     value, time = map(float, peak)
     return Check(name, value, float(limit), unit, time, bool(value <= limit * (1 + tolerance)))
 
 
-def bounded(
-    name: str, peak: Peak, limit: float, unit: str, slack: float, *, at_least: bool
-) -> Check:
-    """Check a place against a boundary, which it may pass by `slack` in its own unit."""
+def not_above(name: str, peak: Peak, limit: float, unit: str, slack: float) -> Check:
+    """Require value <= limit + slack, for a position, whose limit may well be zero."""
     value, time = map(float, peak)
-    beyond = limit - value if at_least else value - limit
-    return Check(name, value, float(limit), unit, time, bool(beyond <= slack), at_least)
+    return Check(name, value, float(limit), unit, time, bool(value - limit <= slack))
+
+
+def not_below(name: str, least: Peak, limit: float, unit: str, slack: float) -> Check:
+    """Require value >= limit - slack."""
+    value, time = map(float, least)
+    return Check(name, value, float(limit), unit, time, bool(limit - value <= slack), at_least=True)
 
 
 def smooth_peak(time: Array, values: Array) -> Peak:
-    """Find the maximum of a smooth quantity, with a parabola through each local one."""
+    """Find the maximum of a smooth quantity from its samples, both with shape (samples,).
+
+    A parabola through each local maximum and its two neighbours, with the slope s and the second
+    derivative c there, peaks s^2 / (2 |c|) higher.
+    """
     refined = values.copy()
     tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
     before, after = time[tops] - time[tops - 1], time[tops + 1] - time[tops]
@@ -38,8 +58,13 @@ def smooth_peak(time: Array, values: Array) -> Peak:
     falling = (values[tops + 1] - values[tops]) / after
     slope = (rising * after + falling * before) / (before + after)
     refined[tops] += slope**2 * (before + after) / (4 * (rising - falling))
-    index = refined.argmax()
-    return float(refined[index]), float(time[index])
+    return sampled_peak(time, refined)
+
+
+def sampled_peak(time: Array, values: Array) -> Peak:
+    """Give the greatest sample."""
+    index = values.argmax()
+    return Peak(float(values[index]), float(time[index]))
 
 
 def greatest(parts: Iterable[Peaks]) -> Peaks:

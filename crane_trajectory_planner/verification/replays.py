@@ -1,18 +1,21 @@
-"""The replays that a verification rests on."""
+"""The replays of the nonlinear pendulum that a verification rests on."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.replay import Replay, replay, replay_at_rest
 from crane_trajectory_planner.dynamics.swing import link_swings
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.state import CraneState, LinkSwings
 from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.verification.amplitude import residual_swing
 from crane_trajectory_planner.verification.ensemble import LengthEnsemble
 
 # A load that is left with no more swing than this counts as still: 2 cm on 60 m of rope.
@@ -21,7 +24,7 @@ _STILL = math.radians(0.02)
 
 @dataclass(frozen=True)
 class Replays:
-    """The pendulum as it was given, and with a rope tolerance, at every length that it may have."""
+    """The pendulum at its `nominal` length, and with a rope tolerance, at every other."""
 
     nominal: Replay
     uncertain: LengthEnsemble | None
@@ -43,18 +46,25 @@ class Replays:
 
         return replace(state, swing=swing, swing_by_length=swing_by_length)
 
-    def afterwards(self) -> Replay | None:
-        """Give the nominal swing that goes on under the resting crane, unless the load is still."""
-        run = self.nominal
-        if run.residual() <= _STILL:
+    @cached_property
+    def residual(self) -> float:
+        """The nominal pendulum's residual swing at the end, in rad."""
+        last, rope = self.nominal.states[:, -1], rope_length(self.nominal.position[-1])
+        return float(residual_swing(self.nominal.pendulum, list(last), rope))
+
+    @cached_property
+    def at_rest(self) -> Replay | None:
+        """The nominal swing that goes on under the resting crane, unless the load is still."""
+        if self.residual <= _STILL:
             return None
-        return replay_at_rest(run.trajectory, run.pendulum, run.states[:, -1])
+        nominal = self.nominal
+        return replay_at_rest(nominal.trajectory, nominal.pendulum, nominal.states[:, -1])
 
 
 def replays_of(
     trajectory: Trajectory, pendulum: Pendulum, options: Options, earlier: Replays | None = None
 ) -> Replays:
-    """Replay a trajectory. What it shares with `earlier` runs of the same options is reused."""
+    """Replay a trajectory. What it shares with `earlier` replays of the same options is reused."""
     swing = options.initial_swing
     nominal = replay(trajectory, pendulum, swing, earlier.nominal if earlier else None)
     if not options.rope_tolerance:

@@ -8,11 +8,11 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Check
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.verification.ensemble import MOST_LENGTHS
+from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.replays import Replays
 
 _OUTLINE_PARTS = {
@@ -23,19 +23,13 @@ _OUTLINE_PARTS = {
 }
 
 
-def unchecked(
-    runs: Replays,
-    crane: Crane,
-    path: LiftPath | None,
-    options: Options,
-    given_up: Sequence[str],
-    waived: Sequence[Check],
-) -> Iterator[str]:
+def unchecked(motion: Motion, replays: Replays, waived: Sequence[Check]) -> Iterator[str]:
     """List each thing, with the reason after a colon. What this lift's inputs lack comes first.
 
-    `waived` are the swing limits that a stop passes.
+    `waived` are the swing limits that a stop exceeds.
     """
-    if runs.nominal.trajectory.estimated:
+    crane, options, given_up = motion.crane, motion.options, motion.given_up
+    if motion.trajectory.estimated:
         yield (
             "peaks between the samples: they have no accelerations, so speed, acceleration and "
             "jerk are the least that the samples prove, and the swing follows a fitted curve"
@@ -45,7 +39,7 @@ def unchecked(
     for check in waived:
         value, limit = (format_quantity(each, check.unit) for each in (check.value, check.limit))
         yield f"{check.name}: this stop reaches {value}, beyond the limit of {limit}"
-    if path is None:
+    if motion.path is None:
         yield "waypoints and corridor: no path was given"
     yield from _of_the_crane(crane)
     yield from _of_the_site(options)
@@ -55,9 +49,9 @@ def unchecked(
             "an error in the rope's length: this stop gave up the rope tolerance, so even corridor "
             "and zones are checked on the nominal rope only"
         )
-    elif runs.uncertain is None:
+    elif replays.uncertain is None:
         yield "an error in the rope's length: no rope_tolerance was given"
-    elif len(runs.uncertain.pendulum.length_scale) == MOST_LENGTHS:
+    elif len(replays.uncertain.pendulum.length_scale) == MOST_LENGTHS:
         yield f"rope lengths between the {MOST_LENGTHS} that were replayed: the motion is very long"
     if options.initial_swing is None:
         yield "swing at the start: the load is taken to hang still"

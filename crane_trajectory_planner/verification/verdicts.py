@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.crane import Crane
@@ -14,13 +16,16 @@ from crane_trajectory_planner.model.plan import (
     Plan,
     PlannedOperation,
     Verification,
+    WindLimit,
 )
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.verification.judge import Judge, Motion
+from crane_trajectory_planner.verification.judge import Judge
+from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.replays import Replays
+from crane_trajectory_planner.verification.tolerances import SAME_OPERATION_TIME
 
 #: Rises whenever a release adds or tightens checks that plans stored before it could fail.
-EDITION = 2
+EDITION = 3
 
 
 def verify(
@@ -30,7 +35,8 @@ def verify(
     options: Options | None = None,
 ) -> Verification:
     """Judge any planner's trajectory. A broken limit is a failed check in the result, no error."""
-    return Judge(Motion(trajectory, crane, path, options or Options())).verification()
+    judge = Judge(Motion(trajectory, crane, path, options or Options()))
+    return judge.verification(judge.highest_wind)
 
 
 def verified_plan(
@@ -48,21 +54,35 @@ def verified_plan(
 ) -> Plan:
     """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.
 
-    `earlier` are the runs of a plan that this one branches off from. A stored plan that passed an
+    `earlier` are the replays of the lift that this stop branches off. A stored plan that passed an
     older `edition` of the checks is given even if it fails the newer ones, and reports them.
     """
+    end = trajectory.duration + SAME_OPERATION_TIME
     for number, operation in enumerate(operations, start=1):
-        if not 0 <= operation.start_time <= operation.end_time <= trajectory.duration + 1e-8:
+        if not 0 <= operation.start_time <= operation.end_time <= end:
             raise InputError(f"operation {number} lies outside the trajectory's times")
     if set(given_up) - ({ROPE_TOLERANCE, STILLNESS} if stopped_at is not None else set()):
         raise InputError(f"only a stop can give anything up: '{ROPE_TOLERANCE}' or '{STILLNESS}'")
-    motion = Motion(trajectory, crane, path, options, operations, stopped_at, given_up)
+    branches = earlier is not None
+    motion = Motion(trajectory, crane, path, options, operations, stopped_at, given_up, branches)
     judge = Judge(motion, earlier)
-    parts = (crane, path, options, trajectory, tuple(operations), judge.verification())
+    # A node holds many plans at once, so a plan keeps neither the judge nor the motion's caches.
+    verification = judge.verification(partial(_highest_wind_of, replace(motion)))
+    parts = (crane, path, options, trajectory, tuple(operations), verification)
     plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
     if edition >= EDITION or not judge.passes_motion_checks():
         plan.require_passed(hint="")
-    if earlier is None:
-        # Found now, so that a node's own thread never has to. Only a stop is too urgent for it.
-        _ = plan.verification.highest_wind
-    return plan
+    if branches or not motion.can_lean:
+        return plan
+    # Found now, so that a node's own thread never has to. Only a stop is too urgent for it.
+    found = partial(_already_found, judge.highest_wind())
+    return replace(plan, verification=replace(verification, _find_highest_wind=found))
+
+
+def _highest_wind_of(motion: Motion) -> WindLimit:
+    return Judge(motion).highest_wind()
+
+
+def _already_found(limit: WindLimit) -> WindLimit:
+    """Stand in for the search. Unlike a lambda, this can be sent to another process."""
+    return limit

@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import pytest
@@ -7,6 +8,8 @@ from lifts import check_named, quickest
 from crane_trajectory_planner import Load, Options, Trajectory, plan_stop, verify
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.site import Box, Cylinder, Site
+from crane_trajectory_planner.verification import judge, verified_plan
+from crane_trajectory_planner.verification.replays import replays_of
 
 OUTWARDS = path_in_degrees((0, 30, 20), (0, 34, 20))
 PANEL = Load(mass=1000, area=10)
@@ -76,3 +79,18 @@ def test_a_highest_wind_comes_with_what_it_leaves_out():
     unchecked = " ".join(quickest(OUTWARDS, SITE, load=PANEL).verification.unchecked)
     assert "wind speed: the crane has no limit" in unchecked
     assert "swing from gusts" in unchecked
+
+
+def test_a_plans_highest_wind_is_found_on_the_replay_that_verified_it(monkeypatch):
+    plan, replays = quickest(OUTWARDS, SITE, load=PANEL), []
+
+    def counted(*arguments):
+        replays.append(replays_of(*arguments))
+        return replays[-1]
+
+    monkeypatch.setattr(judge, "replays_of", counted)
+    parts = ("crane", "path", "options", "trajectory", "operations")
+    again = verified_plan(**{name: getattr(plan, name) for name in parts})
+    sent = pickle.loads(pickle.dumps(again))
+    assert sent.verification.highest_wind == plan.verification.highest_wind
+    assert len(replays) == 1

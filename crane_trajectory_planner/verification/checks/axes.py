@@ -10,68 +10,64 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, Array
-from crane_trajectory_planner.verification.envelope import Envelope
-from crane_trajectory_planner.verification.peaks import at_most, bounded
-from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, RANGE_SLACK, TOLERANCE
+from crane_trajectory_planner.verification.motion import Motion
+from crane_trajectory_planner.verification.peaks import (
+    Peak,
+    at_most,
+    not_above,
+    not_below,
+    sampled_peak,
+)
+from crane_trajectory_planner.verification.tolerances import (
+    JERK_TOLERANCE,
+    SAME_OPERATION_TIME,
+    TOLERANCE,
+)
 
-# A speed that was fitted to positions is least certain at the two ends.
-_ESTIMATED_REST = 0.05
-_QUANTITIES = (
+# The share of top speed that counts as rest where the speeds were fitted to positions. Such a fit
+# is least certain at the two ends.
+_FITTED_REST = 0.05
+# A stop that starts beyond a limit is allowed this many times the least time in which it could be
+# back within it, and then this many seconds, since it must also mind the swing.
+_RECOVERY_FACTOR, _RECOVERY_MARGIN = 2.0, 1.0
+# By the derivative's order, from 1: its name, what its unit ends with, and its tolerance.
+_DERIVATIVES = (
     ("speed", "/s", TOLERANCE),
     ("acceleration", "/s^2", TOLERANCE),
     ("jerk", "/s^3", JERK_TOLERANCE),
 )
 
 
-def axis_checks(
-    trajectory: Trajectory,
-    envelope: Envelope,
-    rig: Rig,
-    leeway: Array,
-    one_way: Sequence[PlannedOperation] = (),
-    stopped_at: float | None = None,
-) -> Iterator[Check]:
-    """Check every axis; in the operations `one_way`, the named axis must not reverse.
-
-    `leeway` has rows of how far each axis may lie below and above its range.
-    """
-    limits = rate_limits(trajectory, rig, None)
-    allowed = rate_limits(trajectory, rig, stopped_at)
-    # By then a stop that started beyond a limit has turned its acceleration round and is back.
-    back = (
-        (stopped_at or 0.0)
-        + 1.0
-        + 2 * np.max((allowed[1] + limits[1]) / limits[2] + (allowed[0] - limits[0]) / limits[1])
-    )
-    excused = np.where(envelope.times < back, allowed[..., None], limits[..., None])
-    highs, lows, peak = envelope.highs, envelope.lows, envelope.peak
+def axis_checks(motion: Motion) -> Iterator[Check]:
+    """Check every axis against its limits, between the samples too."""
+    envelope, limits = motion.envelope, _limits_by_piece(motion)
+    magnitudes = np.maximum(envelope.highs, -envelope.lows)
     for axis, name in enumerate(AXES):
-        unit = "rad" if rig.kinematics.revolute[axis] else "m"
-        if span := rig.crane.axes[axis].range:
-            below, above = leeway[:, axis] + RANGE_SLACK
-            (least, when), most = peak(-lows[0, axis]), peak(highs[0, axis])
-            yield bounded(f"{name} minimum", (-least, when), span[0], unit, below, at_least=True)
-            yield bounded(f"{name} maximum", most, span[1], unit, above, at_least=False)
-        for order, (quantity, per_time, tolerance) in enumerate(_QUANTITIES, start=1):
-            if np.isfinite(limits[order - 1, axis]):
-                values, bounds = (
-                    np.maximum(highs[order, axis], -lows[order, axis]),
-                    excused[order - 1, axis],
-                )
+        unit = "rad" if motion.rig.kinematics.revolute[axis] else "m"
+        if span := motion.crane.axes[axis].range:
+            below, above = motion.range_slack[:, axis]
+            least = -sampled_peak(envelope.times, -envelope.lows[0, axis])
+            most = sampled_peak(envelope.times, envelope.highs[0, axis])
+            yield not_below(f"{name} minimum", least, span[0], unit, below)
+            yield not_above(f"{name} maximum", most, span[1], unit, above)
+        for order, (quantity, per_time, tolerance) in enumerate(_DERIVATIVES, start=1):
+            values, bounds = magnitudes[order, axis], limits[order - 1, axis]
+            if np.isfinite(bounds).all():
                 piece = np.argmax(values / bounds)
-                worst = (values[piece], envelope.times[piece])
-                yield at_most(
-                    f"{name} {quantity}", worst, bounds[piece], unit + per_time, tolerance
-                )
-    yield _rest_check(trajectory, rig)
-    if one_way:
-        yield _reversal_check(trajectory, envelope, rig, one_way)
+                peak = Peak(values[piece], envelope.times[piece])
+                yield at_most(f"{name} {quantity}", peak, bounds[piece], unit + per_time, tolerance)
+    yield _rest_check(motion.trajectory, motion.rig)
+    # The first operation may reverse in order to absorb an initial swing.
+    absorbs = motion.options.initial_swing is not None
+    if single_axis := [each for each in motion.operations[absorbs:] if each.axis in AXES]:
+        yield _reversal_check(motion, single_axis)
 
 
 def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> Array:
-    """Give rows of speed, acceleration and jerk limits.
+    """Give the limits on speed, acceleration and jerk, with shape (derivative, axis).
 
-    A stop that starts beyond a limit is allowed that excess, and what its jerk limit adds to it.
+    A stop that starts beyond a limit is allowed that excess. If it starts at the speed v and is
+    still gaining at a, the jerk limit j forces it up to v + a^2 / (2 j).
     """
     accelerations = [axis.max_acceleration for axis in rig.crane.axes]
     limits = np.array([rig.max_speed, accelerations, rig.max_jerk])
@@ -83,27 +79,40 @@ def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> A
     return limits
 
 
+def _limits_by_piece(motion: Motion) -> Array:
+    """Give the limits with shape (derivative, axis, piece): a stop's excess holds only a while."""
+    stopped_at = motion.stopped_at if motion.inherits_excess else None
+    usual = rate_limits(motion.trajectory, motion.rig, None)
+    raised = rate_limits(motion.trajectory, motion.rig, stopped_at)
+    # The time to turn the acceleration round, and then to shed the excess speed.
+    recovery = np.max((raised[1] + usual[1]) / usual[2] + (raised[0] - usual[0]) / usual[1])
+    recovered = (stopped_at or 0.0) + _RECOVERY_MARGIN + _RECOVERY_FACTOR * recovery
+    return np.where(motion.envelope.times < recovered, raised[..., None], usual[..., None])
+
+
 def _rest_check(trajectory: Trajectory, rig: Rig) -> Check:
+    """Check that the axes rest at the first and at the last sample."""
     ends = [0, -1]
-    motion = np.abs(trajectory.velocity[ends]) / rig.max_speed
+    shares = np.abs(trajectory.velocity[ends]) / rig.max_speed
     if not trajectory.estimated:
         # A step in acceleration is an unbounded jerk.
         stepping = np.abs(trajectory.acceleration[ends]) / rig.max_acceleration
-        motion = np.maximum(motion, stepping * np.isfinite(rig.max_jerk))
-    worst = (motion.max(), trajectory.time[ends[motion.max(axis=1).argmax()]])
-    limit = _ESTIMATED_REST if trajectory.estimated else TOLERANCE
-    return at_most("motion at the ends, as a share of the limits", worst, limit, "")
+        shares = np.maximum(shares, stepping * np.isfinite(rig.max_jerk))
+    peak = sampled_peak(trajectory.time[ends], shares.max(axis=1))
+    limit = _FITTED_REST if trajectory.estimated else TOLERANCE
+    return at_most("motion at the ends, as a share of the limits", peak, limit, "")
 
 
-def _reversal_check(
-    trajectory: Trajectory, envelope: Envelope, rig: Rig, one_way: Sequence[PlannedOperation]
-) -> Check:
+def _reversal_check(motion: Motion, operations: Sequence[PlannedOperation]) -> Check:
+    """Check that each operation's own axis never moves against its overall direction."""
+    trajectory, envelope = motion.trajectory, motion.envelope
     backwards = np.zeros(len(envelope.times))
-    for operation in one_way:
+    for operation in operations:
         axis = AXES.index(operation.axis)
-        span = np.add([operation.start_time, operation.end_time], -1e-8)
+        span = np.subtract([operation.start_time, operation.end_time], SAME_OPERATION_TIME)
         first, last = np.searchsorted(trajectory.time, span)
         forwards = trajectory.position[last, axis] >= trajectory.position[first, axis]
         against = -envelope.lows[1, axis] if forwards else envelope.highs[1, axis]
-        backwards[first:last] = np.maximum(against[first:last], 0.0) / rig.max_speed[axis]
-    return at_most("reversal, as a share of top speed", envelope.peak(backwards), TOLERANCE, "")
+        backwards[first:last] = np.maximum(against[first:last], 0.0) / motion.rig.max_speed[axis]
+    peak = sampled_peak(envelope.times, backwards)
+    return at_most("reversal, as a share of top speed", peak, TOLERANCE, "")

@@ -1,0 +1,115 @@
+"""The residual swing: the largest angle that hook or load reaches once the axes rest.
+
+The optimisers steer by the closed-form modes in `Pendulum.modes`. Nothing here uses those. All
+comes from the nonlinear model's energy and its equations of motion.
+
+The state vector's entries, the rope's length and the length scale broadcast to one shape, which is
+written (...) below. Index 1 is the rope with the hook, and index 2 the slings with the load.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum, StateVector, link_terms
+from crane_trajectory_planner.dynamics.swing import free_amplitude
+from crane_trajectory_planner.model.values import Array
+
+#: For how many seconds of undamped swing the residual of two links holds. It is long beside the
+#: time that a load hangs between two operations, or before it is set down.
+HORIZON = 600.0
+# The offset in m and the time step in s that probe the equations of motion. Both are so small that
+# the stiffness is right to a part in a million, even for slings of a centimetre.
+_PROBE_OFFSET, _PROBE_STEP = 1e-8, 1e-7
+
+
+class _Harmonics(NamedTuple):
+    """The two oscillations that make up a small free swing."""
+
+    #: The sum of their amplitudes in rad, for the hook and for the load, with shape (2, ...).
+    amplitudes: Array
+    #: About how fast in rad/s the nonlinear terms can move energy between them, with shape (...).
+    exchange_rate: Array
+
+
+def residual_swing(pendulum: Pendulum, vector: StateVector, rope: Any) -> Array:
+    """Bound the angle in rad from the vertical at which the pivot will see the hook or the load.
+
+    For one link, energy and angular momentum give the angle exactly. For two, the energy gives a
+    bound B that holds for ever. B is reached only if the energy is shared in the worst way between
+    the two oscillations, and with the share that they have, their amplitudes add up to
+    A = B cos(delta). The nonlinear terms shift that share, and so delta, at about the rate r:
+
+        residual = B cos(max(0, delta - r * HORIZON))
+
+    That is A for a small swing, and B for one of a degree or two.
+    """
+    if pendulum.mass_ratio is None:
+        return np.asarray(free_amplitude(pendulum, vector, rope))
+    bounds, harmonics = energy_bounds(pendulum, vector, rope), _harmonics(pendulum, vector, rope)
+    delta = np.arccos(np.minimum(harmonics.amplitudes / np.maximum(bounds, 1e-300), 1.0))
+    shifted = np.maximum(delta - harmonics.exchange_rate * HORIZON, 0.0)
+    return np.asarray(np.max(bounds * np.cos(shifted), axis=0))
+
+
+def energy_bounds(pendulum: Pendulum, vector: StateVector, rope: Any) -> Array:
+    """Bound the angles in rad of the hook and of the load for all time, with shape (2, ...).
+
+    With mu the mass ratio and u = 1 - cos(angle) of each link, the conserved energy over the hook's
+    weight is, in m,
+
+        e = (|v1|^2 + mu |v2|^2) / (2 g) + (1 + mu) l1 u1 + mu l2 u2.
+
+    So u1 <= e / ((1 + mu) l1), and the load rises by at most e / mu. By the Cauchy-Schwarz
+    inequality, it is at most sqrt(2 e (l1 / (1 + mu) + l2 / mu)) aside.
+    """
+    ratio, (upper, lower) = pendulum.mass_ratio or 0.0, pendulum.lengths(rope)
+    energy = rise = sideways = upwards = 0.0
+    for mass, length, offset, rate in zip(
+        (1.0, ratio), (upper, lower), vector[::2], vector[1::2], strict=True
+    ):
+        depth, _ = link_terms(offset, rate, length, 0.0, 0.0)
+        # This form of length - depth loses no digits in a small swing.
+        rise = rise + abs(offset) ** 2 / (length + depth)
+        sideways, upwards = sideways + rate, upwards + (offset * np.conj(rate)).real / depth
+        energy += mass * (rise + (abs(sideways) ** 2 + upwards**2) / (2 * pendulum.gravity))
+    hook = 2 * np.arcsin(np.sqrt(np.minimum(energy / (2 * (1 + ratio) * upper), 0.5)))
+    aside = np.sqrt(2 * energy * (upper / (1 + ratio) + lower / ratio))
+    return np.array([hook, np.arctan2(aside, np.maximum(upper + lower - energy / ratio, 0.0))])
+
+
+def _harmonics(pendulum: Pendulum, vector: StateVector, rope: Any) -> _Harmonics:
+    """Split the swing along the eigenvectors of `_stiffness`, whose eigenvalues are w^2.
+
+    Each part eta moves on an ellipse with the semi-major axis
+    (|eta + i eta' / w| + |eta - i eta' / w|) / 2. The two are added as if they pointed the same
+    way, since an ellipse slowly precesses. The nonlinear terms are cubic, so they act at about the
+    rate (largest angle of a link)^2 * (highest w).
+    """
+    *entries, upper, lower = np.broadcast_arrays(*vector, *pendulum.lengths(rope))
+    # Rows are the links, and the columns are d and d'.
+    state = np.stack(entries, axis=-1).reshape(*upper.shape, 2, 2)
+    squares, shapes = np.linalg.eig(_stiffness(pendulum, np.broadcast_to(rope, upper.shape)))
+    frequencies, parts = np.sqrt(squares), np.linalg.solve(shapes, state)
+    offset, quadrature = parts[..., 0], 1j * parts[..., 1] / frequencies
+    semi_major = (abs(offset + quadrature) + abs(offset - quadrature)) / 2
+
+    def angle(shape: Array, length: Array) -> Array:
+        return np.asarray(np.sum(abs(shape) * semi_major, axis=-1) / length)
+
+    hook, slings = angle(shapes[..., 0, :], upper), angle(shapes[..., 1, :], lower)
+    load = angle(shapes.sum(axis=-2), upper + lower)
+    return _Harmonics(np.array([hook, load]), np.maximum(hook, slings) ** 2 * frequencies.max(-1))
+
+
+def _stiffness(pendulum: Pendulum, rope: Array) -> Array:
+    """Measure K in (d1, d2)'' = -K (d1, d2) on the nonlinear model, in 1/s^2, as (..., 2, 2).
+
+    The rope is offset along x and the slings along y, so one step gives both columns.
+    """
+    at_rest = Excitation(0j, 0.0, rope, 0.0, 0.0)
+    probe = [complex(_PROBE_OFFSET), 0j, 1j * _PROBE_OFFSET, 0j]
+    rates = np.stack(pendulum.step(probe, _PROBE_STEP, [at_rest] * 3)[1::2], axis=-1)
+    return np.asarray(np.stack([rates.real, rates.imag], axis=-1) / (-_PROBE_OFFSET * _PROBE_STEP))

@@ -1,0 +1,90 @@
+"""What is being verified: a trajectory, and all that it is judged against."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.kinematics import rope_length
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import PlannedOperation
+from crane_trajectory_planner.model.site import OPEN_SITE, Site
+from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.verification.envelope import Envelope, envelope_of
+from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A trajectory with its crane, path and options. The fields are those of a `Plan`.
+
+    Attributes:
+        inherits_excess: Whether this is a stop that branches off a verified plan, and so may start
+            beyond a limit. The `stopped_at` of a plan that was read from a file proves nothing.
+    """
+
+    trajectory: Trajectory
+    crane: Crane
+    path: LiftPath | None
+    options: Options
+    operations: Sequence[PlannedOperation] = ()
+    stopped_at: float | None = None
+    given_up: Sequence[str] = ()
+    inherits_excess: bool = False
+
+    def __post_init__(self) -> None:
+        if rope_length(self.trajectory.position).min() <= 0:
+            raise InputError("the trajectory's hoist is a rope length, and must be positive")
+
+    @cached_property
+    def rig(self) -> Rig:
+        """The crane with this load."""
+        return Rig(self.crane, self.options.load)
+
+    @property
+    def site(self) -> Site:
+        """The site, which is open if none was given."""
+        return self.options.site or OPEN_SITE
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        """The axes' extremes between the samples."""
+        return envelope_of(self.trajectory, self.rig.kinematics.revolute)
+
+    @property
+    def can_lean(self) -> bool:
+        """Whether the load's area and mass are known, from which its lean in the wind follows."""
+        return bool(self.rig.load.area) and self.rig.weighed
+
+    @property
+    def rest_times(self) -> list[float]:
+        """The times in s at which an operation, or the whole motion, ends."""
+        return [*(each.end_time for each in self.operations), self.trajectory.duration]
+
+    @property
+    def start(self) -> Array:
+        """The first joints."""
+        return np.asarray(self.trajectory.position[0])
+
+    @property
+    def start_tolerance(self) -> float:
+        """How far in m the measured start may lie from the path's, and so beyond a boundary."""
+        return self.options.start_tolerance if self.path else 0.0
+
+    @cached_property
+    def range_slack(self) -> Array:
+        """How far each joint may lie below and above its range, with shape (2, 3).
+
+        A crane that stands at the end of its range may measure itself just outside.
+        """
+        widened = self.rig.joint_range_from(self.start, self.start_tolerance)
+        excess = np.abs(np.nan_to_num(widened) - np.nan_to_num(self.rig.joint_range))
+        return np.asarray(excess + RANGE_SLACK)
