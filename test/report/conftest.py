@@ -28,29 +28,37 @@ class OpenReport:
 
 
 @pytest.fixture(scope="module")
-def open_report(tmp_path_factory):
+def offline_browser():
+    """One browser profile for a module's pages, which then share the compiled WebGL shaders."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--enable-unsafe-swiftshader"]
-        )
+    # WebGL runs on the processor here. Compositing the whole page through it too is much slower.
+    flags = ["--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium, args=flags) as browser,
+        browser.new_context(offline=True) as context,
+    ):
+        yield context
 
-        @contextmanager
-        def opened(html, before=""):
-            file = tmp_path_factory.mktemp("report") / "report.html"
-            file.write_text(html, encoding="utf-8")
-            with browser.new_context(offline=True) as context:
-                report = watched(context.new_page(), file.as_uri())
-                report.page.set_default_timeout(PATIENCE_MS)
-                report.page.add_init_script(before)
-                report.page.goto(file.as_uri())
-                report.page.wait_for_selector("body[data-ready]")
-                yield report
-                assert report.requests == []
-                assert report.errors == []
 
-        yield opened
-        browser.close()
+@pytest.fixture(scope="module")
+def open_report(offline_browser, tmp_path_factory):
+    @contextmanager
+    def opened(html, webgl=True):
+        file = tmp_path_factory.mktemp("report") / "report.html"
+        file.write_text(html, encoding="utf-8")
+        with offline_browser.new_page() as page:
+            report = watched(page, file.as_uri())
+            page.set_default_timeout(PATIENCE_MS)
+            if not webgl:
+                page.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
+            page.goto(file.as_uri())
+            page.wait_for_selector("body[data-ready]")
+            yield report
+            assert report.requests == []
+            assert report.errors == []
+
+    return opened
 
 
 def watched(page, address):

@@ -31,58 +31,61 @@ def plan():
     return eased_plan(SITE_LIFT, CHARTED, replace(SLUNG, corridor=2.0), front=FRONT)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="class")
 def report(open_report, plan):
     with open_report(plan_report(plan)) as opened:
         yield opened
 
 
-def test_every_chart_is_drawn_with_no_request_and_no_error(report):
-    charts = report.page.locator(".chart").count()
-    assert report.page.locator(".chart.js-plotly-plot").count() == charts == 22
-    assert report.page.locator("#in-space .gl-container canvas").count() == 1
-    assert report.page.locator(".modebar-btn[data-title*='Share' i], a[href^='http']").count() == 0
-    assert (report.requests, report.errors) == ([], [])
+class TestOneOpenPage:
+    """The page closes after these, since its 3D view would take the processor from the rest."""
 
+    def test_every_chart_is_drawn_with_no_request_and_no_error(self, report):
+        charts = report.page.locator(".chart").count()
+        assert report.page.locator(".chart.js-plotly-plot").count() == charts == 22
+        assert report.page.locator("#in-space .gl-container canvas").count() == 1
+        assert (
+            report.page.locator(".modebar-btn[data-title*='Share' i], a[href^='http']").count() == 0
+        )
+        assert (report.requests, report.errors) == ([], [])
 
-def test_playing_moves_the_load_until_it_is_paused(report):
-    page = report.page
-    report.scrub_to(50)
-    start = report.drawn("in-space", "load")
-    place = page.locator(LOAD_ON_SCREEN).get_attribute("transform")
-    page.get_by_role("button", name="Play").click()
-    page.wait_for_function("scrub.valueAsNumber > 52")
-    page.evaluate("playing && playButton.click()")
-    page.wait_for_selector(f"{LOAD_ON_SCREEN}:not([transform='{place}'])")
-    assert report.drawn("in-space", "load") != start
-    assert page.locator("#play").inner_text() == "Play"
+    def test_playing_moves_the_load_until_it_is_paused(self, report):
+        page = report.page
+        report.scrub_to(50)
+        start = report.drawn("in-space", "load")
+        place = page.locator(LOAD_ON_SCREEN).get_attribute("transform")
+        page.get_by_role("button", name="Play").click()
+        page.wait_for_function("scrub.valueAsNumber > 52")
+        page.evaluate("playing && playButton.click()")
+        page.wait_for_selector(f"{LOAD_ON_SCREEN}:not([transform='{place}'])")
+        assert report.drawn("in-space", "load") != start
+        assert page.locator("#play").inner_text() == "Play"
 
+    def test_scrubbing_puts_trolley_hook_and_load_where_the_pendulum_has_them(self, report, plan):
+        run = replay(plan.trajectory, Rig(plan.crane, plan.options.load).pendulum)
+        trolley, hook, load = (
+            [np.interp(55, run.time, axis) for axis in points.T] for points in run.chain()
+        )
+        report.scrub_to(55)
+        assert np.allclose(report.drawn("in-space", "rope"), [trolley, hook], atol=2e-3)
+        assert np.allclose(report.drawn("in-space", "load"), [load], atol=2e-3)
+        slings = np.unique(report.drawn("in-space", "slings"), axis=0)
+        assert sorted(slings[:, 2]) == pytest.approx([load[2]] * 4 + [hook[2]], abs=2e-3)
+        assert "operation 2 (slew)" in report.page.locator("#readout").inner_text()
 
-def test_scrubbing_puts_trolley_hook_and_load_where_the_pendulum_has_them(report, plan):
-    run = replay(plan.trajectory, Rig(plan.crane, plan.options.load).pendulum)
-    trolley, hook, load = (
-        [np.interp(55, run.time, axis) for axis in points.T] for points in run.chain()
-    )
-    report.scrub_to(55)
-    assert np.allclose(report.drawn("in-space", "rope"), [trolley, hook], atol=2e-3)
-    assert np.allclose(report.drawn("in-space", "load"), [load], atol=2e-3)
-    slings = np.unique(report.drawn("in-space", "slings"), axis=0)
-    assert sorted(slings[:, 2]) == pytest.approx([load[2]] * 4 + [hook[2]], abs=2e-3)
-    assert "operation 2 (slew)" in report.page.locator("#readout").inner_text()
+    def test_the_3d_view_keeps_its_picture_for_the_printer(self, report):
+        report.scrub_to(20)
+        report.page.locator("#in-space").screenshot()
+        address = report.page.evaluate("inSpace.querySelector('canvas').toDataURL()")
+        picture = Image.open(io.BytesIO(base64.b64decode(address.split(",")[1])))
+        assert len(picture.convert("L").getcolors()) > 50
 
-
-def test_the_3d_view_keeps_its_picture_for_the_printer(report):
-    report.scrub_to(20)
-    report.page.locator("#in-space").screenshot()
-    address = report.page.evaluate("inSpace.querySelector('canvas').toDataURL()")
-    picture = Image.open(io.BytesIO(base64.b64decode(address.split(",")[1])))
-    assert len(picture.convert("L").getcolors()) > 50
-
-
-def test_charts_over_time_zoom_together(report):
-    report.page.evaluate("Plotly.relayout(timeCharts[3], {'xaxis.range': [10, 30]}).then(() => 0)")
-    spans = report.page.evaluate("timeCharts.map((chart) => chart.layout.xaxis.range)")
-    assert spans == [[10, 30]] * 14
+    def test_charts_over_time_zoom_together(self, report):
+        report.page.evaluate(
+            "Plotly.relayout(timeCharts[3], {'xaxis.range': [10, 30]}).then(() => 0)"
+        )
+        spans = report.page.evaluate("timeCharts.map((chart) => chart.layout.xaxis.range)")
+        assert spans == [[10, 30]] * 14
 
 
 def test_the_reference_lift_plays_from_its_first_waypoint_to_its_last(open_report):
@@ -114,15 +117,16 @@ def test_names_from_files_stay_text(open_report):
 
 
 def test_the_fronts_of_a_long_lift_are_drawn_when_opened(open_report):
-    plan = eased_plan(shuttle(200), SITE, seconds_per_leg=18, front=FRONT)
+    # Long enough to pass every count at which the page thins or folds what it draws.
+    plan = eased_plan(shuttle(64), SITE, seconds_per_leg=18, front=FRONT)
     with open_report(plan_report(plan)) as report:
         fronts = report.page.locator("#fronts")
-        assert fronts.locator(".chart").count() == 200
+        assert fronts.locator(".chart").count() == 64
         assert fronts.locator(".js-plotly-plot").count() == 12
         fronts.locator("summary").last.click()
         fronts.locator("details:last-of-type figure:last-of-type .point").last.wait_for()
-        report.scrub_to(3590)
-        assert "operation 200" in report.page.locator("#readout").inner_text()
+        report.scrub_to(1150)
+        assert "operation 64" in report.page.locator("#readout").inner_text()
 
 
 def test_an_empty_lift_shows_the_crane_at_rest(open_report):
@@ -136,8 +140,7 @@ def test_an_empty_lift_shows_the_crane_at_rest(open_report):
 
 
 def test_without_webgl_the_view_from_above_still_plays(open_report):
-    no_webgl = "HTMLCanvasElement.prototype.getContext = () => null"
-    with open_report(plan_report(eased_plan(shuttle(1), SITE)), before=no_webgl) as report:
+    with open_report(plan_report(eased_plan(shuttle(1), SITE)), webgl=False) as report:
         assert "needs WebGL" in report.page.locator("#in-space").inner_text()
         place = report.page.locator(LOAD_ON_SCREEN).get_attribute("transform")
         report.scrub_to(20)
