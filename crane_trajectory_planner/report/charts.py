@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from crane_trajectory_planner.model.values import Array
 
+#: One of plotly's traces, as plain data.
 Trace = dict[str, Any]
 
 # Okabe and Ito's palette. Where colours meet, a dash or a marker tells them apart as well.
@@ -22,7 +23,9 @@ INK, GREY, GRID = "#1c2430", "#66707d", "#e4e8ed"
 FONT = {"family": "system-ui, sans-serif", "size": 12, "color": INK}
 LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
 
+# A curve is thinned to this many groups of samples, which is more than a chart has pixels.
 _MOST_BUCKETS = 1500
+# Significant digits of an array's largest value. More would only make the page larger.
 _DIGITS = 7
 
 
@@ -37,7 +40,7 @@ class Chart:
 
     @property
     def figure(self) -> dict[str, Any]:
-        """What plotly.js takes."""
+        """The figure as plotly.js takes it."""
         return {"data": list(self.data), "layout": self.layout}
 
 
@@ -56,10 +59,10 @@ def numbers(values: ArrayLike) -> list[Any]:
     return list(rounded.tolist())
 
 
-def with_gaps(runs: Iterable[ArrayLike]) -> Array:
-    """Join runs of points into one array, with a row of NaN between them."""
-    arrays = [np.asarray(run, dtype=float) for run in runs]
-    return np.concatenate([part for run in arrays for part in (run, np.nan * run[:1])][:-1])
+def with_gaps(lines: Iterable[ArrayLike]) -> Array:
+    """Join polylines into one array, with a row of NaN between them."""
+    arrays = [np.asarray(each, dtype=float) for each in lines]
+    return np.concatenate([part for each in arrays for part in (each, np.nan * each[:1])][:-1])
 
 
 def line(x: ArrayLike, y: ArrayLike, name: str, color: str = BLUE, **style: Any) -> Trace:
@@ -91,10 +94,10 @@ def markers(x: ArrayLike, y: ArrayLike, name: str, color: str, **style: Any) -> 
 
 def limit_lines(span: ArrayLike, levels: Iterable[float], name: str = "Limit") -> list[Trace]:
     """Draw each finite level across `span`, as one trace or none."""
-    runs = [np.column_stack([span, [level] * 2]) for level in levels if math.isfinite(level)]
-    if not runs:
+    lines = [np.column_stack([span, [level] * 2]) for level in levels if math.isfinite(level)]
+    if not lines:
         return []
-    x, y = with_gaps(runs).T
+    x, y = with_gaps(lines).T
     return [line(x, y, name, VERMILION, dash="dash", width=1.3)]
 
 
@@ -114,7 +117,7 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
 
 
 def layout(x_axis: dict[str, Any], y_axis: dict[str, Any], **settings: Any) -> dict[str, Any]:
-    """Lay out a flat chart."""
+    """Lay out a 2D chart."""
     return {
         "xaxis": x_axis,
         "yaxis": y_axis,

@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.kinematics import Kinematics, horizontal, kinematics_of
+from crane_trajectory_planner.kinematics import Kinematics, horizontal
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
+from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
 from crane_trajectory_planner.report.run import Run
-from crane_trajectory_planner.report.wording import shown_scale, shown_unit
+from crane_trajectory_planner.report.wording import joint_units, shown_scale, shown_unit
 
-_POSITION_NAMES = ("Angle", "Radius", "Rope length")
-# More bands than this would be thinner than the lines on them.
+# What each joint's position is called, unless it is an angle.
+_LENGTH_NAMES = ("Position", "Radius", "Rope length")
+# Every other operation is shaded. With more than this many, the bands would be thinner than lines.
 _MOST_BANDS = 40
+# In s. A plan that does not move still needs a time axis.
 _SHORTEST_SPAN = 1.0
 
 
@@ -38,7 +40,11 @@ class Histories:
 
     def axes(self) -> list[Chart]:
         """Chart position, then speed, then acceleration, of each axis."""
-        rig = self.rig
+        rig, units = self.rig, joint_units(self.rig.kinematics)
+        labels = [
+            "Angle" if unit == "rad" else name
+            for unit, name in zip(units, _LENGTH_NAMES, strict=True)
+        ]
         rows = [
             ("position", "position", "", rig.joint_range),
             ("velocity", "speed", "/s", np.outer([-1, 1], rig.max_speed)),
@@ -47,8 +53,8 @@ class Histories:
         return [
             self.compared(
                 f"{name.capitalize()} {noun}",
-                noun.capitalize() if per_time else _POSITION_NAMES[index],
-                AXIS_UNITS[index] + per_time,
+                noun.capitalize() if per_time else labels[index],
+                units[index] + per_time,
                 [getattr(run.trajectory, field)[:, index] for run in self.runs],
                 limits[:, index].tolist(),
             )
@@ -57,7 +63,7 @@ class Histories:
         ]
 
     def swing(self) -> list[Chart]:
-        """Chart both angles of the rope, and the load's distance from below the trolley."""
+        """Chart both angles of the rope, and the load's distance from below the pivot."""
         limits = self.plan.crane.swing
         angles = [
             self.compared(title, label, "rad", [r.swing[:, i] for r in self.runs], [-most, most])
@@ -68,7 +74,7 @@ class Histories:
                 ]
             )
         ]
-        deflections = [_deflection(run, kinematics_of(self.plan.crane)) for run in self.runs]
+        deflections = [_deflection(run, self.rig.kinematics) for run in self.runs]
         most = [limits.max_deflection] if limits.max_deflection else []
         return [*angles, self.compared("Load deflection", "Distance", "m", deflections, most)]
 
@@ -85,7 +91,7 @@ class Histories:
         return self.chart(title, f"{label} ({shown_unit(unit)})", [*lines, *bounds], legend=False)
 
     def chart(self, title: str, label: str, traces: Sequence[Trace], legend: bool = True) -> Chart:
-        """Put traces over the plan's operations."""
+        """Chart traces against time, with the plan's operations and any stop marked behind them."""
         layout = charts.layout(
             charts.axis("Time (s)", range=list(self.span), showgrid=False),
             charts.axis(label),
@@ -100,17 +106,17 @@ class Histories:
         operations = self.plan.operations
         shaded = operations[1::2] if len(operations) <= _MOST_BANDS else ()
         style = {"type": "rect", "fillcolor": "#f0f3f7", "line": {"width": 0}, "layer": "below"}
-        return [_upright(each.start_time, each.end_time) | style for each in shaded]
+        return [_full_height(each.start_time, each.end_time) | style for each in shaded]
 
     def _stop_mark(self) -> list[dict[str, Any]]:
         time = self.plan.stopped_at
         if time is None:
             return []
         style = {"color": charts.INK, "width": 1, "dash": "dot"}
-        return [_upright(time, time) | {"type": "line", "line": style}]
+        return [_full_height(time, time) | {"type": "line", "line": style}]
 
 
-def _upright(start: float, end: float) -> dict[str, Any]:
+def _full_height(start: float, end: float) -> dict[str, Any]:
     return {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
 
 

@@ -1,4 +1,4 @@
-"""The swing that a plan leaves when the pendulum is not as long as it was told."""
+"""The swing that a plan leaves when the pendulum's true length is not the planned one."""
 
 from __future__ import annotations
 
@@ -12,18 +12,20 @@ from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart
 
-_LEAST_REACH = 0.2
-# Lengths tried on each side of the true one. All are replayed at once, and each keeps its whole
-# history, so a long lift gets fewer.
+# The chart spans this fraction of the length each way, or this multiple of the rope tolerance if
+# that is more, so that it shows how the swing grows beyond the tolerance.
+_LEAST_SPAN, _SPAN_OVER_TOLERANCE = 0.2, 1.25
+# Lengths tried on each side of the planned one. All are replayed at once, and each keeps its whole
+# history, so a long lift gets fewer: the budget is for lengths times samples.
 _MOST_LENGTHS, _FEWEST_LENGTHS, _SAMPLE_BUDGET = 40, 10, 400_000
 
 
 def length_error_chart(plan: Plan, rig: Rig) -> Chart:
     """Chart residual swing against length error, with the bound that the plan was held to."""
     tolerance = plan.options.rope_tolerance
-    reach = max(_LEAST_REACH, 1.25 * tolerance)
+    largest = max(_LEAST_SPAN, _SPAN_OVER_TOLERANCE * tolerance)
     count = np.clip(_SAMPLE_BUDGET // len(plan.trajectory.time), _FEWEST_LENGTHS, _MOST_LENGTHS)
-    errors = np.union1d(np.linspace(-reach, reach, 2 * count + 1), [-tolerance, tolerance])
+    errors = np.union1d(np.linspace(-largest, largest, 2 * count + 1), [-tolerance, tolerance])
     residuals = residual_by_length_error(
         plan.trajectory, rig.pendulum, errors, plan.options.initial_swing
     )

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from crane_trajectory_planner.dynamics.energy import DriveEnergy
+from crane_trajectory_planner.geometry.structure import range_ends
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.crane import LoadChart
-from crane_trajectory_planner.model.values import AXES, TROLLEY, Array
+from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart
 from crane_trajectory_planner.report.histories import Histories
@@ -14,6 +16,7 @@ from crane_trajectory_planner.verification.checks.load_chart import leaning_radi
 from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
 
 _DRIVE_STYLES = ((charts.BLUE, "solid"), (charts.ORANGE, "dash"), (charts.GREEN, "dot"))
+# About one to a pixel, so that the capacity's steps look vertical.
 _CURVE_POINTS = 300
 
 
@@ -45,8 +48,10 @@ def loading_charts(histories: Histories, energy: DriveEnergy | None) -> list[Cha
 
 
 def _working_radius(histories: Histories) -> Array:
+    """Give the radius in m at which verification reads the load chart, at each sample."""
     plan = histories.plan
-    _, radius, rope = plan.trajectory.position.T
+    joints = plan.trajectory.position
+    radius, rope = histories.rig.kinematics.radius(joints), rope_length(joints)
     load = plan.verification.load_position
     lean = histories.rig.wind_offset(plan.options.wind, rope)
     leaning = leaning_radius(histories.rig, load, rope, lean)
@@ -54,9 +59,10 @@ def _working_radius(histories: Histories) -> Array:
 
 
 def _capacity_chart(histories: Histories, chart: LoadChart) -> Chart:
-    nearest, farthest = histories.rig.joint_range[:, TROLLEY]
-    reach = np.linspace(nearest, farthest, _CURVE_POINTS)
-    radii = np.union1d(reach, [radius for radius, _ in chart.rows])
+    ends = histories.rig.kinematics.radius(range_ends(histories.plan.crane))
+    radii = np.union1d(
+        np.linspace(ends.min(), ends.max(), _CURVE_POINTS), [radius for radius, _ in chart.rows]
+    )
     working = _working_radius(histories)
     lift = charts.line(
         [working.min(), working.max()], [histories.rig.rated_mass] * 2, "This lift", width=3

@@ -1,4 +1,4 @@
-"""One passage of the crane through a lift, planned or simulated, as the charts draw it."""
+"""One run of a lift, planned or simulated, as the charts draw it."""
 
 from __future__ import annotations
 
@@ -15,7 +15,13 @@ from crane_trajectory_planner.report.charts import BLUE
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The axes' motion and, at each of its samples, the rope's two angles and the load's place."""
+    """A motion of the axes, and what the load does under it.
+
+    Attributes:
+        swing: The rope's (radial, tangential) angle in rad at each sample, as (samples, 2).
+        load_position: In m in `crane_base`, as (samples, 3).
+        rope_error: The fraction by which the rope is longer than the hoist says.
+    """
 
     name: str
     trajectory: Trajectory
@@ -23,7 +29,6 @@ class Run:
     load_position: Array
     color: str = BLUE
     dash: str = "solid"
-    #: How much longer the rope truly is than the hoist says, as a fraction.
     rope_error: float = 0.0
 
     @classmethod
@@ -36,8 +41,8 @@ class Run:
         """Give the (x, y, z) of the swinging hook at each sample."""
         joints = self.trajectory.position
         radial, tangential = self.swing.T
-        lean = np.cos(tangential) * np.sin(radial) + 1j * np.sin(tangential)
+        direction = np.cos(tangential) * np.sin(radial) + 1j * np.sin(tangential)
         rope = rope_length(joints) * (1 + self.rope_error)
-        offset = rope * lean * np.exp(1j * kinematics.heading(joints))
+        offset = rope * direction * np.exp(1j * kinematics.heading(joints))
         depth = rope * np.cos(tangential) * np.cos(radial)
         return np.asarray(kinematics.pivot(joints) + in_space(offset, -depth))

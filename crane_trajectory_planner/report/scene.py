@@ -1,7 +1,8 @@
-"""The lift from above and in 3D, and the poses that the page plays through both."""
+"""The lift from above and in 3D: the site, the crane, the path and the load's own path."""
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,27 +14,50 @@ from numpy.typing import NDArray
 
 from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.geometry.outlines import Extrusion, zone_prism
-from crane_trajectory_planner.kinematics import horizontal, in_space, kinematics_of
+from crane_trajectory_planner.kinematics import (
+    Kinematics,
+    height,
+    horizontal,
+    in_space,
+    kinematics_of,
+)
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE, Sector, Zone
-from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
+from crane_trajectory_planner.model.values import Array, ComplexArray
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Chart, Trace
+from crane_trajectory_planner.report.crane_sketch import (
+    jib_elevation,
+    jib_length,
+    jib_lines,
+    mast_lines,
+)
+from crane_trajectory_planner.report.playback import playback_data, pose_samples
 from crane_trajectory_planner.report.run import Run
-from crane_trajectory_planner.report.structure import jib_lines, mast_lines
 from crane_trajectory_planner.report.wording import quantity
 
-_MOST_POSES = 8000
+# More markers than this would hide the path that they lie on.
 _MOST_MARKED_WAYPOINTS = 60
-# In lengths of the jib, from the mast. A town's worth of zones would only slow the page down.
+# Both in lengths of the jib, from the mast. Zones beyond the first are not drawn, as they would
+# only slow the page down. The views open on no more than the second, so that the lift stays large.
 _ZONES_DRAWN_WITHIN = 1.5
-_STEEL = "#9a7b1c"
+_ZONES_SHOWN_WITHIN = 1.2
+# The empty space around what is shown, as a share of its size.
+_MARGIN = 0.06
+# The 3D box's diagonals in space and on the ground, in plotly's units, of which the view has two.
+# With these the box and its labels fit however it is turned.
+_BOX_DIAGONAL, _GROUND_DIAGONAL = 2.1, 1.9
+# The camera's distance and height in the same units, and the angle in rad by which it stands beside
+# the jib, so as not to see it end-on.
+_CAMERA_DISTANCE, _CAMERA_HEIGHT, _CAMERA_ANGLE = 1.35, 0.6, 0.6
+# From the ends of the load's path to their labels.
 _LABEL_PIXELS = 18
+_STEEL = "#9a7b1c"
 
 
 @dataclass(frozen=True)
 class Scene:
-    """The site, the path, and the load's way in each run. The crane plays the last run."""
+    """Draws the load's path in each of `runs` on the plan's site. The crane plays the last run."""
 
     plan: Plan
     route: Route
@@ -48,9 +72,9 @@ class Scene:
         if self._zones:
             outlines = [prism.footprint for _, prism in self._zones]
             traces.append(_area(outlines, "Keep-out zone", "rgba(213, 94, 0, 0.16)", edge=1.2))
-        traces += [_flat(trace) for trace in self._ways()]
-        traces.append(_unlisted(charts.markers([0], [0], "Mast", _STEEL, symbol="square")))
-        traces += [_flat(trace) for trace in self._moving_parts()]
+        traces += [_projected(trace) for trace in self._paths()]
+        traces.append(_without_legend(charts.markers([0], [0], "Mast", _STEEL, symbol="square")))
+        traces += [_projected(trace) for trace in self._moving_parts()]
         low, high = self._extent(np.zeros((1, 3)), [prism for _, prism in self._zones])
         y_axis = charts.axis("y (m)", range=[low[1], high[1]], scaleanchor="x", zeroline=False)
         x_axis = charts.axis("x (m)", range=[low[0], high[0]], zeroline=False)
@@ -60,22 +84,23 @@ class Scene:
     def in_space(self) -> Chart:
         """Chart the lift in 3D, to scale."""
         crane = self.plan.crane
-        traces = [_unlisted(_line(mast_lines(crane), "Mast", _STEEL, width=2)), *self._ways()]
+        mast = _line(mast_lines(self._kinematics), "Mast", _STEEL, width=2)
+        traces = [_without_legend(mast), *self._paths()]
         for zone, prism in self._zones:
-            # A sector is a rule, not a thing, and is as tall as the crane: it must hide nothing.
+            # A sector is airspace as tall as the crane, so it must not hide what lies behind it.
             opacity = 0.04 if isinstance(zone, Sector) else 0.25
-            traces.append(_solid(*prism.triangles(), charts.VERMILION, opacity, zone.name))
+            traces.append(_mesh(*prism.triangles(), charts.VERMILION, opacity, zone.name))
             base = in_space(prism.footprint, prism.bottom)
             traces.append(_line(base, "Keep-out zone", charts.VERMILION, width=1))
         if self.route.widest:
-            traces.append(_solid(*self.route.corridor_surface(), charts.SKY, 0.25, "Corridor"))
+            traces.append(_mesh(*self.route.corridor_surface(), charts.SKY, 0.25, "Corridor"))
         traces += self._moving_parts()
-        things = [prism for zone, prism in self._zones if not isinstance(zone, Sector)]
-        low, high = self._extent(self._swept(), things)
+        obstacles = [prism for zone, prism in self._zones if not isinstance(zone, Sector)]
+        low, high = self._extent(self._swept(), obstacles)
         low[2] = min(crane.ground_height, 0.0) - 0.01 * crane.jib_height
-        # The view is two units across, and the box must fit with its labels however it is turned.
         extent = high - low
-        size = extent / max(np.linalg.norm(extent) / 2.1, np.linalg.norm(extent[:2]) / 1.9)
+        diagonal, ground_diagonal = np.linalg.norm(extent), np.linalg.norm(extent[:2])
+        size = extent / max(diagonal / _BOX_DIAGONAL, ground_diagonal / _GROUND_DIAGONAL)
         scene: dict[str, Any] = {
             f"{name}axis": {"title": {"text": f"{name} (m)"}, "range": [first, last], "nticks": 6}
             | {"gridcolor": charts.GRID, "zeroline": False, "showspikes": False, "tickangle": 0}
@@ -92,38 +117,31 @@ class Scene:
         return Chart("In 3D", traces, layout | {"uirevision": "kept while playing"})
 
     def playback(self) -> dict[str, Any]:
-        """Give the poses to play, and the jib's lines for the page to turn."""
-        run, crane = self.runs[-1], self.plan.crane
-        poses = _poses(run)
-        return {
-            "time": run.trajectory.time[poses].tolist(),
-            "joints": charts.numbers(run.trajectory.position[poses]),
-            "swing": charts.numbers(run.swing[poses]),
-            "hook": charts.numbers(run.hook_position(kinematics_of(crane))[poses]),
-            "load": charts.numbers(run.load_position[poses]),
-            "jib": charts.numbers(jib_lines(crane)),
-            "jibHeight": crane.jib_height,
-            "operations": [[each.start_time, each.axis] for each in self.plan.operations],
-        }
+        """Give the poses that the page plays through both views."""
+        return playback_data(self.plan, self.runs[-1])
+
+    @cached_property
+    def _kinematics(self) -> Kinematics:
+        return kinematics_of(self.plan.crane)
 
     @cached_property
     def _zones(self) -> list[tuple[Zone, Extrusion]]:
         site, crane = self.plan.options.site or OPEN_SITE, self.plan.crane
         nearest = np.clip(0.0, site.bounds[:, 0, :2], site.bounds[:, 1, :2])
-        near = (
-            np.linalg.norm(nearest, axis=1)
-            <= _ZONES_DRAWN_WITHIN * crane.jib_length + site.clearance
-        )
+        within = _ZONES_DRAWN_WITHIN * jib_length(self._kinematics) + site.clearance
+        near = np.linalg.norm(nearest, axis=1) <= within
         return [(zone, zone_prism(zone, crane)) for zone in compress(site.zones, near)]
 
-    def _ways(self) -> Iterator[Trace]:
+    def _paths(self) -> Iterator[Trace]:
         yield _line(self.route.points, "Path", charts.GREY, dash="dot")
         for run in self.runs:
-            name = "Load's way" if len(self.runs) == 1 else run.name
-            yield _line(run.load_position[_poses(run)], name, run.color, width=2.4, dash=run.dash)
+            name = "Load's path" if len(self.runs) == 1 else run.name
+            yield _line(
+                run.load_position[pose_samples(run)], name, run.color, width=2.4, dash=run.dash
+            )
         if len(self.route.waypoints) <= _MOST_MARKED_WAYPOINTS:
             style = {"color": charts.GREY, "size": 2.2}
-            yield _unlisted(_line(self.route.waypoints, "Waypoint")) | {
+            yield _without_legend(_line(self.route.waypoints, "Waypoint")) | {
                 "mode": "markers",
                 "marker": style,
             }
@@ -140,46 +158,51 @@ class Scene:
             "slings": _line(nowhere, "Slings", charts.INK, width=1),
             "load": _line(nowhere, "Load") | {"mode": "markers", "marker": load},
         }
-        return [_unlisted(trace) | {"meta": part} for part, trace in parts.items()]
+        return [_without_legend(trace) | {"meta": part} for part, trace in parts.items()]
 
     def _labels(self) -> Iterator[dict[str, Any]]:
         yield from (_zone_label(zone, prism) for zone, prism in self._zones)
-        way = self.runs[0].load_position @ np.array([1, 1j, 0])
-        for text, points, aside in (("start", way, 1j), ("end", way[::-1], -1j)):
-            shift = _LABEL_PIXELS * (_facing_away(points) or aside)
+        path = horizontal(self.runs[0].load_position)
+        for text, points, fallback in (("start", path, 1j), ("end", path[::-1], -1j)):
+            shift = _LABEL_PIXELS * (_facing_away(points) or fallback)
             yield _label(complex(points[0]), text, xshift=1.4 * shift.real, yshift=shift.imag)
 
     def _swept(self) -> Array:
-        """Give the places that the jib's two ends and the crane's top pass through."""
-        jib = jib_lines(self.plan.crane)
-        run = self.runs[-1]
-        turns = np.exp(1j * run.trajectory.position[_poses(run), SLEW])
-        ends = np.outer([np.nanmin(jib[:, 0]), np.nanmax(jib[:, 0])], turns).ravel()
-        return np.column_stack([ends.real, ends.imag, np.full(len(ends), np.nanmax(jib[:, 2]))])
+        """Give the points that the jib's tip and the counter-jib's end pass, at the crane's top."""
+        kinematics, run = self._kinematics, self.runs[-1]
+        joints, jib = run.trajectory.position[pose_samples(run)], jib_lines(kinematics)
+        (tail, _, _), (tip, _, top) = np.nanmin(jib, axis=0), np.nanmax(jib, axis=0)
+        direction, elevation = (
+            np.exp(1j * kinematics.heading(joints)),
+            jib_elevation(kinematics, joints),
+        )
+        tips = in_space(tip * np.cos(elevation) * direction, top + tip * np.sin(elevation))
+        return np.concatenate([in_space(tail * direction, top), tips])
 
-    def _extent(self, also: Array, prisms: Sequence[Extrusion]) -> tuple[Array, Array]:
-        """Give the corners of a box about the lift, `also`, and `prisms` where they are near."""
-        near = 1.2 * self.plan.crane.jib_length
+    def _extent(self, included: Array, prisms: Sequence[Extrusion]) -> tuple[Array, Array]:
+        """Give the lowest and the highest corner of the box to show.
+
+        It holds the lift, the `included` points, and the parts of `prisms` that are near the crane.
+        """
+        near = _ZONES_SHOWN_WITHIN * jib_length(self._kinematics)
         zones = [in_space(prism.corners, z) for prism in prisms for z in (prism.bottom, prism.top)]
-        limit = np.array([near, near, self.plan.crane.jib_height])
-        ways = [self.route.points + side * self.route.widest for side in (-1, 1)]
-        ways += [run.load_position for run in self.runs]
-        points = np.concatenate([also, *ways, *(np.clip(each, -limit, limit) for each in zones)])
+        highest_pivot = height(self._kinematics.pivot(self.plan.trajectory.position)).max()
+        limit = np.array([near, near, highest_pivot])
+        paths = [self.route.points + side * self.route.widest for side in (-1, 1)]
+        paths += [run.load_position for run in self.runs]
+        clipped = [np.clip(each, -limit, limit) for each in zones]
+        points = np.concatenate([included, *paths, *clipped])
         low, high = points.min(axis=0), points.max(axis=0)
-        margin = 0.06 * max(*(high - low)[:2], 0.1 * near)
+        # A lift that only hoists has no size from above, and still needs a margin.
+        margin = _MARGIN * max(*(high - low)[:2], 0.1 * near)
         return low - margin, high + margin
 
     def _camera(self) -> dict[str, Any]:
-        """Look at the side on which the load spends its time, askew so that the jib shows."""
-        joints = self.plan.trajectory.position
-        bearing = np.angle(horizontal(kinematics_of(self.plan.crane).pivot(joints)).mean()) - 0.6
-        eye = {"x": 1.35 * float(np.cos(bearing)), "y": 1.35 * float(np.sin(bearing)), "z": 0.6}
+        """Look from the side of the mast on which the load spends its time."""
+        mean_pivot = horizontal(self._kinematics.pivot(self.plan.trajectory.position)).mean()
+        place = cmath.rect(_CAMERA_DISTANCE, cmath.phase(mean_pivot) - _CAMERA_ANGLE)
+        eye = {"x": place.real, "y": place.imag, "z": _CAMERA_HEIGHT}
         return {"eye": eye, "projection": {"type": "orthographic"}}
-
-
-def _poses(run: Run) -> NDArray[np.int64]:
-    count = len(run.trajectory.time)
-    return np.asarray(np.linspace(0, count - 1, min(count, _MOST_POSES)).round(), dtype=np.int64)
 
 
 def _label(place: complex, text: str, **style: Any) -> dict[str, Any]:
@@ -199,8 +222,8 @@ def _zone_label(zone: Zone, prism: Extrusion) -> dict[str, Any]:
 def _facing_away(points: ComplexArray) -> complex:
     """Give the direction opposite to that in which a line sets off, or 0 if it never does."""
     offsets = points[0] - points
-    gone = offsets[np.abs(offsets) > max(0.05 * np.abs(offsets).max(), 1e-3)]
-    return complex(gone[0] / abs(gone[0])) if len(gone) else 0j
+    distant = offsets[np.abs(offsets) > max(0.05 * np.abs(offsets).max(), 1e-3)]
+    return complex(distant[0] / abs(distant[0])) if len(distant) else 0j
 
 
 def _line(points: Array, name: str, color: str = charts.INK, **style: Any) -> Trace:
@@ -211,7 +234,7 @@ def _line(points: Array, name: str, color: str = charts.INK, **style: Any) -> Tr
     return trace | {"type": "scatter3d", "z": charts.numbers(z)}
 
 
-def _flat(trace: Trace) -> Trace:
+def _projected(trace: Trace) -> Trace:
     """Turn a trace in space into its view from above."""
     flat = {key: value for key, value in trace.items() if key != "z"} | {"type": "scatter"}
     flat["line"] = trace["line"] | {"width": trace["line"]["width"] / 2}
@@ -220,7 +243,7 @@ def _flat(trace: Trace) -> Trace:
     return flat
 
 
-def _unlisted(trace: Trace) -> Trace:
+def _without_legend(trace: Trace) -> Trace:
     return trace | {"showlegend": False}
 
 
@@ -230,7 +253,7 @@ def _area(outlines: Sequence[ComplexArray], name: str, color: str, edge: float) 
     return outline | {"fill": "toself", "fillcolor": color, "hoverinfo": "skip"}
 
 
-def _solid(
+def _mesh(
     vertices: Array, faces: NDArray[np.int64], color: str, opacity: float, name: str
 ) -> Trace:
     return {

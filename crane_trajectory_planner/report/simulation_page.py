@@ -10,7 +10,7 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.drawn_route import Route
-from crane_trajectory_planner.kinematics import horizontal, kinematics_of
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
 from crane_trajectory_planner.model.values import Array
@@ -22,6 +22,8 @@ from crane_trajectory_planner.report.scene import Scene
 from crane_trajectory_planner.report.wording import quantity, seconds
 
 _NOT_APPLICABLE = "\N{EN DASH}"
+# A plan may use all of a swing limit, so a run is flagged only beyond this multiple of it.
+_WARNING_SHARE = 1.01
 
 
 def simulation_report(plan: Plan, simulations: Sequence[Simulation]) -> str:
@@ -31,7 +33,7 @@ def simulation_report(plan: Plan, simulations: Sequence[Simulation]) -> str:
     simulated = list(_runs(ordered))
     runs = [replace(Run.planned(plan), color=charts.INK, dash="dot"), *simulated]
     histories = Histories(plan, rig, runs)
-    offsets = [_from_plan(plan, run) for run in runs]
+    offsets = [_distance_from_plan(plan, run) for run in runs]
     return render_page(
         "simulation.html.j2",
         plan=plan,
@@ -65,10 +67,10 @@ def _runs(simulations: Sequence[Simulation]) -> Iterator[Run]:
             yield Run(label, *states, color, rope_error=each.rope_error)
 
 
-def _from_plan(plan: Plan, run: Run) -> Array:
+def _distance_from_plan(plan: Plan, run: Run) -> Array:
     pivot = kinematics_of(plan.crane).pivot
     planned = pivot(plan.trajectory(run.trajectory.time))
-    return np.abs(horizontal(pivot(run.trajectory.position) - planned))
+    return np.asarray(np.linalg.norm(pivot(run.trajectory.position) - planned, axis=1))
 
 
 def _warnings(plan: Plan, runs: Sequence[Run], simulations: Sequence[Simulation]) -> Iterator[str]:
@@ -77,8 +79,7 @@ def _warnings(plan: Plan, runs: Sequence[Run], simulations: Sequence[Simulation]
         if simulation.fault:
             yield f"{run.name}, the correction faded out: {simulation.fault}"
         for (name, limit), peak in zip(limits.items(), np.abs(run.swing).max(axis=0), strict=True):
-            # The plan may use all of a limit, so a hair's breadth more is no news.
-            if peak > 1.01 * limit:
+            if peak > _WARNING_SHARE * limit:
                 reached, allowed = quantity(peak, "rad"), quantity(limit, "rad")
                 yield f"{run.name}, the {name} swing reaches {reached}; its limit is {allowed}"
 

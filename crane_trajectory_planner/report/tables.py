@@ -8,18 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Check, Plan, PlannedOperation
 from crane_trajectory_planner.model.site import Site
-from crane_trajectory_planner.model.values import AXIS_UNITS
-from crane_trajectory_planner.report.wording import number, quantity, seconds, sentence
+from crane_trajectory_planner.report.wording import joint_units, number, quantity, seconds, sentence
 
 Row = tuple[str, ...]
 
 _ALWAYS_SHOWN = ("profile", "optimizer", "select")
 _SHOWN_WITH_THE_CRANE = ("load_mass", "hook_mass", "sling_length")
+# A site may have thousands of zones. Those after this many are only counted.
 _ZONES_NAMED = 12
-_DEGREE_UNITS = ("rad", "rad", "rad/s", "rad/s")
+_SWING_UNITS = ("rad", "rad", "rad/s", "rad/s")
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,14 @@ class CheckRow:
     @classmethod
     def of(cls, check: Check) -> CheckRow:
         """Put a check into words."""
-        # The end of a range is a place, so a share of it would depend on where zero lies.
-        is_place = check.at_least or check.name.endswith(" maximum")
+        # The end of a range is a position, so a share of it would depend on where zero lies.
+        is_position = check.at_least or check.name.endswith(" maximum")
         return cls(
             sentence(check.name),
             quantity(check.value, check.unit),
             f"{'≥' if check.at_least else '≤'} {quantity(check.limit, check.unit)}",
             seconds(check.time),
-            None if is_place or check.limit <= 0 else max(0.0, check.value / check.limit),
+            None if is_position or check.limit <= 0 else max(0.0, check.value / check.limit),
             check.passed,
         )
 
@@ -52,7 +53,13 @@ def operation_rows(plan: Plan) -> Iterator[Row]:
     """Give each operation's number, axis, times, effort, and where it leaves the axes."""
     for count, operation in enumerate(plan.operations, start=1):
         times = seconds(operation.start_time), seconds(operation.duration)
-        yield str(count), operation.axis, *times, number(operation.effort), *_ends(plan, operation)
+        yield (
+            str(count),
+            operation.axis,
+            *times,
+            number(operation.effort),
+            *_joint_changes(plan, operation),
+        )
 
 
 def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
@@ -73,7 +80,7 @@ def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
 
 
 def option_rows(plan: Plan) -> Iterator[Row]:
-    """Give the path, the three choices, and every other option that was set."""
+    """Give the path, the options that are always shown, and every other that was set."""
     coordinates = "x, y and z" if plan.path.cartesian else "slew, trolley and hoist"
     yield "Waypoints", f"{len(plan.path.waypoints):,}, in {coordinates}"
     for name, value in plan.options.by_name().items():
@@ -92,12 +99,12 @@ def _option_text(value: object, unit: str) -> str:
         clearance, radius = quantity(value.clearance, "m"), quantity(value.load_radius, "m")
         return f"{names}; clearance {clearance}, load radius {radius}"
     if isinstance(value, tuple):
-        return ", ".join(map(quantity, value, _DEGREE_UNITS))
+        return ", ".join(map(quantity, value, _SWING_UNITS))
     return quantity(value, unit) if isinstance(value, float) else str(value)
 
 
-def _ends(plan: Plan, operation: PlannedOperation) -> Iterator[str]:
+def _joint_changes(plan: Plan, operation: PlannedOperation) -> Iterator[str]:
     joints = plan.trajectory(np.array([operation.start_time, operation.end_time]))
-    for (start, end), unit in zip(joints.T, AXIS_UNITS, strict=True):
+    for (start, end), unit in zip(joints.T, joint_units(kinematics_of(plan.crane)), strict=True):
         first, last = quantity(start, unit), quantity(end, unit)
         yield first if first == last else f"{first} → {last}"

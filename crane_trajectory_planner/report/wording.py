@@ -6,9 +6,15 @@ import math
 
 import numpy as np
 
+from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.plan import WindLimit
 
 _SHOWN_AS = {"rad": "°", "^2": "²", "^3": "³"}
+
+
+def joint_units(kinematics: Kinematics) -> list[str]:
+    """Give the SI unit of each joint's position."""
+    return ["rad" if revolute else "m" for revolute in kinematics.revolute]
 
 
 def shown_scale(unit: str) -> float:

@@ -16,7 +16,7 @@ from crane_trajectory_planner.ros.process import run_node
 from crane_trajectory_planner.ros.simulation.controller_port import ControllerPort
 from crane_trajectory_planner.ros.simulation.instruments import Instruments
 from crane_trajectory_planner.ros.simulation.pacing import Pacing
-from crane_trajectory_planner.ros.simulation.scene import build_crane, inject_faults
+from crane_trajectory_planner.ros.simulation.scenario import build_crane, inject_faults
 from crane_trajectory_planner.ros.simulation.settings import MODEL, checked, declare_settings
 from crane_trajectory_planner.simulation.controller import TrajectoryController
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
@@ -32,17 +32,17 @@ class Simulator:
         self._pacing = Pacing(node, settings["clock_speed"], lambda: self._crane, self._publish)
         self._pacing.set_patience(settings["clock_patience"])
         self._crane: SimulatedCrane = self._build(settings, time=self._pacing.start_time())
-        self._require_possible(settings)
+        self._check_clock_settings(settings)
         inject_faults(self._crane, settings, just_set=settings)
         self._instruments = Instruments(node, names)
         self._ports = [
-            ControllerPort(node, name, names, partial(self._controller_now, index))
+            ControllerPort(node, name, names, partial(self._current_controller, index))
             for index, name in enumerate(names.controllers)
         ]
-        node.add_on_set_parameters_callback(self._judge)
+        node.add_on_set_parameters_callback(self._validate)
         node.add_post_set_parameters_callback(self._apply)
 
-    def _controller_now(self, index: int) -> TrajectoryController:
+    def _current_controller(self, index: int) -> TrajectoryController:
         self._pacing.catch_up()
         return self._crane.controllers[index]
 
@@ -52,10 +52,11 @@ class Simulator:
         for port, controller in zip(self._ports, self._crane.controllers, strict=True):
             port.update(controller, self._crane.time)
 
-    def _judge(self, parameters: Sequence[Any]) -> Any:
+    def _validate(self, parameters: Sequence[Any]) -> Any:
+        """Accept the parameters only if all are valid, and a crane can be built from them."""
         try:
             changes = checked({each.name: each.value for each in parameters})
-            self._require_possible(changes)
+            self._check_clock_settings(changes)
             self._crane_after(changes)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
@@ -75,17 +76,18 @@ class Simulator:
         inject_faults(crane, self._settings, just_set=changes)
 
     def _crane_after(self, changes: dict[str, Any]) -> SimulatedCrane:
+        """Give the present crane, or a new one in its place if the changes concern the model."""
         if changes.keys().isdisjoint(MODEL):
             return self._crane
         settings = {**self._settings, "position": self._crane.position, **changes}
         return self._build(settings, time=self._crane.time)
 
-    def _require_possible(self, changes: dict[str, Any]) -> None:
-        makes_time = bool(self._settings["clock_speed"])
-        if bool(changes.get("clock_speed", makes_time)) != makes_time:
+    def _check_clock_settings(self, changes: dict[str, Any]) -> None:
+        publishes_clock = bool(self._settings["clock_speed"])
+        if bool(changes.get("clock_speed", publishes_clock)) != publishes_clock:
             raise OptionError("clock_speed cannot change to or from 0 while the simulator runs")
         jump = changes.get("fault.clock_jump")
-        if jump and not (makes_time and self._crane.time + jump > 0):
+        if jump and not (publishes_clock and self._crane.time + jump > 0):
             raise OptionError("fault.clock_jump needs a clock_speed, and must land after time 0")
 
 

@@ -1,4 +1,4 @@
-// Moves the crane through the lift in both views. Poses are in metres and radians.
+// Moves the crane through the lift in both views. playback.py gives the poses, in m and rad.
 "use strict";
 
 const poses = JSON.parse(document.getElementById("poses").textContent);
@@ -6,7 +6,9 @@ const [playButton, scrub, rate, readout, fromAbove, inSpace] =
   ["play", "scrub", "rate", "readout", "from-above", "in-space"]
     .map((id) => document.getElementById(id));
 const duration = poses.time.at(-1);
-const LONGEST_SHOWING = 90;
+// The playback starts at the slowest speed that shows the whole lift within this many seconds.
+const LONGEST_PLAYBACK = 90;
+// The slings' corners are drawn this share of their length to each side of the load.
 const SLING_SPREAD = 0.25;
 const GAP = [null, null, null];
 let playing = false;
@@ -19,20 +21,26 @@ function poseAt(time) {
   const last = Math.max(next - 1, 0);
   const share = (time - poses.time[last]) / (poses.time[next] - poses.time[last] || 1);
   const between = (rows) => rows[last].map((value, i) => value + share * (rows[next][i] - value));
-  const [joints, swing, hook, load] = [poses.joints, poses.swing, poses.hook, poses.load].map(between);
-  return { joints, swing, hook, load };
+  const names = ["crane", "swing", "pivot", "hook", "load"];
+  return Object.fromEntries(names.map((name) => [name, between(poses[name])]));
 }
 
 // Gives the points of each moving trace, under the name in its `meta`.
-function movingParts({ joints: [slew, radius], hook, load }) {
-  const [cos, sin] = [Math.cos(slew), Math.sin(slew)];
+function movingParts({ crane: [heading, elevation], pivot, hook, load }) {
+  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+  // What lies ahead of the mast is the jib, which is raised about its foot.
+  const raised = ([x, y, z]) => {
+    if (!(x > 0)) return [x, y, z];
+    const [level, rise, above] = [Math.cos(elevation), Math.sin(elevation), z - poses.jibFootHeight];
+    return [x * level - above * rise, y, poses.jibFootHeight + x * rise + above * level];
+  };
   const turned = ([x, y, z]) => (x === null ? GAP : [x * cos - y * sin, x * sin + y * cos, z]);
   const spread = SLING_SPREAD * Math.hypot(...load.map((value, i) => value - hook[i]));
   const corners = [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([x, y]) =>
     turned([x * spread, y * spread, 0]).map((value, i) => value + load[i]));
   return {
-    jib: poses.jib.map(turned),
-    rope: [turned([radius, 0, poses.jibHeight]), hook],
+    jib: poses.jib.map(raised).map(turned),
+    rope: [pivot, hook],
     slings: [...corners, corners[0], ...corners.flatMap((corner) => [GAP, hook, corner])],
     load: [load],
   };
@@ -44,13 +52,13 @@ function moveCrane(pose) {
   const [x, y, z] = [0, 1, 2].map((i) => parts.map(([, points]) => points.map((point) => point[i])));
   const frame = { data: parts.map((_, i) => ({ x: x[i], y: y[i] })), traces: tracesIn(fromAbove) };
   const atOnce = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
-  // A frame that the next one overtakes is rejected, which is no fault.
+  // plotly rejects a frame that the next one overtakes. That is expected.
   Plotly.animate(fromAbove, frame, atOnce).catch(() => {});
-  // Redrawing would snatch the camera from a reader who is turning it.
+  // Redrawing would reset the camera while the reader is turning it.
   if (inSpace.data && !turningView) Plotly.restyle(inSpace, { x, y, z }, tracesIn(inSpace));
 }
 
-function describe(time, { joints: [slew, radius, rope], swing: [radial, tangential] }) {
+function describe(time, { crane: [slew, , radius, rope], swing: [radial, tangential] }) {
   const fixed = (value, digits) => (Number(value.toFixed(digits)) + 0).toFixed(digits);
   const degrees = (angle, digits) => `${fixed((angle * 180) / Math.PI, digits)}°`;
   const index = poses.operations.findLastIndex(([start]) => start <= time);
@@ -116,7 +124,7 @@ pageDrawn.then(() => {
   scrub.max = duration;
   playButton.disabled = scrub.disabled = duration === 0;
   const rates = [...rate.options].map((option) => option.value);
-  rate.value = rates.find((each) => duration / each <= LONGEST_SHOWING) ?? rates.at(-1);
+  rate.value = rates.find((each) => duration / each <= LONGEST_PLAYBACK) ?? rates.at(-1);
   for (const chart of timeCharts) {
     chart.parentElement.append(Object.assign(document.createElement("div"), { className: "cursor" }));
     chart.on("plotly_afterplot", () => markTime(chart));

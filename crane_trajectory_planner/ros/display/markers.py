@@ -1,9 +1,9 @@
-"""A plan and the rope as RViz markers. Each kind has its own namespace, to be hidden by."""
+"""A plan and the rope as RViz markers. Each kind has a namespace, so a user can hide it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,11 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.swing import state_vector
 from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.geometry.outlines import zone_prism
-from crane_trajectory_planner.kinematics import in_space, kinematics_of
+from crane_trajectory_planner.kinematics import in_space, kinematics_of, rope_length
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.state import CraneState, Swing
-from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.ros.display.urdf import drawing_unit
 
 _COLORS = {
@@ -31,7 +31,7 @@ _COLORS = {
     "rope": (0.85, 0.85, 0.85, 1.0),
     "load": (0.2, 0.6, 1.0, 1.0),
 }
-# Each point takes the planner some microseconds, and the eye tells no more than these apart.
+# A line is thinned to this many points. More cost the planner's time and show nothing more.
 _MOST_POINTS = 1000
 
 
@@ -56,13 +56,14 @@ class Markers:
         for number, zone in enumerate(site.zones if site else ()):
             yield self._surface("zones", *zone_prism(zone, self._crane).triangles(), number)
 
-    def of_rope(self, position: Array, swing: Sequence[float], sling_length: float) -> list[Any]:
+    def of_rope(self, state: CraneState, sling_length: float) -> list[Any]:
         """Draw the rope, and the slings in line with it, down to the load's centre of gravity."""
         kinematics = kinematics_of(self._crane)
         pendulum = Pendulum(kinematics, self._crane.gravity, sling_length)
-        offset, _ = state_vector(pendulum, CraneState(position, swing=(Swing(*swing),)))
-        depth = math.sqrt(max((position[HOIST] + sling_length) ** 2 - abs(offset) ** 2, 0.0))
-        ends = kinematics.pivot(position) + in_space([0, offset], [0, -depth])
+        offset, _ = state_vector(pendulum, state)
+        length = float(rope_length(state.position)) + sling_length
+        depth = math.sqrt(max(length**2 - abs(offset) ** 2, 0.0))
+        ends = kinematics.pivot(state.position) + in_space([0, offset], [0, -depth])
         return [
             self._marker("rope", Marker.LINE_STRIP, ends, 0.06),
             self._marker("load", Marker.SPHERE_LIST, ends[1:], 0.5),
@@ -77,6 +78,7 @@ class Markers:
         return marker
 
     def _marker(self, name: str, kind: int, points: Array, size: float) -> Any:
+        """Make a marker whose lines or spheres are `size` drawing units wide."""
         red, green, blue, alpha = _COLORS[name]
         size *= self._unit
         marker = Marker(

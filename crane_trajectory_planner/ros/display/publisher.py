@@ -13,6 +13,7 @@ from visualization_msgs.msg import MarkerArray
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.state import CraneState, Swing
 from crane_trajectory_planner.ros.display.markers import Markers
 from crane_trajectory_planner.ros.display.urdf import swing_joints
 from crane_trajectory_planner.ros.parameters import Names
@@ -28,9 +29,10 @@ class Display:
         self._markers = Markers(crane, names.base_frame)
         self._sling_length = 0.0
         self._joints = node.create_publisher(JointState, "joint_states", 1)
-        # Each keeps its last message for a late RViz, so the rope never displaces the plan.
+        # A publisher keeps only its last message for a late RViz, so rope and plan each have one.
         self._rope = node.create_publisher(MarkerArray, "markers", _LATCHED)
-        # RViz takes one message a frame from a topic, so a slow one can lose a plan among ropes.
+        # A slow RViz drops messages, and could lose a plan among the rope's. So the plan also has
+        # a topic of its own.
         topics = ("markers", "plan_markers")
         self._plans = [node.create_publisher(MarkerArray, each, _LATCHED) for each in topics]
 
@@ -51,5 +53,6 @@ class Display:
         joints.header.stamp = self._node.get_clock().now().to_msg()
         self._joints.publish(joints)
         if self._rope.get_subscription_count():
-            rope = self._markers.of_rope(np.array(position), angles, self._sling_length)
+            state = CraneState(np.array(position), swing=(Swing(*angles),))
+            rope = self._markers.of_rope(state, self._sling_length)
             self._rope.publish(MarkerArray(markers=rope))

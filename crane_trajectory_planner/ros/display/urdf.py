@@ -1,4 +1,8 @@
-"""A crane as a URDF. Its height, reach and limits are the crane file's; the rest is a sketch."""
+"""A crane with a trolley jib as a URDF.
+
+Its height, reach and limits are the crane file's, and the rest is a sketch. A URDF is itself a
+statement of kinematics, so another kind of crane needs another chain of joints here.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +24,9 @@ _COLORS = {
     "ballast": (0.55, 0.55, 0.58, 1),
     "gear": (0.8, 0.2, 0.15, 1),
 }
-# A swing joint is not driven, but a URDF wants a speed limit all the same.
+# Usual proportions: the mast's width over the crane's size, and the counter-jib over the jib.
+_MAST_WIDTH, _COUNTER_JIB = 0.025, 0.28
+# A swing joint is not driven, but a URDF requires a speed limit of every joint.
 _FREE_SWING = AxisLimits(math.pi, math.inf, range=(-math.pi / 2, math.pi / 2))
 
 
@@ -39,8 +45,8 @@ def swing_joints(frame_prefix: str) -> list[str]:
 
 
 def drawing_unit(crane: Crane) -> float:
-    """Give the width of the mast, by which everything drawn is sized."""
-    return 0.025 * max(crane.jib_height, crane.jib_length)
+    """Give the drawn width of the mast in m, by which everything drawn is sized."""
+    return _MAST_WIDTH * max(crane.jib_height, crane.jib_length)
 
 
 def crane_urdf(
@@ -124,7 +130,7 @@ def _joint(name: str, parent: str, child: str, joint: _Joint, scaling: JointScal
 def _shapes(crane: Crane) -> dict[str, list[tuple[str, Sequence[float], Sequence[float]]]]:
     """Give each link's boxes, as (material, centre, size)."""
     unit, top, foot = drawing_unit(crane), crane.jib_height, min(crane.ground_height, 0.0)
-    tip, tail = crane.jib_length + unit, -0.28 * crane.jib_length
+    tip, tail = crane.jib_length + unit, -_COUNTER_JIB * crane.jib_length
     return {
         "crane_base": [("steel", (0, 0, (top + foot) / 2), (unit, unit, top - foot))],
         "footing": [("ballast", (0, 0, foot + unit / 4), (3 * unit, 3 * unit, unit / 2))],

@@ -1,1 +1,1 @@
-"""The parts of the simulator node."""
+"""The parts of the simulator node: its parameters, its clock, and its topics and actions."""

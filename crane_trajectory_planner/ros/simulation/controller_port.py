@@ -19,9 +19,10 @@ if TYPE_CHECKING:
 
 
 class ControllerPort:
-    """Passes commands to `controller()`, and is on the network only while that is present.
+    """Passes commands to `controller()`, which gives the controller at the present time.
 
-    Without control_msgs, there is the topic alone.
+    It is on the network only while the controller is present. The action needs control_msgs;
+    without that package there is only the topic.
     """
 
     def __init__(
@@ -36,7 +37,7 @@ class ControllerPort:
         self._goals: GoalServer | None = None
 
     def update(self, controller: TrajectoryController, now: float) -> None:
-        """Come or go with the controller, and report on its goals."""
+        """Open or close the interfaces as the controller is present or not, and serve its goals."""
         if controller.present and self._subscription is None:
             self._open()
         elif not controller.present and self._subscription is not None:
@@ -46,11 +47,15 @@ class ControllerPort:
 
     def _open(self) -> None:
         topic = f"{self._name}/joint_trajectory"
-        self._subscription = self._node.create_subscription(JointTrajectory, topic, self._hear, 10)
+        self._subscription = self._node.create_subscription(
+            JointTrajectory, topic, self._on_trajectory, 10
+        )
         if find_spec("control_msgs"):
             from crane_trajectory_planner.ros.simulation.goal_server import GoalServer
 
-            self._goals = GoalServer(self._node, self._name, self._names, self._take, self._cancel)
+            self._goals = GoalServer(
+                self._node, self._name, self._names, self._submit, self._cancel
+            )
 
     def _close(self) -> None:
         self._node.destroy_subscription(self._subscription)
@@ -58,10 +63,11 @@ class ControllerPort:
             self._goals.destroy()
         self._subscription = self._goals = None
 
-    def _hear(self, message: Any) -> None:
-        self._take(message, None)
+    def _on_trajectory(self, message: Any) -> None:
+        self._submit(message, None)
 
-    def _take(self, message: Any, goal: Goal | None) -> bool:
+    def _submit(self, message: Any, goal: Goal | None) -> bool:
+        """Give a trajectory to the controller, and say whether it was accepted."""
         try:
             command = _command_of(message, self._names)
             if goal is None:
@@ -88,7 +94,7 @@ def _command_of(message: Any, names: Names) -> Command:
     axes = tuple(joints.index(name) for name in message.joint_names)
 
     def converted(row: Sequence[float], order: int) -> Sequence[float]:
-        if len(row) != len(axes):  # The controller judges an empty or ill-fitting row.
+        if len(row) != len(axes):  # The controller checks the lengths.
             return row
         return [names.scalings[axis].to_coordinate(row[i], order) for i, axis in enumerate(axes)]
 

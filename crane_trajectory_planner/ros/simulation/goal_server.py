@@ -25,17 +25,18 @@ _ERRORS = {
     GoalStatus.PATH_TOLERANCE_VIOLATED: (_Result.PATH_TOLERANCE_VIOLATED, "a joint left its path"),
     GoalStatus.GOAL_TOLERANCE_VIOLATED: (_Result.GOAL_TOLERANCE_VIOLATED, "a joint did not arrive"),
 }
-_FEEDBACK_PERIOD = 0.1  # Wall seconds.
+# In real seconds, so that a fast simulated clock does not flood the network.
+_FEEDBACK_PERIOD = 0.1
 
 
-class _Running(NamedTuple):
+class _ActiveGoal(NamedTuple):
     handle: Any
     goal: Goal
     ended: Any  # A Future, which takes a type argument only after Jazzy.
 
 
 class GoalServer:
-    """Hands each goal to `start(trajectory, goal) -> accepted`, and answers once it has ended."""
+    """Hands each goal to `start(trajectory, goal) -> accepted`, and later gives its result."""
 
     def __init__(
         self,
@@ -47,22 +48,22 @@ class GoalServer:
     ) -> None:
         self._node, self._start, self._cancel = node, start, cancel
         self._joints, self._scalings = names.joints, names.scalings
-        self._running: dict[bytes, _Running] = {}
-        self._newest = Goal()
+        self._active: dict[bytes, _ActiveGoal] = {}
+        self._last_requested = Goal()
         self._feedback_due = 0.0
         self._server: Any = ActionServer(
             node,
             FollowJointTrajectory,
             f"{controller_name}/follow_joint_trajectory",
-            self._answer,
-            goal_callback=self._consider,
-            handle_accepted_callback=self._adopt,
-            cancel_callback=self._withdraw,
+            self._execute,
+            goal_callback=self._on_goal,
+            handle_accepted_callback=self._on_accepted,
+            cancel_callback=self._on_cancel,
         )
 
     def update(self, controller: TrajectoryController, now: float) -> None:
-        """Send feedback, and release the answers that are due."""
-        for handle, goal, ended in list(self._running.values()):
+        """Send feedback, and release the results of the goals that have ended."""
+        for handle, goal, ended in list(self._active.values()):
             if goal.status is not GoalStatus.ACTIVE:
                 if not ended.done():
                     ended.set_result(None)
@@ -71,31 +72,31 @@ class GoalServer:
                 handle.publish_feedback(self._feedback(controller, now))
 
     def destroy(self) -> None:
-        """Leave the network without answering."""
+        """Leave the network without giving any result."""
         self._server.destroy()
 
-    def _consider(self, request: Any) -> GoalResponse:
-        self._newest = Goal(
+    def _on_goal(self, request: Any) -> GoalResponse:
+        self._last_requested = Goal(
             self._tolerances(request.path_tolerance),
             self._tolerances(request.goal_tolerance),
             seconds_of(request.goal_time_tolerance),
         )
-        accepted = self._start(request.trajectory, self._newest)
+        accepted = self._start(request.trajectory, self._last_requested)
         return GoalResponse.ACCEPT if accepted else GoalResponse.REJECT
 
-    def _adopt(self, handle: Any) -> None:
+    def _on_accepted(self, handle: Any) -> None:
         ended: Any = Future(executor=self._node.executor)
-        self._running[bytes(handle.goal_id.uuid)] = _Running(handle, self._newest, ended)
+        self._active[bytes(handle.goal_id.uuid)] = _ActiveGoal(handle, self._last_requested, ended)
         handle.execute()
 
-    def _withdraw(self, handle: Any) -> CancelResponse:
-        self._cancel(self._running[bytes(handle.goal_id.uuid)].goal)
+    def _on_cancel(self, handle: Any) -> CancelResponse:
+        self._cancel(self._active[bytes(handle.goal_id.uuid)].goal)
         return CancelResponse.ACCEPT
 
-    async def _answer(self, handle: Any) -> Any:
+    async def _execute(self, handle: Any) -> Any:
         key = bytes(handle.goal_id.uuid)
-        await self._running[key].ended
-        status = self._running.pop(key).goal.status
+        await self._active[key].ended
+        status = self._active.pop(key).goal.status
         if status in _ERRORS:
             handle.abort()
             return _Result(error_code=_ERRORS[status][0], error_string=_ERRORS[status][1])

@@ -37,7 +37,7 @@ class Instruments:
                 JointState(header=header, name=joints, position=position, velocity=velocity)
             )
         for sample in crane.sensor.read()[-1:]:
-            self._swing.publish(swing_message(sample.time, sample[1:], frame))
+            self._swing.publish(swing_message(sample.time, sample.swing, frame))
         air = crane.load.air_velocity()
         # A crane that has never had wind has no anemometer, and leaves the topic to others.
         if air and self._wind is None:

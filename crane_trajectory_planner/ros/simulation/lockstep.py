@@ -18,6 +18,7 @@ from rosgraph_msgs.msg import Clock
 from crane_trajectory_planner.ros.messages import time_message
 
 ECHO_TOPIC = "_clock_seen"
+#: Only the newest time matters, and a lost one is sent again.
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -27,42 +28,42 @@ class ClockEcho:
     def __init__(self, node: Node, busy: Callable[[], bool] = lambda: False) -> None:
         if not node.get_parameter("use_sim_time").value:
             return
-        self._busy, self._seen = busy, Clock()
+        self._busy, self._echoed = busy, Clock()
         self._publisher = node.create_publisher(Clock, ECHO_TOPIC, NEWEST)
         node.create_subscription(Clock, "/clock", self._echo, NEWEST)
 
     def _echo(self, message: Any) -> None:
         if not self._busy():
-            self._seen = message
-        self._publisher.publish(self._seen)
+            self._echoed = message
+        self._publisher.publish(self._echoed)
 
 
 class ClockSource:
     """The simulator's side. It calls `on_echo` whenever the planner answers.
 
-    After `patience` real seconds of silence, the planner is taken for dead.
+    After `patience` real seconds of silence, the planner is taken for dead, and the clock runs on.
     """
 
     def __init__(self, node: Node, on_echo: Callable[[], None]) -> None:
         self._on_echo, self.patience = on_echo, 0.0
-        self._sent = self._seen = Clock()
-        self._heard_at = -math.inf
+        self._sent = self._echoed = Clock()
+        self._last_echo_at = -math.inf
         self._publisher = node.create_publisher(Clock, "/clock", 1)
-        self._echoes = node.create_subscription(Clock, ECHO_TOPIC, self._hear, NEWEST)
+        self._echoes = node.create_subscription(Clock, ECHO_TOPIC, self._on_message, NEWEST)
 
     def publish(self, now: float) -> None:
-        """Tell everyone the time."""
+        """Publish the time `now` on /clock."""
         self._sent = Clock(clock=time_message(now))
         self._publisher.publish(self._sent)
 
     def may_step(self) -> bool:
         """Say whether the planner has caught up, or there is none to wait for."""
         return bool(
-            self._seen == self._sent
-            or time.monotonic() - self._heard_at > self.patience
+            self._echoed == self._sent
+            or time.monotonic() - self._last_echo_at > self.patience
             or not self._echoes.get_publisher_count()
         )
 
-    def _hear(self, message: Any) -> None:
-        self._seen, self._heard_at = message, time.monotonic()
+    def _on_message(self, message: Any) -> None:
+        self._echoed, self._last_echo_at = message, time.monotonic()
         self._on_echo()

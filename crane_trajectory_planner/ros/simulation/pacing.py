@@ -1,4 +1,4 @@
-"""When the simulator steps, and how far: after the node's clock, or ahead of it on /clock."""
+"""When the simulator steps, and how far. It follows the node's clock, or publishes /clock."""
 
 from __future__ import annotations
 
@@ -12,17 +12,26 @@ from rclpy.node import Node
 from crane_trajectory_planner.ros.simulation.lockstep import ClockSource
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
-# Wall seconds between ticks: in real time, and at the least however fast the clock runs.
-_PERIOD, _SHORTEST_PERIOD = 0.02, 0.005
-_WAITING_PERIOD = 0.05
-# Zero means "no time yet" to ROS, and a clock must have room to jump back.
+# Real seconds between ticks at normal speed, which gives joint states at 50 Hz.
+_PERIOD = 0.02
+# However fast the clock runs, ticks are this far apart, since each costs messages in every node.
+_SHORTEST_PERIOD = 0.005
+# Real seconds between repeats of a time that the planner has not yet echoed.
+_RESEND_PERIOD = 0.05
+# A timer may fire a little early, so this share of a period counts as a whole one.
+_NEARLY = 0.95
+# The first time on /clock, in s. Zero means "no time yet" to ROS, and a fault may step it back.
 _EPOCH = 1000.0
-# More than this between two ticks is a clock that was reset, and not time that passed.
+# More than this many seconds between two ticks is a step of the clock, and not time that passed.
 _LONGEST_GAP = 10.0
 
 
 class Pacing:
-    """Advances `crane()` and then calls `publish`. With a `speed` above 0, it makes the time."""
+    """On each tick of a timer, advances `crane()` and then calls `publish`.
+
+    With a `speed` of 0 the crane follows the node's clock. Otherwise this is the source of /clock,
+    at up to that multiple of real time.
+    """
 
     def __init__(
         self,
@@ -32,12 +41,14 @@ class Pacing:
         publish: Callable[[], None],
     ) -> None:
         self._node, self._crane, self._publish = node, crane, publish
-        self._source = ClockSource(node, self._step_if_overdue) if speed else None
+        self._source = ClockSource(node, self._on_echo) if speed else None
         self._timer = node.create_timer(
             _PERIOD, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME)
         )
-        self._overdue, self._published_at, self._published_for = False, 0.0, 0.0
-        # Another's /clock may run at any speed.
+        # Whether a step is due, but the planner has not yet echoed the last one.
+        self._waiting = False
+        self._published_sim_time = self._published_real_time = 0.0
+        # Another node's /clock may run at any speed, so it is polled at the highest rate.
         self._follows_sim_time = not speed and node.get_parameter("use_sim_time").value
         self.set_speed(speed)
 
@@ -76,25 +87,36 @@ class Pacing:
 
     def _tick(self) -> None:
         self.catch_up()
-        if self._source:
-            crane = self._crane()
-            waited, self._overdue = self._overdue, not self._source.may_step()
-            if waited != self._overdue:
-                # The planner's answer wakes the simulator, which need not poll for it.
-                self._tick_every(_WAITING_PERIOD if self._overdue else self._period)
-            if not self._overdue:
-                # Always one step, so time that a busy machine lost is not made up in a burst.
-                crane.advance_to(round(crane.time + self._step, 6))
-            elif not waited:
-                return
-            self._source.publish(crane.time)
-        elif self._follows_sim_time:
-            now, wall = self._crane().time, time.monotonic()
-            if max(abs(now - self._published_for), wall - self._published_at) < 0.95 * _PERIOD:
-                return
-            self._published_for, self._published_at = now, wall
-        self._publish()
+        is_due = self._step_clock(self._source) if self._source else self._publication_is_due()
+        if is_due:
+            self._publish()
 
-    def _step_if_overdue(self) -> None:
-        if self._overdue and self._source and self._source.may_step():
+    def _step_clock(self, source: ClockSource) -> bool:
+        """Take a step if the planner has caught up, and say whether /clock was published."""
+        crane = self._crane()
+        was_waiting, self._waiting = self._waiting, not source.may_step()
+        if was_waiting != self._waiting:
+            # The planner's echo wakes the simulator, which need not poll for it.
+            self._tick_every(_RESEND_PERIOD if self._waiting else self._period)
+        if not self._waiting:
+            # Always one step, so time that a busy machine lost is not made up in a burst.
+            crane.advance_to(round(crane.time + self._step, 6))
+        elif not was_waiting:
+            return False
+        source.publish(crane.time)
+        return True
+
+    def _publication_is_due(self) -> bool:
+        """On another node's /clock, publish once a period of that clock or of real time."""
+        if not self._follows_sim_time:
+            return True
+        now, real = self._crane().time, time.monotonic()
+        elapsed = max(abs(now - self._published_sim_time), real - self._published_real_time)
+        if elapsed < _NEARLY * _PERIOD:
+            return False
+        self._published_sim_time, self._published_real_time = now, real
+        return True
+
+    def _on_echo(self) -> None:
+        if self._waiting and self._source and self._source.may_step():
             self._tick()

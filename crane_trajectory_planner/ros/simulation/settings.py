@@ -15,13 +15,21 @@ from crane_trajectory_planner.model.values import AXES, require_between, suggest
 from crane_trajectory_planner.ros.parameters import declare
 from crane_trajectory_planner.simulation.sensor import FAILURES
 
+#: A ROS parameter cannot be None, so the empty string stands for no value.
 UNSET = ""
 LOAD_OPTIONS = ("load_mass", "hook_mass", "sling_length", "load_area", "drag_coefficient")
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A flag, one of `choices`, or a number (a list of them, if it has `lengths`) in `limits`."""
+    """One parameter: a flag, a choice, a number or a list of numbers.
+
+    Attributes:
+        default: Its type says whether this is a flag. With `UNSET`, the value is optional.
+        limits: The range of each number.
+        choices: The allowed strings, if it is a choice.
+        lengths: The allowed lengths, if it is a list.
+    """
 
     default: Any
     description: str
@@ -51,6 +59,7 @@ class Setting:
 
 
 def _option(name: str, description: str = "") -> Setting:
+    """Take a setting from the planner's option of the same name."""
     spec = OPTION_SPECS[name]
     default = UNSET if spec.default is None else spec.default
     return Setting(default, description or spec.description, spec.unit, spec.limits)
@@ -58,7 +67,7 @@ def _option(name: str, description: str = "") -> Setting:
 
 _SWING_LIMITS = OPTION_SPECS["initial_swing"].limits
 
-# Setting one of these builds the crane anew.
+#: Setting one of these builds the crane anew.
 MODEL = {
     "position": Setting(UNSET, "Where slew, trolley and hoist stand.", "rad, m, m", lengths=(3,)),
     "swing": Setting(

@@ -21,6 +21,7 @@ def build_crane(
 ) -> SimulatedCrane:
     """Build the crane that the settings describe, with its axes at rest."""
     load = {name: settings[name] for name in LOAD_OPTIONS}
+    # With no load stated the hook is empty, so that a crane with a load chart starts too.
     if load["load_mass"] is None and not load["sling_length"]:
         load["load_mass"] = 0.0
     rig = Rig(crane, Options().updated(load).load)
@@ -28,7 +29,7 @@ def build_crane(
     delay, dropout = settings["sensor_delay"], settings["sensor_dropout"]
     return SimulatedCrane(
         rig,
-        _standing_position(rig, settings["position"]),
+        _initial_position(rig, settings["position"]),
         time=time,
         lag=settings["drive_lag"],
         rope_error=settings["rope_error"],
@@ -41,7 +42,7 @@ def build_crane(
     )
 
 
-def _standing_position(rig: Rig, given: Sequence[float] | None) -> Sequence[float]:
+def _initial_position(rig: Rig, given: Sequence[float] | None) -> Sequence[float]:
     if given is None:
         return parked_position(rig)
     for name, value, (lowest, highest) in zip(AXES, given, rig.joint_range.T, strict=True):
@@ -52,7 +53,7 @@ def _standing_position(rig: Rig, given: Sequence[float] | None) -> Sequence[floa
 def inject_faults(
     crane: SimulatedCrane, settings: Mapping[str, Any], just_set: Collection[str]
 ) -> None:
-    """Apply the faults that last, and those that strike once if they were `just_set`."""
+    """Apply the lasting faults, and the one-off faults whose names are in `just_set`."""
     names = [f"fault.{axis}" for axis in AXES]
     for drive, name in zip(crane.drives, names, strict=True):
         drive.stalled = settings[name] == "stall"
