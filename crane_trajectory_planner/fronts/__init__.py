@@ -1,4 +1,4 @@
-"""From an operation's motions to their time-effort front, and to one point on it.
+"""From an operation's motions to their Pareto front of duration and effort, and a point on it.
 
 An optimiser is the module of its name, with a function `search(problem, budget) -> durations`.
 """

@@ -17,6 +17,8 @@ Config.warnings["not_compiled"] = False
 
 
 class _Vectorised(pymoo.core.problem.Problem):  # type: ignore[misc]
+    """A `Problem` for pymoo, which evaluates a whole generation in one call."""
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(
             n_var=1, n_obj=2, n_ieq_constr=1, xl=problem.bounds[0], xu=problem.bounds[1]
@@ -42,7 +44,7 @@ def evolve(algorithm: Callable[..., Any], problem: Problem, budget: Budget) -> A
 
 
 def _first_population(bounds: tuple[float, float], size: int, random: np.random.Generator) -> Array:
-    """Take both bounds, and one random duration from each of equal strips between them.
+    """Take both bounds, and a stratified sample between them: one from each equal interval.
 
     A small population could otherwise miss an end of the front, and memberships depend on both.
     """

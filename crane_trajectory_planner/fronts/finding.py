@@ -12,13 +12,16 @@ from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.operation import Motions
 
-# The longest duration over the least one: always, and where no mean speed bounds it.
+# The longest duration is at least this many times the least one, so that there is a choice even
+# where the axis cannot reach its `min_mean_speed`.
 _NARROWEST_FRONT = 1.15
+# The same ratio for an axis without one. Effort falls with the cube of the duration, so this front
+# already spans a factor of over three.
 _DEFAULT_FRONT = 1.5
 
 
 def longest_duration(least: float, mean_speed_time: float | None) -> float:
-    """Give a front's slow end, from the time that the move takes at `min_mean_speed`, if any."""
+    """Give a front's longest duration in s, from the move's time at `min_mean_speed`, if any."""
     if mean_speed_time is None:
         return _DEFAULT_FRONT * least
     return max(mean_speed_time, _NARROWEST_FRONT * least)
@@ -47,6 +50,6 @@ def find_front(motions: Motions, bounds: tuple[float, float], options: Options) 
     if bounds[1] <= least:
         return problem.front(np.array([least]))
     found = run_optimizer(options.optimizer, problem, budget)
-    # A population survives by its spread, so a small one may have dropped its best point.
+    # Survival is by crowding distance, so a small population may have lost its best membership.
     best = choose(problem.front(problem.tried), "balanced")
     return problem.front(np.append(found, [least, best]))

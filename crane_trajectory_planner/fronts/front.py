@@ -1,4 +1,4 @@
-"""The durations for which no other is both quicker and easier, and the choice among them."""
+"""The Pareto front of duration and effort, and the choice of one point on it."""
 
 from __future__ import annotations
 
@@ -11,9 +11,12 @@ from crane_trajectory_planner.model.values import Array
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """Feasible `durations`, rising, with their falling `efforts`.
+    """The feasible motions that no other beats in both duration and effort.
 
-    `gaps` are durations that the search tried and found infeasible.
+    Attributes:
+        durations: In s and rising, with shape (points,).
+        efforts: Their efforts, which fall.
+        gaps: The durations that the search tried and found infeasible, rising.
     """
 
     durations: Array
@@ -24,13 +27,16 @@ class Front:
     def among(cls, durations: Array, efforts: Array, gaps: Array | tuple[()] = ()) -> Front:
         """Keep the non-dominated ones of some feasible points."""
         order = np.lexsort((efforts, durations))
-        easiest_before = np.minimum.accumulate(np.concatenate([[np.inf], efforts[order]]))[:-1]
-        kept = order[efforts[order] < easiest_before]
+        least_before = np.minimum.accumulate(np.concatenate([[np.inf], efforts[order]]))[:-1]
+        kept = order[efforts[order] < least_before]
         return cls(durations[kept], efforts[kept], np.sort(gaps))
 
     @property
     def membership(self) -> Array:
-        """The paper's mean fuzzy membership: each objective scores 1 at best and 0 at worst."""
+        """The paper's fuzzy membership of each point, from 0 to 1.
+
+        It is the mean over both objectives f of (max f - f) / (max f - min f).
+        """
         if len(self.durations) == 1:
             return np.ones(1)
         objectives = np.stack([self.durations, self.efforts])
@@ -39,6 +45,6 @@ class Front:
 
 
 def choose(front: Front, select: str) -> float:
-    """Give the duration that `select` takes from a front."""
+    """Give the duration that the `select` option takes; "balanced" has the best membership."""
     index = {"fastest": 0, "least-effort": -1, "balanced": int(front.membership.argmax())}[select]
     return float(front.durations[index])

@@ -15,6 +15,6 @@ SCALING_FACTOR = 0.5
 
 
 def search(problem: Problem, budget: Budget) -> Array:
-    """Give the last population. Like the original GDE3, it prunes crowded points one by one."""
+    """Give the last population. As in the original GDE3, crowded points are pruned one by one."""
     algorithm = partial(GDE3PCD, CR=CROSSOVER_RATE, F=SCALING_FACTOR, gamma=None)
     return evolve(algorithm, problem, budget)

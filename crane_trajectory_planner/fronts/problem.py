@@ -14,7 +14,7 @@ from crane_trajectory_planner.model.trajectory import TICK
 from crane_trajectory_planner.model.values import Array
 
 # Stands in for what a profile could not compute, since optimisers cannot rank a NaN.
-_HOPELESS = 1e12
+_PENALTY = 1e12
 
 
 class Budget(NamedTuple):
@@ -27,36 +27,37 @@ class Budget(NamedTuple):
 
 @dataclass
 class Problem:
-    """Minimise duration and effort between `bounds`. It remembers all that was evaluated.
+    """Minimise (T, E(T)) subject to violation(T) <= 0, for a duration T in s within `bounds`.
 
-    `objective(durations)` gives efforts, and violations that are positive where infeasible.
+    `objective(durations)` gives the efforts E and the violations, all with shape (n,). Each result
+    is cached, so no duration is evaluated twice.
     """
 
     objective: Callable[[Array], tuple[Array, Array]]
     bounds: tuple[float, float]
-    _known: dict[float, tuple[float, float]] = field(default_factory=dict, init=False)
+    _cache: dict[float, tuple[float, float]] = field(default_factory=dict, init=False)
 
     def evaluate(self, durations: Array) -> tuple[Array, Array, Array]:
-        """Give the nearest durations that a trajectory can have, their efforts and violations."""
+        """Round durations to the samples' clock, and give them with efforts and violations."""
         check_canceled()
         lowest, highest = self.bounds
         ticks = np.clip(np.rint(durations / TICK) / round(1 / TICK), lowest, highest)
         wanted = np.where(durations <= lowest, lowest, ticks).tolist()
-        new = sorted(set(wanted).difference(self._known))
+        new = sorted(set(wanted).difference(self._cache))
         if new:
             results = np.array(self.objective(np.array(new)))
-            results = np.nan_to_num(results, nan=_HOPELESS, posinf=_HOPELESS, neginf=-_HOPELESS)
-            self._known.update(zip(new, zip(*results.tolist(), strict=True), strict=True))
-        efforts, violations = np.reshape([self._known[each] for each in wanted], (-1, 2)).T
+            results = np.nan_to_num(results, nan=_PENALTY, posinf=_PENALTY, neginf=-_PENALTY)
+            self._cache.update(zip(new, zip(*results.tolist(), strict=True), strict=True))
+        efforts, violations = np.reshape([self._cache[each] for each in wanted], (-1, 2)).T
         return np.array(wanted), efforts, violations
 
     @property
     def tried(self) -> Array:
         """Every duration evaluated so far, rising."""
-        return np.array(sorted(self._known))
+        return np.array(sorted(self._cache))
 
     def front(self, durations: Array) -> Front:
         """Give the front of the feasible ones among `durations`."""
         durations, efforts, violations = self.evaluate(durations)
-        gaps = np.array([each for each, (_, violation) in self._known.items() if violation > 0])
+        gaps = np.array([each for each, (_, violation) in self._cache.items() if violation > 0])
         return Front.among(durations[violations <= 0], efforts[violations <= 0], gaps)

@@ -9,13 +9,15 @@ import numpy as np
 from crane_trajectory_planner.fronts.problem import Budget, Problem
 from crane_trajectory_planner.model.values import Array
 
-_FEWEST_POINTS = 7
-_WIDEST_RATIO = 1.25
+# The first grid is geometric, with this many points or more, and neighbours at most this far apart.
+# Effort is nearly a power of the duration, so that is enough to bracket the best membership.
+_FEWEST_POINTS, _WIDEST_RATIO = 7, 1.25
+# Each round halves the intervals that matter, so four leave them within 1.4% of their duration.
 _REFINEMENTS = 4
 
 
 def search(problem: Problem, _: Budget) -> Array:
-    """Give every duration that was tried."""
+    """Bisect beside the best membership and the slow end, and give every duration tried."""
     lowest, highest = problem.bounds
     points = max(_FEWEST_POINTS, 1 + math.ceil(math.log(highest / lowest, _WIDEST_RATIO)))
     problem.evaluate(np.geomspace(lowest, highest, points))

@@ -16,9 +16,11 @@ from crane_trajectory_planner.geometry.segments import PathSegment, segments_fro
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
+# Arcs are drawn with a point at least this often.
 _ARC_STEP = math.radians(2)
 # The corridor is drawn true to this share of its width, if this many segments can do it.
 _ERROR_PER_WIDTH, _MOST_SEGMENTS = 0.02, 400
+# The sides of a tube, and the latitudes in rad of the rings that round its end.
 _SIDES = 12
 _CAP = np.linspace(0, np.pi / 2, 4)
 # Past a gentler bend than this, the next tube follows on without a ball between them.
@@ -27,7 +29,13 @@ _SHARP_BEND = math.cos(math.radians(15))
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """Where the load was cleared to go: its waypoints, and (points, corridor) of each section."""
+    """Where the load was cleared to go.
+
+    Attributes:
+        waypoints: In m, with shape (waypoints, 3).
+        sections: For each run of legs with one corridor, its points with shape (points, 3) and
+            that corridor's width in m, or None.
+    """
 
     waypoints: Array
     sections: list[tuple[Array, float | None]]
@@ -39,8 +47,8 @@ class Route:
         segments = segments_from(start, plan.path, rig, plan.options.corridor)
         legs = [(_points(segment), segment.width) for segment in segments]
         sections = [
-            (np.concatenate([points for points, _ in alike]), width)
-            for width, alike in groupby(legs, key=lambda leg: leg[1])
+            (np.concatenate([points for points, _ in run]), width)
+            for width, run in groupby(legs, key=lambda leg: leg[1])
         ]
         return cls(np.array([legs[0][0][0], *(points[-1] for points, _ in legs)]), sections)
 
@@ -77,15 +85,15 @@ class Route:
     def _corridors(self) -> Iterator[tuple[Array, float]]:
         for points, width in self.sections:
             if width:
-                yield _corners(points, _ERROR_PER_WIDTH * width), width
+                yield _simplified(points, _ERROR_PER_WIDTH * width), width
 
 
 def _points(segment: PathSegment) -> Array:
     return segment.point(np.linspace(0, 1, max(math.ceil(segment.arc_angle / _ARC_STEP), 1) + 1))
 
 
-def _corners(points: Array, tolerance: float) -> Array:
-    """Keep both ends, then the point that the kept ones miss by most, until none is far off."""
+def _simplified(points: Array, tolerance: float) -> Array:
+    """Simplify a polyline: add the point that is missed by most, until all are in `tolerance`."""
     along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
     kept = np.array([0, len(points) - 1])
     while len(kept) <= _MOST_SEGMENTS:

@@ -9,18 +9,21 @@ import numpy as np
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.sweep import Sweep
-from crane_trajectory_planner.kinematics import in_space
-from crane_trajectory_planner.model.values import HOIST, Array, ComplexArray
+from crane_trajectory_planner.kinematics import in_space, rope_length
+from crane_trajectory_planner.model.values import Array, ComplexArray
 
 
 @dataclass(frozen=True, eq=False)
 class Hanging:
-    """The chain of straight links below the trolley, for one pendulum length or for several.
+    """The chain of straight links that hangs from the pivot, for one pendulum length or several.
 
-    `points` has the axes (time, pendulum length, point, xyz), from the trolley downwards.
-    `leans` says how far the steady wind displaces each point sideways, in metres. Its direction
-    is unknown, so it counts in every one. The point `load_index` is the pendulum's end; only
-    empty slings hang below it.
+    Attributes:
+        time: In s, with shape (times,).
+        points: The pivot and each link's lower end in m, as (time, pendulum length, point, xyz).
+        leans: How far in m the steady wind displaces each point sideways, as (time, pendulum
+            length, point). The wind's direction is unknown, so this counts in every direction.
+        load_index: Which point is the pendulum's end. Only empty slings hang below it.
+        smooth: Whether the chain moves smoothly between the times, or else in straight lines.
     """
 
     time: Array
@@ -30,15 +33,15 @@ class Hanging:
     smooth: bool
 
     @classmethod
-    def swinging(cls, run: Replay, rig: Rig, wind: float) -> Hanging:
-        """Follow a replay.
+    def swinging(cls, replay: Replay, rig: Rig, wind: float) -> Hanging:
+        """Follow a replay, in a mean `wind` in m/s.
 
         An error in the pendulum's length changes how the load swings and leans, but does not
         lower it: the height at which it hangs is the crane's to measure.
         """
-        offsets = run.states[::2].reshape(len(run.states) // 2, -1, len(run.time)).T
-        scales = np.atleast_1d(run.pendulum.length_scale)
-        return cls._of(run.time, run.position, offsets, scales, rig, wind, smooth=True)
+        offsets = replay.offsets.reshape(len(replay.offsets), -1, len(replay.time)).T
+        scales = np.atleast_1d(replay.pendulum.length_scale)
+        return cls._of(replay.time, replay.position, offsets, scales, rig, wind, smooth=True)
 
     @classmethod
     def still(cls, joints: Array, rig: Rig, wind: float, rope_tolerance: float = 0.0) -> Hanging:
@@ -64,7 +67,11 @@ class Hanging:
         *,
         smooth: bool,
     ) -> Hanging:
-        rope, load_index = joints[:, HOIST], offsets.shape[-1]
+        """Stack the links, from their `offsets` in m with shape (time, pendulum length, link).
+
+        A link of the true length l with the offset d raises its end by l - sqrt(l^2 - |d|^2).
+        """
+        rope, load_index = rope_length(joints), offsets.shape[-1]
         lengths = np.stack(np.broadcast_arrays(*rig.pendulum.lengths(rope)), axis=-1)[:, None]
         if rig.empty_slings:
             # They weigh too little to swing by themselves, and so hang in line with the rope.
@@ -89,7 +96,7 @@ class Hanging:
 
     @property
     def load(self) -> Array:
-        """The load's places, as (time, pendulum length, xyz)."""
+        """The load's positions, as (time, pendulum length, xyz)."""
         return self.points[:, :, self.load_index]
 
     @property
@@ -101,7 +108,7 @@ class Hanging:
         """Give an upright cylinder for each point, which holds it whichever way the wind blows.
 
         The results are the cylinders' centres, and their radii and half heights in the last axis.
-        A point at the distance l from the trolley that hangs d aside is raised by
+        A point at the distance l from the pivot that hangs d aside is raised by
         l - sqrt(l^2 - d^2). The lean s changes d to anything from max(d - s, 0) to d + s.
         """
         aside = np.linalg.norm((self.points - self.points[:, :, :1])[..., :2], axis=-1)
@@ -115,7 +122,7 @@ class Hanging:
         return centres, np.stack([self.leans, (most - least) / 2], axis=-1)
 
     def sweeps(self, load_radius: float) -> list[Sweep]:
-        """Give what the ball at the chain's end sweeps, and what its links do."""
+        """Give the swept volumes of the ball at the chain's end, and of its links."""
         parts, count = self.in_any_wind(), self.points.shape[2]
         ends = np.column_stack([np.arange(count - 1), np.arange(1, count)])
         centres, margins = (each[:, :, -1] for each in parts)

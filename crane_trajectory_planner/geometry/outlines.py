@@ -16,6 +16,7 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import Cylinder, Sector, Zone
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
+# Arcs are drawn with a corner at least this often.
 _ARC_STEP = math.radians(7.5)
 # A sector has no outer edge, so it is drawn to a little past the jib's tip.
 _SECTOR_OVERHANG = 1.1
@@ -25,7 +26,7 @@ _SLIT = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Extrusion:
-    """A polygon with counter-clockwise `corners`, raised from `bottom` to `top`."""
+    """A polygon with counter-clockwise `corners` x + iy, raised from `bottom` to `top`, in m."""
 
     corners: ComplexArray
     bottom: float
@@ -49,9 +50,9 @@ class Extrusion:
         ahead = (here + 1) % count
         walls = triangles_of(np.stack([here, ahead, ahead + count, here + count], axis=-1))
         pieces = shapely.constrained_delaunay_triangles(_polygon(corners))
-        places = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3] @ np.array([1, 1j])
+        coordinates = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3] @ np.array([1, 1j])
         # Corners in the order of a counter-clockwise outline make a triangle that faces up.
-        floor = np.sort(np.abs(places[..., None] - corners).argmin(axis=-1), axis=1)
+        floor = np.sort(np.abs(coordinates[..., None] - corners).argmin(axis=-1), axis=1)
         return vertices, np.concatenate([walls, floor[:, ::-1], floor + count])
 
 

@@ -18,8 +18,9 @@ CONTACT = 1e-5
 # Solids are grown sideways and downwards by this much, so that crossing the thinnest is more
 # than a touch.
 _SKIN = 3 * CONTACT
-# A sector's two edges are infinite; no crane reaches this far along them.
+# A sector's two edges are infinite; no crane reaches this many metres along them.
 _HORIZON = 1e5
+#: The `margins` of points that stand only for themselves.
 NO_MARGINS = np.zeros((1, 1, 2))
 
 
@@ -27,7 +28,7 @@ class Solid(Protocol):
     """An obstacle of any shape."""
 
     def distance(self, points: Array, margins: Array = NO_MARGINS) -> Array:
-        """Bound from below the signed distance to each convex hull in `points`.
+        """Bound from below the signed distance in m to each convex hull in `points`.
 
         `points` has the shape (hulls, points in a hull, 3). Each point stands for an upright
         cylinder about it, whose radius and half height are the last axis of `margins`. A distance
@@ -47,7 +48,7 @@ class _Footprint(Protocol):
 
 
 @dataclass(frozen=True)
-class _Upright:
+class _Extruded:
     """A footprint raised from the height `base` to `top`."""
 
     footprint: _Footprint
@@ -60,12 +61,13 @@ class _Upright:
         The signed distance is sqrt(max(h, 0)^2 + max(v, 0)^2) + min(max(h, v), 0). It rises
         with both, so the least h and the least v of a hull bound it from below.
         """
-        heights, (sideways, upright) = points[..., 2], np.moveaxis(margins, -1, 0)
-        lowest, highest = (heights - upright).min(axis=1), (heights + upright).max(axis=1)
+        heights, (radii, half_heights) = points[..., 2], np.moveaxis(margins, -1, 0)
+        lowest, highest = (heights - half_heights).min(axis=1), (heights + half_heights).max(axis=1)
         base = self.base - 2 * _SKIN
         vertical = np.maximum(lowest - self.top, base - highest)
+        # No point lies deeper than half way between base and top.
         vertical = np.maximum(vertical, (base - self.top) / 2)
-        horizontal = self._horizontal(points[..., :2]) - sideways.max(axis=1) - _SKIN
+        horizontal = self._horizontal(points[..., :2]) - radii.max(axis=1) - _SKIN
         outside = np.hypot(np.maximum(horizontal, 0.0), np.maximum(vertical, 0.0))
         return np.asarray(outside + np.minimum(np.maximum(horizontal, vertical), 0.0))
 
@@ -91,7 +93,7 @@ def solid_of(zone: Zone) -> Solid:
     else:
         footprint = _Polygon(shapely.Polygon(zone.outline))
     (*_, base), (*_, top) = zone.bounds
-    return _Upright(footprint, base, top)
+    return _Extruded(footprint, base, top)
 
 
 @dataclass(frozen=True)

@@ -24,15 +24,19 @@ from crane_trajectory_planner.model.values import Array
 ACCURACY = 1e-3
 # Consecutive steps that are first tested as one hull, since most lie far from the least gap.
 _STEPS_IN_A_GROUP = 16
-# How many cells may be made to sharpen a figure, and how many to decide whether a limit holds.
-_CELLS_FOR_A_FIGURE, _CELLS_FOR_A_VERDICT = 10_000, 200_000
+# How many cells may be made to refine a gap's value, and how many to decide whether a limit holds.
+# Past these, the lower bound is reported, which errs on the safe side.
+_CELLS_TO_REFINE, _CELLS_TO_DECIDE = 10_000, 200_000
+# Each round splits this many cells, and this share of all made so far: few while the best gap still
+# prunes quickly, and then enough that NumPy's overhead does not count.
+_FIRST_BATCH, _BATCH_SHARE = 8, 0.125
 # De Casteljau's construction: the control points of the first half of a line and of a cubic.
 _FIRST_HALF = {
     2: np.array([[2, 0], [1, 1]]) / 2,
     4: np.array([[8, 0, 0, 0], [4, 4, 0, 0], [2, 4, 2, 0], [1, 3, 3, 1]]) / 8,
 }
-# The coordinates of a control point: its place, the cylinder and the ball about it, and its time.
-_PLACE, _MARGINS, _RADIUS, _TIME, _COORDINATES = slice(3), slice(3, 5), 5, 6, 7
+# The coordinates of a control point: its position, the cylinder and ball about it, and its time.
+_XYZ, _MARGINS, _RADIUS, _TIME, _COORDINATES = slice(3), slice(3, 5), 5, 6, 7
 
 
 class Gap(NamedTuple):
@@ -44,9 +48,10 @@ class Gap(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """The cells of alike bodies, with the axes (step, body, control point, *edges, coordinate).
+    """The volume that one or more bodies of the same shape sweep.
 
-    A point has no edge axis, a line has one and a box has three, each with its two ends.
+    `cells` has shape (step, body, control point, *edges, coordinate). A point has no edge axis, a
+    line has one and a box has three, each with its two ends.
     """
 
     cells: Array
@@ -68,7 +73,7 @@ class Sweep:
         by a ball of `radius`.
         """
         poses = np.empty((*corners.shape[:-1], _COORDINATES))
-        poses[..., _PLACE], poses[..., _MARGINS] = corners, margins
+        poses[..., _XYZ], poses[..., _MARGINS] = corners, margins
         poses[..., _RADIUS], poses.T[_TIME] = radius, time
         first, last = (poses[:-1], poses[1:]) if len(time) > 1 else (poses, poses)
         if not smooth or len(time) == 1:
@@ -81,7 +86,7 @@ class Sweep:
     def bounds_to_boxes(self, boxes: Array) -> Array:
         """Bound from below the gap to each axis-aligned box, given as (box, low or high, xyz)."""
         lows, highs = self._groups.min(axis=1), self._groups.max(axis=1)
-        apart = np.maximum(boxes[:, :1] - highs[:, _PLACE], lows[:, _PLACE] - boxes[:, 1:])
+        apart = np.maximum(boxes[:, :1] - highs[:, _XYZ], lows[:, _XYZ] - boxes[:, 1:])
         apart -= highs[:, _MARGINS][:, [0, 0, 1]]
         distances = np.sqrt(np.sum(np.maximum(apart, 0.0) ** 2, axis=-1))
         gaps = np.where(distances > 0, distances - highs[:, _RADIUS], -math.inf)
@@ -115,20 +120,25 @@ class Sweep:
 
 
 def _branch_and_bound(solid: Solid, cells: Array, limit: float, ceiling: float) -> Gap:
+    """Split the open cells until none could lower the best gap, or take it below `limit`.
+
+    A violation is reported at a corner that the body reaches. Otherwise the result is the least
+    lower bound of the pruned cells, so that it never overstates the gap.
+    """
     lower, corners = _lower_bounds(solid, cells), _corner_gaps(solid, cells)
-    best, least_closed, made = Gap(math.inf, 0.0), math.inf, 0
+    best, least_pruned, made = Gap(math.inf, 0.0), math.inf, 0
     while True:
         best = min(best, Gap(*corners[corners[:, 0].argmin()].tolist()))
-        broken = best.distance < limit
-        sharpens = (lower < min(best.distance - ACCURACY, ceiling)) & (made < _CELLS_FOR_A_FIGURE)
-        decides = (lower < limit) & (not broken and made < _CELLS_FOR_A_VERDICT)
-        is_open = sharpens | decides
-        least_closed = min(least_closed, float(lower[~is_open].min(initial=math.inf)))
+        violated = best.distance < limit
+        refines = (lower < min(best.distance - ACCURACY, ceiling)) & (made < _CELLS_TO_REFINE)
+        decides = (lower < limit) & (not violated and made < _CELLS_TO_DECIDE)
+        is_open = refines | decides
+        least_pruned = min(least_pruned, float(lower[~is_open].min(initial=math.inf)))
         if not is_open.any():
-            return best if broken else Gap(min(best.distance, least_closed), best.time)
-        # The nearest cells go first, since the gap that they reveal closes most of the others.
+            return best if violated else Gap(min(best.distance, least_pruned), best.time)
+        # The nearest cells go first, since the gap that they reveal prunes most of the others.
         order = np.flatnonzero(is_open)[corners[is_open, 0].argsort()]
-        chosen, waiting = np.split(order, [8 + made // 8])
+        chosen, waiting = np.split(order, [_FIRST_BATCH + int(made * _BATCH_SHARE)])
         parts = _halved(_halved(cells[chosen]))
         made += len(parts)
         cells = np.concatenate([cells[waiting], parts])
@@ -138,7 +148,7 @@ def _branch_and_bound(solid: Solid, cells: Array, limit: float, ceiling: float) 
 
 def _lower_bounds(solid: Solid, cells: Array) -> Array:
     points = cells.reshape(len(cells), -1, _COORDINATES)
-    distance = solid.distance(points[..., _PLACE], points[..., _MARGINS])
+    distance = solid.distance(points[..., _XYZ], points[..., _MARGINS])
     return np.asarray(distance - points[..., _RADIUS].max(axis=1))
 
 

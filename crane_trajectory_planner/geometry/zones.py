@@ -15,6 +15,7 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import ALL, Site
 from crane_trajectory_planner.model.values import Array
 
+# The share by which a gap may fall short of the clearance, as with the verifier's other limits.
 _CLEARANCE_TOLERANCE = 0.001
 
 
@@ -34,7 +35,8 @@ def zone_gaps(
     """Give the least gap to each zone that the sweeps come `within` metres of, by its index.
 
     With `and_nearest`, the nearest zone is among them however far away it is. A zone costs next
-    to nothing if the box about it is further away than that.
+    to nothing if its bounding box is further away than that. `solid_only` leaves out the zones that
+    apply only to the load.
     """
     bounds = np.array([sweep.bounds_to_boxes(site.bounds) for sweep in sweeps])
     limit, nearest = least_allowed_gap(site), math.inf if and_nearest else within
@@ -60,7 +62,7 @@ def mast_is_obstacle(crane: Crane, site: Site) -> bool:
 
 
 def mast_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
-    """Give the horizontal gap between the mast and all that hangs, at each time.
+    """Give the horizontal gap in m between the mast and all that hangs, at each time.
 
     It is infinite where neither the mast nor the load has a known size.
     """

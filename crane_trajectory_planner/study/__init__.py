@@ -1,4 +1,12 @@
-"""The paper's simulation study, repeated. Nothing here makes a trajectory of its slew formulas."""
+"""The simulation study of Dutta and Cai, repeated. It makes no trajectory of their slew formulas.
+
+published      their moves and results
+printed        their formulas
+history        those formulas on the nonlinear pendulum
+comparison     NSGA-II against GDE3, by `metrics`
+lift           the nine-operation lift
+reproduction   runs it all, for `text` and `figures`
+"""
 
 from crane_trajectory_planner.study.reproduction import reproduce
 

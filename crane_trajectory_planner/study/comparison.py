@@ -23,7 +23,7 @@ _REFERENCE_FACTOR = 1.1
 
 
 class Comparison(NamedTuple):
-    """One optimiser on one move: the mean and spread over the seeds, and the first seed's front."""
+    """One optimiser on one move: the mean and the deviation over the seeds, and one front."""
 
     axis: str
     optimizer: str
@@ -32,7 +32,9 @@ class Comparison(NamedTuple):
     front: Front
 
 
-def searched(move: PrintedMove, bounds: tuple[float, float], optimizer: str, seed: int) -> Front:
+def search_front(
+    move: PrintedMove, bounds: tuple[float, float], optimizer: str, seed: int
+) -> Front:
     """Search a printed move's front with the paper's budget."""
     problem = Problem(move.evaluate, bounds)
     budget = Budget(published.POPULATION, published.EVALUATIONS, seed)
@@ -53,7 +55,7 @@ def compare(crane: Crane, axis: str, optimizer: str, seeds: Iterable[int]) -> Co
     fronts, results = [], []
     for seed in seeds:
         start = time.process_time()
-        fronts.append(searched(move, published.SEARCHED, optimizer, seed))
+        fronts.append(search_front(move, published.SEARCH_BOUNDS, optimizer, seed))
         results.append(_measured(fronts[-1], time.process_time() - start, reference_point(axis)))
     mean, deviation = np.mean(results, axis=0), np.std(results, axis=0, ddof=1)
     return Comparison(axis, optimizer, Result(*mean), Result(*deviation), fronts[0])

@@ -9,16 +9,21 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum
 from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing
-from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.kinematics import kinematics_of, rope_length
 from crane_trajectory_planner.model.state import CraneState
-from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.study.printed import TIMES, PrintedMove
 
 
 class History(NamedTuple):
-    """By time: the printed (position, velocity, acceleration) of all axes, and two swings.
+    """A sequence of printed moves over time.
 
-    `residual` is the swing that the nonlinear pendulum keeps at the end.
+    Attributes:
+        time: In s, with shape (times,).
+        axes: The printed position, velocity and acceleration, with shape (3, times, axis).
+        claimed_swing: The printed radial and tangential angles in rad, with shape (times, 2).
+        true_swing: The same angles of the nonlinear pendulum.
+        residual: The swing in rad that this pendulum keeps at the end.
     """
 
     time: Array
@@ -35,7 +40,7 @@ def history_of(moves: Sequence[PrintedMove], durations: Sequence[float]) -> Hist
     speed and acceleration, which assume that the trolley has left its circle.
     """
     pendulum = Pendulum(kinematics_of(moves[0].crane), moves[0].crane.gravity)
-    state, start = [0j, 0j], 0.0
+    vector, start = [0j, 0j], 0.0
     times, axes, claimed, true = [], [], [], []
     for move, duration in zip(moves, durations, strict=True):
         curves = np.array(move.curves(np.array([duration])))[:, 0]
@@ -44,16 +49,14 @@ def history_of(moves: Sequence[PrintedMove], durations: Sequence[float]) -> Hist
         printed[..., move.axis] = curves[:3]
         step = duration * TIMES[1]
         velocity = np.gradient(printed[0], step, axis=0)
-        parts = pendulum.excitation(
-            CraneState(printed[0], velocity, np.gradient(velocity, step, axis=0))
-        )
-        drives = list(map(Excitation._make, zip(*parts, strict=True)))
-        states = [state]
+        crane = CraneState(printed[0], velocity, np.gradient(velocity, step, axis=0))
+        stages = list(map(Excitation._make, zip(*pendulum.excitation(crane), strict=True)))
+        vectors = [vector]
         for index in range(0, len(TIMES) - 1, 2):
-            state = pendulum.step(state, 2 * step, drives[index : index + 3])
-            states.append(state)
+            vector = pendulum.step(vector, 2 * step, stages[index : index + 3])
+            vectors.append(vector)
         swing = link_swing(
-            pendulum, list(np.transpose(states)), CraneState(printed[0, ::2], velocity[::2])
+            pendulum, list(np.transpose(vectors)), CraneState(printed[0, ::2], velocity[::2])
         )
         times.append(start + duration * TIMES[::2])
         axes.append(printed[:, ::2])
@@ -65,5 +68,5 @@ def history_of(moves: Sequence[PrintedMove], durations: Sequence[float]) -> Hist
         np.concatenate(axes, axis=1),
         np.concatenate(claimed),
         np.concatenate(true),
-        float(free_amplitude(pendulum, state, moves[-1].leg.end[HOIST])),
+        float(free_amplitude(pendulum, vector, rope_length(moves[-1].leg.end))),
     )

@@ -16,24 +16,31 @@ from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import SLEW, Array
 from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.study import published
-from crane_trajectory_planner.study.comparison import searched
+from crane_trajectory_planner.study.comparison import search_front
 from crane_trajectory_planner.study.history import history_of
 from crane_trajectory_planner.study.printed import PrintedMove
 
-_TRIED = np.geomspace(0.5, 500, 200)
+# The least duration is bracketed on this grid, in s, and then on ever finer ones of as many points.
+_COARSE_DURATIONS, _GRID_ROUNDS = np.geomspace(0.5, 500, 200), 3
 
 
 class Recomputed(NamedTuple):
-    """One operation of the lift. `least` and `chosen` are None if no duration is feasible.
+    """One operation of the lift, as published and as the printed formulas give it.
 
-    `effort_then` and `radial_then` (the peak swing) are the formulas' at the published time.
+    Attributes:
+        published: The paper's duration in s, and its effort.
+        effort_at_published_time: The formulas' effort at that duration.
+        radial_at_published_time: Their peak radial swing in rad at that duration.
+        mean_speed_time: The duration in s at the axis's `min_mean_speed`.
+        least: The least feasible duration in s, or None if there is none.
+        chosen: The duration and the effort with the best membership, or likewise None.
     """
 
     number: int
     move: PrintedMove
     published: tuple[float, float]
-    effort_then: float
-    radial_then: float
+    effort_at_published_time: float
+    radial_at_published_time: float
     mean_speed_time: float
     least: float | None
     chosen: tuple[float, float] | None
@@ -48,8 +55,8 @@ class Recomputed(NamedTuple):
         )
 
 
-class Slew(NamedTuple):
-    """A printed slew, the swing that it truly leaves, and the planner's plan of the same move."""
+class SlewComparison(NamedTuple):
+    """A printed slew, its true residual swing in rad, and the planner's plan of the same move."""
 
     move: PrintedMove
     duration: float
@@ -61,15 +68,15 @@ def recompute(crane: Crane, number: int, seeds: Sequence[int]) -> Recomputed:
     """Search the operation of that number, from 1, with GDE3, and average over the seeds."""
     move = PrintedMove(crane, published.LIFT[number - 1])
     printed = published.LIFT_TIMES[number - 1], published.LIFT_EFFORTS[number - 1]
-    then = np.array(printed[:1])
+    duration = np.array(printed[:1])
     distance = abs(move.leg.end - move.leg.start)[move.axis]
     mean_speed_time = float(distance / crane.axes[move.axis].min_mean_speed)
     least, chosen = _least_duration(move), None
     if least is not None:
         bounds = least, longest_duration(least, mean_speed_time)
-        time = fmean(choose(searched(move, bounds, "gde3", seed), "balanced") for seed in seeds)
+        time = fmean(choose(search_front(move, bounds, "gde3", seed), "balanced") for seed in seeds)
         chosen = time, float(move.evaluate(np.array([time]))[0][0])
-    effort, radial = move.evaluate(then)[0][0], np.abs(move.curves(then).radial).max()
+    effort, radial = move.evaluate(duration)[0][0], np.abs(move.curves(duration).radial).max()
     return Recomputed(number, move, printed, effort, radial, mean_speed_time, least, chosen)
 
 
@@ -81,24 +88,32 @@ def published_slews(crane: Crane) -> list[tuple[PrintedMove, float]]:
     return [(move, duration) for move, duration in moves if move.axis == SLEW]
 
 
-def judge_slew(move: PrintedMove, duration: float) -> Slew:
+def compare_slew(move: PrintedMove, duration: float) -> SlewComparison:
     """Run a printed slew on the nonlinear pendulum, and plan the same move."""
-    plan = planned(move.crane, [move.leg.start, move.leg.end])
-    return Slew(move, duration, history_of([move], [duration]).residual, plan)
+    plan = bezier_plan(move.crane, [move.leg.start, move.leg.end])
+    return SlewComparison(move, duration, history_of([move], [duration]).residual, plan)
 
 
-def planned(crane: Crane, waypoints: Sequence[Array]) -> Plan:
-    """Plan and verify a path with the planner's own bezier profile."""
+def bezier_plan(crane: Crane, waypoints: Sequence[Array]) -> Plan:
+    """Plan and verify a path with the planner's own bezier profile, on the paper's budget."""
     path = LiftPath([each.tolist() for each in waypoints])
-    return plan_lift(path, crane, Options(profile="bezier", workers=1))
+    options = Options(
+        profile="bezier",
+        population=published.POPULATION,
+        evaluations=published.EVALUATIONS,
+        workers=1,
+    )
+    return plan_lift(path, crane, options)
 
 
 def _least_duration(move: PrintedMove) -> float | None:
-    durations = _TRIED
-    for _ in range(3):
+    durations = _COARSE_DURATIONS
+    for _ in range(_GRID_ROUNDS):
         feasible = move.evaluate(durations)[1] <= 0
         if not feasible.any():
             return None
         first = int(feasible.argmax())
-        durations = np.linspace(durations[max(first - 1, 0)], durations[first], len(_TRIED))
+        durations = np.linspace(
+            durations[max(first - 1, 0)], durations[first], len(_COARSE_DURATIONS)
+        )
     return float(durations[-1])

@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.geometry.leg import Leg
-from crane_trajectory_planner.kinematics import horizontal, kinematics_of
+from crane_trajectory_planner.kinematics import TrolleyJib, horizontal, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.profiles.bezier.curve import FLAT_OUTPUT, HOIST_CURVE, progress
 
-#: The normalised times at which every curve is taken.
+#: The normalised times t / T at which every curve is sampled.
 TIMES = np.linspace(0.0, 1.0, 201)
 _HOIST = [progress(HOIST_CURVE, TIMES, order) for order in range(3)]
 _FLAT = [progress(FLAT_OUTPUT, TIMES, order) for order in range(5)]
 
 
 class Curves(NamedTuple):
-    """The moving axis, and the swing that the paper claims, each by duration and time."""
+    """The moving axis, and the swing in rad that the paper claims, each as (durations, times)."""
 
     position: Array
     velocity: Array
@@ -35,8 +36,15 @@ class PrintedMove:
     """One axis's move along `leg`, with the paper's constraints before it relaxes them."""
 
     crane: Crane
-    #: The first and the last joints.
+    #: The first and the last joints, with shape (2, 3).
     ends: Array
+
+    def __post_init__(self) -> None:
+        if not isinstance(kinematics_of(self.crane), TrolleyJib):
+            raise InputError(
+                f"the paper's formulas need a trolley on a level jib, which crane "
+                f"'{self.crane.name}' does not have"
+            )
 
     @cached_property
     def leg(self) -> Leg:
@@ -58,12 +66,13 @@ class PrintedMove:
         curves, limits = self.curves(durations), self.crane.axes[self.axis]
         swing = self.crane.swing
         bounds = [limits.max_speed, limits.max_acceleration, swing.max_radial, swing.max_tangential]
-        usage = np.abs(curves[1:]).max(axis=-1).T / bounds
+        utilisation = np.abs(curves[1:]).max(axis=-1).T / bounds
         # The acceleration is zero at both ends, so this sum is the trapezoidal rule.
         squares = np.sum((curves.acceleration / limits.max_acceleration) ** 2, axis=-1)
-        return squares * durations * TIMES[1], usage.max(axis=-1) - 1
+        return squares * durations * TIMES[1], utilisation.max(axis=-1) - 1
 
     def _hoist(self, durations: Array) -> Curves:
+        """Follow the 7th-degree curve, which excites no swing."""
         start, end = self.leg.start[HOIST], self.leg.end[HOIST]
         travel, speed, acceleration = (
             (end - start) * each / durations**order for order, each in enumerate(_HOIST)
@@ -71,16 +80,22 @@ class PrintedMove:
         return Curves(start + travel, speed, acceleration, 0 * speed, 0 * speed)
 
     def _trolley(self, durations: Array) -> Curves:
+        """With the load at the radius y, r = y + (l / g) y'' and alpha = -y'' / g."""
         load, trolley = self._flat(self.leg.start[TROLLEY], self.leg.end[TROLLEY], durations)
         radial = -load[2] / self.crane.gravity
         return Curves(trolley[0], trolley[1], trolley[2], radial, 0 * radial)
 
     def _slew(self, durations: Array) -> Curves:
+        """Move the load (x, y) along the chord, led by a point (x_T, y_T) that is off the circle.
+
+        theta = arccos(x_T / r)
+        alpha = (x x_T + y y_T - r^2) / (l r)
+        beta  = (y x'' - x y'') / (g r)
+        """
         first, last = horizontal(self.leg.kinematics.pivot(self.ends)).tolist()
-        (x, _, x2), (trolley_x, x_speed, x_acceleration) = self._flat(
-            first.real, last.real, durations
-        )
-        (y, _, y2), (trolley_y, _, _) = self._flat(first.imag, last.imag, durations)
+        (x, _, load_ax), trolley = self._flat(first.real, last.real, durations)
+        trolley_x, x_speed, x_acceleration = trolley
+        (y, _, load_ay), (trolley_y, _, _) = self._flat(first.imag, last.imag, durations)
         radius, rope_length = self.leg.start[TROLLEY], self.leg.start[HOIST]
         speed = -x_speed / trolley_y
         return Curves(
@@ -88,7 +103,7 @@ class PrintedMove:
             velocity=speed,
             acceleration=-(trolley_x * speed**2 + x_acceleration) / trolley_y,
             radial=(x * trolley_x + y * trolley_y - radius**2) / (rope_length * radius),
-            tangential=(y * x2 - x * y2) / (self.crane.gravity * radius),
+            tangential=(y * load_ax - x * load_ay) / (self.crane.gravity * radius),
         )
 
     def _flat(self, start: float, end: float, durations: Array) -> tuple[list[Array], list[Array]]:

@@ -12,13 +12,13 @@ from crane_trajectory_planner.model.values import Array
 
 CRANE = "terex-sk415-20-scale"
 POPULATION, EVALUATIONS = 100, 5000
-#: The comparison's durations. The paper's start at 0, where no formula is defined.
-SEARCHED = (0.01, 10.0)
+#: The comparison's durations in s. The paper's start at 0, where no formula is defined.
+SEARCH_BOUNDS = (0.01, 10.0)
 OPTIMIZERS = {"nsga2": "NSGA-II", "gde3": "GDE3"}
 
 
 class Result(NamedTuple):
-    """What one search gives: its front's ends, its chosen point, and the three metrics."""
+    """What one search gives: its front's ends, its chosen point, and three metrics. Times in s."""
 
     least_time: float
     most_effort: float
@@ -42,6 +42,7 @@ COMPARED = {
     "trolley": np.array([_joints(50, 2, 5), _joints(50, 2.5, 5)]),
     "slew": np.array([_joints(50, 2.5, 5), _joints(80, 2.5, 5)]),
 }
+#: By axis and optimiser.
 RESULTS = {
     ("hoist", "nsga2"): Result(7.29, 1.64, 10, 0.64, 0.58, 8.48, 1.04, 0.77, 0.015, 0.334),
     ("hoist", "gde3"): Result(7.29, 1.64, 10, 0.64, 0.58, 8.48, 1.04, 0.91, 0.008, 0.336),
@@ -51,6 +52,7 @@ RESULTS = {
     ("slew", "gde3"): Result(5.74, 1.34, 10, 0.21, 0.74, 6.92, 0.48, 2.24, 0.017, 0.466),
 }
 
+#: The nine-operation lift, and the duration in s and the effort chosen for each operation.
 WAYPOINTS = [
     _joints(83, 2.4, 5.5),
     _joints(83, 2.4, 4.1),

@@ -12,8 +12,14 @@ from crane_trajectory_planner.files.folder import write_files
 from crane_trajectory_planner.study import published, text
 from crane_trajectory_planner.study.comparison import compare
 from crane_trajectory_planner.study.history import history_of
-from crane_trajectory_planner.study.lift import judge_slew, planned, published_slews, recompute
+from crane_trajectory_planner.study.lift import (
+    bezier_plan,
+    compare_slew,
+    published_slews,
+    recompute,
+)
 
+#: Each search is repeated with these, for a mean and a standard deviation.
 SEEDS = (1, 2, 3, 4, 5)
 _Step = TypeVar("_Step")
 
@@ -33,8 +39,8 @@ def reproduce(
 
     comparisons = [done(compare(crane, *pair, SEEDS)) for pair in published.RESULTS]
     operations = [done(recompute(crane, index + 1, SEEDS)) for index in range(len(published.LIFT))]
-    slews = [done(judge_slew(*each)) for each in printed_slews]
-    ours = done(planned(crane, published.WAYPOINTS))
+    slews = [done(compare_slew(*each)) for each in printed_slews]
+    ours = done(bezier_plan(crane, published.WAYPOINTS))
     printed = history_of([each.move for each in operations], published.LIFT_TIMES)
     blocks = [
         "# Dutta and Cai's study, recomputed",

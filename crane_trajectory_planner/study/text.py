@@ -13,7 +13,7 @@ from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, HOIST, SLEW, TROLLEY
 from crane_trajectory_planner.study import published
 from crane_trajectory_planner.study.comparison import Comparison, reference_point
-from crane_trajectory_planner.study.lift import Recomputed, Slew
+from crane_trajectory_planner.study.lift import Recomputed, SlewComparison
 
 _FRONT_FIGURES = {
     "least_time": "least time, s",
@@ -39,8 +39,8 @@ def fronts_section(comparisons: Sequence[Comparison], seeds: int) -> Iterator[st
             rows.append([*_figure(each, name, label, 2), "yes" if agrees else "NO"])
     yield "## The three fronts"
     yield _paragraph(
-        f"The printed formulas, searched up to {published.SEARCHED[1]:g} s with a population of "
-        f"{published.POPULATION} and {published.EVALUATIONS} evaluations: mean +- standard "
+        f"The printed formulas, searched up to {published.SEARCH_BOUNDS[1]:g} s with a population "
+        f"of {published.POPULATION} and {published.EVALUATIONS} evaluations: mean +- standard "
         f"deviation over {seeds} seeds. A figure reproduces if it is within 1% or rounds to the "
         "printed one; the chosen point's effort may be off by 0.02."
     )
@@ -91,13 +91,13 @@ def lift_section(operations: Sequence[Recomputed], crane: Crane) -> Iterator[str
     yield _relaxed_constraints(crane)
 
 
-def slews_section(slews: Sequence[Slew], lift: Plan, printed_residual: float) -> Iterator[str]:
+def slews_section(
+    slews: Sequence[SlewComparison], lift: Plan, printed_residual: float
+) -> Iterator[str]:
     """Set the swing that each printed slew truly leaves beside the planner's."""
     rows = [
         [
-            "{:.0f} to {:.0f}".format(
-                *np.degrees([each.move.leg.start, each.move.leg.end])[:, SLEW]
-            ),
+            "{:.0f} to {:.0f}".format(*np.degrees(each.move.ends[:, SLEW])),
             f"{each.duration:.2f}",
             "0",
             f"{math.degrees(each.residual):.2f}",
@@ -136,17 +136,18 @@ def _reason(operation: Recomputed, crane: Crane) -> str:
     time, effort = operation.published
     opening = (
         f"Operation {operation.number}: at the published {time} s the formulas give an effort of "
-        f"{operation.effort_then:.3f} (printed: {effort})."
+        f"{operation.effort_at_published_time:.3f} (printed: {effort})."
     )
     if operation.least is None:
+        radial = math.degrees(operation.radial_at_published_time)
         return (
-            f"{opening} They also give {math.degrees(operation.radial_then):.1f} degrees of radial "
+            f"{opening} They also give {radial:.1f} degrees of radial "
             f"swing against a limit of {math.degrees(crane.swing.max_radial):g}. The chord lies "
             "that far inside the trolley's circle at any speed, so no duration is feasible."
         )
     return (
         f"{opening} The time depends on the search's upper bound, and neither of the paper's two "
-        f"selects it: {published.SEARCHED[1]:g} s in its table, or "
+        f"selects it: {published.SEARCH_BOUNDS[1]:g} s in its table, or "
         f"{operation.mean_speed_time:.2f} s at the minimum velocity. The least feasible time is "
         f"{operation.least:.2f} s."
     )

@@ -6,12 +6,11 @@ from crane_trajectory_planner.fronts import Front
 from crane_trajectory_planner.study.comparison import compare
 from crane_trajectory_planner.study.metrics import hyperarea, spacing
 from crane_trajectory_planner.study.published import RESULTS
-from crane_trajectory_planner.study.reproduction import SEEDS
 
 
 @pytest.mark.parametrize(("axis", "optimizer"), RESULTS)
 def test_the_published_fronts_reproduce(axis, optimizer):
-    found, printed = compare(SCALE, axis, optimizer, SEEDS), RESULTS[axis, optimizer]
+    found, printed = compare(SCALE, axis, optimizer, (1, 2)), RESULTS[axis, optimizer]
     assert found.mean[:6] == pytest.approx(printed[:6], rel=0.01, abs=0.005)
     assert found.mean.chosen_effort == pytest.approx(printed.chosen_effort, abs=0.02)
     assert found.deviation.spacing > 0

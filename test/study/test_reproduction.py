@@ -6,7 +6,8 @@ from crane_trajectory_planner.study import published, reproduce, reproduction
 def test_the_study_is_written_whole_with_its_reasons(tmp_path, monkeypatch, capsys):
     # The other tests hold the figures at the paper's budget.
     monkeypatch.setattr(reproduction, "SEEDS", (1, 2))
-    monkeypatch.setattr(published, "EVALUATIONS", 200)
+    monkeypatch.setattr(published, "EVALUATIONS", 40)
+    monkeypatch.setattr(published, "POPULATION", 20)
     steps = []
     text = reproduce(tmp_path / "study", progress=lambda *step: steps.append(step))
     assert (tmp_path / "study" / "reproduction.md").read_text() == text

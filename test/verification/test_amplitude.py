@@ -35,7 +35,7 @@ def largest_angle(pendulum, vector, rope, seconds, step=0.1):
         hook, slings = np.abs(vector[::2])
         depth = np.sqrt(rope**2 - hook**2) + np.sqrt(SLINGS**2 - slings**2)
         load = np.arctan2(abs(vector[0] + vector[2]), depth)
-        largest = np.maximum.reduce([largest + 0 * load, np.arcsin(hook / rope), load])
+        largest = np.maximum(largest, np.maximum(np.arcsin(hook / rope), load))
         vector = pendulum.step(vector, step, at_rest)
     return largest
 

@@ -1,87 +1,37 @@
 """The checks know the crane through its kinematics alone, so they hold on a jib that luffs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import cos, radians, sin
 
 import numpy as np
 import pytest
-from cranes import SITE, SWING
 from lifts import check_named, slowly_through
+from luffing_crane import BOOM, FOOT, LUFFING
 
-from crane_trajectory_planner import Crane, LiftPath, Load, Options, Trajectory, verify
+from crane_trajectory_planner import LiftPath, Load, Options, Trajectory, verify
 from crane_trajectory_planner.kinematics import (
-    JibExtent,
-    Kinematics,
-    height,
-    horizontal,
-    in_space,
     kinematics_of,
 )
-from crane_trajectory_planner.model.crane import AxisLimits, LoadChart
+from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.site import Box, Cylinder, Site
 
-FOOT, BOOM = 30.0, 40.0
 LOW, HIGH = radians(20), radians(60)
-
-
-@dataclass(frozen=True)
-class LuffingCrane(Crane):
-    pass
-
-
-@kinematics_of.register(LuffingCrane)
-class LuffingJib(Kinematics):
-    revolute = (True, True, False)
-
-    def pivot(self, joints):
-        slew, luff, _ = np.moveaxis(joints, -1, 0)
-        return in_space(BOOM * np.cos(luff) * np.exp(1j * slew), FOOT + BOOM * np.sin(luff))
-
-    def jacobian(self, joints):
-        slew, luff, _ = np.moveaxis(joints, -1, 0)
-        by_slew = in_space(1j * np.cos(luff) * np.exp(1j * slew), 0.0)
-        by_luff = in_space(-np.sin(luff) * np.exp(1j * slew), np.cos(luff))
-        return BOOM * np.stack([by_slew, by_luff, 0 * by_slew], axis=-1)
-
-    def bias_acceleration(self, joints, velocity):
-        slew, luff, _ = np.moveaxis(joints, -1, 0)
-        slewing, luffing, _ = np.moveaxis(velocity, -1, 0)
-        level = -np.cos(luff) * (slewing**2 + luffing**2) - 2j * np.sin(luff) * slewing * luffing
-        return BOOM * in_space(level * np.exp(1j * slew), -np.sin(luff) * luffing**2)
-
-    def inverse(self, hook):
-        luff = np.arccos(np.abs(horizontal(hook)) / BOOM)
-        rope = FOOT + BOOM * np.sin(luff) - height(hook)
-        return np.stack([np.angle(horizontal(hook)), luff, rope], axis=-1)
-
-    def jib_extent(self, lowest, highest):
-        return JibExtent(BOOM * cos(lowest[1]), FOOT, FOOT + BOOM * sin(highest[1]))
-
-
-CRANE = LuffingCrane(
-    name="luffing",
-    jib_height=FOOT,
-    slew=SITE.slew,
-    trolley=AxisLimits(0.05, 0.02, range=(radians(15), radians(80))),
-    hoist=AxisLimits(1.0, 0.4, range=(1.0, 80.0)),
-    swing=replace(SWING, max_residual=radians(0.5)),
-)
 LUFF_DOWN = LiftPath([(0, HIGH, 20), (0, LOW, 20)])
 
 
-def checked(name, path, crane=CRANE, **options):
+def checked(name, path, crane=LUFFING, **options):
     return check_named(verify(slowly_through(path, 90), crane, path, Options(**options)), name)
 
 
 def test_a_slow_luff_passes_along_its_arc_with_its_speed_in_radians():
-    verification = verify(slowly_through(LUFF_DOWN, 90), CRANE, LUFF_DOWN, Options(corridor=0.2))
+    verification = verify(slowly_through(LUFF_DOWN, 90), LUFFING, LUFF_DOWN, Options(corridor=0.2))
     assert verification.passed
     assert check_named(verification, "trolley speed").unit == "rad/s"
 
 
 def test_the_arc_of_a_luff_is_not_the_straight_line_between_its_ends():
-    line = LiftPath(kinematics_of(CRANE).hook(LUFF_DOWN.positions), cartesian=True)
-    verification = verify(slowly_through(LUFF_DOWN, 90), CRANE, line, Options(corridor=0.5))
+    line = LiftPath(kinematics_of(LUFFING).hook(LUFF_DOWN.positions), cartesian=True)
+    verification = verify(slowly_through(LUFF_DOWN, 90), LUFFING, line, Options(corridor=0.5))
     sagitta = BOOM * (1 - cos((HIGH - LOW) / 2))
     assert check_named(verification, "distance from the path").value == pytest.approx(sagitta, 0.02)
 
@@ -99,7 +49,7 @@ def test_a_load_may_be_measured_just_below_the_ground_at_any_luff(sunk, passes):
 
 
 def test_the_load_chart_is_read_at_the_radius_of_the_jibs_tip():
-    crane = replace(CRANE, load_chart=LoadChart(((30, 1000), (40, 500)), True))
+    crane = replace(LUFFING, load_chart=LoadChart(((30, 1000), (40, 500)), True))
     check = checked("load at a radius of 37.", LUFF_DOWN, crane, load=Load(mass=900))
     assert not check.passed
 
@@ -111,11 +61,11 @@ def test_the_load_clears_the_underside_of_the_sloping_jib():
 
 def test_swing_and_lean_bring_the_load_nearer_to_the_sloping_jib():
     still, site = Trajectory.at_rest((0, HIGH, 5)), Site((), load_radius=2.4)
-    swinging = verify(still, CRANE, None, Options(site=site, initial_swing=(0, 0, 0.05, 0)))
+    swinging = verify(still, LUFFING, None, Options(site=site, initial_swing=(0, 0, 0.05, 0)))
     assert [each.name for each in swinging.failures if "jib" in each.name] == [
         "clearance to the jib once the axes rest"
     ]
-    leaning = verify(still, CRANE, None, Options(site=site, load=Load(mass=500, area=4)))
+    leaning = verify(still, LUFFING, None, Options(site=site, load=Load(mass=500, area=4)))
     assert leaning.highest_wind.limited_by == "clearance to the jib"
 
 
@@ -143,4 +93,4 @@ def test_a_tip_that_outruns_gravity_slackens_the_rope_unless_the_hoist_takes_it_
     if fitted:
         time = np.linspace(0, 0.8, 81)
         drop = Trajectory.fitted(time, drop(time))
-    assert check_named(verify(drop, CRANE), "rope tension").passed != slack
+    assert check_named(verify(drop, LUFFING), "rope tension").passed != slack

@@ -10,18 +10,21 @@ import numpy as np
 from crane_trajectory_planner.dynamics.swing import link_swing
 from crane_trajectory_planner.kinematics import horizontal
 from crane_trajectory_planner.model.state import CraneState
-from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, Array
-from crane_trajectory_planner.profiles.bezier.curve import joints, progress
-from crane_trajectory_planner.profiles.bezier.swing import Swing
+from crane_trajectory_planner.model.values import AXES, Array
+from crane_trajectory_planner.profiles.bezier.curve import crane_states, progress
+from crane_trajectory_planner.profiles.bezier.response import Response
 from crane_trajectory_planner.profiles.operation import Operation
 
-_TIMES = np.linspace(0.0, 1.0, 129)
-# Backward speed, over the mean speed, that is still no reversal.
+# The normalised times at which the axes are sampled. A parabola refines each peak between them.
+_TAU = np.linspace(0.0, 1.0, 129)
+# Progress flattens out at both ends, where a parabola would invent a peak of backward speed.
+_INNER_TAU = _TAU[8:-8]
+# The backward speed, over the mean speed, that is rounding and no reversal.
 _STANDSTILL = 1e-6
 
 
 class Peak(NamedTuple):
-    """The worst value of one quantity on each curve, and its bound (SI, in `unit`)."""
+    """The worst value of one quantity on each curve, as (curves,), and its bound, in `unit`."""
 
     name: str
     values: Array
@@ -29,57 +32,54 @@ class Peak(NamedTuple):
     unit: str
 
 
-def usage(peaks: Sequence[Peak]) -> Array:
-    """Give each peak over its bound, by limit and curve; infinite where that has no meaning."""
+def utilisation(peaks: Sequence[Peak]) -> Array:
+    """Give value / bound with shape (limits, curves): infinite for a NaN, or a bound of no size."""
     ratios = np.array([peak.values / (peak.bound if peak.bound > 0 else np.nan) for peak in peaks])
     return np.where(np.isnan(ratios), np.inf, ratios)
 
 
-def drive_peaks(operation: Operation, curves: Array, durations: Array) -> list[Peak]:
-    """List the peaks of the axes' own motion."""
-    rig = operation.rig
-    _, velocity, acceleration, jerk = joints(operation.leg, curves, durations, _TIMES)
-    quantities = [
-        ("speed", velocity, rig.max_speed, "/s"),
-        ("acceleration", acceleration, rig.max_acceleration, "/s^2"),
-        ("jerk", jerk, rig.max_jerk, "/s^3"),
+def axis_peaks(operation: Operation, curves: Array, durations: Array) -> list[Peak]:
+    """List the peaks of each axis's speed, acceleration and jerk, and of any reversal."""
+    rig, crane = operation.rig, crane_states(operation.leg, curves, durations, _TAU)
+    units = ["rad" if is_angle else "m" for is_angle in rig.kinematics.revolute]
+    derivatives = [
+        ("speed", crane.velocity, rig.max_speed, "/s"),
+        ("acceleration", crane.acceleration, rig.max_acceleration, "/s^2"),
+        ("jerk", crane.jerk, rig.max_jerk, "/s^3"),
     ]
     peaks = [
-        Peak(f"{axis} {name}", _highest(np.abs(values[..., index])), bounds[index], unit + per)
-        for name, values, bounds, per in quantities
-        for index, (axis, unit) in enumerate(zip(AXES, AXIS_UNITS, strict=True))
+        Peak(f"{axis} {name}", _maxima(np.abs(values[..., index])), bounds[index], unit + per_time)
+        for name, values, bounds, per_time in derivatives
+        for index, (axis, unit) in enumerate(zip(AXES, units, strict=True))
     ]
-    # Progress flattens out at both ends, where a parabola would invent a peak.
     backwards = np.maximum(
-        np.max(-progress(curves, _TIMES, 1), axis=-1), _highest(-progress(curves, _TIMES[8:-8], 1))
+        np.max(-progress(curves, _TAU, 1), axis=-1), _maxima(-progress(curves, _INNER_TAU, 1))
     )
     name = f"{operation.axis} backward speed over mean speed"
     return [*peaks, Peak(name, backwards, _STANDSTILL, "")]
 
 
-def swing_peaks(operation: Operation, swing: Swing) -> list[Peak]:
-    """List the peaks of the load's motion."""
-    limits, position = operation.rig.crane.swing, swing.position
-    state = [swing.offset, np.zeros_like(swing.offset)]
-    angles = np.abs(link_swing(operation.rig.pendulum, state, CraneState(position)).angles)
+def swing_peaks(operation: Operation, response: Response) -> list[Peak]:
+    """List the peaks of the swing's angles, the deflection and the load's radius."""
+    rig, offset, limits = operation.rig, response.offset, operation.rig.crane.swing
+    swing = link_swing(rig.pendulum, [offset, np.zeros_like(offset)], CraneState(response.joints))
+    radius = _maxima(np.abs(horizontal(rig.kinematics.pivot(response.joints)) + offset))
+    # Counted from the pivot's greatest radius, a margin of 0.01% is a share of what the swing may
+    # add. Of the whole radius, it would bar a move that ends at the load chart's limit.
     outermost = operation.leg.greatest_radius
-    overhang = (
-        _highest(np.abs(horizontal(operation.rig.kinematics.pivot(position)) + swing.offset))
-        - outermost
-    )
-    room = operation.max_load_radius - outermost
+    spare = operation.max_load_radius - outermost
     return [
-        Peak("radial swing", _highest(angles[..., 0]), limits.max_radial, "rad"),
-        Peak("tangential swing", _highest(angles[..., 1]), limits.max_tangential, "rad"),
-        Peak("deflection", _highest(np.abs(swing.offset)), operation.max_deflection, "m"),
-        Peak("load radius beyond the trolley's", overhang, room, "m"),
+        Peak("radial swing", _maxima(np.abs(swing.radial)), limits.max_radial, "rad"),
+        Peak("tangential swing", _maxima(np.abs(swing.tangential)), limits.max_tangential, "rad"),
+        Peak("deflection", _maxima(np.abs(offset)), operation.max_deflection, "m"),
+        Peak("load radius beyond the trolley's", radius - outermost, spare, "m"),
     ]
 
 
-def _highest(samples: Array) -> Array:
+def _maxima(samples: Array) -> Array:
     """Give each row's maximum, by a parabola through every sample that tops its neighbours."""
     before, middle, after = samples[:, :-2], samples[:, 1:-1], samples[:, 2:]
     tops = (middle > before) & (middle >= after)
-    bend = np.where(tops, (middle - before) + (middle - after), np.inf)
-    vertices = middle + (after - before) ** 2 / (8 * bend)
+    curvature = np.where(tops, (middle - before) + (middle - after), np.inf)
+    vertices = middle + (after - before) ** 2 / (8 * curvature)
     return np.asarray(np.maximum(vertices.max(axis=-1), samples.max(axis=-1)))

@@ -5,6 +5,7 @@ from math import degrees, radians
 import numpy as np
 import pytest
 from cranes import SCALE, SITE, path_in_degrees
+from luffing_crane import LUFFING
 
 from crane_trajectory_planner.dynamics.replay import replay
 from crane_trajectory_planner.dynamics.rig import Rig
@@ -104,6 +105,14 @@ def test_a_short_hoist_leaves_no_swing_from_the_offset_that_rides_along():
     assert_safe(fastest(operation), operation)
 
 
+@pytest.mark.parametrize(
+    ("axis", "end"), [("trolley", (0, radians(35), 20)), ("slew", (40, radians(60), 20))]
+)
+def test_the_correction_stills_the_load_under_a_luffing_jib(axis, end):
+    operation = operation_of(axis, (0, radians(60), 20), end, LUFFING)
+    assert_safe(fastest(operation), operation)
+
+
 def test_a_cartesian_leg_stays_straight():
     leg = Leg(
         kinematics_of(SCALE), *path_in_degrees((0, 2, 5), (0.2, 4, 5)).positions, cartesian=True
@@ -136,12 +145,12 @@ def test_a_trolley_may_end_within_a_millimetre_of_the_greatest_load_radius():
     assert fastest(replace(TROLLEY, max_load_radius=2.5004)).duration == fastest(TROLLEY).duration
 
 
-def test_caution_widens_the_margins():
-    bold, cautious = fastest(SLEW), fastest(replace(SLEW, back_off=2))
-    assert cautious.duration > bold.duration
+def test_a_back_off_widens_the_margins():
+    first, backed_off = fastest(SLEW), fastest(replace(SLEW, back_off=2))
+    assert backed_off.duration > first.duration
     assert (
-        replay(cautious, SLEW.rig.pendulum).residual()
-        < replay(bold, SLEW.rig.pendulum).residual() / 2
+        replay(backed_off, SLEW.rig.pendulum).residual()
+        < replay(first, SLEW.rig.pendulum).residual() / 2
     )
 
 
