@@ -4,9 +4,10 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from cranes import SCALE
 from scipy.spatial import KDTree
 
-from crane_trajectory_planner import Options, Trajectory, plan_lift
+from crane_trajectory_planner import Options, Trajectory, plan_lift, verify
 
 QUICK = {"optimizer": "sweep", "select": "fastest", "workers": 1}
 STEP = np.polynomial.Polynomial([0, 0, 0, 0, 35, -84, 70, -20])
@@ -39,6 +40,10 @@ def braking_and_periods(plan, at):
     limits = [axis.max_acceleration for axis in plan.crane.axes]
     period = 2 * np.pi * np.sqrt(plan.trajectory(at)[2] / plan.crane.gravity)
     return np.max(np.abs(plan.trajectory(at, 1)) / limits) + 2.5 * period
+
+
+def failed(trajectory, crane=SCALE, path=None, **options):
+    return [check.name for check in verify(trajectory, crane, path, Options(**options)).failures]
 
 
 def check_named(verification, name):
