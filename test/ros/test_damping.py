@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import yaml
 from cranes import SITE_LIFT
 from planner_client import FAR, START, Crane
 from ros_harness import CONFIG, RosNetwork
@@ -33,8 +34,10 @@ def test_the_site_lift_ends_calm_and_on_target_with_a_rope_too_long():
     with RosNetwork() as ros:
         both = {"crane": str(CONFIG.parent / "examples" / "site-crane.yaml"), **ONE_CONTROLLER}
         simulator = {"position": waypoints[0].tolist()}
+        # A period of 12 s allows a fast clock. It steps by 0.2 s, which the lead must cover.
+        planner = {"stop_latency": 10.0, "command_lead": 0.4}
         crane = Crane(
-            ros, both=both, planner={"stop_latency": 10.0}, simulator=simulator, files=SETTINGS
+            ros, both=both, planner=planner, simulator=simulator, clock_speed=40, files=SETTINGS
         )
         goal = crane.execute(*waypoints)
         ros.wait_until(goal.done, timeout=600)
@@ -52,11 +55,16 @@ def test_the_site_lift_ends_calm_and_on_target_with_a_rope_too_long():
         assert np.abs((crane.position - waypoints[-1]) * [46, 1, 1]).max() < 0.01
 
 
-@pytest.fixture(params=[False, True], ids=["dropping", "splicing"])
-def scale(request):
-    rule = {"allow_trajectory_replacement": request.param}
+@pytest.fixture(scope="module")
+def shared_crane():
     with RosNetwork() as ros:
-        yield Crane(ros, both=ONE_CONTROLLER, simulator=rule, files=SETTINGS)
+        yield Crane(ros, both=ONE_CONTROLLER, files=SETTINGS)
+
+
+@pytest.fixture(params=[False, True], ids=["dropping", "splicing"])
+def scale(request, shared_crane):
+    imperfect = yaml.safe_load(SETTINGS[0].read_text())["/**/crane_simulator"]["ros__parameters"]
+    return shared_crane.renew(**imperfect, allow_trajectory_replacement=request.param)
 
 
 def test_a_stop_is_damped_and_a_sensor_that_fails_is_reported(scale):
