@@ -5,9 +5,11 @@ from functools import cache
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, path_in_degrees
+from luffing_crane import LUFFING
+from report_plans import eased_plan
 
 from benchmarks.damping_cases import NOISE, Mix, PoorSensor, broken_limits, watch
-from crane_trajectory_planner import Load, Options, plan_lift, plan_stop
+from crane_trajectory_planner import LiftPath, Load, Options, plan_lift, plan_stop
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.damping.bounds import MAX_CORRECTION_SHARE
 from crane_trajectory_planner.execution.damping.damper import SENSOR_FAILED, SWING_GREW, Damper
@@ -141,6 +143,15 @@ def test_a_short_rope_is_damped():
     plan = planned(path_in_degrees((0, 2, 0.4), (0, 2.5, 0.4), (20, 2.5, 0.4)))
     free, damped = (Mix(0.2).run(plan, damping=on) for on in (False, True))
     assert damped.residual_swing < 2 * NOISE < free.residual_swing
+
+
+def test_a_jib_that_luffs_is_damped():
+    path = LiftPath([(0, 60 * DEGREE, 10), (10 * DEGREE, 50 * DEGREE, 10)])
+    plan = eased_plan(path, LUFFING, seconds_per_leg=25)
+    loop = Loop(plan, hold=10, rope_error=0.15, swing=(DEGREE, DEGREE)).run()
+    loop.assert_sound_commands()
+    assert loop.damper.fault is None
+    assert loop.crane.residual() < NOISE
 
 
 @pytest.mark.parametrize("at", [0.9, 2.3, 3.6, 5.2, 7.4])
