@@ -23,7 +23,7 @@ INK, GREY, GRID = "#1c2430", "#66707d", "#e4e8ed"
 FONT = {"family": "system-ui, sans-serif", "size": 12, "color": INK}
 LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
 
-# A curve is thinned to this many groups of samples, which is more than a chart has pixels.
+# A curve is thinned to this many buckets of samples, which is more than a chart has pixels.
 _MOST_BUCKETS = 1500
 # Significant digits of an array's largest value. More would only make the page larger.
 _DIGITS = 7

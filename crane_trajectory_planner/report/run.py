@@ -38,7 +38,11 @@ class Run:
         return cls("Planned", plan.trajectory, found.swing, found.load_position)
 
     def hook_position(self, kinematics: Kinematics) -> Array:
-        """Give the (x, y, z) of the swinging hook at each sample."""
+        """Give the swinging hook's position in m, as (samples, 3).
+
+        On a rope of length l with the radial angle a and the tangential angle b, it lies at
+        l (cos b sin a, sin b, -cos b cos a) from the pivot, in axes that turn with the jib.
+        """
         joints = self.trajectory.position
         radial, tangential = self.swing.T
         direction = np.cos(tangential) * np.sin(radial) + 1j * np.sin(tangential)

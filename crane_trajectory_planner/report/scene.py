@@ -42,16 +42,24 @@ _MOST_MARKED_WAYPOINTS = 60
 # only slow the page down. The views open on no more than the second, so that the lift stays large.
 _ZONES_DRAWN_WITHIN = 1.5
 _ZONES_SHOWN_WITHIN = 1.2
-# The empty space around what is shown, as a share of its size.
-_MARGIN = 0.06
+# The empty space around what is shown, as a share of its size. A lift that only hoists has no size
+# from above, so the size counts as at least this share of the radius within which zones are shown.
+_MARGIN, _LEAST_SIZE = 0.06, 0.1
+# The 3D box reaches this share of the jib's height below the ground, so that lines on it show.
+_BELOW_GROUND = 0.01
 # The 3D box's diagonals in space and on the ground, in plotly's units, of which the view has two.
 # With these the box and its labels fit however it is turned.
 _BOX_DIAGONAL, _GROUND_DIAGONAL = 2.1, 1.9
 # The camera's distance and height in the same units, and the angle in rad by which it stands beside
 # the jib, so as not to see it end-on.
 _CAMERA_DISTANCE, _CAMERA_HEIGHT, _CAMERA_ANGLE = 1.35, 0.6, 0.6
-# From the ends of the load's path to their labels.
-_LABEL_PIXELS = 18
+# Pixels from an end of the load's path to its label, in x and y. A word is wider than it is tall.
+_LABEL_X, _LABEL_Y = 25.2, 18
+# A path's first direction is taken where it has left its start by this share of its size, so that
+# swing does not decide it, and by at least this many metres.
+_DEPARTURE_SHARE, _LEAST_DEPARTURE = 0.05, 1e-3
+# A marker in WebGL looks this many times as large as one of the same size in a flat chart.
+_WEBGL_MARKER_SCALE = 2.6
 _STEEL = "#9a7b1c"
 
 
@@ -97,7 +105,7 @@ class Scene:
         traces += self._moving_parts()
         obstacles = [prism for zone, prism in self._zones if not isinstance(zone, Sector)]
         low, high = self._extent(self._swept(), obstacles)
-        low[2] = min(crane.ground_height, 0.0) - 0.01 * crane.jib_height
+        low[2] = min(crane.ground_height, 0.0) - _BELOW_GROUND * crane.jib_height
         extent = high - low
         diagonal, ground_diagonal = np.linalg.norm(extent), np.linalg.norm(extent[:2])
         size = extent / max(diagonal / _BOX_DIAGONAL, ground_diagonal / _GROUND_DIAGONAL)
@@ -164,8 +172,9 @@ class Scene:
         yield from (_zone_label(zone, prism) for zone, prism in self._zones)
         path = horizontal(self.runs[0].load_position)
         for text, points, fallback in (("start", path, 1j), ("end", path[::-1], -1j)):
-            shift = _LABEL_PIXELS * (_facing_away(points) or fallback)
-            yield _label(complex(points[0]), text, xshift=1.4 * shift.real, yshift=shift.imag)
+            away = _facing_away(points) or fallback
+            shift = {"xshift": _LABEL_X * away.real, "yshift": _LABEL_Y * away.imag}
+            yield _label(complex(points[0]), text, **shift)
 
     def _swept(self) -> Array:
         """Give the points that the jib's tip and the counter-jib's end pass, at the crane's top."""
@@ -193,8 +202,7 @@ class Scene:
         clipped = [np.clip(each, -limit, limit) for each in zones]
         points = np.concatenate([included, *paths, *clipped])
         low, high = points.min(axis=0), points.max(axis=0)
-        # A lift that only hoists has no size from above, and still needs a margin.
-        margin = _MARGIN * max(*(high - low)[:2], 0.1 * near)
+        margin = _MARGIN * max(*(high - low)[:2], _LEAST_SIZE * near)
         return low - margin, high + margin
 
     def _camera(self) -> dict[str, Any]:
@@ -222,7 +230,8 @@ def _zone_label(zone: Zone, prism: Extrusion) -> dict[str, Any]:
 def _facing_away(points: ComplexArray) -> complex:
     """Give the direction opposite to that in which a line sets off, or 0 if it never does."""
     offsets = points[0] - points
-    distant = offsets[np.abs(offsets) > max(0.05 * np.abs(offsets).max(), 1e-3)]
+    distances = np.abs(offsets)
+    distant = offsets[distances > max(_DEPARTURE_SHARE * distances.max(), _LEAST_DEPARTURE)]
     return complex(distant[0] / abs(distant[0])) if len(distant) else 0j
 
 
@@ -239,7 +248,7 @@ def _projected(trace: Trace) -> Trace:
     flat = {key: value for key, value in trace.items() if key != "z"} | {"type": "scatter"}
     flat["line"] = trace["line"] | {"width": trace["line"]["width"] / 2}
     if "marker" in trace:
-        flat["marker"] = trace["marker"] | {"size": 2.6 * trace["marker"]["size"]}
+        flat["marker"] = trace["marker"] | {"size": _WEBGL_MARKER_SCALE * trace["marker"]["size"]}
     return flat
 
 

@@ -24,6 +24,8 @@ Joints = tuple[float, float, float]
 ONE_CONTROLLER_EACH = ((SLEW,), (TROLLEY,), (HOIST,))
 # The first waypoint of the reference lift, so that the first example runs with no settings.
 _REFERENCE_START = (math.radians(83), 2.4, 5.5)
+# In steps. Rounding must not add a step where the longest one divides an interval exactly.
+_STEP_ROUNDING = 1e-4
 
 
 def parked_position(rig: Rig) -> Joints:
@@ -153,7 +155,7 @@ class SimulatedCrane:
             smooth = min(left, self.sensor.time_to_sample)
             for controller in self.controllers:
                 smooth = min(smooth, controller.time_to_next_point())
-            step = smooth / (1 + int(smooth / self.load.longest_step() - 1e-4))
+            step = smooth / (1 + int(smooth / self.load.longest_step() - _STEP_ROUNDING))
             left -= step
             self.time = time - left
             self._step(step)

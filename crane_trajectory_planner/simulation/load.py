@@ -32,8 +32,8 @@ _SHORTEST_ROPE = 0.05
 # Accelerations are clipped to this share of gravity, beyond which a step could not resolve them.
 # What is clipped off the pivot's horizontal one reaches the load as an impulse.
 _MAX_ACCELERATION = 0.5
-# The step length is worked out for a rope that is this share of the present one, and then kept
-# while the rope stays between that length and this multiple of it.
+# Finding the integration step is costly. It is found for a rope that is this share of the present
+# one, and then kept while the rope stays between that length and this multiple of it.
 _STEP_ROPE_SHARE, _STEP_ROPE_RANGE = 0.9, 1.25
 
 
@@ -106,7 +106,7 @@ class HangingLoad:
         return self._step
 
     def move(self, axes: Sequence[Stages], step: float) -> None:
-        """Advance by `step` seconds, given each joint's motion through them."""
+        """Advance by one Runge-Kutta step of `step` seconds, given each joint's stages in it."""
         stages = []
         for joints in zip(*axes, strict=True):
             pivot = self._kinematics.pivot_instant(joints)

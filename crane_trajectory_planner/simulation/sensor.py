@@ -15,6 +15,8 @@ from crane_trajectory_planner.model.values import require_between
 FAILURES = ("silent", "frozen", "nan", "reversed")
 # Beyond this many, samples that nobody reads are dropped, oldest first, to bound the memory.
 _MAX_UNREAD = 100_000
+# In s. A sample that is due within this time has arrived, since a sum of steps is rounded.
+_ARRIVAL_ROUNDING = 1e-6
 
 
 class SwingSample(NamedTuple):
@@ -95,6 +97,6 @@ class SwingSensor:
     def read(self) -> list[SwingSample]:
         """Take the samples that have arrived since the last call."""
         arrived = []
-        while self._in_transit and self._in_transit[0][0] <= self._elapsed + 1e-6:
+        while self._in_transit and self._in_transit[0][0] <= self._elapsed + _ARRIVAL_ROUNDING:
             arrived.append(self._in_transit.popleft()[1])
         return arrived

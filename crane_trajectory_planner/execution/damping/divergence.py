@@ -27,9 +27,10 @@ _ANGLE_TOLERANCE = math.radians(0.3)
 # planned swing, which drives that follow poorly do not reproduce.
 _LEAN_SHARE = 0.8
 _PLANNED_SHARE = 0.15
-# An error that is this large, beyond twice the lean, must not be pumped further. Its amplitude may
-# exceed the prediction only by the tighter tolerance.
+# An error is large once its amplitude exceeds this angle plus this multiple of the lean, which
+# gusts alone could cause. It must not be pumped further, so its growth has a tighter tolerance.
 _LARGE_ERROR = math.radians(1.0)
+_GUST_SWING_OVER_LEAN = 2.0
 _GROWTH_TOLERANCE = math.radians(0.1)
 # The largest error that one correction takes on. It bounds the harm done before a fault shows.
 _FULL_AUTHORITY = math.radians(1.0)
@@ -46,7 +47,7 @@ class DivergenceMonitor:
 
     @property
     def authority(self) -> float:
-        """The largest error in rad that a correction may take on. It falls as predictions fail."""
+        """The largest error in rad that a correction may take on, which falls with each miss."""
         return _FULL_AUTHORITY / (1 + self._misses**2)
 
     def expect(self, error: SwingError) -> None:
@@ -66,13 +67,19 @@ class DivergenceMonitor:
         return self._misses >= _FAULT_COUNT
 
     def _missed(self, expected: SwingError, actual: SwingError, estimator: SwingEstimator) -> bool:
+        """Compare the error's angle a and amplitude A with their predictions a^ and A^, in rad.
+
+        With the allowance m for gusts and drives, and the length's relative standard deviation dl,
+        a miss is |a - a^| > angle tolerance + m + dl A (phase between comparisons), or, for a large
+        error, A - A^ > growth tolerance + m / 2.
+        """
         now, amplitude, lean = actual.time[0], actual.amplitude[0], abs(estimator.lean)
         residual = abs(actual.angle[0] - np.interp(now, expected.time, expected.angle))
         growth = amplitude - np.interp(now, expected.time, expected.amplitude)
         allowance = _LEAN_SHARE * lean + _PLANNED_SHARE * self._planned_peak
         # An uncertain length explains an error in a swing's phase, but none in its amplitude.
         residual -= _COMPARISON_PHASE * estimator.uncertainty.length * amplitude
-        is_large = amplitude > _LARGE_ERROR + 2 * lean
+        is_large = amplitude > _LARGE_ERROR + _GUST_SWING_OVER_LEAN * lean
         return bool(
             residual > _ANGLE_TOLERANCE + allowance
             or (is_large and growth > _GROWTH_TOLERANCE + allowance / 2)

@@ -45,6 +45,8 @@ _SPEED_JUMP = 1.0
 _LEAST_TENSION, _GREATEST_TENSION = 0.5, 1.5
 # A coarse sensor repeats itself, but one that does so with an innovation this large is frozen.
 _FROZEN_INNOVATION = math.radians(0.25)
+# A stamp's rounding must not split an interval of exactly `_LONGEST_STEP` in two. In steps.
+_STEP_ROUNDING = 1e-4
 # The likeliest of several filters understates its standard deviations, by about this factor.
 _OVERCONFIDENCE = 1.5
 
@@ -187,7 +189,7 @@ class SwingEstimator:
 
     def _propagate(self, interval: float, last: Pose) -> bool:
         """Do the time updates for the `interval` s up to `last`. Give False if the joints jump."""
-        count = math.ceil(interval / _LONGEST_STEP - 1e-4)
+        count = math.ceil(interval / _LONGEST_STEP - _STEP_ROUNDING)
         step, before = interval / count, self._poses.at(last.time - interval)
         for remaining in reversed(range(count)):
             after = self._poses.at(last.time - remaining * step) if remaining else last

@@ -1,4 +1,4 @@
-"""A plan as the damper's reference: its motion, the swing that it intends, and what it leaves."""
+"""A plan as the damper's reference: its motion, its planned swing and the correction's bounds."""
 
 from __future__ import annotations
 
@@ -31,6 +31,8 @@ _REST_STEP = 0.99 * MAX_SAMPLE_STEP
 # A stop may take up the headroom at once. To give way in time, the correction has a knot at each of
 # this many samples from the stop's start.
 _DENSE_KNOTS = 12
+# In s. Times that differ by less than this are the same sample's, apart from rounding.
+_SAME_SAMPLE = 1e-7
 
 Indices = NDArray[np.intp]
 
@@ -52,7 +54,7 @@ class PlannedModes(NamedTuple):
 
 
 def sample_times(trajectory: Trajectory) -> Iterator[float]:
-    """Give a trajectory's times, and then without end those at which its rest is sampled."""
+    """Give a trajectory's sample times in s, followed by endless evenly spaced ones at rest."""
     yield from trajectory.time.tolist()
     for step in itertools.count(1):
         yield round(trajectory.duration + step * _REST_STEP, 9)
@@ -92,7 +94,7 @@ class Reference:
 
     def sample_from(self, time: float) -> int:
         """Give the index of the first sample at or after `time`."""
-        return int(np.searchsorted(self.time, time - 1e-7))
+        return int(np.searchsorted(self.time, time - _SAME_SAMPLE))
 
     def at(self, times: Array) -> tuple[Array, PlannedModes]:
         """Give the planned joints, with shape (times, 3), and the planned swing."""

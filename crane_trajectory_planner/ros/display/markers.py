@@ -31,6 +31,8 @@ _COLORS = {
     "rope": (0.85, 0.85, 0.85, 1.0),
     "load": (0.2, 0.6, 1.0, 1.0),
 }
+# The widths of lines and spheres, in drawing units, so that they show on a crane of any size.
+_WIDTHS = {"waypoints": 0.3, "load_path": 0.08, "rope": 0.06, "load": 0.5}
 # A line is thinned to this many points. More cost the planner's time and show nothing more.
 _MOST_POINTS = 1000
 
@@ -47,10 +49,10 @@ class Markers:
         clear = Marker(action=Marker.DELETEALL)
         clear.header.frame_id = self._frame
         yield clear
-        yield self._marker("waypoints", Marker.SPHERE_LIST, _thinned(route.waypoints), 0.3)
+        yield self._marker("waypoints", Marker.SPHERE_LIST, _thinned(route.waypoints))
         load_path = _thinned(plan.verification.load_position)
         if len(load_path) > 1:
-            yield self._marker("load_path", Marker.LINE_STRIP, load_path, 0.08)
+            yield self._marker("load_path", Marker.LINE_STRIP, load_path)
         if route.widest:
             yield self._surface("corridor", *route.corridor_surface())
         for number, zone in enumerate(site.zones if site else ()):
@@ -65,22 +67,22 @@ class Markers:
         depth = math.sqrt(max(length**2 - abs(offset) ** 2, 0.0))
         ends = kinematics.pivot(state.position) + in_space([0, offset], [0, -depth])
         return [
-            self._marker("rope", Marker.LINE_STRIP, ends, 0.06),
-            self._marker("load", Marker.SPHERE_LIST, ends[1:], 0.5),
+            self._marker("rope", Marker.LINE_STRIP, ends),
+            self._marker("load", Marker.SPHERE_LIST, ends[1:]),
         ]
 
     def _surface(self, name: str, vertices: Array, faces: Any, number: int = 0) -> Any:
-        # For triangles the scale multiplies the coordinates, so it must come to 1.
-        marker = self._marker(name, Marker.TRIANGLE_LIST, vertices, 1.0)
-        marker.scale, marker.id = Vector3(x=1.0, y=1.0, z=1.0), number
+        marker = self._marker(name, Marker.TRIANGLE_LIST, vertices)
+        marker.id = number
         corners = marker.points
         marker.points = [corners[index] for index in faces.ravel().tolist()]
         return marker
 
-    def _marker(self, name: str, kind: int, points: Array, size: float) -> Any:
-        """Make a marker whose lines or spheres are `size` drawing units wide."""
+    def _marker(self, name: str, kind: int, points: Array) -> Any:
+        """Make a marker in the style of `name`, from points in m with shape (points, 3)."""
         red, green, blue, alpha = _COLORS[name]
-        size *= self._unit
+        # For triangles the scale multiplies the coordinates, so it must be 1.
+        size = 1.0 if kind == Marker.TRIANGLE_LIST else _WIDTHS[name] * self._unit
         marker = Marker(
             ns=name,
             type=kind,

@@ -1,6 +1,6 @@
 """Keeps a fast simulated clock from outrunning the planner.
 
-The planner echoes each time that it hears, and the simulator steps only once its last time came
+The planner echoes every /clock message, and the simulator steps only once its last one has come
 back. A busy machine then slows the simulation down, and does not change what happens in it.
 """
 

@@ -14,7 +14,7 @@ from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 # Real seconds between ticks at normal speed, which gives joint states at 50 Hz.
 _PERIOD = 0.02
-# However fast the clock runs, ticks are this far apart, since each costs messages in every node.
+# The least real seconds between ticks at any speed, since each tick costs messages in every node.
 _SHORTEST_PERIOD = 0.005
 # Real seconds between repeats of a time that the planner has not yet echoed.
 _RESEND_PERIOD = 0.05

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 
@@ -120,7 +121,7 @@ class _TubeUnion:
         samples = np.where(to_corner < _CORNER_WIDTHS * self._widths.max() + moved, fine, 0.0)
         return subdivided(time, np.diff(time) / np.maximum(samples, _FEWEST_SAMPLES))
 
-    def _has_corridor(self, points: Array) -> Array:
+    def _has_corridor(self, points: Array) -> NDArray[np.bool_]:
         """Say for each point whether the leg that is nearest to it has a corridor."""
         others = self._stations_without_corridor
         if others is None:
