@@ -152,6 +152,14 @@ class Kinematics(ABC):
         motion = np.array(self.pivot_motion(CraneState(position, velocity, acceleration)))
         return PivotInstant(*horizontal(motion).tolist(), *height(motion).tolist())
 
+    def pivot_change(self, joints: Array, changes: Array) -> Array:
+        """Give J dq for several small changes dq of the joints at each time.
+
+        `joints` has shape (times, 3). `changes` and the result have shape (times, n, 3), where one
+        row of `changes` may stand for all times.
+        """
+        return np.asarray(changes @ np.swapaxes(self.jacobian(joints), -1, -2))
+
     def hook(self, joints: Array, drop: float = 0.0) -> Array:
         """Give the position of a hook that hangs still, or of the point `drop` metres below it."""
         point = self.pivot(joints)
@@ -167,6 +175,13 @@ class Kinematics(ABC):
     def radius(self, joints: Array) -> Array:
         """Give the pivot's distance from the slewing axis in m, which the load chart is read at."""
         return np.abs(horizontal(self.pivot(joints)))
+
+    def within_radius(self, joints: Array, radius: float) -> Array:
+        """Move the second joint alone, wherever the pivot is further out than `radius` metres."""
+        pivot, moved = self.pivot(joints), np.array(joints, float)
+        beyond = np.abs(horizontal(pivot)) > radius
+        moved[beyond, TROLLEY] = self.inverse(in_space(radius, height(pivot)[beyond]))[:, TROLLEY]
+        return moved
 
     def heading(self, joints: Array) -> Array:
         """Give the jib's direction from +x in rad, from which the swing's angles are measured.
@@ -255,7 +270,7 @@ class TrolleyJib(Kinematics):
         top = crane.jib_height + (crane.outline.height_above_jib or 0.0)
         return JibExtent(crane.jib_length, crane.jib_height, top)
 
-    # The four below only put closed forms in place of the general ones, which are slower.
+    # The five below only put closed forms in place of the general ones, which are slower.
 
     def pivot_instant(self, joints: Sequence[Sequence[float]]) -> PivotInstant:
         (slew, turning, slew_acceleration), (radius, outwards, trolley_acceleration), _ = joints
@@ -268,6 +283,10 @@ class TrolleyJib(Kinematics):
         return PivotInstant(
             radius * jib, velocity * jib, acceleration * jib, self.crane.jib_height, 0.0, 0.0
         )
+
+    def pivot_change(self, joints: Array, changes: Array) -> Array:
+        along_jib = changes[..., TROLLEY] + 1j * joints[:, TROLLEY, None] * changes[..., SLEW]
+        return in_space(along_jib * np.exp(1j * joints[:, SLEW, None]), 0.0)
 
     def radius(self, joints: Array) -> Array:
         return joints[..., TROLLEY]

@@ -1,6 +1,6 @@
 """An estimate of the electrical energy and power that the drives draw.
 
-Hook and load count as one mass straight below the trolley. Each drive draws its mechanical power
+Hook and load count as one mass straight below the pivot. Each drive draws its mechanical power
 over the efficiency, which also stands for friction. A drive that brakes, or lowers the load, burns
 that energy in its resistor: nothing goes back to the supply or to another drive.
 """
@@ -13,11 +13,14 @@ import numpy as np
 from scipy.integrate import trapezoid
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.kinematics import height, in_space, rope_length
 from crane_trajectory_planner.model.crane import Drives
+from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 
 JOULES_PER_KWH = 3.6e6
+# In s. The power is sampled at least this often, for its peak and for the trapezium rule.
 _LONGEST_STEP = 0.02
 
 
@@ -45,23 +48,25 @@ def drive_energy(trajectory: Trajectory, rig: Rig) -> DriveEnergy | None:
     if drives is None or rig.load.mass is None:
         return None
     time = subdivided(trajectory.time, _LONGEST_STEP)
-    position, velocity, acceleration = (trajectory(time, order) for order in range(3))
-    mechanical = _drive_forces(position, velocity, acceleration, rig, drives) * velocity
+    state = CraneState(trajectory(time), trajectory(time, 1), trajectory(time, 2))
+    mechanical = _drive_forces(state, rig, drives) * state.velocity
     return DriveEnergy(time, np.maximum(mechanical, 0.0) / drives.efficiency)
 
 
-def _drive_forces(
-    position: Array, velocity: Array, acceleration: Array, rig: Rig, drives: Drives
-) -> Array:
-    """Give the slew's torque and the forces of trolley and hoist, from Lagrange's equations."""
-    _, radius, _ = position.T
-    turning, outwards, _ = velocity.T
-    slew, trolley, hoist = acceleration.T
-    carried = drives.trolley_mass + rig.hanging_mass
-    inertia = drives.slew_inertia + carried * radius**2
-    forces = [
-        inertia * slew + 2 * carried * radius * outwards * turning,
-        carried * (trolley - radius * turning**2),
-        rig.hanging_mass * (hoist - rig.crane.gravity),
-    ]
-    return np.stack(forces, axis=-1)
+def _drive_forces(state: CraneState, rig: Rig, drives: Drives) -> Array:
+    """Give each drive's force in N or torque in N m, with shape (times, 3), by d'Alembert's rule.
+
+    With the pivot at p and its Jacobian J, the trolley's mass m_t there, the hanging mass m at the
+    depth l below it, the slewing inertia I, and gravity g along the vertical e_z,
+
+        tension = m (p_z'' - l'' + g),
+        Q = J' ((m_t + m) (p'' + g e_z) - m l'' e_z) + (I theta'', 0, -tension).
+    """
+    kinematics, mass = rig.kinematics, rig.hanging_mass
+    specific_force = kinematics.pivot_motion(state).acceleration + in_space(0, rig.crane.gravity)
+    on_load = mass * (specific_force - in_space(0, rope_length(state.acceleration)))
+    on_pivot = drives.trolley_mass * specific_force + on_load
+    forces = np.einsum("txj,tx->tj", kinematics.jacobian(state.position), on_pivot)
+    forces[:, SLEW] += drives.slew_inertia * kinematics.heading(state.acceleration)
+    forces[:, HOIST] -= height(on_load)
+    return np.asarray(forces)

@@ -115,10 +115,20 @@ class Rig:
         The hoist's ends where the load touches the ground from the highest pivot.
         """
         ends = np.array([axis.range or (-math.inf, math.inf) for axis in self.crane.axes], float).T
-        highest_pivot = height(self.kinematics.pivot(np.nan_to_num(ends, posinf=0, neginf=0))).max()
+        highest_pivot = height(self.kinematics.pivot(self._range_ends)).max()
         headroom = highest_pivot - self.crane.ground_height - self.load.sling_length
         ends[1, HOIST] = min(ends[1, HOIST], headroom)
         return ends
+
+    @property
+    def least_radius(self) -> float:
+        """The nearest that the pivot comes to the slewing axis, in m."""
+        return float(self.kinematics.radius(self._range_ends).min())
+
+    @property
+    def _range_ends(self) -> Array:
+        """The joints at both ends of their ranges, as (2, 3), with 0 for an axis without one."""
+        return np.array([axis.range or (0.0, 0.0) for axis in self.crane.axes], float).T
 
     def joint_range_from(self, start: Array, tolerance: float) -> Array:
         """Widen `joint_range` to a measured start that lies outside it by at most `tolerance` m."""

@@ -21,7 +21,12 @@ _SAMPLES = 2**15
 
 
 def kaimal_spectrum(frequency: Array, mean: float, length_scale: float) -> Array:
-    """Give the one-sided spectral density over the variance, in 1/Hz, at a frequency in Hz."""
+    """Give the one-sided spectral density over the variance in 1/Hz, at the frequency f in Hz.
+
+        S(f) / sigma^2 = 4 (L / U) / (1 + 6 f L / U)^(5/3),
+
+    for the `mean` wind U in m/s and the gusts' `length_scale` L in m.
+    """
     passage = length_scale / mean
     return np.asarray(4 * passage / (1 + 6 * frequency * passage) ** (5 / 3))
 
@@ -50,11 +55,11 @@ class Wind:
 
     @property
     def steady(self) -> complex:
-        """The air's mean velocity in `crane_base`."""
+        """The air's mean velocity x + iy in m/s, in `crane_base`."""
         return cmath.rect(self.mean, self.direction)
 
     def __call__(self, time: float) -> complex:
-        """Give the air's velocity in `crane_base`."""
+        """Give the air's velocity x + iy in m/s, in `crane_base`, at a time in s."""
         if self.mean == 0:
             return 0j
         whole, part = divmod(time / _STEP, 1)
@@ -63,6 +68,7 @@ class Wind:
 
     @cached_property
     def _velocities(self) -> list[complex]:
+        """The velocity at each step: the spectrum with random phases, scaled to the turbulence."""
         random = np.random.default_rng(self.seed)
         frequency = np.arange(_SAMPLES / 2 + 1) / (_SAMPLES * _STEP)
         height, gusts = float(np.clip(self.height, *_HEIGHTS)), []

@@ -1,4 +1,9 @@
-"""From a path to a verified plan."""
+"""From a path to a verified plan, and from a plan to a verified stop.
+
+`lift` runs these in turn: `admission` refuses what no timing could make safe, `thinning` finds the
+legs that matter, `operations` shares the limits among them, `quickest` finds their least durations,
+and `timing` chooses their motions. `stop` and `resume` interrupt a lift and carry on with it.
+"""
 
 from crane_trajectory_planner.planning.lift import plan_lift
 from crane_trajectory_planner.planning.stop import plan_stop

@@ -17,33 +17,31 @@ from crane_trajectory_planner.errors import (
     format_quantity,
 )
 from crane_trajectory_planner.geometry.segments import PathSegment, path_segments
-from crane_trajectory_planner.kinematics import nearest_turn
+from crane_trajectory_planner.kinematics import height, rope_length
 from crane_trajectory_planner.model.options import GUST_FACTOR, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import (
     AXES,
     AXIS_UNITS,
-    HOIST,
     MAX_LIFT_DURATION,
     SHORTEST_ROPE,
-    SLEW,
-    TROLLEY,
     Array,
     described_joints,
     require_finite,
 )
+from crane_trajectory_planner.planning.clearance import greatest_lean
 from crane_trajectory_planner.planning.obstacles import require_clear_path
-from crane_trajectory_planner.planning.room import greatest_lean
 
 _ROUNDING = 1e-9
+# In m. On the slewing axis itself the slew angle is undefined, and near it its rate is unbounded.
 _NEAREST_TO_MAST = 0.01
 
 
 def admitted_segments(
     path: LiftPath, rig: Rig, options: Options, start: Array | None
 ) -> list[PathSegment]:
-    """Give the path's legs, or raise why they cannot be run."""
+    """Give the path's legs, or raise why they cannot be run from the measured joints `start`."""
     segments = segments_in_turn(path, rig, options, start)
     joints = np.array([segments[0].leg.start, *(each.leg.end for each in segments)])
     if path.cartesian:
@@ -62,10 +60,10 @@ def admitted_segments(
 def segments_in_turn(
     path: LiftPath, rig: Rig, options: Options, start: Array | None
 ) -> list[PathSegment]:
-    """Give the path's legs, in the turn that the crane stands in."""
+    """Give the path's legs. On an endless slew, whole turns bring them nearest to `start`."""
     joints = rig.kinematics.waypoint_joints(path, start)
     if start is not None and rig.crane.slew.range is None:
-        joints[:, SLEW] += nearest_turn(joints[0, SLEW], start[SLEW]) - joints[0, SLEW]
+        joints = joints + (rig.kinematics.in_turn_of(joints[0], start) - joints[0])
     return path_segments(path, rig, options.corridor, joints)
 
 
@@ -89,7 +87,8 @@ def _require_start(rig: Rig, start: Array, first: Array, tolerance: float) -> No
 
 
 def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:
-    heights = rig.crane.jib_height - rig.load.sling_length - joints[:, HOIST] - load_radius
+    """Refuse a waypoint that is below the ground or outside an axis's range."""
+    heights = height(rig.kinematics.hook(joints, rig.load.sling_length + load_radius))
     part = (
         f"the load's underside, with a load_radius of {load_radius:g} m,"
         if load_radius
@@ -110,12 +109,13 @@ def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:
             f"waypoint {index + 1}: {AXES[axis]} is {value}, "
             f"out of its range, {lowest} to {highest}"
         )
-    for index in np.flatnonzero(joints[:, HOIST] < SHORTEST_ROPE)[:1]:
+    for index in np.flatnonzero(rope_length(joints) < SHORTEST_ROPE)[:1]:
         raise PathError(f"waypoint {index + 1}: the rope must be at least {SHORTEST_ROPE} m long")
 
 
 def _require_clear_of_mast(segments: Sequence[PathSegment], rig: Rig) -> None:
-    least = max(rig.joint_range[0, TROLLEY], _NEAREST_TO_MAST)
+    """Refuse a straight line that passes nearer to the mast than the pivot can."""
+    least = max(rig.least_radius, _NEAREST_TO_MAST)
     for number, segment in enumerate(segments, start=1):
         if (radius := segment.leg.least_radius) < least - _ROUNDING:
             raise PathError(
@@ -125,12 +125,14 @@ def _require_clear_of_mast(segments: Sequence[PathSegment], rig: Rig) -> None:
 
 
 def _require_capacity(joints: Array, rig: Rig, options: Options) -> None:
+    """Refuse a waypoint at which the load, leaning with the wind, exceeds the load chart."""
     chart = rig.crane.load_chart
     if chart is None:
         return
-    radii = joints[:, TROLLEY] + greatest_lean(rig, options, joints[:, HOIST]) - _ROUNDING
-    # The chart ends where the trolley must; only a lean may reach past its last row.
-    charted = joints[:, TROLLEY] <= chart.rows[-1][0] + _ROUNDING
+    pivot_radii = rig.kinematics.radius(joints)
+    radii = pivot_radii + greatest_lean(rig, options, rope_length(joints)) - _ROUNDING
+    # The chart ends where the pivot must; only a lean may reach past its last row.
+    charted = pivot_radii <= chart.rows[-1][0] + _ROUNDING
     capacities = np.where(charted, chart.capacity(radii), 0.0)
     index = int(capacities.argmin())
     if rig.rated_mass > capacities[index]:
@@ -147,16 +149,17 @@ def _require_ordinary_duration(joints: Array, rig: Rig) -> None:
 
 
 def _require_calm(segments: Sequence[PathSegment], rig: Rig, options: Options) -> None:
+    """Refuse a wind that is too strong for the crane, or that leans the load too far."""
     swing, name = rig.crane.swing, "the lean in the wind"
-    ropes = np.array([(each.leg.start[HOIST], each.leg.end[HOIST]) for each in segments])
+    ropes = rope_length(np.array([each.leg.ends for each in segments]))
     leans = greatest_lean(rig, options, ropes).max(axis=1)
     for number, (segment, lean) in enumerate(zip(segments, leans, strict=True), start=1):
-        for room, hint in (
+        for allowed, hint in (
             (segment.width, "it would take the load out of its corridor"),
             (swing.max_deflection, "it counts against the crane's max_deflection"),
         ):
-            if room and lean >= room:
-                raise WindError(name, lean, room, "m", where=f"leg {number}", hint=hint)
+            if allowed and lean >= allowed:
+                raise WindError(name, lean, allowed, "m", where=f"leg {number}", hint=hint)
     limit = rig.crane.max_wind_speed
     if limit is not None and options.peak_wind > limit * (1 + 1e-12):
         hint = f"the mean wind is {options.wind:g} m/s"
@@ -169,6 +172,7 @@ def _require_calm(segments: Sequence[PathSegment], rig: Rig, options: Options) -
 
 
 def _require_modest_swing(first: Array, width: float | None, rig: Rig, options: Options) -> None:
+    """Refuse an initial swing that breaks a limit before any motion could reduce it."""
     if options.initial_swing is None:
         return
     radial, tangential, *_ = options.initial_swing
@@ -180,7 +184,7 @@ def _require_modest_swing(first: Array, width: float | None, rig: Rig, options: 
     for name, angle, limit in limits:
         if abs(angle) > limit:
             raise InfeasibleError(f"the initial {name} swing", abs(angle), limit, "rad")
-    offset = math.hypot(radial, tangential) * sum(rig.pendulum.lengths(first[HOIST]))
+    offset = math.hypot(radial, tangential) * sum(rig.pendulum.lengths(rope_length(first)))
     if width and offset > width:
         hint = "the load starts outside its corridor"
         raise InfeasibleError("the initial swing", offset, width, "m", hint=hint)

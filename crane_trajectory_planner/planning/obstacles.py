@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.errors import KeepOutError, WindError
+from crane_trajectory_planner.errors import KeepOutError, UnsafeError, WindError
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import structure_gaps
 from crane_trajectory_planner.geometry.zones import (
+    jib_gaps,
     least_allowed_gap,
     mast_gaps,
     mast_is_obstacle,
@@ -19,7 +20,7 @@ from crane_trajectory_planner.geometry.zones import (
 )
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
-from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.model.values import Array
 
 # Metres between the poses that stand for a leg. A slew at 10 m leaves their chords by 0.8 mm.
 _SPACING = 0.25
@@ -34,12 +35,11 @@ def require_clear_path(segments: Sequence[PathSegment], rig: Rig, options: Optio
     per_leg = [segment.leg(segment.stations(_SPACING)) for segment in segments]
     joints = np.concatenate(per_leg)
     legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
-    _require_room_below_jib(joints, legs, rig, site)
-    cases = (
-        (KeepOutError, 0.0, "find another path"),
-        (WindError, options.wind, "the wind leans the load too near"),
-    )
-    for error, wind, hint in cases[: 1 + bool(rig.drag(options.wind))]:
+    _require_clear_of_jib(joints, legs, rig, site)
+    cases: list[tuple[type[UnsafeError], float, str]] = [(KeepOutError, 0.0, "find another path")]
+    if rig.drag(options.wind):
+        cases.append((WindError, options.wind, "the wind leans the load too near"))
+    for error, wind, hint in cases:
         hanging = Hanging.still(joints, rig, wind, options.rope_tolerance)
         gap, pose, name = min(_load_gaps(hanging, rig, site))
         if gap < least_allowed_gap(site):
@@ -52,8 +52,9 @@ def require_clear_path(segments: Sequence[PathSegment], rig: Rig, options: Optio
             raise KeepOutError(f"the {name}", gap, site.clearance, "m", where=where, hint=hint)
 
 
-def _require_room_below_jib(joints: Array, legs: Array, rig: Rig, site: Site) -> None:
-    gaps = joints[:, HOIST] + rig.load.sling_length - site.load_radius
+def _require_clear_of_jib(joints: Array, legs: Array, rig: Rig, site: Site) -> None:
+    """Refuse a load hoisted into the jib. `legs` numbers the leg of each row of `joints`."""
+    gaps = jib_gaps(rig.crane, site, Hanging.still(joints, rig, 0.0, 0.0))
     if gaps.min() < -_ROUNDING:
         where, hint = f"leg {legs[gaps.argmin()]}", "the load is too large to be hoisted so high"
         raise KeepOutError("the clearance to the jib", gaps.min(), 0, "m", where=where, hint=hint)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,40 +14,59 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import OverloadError
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE
-from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, TROLLEY, Array
+from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, Array
 from crane_trajectory_planner.planning.carried_swing import less_carried, with_carried_swing
-from crane_trajectory_planner.planning.room import greatest_lean, least_room, narrowed
+from crane_trajectory_planner.planning.clearance import greatest_lean, least_clearance, narrowed
 from crane_trajectory_planner.planning.thinning import axis_of
 from crane_trajectory_planner.profiles.operation import Operation
 
 # A slew that the load chart would hold below this share of its top speed is refused instead.
-_CRAWL = 0.05
-_CRAMPED = 0.02
+_SLOWEST_SLEW = 0.05
+# A leg is followed exactly if a zone leaves less than these metres and this share of its corridor.
+_TIGHT_CLEARANCE, _TIGHT_SHARE = 0.02, 0.1
+# The residual over the rope tolerance aims at the first share of its limit, for the lengths between
+# those that are checked. Each back-off level multiplies that by the second.
+_UNCERTAIN_RESIDUAL_SHARE, _UNCERTAIN_BACK_OFF = 0.93, 0.8
+# When the rope shortens slowly, the swing's angle grows as (length)^(-3/4).
+_ADIABATIC_EXPONENT = 0.75
 
 
 @dataclass(frozen=True)
-class Step:
-    """An operation that follows `segment`, and how far the load may stray from that."""
+class LegOperation:
+    """An operation that follows `segment` exactly, and how far in m the load may stray from it."""
 
     operation: Operation
     segment: PathSegment
-    room: float
+    clearance: float
 
 
 @dataclass(frozen=True)
 class Section:
-    """The way from one compulsory rest to the next: in `steps`, or in a corridor all `together`."""
+    """The way from one compulsory rest to the next.
 
-    steps: tuple[Step, ...]
-    together: Operation | None
-    #: Why the axes do not move together, though there is a corridor.
-    obstacle: str | None = None
+    Attributes:
+        legs: The operations that take it one leg at a time.
+        combined: In a corridor, the one operation that can take it with all axes together.
+        fallback_reason: Why there is no such operation, although there is a corridor.
+    """
 
-    def one_leg_at_a_time(self, obstacle: str) -> Section:
+    legs: tuple[LegOperation, ...]
+    combined: Operation | None
+    fallback_reason: str | None = None
+
+    def one_leg_at_a_time(self, reason: str) -> Section:
         """Give up on moving the axes together, for that reason."""
-        return Section(self.steps, None, obstacle) if self.together else self
+        return Section(self.legs, None, reason) if self.combined else self
+
+
+class _NamedSegment(NamedTuple):
+    """A segment, and the name of the axis that moves along it, or "combined"."""
+
+    segment: PathSegment
+    axis: str
 
 
 def planned_sections(
@@ -56,15 +76,15 @@ def planned_sections(
     start: Array,
     back_off: int,
 ) -> list[Section]:
-    """Make the operations. The first begins at `start`, and absorbs any initial swing."""
-    labelled = [[(each, axis_of(each.leg)) for each in section] for section in sections]
-    labelled[0][:1] = _opening(sections[0][0], start, swinging=bool(options.initial_swing))
-    steps = iter(_steps([each for section in labelled for each in section], rig, options, back_off))
-    result = []
-    for section in labelled:
-        for cramped, run in groupby(islice(steps, len(section)), key=_is_cramped):
+    """Make the operations. The first begins at the joints `start` and absorbs any initial swing."""
+    named = [[_NamedSegment(each, axis_of(each.leg)) for each in section] for section in sections]
+    named[0][:1] = _opening(sections[0][0], start, swinging=bool(options.initial_swing))
+    in_order = [each for section in named for each in section]
+    legs, result = iter(_leg_operations(in_order, rig, options, back_off)), []
+    for section in named:
+        for tight, run in groupby(islice(legs, len(section)), key=_is_tight):
             alike = tuple(run)
-            result.append(Section(alike, None if cramped else _together(alike, options)))
+            result.append(Section(alike, None if tight else _combined(alike, options)))
     return result
 
 
@@ -72,109 +92,128 @@ def operation_along(
     leg: Leg, axis: str, rig: Rig, options: Options, share: float, back_off: int = 0
 ) -> Operation:
     """Make an operation that may leave `share` of the swing that the lift may."""
-    swing, ropes = rig.crane.swing, (leg.start[HOIST], leg.end[HOIST])
-    # Verification lets a load at its very limit keep the swing that counts as none.
-    still = swing.max_residual * (min(ropes) + rig.pendulum.sling_length) / 2
-    lean = float(greatest_lean(rig, options, max(ropes)))
+    swing, start_radius = rig.crane.swing, float(rig.kinematics.radius(leg.start))
+    # Verification lets a load on the chart's very limit keep the swing that counts as none.
+    allowance = swing.max_residual * (leg.shortest_rope + rig.pendulum.sling_length) / 2
+    lean = float(greatest_lean(rig, options, leg.longest_rope))
+    uncertain_share = share * _UNCERTAIN_RESIDUAL_SHARE * _UNCERTAIN_BACK_OFF**back_off
     return Operation(
         rig=rig,
         leg=leg,
         axis=axis,
         max_residual=swing.max_residual * share / 2**back_off,
         max_deflection=(swing.max_deflection or math.inf) - lean,
-        max_load_radius=max(rig.max_load_radius - lean, leg.start[TROLLEY]) + still,
+        max_load_radius=max(rig.max_load_radius - lean, start_radius) + allowance,
         rope_tolerance=options.rope_tolerance,
-        max_uncertain_residual=swing.max_uncertain_residual * share * 0.93 * 0.8**back_off,
+        max_uncertain_residual=swing.max_uncertain_residual * uncertain_share,
         back_off=back_off,
         site=options.site or OPEN_SITE,
     )
 
 
-def _steps(
-    labelled: Sequence[tuple[PathSegment, str]], rig: Rig, options: Options, back_off: int
-) -> list[Step]:
-    """Make a step of each segment, which comes with its axis."""
-    segments, swing = [segment for segment, _ in labelled], options.initial_swing
-    shares = _shares([each.leg for each in segments], rig, swinging=bool(swing))
+def _leg_operations(
+    named: Sequence[_NamedSegment], rig: Rig, options: Options, back_off: int
+) -> list[LegOperation]:
+    """Make an operation of each segment of the whole lift."""
+    segments, swing = [each.segment for each in named], options.initial_swing
+    shares = _residual_shares([each.leg for each in segments], rig, swinging=bool(swing))
     operations: list[Operation] = []
-    for (segment, axis), share in zip(labelled, shares, strict=True):
+    for (segment, axis), share in zip(named, shares, strict=True):
         operation = operation_along(segment.leg, axis, rig, options, share, back_off)
-        _require_room_to_slew(operation, options)
+        _require_capacity_to_slew(operation, options)
         operations.append(operation if operations else replace(operation, initial_swing=swing))
-    rooms = [least_room(each, rig, options) for each in segments]
-    operations = with_carried_swing(operations, segments, rooms, options)
+    clearances = [least_clearance(each, rig, options) for each in segments]
+    operations = with_carried_swing(operations, segments, clearances, options)
     return [
-        Step(operation, segment, less_carried(room, operation))
-        for operation, segment, room in zip(operations, segments, rooms, strict=True)
+        LegOperation(operation, segment, less_carried(clearance, operation))
+        for operation, segment, clearance in zip(operations, segments, clearances, strict=True)
     ]
 
 
-def _opening(first: PathSegment, start: Array, *, swinging: bool) -> list[tuple[PathSegment, str]]:
-    """Give what takes the place of the first leg, each segment with its axis."""
+def _opening(first: PathSegment, start: Array, *, swinging: bool) -> list[_NamedSegment]:
+    """Give what takes the place of the first leg, for a crane that stands at `start`.
+
+    A slew or a trolley move absorbs an initial swing on its way. Before any other leg, an operation
+    that ends where it began does that.
+    """
     leg = replace(first.leg, start=start)
-    # An offset at the start rides along, and does not make the leg a combined one.
+    # An offset at the start is covered on the way, and does not make the leg a combined one.
     axis = axis_of(first.leg) if first.leg.moves else AXES[leg.hook_travel.argmax()]
-    opening = [(replace(first, leg=leg), axis)] if leg.moves else []
+    opening = [_NamedSegment(replace(first, leg=leg), axis)] if leg.moves else []
     if swinging and not (leg.moves and axis in AXES[:HOIST]):
-        opening.insert(0, (replace(first, leg=Leg(leg.kinematics, start, start)), COMBINED))
+        in_place = replace(first, leg=Leg(leg.kinematics, start, start))
+        opening.insert(0, _NamedSegment(in_place, COMBINED))
     return opening
 
 
-def _shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[float]:
-    """Share the residual among the legs that start a swing, allowing for later hoists."""
+def _residual_shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[float]:
+    """Share the lift's residual among the n operations that leave a swing.
+
+    One that ends on the length l gets (l_min / l)^(3/4) / n, where l_min is the shortest length
+    that follows. Its swing then stays within 1 / n of the limit, however far the load is hoisted.
+    """
     if not legs:
         return []
-    lengths = np.array([leg.end[HOIST] for leg in legs]) + rig.pendulum.sling_length
+    lengths = np.array([rope_length(leg.end) for leg in legs]) + rig.pendulum.sling_length
     shortest_later = np.minimum.accumulate(lengths[::-1])[::-1]
-    starters = sum(bool(np.any(leg.start[:HOIST] != leg.end[:HOIST])) for leg in legs) + swinging
-    return list((shortest_later / lengths) ** 0.75 / max(starters, 1))
+    count = sum(leg.moves_pivot for leg in legs) + swinging
+    return list((shortest_later / lengths) ** _ADIABATIC_EXPONENT / max(count, 1))
 
 
-def _is_cramped(step: Step) -> bool:
-    """Say whether a zone leaves so little of the corridor that the leg is best followed exactly."""
-    return step.room < min(_CRAMPED, 0.1 * (step.segment.width or math.inf))
+def _is_tight(leg: LegOperation) -> bool:
+    return leg.clearance < min(_TIGHT_CLEARANCE, _TIGHT_SHARE * (leg.segment.width or math.inf))
 
 
-def _together(steps: Sequence[Step], options: Options) -> Operation | None:
-    moving = [step for step in steps if step.segment.width and step.segment.leg.moves]
+def _combined(legs: Sequence[LegOperation], options: Options) -> Operation | None:
+    """Make the operation that takes these legs in one motion, if they have a corridor.
+
+    It has the residual's shares of all of them. On the stated rope it uses only half of that, since
+    the model errs more over one long motion.
+    """
+    moving = [leg for leg in legs if leg.segment.width and leg.segment.leg.moves]
     if not moving:
         return None
-    first, last = steps[0].operation, steps[-1].operation
-    count = max(sum(step.operation.axis != AXES[HOIST] for step in steps), 1)
+    first, last = legs[0].operation, legs[-1].operation
+    shares = max(sum(leg.operation.axis != AXES[HOIST] for leg in legs), 1)
+    corridor: list[PathSegment] = []
+    for leg in moving:
+        carrying = replace(leg.operation, carried_swing=first.carried_swing)
+        parts = narrowed(leg.segment, last.rig, options)
+        corridor += [
+            replace(part, width=less_carried(part.width or 0.0, carrying)) for part in parts
+        ]
     return replace(
         last,
         leg=Leg(first.leg.kinematics, first.leg.start, last.leg.end),
         axis=COMBINED,
         initial_swing=first.initial_swing,
         carried_swing=first.carried_swing,
-        max_deflection=min(step.operation.max_deflection for step in steps),
-        max_residual=last.max_residual * count / 2,
-        max_uncertain_residual=last.max_uncertain_residual * count,
-        max_load_radius=min(step.operation.max_load_radius for step in steps),
-        corridor=tuple(
-            replace(part, width=less_carried(part.width or 0.0, carrying))
-            for step in moving
-            for carrying in [replace(step.operation, carried_swing=first.carried_swing)]
-            for part in narrowed(step.segment, last.rig, options)
-        ),
+        max_deflection=min(leg.operation.max_deflection for leg in legs),
+        max_residual=last.max_residual * shares / 2,
+        max_uncertain_residual=last.max_uncertain_residual * shares,
+        max_load_radius=min(leg.operation.max_load_radius for leg in legs),
+        corridor=tuple(corridor),
     )
 
 
-def _require_room_to_slew(operation: Operation, options: Options) -> None:
+def _require_capacity_to_slew(operation: Operation, options: Options) -> None:
+    """Refuse a slew that only a crawl would keep within the load chart.
+
+    At the slew rate w and the radius r, a load on the length l leans outwards by w^2 r l / g.
+    """
     rig, leg, chart = operation.rig, operation.leg, operation.rig.crane.load_chart
     if chart is None or operation.axis != AXES[SLEW]:
         return
-    radius, rope = leg.end[TROLLEY], leg.end[HOIST]
-    reachable = math.sqrt(abs(leg.end - leg.start)[SLEW] * rig.max_acceleration[SLEW])
-    speed, length = min(rig.max_speed[SLEW], reachable), rope + rig.pendulum.sling_length
-    lean = speed**2 * radius * length / rig.crane.gravity
-    hanging = radius + float(greatest_lean(rig, options, rope))
-    if hanging + lean * _CRAWL**2 > rig.max_load_radius:
+    radius, rope = float(rig.kinematics.radius(leg.end)), float(rope_length(leg.end))
+    top_speed = min(rig.max_speed[SLEW], math.sqrt(leg.turn * rig.max_acceleration[SLEW]))
+    lean = top_speed**2 * radius * (rope + rig.pendulum.sling_length) / rig.crane.gravity
+    in_wind = radius + float(greatest_lean(rig, options, rope))
+    if in_wind + lean * _SLOWEST_SLEW**2 > rig.max_load_radius:
         raise OverloadError(
             "the load",
             rig.rated_mass,
-            float(chart.capacity(hanging + lean)),
+            float(chart.capacity(in_wind + lean)),
             "kg",
-            where=f"overload at a radius of {hanging + lean:.4g} m",
+            where=f"overload at a radius of {in_wind + lean:.4g} m",
             hint=f"a load that slews at {radius:.4g} m leans out that far, so slew further in",
         )

@@ -12,16 +12,18 @@ from crane_trajectory_planner.kinematics import Kinematics, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath, Waypoint
-from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array, described_joints
+from crane_trajectory_planner.model.values import SLEW, Array, described_joints
 
-_SAME_PLACE = 1e-9
+# In m. Two distances from the path that differ by less than this are equal.
+_SAME_DISTANCE = 1e-9
+# On an endless slew, the crane's place is looked for up to so many turns from the path's start.
 _MOST_TURNS = 16
 
 
 def distance_along(kinematics: Kinematics, joints: Array) -> Array:
-    """Give the metres that the hook has covered at each row of joints."""
-    strides = np.linalg.norm(kinematics.hook_travel(joints[:-1], joints[1:]), axis=1)
-    return np.concatenate([[0.0], np.cumsum(strides)])
+    """Give the metres that the hook has covered at each row of `joints`, which is (rows, 3)."""
+    steps = np.linalg.norm(kinematics.hook_travel(joints[:-1], joints[1:]), axis=1)
+    return np.concatenate([[0.0], np.cumsum(steps)])
 
 
 def rest_of_path(
@@ -34,46 +36,52 @@ def rest_of_path(
     """
     if len(path.waypoints) == 1:
         return path, 0.0
-    joints = kinematics_of(crane).waypoint_joints(path, position)
-    places, scale = _places(path, crane, position)
+    kinematics = kinematics_of(crane)
+    candidates, to_metres = _in_path_coordinates(path, kinematics, position)
     starts, chords = path.positions[:-1], np.diff(path.positions, axis=0)
-    # A row for each of the places, and a column for each leg.
-    offsets, scaled = (places[:, None] - starts) * scale, chords * scale
-    shares = np.clip(np.sum(offsets * scaled, axis=-1) / (np.sum(scaled**2, axis=-1) + 1e-30), 0, 1)
-    misses = np.linalg.norm(offsets - shares[..., None] * scaled, axis=-1)
+    # Project each candidate, a row, onto each leg, a column.
+    offsets, scaled = (candidates[:, None] - starts) * to_metres, chords * to_metres
+    progress = np.sum(offsets * scaled, axis=-1) / (np.sum(scaled**2, axis=-1) + 1e-30)
+    progress = np.clip(progress, 0, 1)
+    distances = np.linalg.norm(offsets - progress[..., None] * scaled, axis=-1)
+
+    # The path passes where its distance has a local minimum that lies within its corridor.
     widths = np.array([each.corridor or options.corridor or 0.0 for each in path.waypoints[1:]])
-    reach = options.start_tolerance + np.maximum(widths, THINNING_TOLERANCE)
-    beside = np.pad(misses, ((0, 0), (1, 1)), constant_values=np.inf)
-    passes = (misses <= reach) & (misses <= np.minimum(beside[:, :-2], beside[:, 2:]) + _SAME_PLACE)
+    padded = np.pad(distances, ((0, 0), (1, 1)), constant_values=np.inf)
+    passes = distances <= np.minimum(padded[:, :-2], padded[:, 2:]) + _SAME_DISTANCE
+    passes &= distances <= options.start_tolerance + np.maximum(widths, THINNING_TOLERANCE)
     if not passes.any():
         where = described_joints(position)
-        raise StartError(f"the crane stands at ({where}), {misses.min():.3g} m from the path")
-    lengths = distance_along(kinematics_of(crane), joints)
-    behind = lengths[:-1] + shares * np.diff(lengths)
+        raise StartError(f"the crane stands at ({where}), {distances.min():.3g} m from the path")
+    lengths = distance_along(kinematics, kinematics.waypoint_joints(path, position))
+    behind = lengths[:-1] + progress * np.diff(lengths)
     mismatch = np.where(passes, np.abs(behind - covered), np.inf)
     row, leg = np.unravel_index(mismatch.argmin(), mismatch.shape)
-    foot = starts[leg] + shares[row, leg] * chords[leg]
-    head = [Waypoint(tuple(foot))]
-    if misses[row, leg] > options.start_tolerance:
+
+    nearest = tuple(starts[leg] + progress[row, leg] * chords[leg])
+    opening = [Waypoint(nearest)]
+    if distances[row, leg] > options.start_tolerance:
         # Going straight back to the path, in what is left of the corridor, keeps inside it.
-        room = max(widths[leg] - misses[row, leg], MIN_CORRIDOR) if widths[leg] else None
-        head = [Waypoint(tuple(places[row])), Waypoint(tuple(foot), corridor=room)]
-    rest = LiftPath([*head, *path.waypoints[leg + 1 :]], cartesian=path.cartesian)
+        left = max(widths[leg] - distances[row, leg], MIN_CORRIDOR) if widths[leg] else None
+        opening = [Waypoint(tuple(candidates[row])), Waypoint(nearest, corridor=left)]
+    rest = LiftPath([*opening, *path.waypoints[leg + 1 :]], cartesian=path.cartesian)
     return rest, float(behind[row, leg])
 
 
-def _places(path: LiftPath, crane: Crane, position: Array) -> tuple[Array, Array]:
-    """Give the crane's place in the path's coordinates, once for each turn that it may mean.
+def _in_path_coordinates(
+    path: LiftPath, kinematics: Kinematics, position: Array
+) -> tuple[Array, Array]:
+    """Give the joints `position` in the path's coordinates, with a row for each turn it may mean.
 
-    The second result turns a change of those coordinates into metres.
+    The second result holds the metres in one unit of each coordinate.
     """
     if path.cartesian:
-        return kinematics_of(crane).hook(position)[None], np.ones(3)
+        return kinematics.hook(position)[None], np.ones(3)
     turns = np.zeros(1)
-    if crane.slew.range is None:
+    if kinematics.crane.slew.range is None:
         ahead = np.round((path.positions[:, SLEW] - position[SLEW]) / math.tau)
-        turns = np.unique(
-            np.clip(ahead[0] + np.arange(-_MOST_TURNS, _MOST_TURNS + 1), ahead.min(), ahead.max())
-        )
-    places = position + math.tau * turns[:, None] * [1.0, 0.0, 0.0]
-    return places, np.array([position[TROLLEY], 1.0, 1.0])
+        nearby = ahead[0] + np.arange(-_MOST_TURNS, _MOST_TURNS + 1)
+        turns = np.unique(np.clip(nearby, ahead.min(), ahead.max()))
+    candidates = np.tile(position, (len(turns), 1)).astype(float)
+    candidates[:, SLEW] += math.tau * turns
+    return candidates, kinematics.levers(position)

@@ -9,17 +9,16 @@ from functools import cached_property
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.dynamics.swing import state_vector
 from crane_trajectory_planner.errors import InfeasibleError, OptionError, UnsafeError
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES, require_between
-from crane_trajectory_planner.planning.retracing import Retraced, retraced
+from crane_trajectory_planner.planning.operation_bounds import OperationBounds, operation_bounds
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 from crane_trajectory_planner.planning.workers import one_thread
-from crane_trajectory_planner.profiles.spline.basis import SHORTEST_SPAN
-from crane_trajectory_planner.profiles.spline.solver import SHORTEST_MOTION
-from crane_trajectory_planner.profiles.spline.stopping import StopSearch
+from crane_trajectory_planner.profiles.spline.searches.knots import SHORTEST_SPAN
+from crane_trajectory_planner.profiles.spline.searches.stop import StopSearch
+from crane_trajectory_planner.profiles.spline.sqp.trust_region import SHORTEST_MOTION
 from crane_trajectory_planner.verification import verified_plan
 from crane_trajectory_planner.verification.checks.axes import rate_limits
 from crane_trajectory_planner.verification.replays import Replays, replays_of
@@ -52,7 +51,8 @@ class StopPlanner:
     def __init__(self, plan: Plan) -> None:
         plan.require_passed()
         self._plan, self._rig = plan, Rig(plan.crane, plan.options.load)
-        self._retraced: dict[float, Retraced] = {}
+        #: By the start time of their operation.
+        self._bounds: dict[float, OperationBounds] = {}
         tolerance = (ROPE_TOLERANCE,) if plan.options.rope_tolerance else ()
         #: What may be given up, from least to most.
         self._tiers = list(dict.fromkeys([(), tolerance, (*tolerance, STILLNESS)]))
@@ -77,11 +77,16 @@ class StopPlanner:
         raise failure
 
     @cached_property
-    def _runs(self) -> Replays:
+    def _replays(self) -> Replays:
+        """The lift's swing, from which each stop and its verification carry on."""
         return replays_of(self._plan.trajectory, self._rig.pendulum, self._plan.options)
 
     def _proposals(self, at: float, longest: float) -> Iterator[_Proposal]:
-        """Propose stops that last at most `longest` seconds, the most desirable first."""
+        """Propose stops that last at most `longest` seconds, the most desirable first.
+
+        For each tier of what may be given up, those are the stops that the search finds, and then
+        the rest of the running operation if that ends in time.
+        """
         plan, lift = self._plan, self._plan.trajectory
         running = next((each for each in plan.operations if at < each.end_time), None)
         swinging = at == 0 and plan.options.initial_swing
@@ -105,21 +110,20 @@ class StopPlanner:
 
     def _search(self, running: PlannedOperation, splice: float, deadline: float) -> StopSearch:
         """Set up the search for a stop that takes over at `splice`, and rests by `deadline`."""
-        if running.start_time not in self._retraced:
-            self._retraced[running.start_time] = retraced(self._plan, running, self._rig)
-        way, state = self._retraced[running.start_time], self._runs.state_at(splice)
+        if running.start_time not in self._bounds:
+            self._bounds[running.start_time] = operation_bounds(self._plan, running, self._rig)
+        bounds = self._bounds[running.start_time]
         return StopSearch(
-            operation=way.operation,
-            rest_of_it=self._plan.trajectory.between(splice, running.end_time),
-            swing=lambda pendulum: np.array(
-                state_vector(pendulum, replace(state, swing=state.swing_on(pendulum.length_scale)))
-            ),
-            longest=deadline - splice,
-            box=way.box,
-            load_limit=way.load_limit(splice),
+            operation=bounds.operation,
+            start=self._replays.state_at(splice),
+            rest_of_operation=self._plan.trajectory.between(splice, running.end_time),
+            max_duration=deadline - splice,
+            box=bounds.box,
+            surroundings=bounds.surroundings(splice),
         )
 
     def _verified(self, at: float, trajectory: Trajectory, given_up: tuple[str, ...]) -> Plan:
+        """Make a plan of the proposal, or raise UnsafeError if it fails verification."""
         plan, rig, end = self._plan, self._rig, trajectory.duration
         operations = [
             each for each in plan.operations if each.start_time <= at and each.start_time < end
@@ -142,7 +146,7 @@ class StopPlanner:
             notes=[*plan.notes, *notes],
             stopped_at=at,
             given_up=given_up,
-            earlier=self._runs,
+            earlier=self._replays,
         )
 
 
@@ -152,6 +156,9 @@ def _next_sample(trajectory: Trajectory, time: float) -> float:
 
 
 def _splice_time(trajectory: Trajectory, wanted: float) -> float:
-    """Keep the splice off the heels of a sample, where rounding would show as jerk."""
+    """Give the time at which a stop takes over: on a sample, or at least a short span after one.
+
+    Between samples that lie closer, rounding would show as jerk.
+    """
     earlier = float(trajectory.time[np.searchsorted(trajectory.time, wanted + 1e-8) - 1])
     return earlier if wanted - earlier < 1e-8 else on_tick(max(wanted, earlier + SHORTEST_SPAN))

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.model.values import Array
 
 # Periods of the swing that a stop may take beyond the braking time.
 _PERIODS = 2.5
@@ -26,7 +27,7 @@ def stop_bound(lift: Trajectory, rig: Rig, at: ArrayLike) -> Array:
     the bound, and it is never more than t_j + 2.5 T.
     """
     position, velocity, acceleration = (lift(at, order) for order in range(3))
-    period = rig.pendulum.period(position[..., HOIST])
+    period = rig.pendulum.period(rope_length(position))
     braking = np.max(np.abs(velocity) / rig.max_acceleration, axis=-1)
     jerk_limited = jerk_limited_braking_time(velocity, acceleration, rig)
     return np.asarray(

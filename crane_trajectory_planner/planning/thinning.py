@@ -13,15 +13,20 @@ from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import THINNING_TOLERANCE, PathSegment
 from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.model.values import AXES, COMBINED, SLEW, TROLLEY, Array
+from crane_trajectory_planner.model.values import AXES, COMBINED, Array
 
 #: A move shorter than this many metres at the hook is no move of its own.
 NEGLIGIBLE = 1e-4
 #: A path that still has more legs than this, once straight runs are joined, counts as dense.
 DENSE = 50
+# Thinning may move a path by this share of its corridor's width.
 _SHARE_OF_CORRIDOR = 0.25
+# One search takes at most so many sharp corners, or so many legs, or a mixture in proportion.
 _MOST_CORNERS, _MOST_LEGS = 12, 60
-_SHARP_CORNER = math.cos(math.radians(45))
+_SHARP_CORNER_COSINE = math.cos(math.radians(45))
+# A chord that replaces part of a Cartesian path slews by less than this many rad, and keeps this
+# share of the path's least radius. The slew has to race along a line that passes near the mast.
+_LONGEST_TURN, _SHARE_OF_RADIUS = 1.0, 0.9
 
 
 def sections_of(path: LiftPath, segments: Sequence[PathSegment]) -> list[list[PathSegment]]:
@@ -55,7 +60,7 @@ def _chunks(segments: list[PathSegment]) -> list[list[PathSegment]]:
     """Split a long run evenly, since a search grows with the cube of its size."""
     tangents = np.array([segment.tangent([0.0, 1.0]) for segment in segments])
     tangents /= np.linalg.norm(tangents, axis=2, keepdims=True) + 1e-300
-    sharp = np.sum(tangents[:-1, 1] * tangents[1:, 0], axis=1) < _SHARP_CORNER
+    sharp = np.sum(tangents[:-1, 1] * tangents[1:, 0], axis=1) < _SHARP_CORNER_COSINE
     sizes = np.cumsum(np.where([True, *sharp], 1 / _MOST_CORNERS, 1 / _MOST_LEGS))
     parts = np.ceil(sizes * math.ceil(sizes[-1] - 1e-9) / sizes[-1] - 1e-9)
     return [
@@ -66,18 +71,26 @@ def _chunks(segments: list[PathSegment]) -> list[list[PathSegment]]:
 def _without_negligible(
     segments: Sequence[PathSegment], stops: Sequence[bool]
 ) -> Iterator[tuple[PathSegment, bool]]:
-    """Join each negligible leg to a neighbour, keeping both ends of the path exact."""
-    start, kept = segments[0].leg.start, []
+    """Join each negligible leg to a neighbour, keeping both ends of the path exact.
+
+    Each segment comes with whether the crane must rest at its end.
+    """
+    start = segments[0].leg.start
+    kept: list[PathSegment] = []
+    rests: list[bool] = []
     for segment, stop in zip(segments, stops, strict=True):
-        if np.linalg.norm(segment.leg.kinematics.hook_travel(start, segment.leg.end)) >= NEGLIGIBLE:
-            kept.append((segment, start, segment.leg.end, stop))
-            start = segment.leg.end
+        leg = replace(segment.leg, start=start)
+        if np.linalg.norm(leg.hook_travel) >= NEGLIGIBLE:
+            kept.append(replace(segment, leg=leg))
+            rests.append(stop)
+            start = leg.end
         elif kept:
-            kept[-1] = (*kept[-1][:3], kept[-1][3] or stop)
+            rests[-1] = rests[-1] or stop
     last = segments[-1]
-    model, start, _, stop = kept.pop() if kept else (last, start, start, False)
-    for model, start, end, stop in [*kept, (model, start, last.leg.end, stop)]:  # noqa: B020
-        yield replace(model, leg=replace(model.leg, start=start, end=end)), stop
+    if not kept:
+        kept, rests = [replace(last, leg=replace(last.leg, start=start))], [False]
+    kept[-1] = replace(kept[-1], leg=replace(kept[-1].leg, end=last.leg.end))
+    return zip(kept, rests, strict=True)
 
 
 def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
@@ -89,7 +102,7 @@ def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
     if cartesian:
         points = kinematics.hook(joints, drop)
     else:
-        points = joints * [max(joints[:, TROLLEY].max(), 0.01), 1.0, 1.0]
+        points = joints * kinematics.levers(joints).max(axis=0)
     kept = _straight_runs(points)
     fixed = {kept[0], kept[-1]}
     if not width and len(kept) <= DENSE + 1:
@@ -104,7 +117,9 @@ def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
     kept = _corners(kinematics, points, kept, fixed, tolerance, joints if cartesian else None)
     thinned = []
     for first, last in pairwise(kept):
-        turns = kinematics.hook_travel(joints[first], joints[last])[SLEW] >= NEGLIGIBLE
+        # Unless a joint turns, a line in space is a line in the joints too, and quicker to plan.
+        travel = kinematics.hook_travel(joints[first], joints[last])
+        turns = np.any((travel >= NEGLIGIBLE) & np.array(kinematics.revolute))
         leg = Leg(kinematics, joints[first], joints[last], bool(cartesian and turns))
         left = width and width - float(_deviations(points[first : last + 1]).max())
         thinned.append(PathSegment(leg, drop, left))
@@ -112,15 +127,19 @@ def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
 
 
 def _deviations(points: Array) -> Array:
-    """Give each point's distance from a walker who goes straight from first to last, never back."""
+    """Give each point's distance from the chord between the first and the last, in m.
+
+    Points are matched to the chord in order, so a path that doubles back along it deviates too.
+    """
     chord = points[-1] - points[0]
     progress = np.clip((points - points[0]) @ chord / (chord @ chord + 1e-300), 0.0, 1.0)
     ahead, behind = np.maximum.accumulate(progress), np.minimum.accumulate(progress[::-1])[::-1]
-    walker = points[0] + np.outer((ahead + behind) / 2, chord)
-    return np.asarray(np.linalg.norm(points - walker, axis=1))
+    matched = points[0] + np.outer((ahead + behind) / 2, chord)
+    return np.asarray(np.linalg.norm(points - matched, axis=1))
 
 
 def _straight_runs(points: Array) -> list[int]:
+    """Give the indices at which straight runs of points meet, found by doubling and bisection."""
     kept = [0]
     while (first := kept[-1]) < len(points) - 1:
         last, stride, growing = first + 1, 1, True
@@ -142,9 +161,9 @@ def _corners(
     tolerance: float,
     joints: Array | None,
 ) -> list[int]:
-    """Keep the `fixed` corners, and those that Douglas and Peucker's method picks.
+    """Keep the `fixed` corners, and those `among` the points that Douglas-Peucker picks.
 
-    With the `joints` of a Cartesian path, no chord passes nearer to the mast than the path does.
+    With the `joints` of a Cartesian path, no chord passes much nearer to the mast than the path.
     """
     indices, kept = np.array(among), set(fixed)
     open_spans = list(pairwise(np.searchsorted(indices, sorted(fixed)).tolist()))
@@ -160,8 +179,8 @@ def _corners(
         )
         if fits and joints is not None:
             chord = Leg(kinematics, joints[inside[0]], joints[inside[-1]], cartesian=True)
-            turn = abs(chord.end[SLEW] - chord.start[SLEW])
-            fits = turn < 1 and chord.least_radius > 0.9 * joints[inside, TROLLEY].min()
+            least_radius = _SHARE_OF_RADIUS * kinematics.radius(joints[inside]).min()
+            fits = chord.turn < _LONGEST_TURN and chord.least_radius > least_radius
         if not fits:
             worst = first + 1 + int(deviations[inside[1:-1] - inside[0]].argmax())
             kept.add(among[worst])

@@ -18,8 +18,9 @@ from crane_trajectory_planner.model.cancellation import cancelable, check_cancel
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Starting a pool costs some 50 ms, and its results have to be copied back.
+# The seconds of work that repay a pool. It takes some 50 ms to start, and copies its results back.
 _WORTH_A_POOL = 0.6
+# The seconds between two checks for a cancel, while the pool works.
 _POLL = 0.05
 
 
@@ -32,7 +33,10 @@ def one_thread() -> AbstractContextManager[Any]:
 def mapped(
     function: Callable[[Item], Result], items: Sequence[Item], workers: int | None
 ) -> Iterator[Result]:
-    """Give `function` of each item, in order. Without `workers`, the pace so far decides."""
+    """Give `function` of each item, in order.
+
+    Without a number of `workers`, a pool starts once the items so far show that it will pay.
+    """
     spent: list[float] = []
     for done, item in enumerate(items):
         left = len(items) - done

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,71 +13,95 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import free_slew
+from crane_trajectory_planner.kinematics import height
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
+from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, SLEW, Array, described_joints
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Operation:
-    """One motion from rest to rest along `leg`, and the limits that it must keep.
+    """One motion of the axes from rest to rest, and the limits that it must keep.
 
-    Where `axis` names one axis, the others may still have a tiny offset to cover on the way.
+    Attributes:
+        leg: From where to where. Without a corridor, the axes follow it exactly.
+        axis: The name of the axis that moves, or "combined". The others may still have a tiny
+            offset to cover on the way.
+        max_residual: This operation's share of the lift's residual swing, in rad.
+        max_deflection: How far the load may hang from below the pivot, in m.
+        max_load_radius: How far it may be from the slewing axis, in m.
+        rope_tolerance: The share by which the pendulum's length may be off.
+        max_uncertain_residual: What `max_residual` is on those other lengths, in rad.
+        carried_swing: The most swing in rad that earlier operations leave on those lengths.
+        initial_swing: The swing to absorb, as the fields of a `Swing`.
+        corridor: If given, the load may take any way through these segments.
+        back_off: How often the plan has failed verification. A profile answers each level with
+            wider margins and finer grids.
     """
 
     rig: Rig
     leg: Leg
     axis: str
-    #: This operation's share of the lift's residual swing, in radians.
     max_residual: float
-    #: How far the load may hang from below the trolley, and from the mast, in metres.
     max_deflection: float = math.inf
     max_load_radius: float = math.inf
-    #: With a length error of up to `rope_tolerance`, `max_uncertain_residual` is its share.
     rope_tolerance: float = 0.0
     max_uncertain_residual: float = math.inf
-    #: The most swing, in radians, that earlier operations leave on a rope of another length.
     carried_swing: float = 0.0
-    #: The swing to absorb: (radial, tangential, and their two rates).
     initial_swing: tuple[float, ...] | None = None
-    #: If given, the load may take any way through these segments from `leg`'s start to its end.
     corridor: tuple[PathSegment, ...] = ()
-    #: How often the plan has failed verification; a profile answers with wider margins.
     back_off: int = 0
     site: Site = OPEN_SITE
 
+    @property
+    def start(self) -> CraneState:
+        """The crane at rest at the start of the leg, with any initial swing."""
+        return CraneState(self.leg.start, swing=in_line(self.initial_swing))
+
     @cached_property
     def joint_range(self) -> Array:
-        """Rows of the lowest and the highest joints to which a free motion may stray.
+        """The lowest and the highest joints, as (2, 3), to which a free motion may go.
 
-        They keep the load off the ground and the jib, and the jib out of solid zones.
+        They keep the load off the jib, the jib out of solid zones, and the load off the ground
+        under a pivot that is no lower than at the leg's ends.
         """
-        crane, ball, slings = self.rig.crane, self.site.load_radius, self.rig.load.sling_length
+        kinematics, ground = self.rig.kinematics, self.rig.crane.ground_height
+        ball, slings = self.site.load_radius, self.rig.load.sling_length
+        lowest_pivot = height(kinematics.pivot(self.leg.ends)).min()
         limits = np.array([[-math.inf], [math.inf]]).repeat(3, axis=1)
-        limits[:, HOIST] = ball - slings, crane.jib_height - crane.ground_height - slings - ball
-        limits[:, SLEW] = free_slew(self.rig.kinematics, self.site, self.leg.ends)
+        limits[:, HOIST] = ball - slings, lowest_pivot - ground - slings - ball
+        limits[:, SLEW] = free_slew(kinematics, self.site, self.leg.ends)
         return np.asarray(np.clip(limits, *self.rig.joint_range))
 
     @property
-    def starts_swing(self) -> bool:
-        """Whether the trolley moves over the ground."""
-        return bool(self.initial_swing or np.any(self.leg.start[:HOIST] != self.leg.end[:HOIST]))
+    def leaves_swing(self) -> bool:
+        """Whether the operation starts or absorbs a swing, and so leaves a residual."""
+        return bool(self.initial_swing or self.leg.moves_pivot)
 
     @property
     def description(self) -> str:
-        """Name the operation in a message."""
+        """The operation's name in a message."""
         ends = (described_joints(each) for each in (self.leg.start, self.leg.end))
         return "the {} operation from ({}) to ({})".format(self.axis, *ends)
+
+
+class SearchBudget(NamedTuple):
+    """The size of an evolutionary search over the durations."""
+
+    population: int
+    evaluations: int
 
 
 class Motions(Protocol):
     """An operation's motions, one for each feasible duration."""
 
-    #: The population and the number of evaluations that suit an evolutionary search.
-    budget: tuple[int, int]
+    @property
+    def budget(self) -> tuple[int, int]:
+        """The `SearchBudget` that the cost of one evaluation allows."""
 
     def least_duration(self) -> float:
-        """Give the shortest feasible duration, or raise InfeasibleError."""
+        """Give the shortest feasible duration in s, or raise InfeasibleError."""
 
     def evaluate(self, durations: Array) -> tuple[Array, Array]:
         """Give each duration's effort, and its violation: positive where it is infeasible."""

@@ -1,4 +1,7 @@
-"""Work out from a finished plan where one of its operations was allowed to go."""
+"""Work out from a finished plan where one of its operations was allowed to go.
+
+A stored plan holds samples, the path and the options, but not the problems that were solved.
+"""
 
 from __future__ import annotations
 
@@ -18,64 +21,80 @@ from crane_trajectory_planner.planning.admission import segments_in_turn
 from crane_trajectory_planner.planning.operations import operation_along
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.profiles.operation import Operation
-from crane_trajectory_planner.profiles.spline.absorbing import absorbing_box
-from crane_trajectory_planner.profiles.spline.in_corridor import corridor_box
-from crane_trajectory_planner.profiles.spline.problem import LoadLimit
-from crane_trajectory_planner.profiles.spline.surroundings_limit import SurroundingsLimit
-from crane_trajectory_planner.profiles.spline.tube_limit import TubeLimit
+from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint
+from crane_trajectory_planner.profiles.spline.constraints.stop_corridor import StopCorridor
+from crane_trajectory_planner.profiles.spline.constraints.swing_after_rest import SwingAfterRest
+from crane_trajectory_planner.profiles.spline.constraints.zone_clearance import ZoneClearance
+from crane_trajectory_planner.profiles.spline.searches.swinging_start import swinging_start_box
+from crane_trajectory_planner.profiles.spline.searches.through_corridor import corridor_box
 
+# Times in s and joints in rad or m that differ by less than this are the same.
 _EXACT = 1e-8
+# A step back along a leg by less than this share of it is rounding, and no reversal.
+_REVERSAL = 1e-6
+# In widths. Where two segments hold the load equally well within this, it is in the later one.
+_TIE = 1e-3
 
 
 @dataclass(frozen=True)
-class Retraced:
-    """An operation whose axes keep to a `box` of joints, or else to its leg.
+class OperationBounds:
+    """Where an operation of a finished plan was allowed to go, and so where its stops may.
 
-    `pieces` are its corridor, if it has one, and `entries` are the times at which the load enters
-    each of them after the first. `wind` is the mean wind in m/s.
+    Attributes:
+        box: The lowest and the highest joints as (2, 3), or None if the axes keep to the leg.
+        corridor: Its corridor, in pieces that bend little. It is empty if there is none.
+        entries: The lift's times in s at which the load enters each piece after the first.
+        wind: The mean wind in m/s.
     """
 
     operation: Operation
     box: Array | None
-    pieces: Sequence[PathSegment]
+    corridor: Sequence[PathSegment]
     entries: Array
     wind: float
 
-    def load_limit(self, time: float) -> LoadLimit:
-        """Confine the load of a stop that takes over at that time of the lift."""
+    def surroundings(self, time: float) -> list[Constraint]:
+        """List the constraints that confine the load of a stop which takes over at that time."""
+        operation, rig = self.operation, self.operation.rig
+        length = operation.leg.longest_rope + rig.pendulum.sling_length
+        widest_swing = length * max(rig.crane.swing.max_radial, rig.crane.swing.max_tangential)
         current = int(np.searchsorted(self.entries, time, side="right"))
-        tubes = TubeLimit(self.pieces, current) if self.pieces else None
-        return SurroundingsLimit(self.operation, self.wind, tubes)
+        return [
+            *([StopCorridor(self.corridor, current, self.wind)] if self.corridor else []),
+            ZoneClearance(rig, operation.site, self.wind, widest_swing),
+            SwingAfterRest(operation.max_load_radius, operation.max_deflection, widest_swing),
+        ]
 
 
-def retraced(plan: Plan, planned: PlannedOperation, rig: Rig) -> Retraced:
-    """Retrace an operation, giving it the whole bound on the residual, as if nothing followed."""
+def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> OperationBounds:
+    """Recover an operation's bounds. It may leave the whole residual, since nothing follows."""
     span = [planned.start_time - _EXACT, planned.end_time + _EXACT]
     samples = slice(*np.searchsorted(plan.trajectory.time, span))
     joints, load = plan.trajectory.position[samples], plan.verification.load_position[samples]
     straight = _straight_leg(rig.kinematics, joints, plan.path.cartesian)
     leg = straight or Leg(rig.kinematics, joints[0], joints[-1])
     operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
-    pieces = _corridor_along(leg, load, plan, rig)
-    entries = plan.trajectory.time[samples][_entry_samples(pieces, load)]
+    corridor = _corridor_along(leg, load, plan, rig)
+    entries = plan.trajectory.time[samples][_entry_samples(corridor, load)]
     if straight:
         box = None
-    elif pieces:
-        box = corridor_box(replace(operation, corridor=tuple(pieces)), joints)
+    elif corridor:
+        box = corridor_box(replace(operation, corridor=tuple(corridor)), joints)
     else:
         if planned.start_time == 0 and (swing := plan.options.initial_swing):
-            joints = np.vstack([joints, absorbing_box(replace(operation, initial_swing=swing))])
+            absorbing = swinging_start_box(replace(operation, initial_swing=swing))
+            joints = np.vstack([joints, absorbing])
         box = np.array([joints.min(axis=0), joints.max(axis=0)])
-    return Retraced(operation, box, pieces, entries, plan.options.wind)
+    return OperationBounds(operation, box, corridor, entries, plan.options.wind)
 
 
 def _straight_leg(kinematics: Kinematics, joints: Array, cartesian: bool) -> Leg | None:
     """Give the straight leg that the samples lie on, if there is one."""
-    for in_space in (False, True)[: 1 + cartesian]:
+    for in_space in (False, True) if cartesian else (False,):
         points = kinematics.hook(joints) if in_space else joints
         offsets, chord = points - points[0], points[-1] - points[0]
         progress = offsets @ chord / (chord @ chord or 1.0)
-        onwards = chord.any() and np.diff(progress).min() > -1e-6
+        onwards = chord.any() and np.diff(progress).min() > -_REVERSAL
         if onwards and np.abs(offsets - np.outer(progress, chord)).max() < _EXACT:
             return Leg(kinematics, joints[0], joints[-1], in_space)
     return None
@@ -90,10 +109,8 @@ def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[PathSeg
     for section in sections_of(plan.path, segments):
         starts = np.array([each.leg.start for each in section])
         ends = np.array([each.leg.end for each in section])
-        first = (
-            rig.kinematics.hook_travel(starts, leg.start).max(axis=1)
-            <= plan.options.start_tolerance + _EXACT
-        )
+        to_start = rig.kinematics.hook_travel(starts, leg.start).max(axis=1)
+        first = to_start <= plan.options.start_tolerance + _EXACT
         last = rig.kinematics.hook_travel(ends, leg.end).max(axis=1) <= _EXACT
         between = np.logical_or.accumulate(first) & np.logical_or.accumulate(last[::-1])[::-1]
         if section[0].width and between.any():
@@ -114,7 +131,7 @@ def _entry_samples(pieces: Sequence[PathSegment], load: Array) -> list[int]:
         here, there = piece.distance(points) / width, following.distance(points) / next_width
         to_corner = np.linalg.norm(points - piece.point(1.0), axis=1)
         near = to_corner <= WAYPOINT_REACH * min(width, next_width)
-        turned = near & (following.nearest(points) > 0) & (there <= here + 1e-3)
+        turned = near & (following.nearest(points) > 0) & (there <= here + _TIE)
         sample += int(np.argmax(turned | (here > 1)))
         entries.append(sample)
     return entries

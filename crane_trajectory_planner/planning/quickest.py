@@ -1,0 +1,112 @@
+"""Find each operation's quickest motion, and decide whether a section's axes move together."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crane_trajectory_planner.errors import InfeasibleError, UnsafeError
+from crane_trajectory_planner.fronts import Front
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath
+from crane_trajectory_planner.planning.carried_swing import less_carried
+from crane_trajectory_planner.planning.operations import LegOperation, Section
+from crane_trajectory_planner.profiles import motions_of
+from crane_trajectory_planner.profiles.operation import Motions, Operation
+from crane_trajectory_planner.verification import verify
+
+# The limits on the deflection that are tried in turn, in clearances. A load that trails along its
+# path does no harm, so the loose ones often pass. The last is sure to.
+_DEFLECTION_CAPS = (math.inf, 2.0, 0.98)
+# A leg that is verified alone keeps to this share of its corridor, so that it passes in the lift.
+_SHARE_OF_CORRIDOR = 0.99
+
+
+@dataclass(frozen=True)
+class FeasibleOperation:
+    """An operation, its motions by duration, and their time-effort front once that is known."""
+
+    operation: Operation
+    motions: Motions
+    front: Front | None = None
+
+
+def feasible_operations(
+    section: Section, options: Options
+) -> tuple[list[FeasibleOperation], str | None]:
+    """Give the section's operations, and a note for the plan if its corridor could not be used."""
+    if section.combined is None:
+        note = section.fallback_reason and (
+            "the axes could not be moved together, so the plan falls back to one leg at a time, "
+            f"slowed to fit the corridor ({section.fallback_reason})"
+        )
+        return [_within_clearance(leg, options) for leg in section.legs], note
+    try:
+        combined = _solved(section.combined, options)
+    except InfeasibleError as error:
+        return feasible_operations(section.one_leg_at_a_time(str(error)), options)
+    return _legs_if_quicker(section, combined.motions.least_duration(), options) or [combined], None
+
+
+def _solved(operation: Operation, options: Options) -> FeasibleOperation:
+    """Find the operation's least duration, or raise an UnsafeError that names the operation."""
+    motions = motions_of(options.profile, operation)
+    try:
+        motions.least_duration()
+    except UnsafeError as error:
+        error.where = error.where or operation.description
+        raise
+    return FeasibleOperation(operation, motions)
+
+
+def _legs_if_quicker(
+    section: Section, duration: float, options: Options
+) -> list[FeasibleOperation]:
+    """Give the section's single legs if they beat `duration`, planning no more than that takes."""
+    lead, found = duration - sum(_duration_bound(leg.operation) for leg in section.legs), []
+    for leg in section.legs:
+        if lead <= 0:
+            return []
+        try:
+            found.append(_within_clearance(leg, options))
+        except UnsafeError:
+            return []
+        lead -= found[-1].motions.least_duration() - _duration_bound(leg.operation)
+    return found if lead > 0 else []
+
+
+def _within_clearance(leg: LegOperation, options: Options) -> FeasibleOperation:
+    """Limit the deflection until even the quickest motion keeps the load within its clearance."""
+    operation = leg.operation
+    if leg.clearance == math.inf:
+        return _solved(operation, options)
+    *loose, tightest = (
+        replace(operation, max_deflection=min(operation.max_deflection, cap * leg.clearance))
+        for cap in _DEFLECTION_CAPS
+    )
+    # After a failed verification, only the cap that is sure to fit is tried.
+    for capped in [] if operation.back_off else loose:
+        found = _solved(capped, options)
+        if _passes_alone(found.motions, leg, options):
+            return found
+    return _solved(tightest, options)
+
+
+def _passes_alone(motions: Motions, leg: LegOperation, options: Options) -> bool:
+    """Verify the quickest motion along one leg, as if that were the whole lift."""
+    operation, width = leg.operation, leg.segment.width
+    ends, cartesian = operation.leg.ends, operation.leg.cartesian
+    path = LiftPath(operation.rig.kinematics.hook(ends) if cartesian else ends, cartesian=cartesian)
+    width = width and max(_SHARE_OF_CORRIDOR * less_carried(width, operation), MIN_CORRIDOR)
+    alone = replace(options, corridor=width, initial_swing=operation.initial_swing)
+    trajectory = motions.trajectory(motions.least_duration())
+    return verify(trajectory, operation.rig.crane, path, alone).passed
+
+
+def _duration_bound(operation: Operation) -> float:
+    """Give a time in s that no motion beats: d / v + v / a, for the peak speed v <= sqrt(a d)."""
+    distance, rig = np.abs(operation.leg.end - operation.leg.start), operation.rig
+    peak_speed = np.minimum(rig.max_speed, np.sqrt(distance * rig.max_acceleration)) + 1e-300
+    return float(np.max(distance / peak_speed + peak_speed / rig.max_acceleration))

@@ -1,0 +1,77 @@
+"""The axes' limits of speed, acceleration and jerk, on a leg that is straight in space."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.model.trajectory import subdivided
+from crane_trajectory_planner.profiles.spline.constraints.axis_rates import NAME
+from crane_trajectory_planner.profiles.spline.constraints.constraint import (
+    Constraint,
+    Limit,
+    LinearisedConstraints,
+)
+from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Prediction
+from crane_trajectory_planner.profiles.spline.transcription import Transcription
+
+_LIMIT = Limit(NAME, 1.0, "", target=0.999)
+# Samples lie at most this share of the duration apart, with at least this many in each span.
+_LONGEST_STEP, _FEWEST_STEPS = 0.01, 3
+# The share of a limit that is kept free for peaks between samples. Each back-off level doubles it.
+_MARGIN = 0.004
+# An axis is left out of a sample if it needs less than the first share of what the busiest axis
+# does there, and its rate is below the second share of its limit.
+_IDLE_BESIDE_OTHERS, _FAR_BELOW_LIMIT = 0.5, 0.3
+
+
+class AxisRatesOnCurve(Constraint):
+    """|q'| <= v_max, |q''| <= a_max and |q'''| <= j_max for each joint, at sample times.
+
+    The joints are a curve q(s) of the progress s, with the derivatives q1 to q4 by s. With the
+    speed v, the acceleration a and the jerk j of the progress,
+
+        q' = q1 v,   q'' = q2 v^2 + q1 a,   q''' = q3 v^3 + 3 q2 v a + q1 j.
+    """
+
+    def __init__(self, transcription: Transcription, curve: Leg) -> None:
+        rig, basis, back_off = transcription.rig, transcription.basis, transcription.back_off
+        self._curve, self._margin = curve, _MARGIN * 2**back_off
+        self._limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
+        time = subdivided(basis.breaks, _LONGEST_STEP, _FEWEST_STEPS + back_off)[1:-1]
+        self._functions = [basis.functions(time, order) for order in range(4)]
+
+    def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
+        iterate = prediction.iterate
+        functions = [each / iterate.duration**order for order, each in enumerate(self._functions)]
+        covered, v, a, j = ((each @ iterate.control_points[0])[:, None] for each in functions)
+        progress = prediction.start.coordinates[0] + covered[:, 0]
+        q1, q2, q3, q4 = (self._curve(progress, order) for order in range(1, 5))
+        rates = [q1 * v, q2 * v**2 + q1 * a, q3 * v**3 + 3 * q2 * v * a + q1 * j]
+        # The partial derivatives of each rate by s, v, a and j.
+        partials = [
+            [q2 * v, q1],
+            [q3 * v**2 + q2 * a, 2 * q2 * v, q1],
+            [q4 * v**3 + 3 * q3 * v * a + q2 * j, 3 * (q3 * v**2 + q2 * a), 3 * q2 * v, q1],
+        ]
+        ratios, jacobians = [], []
+        for order, (rate, by_progress, limit) in enumerate(
+            zip(rates, partials, self._limits, strict=True), start=1
+        ):
+            need = np.abs(q1) / limit
+            busy = need > _IDLE_BESIDE_OTHERS * need.max(axis=1)[:, None]
+            times, axes = np.nonzero(busy | (abs(rate) > _FAR_BELOW_LIMIT * limit))
+            ratio = (rate / limit)[times, axes]
+            by_points = sum(
+                (partial / limit)[times, axes, None] * function[times]
+                for partial, function in zip(by_progress, functions, strict=False)
+            )
+            jacobian = np.column_stack([by_points, -order * ratio])
+            ratios += [ratio, -ratio]
+            jacobians += [jacobian, -jacobian]
+        scale = 1 / (1 - self._margin)
+        yield LinearisedConstraints(
+            _LIMIT, np.concatenate(ratios) * scale, np.vstack(jacobians) * scale
+        )

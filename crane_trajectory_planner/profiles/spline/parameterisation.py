@@ -1,0 +1,121 @@
+"""How the splines' coordinates c give the joints q.
+
+Along a leg there is one coordinate, the progress from 0 to 1. Where the axes move freely, each of
+them has a coordinate of its own.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.segments import PathSegment
+from crane_trajectory_planner.kinematics import moves_pivot
+from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.values import Array
+
+# The progress values over which a curved leg's typical dq/ds is averaged.
+_CURVE_SAMPLES = np.linspace(0.0, 1.0, 33)
+
+
+@dataclass(frozen=True, eq=False)
+class Parameterisation:
+    """The joints q(c) = origin + c @ directions, or q(c) = curve(c) on a leg straight in space.
+
+    Attributes:
+        origin: The joints at c = 0.
+        directions: dq/dc with shape (coordinates, 3). On a curve it is the root mean square.
+        bounds: The lowest and the highest c, with shape (2, coordinates).
+        monotonic: Whether c may only grow, so that no axis reverses along a leg.
+    """
+
+    origin: Array
+    directions: Array
+    bounds: Array
+    monotonic: bool = False
+    curve: Leg | None = None
+
+    @classmethod
+    def along(cls, leg: Leg) -> Parameterisation:
+        """Parameterise a leg by its progress."""
+        bounds, change = np.array([[0.0], [1.0]]), leg.end - leg.start
+        if not leg.cartesian:
+            return cls(leg.start, change[None], bounds, monotonic=True)
+        typical = np.copysign(np.sqrt(np.mean(leg(_CURVE_SAMPLES, 1) ** 2, axis=0)), change)
+        return cls(leg.start, typical[None], bounds, monotonic=True, curve=leg)
+
+    @classmethod
+    def free(cls, origin: Array, box: Array, rig: Rig) -> Parameterisation:
+        """Let each joint move between the two rows of `box`, unless they are equal there.
+
+        A coordinate counts seconds at its axis's top speed, which scales all of them alike.
+        """
+        axes = np.flatnonzero(box[1] > box[0])
+        units = rig.max_speed[axes]
+        return cls(origin, np.eye(3)[axes] * units[:, None], (box - origin)[:, axes] / units)
+
+    @property
+    def count(self) -> int:
+        """The number of coordinates."""
+        return len(self.directions)
+
+    @property
+    def moves_pivot(self) -> bool:
+        """Whether the motion is more than a hoist, and so can start or absorb a swing."""
+        return moves_pivot(self.directions)
+
+    def rate_limits(self, rig: Rig) -> Array:
+        """Give the limits of c', c'' and c''' as (3, coordinates). A curve's are only typical."""
+        joint_limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
+        with np.errstate(divide="ignore"):
+            return np.asarray((joint_limits[:, None] / np.abs(self.directions)).min(axis=2))
+
+    def joints(self, coordinates: Array) -> Array:
+        """Give q(c) with shape (times, 3), for c of shape (times, coordinates)."""
+        if self.curve:
+            return self.curve(coordinates[:, 0])
+        return np.asarray(self.origin + coordinates @ self.directions)
+
+    def jacobian(self, coordinates: Array) -> Array:
+        """Give dq/dc as (times, coordinates, 3), with one entry for all times if it is constant."""
+        return self.curve(coordinates, 1) if self.curve else self.directions[None]
+
+    def state(self, coordinates: Array, speed: Array, acceleration: Array) -> CraneState:
+        """Give q, q' and q'' from c, c' and c'', which each have shape (times, coordinates)."""
+        joints = self.joints(coordinates)
+        if not self.curve:
+            return CraneState(joints, speed @ self.directions, acceleration @ self.directions)
+        q1, q2 = self.curve(coordinates[:, 0], 1), self.curve(coordinates[:, 0], 2)
+        return CraneState(joints, q1 * speed, q1 * acceleration + q2 * speed**2)
+
+    def coordinates(self, joints: Array) -> Array:
+        """Give the c whose joints are nearest to these: the inverse of `joints`."""
+        if self.curve:
+            hook = self.curve.kinematics.hook(joints)
+            return PathSegment(self.curve, 0.0).nearest(hook)[..., None]
+        return self.coordinate_changes(joints - self.origin)
+
+    def coordinate_changes(self, changes: Array) -> Array:
+        """Give the changes of c that come nearest to these changes of the joints, off a curve."""
+        return np.asarray(changes @ np.linalg.pinv(self.directions))
+
+    def coordinate_derivatives(self, state: CraneState) -> Array:
+        """Give c, c', c'' and c''' of one state, with shape (4, coordinates).
+
+        On a curve with the derivatives q1, q2 and q3 by c, this solves the chain rule
+
+            q' = q1 c',   q'' = q1 c'' + q2 c'^2,   q''' = q1 c''' + 3 q2 c' c'' + q3 c'^3.
+        """
+        coordinates = self.coordinates(state.position)
+        if not self.curve:
+            rates = np.array([state.velocity, state.acceleration, state.jerk])
+            return np.vstack([coordinates, self.coordinate_changes(rates)])
+        q1, q2, q3 = (self.curve(coordinates[0], order) for order in (1, 2, 3))
+        inverse = q1 / (q1 @ q1)
+        speed = inverse @ state.velocity
+        acceleration = inverse @ (state.acceleration - q2 * speed**2)
+        jerk = inverse @ (state.jerk - 3 * q2 * speed * acceleration - q3 * speed**3)
+        return np.array([coordinates, [speed], [acceleration], [jerk]])

@@ -1,0 +1,72 @@
+"""The motion from rest to rest along one leg."""
+
+from __future__ import annotations
+
+from crane_trajectory_planner.profiles.operation import Operation, SearchBudget
+from crane_trajectory_planner.profiles.spline.basis import Basis
+from crane_trajectory_planner.profiles.spline.constraints.standard import standard_constraints
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
+from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
+from crane_trajectory_planner.profiles.spline.problem import MotionProblem
+from crane_trajectory_planner.profiles.spline.searches.knots import breaks_dense_at_ends
+from crane_trajectory_planner.profiles.spline.searches.quasi_static import (
+    SMOOTHING,
+    s_curve,
+    smooth_trapezium,
+)
+from crane_trajectory_planner.profiles.spline.searches.search import Search
+from crane_trajectory_planner.profiles.spline.sqp.solver import (
+    TRUST_RADIUS_IN_PERIODS,
+    SolverSettings,
+)
+from crane_trajectory_planner.profiles.spline.sqp.trust_region import SHORTEST_MOTION
+from crane_trajectory_planner.profiles.spline.transcription import Transcription
+
+_BUDGET = SearchBudget(population=10, evaluations=30)
+# The periods that cancelling the swing typically adds to the S-curve, and the periods at each end
+# in which it is done. Cancelling it over a rope tolerance takes longer.
+_ADDED_PERIODS, _ADDED_WITH_TOLERANCE = 0.15, 0.8
+_SHAPED_PERIODS, _SHAPED_WITH_TOLERANCE = 1, 2
+# No move that leaves the load still is much shorter than this many periods.
+_FEWEST_PERIODS = 0.6
+# The dense spans reach this factor past the S-curve's ramp.
+_RAMP_ALLOWANCE = 1.1
+
+# The number of dense spans at each end.
+_SPANS_OF_HOIST, _FEWEST_SPANS, _FEWEST_WITH_TOLERANCE, _MOST_SPANS = 9, 13, 18, 36
+# A slow ramp has to be shaped within each of many swings.
+_SPANS_PER_PERIOD = 3.5
+# A slow swing is cancelled by quick changes of speed, each as short as a ramp.
+_SPANS_PER_RAMP, _MOST_SPANS_FOR_RAMPS = 2.5, 24
+
+
+def leg_search(operation: Operation) -> Search:
+    """Set up one spline for the progress along the operation's leg."""
+    leg, curve, tolerant = operation.leg, s_curve(operation), bool(operation.rope_tolerance)
+    period = float(operation.rig.pendulum.period(leg.longest_rope)) if leg.moves_pivot else 0.0
+    added = period * (_ADDED_WITH_TOLERANCE if tolerant else _ADDED_PERIODS)
+    duration = max(curve.duration * SMOOTHING + added, _FEWEST_PERIODS * period, SHORTEST_MOTION)
+    transient = _RAMP_ALLOWANCE * curve.ramp
+    transient += period * (_SHAPED_WITH_TOLERANCE if tolerant else _SHAPED_PERIODS)
+
+    spans = _SPANS_OF_HOIST
+    if period:
+        dense = min(transient, duration / 2)
+        wanted = max(
+            _FEWEST_WITH_TOLERANCE if tolerant else _FEWEST_SPANS,
+            _SPANS_PER_PERIOD * dense / period,
+            min(_SPANS_PER_RAMP * dense / curve.ramp, _MOST_SPANS_FOR_RAMPS),
+        )
+        spans = min(round(wanted), _MOST_SPANS)
+    basis = Basis(breaks_dense_at_ends(duration, transient, spans))
+
+    transcription = Transcription(operation, Parameterisation.along(leg), basis)
+    constraints = standard_constraints(operation, transcription)
+    return Search(
+        MotionProblem(operation.start, leg.end, constraints, transcription),
+        SolverSettings(
+            min(duration, 2 * transient), TRUST_RADIUS_IN_PERIODS * (period or duration)
+        ),
+        Iterate(smooth_trapezium(basis, curve, duration)[None], duration),
+        _BUDGET,
+    )

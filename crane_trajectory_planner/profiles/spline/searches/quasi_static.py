@@ -1,0 +1,90 @@
+"""Estimates of a leg's timing, for a load that leans with the acceleration and never swings."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.operation import Operation
+from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
+from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
+
+#: A spline's smooth ramps take about this factor longer than the S-curve's.
+SMOOTHING = 1.03
+# In m. A load on the chart's very limit is given this much to lean in, so that it can slew at all.
+_LEAST_LEAN = 1e-4
+
+
+class ProgressLimits(NamedTuple):
+    """The limits of the progress along a leg, in 1/s, 1/s^2 and 1/s^3."""
+
+    speed: float
+    acceleration: float
+    jerk: float
+
+
+class SCurve(NamedTuple):
+    """The duration of a jerk-limited motion from rest to rest, and that of each ramp, in s."""
+
+    duration: float
+    ramp: float
+
+
+def quasi_static_limits(operation: Operation, leg: Leg) -> ProgressLimits:
+    """Narrow the axes' limits so that the load's lean keeps the operation's limits.
+
+    An acceleration a leans the load by the angle a / g. On a slew at the radius r, that includes
+    the centripetal acceleration r theta'^2, which also leans the load towards the chart's limit.
+    """
+    rig, crane = operation.rig, operation.rig.crane
+    speed, acceleration, jerk = Parameterisation.along(leg).rate_limits(rig)[:, 0].tolist()
+    length, radius = sum(rig.pendulum.lengths(leg.longest_rope)), leg.greatest_radius
+    radial_travel = float(np.ptp(rig.kinematics.radius(leg.ends)))
+    radial, tangential = (
+        crane.gravity * min(angle, operation.max_deflection / length)
+        for angle in (crane.swing.max_radial, crane.swing.max_tangential)
+    )
+    for allowed, distance in ((radial, radial_travel), (tangential, radius * leg.turn)):
+        if distance:
+            acceleration = min(acceleration, allowed / distance)
+    if leg.turn * radius and not leg.cartesian:
+        lean = max(operation.max_load_radius - radius + radial_travel, _LEAST_LEAN)
+        centripetal = min(radial, crane.gravity * lean / length)
+        speed = min(speed, math.sqrt(centripetal / radius) / leg.turn)
+    return ProgressLimits(speed, acceleration, jerk)
+
+
+def s_curve(operation: Operation) -> SCurve:
+    """Time the quickest S-curve along the operation's leg, within `quasi_static_limits`.
+
+    A ramp to the speed v takes v / a + a / j, or 2 sqrt(v / j) if it never reaches the acceleration
+    a. The distance 1 then takes 1 / v and one ramp. A short leg ends before the top speed.
+    """
+    speed, acceleration, jerk = quasi_static_limits(operation, operation.leg)
+    jerk_time = acceleration / jerk
+    without_cruise = acceleration / 2 * (math.sqrt(jerk_time**2 + 4 / acceleration) - jerk_time)
+    if without_cruise < acceleration * jerk_time:
+        without_cruise = (jerk / 4) ** (1 / 3)
+    speed = min(speed, without_cruise)
+    if speed >= acceleration * jerk_time:
+        ramp = speed / acceleration + jerk_time
+    else:
+        ramp = 2 * math.sqrt(speed / jerk)
+    return SCurve(1 / speed + ramp, ramp)
+
+
+def smooth_trapezium(basis: Basis, curve: SCurve, duration: float) -> Array:
+    """Give control points that ramp, cruise and ramp, to cover the distance 1 in `duration`.
+
+    The time that this has beyond the S-curve's goes into the ramps.
+    """
+    ramp = min((curve.ramp + duration - curve.duration) / duration, 0.5)
+    from_end = np.minimum(basis.greville_abscissae, 1 - basis.greville_abscissae)
+    rise = np.clip(from_end / ramp, 0.0, 1.0)
+    points = rise**2 * (3 - 2 * rise)
+    points[:END_POINTS] = points[-END_POINTS:] = 0.0
+    return np.asarray(points / (basis.integrals @ points))

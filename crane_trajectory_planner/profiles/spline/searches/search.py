@@ -1,0 +1,20 @@
+"""A problem that is ready to be solved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from crane_trajectory_planner.profiles.operation import SearchBudget
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
+from crane_trajectory_planner.profiles.spline.problem import MotionProblem
+from crane_trajectory_planner.profiles.spline.sqp.solver import SolverSettings
+
+
+@dataclass(frozen=True)
+class Search:
+    """A problem, its solver's settings and first guess, and the budget that its cost allows."""
+
+    problem: MotionProblem
+    settings: SolverSettings
+    guess: Iterate
+    budget: SearchBudget

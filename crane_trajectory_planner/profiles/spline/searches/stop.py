@@ -1,0 +1,212 @@
+"""The motions that bring a running operation to rest, anywhere, within a given time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.errors import InfeasibleError
+from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.kinematics import rope_length
+from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.operation import Operation
+from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
+from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint, Priority
+from crane_trajectory_planner.profiles.spline.constraints.standard import standard_constraints
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
+from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
+from crane_trajectory_planner.profiles.spline.problem import MotionProblem
+from crane_trajectory_planner.profiles.spline.searches.knots import breaks_dense_at_ends
+from crane_trajectory_planner.profiles.spline.searches.quasi_static import quasi_static_limits
+from crane_trajectory_planner.profiles.spline.sqp.elastic import (
+    LENIENT_PRICES,
+    STRICT_PRICES,
+    Compromise,
+    least_violation,
+    relaxed,
+)
+from crane_trajectory_planner.profiles.spline.sqp.solver import (
+    TRUST_RADIUS_IN_PERIODS,
+    Solver,
+    SolverSettings,
+)
+from crane_trajectory_planner.profiles.spline.sqp.trust_region import SHORTEST_MOTION
+from crane_trajectory_planner.profiles.spline.transcription import Transcription
+
+
+class _Spans(NamedTuple):
+    """The spans in each half of a stop. Free axes get fewer, since each has its own spline."""
+
+    along_leg: int
+    free: int
+
+
+_QUICK_SPANS, _THOROUGH_SPANS = _Spans(11, 6), _Spans(16, 10)
+# The steps allowed: from a first guess, and from a stop that is known to be feasible.
+_QUICK_STEPS, _SHORTENING_STEPS = 20, 10
+# A stop typically takes this factor times its braking time, and so many periods more.
+_BRAKING_FACTOR, _ADDED_PERIODS, _ADDED_WITH_TOLERANCE = 1.1, 0.55, 1.0
+# The search's limits lie inside those that are verified. By `Priority`, a stop with ratios up to
+# these may still pass, as it must where the lift has left the load on a limit.
+_WORTH_VERIFYING = np.array([1.05, 1.02, 2.0])
+# Up to this ratio, a swing is still within the limit that is verified.
+_SWING_KEPT = 1.003
+# If even the linearised constraints are broken by this ratio, further steps will not mend them.
+_HOPELESS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class StopSearch:
+    """The search for a stop. It proposes motions, and leaves it to verification to accept one.
+
+    Attributes:
+        operation: The running operation, whose limits the stop keeps.
+        start: The state in which the stop takes over.
+        rest_of_operation: What the operation would have done from there, as a first guess.
+        max_duration: In s.
+        box: The lowest and the highest joints of axes that move freely, with shape (2, 3). Without
+            it, they keep to the operation's leg, and do not reverse.
+        surroundings: The constraints of the corridor, the zones and the swing after rest.
+    """
+
+    operation: Operation
+    start: CraneState
+    rest_of_operation: Trajectory
+    max_duration: float
+    box: Array | None = None
+    surroundings: Sequence[Constraint] = ()
+
+    def on_nominal_rope(self) -> StopSearch:
+        """Give the same search without the rope tolerance."""
+        if not self.operation.rope_tolerance:
+            return self
+        return replace(self, operation=replace(self.operation, rope_tolerance=0.0))
+
+    def still(self) -> Iterator[Trajectory]:
+        """Propose stops that keep every limit and leave the load still, the quickest first.
+
+        A search from an estimate of the least duration is fast, and usually succeeds. Otherwise the
+        whole time allowed is the likeliest to hold a stop, which is then shortened.
+        """
+        problem = self._problem(self._basis(self._likely_duration, _QUICK_SPANS))
+        guess = self._guess(problem, self._likely_duration)
+        yield from self._shortened(problem, guess, _QUICK_STEPS)
+        found = self._compromise
+        if found and np.all(found.ratios <= _WORTH_VERIFYING):
+            problem = self._longest_problem
+            yield from self._shortened(problem, found.iterate, _SHORTENING_STEPS, found)
+            yield problem.trajectory(found.iterate)
+
+    def swinging(self) -> Iterator[Trajectory]:
+        """Propose stops that take the whole time allowed, and leave as little swing as they can.
+
+        The first keeps the swing limits on the way. Where no stop can, the second passes them.
+        """
+        problem, found = self._longest_problem, self._compromise
+        if found and found.ratios[Priority.SWING] <= _SWING_KEPT:
+            yield problem.trajectory(found.iterate)
+        guess = found.iterate if found else self._guess(problem, self._longest)
+        if lenient := least_violation(problem, guess, LENIENT_PRICES):
+            yield problem.trajectory(lenient.iterate)
+
+    def _problem(self, basis: Basis, back_off: int = 0) -> MotionProblem:
+        operation = replace(self.operation, back_off=back_off)
+        transcription = Transcription(operation, self._parameterisation, basis)
+        constraints = standard_constraints(operation, transcription)
+        if self._parameterisation.moves_pivot:
+            constraints += self.surroundings
+        return MotionProblem(self.start, None, constraints, transcription)
+
+    def _shortened(
+        self, problem: MotionProblem, guess: Iterate, steps: int, admitted: Compromise | None = None
+    ) -> Iterator[Trajectory]:
+        """Propose the quickest stop near `guess`, if one is found in so many steps.
+
+        The first proposal uses up part of the limits' margins. Should it fail verification, the
+        second has them back, and is checked at more times and on more rope lengths.
+        """
+        for inherited in (True, False):
+            if not inherited:
+                problem = self._problem(problem.transcription.basis, back_off=1)
+            settings = SolverSettings(
+                time_scale=guess.duration,
+                trust_radius=TRUST_RADIUS_IN_PERIODS * max(self._period, guess.duration),
+                max_steps=steps,
+                max_duration=self._longest,
+            )
+            relax = partial(relaxed, inherited=inherited, admitted=admitted)
+            try:
+                guess = Solver(problem, settings).least_time(guess, relax)
+            except InfeasibleError:
+                return
+            yield problem.trajectory(guess)
+
+    @cached_property
+    def _compromise(self) -> Compromise | None:
+        """The stop that takes the whole time allowed, and breaks its limits least."""
+        problem = self._longest_problem
+        # Only the nominal rope has a use for a stop that is far from keeping its limits.
+        hopeless = _HOPELESS if self.operation.rope_tolerance else np.inf
+        guess = self._guess(problem, self._longest)
+        return least_violation(problem, guess, STRICT_PRICES, hopeless)
+
+    @property
+    def _longest(self) -> float:
+        """The longest duration to search, which can still be rounded up to a tick."""
+        return on_tick(self.max_duration - 2 * TICK)
+
+    @cached_property
+    def _longest_problem(self) -> MotionProblem:
+        return self._problem(self._basis(self._longest, _THOROUGH_SPANS))
+
+    @cached_property
+    def _period(self) -> float:
+        return float(self.operation.rig.pendulum.period(rope_length(self.start.position)))
+
+    @cached_property
+    def _parameterisation(self) -> Parameterisation:
+        if self.box is None:
+            return Parameterisation.along(self.operation.leg)
+        return Parameterisation.free(self.start.position, self.box, self.operation.rig)
+
+    @cached_property
+    def _likely_duration(self) -> float:
+        """Estimate the stop's duration in s, from the braking time |v| / a + (a + |a0|) / j."""
+        operation, parameterisation = self.operation, self._parameterisation
+        _, speed, first_acceleration, _ = parameterisation.coordinate_derivatives(self.start)
+        _, acceleration, jerk = parameterisation.rate_limits(operation.rig)
+        # The load leans as the pivot brakes, which may bound the braking more than the drives do.
+        origin, kinematics = parameterisation.origin, operation.rig.kinematics
+        legs = (Leg(kinematics, origin, origin + each) for each in parameterisation.directions)
+        leaning = [quasi_static_limits(operation, leg).acceleration for leg in legs]
+        acceleration = np.minimum(acceleration, leaning)
+        braking = np.abs(speed) / acceleration + (acceleration + np.abs(first_acceleration)) / jerk
+        periods = _ADDED_WITH_TOLERANCE if operation.rope_tolerance else _ADDED_PERIODS
+        shaping = periods * self._period if parameterisation.moves_pivot else 0.0
+        duration = _BRAKING_FACTOR * float(braking.max()) + shaping
+        return min(max(duration, SHORTEST_MOTION), self._longest)
+
+    def _basis(self, duration: float, spans: _Spans) -> Basis:
+        count = spans.free if self._parameterisation.count > 1 else spans.along_leg
+        return Basis(breaks_dense_at_ends(duration, duration, count))
+
+    def _guess(self, problem: MotionProblem, duration: float) -> Iterate:
+        """Follow the operation's own motion, with a clock whose rate falls evenly to zero."""
+        start, rest = problem.initial_conditions, self.rest_of_operation
+        braking = min(self._likely_duration, 2 * rest.duration)
+        time = np.minimum(problem.transcription.basis.greville_abscissae * duration, braking)
+        clock_rate = 1 - time / braking
+        if self.box is None:
+            speeds = start.rates[0, :, None]
+        else:
+            velocity = rest(time * (1 + clock_rate) / 2, 1)
+            speeds = self._parameterisation.coordinate_changes(velocity).T
+        points = speeds * clock_rate * duration
+        points[:, :END_POINTS], points[:, -END_POINTS:] = start.control_points(duration)[0], 0.0
+        return Iterate(points, duration)

@@ -1,0 +1,165 @@
+"""The motion of a given duration that breaks its limits least, when it cannot keep them all.
+
+This is sequential quadratic programming in elastic mode. Each `Priority` has a slack s by which all
+of its ratios may exceed their target, and a step du in the free control points solves
+
+    minimise    mu E(du) / T + sum over the priorities of (price s + s^2 / 2)
+    subject to  ratio + J du <= target + s,  s >= 0,
+
+with the bounds on positions and on reversing that `step` has. E is the effort, and mu regularises.
+Hard constraints, such as the axes' limits, have no slack. The prices lie so far apart that one
+priority is given up only to keep a higher one.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crane_trajectory_planner.model.cancellation import check_canceled
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.spline.constraints.constraint import (
+    LinearisedConstraints,
+    Priority,
+)
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
+from crane_trajectory_planner.profiles.spline.problem import MotionProblem
+from crane_trajectory_planner.profiles.spline.sqp.quadratic_program import (
+    UNBOUNDED,
+    QuadraticProgram,
+    solve,
+)
+from crane_trajectory_planner.profiles.spline.sqp.variables import ControlPointVariables
+
+# The ratio in one unit of slack, by priority. A residual's ratio counts hundredths of a degree, so
+# its slack is about an angle in degrees.
+_SLACK_UNITS = np.array([1.0, 1.0, 100.0])
+#: The price of one unit of slack, by priority.
+STRICT_PRICES = np.array([1e5, 3e3, 100.0])
+#: The same, where the swing limits cannot be kept anyway and only the residual can still be helped.
+LENIENT_PRICES = np.array([1e5, 1.0, 30.0])
+_MOST_STEPS = 14
+# mu starts at the first value, and grows by the second with each step so that no search circles.
+_FIRST_REGULARISATION, _REGULARISATION_GROWTH = 0.1, 2.5
+# The search ends once the true excess is within this factor of the predicted one.
+_AS_PREDICTED = 1.05
+# A relaxed limit lies this share beyond the compromise, so that rounding leaves it feasible.
+_ROUNDING = 2e-4
+# Between the times of its grid, a lift passes its targets by up to about these shares, by priority.
+# A stop inherits that in its first instants, where no step can change it.
+_INHERITED_EXCESS = (0.001, 0.0035, 0.0)
+
+
+@dataclass(frozen=True)
+class Compromise:
+    """A motion within the axes' limits, and its worst ratio for each `Priority`."""
+
+    iterate: Iterate
+    ratios: Array
+
+
+def least_violation(
+    problem: MotionProblem, guess: Iterate, prices: Array, hopeless: float = np.inf
+) -> Compromise | None:
+    """Find the best compromise near `guess`, or give None if the axes' limits cannot be kept.
+
+    The search also ends once a step predicts a ratio above `hopeless`.
+    """
+    step, iterate, constraints = _ElasticStep(problem, prices), guess, problem.linearise(guess)
+    found: list[Compromise] = []
+    for count in range(_MOST_STEPS):
+        regularisation = _FIRST_REGULARISATION * _REGULARISATION_GROWTH**count
+        predicted = step(iterate, constraints, regularisation)
+        if predicted is None or predicted.ratios.max() > hopeless:
+            break
+        iterate, constraints = predicted.iterate, problem.linearise(predicted.iterate)
+        found.append(Compromise(iterate, _worst_by_priority(constraints)))
+        if np.all(found[-1].ratios - 1 <= _AS_PREDICTED * (predicted.ratios - 1)):
+            break
+    return min(found, key=lambda each: _penalty(each.ratios, prices), default=None)
+
+
+def relaxed(
+    constraints: list[LinearisedConstraints], *, inherited: bool, admitted: Compromise | None
+) -> list[LinearisedConstraints]:
+    """Widen the soft constraints for a stop, which takes over from a lift that may be on them.
+
+    Args:
+        constraints: Those of the stop's problem.
+        inherited: Whether to allow the excess that the lift itself may have.
+        admitted: A motion that is to count as feasible.
+    """
+
+    def widened(each: LinearisedConstraints) -> LinearisedConstraints:
+        priority, target = each.limit.priority, each.limit.target
+        needed = admitted.ratios[priority] + _ROUNDING - target if admitted else 0.0
+        return replace(
+            each, ratio=each.ratio - max(needed, inherited * _INHERITED_EXCESS[priority])
+        )
+
+    return [widened(each) if each.limit.soft else each for each in constraints]
+
+
+def _worst_by_priority(constraints: list[LinearisedConstraints]) -> Array:
+    worst = np.zeros(len(Priority))
+    for each in constraints:
+        # Every step keeps the hard constraints, many of them at their very limit.
+        if each.limit.soft or each.worst > 1:
+            worst[each.limit.priority] = max(worst[each.limit.priority], each.worst)
+    return worst
+
+
+def _penalty(ratios: Array, prices: Array) -> float:
+    return float(prices @ (np.maximum(ratios - 1, 0.0) / _SLACK_UNITS))
+
+
+class _ElasticStep:
+    """Builds and solves the quadratic program above. Its variables are du, and then the slacks."""
+
+    def __init__(self, problem: MotionProblem, prices: Array) -> None:
+        self._transcription, self._prices = problem.transcription, prices
+        self._variables = ControlPointVariables(problem)
+
+    def __call__(
+        self, iterate: Iterate, constraints: list[LinearisedConstraints], regularisation: float
+    ) -> Compromise | None:
+        """Give the next iterate, with the ratios that the linearisation predicts for it."""
+        check_canceled()
+        variables, duration = self._variables, iterate.duration
+        points, free, slacks = iterate.control_points.ravel(), variables.free, len(Priority)
+        # The program holds du / scale, a share of the top speed.
+        scale = duration * float(self._transcription.rate_limits[0].max())
+
+        def rows(jacobian: Array, by_slacks: Array) -> Array:
+            return np.hstack([jacobian[:, free] * scale, np.tile(by_slacks, (len(jacobian), 1))])
+
+        by_slacks = -np.diag(_SLACK_UNITS)
+        blocks = (
+            rows(each.jacobian, each.limit.soft * by_slacks[each.limit.priority])
+            for each in constraints
+        )
+        matrix = np.vstack([rows(variables.positions, np.zeros(slacks)), *blocks])
+        lowest, highest = variables.position_bounds - variables.positions @ points
+        spare = np.concatenate([each.limit.target - each.ratio for each in constraints])
+        least = np.full(len(free), -UNBOUNDED)
+        if self._transcription.parameterisation.monotonic:
+            least = -points[free] / scale
+        lower = np.concatenate([least, np.zeros(slacks), lowest, np.full(len(spare), -UNBOUNDED)])
+        upper = np.concatenate([np.full(len(free) + slacks, UNBOUNDED), highest, spare])
+
+        hessian = np.eye(len(free) + slacks)
+        hessian[:-slacks, :-slacks] = variables.free_effort * (
+            2 * regularisation * scale**2 / duration**4
+        )
+        gradient = np.concatenate([np.zeros(len(free)), self._prices])
+        sense = np.zeros(len(upper), np.int32)
+        solution = solve(QuadraticProgram(hessian, gradient, matrix, upper, lower, sense))
+        if solution is None:
+            return None
+        moved = points.copy()
+        moved[free] += scale * np.maximum(solution[:-slacks], least)
+        return Compromise(
+            replace(iterate, control_points=moved.reshape(iterate.control_points.shape)),
+            1 + np.maximum(solution[-slacks:], 0.0) * _SLACK_UNITS,
+        )

@@ -1,0 +1,159 @@
+"""The iteration of sequential quadratic programming: which steps to take, and when to stop."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from crane_trajectory_planner.errors import InfeasibleError
+from crane_trajectory_planner.model.trajectory import TICK, on_tick
+from crane_trajectory_planner.profiles.spline.basis import END_POINTS
+from crane_trajectory_planner.profiles.spline.constraints.constraint import LinearisedConstraints
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
+from crane_trajectory_planner.profiles.spline.problem import MotionProblem
+from crane_trajectory_planner.profiles.spline.sqp.step import Step
+from crane_trajectory_planner.profiles.spline.sqp.trust_region import SHORTEST_MOTION, TrustRegion
+
+#: A change of the duration by this share of the swing's period leaves a linearisation valid.
+TRUST_RADIUS_IN_PERIODS = 0.15
+# The least effort is found once a step's own effort is below this share of the motion's.
+_CONVERGED = 0.01
+# At a fixed duration, a search that has not converged after so many steps is likely to circle. From
+# then on it is regularised, starting at the second value and doubling with each step.
+_FREE_STEPS, _FIRST_REGULARISATION = 5, 0.25
+
+_Linearised = list[LinearisedConstraints]
+
+
+@dataclass(frozen=True)
+class SolverSettings:
+    """What the solver has to know of a problem's scale.
+
+    Attributes:
+        time_scale: The part of the duration in s that depends on the spline's shape, which leaves
+            out a cruise. Convergence of the duration is measured against it.
+        trust_radius: The first limit in s on a step's change of the duration.
+        estimate_tolerance: `Solver.estimate` ends once a step's own effort is below this share.
+        max_steps: For the least time. The least effort gets half as many, an estimate a quarter.
+        max_duration: In s. A longer motion is of no use.
+    """
+
+    time_scale: float
+    trust_radius: float
+    estimate_tolerance: float = 0.02
+    max_steps: int = 50
+    max_duration: float = math.inf
+
+
+class Solver:
+    """Finds local optima of one problem."""
+
+    def __init__(self, problem: MotionProblem, settings: SolverSettings) -> None:
+        self._problem, self._settings = problem, settings
+        self._step = Step(problem, settings.time_scale, settings.trust_radius)
+
+    def least_time(
+        self, guess: Iterate, relax: Callable[[_Linearised], _Linearised] = list
+    ) -> Iterate:
+        """Find the shortest feasible motion near `guess`, or raise InfeasibleError.
+
+        Feasibility is not monotonic in the duration: at some phases of the swing a little more time
+        does not help, and a lot does. So where a step needs slack and does not ask for more time,
+        the search restarts from a longer duration, above a floor that it keeps until feasible.
+
+        `relax` may widen the linearised constraints before each step.
+        """
+        settings, radius = self._settings, self._settings.trust_radius
+        best, longest_of_use = None, settings.max_duration
+        iterate, trust = self._stretched(guess, guess.duration), self._trust_region()
+        for _ in range(settings.max_steps):
+            constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
+            if _feasible(constraints) and self._step.points.keeps_position_bounds(iterate):
+                if best is None or duration < best.duration:
+                    best, longest_of_use = iterate, duration
+                if trust.floor > SHORTEST_MOTION and duration < trust.floor + TICK:
+                    trust = self._trust_region()  # feasible on the floor, so look below it
+                elif trust.converged:
+                    break
+
+            result = self._step(iterate, constraints, trust.regularisation, trust.around(duration))
+            if result:
+                iterate, change = result.iterate, result.iterate.duration - duration
+                more_time_helps = change > trust.radius / 2 and duration < longest_of_use
+                if result.keeps_constraints or more_time_helps:
+                    trust.update(duration, change)
+                    continue
+
+            if duration + radius > longest_of_use:
+                break
+            trust = self._trust_region(floor=duration + radius)
+            iterate = self._stretched(iterate, duration + 2 * radius)
+        if best is None or best.duration > settings.max_duration:
+            raise _failure(constraints)
+        return self._stretched(best, on_tick(best.duration + TICK / 2))
+
+    def least_effort(self, iterate: Iterate) -> Iterate:
+        """Find the motion of the iterate's duration with least effort, or raise InfeasibleError."""
+        step_size = math.inf
+        for count in range(self._settings.max_steps // 2):
+            constraints = self._problem.linearise(iterate)
+            if step_size < _CONVERGED and _feasible(constraints):
+                return iterate
+            result = self._step(iterate, constraints, _regularisation(count))
+            if result is None:
+                break
+            step_size, iterate = self._step_size(iterate, result.iterate), result.iterate
+        raise _failure(constraints)
+
+    def estimate(self, iterate: Iterate) -> Iterate | None:
+        """Get near enough to `least_effort` to know the effort, or give None if that fails.
+
+        The result keeps the linearised constraints, and is not checked against the true ones.
+        """
+        problem, settings = self._problem, self._settings
+        for count in range(settings.max_steps // 4):
+            result = self._step(iterate, problem.linearise(iterate), _regularisation(count))
+            if result is None:
+                break
+            if result.keeps_constraints and (
+                problem.is_quadratic
+                or self._step_size(iterate, result.iterate) < settings.estimate_tolerance
+            ):
+                return result.iterate
+            iterate = result.iterate
+        return None
+
+    def _trust_region(self, floor: float = SHORTEST_MOTION) -> TrustRegion:
+        return TrustRegion(self._settings.time_scale, self._settings.trust_radius, floor)
+
+    def _step_size(self, before: Iterate, after: Iterate) -> float:
+        """Give E(du) / E(u): the effort of the change in the motion, over the motion's own."""
+        change = replace(after, control_points=after.control_points - before.control_points)
+        effort = self._problem.transcription.effort
+        return effort(change) / (effort(after) or 1.0)
+
+    def _stretched(self, iterate: Iterate, duration: float) -> Iterate:
+        """Change the duration. From rest this keeps the distances, and otherwise the speeds."""
+        points, start = iterate.control_points, self._problem.initial_conditions
+        if start.is_moving:
+            points = points * (duration / iterate.duration)
+            points[:, :END_POINTS] = start.control_points(duration)[0]
+        return replace(iterate, control_points=points, duration=duration)
+
+
+def _regularisation(steps_taken: int) -> float:
+    late = steps_taken - _FREE_STEPS
+    return 0.0 if late < 0 else _FIRST_REGULARISATION * 2.0**late
+
+
+def _feasible(constraints: _Linearised) -> bool:
+    return all(each.worst <= 1 for each in constraints)
+
+
+def _failure(constraints: _Linearised) -> InfeasibleError:
+    """Name the limit that the last iterate broke most."""
+    broken = max(constraints, key=lambda each: each.worst)
+    limit, hint = broken.limit, "no motion was found that keeps it"
+    value = limit.value * max(broken.worst, 1.0)
+    return InfeasibleError(limit.name, value, limit.value, limit.unit, hint=hint)

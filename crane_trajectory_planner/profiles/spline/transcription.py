@@ -1,0 +1,84 @@
+"""How a motion in continuous time becomes finitely many numbers: its splines and its time grid."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.model.trajectory import subdivided
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.operation import Operation
+from crane_trajectory_planner.profiles.spline.basis import Basis
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
+from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
+from crane_trajectory_planner.profiles.spline.sensitivity.numerov import Grid
+
+# The phase in rad by which the slow and the fast mode may advance in one step of the grid. The fast
+# mode, the hook's, is barely excited, so it needs less accuracy.
+_PHASE_STEPS = (0.2, 0.5)
+# Grids come in this many sizes for each doubling, so that nearby durations share one.
+_GRIDS_PER_OCTAVE = 3
+# The share of each limit that is kept free for the model's error, times the back-off level squared.
+_BACK_OFF_MARGIN = 0.001
+
+
+class SampledBasis(NamedTuple):
+    """A time grid, and `Basis.functions` of the orders 0 to 2 on it, each as (points, times)."""
+
+    grid: Grid
+    functions: tuple[Array, ...]
+
+
+class Transcription:
+    """The splines among which a motion of `operation` is sought, and the grids it is checked on.
+
+    Each back-off level halves the grid's steps.
+
+    Attributes:
+        rate_limits: The limits of each coordinate's speed, acceleration and jerk, as (3, count).
+        effort_weights: w = sum over the axes of (dq/dc / a_max)^2, for each coordinate c.
+    """
+
+    def __init__(
+        self, operation: Operation, parameterisation: Parameterisation, basis: Basis
+    ) -> None:
+        self.parameterisation, self.basis = parameterisation, basis
+        self.rig: Rig = operation.rig
+        self.rope_tolerance, self.back_off = operation.rope_tolerance, operation.back_off
+        self.rate_limits = parameterisation.rate_limits(self.rig)
+        shares_of_limit = parameterisation.directions / self.rig.max_acceleration
+        self.effort_weights = np.sum(shares_of_limit**2, axis=1)
+        self._sampled: dict[int, SampledBasis] = {}
+
+    @property
+    def peak_margin(self) -> float:
+        """The share of a swing limit to keep free, since a peak can fall between two grid times.
+
+        Half a phase step p from its peak, a sinusoid has fallen by the share p^2 / 8.
+        """
+        phase_step = _PHASE_STEPS[0] / 2**self.back_off
+        return float(phase_step**2 / 8 + _BACK_OFF_MARGIN * self.back_off**2)
+
+    def effort(self, iterate: Iterate) -> float:
+        """Give E = sum over the coordinates of w u' G u / T^3, in s. On a curve it is a guide."""
+        points = iterate.control_points
+        squares = np.sum((points @ self.basis.gram) * points, axis=1)
+        return float(self.effort_weights @ squares) / iterate.duration**3
+
+    def sampled_basis(self, duration: float, shortest_rope: float) -> SampledBasis:
+        """Give a grid that resolves the swing for `duration` seconds, on `shortest_rope` metres."""
+        modes = self.rig.pendulum.modes(shortest_rope * (1 - self.rope_tolerance))
+        steps = max(
+            duration * mode.frequency / phase_step
+            for mode, phase_step in zip(modes, _PHASE_STEPS, strict=False)
+        )
+        size = math.ceil(_GRIDS_PER_OCTAVE * math.log2(steps)) + _GRIDS_PER_OCTAVE * self.back_off
+        if size not in self._sampled:
+            longest_step = 2 ** (-size / _GRIDS_PER_OCTAVE)
+            grid = Grid(subdivided(self.basis.breaks, longest_step, fewest=1 + self.back_off))
+            functions = (self.basis.functions(grid.time, order).T.copy() for order in range(3))
+            self._sampled[size] = SampledBasis(grid, tuple(functions))
+        return self._sampled[size]
