@@ -32,7 +32,7 @@ _Angles = TypeVar("_Angles", float, Array)
 # A slew counts as moving the hook by at least this many metres per radian, since the jib turns
 # even with the hook at the mast.
 _SHORTEST_LEVER = 0.01
-# A polynomial of this degree follows a 90 degree chord within a nanometre. The rounding in a
+# A polynomial of this degree follows a 90 degree chord within a micrometre. The rounding in a
 # higher one would show in its fourth derivative.
 _LINE_DEGREE = 24
 

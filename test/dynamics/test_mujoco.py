@@ -1,14 +1,11 @@
-"""MuJoCo replays plans as a second opinion: it gets their samples, and none of our physics."""
-
 from dataclasses import replace
 from math import radians
 
-import mujoco
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, path_in_degrees
 from lifts import quickest
-from scipy.interpolate import BPoly
+from mujoco_crane import mujoco_replay
 
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.site import Sector, Site
@@ -16,38 +13,6 @@ from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.planning import plan_lift
 
 TOLERANCE = radians(0.02)
-STEPS_PER_SAMPLE = 20
-# A rotor so heavy that the load cannot push its axis about: force then sets acceleration.
-ARMATURE = 1e18
-DRIVEN = ("slew", "trolley", "hoist")
-CRANE = """
-<mujoco>
-  <option gravity="0 0 -{gravity}" integrator="RK4"/>
-  <worldbody>
-    <body name="trolley" pos="0 0 {jib_height}">
-      <inertial pos="0 0 0" mass="1" diaginertia="1 1 1"/>
-      <joint name="slew" axis="0 0 1" armature="{armature}"/>
-      <joint name="trolley" type="slide" axis="1 0 0" armature="{armature}"/>
-      <body name="hook">
-        <inertial pos="0 0 0" mass="{hook_mass}" diaginertia="1e-9 1e-9 1e-9"/>
-        <joint name="radial" axis="0 -1 0"/>
-        <joint name="tangential" axis="1 0 0"/>
-        <joint name="hoist" type="slide" axis="0 0 -1" armature="{armature}"/>
-        {below_hook}
-      </body>
-    </body>
-  </worldbody>
-</mujoco>
-"""
-POINT_LOAD = '<site name="load"/>'
-SLUNG_LOAD = """
-<body>
-  <inertial pos="0 0 -{sling_length}" mass="{mass}" diaginertia="1e-9 1e-9 1e-9"/>
-  <joint axis="0 1 0"/>
-  <joint axis="1 0 0"/>
-  <site name="load" pos="0 0 -{sling_length}"/>
-</body>
-"""
 SITE_LOAD = Load(mass=2000, hook_mass=300, sling_length=6)
 CASES = {
     "reference lift, point load": (REFERENCE_LIFT, SCALE, Load()),
@@ -59,43 +24,6 @@ CASES = {
 
 def quick_plan(path, crane, load):
     return plan_lift(path, crane, Options(optimizer="sweep", select="fastest", load=load))
-
-
-def crane_model(crane, load):
-    below_hook = SLUNG_LOAD.format(**vars(load)) if load.sling_length else POINT_LOAD
-    xml = CRANE.format(
-        gravity=crane.gravity,
-        jib_height=crane.jib_height,
-        armature=ARMATURE,
-        hook_mass=load.hook_mass or 1.0,
-        below_hook=below_hook,
-    )
-    return mujoco.MjModel.from_xml_string(xml)
-
-
-def mujoco_replay(trajectory, crane, load):
-    """Give the rope's two angles and the load's position at each sample."""
-    model = crane_model(crane, load)
-    data = mujoco.MjData(model)
-    driven = [model.joint(name).id for name in DRIVEN]
-    angles = [model.joint(name).id for name in ("radial", "tangential")]
-    samples = np.stack([trajectory.position, trajectory.velocity, trajectory.acceleration], axis=1)
-    # SciPy 1.11 cannot evaluate a polynomial whose breakpoints are read-only.
-    speed = BPoly.from_derivatives(trajectory.time.copy(), samples).derivative()
-    swing, load_position = [], []
-    for index, time in enumerate(trajectory.time):
-        data.qpos[driven], data.qvel[driven] = samples[index, :2]
-        mujoco.mj_kinematics(model, data)
-        swing.append(data.qpos[angles])
-        load_position.append(data.site("load").xpos.copy())
-        if time == trajectory.time[-1]:
-            break
-        steps = np.linspace(time, trajectory.time[index + 1], STEPS_PER_SAMPLE + 1)
-        model.opt.timestep = steps[1] - steps[0]
-        for change in np.diff(speed(steps), axis=0):
-            data.qfrc_applied[driven] = ARMATURE * change / model.opt.timestep
-            mujoco.mj_step(model, data)
-    return np.array(swing), np.array(load_position)
 
 
 @pytest.mark.parametrize("case", CASES)
