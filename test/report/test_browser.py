@@ -7,17 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, SITE_ZONES
+from lifts import quickest
 from PIL import Image
 from report_plans import CHARTED, SLUNG, eased_plan, shuttle
 
 from crane_trajectory_planner.dynamics.replay import replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import kinematics_of
-from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.report import plan_report
 from crane_trajectory_planner.verification import verify
 
@@ -28,7 +27,13 @@ LOAD_ON_SCREEN = "#from-above .scatterlayer .trace:last-child .point"
 
 @pytest.fixture(scope="module")
 def plan():
-    return eased_plan(SITE_LIFT, CHARTED, replace(SLUNG, corridor=2.0), front=FRONT)
+    """A lift with every section, and with markup in each name that could come from a file."""
+    first_zone, *zones = SITE_ZONES.zones
+    site = replace(SITE_ZONES, zones=(replace(first_zone, name=MARKUP), *zones))
+    crane = replace(CHARTED, name=MARKUP, source=MARKUP, assumptions=(MARKUP,))
+    plan = eased_plan(SITE_LIFT, crane, replace(SLUNG, corridor=2.0, site=site), front=FRONT)
+    first, *operations = plan.operations
+    return replace(plan, notes=(MARKUP,), operations=(replace(first, axis=MARKUP), *operations))
 
 
 @pytest.fixture(scope="class")
@@ -38,7 +43,7 @@ def report(open_report, plan):
 
 
 class TestOneOpenPage:
-    """The page closes after these, since its 3D view would take the processor from the rest."""
+    """These share a page, since opening one takes seconds. It is closed before the other tests."""
 
     def test_every_chart_is_drawn_with_no_request_and_no_error(self, report):
         charts = report.page.locator(".chart").count()
@@ -48,6 +53,17 @@ class TestOneOpenPage:
             report.page.locator(".modebar-btn[data-title*='Share' i], a[href^='http']").count() == 0
         )
         assert (report.requests, report.errors) == ([], [])
+
+    def test_names_from_files_stay_text(self, report):
+        page = report.page
+        report.scrub_to(10)
+        assert page.evaluate("window.ran") is None
+        assert page.locator("main img, main b").count() == 0
+        assert page.title() == f"Lift plan: {MARKUP}"
+        label = page.locator("#from-above .annotation-text").first.text_content()
+        assert label == f"{MARKUP}, top 40 m"
+        for place in ("h1", ".asides", "#checks", "#readout", "#operations", "#fronts", "#inputs"):
+            assert MARKUP in page.locator(place).inner_text()
 
     def test_playing_moves_the_load_until_it_is_paused(self, report):
         page = report.page
@@ -89,7 +105,7 @@ class TestOneOpenPage:
 
 
 def test_the_reference_lift_plays_from_its_first_waypoint_to_its_last(open_report):
-    plan = plan_lift(REFERENCE_LIFT, SCALE, Options(optimizer="sweep", select="fastest"))
+    plan = quickest(REFERENCE_LIFT, SCALE)
     first, *_, last = kinematics_of(SCALE).hook(REFERENCE_LIFT.positions)
     with open_report(plan_report(plan)) as report:
         assert "Verified" in report.page.locator("#verdict").inner_text()
@@ -100,32 +116,17 @@ def test_the_reference_lift_plays_from_its_first_waypoint_to_its_last(open_repor
         assert np.allclose(report.drawn("in-space", "load"), [last], atol=1e-3)
 
 
-def test_names_from_files_stay_text(open_report):
-    site = replace(SITE_ZONES, zones=(replace(SITE_ZONES.zones[0], name=MARKUP),))
-    crane = replace(SITE, name=MARKUP, source=MARKUP, assumptions=(MARKUP,))
-    plan = eased_plan(shuttle(1), crane, replace(SLUNG, site=site), front=FRONT)
-    plan = replace(plan, notes=(MARKUP,), operations=(replace(plan.operations[0], axis=MARKUP),))
-    with open_report(plan_report(plan)) as report:
-        page = report.page
-        assert page.evaluate("window.ran") is None
-        assert page.locator("main img, main b").count() == 0
-        assert page.title() == f"Lift plan: {MARKUP}"
-        label = page.locator("#from-above .annotation-text").first.text_content()
-        assert label == f"{MARKUP}, top 40 m"
-        for place in ("h1", ".asides", "#checks", "#readout", "#operations", "#fronts", "#inputs"):
-            assert MARKUP in page.locator(place).inner_text()
-
-
 def test_the_fronts_of_a_long_lift_are_drawn_when_opened(open_report):
     # Long enough to pass every count at which the page thins or folds what it draws.
-    plan = eased_plan(shuttle(64), SITE, seconds_per_leg=18, front=FRONT)
+    plan = eased_plan(shuttle(64), SITE, seconds_per_leg=13, front=FRONT)
     with open_report(plan_report(plan)) as report:
         fronts = report.page.locator("#fronts")
+        assert report.page.evaluate("poses.time.length") < len(plan.trajectory.time)
         assert fronts.locator(".chart").count() == 64
         assert fronts.locator(".js-plotly-plot").count() == 12
         fronts.locator("summary").last.click()
         fronts.locator("details:last-of-type figure:last-of-type .point").last.wait_for()
-        report.scrub_to(1150)
+        report.scrub_to(830)
         assert "operation 64" in report.page.locator("#readout").inner_text()
 
 
