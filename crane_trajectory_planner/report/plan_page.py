@@ -34,6 +34,7 @@ def plan_report(plan: Plan) -> str:
         tolerances=(TOLERANCE, JERK_TOLERANCE),
         scene=Scene(plan, Route.of(plan, rig), runs),
         operations=list(tables.operation_rows(plan)),
+        joint_headings=tables.joint_headings(rig),
         histories=histories,
         length_error=length_error_chart(plan, rig),
         loading=loading_charts(histories, energy),

@@ -12,6 +12,7 @@ from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Check, Plan, PlannedOperation
 from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.values import TROLLEY
 from crane_trajectory_planner.report.wording import joint_units, number, quantity, seconds, sentence
 
 Row = tuple[str, ...]
@@ -47,6 +48,12 @@ class CheckRow:
             None if is_position or check.limit <= 0 else max(0.0, check.value / check.limit),
             check.passed,
         )
+
+
+def joint_headings(rig: Rig) -> list[str]:
+    """Name the joints' columns of `operation_rows`."""
+    is_angle = rig.kinematics.revolute[TROLLEY]
+    return ["Slew", "Jib angle" if is_angle else "Trolley radius", "Rope length"]
 
 
 def operation_rows(plan: Plan) -> Iterator[Row]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cranes import SITE, SITE_LIFT
+from luffing_crane import LUFFING
 from plotly.graph_objects import Figure
 from report_plans import CHARTED, SLUNG, charts_of, eased_plan, shuttle, text_of, trace_of
 
@@ -12,6 +13,7 @@ from crane_trajectory_planner.dynamics.energy import drive_energy
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.report import plan_report
 from crane_trajectory_planner.verification import verify
 
@@ -145,6 +147,14 @@ def test_a_stop_is_stated_and_marked(gentle_plan):
     assert "A stop takes over at 92.50 s" in text_of(page)
     assert "Time to stop 7.50 s" in text_of(page)
     assert [shape["x0"] for shape in charts_of(page)["Slew speed"]["layout"]["shapes"]] == [92.5]
+
+
+def test_a_jib_that_luffs_is_shown_by_its_angle():
+    path = LiftPath([(0, np.radians(60), 20), (0, np.radians(50), 20)])
+    page = plan_report(eased_plan(path, LUFFING))
+    assert "Jib angle" in text_of(page)
+    assert "60° → 50°" in text_of(page)
+    assert trace_of(charts_of(page)["Trolley position"], "Limit")[1].max() == pytest.approx(80)
 
 
 def test_a_name_that_utf8_cannot_hold_does_not_stop_the_page(gentle_plan):
