@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import KeepOutError, UnsafeError, WindError
@@ -52,7 +53,7 @@ def require_clear_path(segments: Sequence[PathSegment], rig: Rig, options: Optio
             raise KeepOutError(f"the {name}", gap, site.clearance, "m", where=where, hint=hint)
 
 
-def _require_clear_of_jib(joints: Array, legs: Array, rig: Rig, site: Site) -> None:
+def _require_clear_of_jib(joints: Array, legs: NDArray[np.intp], rig: Rig, site: Site) -> None:
     """Refuse a load hoisted into the jib. `legs` numbers the leg of each row of `joints`."""
     gaps = jib_gaps(rig.crane, site, Hanging.still(joints, rig, 0.0, 0.0))
     if gaps.min() < -_ROUNDING:

@@ -135,8 +135,8 @@ class Step:
         )
         if start.is_moving:
             moved[self.points.initial] = start.control_points(duration)[0].ravel()
-        moved = moved.reshape(iterate.control_points.shape)
-        following = Iterate(moved, duration, iterate.handovers + solution[self._dh])
+        handovers = iterate.handovers + solution[self._dh]
+        following = Iterate(moved.reshape(iterate.control_points.shape), duration, handovers)
         return StepResult(following, bool(solution[self._s] < _NO_SLACK))
 
     def _size(self, iterate: Iterate) -> int:
