@@ -48,7 +48,7 @@ def height(points: Array) -> Array:
 
 
 def in_space(x_and_y: ArrayLike, z: ArrayLike) -> Array:
-    """Join horizontal places x + iy and heights into points of shape (..., 3)."""
+    """Join horizontal positions x + iy and heights into points of shape (..., 3)."""
     points = np.empty((*np.broadcast(x_and_y, z).shape, 3))
     points[..., 0], points[..., 1], points[..., 2] = np.real(x_and_y), np.imag(x_and_y), z
     return points

@@ -23,7 +23,7 @@ _MASSLESS_HOOK_RATIO = 1000.0
 _NEGLIGIBLE_SLING = 0.01
 # A hoist that accelerates downwards at more than this share of gravity nearly slackens its rope.
 _TAUT_ROPE = 0.8
-# Enough to narrow any interval of radii to the rounding of a double.
+# Enough bisections to narrow any interval of radii to the rounding of a double.
 _BISECTIONS = 60
 
 

@@ -17,7 +17,7 @@ from crane_trajectory_planner.dynamics.pendulum import Pendulum, StateVector, li
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.state import CraneState, LinkSwings, Swing
 
-# The fixed-point iteration gains a factor of the rise with each round, so this is ample.
+# Each fixed-point round multiplies the error by about 1 - cos(angle), so this many are ample.
 _AMPLITUDE_ROUNDS = 20
 
 

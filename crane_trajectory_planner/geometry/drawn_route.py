@@ -93,7 +93,7 @@ def _points(segment: PathSegment) -> Array:
 
 
 def _simplified(points: Array, tolerance: float) -> Array:
-    """Simplify a polyline: add the point that is missed by most, until all are in `tolerance`."""
+    """Simplify a polyline by adding its worst-fitted point until all lie within `tolerance` m."""
     along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
     kept = np.array([0, len(points) - 1])
     while len(kept) <= _MOST_SEGMENTS:
@@ -107,7 +107,7 @@ def _simplified(points: Array, tolerance: float) -> Array:
 
 def _tubes(points: Array, radius: float) -> Iterator[Array]:
     """Give the rings of a tube about each segment, rounded at the ends and at sharp bends."""
-    # Adding a trace of "up" gives a segment of no length a direction.
+    # A tiny vertical offset gives a zero-length segment a direction.
     steps = np.diff(points, axis=0) + np.array([0, 0, 1e-12])
     headings = steps / np.linalg.norm(steps, axis=1, keepdims=True)
     sharp = [*(np.sum(headings[:-1] * headings[1:], axis=1) < _SHARP_BEND), True]

@@ -16,7 +16,7 @@ from crane_trajectory_planner.model.values import Array
 _ORDERS = 4
 # A fitted curve may ripple this far past its samples, in rad and m, where the axis does not.
 _ANGLE_FIT_ERROR, _LENGTH_FIT_ERROR = 1e-4, 1e-3
-# A quintic's extreme is found from the best of these places in its piece, by Newton's method.
+# Newton's method finds a quintic's extreme, starting from the best of these normalised times.
 _PROBES, _NEWTON_STEPS = np.linspace(0.0, 1.0, 7), 2
 # The maximum, and then the minimum.
 _SIGNS = np.array([[1.0], [-1.0]])

@@ -1,4 +1,4 @@
-"""How far a value may pass its limit and still count as keeping it."""
+"""How far a value may exceed its limit and still count as keeping it."""
 
 #: The share by which a limit may be exceeded. A time-optimal plan runs along its limits, and the
 #: quintics between its samples ripple about them.

@@ -1,4 +1,4 @@
-"""The swing's angles on the way."""
+"""The swing's angles during the motion."""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ NEARLY_ACTIVE = 0.6
 
 
 class Priority(IntEnum):
-    """Which limits a stop that cannot keep them all gives up last: those that come first here."""
+    """How important a limit is, the highest first. A stop gives up the lowest priority first."""
 
     SURROUNDINGS = 0
     SWING = 1

@@ -27,5 +27,5 @@ class Deflection(Constraint):
         bound = self.max_deflection * (1 - prediction.transcription.peak_margin)
         limit = Limit("load deflection", bound, "m", _TARGET, Priority.SWING)
         for response in prediction.responses:
-            # No step can change the first time.
+            # The start is given, so no step can change sample 0.
             yield linearised_norm(limit, response.deflection[:, 1:], scale=bound)

@@ -31,6 +31,6 @@ class LoadRadius(Constraint):
         limit = Limit("the load's radius", self.max_radius, "m", _TARGET)
         for response in prediction.responses:
             widest_swing = swing.max_radial * sum(response.pendulum.lengths(crane.rope[0, 0]))
-            # No step can change the first time.
+            # The start is given, so no step can change sample 0.
             load = (crane.pivot + response.deflection)[:, 1:]
             yield linearised_norm(limit, load, scale=widest_swing)

@@ -34,8 +34,8 @@ from crane_trajectory_planner.profiles.spline.sensitivity.load_motion import Loa
 from crane_trajectory_planner.profiles.spline.sensitivity.numerov import Grid
 from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Prediction
 
-# The first target allows for peaks between the times of the grid. The second also allows for one
-# plane standing in for the round wall.
+# The first target allows for peaks between the times of the grid. The second also allows for the
+# error of replacing the round wall by one tangent plane.
 _IN_ORDER = Limit(NAME, 1.0, "", target=0.993)
 _IN_ANY_SEGMENT = Limit(NAME, 1.0, "", target=0.985)
 # A handover is looked for at this many times in each step of the grid, and what follows it at every

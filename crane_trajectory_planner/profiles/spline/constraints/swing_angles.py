@@ -19,7 +19,7 @@ from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Pred
 from crane_trajectory_planner.profiles.spline.sensitivity.response import Response
 
 _TARGET = 0.999
-# Keeps the division by cos(beta) finite for a wild first guess.
+# Keeps the division by cos(beta) finite for a first guess that is far from feasible.
 _LEAST_SQUARED_COSINE = 0.1
 
 
@@ -62,7 +62,7 @@ class SwingAngles(Constraint):
             ):
                 bound = math.sin(max(angle - carried, angle / 2))
                 bound *= 1 - prediction.transcription.peak_margin
-                # No step can change the first time.
+                # The start is given, so no step can change sample 0.
                 near = np.flatnonzero(np.abs(sines[1:]) > NEARLY_ACTIVE * bound) + 1
                 if not len(near):
                     continue

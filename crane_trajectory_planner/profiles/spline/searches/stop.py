@@ -106,7 +106,7 @@ class StopSearch:
     def swinging(self) -> Iterator[Trajectory]:
         """Propose stops that take the whole time allowed, and leave as little swing as they can.
 
-        The first keeps the swing limits on the way. Where no stop can, the second passes them.
+        The first keeps the swing limits on the way. Where no stop can, the second exceeds them.
         """
         problem, found = self._longest_problem, self._compromise
         if found and found.ratios[Priority.SWING] <= _SWING_KEPT:

@@ -55,8 +55,9 @@ def crane_motion(transcription: Transcription, start: Array, iterate: Iterate) -
     parameterisation, kinematics = transcription.parameterisation, transcription.rig.kinematics
     points, duration = iterate.control_points, iterate.duration
     # The rope is never shorter than its control points.
-    hull = start + transcription.basis.derivative_control_points[0] @ points.T
-    shortest_rope = max(float(rope_length(parameterisation.joints(hull)).min()), SHORTEST_ROPE)
+    position_points = start + transcription.basis.derivative_control_points[0] @ points.T
+    rope_points = rope_length(parameterisation.joints(position_points))
+    shortest_rope = max(float(rope_points.min()), SHORTEST_ROPE)
     grid, functions = transcription.sampled_basis(duration, shortest_rope)
 
     coordinates = start + (points @ functions[0]).T

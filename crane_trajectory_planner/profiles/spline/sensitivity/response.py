@@ -25,7 +25,7 @@ from crane_trajectory_planner.profiles.spline.sensitivity.numerov import Numerov
 # The iteration ends at this estimated error in rad. Two or three rounds usually reach it.
 _ANGLE_ACCURACY = 1e-7 / 4
 _MOST_ROUNDS = 12
-# A wild first guess may swing a link past the horizontal. Capping the sine keeps its depth real.
+# A poor first guess may swing a link past the horizontal. Capping the sine keeps its depth real.
 _GREATEST_SINE = 0.9
 
 
