@@ -1,4 +1,4 @@
-"""The lift's state machine on a simulated crane, under a clock that the test moves."""
+"""The executor on a simulated crane, under a clock that the test moves."""
 
 import contextlib
 from concurrent.futures import Executor, Future
@@ -7,15 +7,17 @@ import numpy as np
 from cranes import SCALE
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.execution.lift.clock import Clock
-from crane_trajectory_planner.execution.lift.equipment import Equipment
-from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.sensors import Sensors
-from crane_trajectory_planner.execution.outcome import Code, Outcome
+from crane_trajectory_planner.execution.executor import LiftExecutor
+from crane_trajectory_planner.execution.faults import Fault, FaultReport
+from crane_trajectory_planner.execution.loop import ControlLoop
+from crane_trajectory_planner.execution.preparation.sequence import Workers
 from crane_trajectory_planner.execution.request import Request
 from crane_trajectory_planner.execution.settings import Settings
+from crane_trajectory_planner.execution.snapshot import ControllerStatus
+from crane_trajectory_planner.execution.time_base import TimeBase
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.simulation.command import Command, RefusedError
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
@@ -60,7 +62,7 @@ class Controllers:
     def reset(self):
         self._goals, self._refused = {}, set()
 
-    def send(self, command, now, *, lead, **_):
+    def send(self, command, now, lead):
         self.sent.append((now, command))
         stamp, time, states = command.dispatched(now, lead)
         whole = Command((0, 1, 2), stamp, time.tolist(), *states.tolist())
@@ -83,15 +85,13 @@ class Controllers:
                 with contextlib.suppress(KeyError):
                     controller.cancel(self._goals[controller])
 
-    def accepted(self):
-        return self.answering and not self._refused
-
-    def faults(self):
+    def status(self):
         absent = [each for each in self._crane.controllers if not each.present]
-        return [
-            *(Outcome(Code.CONTROLLER_UNAVAILABLE, "gone", each.axes) for each in absent),
-            *(Outcome(Code.CONTROLLER_FAILED, "failed", each.axes) for each in self._failed()),
-        ]
+        faults = (
+            *(FaultReport(Fault.CONTROLLER_LOST, "gone", each.axes) for each in absent),
+            *(FaultReport(Fault.CONTROLLER_FAILED, "failed", each.axes) for each in self._failed()),
+        )
+        return ControllerStatus(self.answering and not self._refused, faults)
 
     def _failed(self):
         aborted = {c for c, goal in self._goals.items() if "VIOLATED" in goal.status.name}
@@ -99,26 +99,26 @@ class Controllers:
 
 
 class Bench:
-    """`encoders` turns the simulated joint sample into what the machine is told, if anything.
+    """`encoders` turns the simulated joint sample into what the executor is told, if anything.
 
-    The clock runs at `pace` times real time.
+    The clock runs at `pace` times real time. `faults` lists those that the executor reacted to.
     """
 
     def __init__(self, position=START, crane=SCALE, load=None, pace=1, **simulation):
         self.crane = SimulatedCrane(Rig(crane, load or Load()), position, time=100.0, **simulation)
-        self.clock = Clock(100.0, 0.0, simulated=pace != 1)
-        self.sensors, self.controllers = Sensors(crane, self.clock), Controllers(self.crane)
+        self.clock, self.controllers = TimeBase(100.0, 0.0), Controllers(self.crane)
         self.lift_worker, self.stop_worker = Worker(self.clock), Worker(self.clock)
-        workers = (self.lift_worker, self.stop_worker)
-        self.machine = LiftMachine(
-            Equipment(crane, self.clock, self.sensors, self.controllers, *workers)
-        )
+        self.faults = []
+        workers = Workers(self.lift_worker, self.stop_worker)
+        self.executor = LiftExecutor(crane, workers, lambda each: self.faults.append(each.fault))
+        self.loop = ControlLoop(self.executor, self.controllers, self.clock)
+        self.sensors = self.loop.sensors
         self.encoders = lambda at, speed: dict(enumerate(zip(at, speed, strict=True)))
         self.history, self._pace, self._unseen = [], pace, 0.0
 
     def submit(self, *points, options=QUICK, approved=None, resume=False, **settings):
         request = Request(LiftPath(points), options, Settings(**settings), approved, resume)
-        return self.machine.submit(request)
+        return self.executor.submit(request)
 
     def cruising(self, **settings):
         lift = self.submit(START, FAR, **settings)
@@ -129,10 +129,11 @@ class Bench:
     def commands_lost(self):
         self.controllers.send = lambda *_, **__: None
         yield
+        self.step()  # The executor answers a request in its next step.
         del self.controllers.send
 
     def advance(self):
-        """Move the crane on by one tick, unknown to the machine."""
+        """Move the crane on by one tick, unknown to the executor."""
         crane = self.crane
         crane.advance_to(round(crane.time + TICK, 6))
         self.history.append((crane.position, crane.velocity, crane.acceleration))
@@ -145,10 +146,15 @@ class Bench:
         sample = crane.joint_state()
         self.sensors.observe_joints(sample.time, self.encoders(sample.position, sample.velocity))
         for time, *swing in crane.sensor.read():
-            self.sensors.observe_swing(time, tuple(swing))
+            self.sensors.observe_swing(time, Swing(*swing))
         self.lift_worker.run()
         self.stop_worker.run()
-        self.machine.tick(crane.time, self.clock.steady + elapsed / self._pace)
+        self.tick(elapsed / self._pace)
+
+    def tick(self, real_seconds):
+        """Run the control loop once, this long after the last time."""
+        steady = self.clock.steady + real_seconds
+        self.loop.tick(self.crane.time, steady, Settings(), simulated=self._pace != 1)
 
     def run_for(self, seconds):
         for _ in range(round(seconds / TICK)):
@@ -159,7 +165,7 @@ class Bench:
             if condition():
                 return
             self.step()
-        raise AssertionError(f"still waiting; the lift is {self.machine.lift}")
+        raise AssertionError(f"still waiting; the lift is {self.executor.lift}")
 
     def finish(self, lift, code):
         """Run a lift to its outcome, which must have this code, and give the message."""
@@ -170,10 +176,14 @@ class Bench:
 
     def moved_smoothly(self):
         """Say whether the axes kept their limits at every tick, which no jump would."""
-        rig = Rig(self.machine.equipment.crane, Load(mass=0.0))
+        rig = Rig(self.executor.crane, Load(mass=0.0))
         limits = (rig.max_speed, rig.max_acceleration, rig.max_jerk)
         rates = np.abs(np.diff(self.history, axis=0)).max(axis=0) / TICK
         return bool((rates <= 1.01 * np.array(limits)).all())
+
+    @property
+    def measured(self):
+        return self.loop.snapshot.measured
 
     @property
     def swing_left(self):

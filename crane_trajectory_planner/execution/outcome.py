@@ -37,11 +37,10 @@ class Code(IntEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A code, and the cause in words. `axes` are those that no longer do as they are told."""
+    """A code, and the cause in words."""
 
     code: Code
     message: str
-    axes: tuple[int, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.code.name}: {self.message}"
@@ -52,8 +51,8 @@ class Outcome:
         return self.code not in (Code.OK, Code.CANCELED, Code.STOPPED)
 
     def adding(self, remark: str) -> Outcome:
-        """Return a copy with more to say."""
-        return Outcome(self.code, f"{self.message}; {remark}", self.axes)
+        """Give a copy whose message ends with a remark."""
+        return Outcome(self.code, f"{self.message}; {remark}")
 
 
 class RefusalError(errors.PlannerError):
@@ -78,7 +77,7 @@ _CODES: dict[type, Code] = {
 
 
 def outcome_of(error: BaseException) -> Outcome:
-    """Give an error its code. One that nobody raised on purpose is logged with its traceback."""
+    """Turn an error into an outcome. An unexpected one is INTERNAL, and its traceback is logged."""
     if isinstance(error, RefusalError):
         return Outcome(error.code, str(error))
     for kind in type(error).__mro__:

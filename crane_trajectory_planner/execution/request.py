@@ -10,6 +10,7 @@ from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.model.trajectory import Trajectory
 
 
@@ -23,7 +24,12 @@ class Approved:
 
 @dataclass(frozen=True)
 class Request:
-    """A path to plan and run, or to run as `approved`. To `resume` is always to plan anew."""
+    """A lift to run.
+
+    Attributes:
+        approved: A motion along the path, to be run instead of planning one.
+        resume: Plan the rest of the path from where the crane stands. This ignores `approved`.
+    """
 
     path: LiftPath
     options: Options = field(default_factory=Options)
@@ -33,7 +39,7 @@ class Request:
 
 
 class Phase(StrEnum):
-    """What a lift is doing."""
+    """What a lift is doing, in the words of the action's feedback."""
 
     PLANNING = "planning"
     MOVING = "moving"
@@ -43,20 +49,28 @@ class Phase(StrEnum):
 
 @dataclass(frozen=True)
 class Progress:
-    """`fraction` is of the planned duration, and `time_left` is until the axes rest."""
+    """How far a lift has got.
+
+    Attributes:
+        operation: The index of the plan's running operation.
+        fraction: The share of the planned duration that has passed.
+        time_left: Seconds until the axes rest.
+        stop_ready: Whether a verified stop is running, or could take over now.
+        warning: What is amiss, though the lift goes on.
+    """
 
     phase: Phase = Phase.PLANNING
     operation: int = 0
     fraction: float = 0.0
     time_left: float = 0.0
-    planned_swing: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    planned_swing: Swing = field(default_factory=Swing)
     stop_ready: bool = False
     warning: str = ""
 
 
 @dataclass(eq=False)
 class Lift:
-    """A request's record, which the machine fills in. It gets an outcome exactly once."""
+    """A request's record, which the executor fills in. It gets an outcome exactly once."""
 
     request: Request
     plan: Plan | None = None

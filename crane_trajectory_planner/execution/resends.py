@@ -9,10 +9,11 @@ STREAM_GAP = 2.0
 
 
 class ResendFilter:
-    """Knows the last path of a topic.
+    """Compares each path on a topic with the one before.
 
     A copy is a resend if it has the last one's stamp. With a new stamp it is one while its lift is
-    under way, and for as long as copies keep coming after that: else a stream would run it twice.
+    under way, and for as long as copies keep coming after that, since a steady stream would
+    otherwise run it twice.
     """
 
     def __init__(self) -> None:
@@ -21,7 +22,7 @@ class ResendFilter:
         self._streaming_until = -math.inf
 
     def is_resend(self, stamp: object, content: object, steady: float, *, under_way: bool) -> bool:
-        """Take a message, and say whether to ignore it."""
+        """Take a message that came at the real time `steady`, and say whether to ignore it."""
         same = content == self._content
         streaming = under_way or (same and steady <= self._streaming_until)
         resend = streaming or (same and stamp == self._stamp)

@@ -13,6 +13,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.execution.commands.command import Dispatch
+from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.msg import SwingAngles
@@ -48,15 +49,14 @@ def header_message(time: float, frame: str = "") -> Any:
     return Header(stamp=time_message(time), frame_id=frame)
 
 
-def swing_message(time: float, swing: Sequence[float], frame: str = "") -> Any:
-    """Make a SwingAngles message from the fields of a `Swing`, in their order."""
-    radial, tangential, radial_rate, tangential_rate = map(float, swing)
+def swing_message(time: float, swing: Swing, frame: str = "") -> Any:
+    """Make a SwingAngles message that is stamped with `time`, in s."""
     return SwingAngles(
         header=header_message(time, frame),
-        radial=radial,
-        tangential=tangential,
-        radial_rate=radial_rate,
-        tangential_rate=tangential_rate,
+        radial=float(swing.radial),
+        tangential=float(swing.tangential),
+        radial_rate=float(swing.radial_rate),
+        tangential_rate=float(swing.tangential_rate),
     )
 
 

@@ -1,6 +1,6 @@
 """The planner node, `crane_trajectory_planner`.
 
-One thread serves ROS and ticks the lift's state machine, so neither needs a lock. Workers plan.
+One thread serves ROS and steps the lift's executor, so neither needs a lock. Workers plan.
 """
 
 from __future__ import annotations
@@ -16,12 +16,14 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from crane_trajectory_planner.action import ExecuteLift, PlanLift
-from crane_trajectory_planner.execution.lift.clock import Clock
-from crane_trajectory_planner.execution.lift.equipment import Equipment
-from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.previews import Preview, Previews
-from crane_trajectory_planner.execution.lift.sensors import Sensors
+from crane_trajectory_planner.execution.executor import LiftExecutor
+from crane_trajectory_planner.execution.faults import FaultReport
+from crane_trajectory_planner.execution.loop import ControlLoop
+from crane_trajectory_planner.execution.preparation.sequence import Workers
+from crane_trajectory_planner.execution.previews import Preview, Previews
 from crane_trajectory_planner.execution.request import Lift
+from crane_trajectory_planner.execution.states import State
+from crane_trajectory_planner.execution.time_base import TimeBase, read_together
 from crane_trajectory_planner.msg import LiftPath
 from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.node.configuration import Configuration
@@ -38,38 +40,41 @@ from crane_trajectory_planner.ros.parameters import declare_crane, declare_names
 from crane_trajectory_planner.ros.process import run_node
 from crane_trajectory_planner.ros.simulation.lockstep import ClockEcho
 
+# Seconds between two steps of the executor.
 _TICK = 0.02
-# Python's default of 5 ms would let a worker hold up every callback for that long.
-_THREAD_TURN = 0.0005
-# Real seconds: for the last messages to leave, and after which a simulated clock has died.
-_FAREWELL, _DEAD_CLOCK = 0.3, 2.0
-# Real seconds after which a tick is late, and how many callbacks may then go before it.
+# Seconds after which Python switches threads. With its default of 5 ms, a worker would hold up
+# every callback for that long.
+_SWITCH_INTERVAL = 0.0005
+# Real seconds in which the last messages leave the process.
+_FLUSH_TIME = 0.3
+# Real seconds after which a node that is shutting down no longer waits for a silent /clock.
+_DEAD_CLOCK = 2.0
+# Real seconds after which a tick is late, and how many queued callbacks may then go before it.
 _LATE, _CATCH_UP = 0.05, 40
 
 
 class Planner:
-    """Connects a node's topics, services and actions to one crane's state machine."""
+    """Connects a node's topics, services and actions to one crane's executor."""
 
     def __init__(self, node: Node) -> None:
         crane, names = declare_crane(node), declare_names(node)
-        frames, controllers = Frames(node, names.base_frame), RosControllers(node, names)
-        configuration = Configuration(node)
+        frames, self._controllers = Frames(node, names.base_frame), RosControllers(node, names)
+        self._configuration = configuration = Configuration(node)
         self._node, self._closing = node, False
-        self.clock = Clock(self._now(), time.monotonic(), simulated=self._uses_sim_time())
-        workers = [ThreadPoolExecutor(1, name) for name in ("lift", "stop", "preview")]
-        sensors = Sensors(crane, self.clock)
-        equipment = Equipment(crane, self.clock, sensors, controllers, *workers[:2])
-        self.machine = machine = LiftMachine(equipment)
-        self._previews = Previews(equipment, workers[2])
-        self._reports = Reports(node, names, machine, configuration)
-        self._diagnostics = Diagnostics(node, machine, configuration)
-        self._jobs = jobs = Jobs(machine, self._previews, self._reports, self._diagnostics)
+        workers = Workers(ThreadPoolExecutor(1, "lift"), ThreadPoolExecutor(1, "stop"))
+        self.executor = LiftExecutor(crane, workers, self._log_fault)
+        self.clock = TimeBase(*read_together(self._stamp, time.monotonic))
+        self._loop = loop = ControlLoop(self.executor, self._controllers, self.clock)
+        self._previews = Previews(crane, ThreadPoolExecutor(1, "preview"))
+        self._reports = Reports(node, names, loop)
+        self._diagnostics = Diagnostics(node, loop, configuration)
+        self._jobs = jobs = Jobs(loop, self._previews, self._reports, self._diagnostics)
         self._read = read = RequestReader(crane, names.joints, configuration, frames)
 
-        ClockEcho(node, busy=lambda: machine.needs_time)
-        subscribe_sensors(node, sensors, names)
-        PathTopic(node, LiftPath, "planned_path", read.of_path, jobs, machine)
-        PathTopic(node, Path, "planned_cartesian_path", read.of_cartesian_path, jobs, machine)
+        ClockEcho(node, busy=lambda: loop.needs_time)
+        subscribe_sensors(node, loop.sensors, names)
+        PathTopic(node, LiftPath, "planned_path", read.of_path, jobs, loop)
+        PathTopic(node, Path, "planned_cartesian_path", read.of_cartesian_path, jobs, loop)
         node.create_service(Trigger, "stop", self._stop)
         node.create_service(Trigger, "reset", self._reset)
         self._actions = [
@@ -81,20 +86,19 @@ class Planner:
     def tick_if_due(self) -> None:
         """Tick once a period has passed, on the node's clock or on the wall's."""
         clock = self.clock
-        if max(abs(self._now() - clock.now), time.monotonic() - clock.steady) >= 0.95 * _TICK:
+        if max(abs(self._stamp() - clock.stamp), time.monotonic() - clock.steady) >= 0.95 * _TICK:
             self.tick()
 
     def may_miss_answers(self) -> bool:
         """Say whether a late tick could withdraw a lift whose answers are merely queued."""
-        motion, late = self.machine.motion, time.monotonic() - self.clock.steady > _LATE
-        return late and motion is not None and motion.awaits_answers
+        late = time.monotonic() - self.clock.steady > _LATE
+        return late and self.executor.state is State.STARTING and not self._controllers.accepted
 
     def tick(self) -> None:
-        """Advance the state machine, and publish what has changed."""
-        self.clock.simulated = self._uses_sim_time()
-        self.machine.tick(self._now(), time.monotonic())
+        """Step the executor, and publish what has changed."""
         for action in self._actions:
             action.pass_on_cancels()
+        self._step()
         self._previews.tick()
         self._jobs.tick()
         for action in self._actions:
@@ -103,31 +107,36 @@ class Planner:
         self._diagnostics.tick()
 
     def close(self) -> None:
-        """Send the stop, and move nothing any more."""
+        """Send the stop, and start nothing any more."""
         self._closing = True
-        self.machine.tick(self._now(), time.monotonic())
-        self.machine.stop("the planner is shutting down")
+        self.executor.stop(shutting_down=True)
+        self._step()
         self._previews.cancel_all()
 
-    def _now(self) -> float:
+    def _step(self) -> None:
+        simulated = bool(self._node.get_parameter("use_sim_time").value)
+        stamp, steady = read_together(self._stamp, time.monotonic)
+        self._loop.tick(stamp, steady, self._configuration.choices.settings, simulated=simulated)
+
+    def _stamp(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9
 
-    def _uses_sim_time(self) -> bool:
-        return bool(self._node.get_parameter("use_sim_time").value)
+    def _log_fault(self, report: FaultReport) -> None:
+        self._node.get_logger().warning(f"reacting to {report.fault.name}: {report.message}")
 
     def _stop(self, _: Any, response: Any) -> Any:
+        self.executor.stop()
         self.tick()
-        self.machine.stop()
-        state = "stopping" if self.machine.motion else "nothing moves"
+        state = "stopping" if self.executor.motion else "nothing moves"
         response.success, response.message = True, f"{state}; call reset to go on"
         return response
 
     def _reset(self, _: Any, response: Any) -> Any:
-        response.success = not self._closing and self.machine.reset()
+        response.success = not self._closing and self.executor.reset()
         response.message = "ready" if response.success else "the crane is still stopping"
         if response.success:
             self._diagnostics.clear()
-            if self.machine.load_swings:
+            if self.executor.load_swings:
                 response.message += (
                     "; the load may swing, so without a swing sensor, reset again once it is still"
                 )
@@ -176,17 +185,17 @@ def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> 
         planner.close()
         # However the node ends, the stop needs a moment to leave the process.
         time.sleep(_TICK)
-    seen, alive_until = planner.clock.now, time.monotonic() + _DEAD_CLOCK
-    while planner.machine.busy and len(signals) == 1 and time.monotonic() < alive_until:
+    seen, alive_until = planner.clock.stamp, time.monotonic() + _DEAD_CLOCK
+    while planner.executor.busy and len(signals) == 1 and time.monotonic() < alive_until:
         spin()
-        if planner.clock.now != seen:
-            seen, alive_until = planner.clock.now, time.monotonic() + _DEAD_CLOCK
-    farewell = time.monotonic() + _FAREWELL
-    while time.monotonic() < farewell:
+        if planner.clock.stamp != seen:
+            seen, alive_until = planner.clock.stamp, time.monotonic() + _DEAD_CLOCK
+    flushed_at = time.monotonic() + _FLUSH_TIME
+    while time.monotonic() < flushed_at:
         spin()
 
 
 def main() -> int:
     """Run the node until it is interrupted."""
-    sys.setswitchinterval(_THREAD_TURN)
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     return run_node("crane_planner", "crane_trajectory_planner", _serve)

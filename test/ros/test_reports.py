@@ -11,7 +11,6 @@ from ros_harness import RosNetwork
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.planning import plan_lift
-from crane_trajectory_planner.ros.node.configuration import Configuration
 from crane_trajectory_planner.ros.node.reports import Reports
 from crane_trajectory_planner.ros.parameters import declare_names
 
@@ -25,9 +24,7 @@ def log_of(plan):
     with RosNetwork() as ros:
         node, logger = ros.node, Mock()
         node.get_logger = lambda: logger
-        Reports(node, declare_names(node), Bench().machine, Configuration(node)).plan(
-            plan, drawn=False
-        )
+        Reports(node, declare_names(node), Bench().loop).plan(plan, drawn=False)
     return [f"{level}: {text}" for level, (text,), _ in logger.method_calls]
 
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import Array
 
-# Seconds of the past that a command repeats, for a controller whose clock is a little behind.
-_OVERLAP = 0.1
+#: Seconds of the past that a command repeats, for a controller whose clock is a little behind.
+OVERLAP = 0.1
 
 
 class Dispatch(NamedTuple):
@@ -66,7 +66,7 @@ class Command:
         """
         trajectory = self.trajectory
         skipped = max(on_tick(now + lead - self.start), 0.0)
-        latest_past = np.searchsorted(trajectory.time, now - _OVERLAP - self.start, "right") - 1
+        latest_past = np.searchsorted(trajectory.time, now - OVERLAP - self.start, "right") - 1
         # A controller cannot represent an instant before its clock's zero.
         first = max(latest_past, np.searchsorted(trajectory.time, -self.start))
         states = np.array([trajectory.position, trajectory.velocity, trajectory.acceleration])

@@ -17,10 +17,10 @@ from crane_trajectory_planner.execution.damping.bounds import CORRECTED
 from crane_trajectory_planner.execution.damping.divergence import DivergenceMonitor
 from crane_trajectory_planner.execution.damping.estimator import SENSOR_TIMEOUT, SwingEstimator
 from crane_trajectory_planner.execution.damping.kalman import Estimate
-from crane_trajectory_planner.execution.damping.monitors import LagMonitor
 from crane_trajectory_planner.execution.damping.prediction import Prediction, SwingError
 from crane_trajectory_planner.execution.damping.reference import Indices, Reference
 from crane_trajectory_planner.execution.damping.regulator import FEWEST_PIECES, regulate
+from crane_trajectory_planner.execution.lag import LagEstimator
 from crane_trajectory_planner.model.plan import STILLNESS, Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
@@ -41,6 +41,11 @@ _HORIZON = 3 * math.pi
 _PROLONGATION = 3
 # Every change is a whole new command for the controllers, so they come at least this many s apart.
 _LEAST_INTERVAL = 0.25
+# The drives' lag in s that is assumed at first, and the speed in m/s whose observation weighs the
+# same. No longer lag than the last is compensated.
+_USUAL_LAG, _USUAL_LAG_SPEED, _LONGEST_LAG = 0.1, 0.02, 1.0
+# The commanded speed, from which the lag is estimated, is a difference over this many seconds.
+_SPEED_SPAN = 0.1
 
 
 class Damper:
@@ -71,7 +76,10 @@ class Damper:
         """
         self.fault: str | None = None
         self._estimator, self._start, self._lead = estimator, start, lead
-        self._lag, self._divergence = LagMonitor(), DivergenceMonitor()
+        self._lag, self._divergence = (
+            LagEstimator(_USUAL_LAG, _USUAL_LAG_SPEED),
+            DivergenceMonitor(),
+        )
         self._reference = Reference(plan, hold)
         # (derivative, sample, corrected joint), and zero from the sample `_correction_end` on.
         self._correction = np.zeros_like(self._reference.motion[..., CORRECTED])
@@ -162,10 +170,12 @@ class Damper:
         reference, measured = self._reference, pose.time - self._start
         if measured <= 0:
             return None
-        around = np.array([measured - LagMonitor.SPAN, measured])
-        self._lag.observe(reference.pivot(around, self._correction_at(around)), pose.pivot)
+        around = np.array([measured - _SPEED_SPAN, measured])
+        before, wanted = reference.pivot(around, self._correction_at(around)).tolist()
+        self._lag.observe(wanted - pose.pivot, (wanted - before) / _SPEED_SPAN)
         # The drives lag, so what is measured now is the response to an earlier part of the command.
-        commanded = min(max(measured - self._lag.seconds, 0.0), reference.time[knots[0]])
+        lag = self._lag.seconds(_LONGEST_LAG)
+        commanded = min(max(measured - lag, 0.0), reference.time[knots[0]])
         prediction = self._predict(commanded, knots, estimator.estimate)
         if self._divergence.diverged(self._swing_error(prediction), prediction.planned, estimator):
             self.fault = SWING_GREW

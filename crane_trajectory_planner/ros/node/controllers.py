@@ -16,13 +16,14 @@ from trajectory_msgs.msg import JointTrajectory
 
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.execution.commands.command import Command
-from crane_trajectory_planner.execution.outcome import Code, Outcome
+from crane_trajectory_planner.execution.faults import Fault, FaultReport
+from crane_trajectory_planner.execution.snapshot import ControllerStatus
 from crane_trajectory_planner.ros.messages import command_message
 from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.parameters import Names, declare
 
-# The standard controller may subscribe with best effort. A copy has the same samples at the same
-# instants, so it does no harm.
+# A stop is published again so many times, so many real seconds apart, since the standard controller
+# may subscribe with best effort. A copy has the same samples at the same instants, so is harmless.
 _REPEATS, _REPEAT_PERIOD = 2, 0.03
 # Some releases of rclpy keep a future for each goal until the client is destroyed.
 _GOALS_PER_CLIENT = 500
@@ -51,8 +52,8 @@ class _TopicLink:
     def reset(self) -> None:
         pass
 
-    def send(self, write: _Writer, *, vital: bool) -> None:
-        self._repeats = [write] * (1 + _REPEATS * vital)
+    def send(self, write: _Writer, *, repeat: bool) -> None:
+        self._repeats = [write] * (1 + _REPEATS * repeat)
         self._timer.reset()
         self._repeat()
 
@@ -90,7 +91,7 @@ class _ActionLink:
             self._client.destroy()
             self._client, self._first_of_client = self._connect(), self._newest
 
-    def send(self, write: _Writer, *, vital: bool) -> None:  # noqa: ARG002 - goals are reliable
+    def send(self, write: _Writer, *, repeat: bool) -> None:  # noqa: ARG002 - goals are reliable
         self._newest += 1
         answer = self._client.send_goal_async(self._goal_type(trajectory=write()))
         answer.add_done_callback(partial(self._answered, self._newest))
@@ -141,7 +142,7 @@ class RosControllers:
         for link in self._links:
             link.reset()
 
-    def send(self, command: Command, now: float, *, lead: float, stopping: bool) -> None:
+    def send(self, command: Command, now: float, lead: float) -> None:
         """Dispatch a command to each controller that has not failed, to arrive within `lead`."""
 
         def write(axes: tuple[int, ...]) -> Any:
@@ -154,20 +155,19 @@ class RosControllers:
                 continue
             # A topic tries again, and a goal stays unaccepted. The others must get theirs anyway.
             with contextlib.suppress(RCLError):
-                link.send(partial(write, axes), vital=stopping)
+                link.send(partial(write, axes), repeat=command.is_stop)
 
-    def accepted(self) -> bool:
-        """Say whether all have taken a command of this lift, as far as their interface tells."""
-        return all(link.accepted for link in self._links)
-
-    def faults(self) -> list[Outcome]:
-        """List the controllers that cannot be reached, or that refused or gave up a command."""
+    def status(self) -> ControllerStatus:
+        """Say what the controllers have answered, as far as their interface tells."""
         names, faults = self._names, []
         for link, name, axes in zip(self._links, names.controllers, names.groups, strict=True):
             if not link.reachable():
-                faults.append(
-                    Outcome(Code.CONTROLLER_UNAVAILABLE, f"{name} cannot be reached", axes)
-                )
+                faults.append(FaultReport(Fault.CONTROLLER_LOST, f"{name} cannot be reached", axes))
             elif link.failure:
-                faults.append(Outcome(Code.CONTROLLER_FAILED, f"{name} {link.failure}", axes))
-        return faults
+                faults.append(FaultReport(Fault.CONTROLLER_FAILED, f"{name} {link.failure}", axes))
+        return ControllerStatus(self.accepted, tuple(faults))
+
+    @property
+    def accepted(self) -> bool:
+        """Whether all have taken a command of this lift."""
+        return all(link.accepted for link in self._links)

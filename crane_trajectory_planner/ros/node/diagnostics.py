@@ -8,19 +8,20 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from crane_trajectory_planner.execution.lift.machine import LiftMachine
+from crane_trajectory_planner.execution.loop import ControlLoop
 from crane_trajectory_planner.execution.outcome import Outcome
 from crane_trajectory_planner.ros.messages import header_message
 from crane_trajectory_planner.ros.node.configuration import Configuration
 
-_PERIOD = 1.0  # Real seconds, as REP 107 advises.
+# Real seconds between two messages, as REP 107 advises.
+_PERIOD = 1.0
 
 
 class Diagnostics:
     """Publishes once a second, and at once when the state changes or a request ends."""
 
-    def __init__(self, node: Node, machine: LiftMachine, configuration: Configuration) -> None:
-        self._machine, self._configuration = machine, configuration
+    def __init__(self, node: Node, loop: ControlLoop, configuration: Configuration) -> None:
+        self._loop, self._executor, self._configuration = loop, loop.executor, configuration
         self._name, self._logger = node.get_fully_qualified_name(), node.get_logger()
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 50)
         self._last: Outcome | None = None
@@ -42,57 +43,59 @@ class Diagnostics:
 
     def tick(self) -> None:
         """Publish if that is due."""
-        overdue = self._machine.equipment.clock.steady - self._published_at >= _PERIOD
+        overdue = self._loop.time_base.steady - self._published_at >= _PERIOD
         if overdue or self._summary() != self._published:
             self._publish()
 
     @property
     def _state(self) -> str:
-        lift = self._machine.lift
-        return str(lift.progress.phase) if lift else "latched" if self._machine.latch else "idle"
-
-    def _stale_joints(self) -> list[str]:
-        timeout = self._configuration.choices.settings.sensor_timeout
-        return self._machine.equipment.sensors.stale_joints(timeout)
+        if lift := self._executor.lift:
+            return str(lift.progress.phase)
+        return "latched" if self._executor.latch else "idle"
 
     def _summary(self) -> tuple[Any, str]:
-        machine, state = self._machine, self._state
-        if latch := machine.latch:
+        """Give the level and the message, which tells the gravest thing that is amiss."""
+        executor, state, measured = self._executor, self._state, self._loop.snapshot.measured
+        if latch := executor.latch:
             level = DiagnosticStatus.ERROR if latch.is_fault else DiagnosticStatus.WARN
             return level, f"{state}: {latch}"
-        if machine.equipment.clock.stands_still and not machine.needs_time:
+        if self._loop.time_base.stands_still and not self._loop.needs_time:
             return DiagnosticStatus.WARN, f"{state}: the clock stands still; check /clock"
-        if machine.lift and machine.lift.progress.warning:
-            return DiagnosticStatus.WARN, f"{state}: {machine.lift.progress.warning}"
+        if executor.lift and executor.lift.progress.warning:
+            return DiagnosticStatus.WARN, f"{state}: {executor.lift.progress.warning}"
         if self._last and self._last.is_fault:
             return DiagnosticStatus.WARN, f"{state}; the last request ended with {self._last}"
-        if self._configuration.choices.settings.require_joint_states and self._stale_joints():
+        if measured.erratic:
+            return DiagnosticStatus.WARN, f"{state}: {next(iter(measured.erratic.values()))}"
+        if self._configuration.choices.settings.require_joint_states and measured.missing:
             return DiagnosticStatus.WARN, f"{state}: no fresh joint states"
         return DiagnosticStatus.OK, state
 
     def _publish(self) -> None:
-        machine, equipment = self._machine, self._machine.equipment
+        executor, clock = self._executor, self._loop.time_base
+        measured = self._loop.snapshot.measured
         values: dict[str, object] = {
             "state": self._state,
-            "latched": machine.latch is not None,
-            "load_swings": machine.load_swings,
-            "joint_states": "stale" if self._stale_joints() else "fresh",
-            "wind": equipment.sensors.wind,
-            "peak_wind": equipment.sensors.peak_wind,
+            "latched": executor.latch is not None,
+            "load_swings": executor.load_swings,
+            "joint_states": "stale" if measured.missing else "fresh",
+            "ignored_samples": measured.ignored,
+            "wind": measured.wind,
+            "peak_wind": measured.peak_wind,
         }
         if self._last:
             values |= {"outcome_code": int(self._last.code), "outcome": self._last}
-        if machine.lift and machine.motion:
-            progress = machine.lift.progress
+        if executor.lift and executor.motion:
+            progress = executor.lift.progress
             values |= {"progress": round(progress.fraction, 3), "stop_ready": progress.stop_ready}
         level, message = self._published = self._summary()
         status = DiagnosticStatus(
             level=level,
             name=self._name,
             message=message,
-            hardware_id=equipment.crane.name,
+            hardware_id=executor.crane.name,
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
-        self._published_at = equipment.clock.steady
-        header = header_message(equipment.clock.now)
+        self._published_at = clock.steady
+        header = header_message(clock.stamp)
         self._publisher.publish(DiagnosticArray(header=header, status=[status]))

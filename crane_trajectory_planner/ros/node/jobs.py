@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.previews import Preview, Previews
+from crane_trajectory_planner.execution.loop import ControlLoop
 from crane_trajectory_planner.execution.outcome import Outcome, outcome_of
+from crane_trajectory_planner.execution.previews import Preview, Previews
 from crane_trajectory_planner.execution.request import Lift, Request
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.ros.node.diagnostics import Diagnostics
@@ -25,19 +25,21 @@ class Job:
 
 
 class Jobs:
-    """Hands requests to the machine, or to the previews if they are to move nothing."""
+    """Hands requests to the executor, or to the previews if they are to move nothing."""
 
     def __init__(
-        self, machine: LiftMachine, previews: Previews, reports: Reports, diagnostics: Diagnostics
+        self, loop: ControlLoop, previews: Previews, reports: Reports, diagnostics: Diagnostics
     ) -> None:
-        self._machine, self._previews = machine, previews
+        self._loop, self._executor, self._previews = loop, loop.executor, previews
         self._reports, self._diagnostics = reports, diagnostics
         self._open: list[Job] = []
 
     def start(self, read: Callable[[], Request], *, run: bool) -> Job:
         """Start the request that `read` gives. If that raises, the job ends with the reason."""
         try:
-            job = Job(self._machine.submit(read()) if run else self._previews.submit(read()))
+            request, wind = read(), self._loop.snapshot.measured.peak_wind
+            record = self._executor.submit(request) if run else self._previews.submit(request, wind)
+            job = Job(record)
         except Exception as error:  # noqa: BLE001 - every request gets an answer
             return self.refuse(outcome_of(error))
         self._open.append(job)
@@ -52,7 +54,7 @@ class Jobs:
     def cancel(self, job: Job) -> None:
         """Give a job up. One that moves the crane ends only once that has stopped."""
         if isinstance(job.record, Lift):
-            self._machine.cancel(job.record)
+            self._executor.cancel(job.record)
         else:
             self._previews.cancel(job.record)
 
@@ -66,7 +68,7 @@ class Jobs:
             record = job.record
             if record.plan is not None and record.plan is not job.shown:
                 # A preview is not drawn over the lift that the crane is running.
-                drawn = isinstance(record, Lift) or self._machine.motion is None
+                drawn = isinstance(record, Lift) or self._executor.motion is None
                 job.shown, job.plan_message = (
                     record.plan,
                     self._reports.plan(record.plan, drawn=drawn),

@@ -10,7 +10,8 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
-from crane_trajectory_planner.execution.lift.sensors import Sensors
+from crane_trajectory_planner.execution.sensors.hub import Sensors
+from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.ros.messages import seconds_of
 from crane_trajectory_planner.ros.middleware import subscribe_draining
@@ -28,7 +29,7 @@ def subscribe_sensors(node: Node, sensors: Sensors, names: Names) -> None:
         scaling = names.scalings[axes[name]]
         return scaling.to_coordinate(position), scaling.to_coordinate(velocity, 1)
 
-    def time_of(message: Any) -> float:
+    def stamp_of(message: Any) -> float:
         return seconds_of(message.header.stamp) or node.get_clock().now().nanoseconds / 1e9
 
     def on_joints(message: Any) -> None:
@@ -36,11 +37,11 @@ def subscribe_sensors(node: Node, sensors: Sensors, names: Names) -> None:
         velocities = message.velocity if given else [math.nan] * len(message.name)
         rows = zip(message.name, message.position, velocities, strict=False)
         if states := {axes[name]: state_of(name, *state) for name, *state in rows if name in axes}:
-            sensors.observe_joints(time_of(message), states)
+            sensors.observe_joints(stamp_of(message), states)
 
     def on_swing(message: Any) -> None:
-        swing = (message.radial, message.tangential, message.radial_rate, message.tangential_rate)
-        sensors.observe_swing(time_of(message), swing)
+        swing = Swing(*(getattr(message, name) for name in Swing._fields))
+        sensors.observe_swing(stamp_of(message), swing)
 
     def on_wind(message: Any) -> None:
         sensors.observe_wind(math.hypot(message.vector.x, message.vector.y))

@@ -10,9 +10,9 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message, serialize_message
 
 from crane_trajectory_planner.errors import PathError
-from crane_trajectory_planner.execution.lift.machine import LiftMachine
-from crane_trajectory_planner.execution.lift.previews import Preview
+from crane_trajectory_planner.execution.loop import ControlLoop
 from crane_trajectory_planner.execution.outcome import Outcome, outcome_of
+from crane_trajectory_planner.execution.previews import Preview
 from crane_trajectory_planner.execution.request import Request
 from crane_trajectory_planner.execution.resends import ResendFilter
 from crane_trajectory_planner.model.values import MAX_WAYPOINTS
@@ -45,9 +45,9 @@ class PathTopic:
         name: str,
         read: Callable[[Any], Request],
         jobs: Jobs,
-        machine: LiftMachine,
+        loop: ControlLoop,
     ) -> None:
-        self._type, self._read, self._jobs, self._machine = message_type, read, jobs, machine
+        self._type, self._read, self._jobs, self._loop = message_type, read, jobs, loop
         self._resends = ResendFilter()
         self._body = b""
         self._last: Request | Outcome | None = None
@@ -60,7 +60,7 @@ class PathTopic:
         copy = body == self._body
         if not copy:
             self._body, self._last = body, self._request_or_refusal(data)
-        last, steady = self._last, self._machine.equipment.clock.steady
+        last, steady = self._last, self._loop.time_base.steady
         content = (last.path, last.options.load) if isinstance(last, Request) else last
         under_way = isinstance(last, Request) and self._serves(last)
         if self._resends.is_resend(stamp, content, steady, under_way=under_way):
@@ -89,7 +89,7 @@ class PathTopic:
     def _serves(self, request: Request) -> bool:
         record = self._preview.record if self._preview else None
         planning = isinstance(record, Preview) and not record.outcome and record.request == request
-        return planning or self._machine.is_serving(request)
+        return planning or self._loop.executor.is_serving(request)
 
     def _start(self, request: Request) -> None:
         if self._preview:

@@ -1,0 +1,367 @@
+"""The executor: it takes each lift from its request to rest, and reacts to faults.
+
+A step takes a snapshot and gives a command. In between, the monitors report faults, and `_react`
+looks each one up in `faults.REACTIONS`. For example, `TrackingMonitor` reports a joint that is too
+far from its command. The table says: ramp, TRACKING_ERROR, latch. So the state goes from MOVING to
+RAMPING and the ramp is sent. Once the axes rest, the lift gets that code and the state is LATCHED.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+from crane_trajectory_planner.execution.commands.command import Command
+from crane_trajectory_planner.execution.faults import Fault, FaultReport, Response, named
+from crane_trajectory_planner.execution.hold import Hold
+from crane_trajectory_planner.execution.motion import Motion
+from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
+from crane_trajectory_planner.execution.preparation.bookmark import Bookmark
+from crane_trajectory_planner.execution.preparation.sequence import Preparation, Workers
+from crane_trajectory_planner.execution.request import Lift, Request
+from crane_trajectory_planner.execution.settings import Settings
+from crane_trajectory_planner.execution.snapshot import Snapshot
+from crane_trajectory_planner.execution.states import Event, State, next_state
+from crane_trajectory_planner.execution.swing_observer import SwingObserver
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.values import AXES
+
+_CANCEL = FaultReport(Fault.CANCEL, "the lift was canceled")
+_NEW_PATH = FaultReport(Fault.NEW_PATH, "a new path replaced this one")
+_STOP_REQUEST = FaultReport(Fault.STOP_REQUEST, "a stop was requested")
+_SHUTDOWN = FaultReport(Fault.SHUTDOWN, "the planner is shutting down")
+_BUSY = Outcome(Code.BUSY, "another lift is under way")
+
+
+class LiftExecutor:
+    """Runs one crane's lifts, one at a time. Call it from one thread, and `step` it often.
+
+    Only `step` gives commands. A request that concerns a moving crane takes effect in the next one.
+
+    Args:
+        on_fault: Is told of each kind of fault once, as it strikes a lift that has been sent.
+
+    Attributes:
+        lift: The open lift, which is being planned or run.
+        motion: That lift's motion, once it has been sent.
+        latch: Why no lift may begin. It is set at once, and the state follows when the axes rest.
+        load_swings: Whether a stop may have left a swing. A lift then needs a swing sensor.
+        command_lead: The seconds within which the last command has to reach the controllers.
+    """
+
+    def __init__(
+        self, crane: Crane, workers: Workers, on_fault: Callable[[FaultReport], None]
+    ) -> None:
+        self.crane, self.state = crane, State.IDLE
+        self.lift: Lift | None = None
+        self.motion: Motion | None = None
+        self.latch: Outcome | None = None
+        self.load_swings = False
+        self.command_lead = 0.0
+        self._workers, self._on_fault = workers, on_fault
+        self._swing, self._bookmark = SwingObserver(crane), Bookmark()
+        self._preparation: Preparation | None = None
+        self._hold: Hold | None = None
+        self._successor: Lift | None = None
+        self._pending: list[FaultReport] = []
+
+    @property
+    def settings(self) -> Settings | None:
+        """The settings of the open lift, or else of the one after which the crane is held."""
+        if self.lift:
+            return self.lift.request.settings
+        return self._hold.motion.settings if self._hold else None
+
+    @property
+    def needs_time(self) -> bool:
+        """Whether the executor waits for a worker or a controller, which takes real time."""
+        if self._preparation:
+            return self._preparation.computing
+        return self.motion is not None and self.motion.needs_time(self.state)
+
+    @property
+    def busy(self) -> bool:
+        """Whether a lift is open, or one that ended early may yet be seen to come to rest."""
+        return self.lift is not None or (self._hold is not None and self._hold.awaits_rest)
+
+    # Requests
+
+    def submit(self, request: Request) -> Lift:
+        """Take a request. If it is refused, its record has an outcome at once."""
+        lift = Lift(request)
+        if self.latch:
+            lift.outcome = _refusal_by(self.latch)
+        elif self.lift is None:
+            self._begin(lift)
+        elif not request.settings.replace_running_lift or self.is_serving(request):
+            lift.outcome = _BUSY
+        else:
+            midway = self.motion is not None or self.lift.request.resume
+            if midway and not request.approved:
+                lift.request = replace(request, resume=True)
+            self._drop_successor(_NEW_PATH.outcome)
+            self._successor = lift
+            self._report(_NEW_PATH)
+        return lift
+
+    def is_serving(self, request: Request) -> bool:
+        """Say whether the newest open lift takes the same load along the same path."""
+        latest = self._successor or self.lift
+        if latest is None:
+            return False
+        served = latest.request
+        return (served.path, served.options.load) == (request.path, request.options.load)
+
+    def cancel(self, lift: Lift) -> None:
+        """Give up a lift, unless it has ended."""
+        if lift is self._successor:
+            self._drop_successor(_CANCEL.outcome)
+        elif lift is self.lift:
+            self._report(_CANCEL)
+
+    def stop(self, *, shutting_down: bool = False) -> None:
+        """End any lift, and latch."""
+        report = _SHUTDOWN if shutting_down else _STOP_REQUEST
+        self._drop_successor(report.outcome)
+        self._report(report)
+
+    def reset(self) -> bool:
+        """Open the latch and let go of the crane, unless that is still stopping.
+
+        With the latch open already, this is the operator's word that the load is still. The reset
+        that opens the latch is not, since programs send that one after every stop.
+        """
+        if self.lift is None and not (self._hold and self._hold.is_braking):
+            self.load_swings &= self.latch is not None
+            self.latch = self._hold = None
+            self._enter_resting_state()
+        return self.latch is None
+
+    def report_error(self, error: Exception) -> None:
+        """Take an unexpected error from outside a step, such as a failure to send its command."""
+        self._report(_internal(error))
+
+    # The step
+
+    def step(self, snapshot: Snapshot) -> Command | None:
+        """Do what is due. Give the command that is to replace the running one, if there is one."""
+        motion = self.motion or (self._hold.motion if self._hold else None)
+        running = motion.command if motion else None
+        try:
+            self._swing.observe(snapshot)
+            if self._hold:
+                self._keep_hold(self._hold, snapshot)
+            if self._preparation:
+                self._prepare(self._preparation, snapshot)
+            elif self.motion:
+                self._supervise(self.motion, snapshot)
+        except Exception as error:  # noqa: BLE001 - whatever went wrong, the crane has to stop
+            self._fail(_internal(error), snapshot)
+        motion = self.motion or motion
+        if motion is None or motion.command is running:
+            return None
+        self.command_lead = motion.settings.command_lead
+        return motion.command
+
+    def _prepare(self, preparation: Preparation, snapshot: Snapshot) -> None:
+        try:
+            if (scheduled := preparation.advance(snapshot)) is None:
+                return
+            self.motion = Motion(scheduled, preparation.settings, self._swing.estimator, snapshot)
+        except Exception as error:  # noqa: BLE001 - each reason for a refusal has its code
+            self._finish(outcome_of(error))
+        else:
+            self._preparation = self._hold = None
+            self._fire(Event.SEND)
+
+    def _supervise(self, motion: Motion, snapshot: Snapshot) -> None:
+        motion.observe(snapshot)
+        if self.state is State.STARTING and motion.start_is_confirmed:
+            self._fire(Event.START)
+        pending, self._pending = self._pending, []
+        self._react(motion, [*pending, *motion.faults(self.state)])
+        if self.state is not State.RAMPING:
+            motion.update_command()
+        if self.lift:
+            self.lift.progress = motion.progress(self.state)
+        if motion.reason:
+            self._await_rest(motion)
+        elif self.state is State.MOVING and motion.has_arrived:
+            self._finish(motion.annotated(Outcome(Code.OK, "the lift is complete")))
+
+    def _await_rest(self, motion: Motion) -> None:
+        """End a lift that is stopping, once its axes rest or have had their time to."""
+        moving = motion.seen.snapshot.measured.moving
+        if moving and motion.rest_is_overdue:
+            self._react(motion, [FaultReport(Fault.STOP_MISSED, "the stop did not end at rest")])
+            self._finish_early(motion, f"{named(moving)} still moves")
+        elif motion.has_stopped or motion.rest_is_overdue:
+            self._finish_early(motion, motion.how_it_stopped())
+
+    def _keep_hold(self, hold: Hold, snapshot: Snapshot) -> None:
+        """Brake whatever moves after a lift that ended early."""
+        for report in hold.faults(snapshot):
+            self._note(hold.motion, report)
+            hold.motion.ramp(report.axes)
+            self.load_swings = True
+            self._close_latch(report, report.outcome)
+            self._finish(_refusal_by(report.outcome))
+        if hold.has_expired and not self.latch:
+            self._hold = None
+        self._enter_resting_state()
+
+    def _fail(self, report: FaultReport, snapshot: Snapshot) -> None:
+        """React to an error in a step. If even the ramp cannot be supervised, give the lift up."""
+        motion = self.motion
+        if motion is None:
+            if self._hold:  # The crane can no longer be held, so it takes a reset to go on.
+                self._hold, self.latch = None, report.outcome
+            self._finish(report.outcome)
+            self._enter_resting_state()
+            return
+        if self.state is not State.RAMPING:
+            try:
+                motion.observe_time(snapshot)
+                self._react(motion, [report])
+            except Exception as error:  # noqa: BLE001 - the lift still needs its outcome
+                report = _internal(error)
+            else:
+                return
+        motion.note(report)
+        self.latch, self.load_swings = report.outcome, True
+        self._drop_successor(_refusal_by(report.outcome))
+        self._finish(motion.reason or report.outcome)
+
+    # Reactions to faults
+
+    def _report(self, report: FaultReport) -> None:
+        """Take a fault from between two steps."""
+        if self.motion:
+            self._record(self.motion, report)
+            self._pending.append(report)
+            return
+        if not report.outcome.is_fault:  # Nothing has moved, so only a stop request latches.
+            self._close_latch(report, report.outcome)
+        self._finish(report.outcome)
+        self._enter_resting_state()
+
+    def _react(self, motion: Motion, reports: Sequence[FaultReport]) -> None:
+        """Do what the table says. Of several responses, the ramp outranks the verified stop."""
+        for report in reports:
+            self._record(motion, report)
+        responses = {report.reaction.response for report in reports} - {Response.WARN}
+        axes = {axis for report in reports for axis in report.axes}
+        if not responses:
+            return
+        if self.state is State.STARTING:  # A ramp from rest withdraws the lift.
+            self._ramp(motion, range(len(AXES)))
+        elif Response.RAMP in responses:
+            self._ramp(motion, axes)
+        elif self.state is not State.RAMPING:
+            self._make_verified_stop(motion, tuple(axes))
+
+    def _record(self, motion: Motion, report: FaultReport) -> None:
+        """Note the lift's outcome, and latch. A fault before the crane has moved does not."""
+        self._note(motion, report)
+        harmless = report.outcome.is_fault and not motion.may_have_moved(self.state)
+        if motion.reason and not harmless:
+            asked_for = report.fault in (Fault.STOP_REQUEST, Fault.SHUTDOWN)
+            self._close_latch(report, report.outcome if asked_for else motion.reason)
+
+    def _note(self, motion: Motion, report: FaultReport) -> None:
+        if motion.note(report):
+            self._on_fault(report)
+
+    def _make_verified_stop(self, motion: Motion, failed_axes: tuple[int, ...]) -> None:
+        if self.state is State.MOVING and (slip := motion.schedule_fault):
+            self._react(motion, [slip])
+        elif not motion.stop(without=failed_axes):
+            message = "no verified stop could take over"
+            self._react(motion, [FaultReport(Fault.NO_VERIFIED_STOP, message, failed_axes)])
+        elif self.state is State.MOVING:
+            self._fire(Event.STOP)
+
+    def _ramp(self, motion: Motion, off_command: Collection[int]) -> None:
+        """Begin the ramp. One that runs is replaced only for the sake of axes that have left it."""
+        if self.state is not State.RAMPING:
+            self._fire(Event.RAMP)
+        elif not off_command:
+            return
+        motion.ramp(off_command)
+
+    def _close_latch(self, report: FaultReport, cause: Outcome) -> None:
+        """Latch if the table says so. A fault replaces an earlier cause, and a request does not."""
+        if report.reaction.latches:
+            self.latch = cause if cause.is_fault or self.latch is None else self.latch
+            self._drop_successor(_refusal_by(self.latch))
+
+    # Beginnings and ends
+
+    def _fire(self, event: Event) -> None:
+        self.state = next_state(self.state, event)
+
+    def _begin(self, lift: Lift) -> None:
+        self._fire(Event.REQUEST)
+        self.lift = lift
+        self._preparation = Preparation(
+            lift,
+            self.crane,
+            self._workers,
+            self._swing,
+            covered=self._bookmark.covered(lift.request.path),
+            load_swings=self.load_swings,
+        )
+
+    def _finish_early(self, motion: Motion, remark: str) -> None:
+        self.load_swings |= motion.leaves_swing()
+        self._hold = Hold(motion)
+        if reason := motion.reason:
+            self._finish(motion.annotated(reason.adding(remark)))
+
+    def _finish(self, outcome: Outcome) -> None:
+        """Give the open lift, if there is one, its outcome. Then begin the one that waits."""
+        lift, motion = self.lift, self.motion
+        if lift is None:
+            return
+        if self._preparation:
+            self._preparation.abandon()
+        lift.outcome = outcome
+        self.lift = self.motion = self._preparation = None
+        self._pending.clear()
+        self._enter_resting_state()
+        if motion and outcome.code == Code.OK:
+            self.load_swings = False
+            self._bookmark.note_arrival(lift.request.path, motion.plan)
+        elif motion:
+            lift.plan = motion.plan
+            self._bookmark.note_stop(
+                lift.request.path, motion.skipped, motion.plan, motion.travelled()
+            )
+        if successor := self._successor:
+            self._successor = None
+            self._begin(successor)
+
+    def _enter_resting_state(self) -> None:
+        """Without an open lift, enter the state that the latch and the hold call for."""
+        if self.lift is not None:
+            return
+        if self.latch:
+            event, state = Event.LATCH, State.LATCHED
+        elif self._hold:
+            event, state = Event.HOLD, State.HOLDING
+        else:
+            event, state = Event.RELEASE, State.IDLE
+        if self.state is not state:
+            self._fire(event)
+
+    def _drop_successor(self, outcome: Outcome) -> None:
+        if self._successor:
+            self._successor.outcome, self._successor = outcome, None
+
+
+def _refusal_by(latch: Outcome) -> Outcome:
+    return Outcome(Code.LATCHED, f"call reset first, after {latch}")
+
+
+def _internal(error: Exception) -> FaultReport:
+    return FaultReport(Fault.INTERNAL_ERROR, outcome_of(error).message)

@@ -1,1 +1,0 @@
-"""The state machine that takes a lift from its request to rest."""

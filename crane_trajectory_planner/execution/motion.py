@@ -1,0 +1,281 @@
+"""One lift from its first command until the axes rest: what was sent, and what was seen.
+
+The executor decides. This keeps the lift's commander, tracking estimator and monitors for it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.execution.commands.command import Command
+from crane_trajectory_planner.execution.commands.commander import Commander
+from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
+from crane_trajectory_planner.execution.faults import Fault, FaultReport, Response
+from crane_trajectory_planner.execution.joints import hook_errors
+from crane_trajectory_planner.execution.monitors import monitors_by_state
+from crane_trajectory_planner.execution.monitors.arrival import shortfall
+from crane_trajectory_planner.execution.monitors.monitor import Observation
+from crane_trajectory_planner.execution.monitors.tracking import schedule_fault
+from crane_trajectory_planner.execution.outcome import Outcome
+from crane_trajectory_planner.execution.request import Phase, Progress
+from crane_trajectory_planner.execution.schedule import ScheduledPlan
+from crane_trajectory_planner.execution.settings import Settings
+from crane_trajectory_planner.execution.snapshot import Snapshot
+from crane_trajectory_planner.execution.states import State
+from crane_trajectory_planner.execution.swing_report import (
+    SwingLeft,
+    given_up,
+    planned_swing,
+    swing_after_ramp,
+)
+from crane_trajectory_planner.execution.tracking import TrackingEstimator
+from crane_trajectory_planner.model.plan import STILLNESS, Plan
+from crane_trajectory_planner.planning.resume import distance_along
+
+# Seconds in which a drive's response to a small step of its command dies away.
+_STEP_RESPONSE = 1.0
+
+
+class Motion:
+    """A lift that has been sent.
+
+    Attributes:
+        seen: The last observation, which the monitors judge.
+        reason: Why the lift ends early, if it does.
+        skipped: The metres of the requested path that lie before the plan's start.
+    """
+
+    def __init__(
+        self,
+        scheduled: ScheduledPlan,
+        settings: Settings,
+        estimator: SwingEstimator,
+        snapshot: Snapshot,
+    ) -> None:
+        self.settings, self.skipped = settings, scheduled.covered
+        self.reason: Outcome | None = None
+        self._scheduled, self._estimator, self._sent_at = scheduled, estimator, snapshot.steady
+        self._rig = rig = Rig(scheduled.plan.crane, scheduled.plan.options.load)
+        self._commander = Commander(scheduled, settings, estimator, snapshot.now)
+        self._tracking = TrackingEstimator(rig, settings)
+        self._monitors = monitors_by_state()
+        self.seen = Observation(scheduled, rig, settings, snapshot, self.command)
+        self._warning = ""
+        self._noted: set[Fault] = set()
+        self._off_command: set[int] = set()
+        # The times at which the crane was first seen away from its start, and was first ramped.
+        self._set_off_at = self._ramped_at = math.inf
+        self._first_ramp_end: float | None = None
+        self._next_ramp_at = -math.inf
+
+    @property
+    def command(self) -> Command:
+        """The newest command."""
+        return self._commander.command
+
+    @property
+    def plan(self) -> Plan:
+        """The lift, or its verified stop once that has taken over."""
+        return self._commander.plan
+
+    @property
+    def abandoned_end(self) -> float:
+        """When a controller that has missed the stop comes to rest."""
+        return self._commander.abandoned.end
+
+    # Observing
+
+    def observe_time(self, snapshot: Snapshot) -> None:
+        """Take a snapshot without judging it."""
+        self.seen = replace(self.seen, snapshot=snapshot, command=self.command)
+
+    def observe(self, snapshot: Snapshot) -> None:
+        """Compare a snapshot with the command."""
+        commander, scheduled = self._commander, self._scheduled
+        self.seen = Observation(
+            scheduled,
+            self._rig,
+            self.settings,
+            snapshot,
+            self.command,
+            self._tracking.update(snapshot.measured, self.command),
+            commander.has_lapsed(snapshot.now),
+            commander.damping_fault,
+        )
+        if self._set_off_at == math.inf and not self._stands_at_start():
+            self._set_off_at = snapshot.now
+
+    def faults(self, state: State) -> list[FaultReport]:
+        """Ask the monitors of this state."""
+        return [report for each in self._monitors[state] for report in each.check(self.seen)]
+
+    def note(self, report: FaultReport) -> bool:
+        """Take a fault, and say whether it is the first of its kind.
+
+        The first of all is the `reason`, except that a fault outranks a cancel or a requested stop.
+        """
+        self._off_command.update(report.axes)
+        if report.fault in self._noted:
+            return False
+        self._noted.add(report.fault)
+        if report.reaction.response is Response.WARN:
+            self._warning = report.message
+        elif self.reason and report.reaction.code is None:
+            self.reason = self.reason.adding(report.message)
+        elif self.reason is None or (report.outcome.is_fault and not self.reason.is_fault):
+            self.reason = report.outcome
+        return True
+
+    @property
+    def start_is_confirmed(self) -> bool:
+        """Whether all controllers have taken the lift, and it is too late to withdraw it."""
+        return self.seen.start_is_due and self.seen.snapshot.controllers.accepted
+
+    def may_have_moved(self, state: State) -> bool:
+        """Say whether the lift has got past the point at which it could be withdrawn."""
+        if state in (State.MOVING, State.STOPPING):
+            return True
+        return min(self.seen.snapshot.now, self._ramped_at) > self._scheduled.start or (
+            self._set_off_at < math.inf and self.seen.snapshot.measured.state is not None
+        )
+
+    @property
+    def schedule_fault(self) -> FaultReport | None:
+        """The axes for which a command that continues the running one would be a step."""
+        return schedule_fault(self.seen)
+
+    @property
+    def time_left(self) -> float:
+        """Seconds until the command is at rest; negative after that."""
+        return self.command.end - self.seen.snapshot.now
+
+    @property
+    def has_arrived(self) -> bool:
+        """Whether the command has ended, and the measured joints rest at its end."""
+        return self.time_left <= 0 and shortfall(self.seen) is None
+
+    @property
+    def has_stopped(self) -> bool:
+        """Whether the command has ended and no axis moves. One that is not seen gets `max_lag`."""
+        measured = self.seen.snapshot.measured
+        allowance = self.settings.max_lag if measured.missing else 0.0
+        return not measured.moving and self.time_left <= -allowance
+
+    @property
+    def rest_is_overdue(self) -> bool:
+        """Whether `settle_timeout` has passed since the verified stop or the first ramp ended."""
+        end = self.command.end if self._first_ramp_end is None else self._first_ramp_end
+        return self.seen.snapshot.now >= end + self.settings.settle_timeout
+
+    def needs_time(self, state: State) -> bool:
+        """Say whether it waits for the controllers' answers, or will soon run out of stops."""
+        snapshot = self.seen.snapshot
+        patient = snapshot.steady < self._sent_at + self.settings.connect_timeout
+        if state is State.STARTING and patient and not snapshot.controllers.accepted:
+            return True
+        stopping = state in (State.STOPPING, State.RAMPING)
+        return not stopping and self._scheduled.stops.runs_short(self.seen.time)
+
+    # Commanding
+
+    def update_command(self) -> None:
+        """Keep stops in stock. Renew or correct the command, unless that would be a step."""
+        self._commander.update(self.seen.snapshot.now, on_schedule=not self.seen.off_schedule)
+
+    def stop(self, without: Collection[int]) -> bool:
+        """Command a verified stop that moves none of these axes. Say whether there was one."""
+        return self._commander.stop(self.seen.snapshot.now, without)
+
+    def ramp(self, off_command: Collection[int]) -> None:
+        """Command the ramp. These axes, and any that is off schedule, start from their readings.
+
+        A ramp from readings is left to run out before another is sent. A joint that reads a fixed
+        distance from its command would otherwise be moved on by that distance again and again.
+        """
+        now, tracked = self.seen.snapshot.now, self.seen.tracking
+        if now < self._next_ramp_at:
+            return
+        axes = {*off_command, *self.seen.off_schedule} & tracked.keys()
+        self._commander.ramp(now, {axis: tracked[axis].set_point for axis in axes})
+        if axes:
+            self._next_ramp_at = max(self.command.end + self.settings.max_lag, now + _STEP_RESPONSE)
+        if self._first_ramp_end is None:
+            self._ramped_at, self._first_ramp_end = now, self.command.end
+
+    # Reporting
+
+    def progress(self, state: State) -> Progress:
+        """Say how far the lift has got."""
+        time, duration = self.seen.time, self._scheduled.plan.duration
+        phase = Phase.STOPPING if state in (State.STOPPING, State.RAMPING) else Phase.MOVING
+        begun = sum(operation.start_time <= time for operation in self.plan.operations)
+        in_stock = state is State.MOVING and self._scheduled.stops.ready(time) is not None
+        slip = None if self.command.is_stop else self.schedule_fault
+        return Progress(
+            phase=phase if self.time_left > 0 else Phase.SETTLING,
+            operation=max(int(begun) - 1, 0),
+            fraction=min(max(time / duration, 0.0), 1.0) if duration else float(time > 0),
+            time_left=max(self.time_left, 0.0),
+            planned_swing=planned_swing(self.plan, time),
+            stop_ready=in_stock or state in (State.STARTING, State.STOPPING),
+            warning=self._warning or (f"{slip.message}; a stop would be the ramp" if slip else ""),
+        )
+
+    def annotated(self, outcome: Outcome) -> Outcome:
+        """Add any warning to an outcome."""
+        return outcome.adding(self._warning) if self._warning else outcome
+
+    def how_it_stopped(self) -> str:
+        """Describe the stop for the outcome's message."""
+        if self._first_ramp_end is None:
+            waived = given_up(self.plan)
+            how = "the crane made a verified stop" + (f", which {waived}" if waived else "")
+        elif self._was_withdrawn:
+            how = "the lift was withdrawn before it started"
+        else:
+            how = f"the axes were ramped down, leaving a swing of {self._swing_left()}"
+        confirmed = self.seen.snapshot.measured.state is not None
+        return how if confirmed else f"no joint states confirm that {how}"
+
+    def leaves_swing(self) -> bool:
+        """Say whether the stop may have left more swing than `start_swing_tolerance`."""
+        if self._first_ramp_end is None:
+            return STILLNESS in self.plan.given_up
+        if self._was_withdrawn:
+            return False
+        left = self._swing_left()
+        if not left.reliable:
+            return self._set_off_at < math.inf
+        return left.angle > self.settings.start_swing_tolerance
+
+    def travelled(self) -> float:
+        """Give the metres of the plan that lie behind the crane."""
+        if self._set_off_at == math.inf:
+            return 0.0
+        trajectory = self.plan.trajectory
+        distance = distance_along(self._rig.kinematics, trajectory.position)
+        return float(np.interp(self._ramped_at - self._scheduled.start, trajectory.time, distance))
+
+    @property
+    def _was_withdrawn(self) -> bool:
+        return self._ramped_at <= self._scheduled.start
+
+    def _swing_left(self) -> SwingLeft:
+        return swing_after_ramp(
+            self.plan,
+            self.command.shifted(-self._scheduled.start),
+            self._estimator if self._estimator.fresh(self.seen.snapshot.now) else None,
+            followed=not self._off_command,
+        )
+
+    def _stands_at_start(self) -> bool:
+        plan, state = self._scheduled.plan, self.seen.snapshot.measured.state
+        if state is None:
+            return False
+        errors = hook_errors(self._rig.kinematics, state.position, plan.trajectory.position[0])
+        return bool(errors.max() <= plan.options.start_tolerance)
