@@ -8,6 +8,9 @@ import pytest
 from playwright.sync_api import Page, sync_playwright
 
 PATIENCE_MS = 180_000
+NO_WEBGL_FILE = "no-webgl.html"
+HIDE_WEBGL = f"""if (location.pathname.endsWith("{NO_WEBGL_FILE}"))
+    HTMLCanvasElement.prototype.getContext = () => null"""
 
 
 @dataclass
@@ -28,32 +31,30 @@ class OpenReport:
 
 
 @pytest.fixture(scope="module")
-def offline_browser():
-    """One browser profile for a module's pages, which then share the compiled WebGL shaders."""
+def offline_tab():
+    """One tab for a module's pages, which then share the compiled plotly.js and WebGL shaders."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     # WebGL runs on the processor here. Compositing the whole page through it too is much slower.
     flags = ["--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=chromium, args=flags) as browser,
-        browser.new_context(offline=True) as context,
+        browser.new_page(offline=True) as page,
     ):
-        yield context
+        page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(HIDE_WEBGL)
+        yield page
 
 
 @pytest.fixture(scope="module")
-def open_report(offline_browser, tmp_path_factory):
+def open_report(offline_tab, tmp_path_factory):
     @contextmanager
     def opened(html, webgl=True):
-        file = tmp_path_factory.mktemp("report") / "report.html"
+        file = tmp_path_factory.mktemp("report") / ("report.html" if webgl else NO_WEBGL_FILE)
         file.write_text(html, encoding="utf-8")
-        with offline_browser.new_page() as page:
-            report = watched(page, file.as_uri())
-            page.set_default_timeout(PATIENCE_MS)
-            if not webgl:
-                page.add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
-            page.goto(file.as_uri())
-            page.wait_for_selector("body[data-ready]")
+        with watched(offline_tab, file.as_uri()) as report:
+            offline_tab.goto(file.as_uri())
+            offline_tab.wait_for_selector("body[data-ready]")
             yield report
             assert report.requests == []
             assert report.errors == []
@@ -61,9 +62,18 @@ def open_report(offline_browser, tmp_path_factory):
     return opened
 
 
+@contextmanager
 def watched(page, address):
     report = OpenReport(page, [], [])
-    page.on("request", lambda sent: sent.url == address or report.requests.append(sent.url))
-    page.on("console", lambda line: line.type == "error" and report.errors.append(line.text))
-    page.on("pageerror", lambda error: report.errors.append(str(error)))
-    return report
+    listeners = {
+        "request": lambda sent: sent.url == address or report.requests.append(sent.url),
+        "console": lambda line: line.type == "error" and report.errors.append(line.text),
+        "pageerror": lambda error: report.errors.append(str(error)),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
+    try:
+        yield report
+    finally:
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)

@@ -43,7 +43,7 @@ def report(open_report, plan):
 
 
 class TestOneOpenPage:
-    """These share a page, since opening one takes seconds. It is closed before the other tests."""
+    """These share a page, since opening one takes seconds. The other tests then replace it."""
 
     def test_every_chart_is_drawn_with_no_request_and_no_error(self, report):
         charts = report.page.locator(".chart").count()
