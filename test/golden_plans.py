@@ -6,16 +6,15 @@ A change that means to alter them writes the figures anew, and says why in its c
 """
 
 import json
-from dataclasses import replace
 from math import radians
 from pathlib import Path
 
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, SITE_ZONES, path_in_degrees
+from lifts import quickest
 
-from crane_trajectory_planner import LiftPath, Load, Options, plan_lift, plan_stop, read_crane
+from crane_trajectory_planner import LiftPath, Load, Options, plan_stop, read_crane
 
 FIGURES = Path(__file__).with_suffix(".json")
-QUICK = Options(optimizer="sweep", select="fastest", workers=1)
 SLINGS = Load(mass=2000, hook_mass=300, sling_length=6)
 PANEL = Load(mass=1500, sling_length=3, area=4)
 CORNER = path_in_degrees((0, 20, 30), (0, 32, 30), (40, 32, 30))
@@ -48,7 +47,7 @@ def figures_of(name):
     """Plan a case, and give [seconds to rest, effort since time 0] of its lift and its stops."""
     path, crane, options, shares = CASES[name]
     crane = read_crane(crane) if isinstance(crane, str) else crane
-    lift = plan_lift(path, crane, replace(QUICK, **options))
+    lift = quickest(path, crane, **options)
     figures = {"lift": [lift.duration, lift.effort]}
     for share in shares:
         at = round(share * lift.duration, 1)

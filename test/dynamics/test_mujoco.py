@@ -7,10 +7,9 @@ from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, path_in_degrees
 from lifts import quickest
 from mujoco_crane import mujoco_replay
 
-from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.site import Sector, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.planning import plan_lift
 
 TOLERANCE = radians(0.02)
 SITE_LOAD = Load(mass=2000, hook_mass=300, sling_length=6)
@@ -22,14 +21,11 @@ CASES = {
 }
 
 
-def quick_plan(path, crane, load):
-    return plan_lift(path, crane, Options(optimizer="sweep", select="fastest", load=load))
-
-
 @pytest.mark.parametrize("case", CASES)
 def test_mujoco_agrees_with_the_predicted_swing(case):
-    plan = quick_plan(*CASES[case])
-    load, predicted = plan.options.load, plan.verification
+    path, crane, load = CASES[case]
+    plan = quickest(path, crane, load=load)
+    predicted = plan.verification
     swing, load_position = mujoco_replay(plan.trajectory, plan.crane, load)
     rope_difference = np.abs(swing - predicted.swing).max()
     apart = np.linalg.norm(load_position - predicted.load_position, axis=1)
@@ -42,7 +38,7 @@ def test_mujoco_agrees_with_the_predicted_swing(case):
 
 
 def test_mujoco_notices_slings_of_another_length():
-    plan = quick_plan(SITE_LIFT, SITE, SITE_LOAD)
+    plan = quickest(SITE_LIFT, SITE, load=SITE_LOAD)
     swing, _ = mujoco_replay(plan.trajectory, SITE, replace(SITE_LOAD, sling_length=8))
     assert np.abs(swing - plan.verification.swing).max() > TOLERANCE
 

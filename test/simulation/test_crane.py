@@ -3,15 +3,15 @@ import math
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
+from lifts import quickest
 from scipy.integrate import solve_ivp
 from simulated import START, scale_crane, smooth_move
 
 from crane_trajectory_planner.dynamics.replay import replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import OptionError
-from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.values import TROLLEY
-from crane_trajectory_planner.planning import plan_lift
 from crane_trajectory_planner.simulation.command import Command
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
@@ -44,7 +44,7 @@ def test_an_ideal_crane_swings_as_verification_says(load, tick, epoch):
     ids=["reference", "site-in-slings"],
 )
 def test_a_verified_plan_leaves_its_verified_residual(crane, path, load):
-    plan = plan_lift(path, crane, Options(optimizer="sweep", select="fastest", load=load))
+    plan = quickest(path, crane, load=load)
     simulated = SimulatedCrane(Rig(crane, load), path.positions[0])
     simulated.send(plan.trajectory)
     simulated.advance_to(plan.duration)
