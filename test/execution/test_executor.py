@@ -1,6 +1,5 @@
 """The executor's promises hold under any sequence of requests, faults and steps of the clock."""
 
-from collections import Counter
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -55,9 +54,11 @@ def broken(*_, **__):
 
 
 class Operator(RuleBasedStateMachine):
-    """Does anything to the crane at any time. `visited` counts the steps spent in each state."""
+    """Does anything to the crane at any time, and adds the executor's states to `visited`."""
 
-    visited = Counter()
+    def __init__(self, visited):
+        super().__init__()
+        self.visited = visited
 
     @initialize(lag=st.sampled_from([0.0, 0.1]), pace=st.sampled_from([1, 4]), lift=LIFT)
     def switch_on(self, lag, pace, lift):
@@ -72,7 +73,7 @@ class Operator(RuleBasedStateMachine):
         for _ in range(max(round(seconds / 0.05), 1)):
             latched, known = self.executor.latch, len(self.bench.controllers.sent)
             self.bench.step()
-            self.visited[self.executor.state] += 1
+            self.visited.add(self.executor.state)
             assert not (latched and self.executor.state in (State.PLANNING, State.STARTING))
             for sent_at, command in self.bench.controllers.sent[known:]:
                 assert_keeps_the_limits(command, sent_at)
@@ -101,6 +102,11 @@ class Operator(RuleBasedStateMachine):
         self.run(1.5)
         self.request(lift)
 
+    @precondition(lambda self: self.executor.motion)
+    @rule(goal=st.sampled_from(TARGETS))
+    def replace_the_lift(self, goal):
+        self.request((goal, {"replace_running_lift": True}, 0.05))
+
     @precondition(lambda self: self.lifts)
     @rule(age=st.integers(1, 2))
     def cancel(self, age):
@@ -121,12 +127,12 @@ class Operator(RuleBasedStateMachine):
 
     # Faults
 
-    @rule(axis=AXIS, fault=st.sampled_from(["stall", "slow", "refuse", "abort", "vanish"]))
+    @rule(axis=AXIS, fault=st.sampled_from(["stall", "slow", "fast", "refuse", "abort", "vanish"]))
     def fail_an_axis(self, axis, fault):
         controller = self.crane.controllers[axis]
         self.crane.drives[axis].stalled |= fault == "stall"
         controller.refusing |= fault == "refuse"
-        controller.speed_scale = 0.5 if fault == "slow" else controller.speed_scale
+        controller.speed_scale = {"slow": 0.5, "fast": 1.3}.get(fault, controller.speed_scale)
         if fault in ("abort", "vanish"):
             getattr(controller, fault)()
         self.run(0.5)
@@ -146,6 +152,14 @@ class Operator(RuleBasedStateMachine):
         elif fault == "gust" and self.executor.motion:  # It bars all lifts for a minute.
             bench.sensors.observe_wind(20.0)
         self.run(0.8)
+
+    @precondition(lambda self: self.executor.state is State.MOVING)
+    @rule(seconds_left=st.sampled_from([2.0, 1.2, 0.6]), pace=st.sampled_from([1.0, 1.3]))
+    def jump_the_clock_near_the_end(self, seconds_left, pace):
+        for controller in self.crane.controllers:
+            controller.speed_scale = pace
+        self.run(self.executor.motion.time_left - seconds_left)
+        self.step_the_clock(30.0)
 
     @rule(seconds=st.sampled_from([0.1, 2.0]), with_a_stop=st.booleans())
     def lose_commands(self, seconds, with_a_stop):
@@ -227,5 +241,6 @@ def test_outcomes_limits_latch_and_rest_hold_whatever_happens(monkeypatch):
         deadline=None,
         suppress_health_check=list(HealthCheck),
     )
-    run_machine(Operator, settings=seeded)
-    assert set(Operator.visited) == set(State)
+    visited = set()
+    run_machine(lambda: Operator(visited), settings=seeded)
+    assert visited == set(State)
