@@ -95,6 +95,7 @@ class Crane:
         both=None,
         clock_speed=20,
         files=(),
+        program=("crane_planner",),
     ):
         self.ros, self.prefix = ros, f"/{namespace}" if namespace else ""
         both = {"crane": CRANE, **(both or {})}
@@ -106,7 +107,7 @@ class Crane:
             "clock_patience": PATIENCE,
             **(simulator or {}),
         }
-        self._changed = set()
+        self._changed, self._program = set(), program
         unhurried = both | self._simulator | {"clock_speed": min(clock_speed, 1)}
         self.simulator = ros.start("crane_simulator", unhurried, remap=_OWN_CLOCK, **self._launch)
         self._start_planner()
@@ -156,6 +157,7 @@ class Crane:
         self.run_for(1.5)
         self.ros.wait_until(lambda: np.allclose(self.position, wanted["position"]))
         del self.joints[:-1], self.swings[:-1], self.statuses[:]
+        self._old_log = len(self.planner.log)
         for sent in self.commands.values():
             sent.clear()
         return self
@@ -306,6 +308,13 @@ class Crane:
 
         return self.ros.wait_until(found)
 
+    def met(self, fault):
+        """Say whether the planner has logged this row of the fault table since `renew`."""
+        return f"reacting to {fault.name}:" in self.planner.log[self._old_log :]
+
+    def diagnostic(self, key):
+        return next(each.value for each in self.statuses[-1].values if each.key == key)
+
     def _hold_the_clock(self):
         """Keep the echoes back until the planner repeats itself."""
         self._echoes, self._holding = [], True
@@ -318,7 +327,9 @@ class Crane:
 
     def _start_planner(self):
         remap = {**_OWN_CLOCK, ECHO_TOPIC: _ECHO_TO_TEST}
-        self.planner = self.ros.start("crane_planner", self._planner, remap=remap, **self._launch)
+        name, *args = self._program
+        self.planner = self.ros.start(name, self._planner, remap=remap, args=args, **self._launch)
+        self._old_log = 0
 
     def _keep_joints(self, message):
         if list(message.name) == self._joint_names:

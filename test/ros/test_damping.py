@@ -9,6 +9,7 @@ from cranes import SITE_LIFT
 from planner_client import FAR, START, Crane
 from ros_harness import CONFIG, RosNetwork
 
+from crane_trajectory_planner.execution.faults import Fault
 from crane_trajectory_planner.msg import Outcome
 from crane_trajectory_planner.ros.messages import seconds_of
 
@@ -78,5 +79,6 @@ def test_a_stop_is_damped_and_a_sensor_that_fails_is_reported(scale):
     scale.ros.wait_until(lambda: scale.velocity[1] > 0.2 or goal.done())
     scale.set_simulator({"fault.sensor": "frozen"})
     assert "damping faded out" in goal.expect(Outcome.OK).outcome.message
+    assert scale.met(Fault.DAMPING_FAILED)
     scale.set_simulator({"fault.sensor": "none", "swing": [0.0, 0.0]})
     assert scale.serves_the_next_goal()

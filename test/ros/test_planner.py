@@ -19,6 +19,7 @@ from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory
 
 from crane_trajectory_planner.action import ExecuteLift, PlanLift
+from crane_trajectory_planner.execution.faults import Fault
 from crane_trajectory_planner.execution.outcome import Code
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.files.crane import built_in_cranes
@@ -222,14 +223,20 @@ def test_a_cartesian_path_is_taken_from_the_site_frame_and_an_unknown_frame_is_r
     assert crane.position == pytest.approx((0, x, 2), abs=1e-6)
 
 
-def test_the_wind_topic_refuses_a_lift_until_a_gust_has_aged(crane):
+def test_a_gust_on_the_wind_topic_stops_a_lift_and_refuses_others_until_it_has_aged(crane):
     publisher = crane.ros.node.create_publisher(Vector3Stamped, "/wind", 1)
 
     def outcome_in(speed):
         publisher.publish(Vector3Stamped(vector=Vector3(x=0.6 * speed, y=0.8 * speed)))
         return crane.plan(START).result.outcome.code
 
+    crane.ros.wait_until(publisher.get_subscription_count)
+    goal = crane.cruising()
     assert crane.ros.wait_until(lambda: outcome_in(200.0) == Outcome.WIND)
+    assert "verified stop" in goal.expect(Outcome.WIND).outcome.message
+    assert crane.met(Fault.EXCESS_WIND)
+    assert crane.stopped_well()
+    crane.execute(crane.position).expect(Outcome.LATCHED)
     for _ in range(13):  # A minute in one wait could outlast its patience on a busy machine.
         publisher.publish(Vector3Stamped())
         crane.run_for(5)

@@ -12,8 +12,16 @@ from rclpy.action import ActionClient
 from ros_harness import CONFIG, PATIENCE, RosNetwork
 
 from crane_trajectory_planner.action import ExecuteLift
+from crane_trajectory_planner.execution.faults import Fault
 from crane_trajectory_planner.msg import Outcome
 from crane_trajectory_planner.ros.messages import seconds_of
+
+PLANNER_WITH_A_BUG = """
+from crane_trajectory_planner.execution.monitors.wind import WindMonitor
+from crane_trajectory_planner.ros.planner import main
+WindMonitor.check = lambda _, seen: [1 / 0] if seen.time > 4 else []
+main()
+"""
 
 
 @pytest.fixture
@@ -28,6 +36,7 @@ def test_sigint_and_sigterm_send_the_stop_first(ros):
         goal = crane.renew().cruising()
         crane.planner.signal(number)
         assert "shutting down" in goal.expect(Outcome.STOPPED).outcome.message
+        assert crane.met(Fault.SHUTDOWN)
         ros.wait_until(lambda: crane.planner.returncode is not None)
         assert (crane.planner.returncode, "Traceback" in crane.planner.log) == (0, False)
         crane.restart_planner()
@@ -72,9 +81,21 @@ def test_a_planner_that_is_held_up_past_its_horizon_finds_the_crane_stopped_and_
     crane.set_simulator({"clock_patience": PATIENCE})
     crane.planner.signal(signal.SIGCONT)
     assert "not renewed" in goal.expect(Outcome.INTERNAL).outcome.message
+    assert crane.met(Fault.COMMAND_LAPSED)
     crane.execute(crane.position).expect(Outcome.LATCHED)
     assert crane.reset().success
     assert crane.serves_the_next_goal()
+
+
+def test_a_bug_in_a_monitor_ramps_the_axes_down_and_latches(ros):
+    crane = Crane(ros, program=("python", "-c", PLANNER_WITH_A_BUG))
+    outcome = crane.execute(START, FAR).expect(Outcome.INTERNAL).outcome
+    assert "ZeroDivisionError" in outcome.message
+    assert crane.met(Fault.INTERNAL_ERROR)
+    crane.wait_for_rest()
+    assert crane.moved_smoothly()
+    assert START[1] + 0.5 < crane.position[1] < START[1] + 1.5
+    crane.execute(crane.position).expect(Outcome.LATCHED)
 
 
 def test_on_the_wall_clock_the_stamp_is_taken_after_planning(ros):

@@ -7,6 +7,7 @@ from action_msgs.msg import GoalStatus
 from planner_client import CRUISE, FAR, NEAR, START, Crane, path_through
 from ros_harness import RosNetwork
 
+from crane_trajectory_planner.execution.faults import Fault
 from crane_trajectory_planner.execution.resends import STREAM_GAP
 from crane_trajectory_planner.msg import Outcome
 from crane_trajectory_planner.ros.messages import seconds_of
@@ -35,6 +36,7 @@ def test_a_cancel_at_full_speed_is_a_smooth_swing_free_stop_that_does_not_latch(
     goal.cancel()
     stop = goal.expect(Outcome.CANCELED).plan
     assert goal.status == GoalStatus.STATUS_CANCELED
+    assert crane.met(Fault.CANCEL)
     assert "stopping" in {each.phase for each in goal.feedback}
     assert crane.stopped_well()
     assert crane.position == pytest.approx(stop.trajectory.points[-1].positions)
@@ -48,6 +50,7 @@ def test_the_stop_service_latches_until_reset_and_the_lift_resumes(crane):
     goal = crane.cruising()
     assert crane.stop().success
     stop = goal.expect(Outcome.STOPPED).plan
+    assert crane.met(Fault.STOP_REQUEST)
     assert crane.stopped_well()
     crane.execute(START, FAR, resume=True).expect(Outcome.LATCHED)
     crane.plan(START, NEAR).expect(Outcome.OK)
@@ -82,6 +85,7 @@ def test_a_new_path_during_a_lift_is_refused_or_else_takes_over_without_a_jump(c
     crane.ros.wait_until(lambda: crane.position[1] > 1 + 0.4 * 6)
     crane.publish(path_through(START, FAR, (0.5, 7.0, 1.8)))
     assert "new path" in goal.expect(Outcome.CANCELED).outcome.message
+    assert crane.met(Fault.NEW_PATH)
     crane.reported(Outcome.OK)
     crane.wait_for_rest()
     assert crane.position == pytest.approx((0.5, 7.0, 1.8))
