@@ -2,6 +2,7 @@
 
 An axis that missed it may be waiting for its turn in the abandoned lift, and set off much later.
 Its motion cannot be told from a move by hand, so whatever moves is braked until a reset.
+Without a latch, the hold also ends once the abandoned lift would have.
 """
 
 from __future__ import annotations
