@@ -134,14 +134,14 @@ class Kinematics(ABC):
         """Bound the jib, for all joints between `lowest` and `highest`."""
 
     def pivot_motion(self, state: CraneState) -> PivotMotion:
-        """Give p(q), p' = J q' and p'' = J q'' + (dJ/dt) q'."""
-        jacobian = self.jacobian(state.position)
+        """Give p(q), p' = J q' and p''."""
+        velocity = _product(self.jacobian(state.position), state.velocity)
+        return PivotMotion(self.pivot(state.position), velocity, self.pivot_acceleration(state))
+
+    def pivot_acceleration(self, state: CraneState) -> Array:
+        """Give p'' = J q'' + (dJ/dt) q'."""
         bias = self.bias_acceleration(state.position, state.velocity)
-        return PivotMotion(
-            self.pivot(state.position),
-            _product(jacobian, state.velocity),
-            _product(jacobian, state.acceleration) + bias,
-        )
+        return _product(self.jacobian(state.position), state.acceleration) + bias
 
     def pivot_instant(self, joints: Sequence[Sequence[float]]) -> PivotInstant:
         """Give `pivot_motion` at one instant, from (q, q', q'') of each joint in turn.

@@ -104,7 +104,7 @@ class Pendulum:
 
     def excitation(self, state: CraneState) -> Excitation:
         """Give what the pendulum feels of a crane in this state."""
-        pivot = self.kinematics.pivot_motion(state).acceleration
+        pivot = self.kinematics.pivot_acceleration(state)
         rope = map(rope_length, (state.position, state.velocity, state.acceleration))
         return Excitation(horizontal(pivot), height(pivot), *rope)
 
@@ -120,8 +120,9 @@ class Pendulum:
             force: f in m/s^2, a horizontal specific force on the load, such as the wind's. It is
                 the force over the load's mass with two links, and over all the mass with one.
         """
-        rates = self._single_rates if self.mass_ratio is None else self._double_rates
-        start, middle, end = stages
+        if self.mass_ratio is None:
+            return self._single_step(vector, step, stages, force)
+        rates, (start, middle, end) = self._double_rates, stages
         half = step / 2
         k1 = rates(vector, start, force)
         k2 = rates([x + half * k for x, k in zip(vector, k1)], middle, force)  # noqa: B905
@@ -134,22 +135,36 @@ class Pendulum:
         """Give the least tension in rope and slings, over that at rest. Below 0, one is slack."""
         lengths = self.lengths(excitation.rope_length)
         if self.mass_ratio is None:
-            return self._single_stiffness(vector, excitation, 0j) * lengths[0] / self.gravity
+            stiffness = self._single_stiffness(vector[0], vector[1], excitation, 0j)
+            return stiffness * lengths[0] / self.gravity
         upper, lower = self._double_stiffnesses(vector, excitation, 0j)
         least = np.minimum(upper * lengths[0] / (1 + self.mass_ratio), lower * lengths[1])
         return least / self.gravity
 
-    def _single_rates(self, vector: StateVector, excitation: Excitation, force: Any) -> StateVector:
-        """Give (d', d''), where d'' = f - a - k d."""
-        stiffness = self._single_stiffness(vector, excitation, force)
-        return vector[1], force - excitation.horizontal_acceleration - stiffness * vector[0]
+    def _single_step(
+        self, vector: StateVector, step: float, stages: Sequence[Excitation], force: Any
+    ) -> list[Any]:
+        """Take the same step for d'' = f - a - k d, written out since replays spend most time here.
 
-    def _single_stiffness(self, vector: StateVector, excitation: Excitation, force: Any) -> Any:
+        d, v and b are the offset, its rate and its acceleration, numbered by Runge-Kutta stage.
+        """
+        (d1, v1), (start, middle, end) = vector, stages
+        k, half, sixth = self._single_stiffness, step / 2, step / 6
+        applied = force - middle.horizontal_acceleration
+        b1 = force - start.horizontal_acceleration - k(d1, v1, start, force) * d1
+        d2, v2 = d1 + half * v1, v1 + half * b1
+        b2 = applied - k(d2, v2, middle, force) * d2
+        d3, v3 = d1 + half * v2, v1 + half * b2
+        b3 = applied - k(d3, v3, middle, force) * d3
+        d4, v4 = d1 + step * v3, v1 + step * b3
+        b4 = force - end.horizontal_acceleration - k(d4, v4, end, force) * d4
+        return [d1 + sixth * (v1 + 2 * (v2 + v3) + v4), v1 + sixth * (b1 + 2 * (b2 + b3) + b4)]
+
+    def _single_stiffness(self, offset: Any, rate: Any, excitation: Excitation, force: Any) -> Any:
         """Give k in 1/s^2, the tension over mass and length, that holds the link to its length.
 
         k l^2 = c + (g + z'') h + d . (f - a),  with c from `link_terms`.
         """
-        offset, rate = vector
         sideways, upwards, rope, speed, acceleration = excitation
         scale = self.length_scale
         length = (rope + self.sling_length) * scale

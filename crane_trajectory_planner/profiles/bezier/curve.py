@@ -89,6 +89,9 @@ def crane_states(leg: Leg, curves: Array, durations: Array, tau: Array) -> Crane
         (progress(curves, tau, order) / durations[:, None] ** order)[..., None]
         for order in (1, 2, 3)
     )
+    if not leg.cartesian:
+        slope = leg.end - leg.start
+        return CraneState(leg(along), slope * speed, slope * acceleration, slope * jerk)
     position, first, second, third = (leg(along, order) for order in range(4))
     return CraneState(
         position,

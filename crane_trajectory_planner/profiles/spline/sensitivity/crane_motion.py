@@ -90,7 +90,7 @@ def crane_motion(transcription: Transcription, start: Array, iterate: Iterate) -
         *vertical(
             height(pivot),
             height(pivot_slopes),
-            lambda state: height(kinematics.pivot_motion(state).acceleration),
+            lambda state: height(kinematics.pivot_acceleration(state)),
         ),
         *vertical(
             # A first guess may overshoot the shortest rope. The next step brings it back.
