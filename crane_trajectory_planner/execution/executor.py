@@ -80,6 +80,11 @@ class LiftExecutor:
         return self.motion is not None and self.motion.needs_time(self.state)
 
     @property
+    def holds(self) -> bool:
+        """Whether a move by others may be braked, as after a lift that ended early."""
+        return self._hold is not None
+
+    @property
     def busy(self) -> bool:
         """Whether a lift is open, or one that ended early may yet be seen to come to rest."""
         return self.lift is not None or (self._hold is not None and self._hold.awaits_rest)
@@ -129,10 +134,11 @@ class LiftExecutor:
         """Open the latch and let go of the crane, unless that is still stopping.
 
         With the latch open already, this is the operator's word that the load is still. The reset
-        that opens the latch is not, since programs send that one after every stop.
+        that opens the latch leaves `load_swings` alone, since programs send it after every stop.
         """
-        if self.lift is None and not (self._hold and self._hold.is_braking):
-            self.load_swings &= self.latch is not None
+        if self.lift is None and not (self._hold and self._hold.an_axis_moves):
+            if self.latch is None:
+                self.load_swings = False
             self.latch = self._hold = None
             self._enter_resting_state()
         return self.latch is None
@@ -199,11 +205,10 @@ class LiftExecutor:
             self._finish_early(motion, motion.how_it_stopped())
 
     def _keep_hold(self, hold: Hold, snapshot: Snapshot) -> None:
-        """Brake whatever moves after a lift that ended early."""
-        for report in hold.faults(snapshot):
+        """Brake any held axis that moves after a lift that ended early."""
+        for report in hold.faults(snapshot, latched=self.latch is not None):
             self._note(hold.motion, report)
             hold.motion.ramp(report.axes)
-            self.load_swings = True
             self._close_latch(report, report.outcome)
             self._finish(_refusal_by(report.outcome))
         if hold.has_expired and not self.latch:
@@ -228,7 +233,7 @@ class LiftExecutor:
             else:
                 return
         motion.note(report)
-        self.latch, self.load_swings = report.outcome, True
+        self.latch = report.outcome
         self._drop_successor(_refusal_by(report.outcome))
         self._finish(motion.reason or report.outcome)
 
@@ -240,7 +245,7 @@ class LiftExecutor:
             self._record(self.motion, report)
             self._pending.append(report)
             return
-        if not report.outcome.is_fault:  # Nothing has moved, so only a stop request latches.
+        if not report.outcome.is_failure:  # Nothing has moved, so only a stop request latches.
             self._close_latch(report, report.outcome)
         self._finish(report.outcome)
         self._enter_resting_state()
@@ -263,7 +268,7 @@ class LiftExecutor:
     def _record(self, motion: Motion, report: FaultReport) -> None:
         """Note the lift's outcome, and latch. A fault before the crane has moved does not."""
         self._note(motion, report)
-        harmless = report.outcome.is_fault and not motion.may_have_moved(self.state)
+        harmless = report.outcome.is_failure and not motion.may_have_moved(self.state)
         if motion.reason and not harmless:
             asked_for = report.fault in (Fault.STOP_REQUEST, Fault.SHUTDOWN)
             self._close_latch(report, report.outcome if asked_for else motion.reason)
@@ -290,9 +295,9 @@ class LiftExecutor:
         motion.ramp(off_command)
 
     def _close_latch(self, report: FaultReport, cause: Outcome) -> None:
-        """Latch if the table says so. A fault replaces an earlier cause, and a request does not."""
+        """Latch if the table says so. A failure replaces an earlier cause; a request does not."""
         if report.reaction.latches:
-            self.latch = cause if cause.is_fault or self.latch is None else self.latch
+            self.latch = cause if cause.is_failure or self.latch is None else self.latch
             self._drop_successor(_refusal_by(self.latch))
 
     # Beginnings and ends
@@ -313,7 +318,9 @@ class LiftExecutor:
         )
 
     def _finish_early(self, motion: Motion, remark: str) -> None:
-        self.load_swings |= motion.leaves_swing()
+        # A latch makes the operator answer for the ramp's swing. Without one, `load_swings` does.
+        if motion.gave_up_stillness or (not self.latch and motion.ramp_left_swing()):
+            self.load_swings = True
         self._hold = Hold(motion)
         if reason := motion.reason:
             self._finish(motion.annotated(reason.adding(remark)))

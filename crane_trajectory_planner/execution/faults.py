@@ -68,7 +68,8 @@ REACTIONS: dict[Fault, Reaction] = {
         Response.VERIFIED_STOP, Code.CONTROLLER_UNAVAILABLE, latches=True
     ),
     Fault.COMMAND_LAPSED: Reaction(Response.VERIFIED_STOP, Code.INTERNAL, latches=True),
-    Fault.NO_VERIFIED_STOP: Reaction(Response.RAMP, None, latches=True),
+    # This only follows another fault, whose code and latch stand.
+    Fault.NO_VERIFIED_STOP: Reaction(Response.RAMP, None, latches=False),
     # A verified stop continues the lift's trajectory. After these faults nobody knows where on
     # that trajectory an axis is, so joining a stop to it could command a step.
     Fault.TRACKING_ERROR: Reaction(Response.RAMP, Code.TRACKING_ERROR, latches=True),
@@ -78,7 +79,7 @@ REACTIONS: dict[Fault, Reaction] = {
     Fault.ERRATIC_JOINT_STATES: Reaction(Response.RAMP, Code.TRACKING_ERROR, latches=True),
     Fault.CLOCK_JUMP: Reaction(Response.RAMP, Code.CLOCK_JUMP, latches=True),
     Fault.INTERNAL_ERROR: Reaction(Response.RAMP, Code.INTERNAL, latches=True),
-    # This is normally noticed before the start, so the lift is withdrawn and nothing latches.
+    # Like any fault, this latches only if the crane may have moved. It normally comes before that.
     Fault.START_UNCONFIRMED: Reaction(Response.RAMP, Code.CONTROLLER_UNAVAILABLE, latches=True),
     Fault.DAMPING_FAILED: Reaction(Response.WARN, Code.OK, latches=False),
 }

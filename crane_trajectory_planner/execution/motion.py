@@ -37,8 +37,8 @@ from crane_trajectory_planner.execution.tracking import TrackingEstimator
 from crane_trajectory_planner.model.plan import STILLNESS, Plan
 from crane_trajectory_planner.planning.resume import distance_along
 
-# Seconds in which a drive's response to a small step of its command dies away.
-_STEP_RESPONSE = 1.0
+# Seconds after a ramp from readings, by which a drive has made most of any step that it asked for.
+_SHORTEST_RAMP_INTERVAL = 1.0
 
 
 class Motion:
@@ -71,7 +71,8 @@ class Motion:
         # The times at which the crane was first seen away from its start, and was first ramped.
         self._set_off_at = self._ramped_at = math.inf
         self._first_ramp_end: float | None = None
-        self._next_ramp_at = -math.inf
+        # When a ramp last began away from the command before it, at an axis's reading.
+        self._stepped_at: float | None = None
 
     @property
     def command(self) -> Command:
@@ -84,9 +85,9 @@ class Motion:
         return self._commander.plan
 
     @property
-    def abandoned_end(self) -> float:
-        """When a controller that has missed the stop comes to rest."""
-        return self._commander.abandoned.end
+    def abandoned(self) -> Command:
+        """The command that a controller follows if it has missed the stop."""
+        return self._commander.abandoned
 
     # Observing
 
@@ -110,14 +111,17 @@ class Motion:
         if self._set_off_at == math.inf and not self._stands_at_start():
             self._set_off_at = snapshot.now
 
-    def faults(self, state: State) -> list[FaultReport]:
-        """Ask the monitors of this state."""
-        return [report for each in self._monitors[state] for report in each.check(self.seen)]
+    def faults(self, state: State, axes: Collection[int] | None = None) -> list[FaultReport]:
+        """Ask the monitors of this state. They judge the tracking of these `axes`, or of all."""
+        seen = self.seen
+        if axes is not None:
+            seen = replace(seen, tracking={a: t for a, t in seen.tracking.items() if a in axes})
+        return [report for each in self._monitors[state] for report in each.check(seen)]
 
     def note(self, report: FaultReport) -> bool:
         """Take a fault, and say whether it is the first of its kind.
 
-        The first of all is the `reason`, except that a fault outranks a cancel or a requested stop.
+        The first of all is the `reason`, except that a failure outranks a cancel or a `stop`.
         """
         self._off_command.update(report.axes)
         if report.fault in self._noted:
@@ -127,7 +131,7 @@ class Motion:
             self._warning = report.message
         elif self.reason and report.reaction.code is None:
             self.reason = self.reason.adding(report.message)
-        elif self.reason is None or (report.outcome.is_fault and not self.reason.is_fault):
+        elif self.reason is None or (report.outcome.is_failure and not self.reason.is_failure):
             self.reason = report.outcome
         return True
 
@@ -192,20 +196,33 @@ class Motion:
         return self._commander.stop(self.seen.snapshot.now, without)
 
     def ramp(self, off_command: Collection[int]) -> None:
-        """Command the ramp. These axes, and any that is off schedule, start from their readings.
-
-        A ramp from readings is left to run out before another is sent. A joint that reads a fixed
-        distance from its command would otherwise be moved on by that distance again and again.
-        """
+        """Command the ramp. These axes, and any that is off schedule, start from their readings."""
         now, tracked = self.seen.snapshot.now, self.seen.tracking
-        if now < self._next_ramp_at:
+        if self._may_be_settling(off_command):
             return
         axes = {*off_command, *self.seen.off_schedule} & tracked.keys()
         self._commander.ramp(now, {axis: tracked[axis].set_point for axis in axes})
-        if axes:
-            self._next_ramp_at = max(self.command.end + self.settings.max_lag, now + _STEP_RESPONSE)
+        if any(tracked[axis].out_of_tolerance or tracked[axis].off_schedule for axis in axes):
+            self._stepped_at = now
         if self._first_ramp_end is None:
             self._ramped_at, self._first_ramp_end = now, self.command.end
+
+    def _may_be_settling(self, axes: Collection[int]) -> bool:
+        """Say whether these axes may only be answering the last ramp from their readings.
+
+        For a joint that reads a fixed distance d from its command, such a ramp is a step of d, and
+        each further one would move it on again. Whatever its lag, its speed t seconds after that
+        step is at most d / (e t), with e Euler's number.
+        """
+        if self._stepped_at is None:
+            return False
+        since = self.seen.snapshot.now - self._stepped_at
+        return since < _SHORTEST_RAMP_INTERVAL or all(
+            abs(joint.reading.velocity) * math.e * since
+            <= abs(joint.reading.position - joint.commanded)
+            for axis, joint in self.seen.tracking.items()
+            if axis in axes
+        )
 
     # Reporting
 
@@ -242,11 +259,14 @@ class Motion:
         confirmed = self.seen.snapshot.measured.state is not None
         return how if confirmed else f"no joint states confirm that {how}"
 
-    def leaves_swing(self) -> bool:
-        """Say whether the stop may have left more swing than `start_swing_tolerance`."""
-        if self._first_ramp_end is None:
-            return STILLNESS in self.plan.given_up
-        if self._was_withdrawn:
+    @property
+    def gave_up_stillness(self) -> bool:
+        """Whether its verified stop leaves a swing, so as to end within its bound."""
+        return STILLNESS in self.plan.given_up
+
+    def ramp_left_swing(self) -> bool:
+        """Say whether a ramp may have left more swing than `start_swing_tolerance`."""
+        if self._first_ramp_end is None or self._was_withdrawn:
             return False
         left = self._swing_left()
         if not left.reliable:

@@ -46,7 +46,7 @@ class Outcome:
         return f"{self.code.name}: {self.message}"
 
     @property
-    def is_fault(self) -> bool:
+    def is_failure(self) -> bool:
         """Whether something went wrong, which neither a cancel nor a requested stop is."""
         return self.code not in (Code.OK, Code.CANCELED, Code.STOPPED)
 

@@ -20,9 +20,9 @@ class State(Enum):
     STOPPING = auto()
     #: The axes brake at their limits.
     RAMPING = auto()
-    #: A lift has ended early without latching. Whatever moves is braked; a new lift may begin.
+    #: A lift has ended early without latching. Axes are held (hold.py); a lift may begin.
     HOLDING = auto()
-    #: No lift may begin before a reset. If one was cut short, whatever moves is braked.
+    #: No lift may begin before a reset. If one was cut short, all axes are held.
     LATCHED = auto()
 
 

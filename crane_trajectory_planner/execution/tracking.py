@@ -24,7 +24,8 @@ from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import JointReading, Measurements
 from crane_trajectory_planner.model.values import AXES
 
-# The narrow band is this share of `tracking_tolerance`, plus the way in this share of `max_lag`.
+# The narrow band is this share of `tracking_tolerance`, plus the distance that is covered in this
+# share of `max_lag`.
 _SCHEDULE_SHARE = 0.2
 # The shares of `max_lag` at which the command is sampled, to find its extent over that time.
 _LAG_SAMPLES = np.linspace(0.0, 1.0, 4)
@@ -74,6 +75,7 @@ class TrackingEstimator:
     def __init__(self, rig: Rig, settings: Settings) -> None:
         self._rig, self._settings = rig, settings
         self._histories = {axis: _History() for axis in range(len(AXES))}
+        self._distrusted: set[int] = set()
         self._command: Command | None = None
         # What slowed one controller may have slowed all, so after a slip no more lag is learnt.
         self._slipped = False
@@ -81,16 +83,20 @@ class TrackingEstimator:
     def update(self, measured: Measurements, command: Command) -> dict[int, AxisTracking]:
         """Give the tracking of each joint that has a usable reading, by axis.
 
-        A joint that was once erratic is left out for good, since its encoder may have lost its
-        zero. No command is then ever derived from its readings.
+        A joint that was once erratic may have lost its zero, so it is left out until `max_lag`
+        after the command's end. If it moves even then, its readings are all there is to brake from.
         """
-        for axis in measured.erratic:
-            self._histories.pop(axis, None)
+        self._distrusted.update(measured.erratic)
         replaced, self._command = command is not self._command, command
         self._slipped &= not replaced
         tracking = {}
-        for axis in sorted(measured.joints.keys() & self._histories.keys()):
-            history, reading = self._histories[axis], measured.joints[axis]
+        for axis, reading in measured.joints.items():
+            moves_on = (
+                axis in measured.moving and reading.time > command.end + self._settings.max_lag
+            )
+            if axis in self._distrusted and not moves_on:
+                continue
+            history = self._histories[axis]
             last = history.latest
             if last is None or replaced or reading.time != last.reading.time:
                 last = history.latest = self._compare(axis, reading, command, history)

@@ -24,9 +24,10 @@ from crane_trajectory_planner.model.values import Array
 
 # In m. A load that touches a zone is still given this much, so that its limits stay positive.
 _LEAST_CLEARANCE = 1e-4
-# A segment is cut where its clearance has fallen by this factor. The first cut comes after the
-# second number of such steps, so that rounding does not cut a leg of even clearance.
-_CUT_FACTOR, _FIRST_CUT = 2.0, 0.2
+# A segment is cut wherever its clearance has fallen by another such factor.
+_CUT_FACTOR = 2.0
+# The first cut comes at `_CUT_FACTOR` to this power, so rounding cuts no leg of even clearance.
+_FIRST_CUT = 0.2
 # Obstacles are looked for at stations at most this many metres apart.
 _SPACING = 0.25
 

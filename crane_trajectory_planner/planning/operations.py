@@ -27,9 +27,11 @@ from crane_trajectory_planner.profiles.operation import Operation
 _SLOWEST_SLEW = 0.05
 # A leg is followed exactly if a zone leaves less than these metres and this share of its corridor.
 _TIGHT_CLEARANCE, _TIGHT_SHARE = 0.02, 0.1
-# The residual over the rope tolerance aims at the first share of its limit, for the lengths between
-# those that are checked. Each back-off level multiplies that by the second.
-_UNCERTAIN_RESIDUAL_SHARE, _UNCERTAIN_BACK_OFF = 0.93, 0.8
+# The residual over the rope tolerance aims at this share of its limit, to leave a margin for the
+# lengths between those that are checked.
+_UNCERTAIN_RESIDUAL_SHARE = 0.93
+# Each back-off level multiplies that share by this factor.
+_UNCERTAIN_BACK_OFF = 0.8
 # When the rope shortens slowly, the swing's angle grows as (length)^(-3/4).
 _ADIABATIC_EXPONENT = 0.75
 

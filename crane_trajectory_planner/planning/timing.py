@@ -14,9 +14,11 @@ from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.planning.quickest import FeasibleOperation
 from crane_trajectory_planner.profiles.operation import Motions, Operation
 
-# With `within`, a front reaches this many times the operation's proportional share of the spare
-# time past its least duration, and at least the second share of that duration.
-_SPARE_SHARES, _LEAST_EXTENT = 4, 0.1
+# With `within`, an operation may take more than its proportional share of the spare time. So its
+# front reaches this many such shares past its least duration.
+_SPARE_SHARES = 4
+# It reaches past the least duration by at least this share of it.
+_LEAST_EXTENT = 0.1
 
 
 def with_front(found: FeasibleOperation, options: Options, spare_ratio: float) -> FeasibleOperation:

@@ -157,32 +157,75 @@ def test_a_paused_controller_that_missed_its_stop_is_braked_when_it_goes_on():
     assert bench.crane.position[TROLLEY] < 2.3
 
 
-@pytest.mark.parametrize("stopped", [canceled_on_the_way_out, stopped_by_stale_joint_states])
+def share_made_by_hand(bench, move):
+    here = bench.crane.position
+    bench.crane.send(quintic_move(move, 5, here))
+    bench.run_for(6)
+    return np.linalg.norm(np.subtract(bench.crane.position, here)) / np.linalg.norm(move)
+
+
 @pytest.mark.parametrize("move", [(0, 0, -0.5), (0.3, 0, 0), (0, -0.5, 0)])
-def test_whatever_moves_after_a_stop_is_braked_until_a_reset_lets_go(stopped, move):
-    bench = stopped()
+def test_whatever_moves_while_latched_is_braked_until_a_reset_lets_go(move):
+    bench = stopped_by_stale_joint_states()
     bench.crane.joint_states_stale = False
-
-    def share_made_by_hand():
-        here = bench.crane.position
-        bench.crane.send(quintic_move(move, 5, here))
-        bench.run_for(6)
-        return np.linalg.norm(np.subtract(bench.crane.position, here)) / np.linalg.norm(move)
-
-    assert share_made_by_hand() < 0.4
-    assert bench.executor.state is State.LATCHED
+    assert share_made_by_hand(bench, move) < 0.4
     assert "moved before a reset" in bench.executor.latch.message
     assert bench.executor.reset()
-    assert share_made_by_hand() == pytest.approx(1)
+    assert share_made_by_hand(bench, move) == pytest.approx(1)
     assert bench.executor.state is State.IDLE
 
 
-def test_after_a_cancel_the_hold_ends_once_the_abandoned_lift_would_have():
+@pytest.mark.parametrize("move", [(0, 0, -0.5), (0.3, 0, 0), (0, -0.5, 0)])
+def test_after_a_cancel_only_an_axis_that_has_yet_to_prove_its_stop_is_held(move):
+    bench = Bench()
+    lift = bench.submit(START, (0.5, 4.0, 2.0), (0.5, 4.0, 4.0))
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.5)
+    bench.executor.cancel(lift)
+    bench.finish(lift, Code.CANCELED)
+    bench.run_for(1)
+    if move[HOIST]:
+        assert share_made_by_hand(bench, move) < 0.4
+        assert bench.executor.state is State.LATCHED
+    else:
+        assert share_made_by_hand(bench, move) == pytest.approx(1)
+        assert bench.executor.latch is None
+
+
+def test_after_a_cancel_the_hold_ends_soon_after_the_last_axis_would_have_set_off():
     bench = canceled_on_the_way_out()
-    over_at = bench.controllers.sent[0][1].end + Settings().settle_timeout
+    abandoned = bench.controllers.sent[0][1]
     bench.run_until(lambda: bench.executor.state is not State.HOLDING)
     assert bench.executor.state is State.IDLE
-    assert bench.crane.time == pytest.approx(over_at, abs=2 * TICK)
+    lateness = Settings().max_lag + Settings().clock_jump_tolerance
+    lowered = abandoned.position(bench.crane.time - lateness)[HOIST] - START[HOIST]
+    assert Settings().tracking_tolerance < lowered < 0.08
+
+
+@pytest.mark.parametrize(("offset", "speed"), [(0.0, 0.3), (0.04, math.nan), (0.07, 0.1)])
+def test_one_false_sample_does_not_move_a_held_crane(offset, speed):
+    bench = stopped_by_stale_joint_states()
+    bench.crane.joint_states_stale, true, sent = False, bench.encoders, len(bench.controllers.sent)
+    for shift, rate in [(0.0, 0.0 * speed)] * 10 + [(offset, speed)] + [(0.0, 0.0 * speed)] * 20:
+        sample = {HOIST: (START[HOIST] + shift, rate)}
+        bench.encoders = lambda *state, sample=sample: true(*state) | sample
+        bench.step()
+    assert len(bench.controllers.sent) == sent
+
+
+def test_an_axis_that_was_erratic_and_missed_its_ramp_is_still_braked():
+    bench = Bench()
+    lift, true = bench.submit(START, (0.5, 7.0, 2.0)), bench.encoders
+    bench.run_until(lambda: bench.crane.position[TROLLEY] > 1.8)
+    with bench.commands_lost():
+        for _ in range(2):
+            bench.encoders = lambda *state: true(*state) | {TROLLEY: (0.0, 0.0)}
+            bench.step()
+            bench.encoders = true
+            bench.run_for(0.5)
+    bench.run_for(20)
+    assert lift.outcome.code == Code.TRACKING_ERROR
+    assert bench.crane.position[TROLLEY] < 3.0
+    assert bench.moved_smoothly()
 
 
 def test_a_latched_crane_is_held_for_as_long_as_it_is_latched():
@@ -199,7 +242,7 @@ def test_a_coarse_encoder_that_flickers_at_rest_is_not_braked():
     true, bit, sent = bench.encoders, np.array([0, 0, 0.015]), len(bench.controllers.sent)
     bench.encoders = lambda at, _: true(at + bit * (len(bench.history) % 8 < 4), [math.nan] * 3)
     bench.run_for(5)
-    assert (bench.executor.state, len(bench.controllers.sent)) == (State.HOLDING, sent)
+    assert (bench.executor.latch, len(bench.controllers.sent)) == (None, sent)
 
 
 def test_a_last_bit_that_flickers_after_a_fault_does_not_bar_reset_or_a_move_by_hand():

@@ -25,9 +25,8 @@ def test_the_table_gives_each_faults_reaction_code_and_latch():
     for fault in Fault:
         response, code, latches = REACTIONS[fault]
         outcome = "That of the cause" if code is None else f"`{code.name}` {code.value}"
-        expected.append(
-            [f"`{fault.name}`", RESPONSES[response], outcome, "Yes" if latches else "No"]
-        )
+        latch = "Yes" if latches else "If the cause does" if code is None else "No"
+        expected.append([f"`{fault.name}`", RESPONSES[response], outcome, latch])
     assert [[name, *reaction] for name, _, *reaction in rows_under("Fault")] == expected
 
 

@@ -105,20 +105,27 @@ def canceled_without_a_ready_stop(sensor):
     return bench
 
 
-def test_a_cancel_that_ends_in_the_ramp_latches():
+def test_after_a_cancel_that_ends_in_the_ramp_the_next_lift_is_planned_for_the_swing():
     bench = canceled_without_a_ready_stop(sensor=None)
-    hoist_a_little(bench, Code.LATCHED)
-    assert bench.executor.reset()
     assert hoist_a_little(bench, Code.OK).plan.options.initial_swing
 
 
-def test_after_the_ramp_a_crane_without_a_sensor_does_not_take_the_load_for_still():
+def test_after_a_ramp_that_did_not_latch_an_unmeasured_load_is_not_taken_for_still():
     bench = canceled_without_a_ready_stop(sensor="silent")
     assert bench.swing_left > 0.5
-    assert bench.executor.reset()
     assert "ended in the ramp" in hoist_a_little(bench, Code.NOT_AT_REST).outcome.message
     assert bench.executor.reset()
     hoist_a_little(bench, Code.OK)
+
+
+def test_after_a_ramp_that_latched_one_reset_lets_the_lift_resume():
+    bench = Bench()
+    bench.crane.sensor.failure = "silent"
+    lift = bench.cruising()
+    bench.crane.jump_clock(30)
+    assert "leaving a swing of" in bench.finish(lift, Code.CLOCK_JUMP)
+    assert bench.executor.reset()
+    bench.finish(bench.submit(START, FAR, resume=True), Code.OK)
 
 
 def test_a_lift_that_was_withdrawn_leaves_the_load_still_and_does_not_latch():

@@ -39,7 +39,7 @@ _DWELL = 10.0
 _ROUNDING = 1e-9
 # The shifts in time, in s, at which a measured axis is looked for on its command.
 _SHIFTS = np.linspace(-1.0, 1.0, 401)
-# In that search an error of speed counts as much as the way that it makes in this many seconds.
+# In that search an error of speed counts as much as the distance it makes in this many seconds.
 _SPEED_WEIGHT = 0.2
 # An axis that is faster than this multiple of a command's speed is not following that command.
 _FASTEST_PACE = 1.1

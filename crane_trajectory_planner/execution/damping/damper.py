@@ -41,9 +41,12 @@ _HORIZON = 3 * math.pi
 _PROLONGATION = 3
 # Every change is a whole new command for the controllers, so they come at least this many s apart.
 _LEAST_INTERVAL = 0.25
-# The drives' lag in s that is assumed at first, and the speed in m/s whose observation weighs the
-# same. No longer lag than the last is compensated.
-_USUAL_LAG, _USUAL_LAG_SPEED, _LONGEST_LAG = 0.1, 0.02, 1.0
+# The drives' lag in s that is assumed at first.
+_USUAL_LAG = 0.1
+# That assumption weighs as much as one observation at this speed, in m/s.
+_USUAL_LAG_SPEED = 0.02
+# No longer lag than this, in s, is compensated.
+_LONGEST_LAG = 1.0
 # The commanded speed, from which the lag is estimated, is a difference over this many seconds.
 _SPEED_SPAN = 0.1
 

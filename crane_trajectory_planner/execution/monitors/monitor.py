@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -49,6 +49,20 @@ class Observation:
     def off_schedule(self) -> tuple[int, ...]:
         """The axes whose controllers have slipped against the command."""
         return tuple(axis for axis, each in self.tracking.items() if each.off_schedule)
+
+
+class Debounce:
+    """Confirms a finding once two readings in a row show it, so no single sample moves an axis."""
+
+    def __init__(self) -> None:
+        # By axis, the time of the first reading in the present run of findings.
+        self._since: dict[int, float] = {}
+
+    def confirmed(self, seen: Observation, found: Collection[int]) -> tuple[int, ...]:
+        """Take the axes whose newest readings show it, and give those where an earlier one did."""
+        times = {axis: seen.tracking[axis].reading.time for axis in found}
+        self._since = {axis: self._since.get(axis, time) for axis, time in times.items()}
+        return tuple(axis for axis, time in times.items() if time != self._since[axis])
 
 
 class Monitor(Protocol):

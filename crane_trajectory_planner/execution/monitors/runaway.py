@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from crane_trajectory_planner.execution.faults import Fault, FaultReport, named
-from crane_trajectory_planner.execution.monitors.monitor import Observation
+from crane_trajectory_planner.execution.monitors.monitor import Debounce, Observation
 
 
 class RunawayMonitor:
@@ -15,9 +15,12 @@ class RunawayMonitor:
     `max_lag` after its end, they are all that cannot brake within `tracking_tolerance` of it.
     """
 
+    def __init__(self) -> None:
+        self._debounce = Debounce()
+
     def check(self, seen: Observation) -> Iterator[FaultReport]:
         overdue = seen.snapshot.now > seen.command.end + seen.settings.max_lag
-        axes = tuple(
+        found = tuple(
             axis
             for axis, joint in seen.tracking.items()
             if axis in seen.snapshot.measured.moving
@@ -25,7 +28,7 @@ class RunawayMonitor:
                 _cannot_brake(seen, axis) if overdue else joint.out_of_tolerance and joint.diverging
             )
         )
-        if axes:
+        if axes := self._debounce.confirmed(seen, found):
             message = f"{named(axes)} did not take its stop, or was moved before a reset"
             yield FaultReport(Fault.STOP_MISSED, message, axes)
 

@@ -13,10 +13,11 @@ _PEAK = "the wind's peak in the last minute"
 
 
 class WindMonitor:
-    """Applies the same two limits during a lift that it had to keep to start."""
+    """Applies the limits that a lift had to keep to start, but allows any stated gust."""
 
     def check(self, seen: Observation) -> Iterator[FaultReport]:
-        if report := wind_fault(seen.lift.plan, seen.snapshot.measured.peak_wind):
+        plan, peak = seen.lift.plan, seen.snapshot.measured.peak_wind
+        if peak > plan.options.peak_wind and (report := wind_fault(plan, peak)):
             yield report
 
 
@@ -26,7 +27,7 @@ def wind_fault(plan: Plan, peak: float) -> FaultReport | None:
     if limit is not None and peak > limit:
         error = WindError(_PEAK, peak, limit, "m/s")
     elif highest and peak > highest.mean:
-        hint = f"a stronger wind fails this plan's {highest.limited_by}"
+        hint = f"a stronger wind fails this plan's {highest.limited_by}, so plan with more wind"
         error = WindError(_PEAK, peak, highest.mean, "m/s", hint=hint)
     else:
         return None

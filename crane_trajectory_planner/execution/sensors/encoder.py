@@ -1,7 +1,8 @@
 """One joint's readings: which are possible, and a speed where the encoder gives none.
 
-One rule decides what to believe. A sample that the joint cannot have reached is ignored. A second
-one soon after makes the joint erratic, and then none of its readings is believed.
+A sample that the joint cannot have reached is ignored: one that is too fast, too far from the last,
+or frozen while it reports a speed. A second one soon after makes the joint erratic, and for a while
+its readings are not believed. Two in a row become the new zero that later ones are held to.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ _DIFFERENCE_SPAN = 0.12
 _OVERSPEED = 2.0
 
 
-class Resolution(NamedTuple):
+class Tolerances(NamedTuple):
     """`tracking_tolerance` and `rest_speed` in one joint's own units."""
 
     position: float
@@ -48,29 +49,39 @@ class Encoder:
         self.reading: JointReading | None = None
         self.heard_at = self.erratic_until = self._rejected_at = -math.inf
         self.description = ""
+        self._earlier: JointReading | None = None
         self._kinematics, self._axis, self._limits = kinematics, axis, kinematics.crane.axes[axis]
         self._rejected_last = self._restarted = False
         self._recent: deque[JointReading] = deque()
 
-    def is_possible(self, sample: JointReading, resolution: Resolution) -> bool:
+    def is_possible(self, sample: JointReading, tolerances: Tolerances) -> bool:
         """Say whether the joint can have got from the last reading to this sample.
+
+        That reading may itself have been the false one. So once a sample has contradicted it, the
+        next may follow the reading before it instead.
+        """
+        if _OVERSPEED * self._limits.max_speed < abs(sample.velocity) < math.inf:
+            return False
+        if self.reading is None:
+            return True
+        origins = (self.reading, self._earlier if self._rejected_last else None)
+        return any(each and self._can_follow(each, sample, tolerances) for each in origins)
+
+    def _can_follow(self, last: JointReading, sample: JointReading, tolerances: Tolerances) -> bool:
+        """Say whether the joint can have got from `last` to `sample`.
 
         In the time T between them, plus the stamps' error, it moves by at most (v + a T) T, with
         v the higher of the two speeds and a its acceleration limit. Nor can it stay in one place
         while it reports a speed, as a frozen driver makes it seem to.
         """
-        last, top_speed = self.reading, _OVERSPEED * self._limits.max_speed
-        if top_speed < abs(sample.velocity) < math.inf:
-            return False
-        if last is None:
-            return True
+        top_speed = _OVERSPEED * self._limits.max_speed
         elapsed = abs(sample.time - last.time)
-        if self._repeats(last, sample, resolution):
-            return abs(last.velocity) * (elapsed - _STAMP_ERROR) <= resolution.position
+        if self._repeats(last, sample, tolerances):
+            return abs(last.velocity) * (elapsed - _STAMP_ERROR) <= tolerances.position
         speeds = [abs(each.velocity) for each in (last, sample) if math.isfinite(each.velocity)]
         speed = min(max(speeds, default=math.inf), top_speed)
         span = elapsed + _STAMP_ERROR
-        farthest = (speed + self._limits.max_acceleration * span) * span + resolution.position
+        farthest = (speed + self._limits.max_acceleration * span) * span + tolerances.position
         return abs(self._change(last, sample)) <= farthest
 
     def reject(self, sample: JointReading) -> None:
@@ -81,15 +92,16 @@ class Encoder:
         self._rejected_at = sample.time
         if self._rejected_last:
             # The encoder may have been given a new zero, so later samples are compared with this.
-            self.reading, self.heard_at = sample, sample.time
+            self.reading, self._earlier, self.heard_at = sample, None, sample.time
             self.restart_differences()
         self._rejected_last = not self._rejected_last
 
-    def accept(self, sample: JointReading, resolution: Resolution) -> None:
+    def accept(self, sample: JointReading, tolerances: Tolerances) -> None:
         """Take a possible sample that is newer than the last."""
         last, self.heard_at, self._rejected_last = self.reading, sample.time, False
-        if last and self._repeats(last, sample, resolution):
+        if last and self._repeats(last, sample, tolerances):
             return
+        self._earlier = last
         if not math.isfinite(sample.velocity):
             self.reading = self._differentiated(sample)
         else:  # Nothing can contradict a first sample, so it takes a second to make a reading.
@@ -100,9 +112,9 @@ class Encoder:
         self._recent.clear()
         self._restarted = True
 
-    def _repeats(self, last: JointReading, sample: JointReading, resolution: Resolution) -> bool:
+    def _repeats(self, last: JointReading, sample: JointReading, tolerances: Tolerances) -> bool:
         """Say whether a moving joint's sample is the last one again, under a new stamp."""
-        if sample.position != last.position or not abs(last.velocity) > resolution.speed:
+        if sample.position != last.position or not abs(last.velocity) > tolerances.speed:
             return False
         if math.isfinite(sample.velocity):
             return sample.velocity == last.velocity

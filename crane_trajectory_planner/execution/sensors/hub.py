@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from crane_trajectory_planner.execution.sensors.anemometer import Anemometer
-from crane_trajectory_planner.execution.sensors.encoder import Encoder, Resolution
+from crane_trajectory_planner.execution.sensors.encoder import Encoder, Tolerances
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import (
     JointReading,
@@ -66,11 +66,11 @@ class Sensors:
                 encoder.restart_differences()
 
         levers = self._kinematics.levers(self._last_position())
-        resolutions = [
-            Resolution(settings.tracking_tolerance / lever, settings.rest_speed / lever)
+        tolerances = [
+            Tolerances(settings.tracking_tolerance / lever, settings.rest_speed / lever)
             for lever in levers.tolist()
         ]
-        poses = [self._take_joints(t - offset, each, now, resolutions) for t, each in joint_samples]
+        poses = [self._take_joints(t - offset, each, now, tolerances) for t, each in joint_samples]
         swings = [self._take_swing(stamp - offset, swing, now) for stamp, swing in swing_samples]
         for speed in wind_samples:
             self._anemometer.take(speed, now, steady)
@@ -87,7 +87,7 @@ class Sensors:
             joints=joints,
             state=_state_of(joints),
             moving=tuple(
-                a for a, each in joints.items() if abs(each.velocity) > resolutions[a].speed
+                a for a, each in joints.items() if abs(each.velocity) > tolerances[a].speed
             ),
             erratic=erratic,
             ignored=self._ignored,
@@ -103,7 +103,7 @@ class Sensors:
         time: float,
         states: Mapping[int, tuple[float, float]],
         now: float,
-        resolutions: list[Resolution],
+        tolerances: list[Tolerances],
     ) -> PoseReading | None:
         """Take one message. If one joint in it is impossible, none is believed."""
         if time > now + _MOST_EARLY:
@@ -117,7 +117,7 @@ class Sensors:
         impossible = [
             axis
             for axis, sample in samples.items()
-            if not encoders[axis].is_possible(sample, resolutions[axis])
+            if not encoders[axis].is_possible(sample, tolerances[axis])
         ]
         self._ignored += bool(impossible) or len(samples) < len(states)
         if impossible:
@@ -126,7 +126,7 @@ class Sensors:
             return None
         for axis, sample in samples.items():
             if _supersedes(time, encoders[axis].heard_at, now):
-                encoders[axis].accept(sample, resolutions[axis])
+                encoders[axis].accept(sample, tolerances[axis])
         # Where the joints come in separate messages, one pose is made for each of the slew's.
         slew = encoders[SLEW].reading
         if slew and SLEW in samples and all(each.reading for each in encoders):

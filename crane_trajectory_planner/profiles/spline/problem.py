@@ -5,8 +5,8 @@
                 q(T) = goal, if there is one, and q'(T) = q''(T) = q'''(T) = 0,
                 ratio <= 1 for each of the `constraints`.
 
-It is solved by single shooting: the joints q(t) are B-splines, their control points and T are the
-variables, and the swing follows from them by integration.
+It is solved by single shooting: the speed of each coordinate is a B-spline, whose control points u
+are the variables, together with T. The positions and the swing follow by integration.
 """
 
 from __future__ import annotations

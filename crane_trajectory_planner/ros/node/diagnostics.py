@@ -31,7 +31,7 @@ class Diagnostics:
     def report(self, outcome: Outcome) -> None:
         """Tell how a request ended."""
         self._last = outcome
-        if outcome.is_fault:
+        if outcome.is_failure:
             self._logger.error(str(outcome))
         else:
             self._logger.info(str(outcome))
@@ -57,13 +57,13 @@ class Diagnostics:
         """Give the level and the message, which tells the gravest thing that is amiss."""
         executor, state, measured = self._executor, self._state, self._loop.snapshot.measured
         if latch := executor.latch:
-            level = DiagnosticStatus.ERROR if latch.is_fault else DiagnosticStatus.WARN
+            level = DiagnosticStatus.ERROR if latch.is_failure else DiagnosticStatus.WARN
             return level, f"{state}: {latch}"
         if self._loop.time_base.stands_still and not self._loop.needs_time:
             return DiagnosticStatus.WARN, f"{state}: the clock stands still; check /clock"
         if executor.lift and executor.lift.progress.warning:
             return DiagnosticStatus.WARN, f"{state}: {executor.lift.progress.warning}"
-        if self._last and self._last.is_fault:
+        if self._last and self._last.is_failure:
             return DiagnosticStatus.WARN, f"{state}; the last request ended with {self._last}"
         if measured.erratic:
             return DiagnosticStatus.WARN, f"{state}: {next(iter(measured.erratic.values()))}"
@@ -77,6 +77,7 @@ class Diagnostics:
         values: dict[str, object] = {
             "state": self._state,
             "latched": executor.latch is not None,
+            "held": executor.holds,
             "load_swings": executor.load_swings,
             "joint_states": "stale" if measured.missing else "fresh",
             "ignored_samples": measured.ignored,

@@ -114,6 +114,15 @@ def test_wind_that_passes_a_limit_during_a_lift_gives_a_verified_stop(load, gust
     assert bench.executor.latch.code == Code.WIND
 
 
+def test_a_gust_that_was_stated_does_not_stop_a_lift_whose_highest_mean_wind_it_passes():
+    bench = after_a_gust(5.0)
+    options = replace(QUICK, load=Load(mass=500, area=12), wind=8.0, gust=12.0)
+    lift = bench.cruising(options=options, stop_latency=3.0)
+    assert lift.plan.verification.highest_wind.mean < 11.0
+    bench.sensors.observe_wind(11.0)
+    bench.finish(lift, Code.OK)
+
+
 def test_wind_within_the_limit_does_not_stop_a_lift():
     bench = after_a_gust(5.0)
     lift = bench.cruising(stop_latency=30.0)

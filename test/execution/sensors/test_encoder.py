@@ -87,6 +87,17 @@ def test_one_impossible_sample_is_ignored_and_counted(sample, damping):
     assert len(bench.controllers.sent) == 1
 
 
+@pytest.mark.parametrize("error", [-0.11, -0.1, -0.07, 0.07, 0.09])
+def test_one_false_sample_that_might_have_been_true_does_not_end_a_lift(error):
+    bench = Bench()
+    lift, true = bench.cruising(), bench.encoders
+    bench.encoders = lambda at, speed: true((at[0], at[1] + error, at[2]), speed)
+    bench.step()
+    bench.encoders = true
+    bench.finish(lift, Code.OK)
+    assert len(bench.controllers.sent) == 1
+
+
 @pytest.mark.parametrize("every", range(3, 15, 4))
 def test_one_impossible_sample_at_any_step_before_the_start_refuses_no_lift(every):
     bench = Bench()

@@ -20,9 +20,10 @@ from crane_trajectory_planner.profiles.spline.transcription import Transcription
 NAME = "an axis's speed, acceleration or jerk, as a share of its limit"
 # The linearisation errs on the safe side, so the target allows only for rounding.
 _LIMIT = Limit(NAME, 1.0, "", target=1 - 1e-6, soft=False)
-# The hardest levelling-off uses this share of the limits, and is given the second ratio. Both lie
-# below the target, so that a feasible step always exists.
-_LEVELLING_SHARE, _LEVELLING_RATIO = 0.999, 0.9999
+# The hardest levelling-off uses this share of the limits.
+_LEVELLING_SHARE = 0.999
+# It is given this ratio. Both lie below the target, so that a feasible step always exists.
+_LEVELLING_RATIO = 0.9999
 
 
 class AxisRates(Constraint):

@@ -22,9 +22,10 @@ _LIMIT = Limit(NAME, 1.0, "", target=0.999)
 _LONGEST_STEP, _FEWEST_STEPS = 0.01, 3
 # The share of a limit that is kept free for peaks between samples. Each back-off level doubles it.
 _MARGIN = 0.004
-# An axis is left out of a sample if it needs less than the first share of what the busiest axis
-# does there, and its rate is below the second share of its limit.
-_IDLE_BESIDE_OTHERS, _FAR_BELOW_LIMIT = 0.5, 0.3
+# An axis is left out of a sample if it needs less than this share of what the busiest axis does.
+_IDLE_BESIDE_OTHERS = 0.5
+# It is left out only while its rate is also below this share of its limit.
+_FAR_BELOW_LIMIT = 0.3
 
 
 class AxisRatesOnCurve(Constraint):

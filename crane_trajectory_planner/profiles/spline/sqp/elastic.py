@@ -40,8 +40,10 @@ STRICT_PRICES = np.array([1e5, 3e3, 100.0])
 #: The same, where the swing limits cannot be kept anyway and only the residual can still be helped.
 LENIENT_PRICES = np.array([1e5, 1.0, 30.0])
 _MOST_STEPS = 14
-# mu starts at the first value, and grows by the second with each step so that no search circles.
-_FIRST_REGULARISATION, _REGULARISATION_GROWTH = 0.1, 2.5
+# mu of the first step.
+_FIRST_REGULARISATION = 0.1
+# mu grows by this factor with each step, so that no search circles.
+_REGULARISATION_GROWTH = 2.5
 # The search ends once the true excess is within this factor of the predicted one.
 _AS_PREDICTED = 1.05
 # A relaxed limit lies this share beyond the compromise, so that rounding leaves it feasible.

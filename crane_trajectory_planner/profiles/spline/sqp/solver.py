@@ -1,4 +1,8 @@
-"""The iteration of sequential quadratic programming: which steps to take, and when to stop."""
+"""The iteration of sequential quadratic programming: which steps to take, and when to stop.
+
+Each step of step.py is taken in full; there is no merit function or line search. The trust region
+and the regularisation keep the steps short, and only a truly feasible iterate is returned.
+"""
 
 from __future__ import annotations
 
@@ -19,11 +23,16 @@ from crane_trajectory_planner.profiles.spline.sqp.trust_region import SHORTEST_M
 TRUST_RADIUS_IN_PERIODS = 0.15
 # The least effort is found once a step's own effort is below this share of the motion's.
 _CONVERGED = 0.01
-# At a fixed duration, a search that has not converged after so many steps is likely to circle. From
-# then on it is regularised, starting at the second value and doubling with each step.
-_FREE_STEPS, _FIRST_REGULARISATION = 5, 0.25
+# At a fixed duration, a search that has not converged after so many steps is likely to circle.
+_FREE_STEPS = 5
+# From then on it is regularised. mu starts at this value, and doubles with each step.
+_FIRST_REGULARISATION = 0.25
 
 _Linearised = list[LinearisedConstraints]
+
+
+def _unchanged(constraints: _Linearised) -> _Linearised:
+    return constraints
 
 
 @dataclass(frozen=True)
@@ -54,7 +63,7 @@ class Solver:
         self._step = Step(problem, settings.time_scale, settings.trust_radius)
 
     def least_time(
-        self, guess: Iterate, relax: Callable[[_Linearised], _Linearised] = list
+        self, guess: Iterate, relax: Callable[[_Linearised], _Linearised] = _unchanged
     ) -> Iterate:
         """Find the shortest feasible motion near `guess`, or raise InfeasibleError.
 
@@ -62,16 +71,19 @@ class Solver:
         does not help, and a lot does. So where a step needs slack and does not ask for more time,
         the search restarts from a longer duration, above a floor that it keeps until feasible.
 
+        It ends when a feasible iterate's duration has converged, when a restart could not beat the
+        best so far, or after `max_steps`.
+
         `relax` may widen the linearised constraints before each step.
         """
         settings, radius = self._settings, self._settings.trust_radius
-        best, longest_of_use = None, settings.max_duration
+        best, duration_to_beat = None, settings.max_duration
         iterate, trust = self._stretched(guess, guess.duration), self._trust_region()
         for _ in range(settings.max_steps):
             constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
             if _feasible(constraints) and self._step.points.keeps_position_bounds(iterate):
                 if best is None or duration < best.duration:
-                    best, longest_of_use = iterate, duration
+                    best, duration_to_beat = iterate, duration
                 if trust.floor > SHORTEST_MOTION and duration < trust.floor + TICK:
                     trust = self._trust_region()  # feasible on the floor, so look below it
                 elif trust.converged:
@@ -80,12 +92,12 @@ class Solver:
             result = self._step(iterate, constraints, trust.regularisation, trust.around(duration))
             if result:
                 iterate, change = result.iterate, result.iterate.duration - duration
-                more_time_helps = change > trust.radius / 2 and duration < longest_of_use
+                more_time_helps = change > trust.radius / 2 and duration < duration_to_beat
                 if result.keeps_constraints or more_time_helps:
                     trust.update(duration, change)
                     continue
 
-            if duration + radius > longest_of_use:
+            if duration + radius > duration_to_beat:
                 break
             trust = self._trust_region(floor=duration + radius)
             iterate = self._stretched(iterate, duration + 2 * radius)
@@ -94,7 +106,10 @@ class Solver:
         return self._stretched(best, on_tick(best.duration + TICK / 2))
 
     def least_effort(self, iterate: Iterate) -> Iterate:
-        """Find the motion of the iterate's duration with least effort, or raise InfeasibleError."""
+        """Find the motion of the iterate's duration with least effort, or raise InfeasibleError.
+
+        It ends at the first feasible iterate that a step smaller than `_CONVERGED` has led to.
+        """
         step_size = math.inf
         for count in range(self._settings.max_steps // 2):
             constraints = self._problem.linearise(iterate)

@@ -1,10 +1,11 @@
 """One step of sequential quadratic programming.
 
-About an iterate with the control points u and the duration T, the step's variables are
+An iterate has the duration T, and the control points u of each coordinate's *speed* spline. So
+u >= 0 means that no axis reverses, and the positions P u are linear in u. The step's variables are
 
     du    the change of the free control points,
     dT/T  the relative change of the duration,
-    dh    the change of any handover times,
+    dh    the change of any handover times, as shares of T,
     s     one slack, by which the soft constraints may be broken.
 
 With dx for the first three together, and E(u) = u' W u for the effort times T^3, the step solves
@@ -50,9 +51,12 @@ from crane_trajectory_planner.profiles.spline.sqp.variables import ControlPointV
 _EFFORT_WEIGHT = 2e-3
 # rho, which is so high that the slack is zero whenever it can be.
 _SLACK_PRICE = 300.0
-# kappa. A step slides a handover along the tangent of the load's curve, and this prices that error.
-# It grows with mu by the second factor, and is the third times as large at a fixed duration.
-_HANDOVER_CURVATURE, _CURVATURE_PER_REGULARISATION, _CURVATURE_AT_FIXED_DURATION = 40.0, 25.0, 3.0
+# A step slides a handover along the tangent of the load's curve, and kappa prices that error:
+#     kappa = _HANDOVER_CURVATURE (c + _CURVATURE_PER_REGULARISATION mu),
+# with c = 1 for the least time, and c = _CURVATURE_AT_FIXED_DURATION for the least effort.
+_HANDOVER_CURVATURE = 40.0
+_CURVATURE_PER_REGULARISATION = 25.0
+_CURVATURE_AT_FIXED_DURATION = 3.0
 # A slack below this is rounding.
 _NO_SLACK = 1e-7
 
@@ -149,7 +153,7 @@ class Step:
         points, duration = iterate.control_points.ravel(), iterate.duration
         weight = _EFFORT_WEIGHT if least_time else 1.0
         half_gradient = self.points.effort @ points
-        # A guess that stands still has no effort, and is scaled as if it had T.
+        # A guess that stands still has no effort to divide by. Take E = T, so u' W u = T^4.
         effort = float(points @ half_gradient) or duration**4
         curvature = 1.0 if least_time else _CURVATURE_AT_FIXED_DURATION
         curvature += _CURVATURE_PER_REGULARISATION * regularisation

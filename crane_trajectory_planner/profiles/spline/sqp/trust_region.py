@@ -5,18 +5,26 @@ from __future__ import annotations
 #: In s. No spline is shorter than this.
 SHORTEST_MOTION = 0.1
 
-# As shares of the time scale: a change below the first is convergence, unless the trust radius
-# itself held it back; one below the second always is; and the radius stays above the third.
-_SMALL_CHANGE, _NEGLIGIBLE_CHANGE, _LEAST_RADIUS = 0.01, 0.001, 0.002
-# As shares of the radius: a change below the first was not held back, and one above the second was.
-_WELL_INSIDE, _ON_BOUNDARY = 0.9, 0.99
+# A change below this share of the time scale is convergence, unless the radius held it back.
+_SMALL_CHANGE = 0.01
+# A change below this share of the time scale is always convergence.
+_NEGLIGIBLE_CHANGE = 0.001
+# The radius stays above this share of the time scale, so that the search cannot stall.
+_LEAST_RADIUS = 0.002
+# A change below this share of the radius was not held back by it.
+_WELL_INSIDE = 0.9
+# A change above this share of the radius was held back by it.
+_ON_BOUNDARY = 0.99
 # The search oscillates if a step takes back more than this share of the one before.
 _OSCILLATION = 0.4
-# The radius grows by this factor, up to twice its first value or this share of the duration.
-_GROWTH, _GREATEST_SHARE = 1.5, 0.1
-# The regularisation's (factor, least value): on an oscillation, and once the duration has converged
-# and only feasibility is left to reach.
-_ON_OSCILLATION, _ON_CONVERGENCE = (3.0, 0.01), (2.0, 0.003)
+# The radius grows by this factor when it holds back a step that keeps its direction.
+_GROWTH = 1.5
+# It grows up to this share of the duration, or to twice its first value if that is more.
+_GREATEST_SHARE = 0.1
+# (factor, least value) by which the regularisation grows when the search oscillates.
+_ON_OSCILLATION = (3.0, 0.01)
+# The same once the duration has converged, and only feasibility is left to reach.
+_ON_CONVERGENCE = (2.0, 0.003)
 
 
 class TrustRegion:
