@@ -11,6 +11,7 @@ from crane_trajectory_planner.execution.request import Lift
 from crane_trajectory_planner.execution.sensors.hub import Sensors
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import ClockStatus, ControllerStatus, Snapshot
+from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.execution.time_base import TimeBase
 
 
@@ -90,7 +91,10 @@ class ControlLoop:
         """After a jump, wait up to `sensor_timeout` for readings that the new clock has stamped.
 
         Nobody knows how much real time the jump hides, so a ramp from older ones could be a step.
+        Nothing holds up the withdrawal of a lift that must not start.
         """
+        if self.executor.latch and self.executor.state is State.STARTING:
+            return False
         joints = self.snapshot.measured.joints.values()
         patient = self.time_base.now < self._jumped_at + settings.sensor_timeout
         outdated = any(reading.time <= self._jumped_at for reading in joints)

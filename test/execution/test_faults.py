@@ -129,6 +129,18 @@ def test_a_clock_that_jumps_during_planning_only_delays_the_lift():
     bench.finish(lift, Code.OK)
 
 
+def test_a_clock_jump_does_not_delay_the_withdrawal_that_a_stop_asked_for():
+    bench = Bench()
+    lift = bench.submit(START, FAR)
+    bench.run_until(lambda: bench.controllers.sent)
+    bench.executor.stop()
+    bench.crane.joint_states_stale = True
+    bench.crane.jump_clock(30)
+    bench.run_until(lambda: lift.outcome)
+    bench.run_for(2)
+    assert not np.array(bench.history)[:, 1].any()
+
+
 def test_a_planner_that_was_held_up_sees_neither_a_jump_nor_stale_joints():
     bench = Bench()
     lift = bench.cruising()
