@@ -242,7 +242,10 @@ class TrolleyJib(Kinematics):
     """
 
     def pivot(self, joints: Array) -> Array:
-        return in_space(_trolley(joints), self.crane.jib_height)
+        points, slew, radius = np.empty(joints.shape), joints[..., SLEW], joints[..., TROLLEY]
+        points[..., 0], points[..., 1] = radius * np.cos(slew), radius * np.sin(slew)
+        points[..., 2] = self.crane.jib_height
+        return points
 
     def jacobian(self, joints: Array) -> Array:
         radius, cos, sin = (

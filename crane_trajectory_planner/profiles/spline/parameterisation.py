@@ -7,7 +7,6 @@ them has a coordinate of its own.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -101,11 +100,9 @@ class Parameterisation:
 
     def coordinate_changes(self, changes: Array) -> Array:
         """Give the changes of c that come nearest to these changes of the joints, off a curve."""
-        return np.asarray(changes @ self._pseudoinverse)
-
-    @cached_property
-    def _pseudoinverse(self) -> Array:
-        return np.linalg.pinv(self.directions)
+        # The directions are orthogonal, so each coordinate is a projection on its own.
+        squares = (self.directions**2).sum(axis=1)
+        return np.asarray(changes @ self.directions.T / np.where(squares > 0, squares, 1.0))
 
     def coordinate_derivatives(self, state: CraneState) -> Array:
         """Give c, c', c'' and c''' of one state, with shape (4, coordinates).

@@ -132,8 +132,8 @@ def _solution(
     frequency_error = (duration**2 * pendulum.gravity / lengths.sum(axis=0)) ** 2 / 240
     time_scale = duration**2 * (1 - frequency_error * grid.steps_to_the_fourth)
     rises, offsets = np.zeros_like(lengths), np.zeros(lengths.shape, complex)
+    rising = np.zeros_like(lengths)
     for _ in range(_MOST_ROUNDS):
-        rising = grid.second_derivative(np.cumsum(rises, axis=0)) / duration**2
         stiffness = _stiffness(pendulum, time_scale * (apparent_gravity + rising), lengths - rises)
         system = NumerovSystem(grid, stiffness)
         pivot_gain = np.zeros(lengths.shape)
@@ -147,6 +147,7 @@ def _solution(
         change = (np.abs(offsets - previous) / lengths).max()
         if change**2 < _ANGLE_ACCURACY * sines.max() or change == 0:
             break
+        rising = grid.second_derivative(np.cumsum(rises, axis=0)) / duration**2
     return _Solution(system, pivot_gain, positions[0], rises)
 
 
