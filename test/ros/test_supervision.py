@@ -127,8 +127,16 @@ class TestByTopic:
         goal = fault_while_crossing(crane, "vanish")
         assert goal.expect(Outcome.CONTROLLER_UNAVAILABLE).outcome.message.startswith("trolley")
         assert crane.met(Fault.CONTROLLER_LOST)
-        assert crane.met(Fault.NO_VERIFIED_STOP)
         assert_rests_until_reset(crane)
+
+    def test_a_stop_that_needs_a_lost_controller_is_the_ramp(self, crane):
+        crane.set_planner(damping=True)  # A damped stop may need any axis, even one that rests.
+        goal = crane.cruising()
+        crane.set_simulator({"fault.slew": "vanish"})
+        assert "ramped down" in goal.expect(Outcome.CONTROLLER_UNAVAILABLE).outcome.message
+        assert crane.met(Fault.NO_VERIFIED_STOP)
+        crane.wait_for_rest()
+        assert crane.moved_smoothly()
 
     def test_a_controller_that_missed_its_stop_gets_another(self, crane):
         goal = fault_while_crossing(crane, "refuse")
