@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from lift_bench import FAR, NEAR, START, TICK, Bench
 
+from crane_trajectory_planner.execution.faults import Fault
 from crane_trajectory_planner.execution.outcome import Code
 
 SLEW, TROLLEY, HOIST = range(3)
@@ -60,6 +61,14 @@ def test_a_fault_that_leaves_the_moving_axis_in_hand_gets_the_verified_stop(faul
     bench.run_until(lambda: lift.outcome)
     assert "verified stop" in lift.outcome.message
     assert bench.swing_left <= 0.02
+
+
+def test_a_stall_is_named_as_the_cause_even_if_the_swing_passes_its_limit_first():
+    bench = Bench()
+    lift = bench.cruising(max_lag=1.0, swing_margin=0.0)
+    bench.crane.drives[TROLLEY].stalled = True
+    assert "halted" in bench.finish(lift, Code.TRACKING_ERROR)
+    assert bench.faults == [Fault.OFF_SCHEDULE, Fault.EXCESS_SWING]
 
 
 def test_a_stall_during_a_cancel_is_still_a_fault():

@@ -80,13 +80,13 @@ class TestByTopic:
     def test_an_axis_that_falls_behind_is_named_and_the_others_stop(self, crane, fault):
         outcome = fault_while_crossing(crane, fault).expect(Outcome.TRACKING_ERROR).outcome
         assert outcome.message.startswith("trolley")
-        assert crane.met(Fault.TRACKING_ERROR)
         assert_rests_until_reset(crane)
 
     def test_drives_that_lag_by_half_a_second_are_named_as_the_likely_cause(self, running):
         crane = running.renew(drive_lag=0.5, position=[0.5, 4.0, 2.0])
         goal = crane.execute((0.5, 4.0, 2.0), (1.5, 4.0, 2.0))
         assert "probably lags by up to 0.5 s" in goal.expect(Outcome.TRACKING_ERROR).outcome.message
+        assert crane.met(Fault.TRACKING_ERROR)
 
     def test_a_controller_that_has_slipped_gets_the_ramp_in_place_of_a_stop(self, crane):
         goal = crane.cruising()

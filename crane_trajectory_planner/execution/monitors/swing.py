@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.execution.faults import Fault, FaultReport
 from crane_trajectory_planner.execution.monitors.monitor import Observation
+from crane_trajectory_planner.execution.monitors.tracking import schedule_fault
 from crane_trajectory_planner.kinematics import rope_length
 
 
@@ -32,4 +33,7 @@ class SwingMonitor:
             if angle > limit + allowance:
                 value, bound = format_quantity(angle, "rad"), format_quantity(limit, "rad")
                 message = f"the {name} is {value}, and its limit is {bound}"
+                # An axis that slips or stalls swings the load, so that is then the cause.
+                if not seen.command.is_stop and (slip := schedule_fault(seen)):
+                    yield slip
                 yield FaultReport(Fault.EXCESS_SWING, message)
