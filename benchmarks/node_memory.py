@@ -22,14 +22,13 @@ def run() -> Iterator[Table]:
     from crane_trajectory_planner.model.path import LiftPath
     from crane_trajectory_planner.ros.client import lift_client, run_goal
     from crane_trajectory_planner.ros.lift_messages import options_message, path_message
-    from crane_trajectory_planner.ros.local_nodes import local_crane, place
+    from crane_trajectory_planner.ros.local_nodes import local_crane
 
     ends = [(0.0, 2.0, 2.0), (0.0, 2.2, 2.0)]
     options = options_message({"optimizer": "sweep", "select": "fastest"})
     sizes = {}
-    with local_crane(_CRANE) as (node, planner):
+    with local_crane(_CRANE, position=ends[0]) as (node, planner):
         client = lift_client(node)
-        place(node, ends[0])
         for count in range(1, _LIFTS + 1):
             goal = ExecuteLift.Goal(path=path_message(LiftPath(ends)), options=options)
             if (outcome := run_goal(node, client, goal).outcome).code:

@@ -40,15 +40,17 @@ _PLANNER_PARAMETERS = {
 
 
 @contextlib.contextmanager
-def local_crane(crane: str) -> Iterator[tuple[Node, int]]:
-    """Run both nodes, and give a node in their namespace and the planner's process id."""
+def local_crane(crane: str, **simulation: Any) -> Iterator[tuple[Node, int]]:
+    """Run both nodes, and give a node in their namespace and the planner's process id.
+
+    `simulation` holds further parameters of the simulator.
+    """
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     # A namespace of its own keeps these topics apart from those of any real crane on this host.
     namespace = f"/simulated_{os.getpid()}"
     with contextlib.ExitStack() as stack:
-        stack.enter_context(
-            _running("crane_simulator", namespace, {"crane": crane, **_SIMULATOR_PARAMETERS})
-        )
+        simulation = {"crane": crane, **_SIMULATOR_PARAMETERS, **simulation}
+        stack.enter_context(_running("crane_simulator", namespace, simulation))
         planner = _running("crane_planner", namespace, {"crane": crane, **_PLANNER_PARAMETERS})
         process_id = stack.enter_context(planner)
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)

@@ -215,7 +215,7 @@ class Preparation:
     def _await_plausible_joints(self) -> Waiting[None]:
         """Outwait a single jump of the readings, as when an encoder is given a new zero."""
         deadline = self._now + ERRATIC_TIME + _REST_WAIT
-        while self._measured.erratic and self._now < deadline:
+        while (self._measured.erratic or self._measured.contradicted) and self._now < deadline:
             yield
         self._require_plausible_joints()
 

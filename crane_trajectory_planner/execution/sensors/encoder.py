@@ -41,6 +41,7 @@ class Encoder:
     Attributes:
         reading: The last sample that was believed and was no mere repetition.
         heard_at: The time of the last sample that was believed.
+        contradicted: Whether the newest sample contradicts `reading`; the next one decides.
         erratic_until: The time until which its readings cannot be believed.
         description: Why not, for people.
     """
@@ -51,7 +52,7 @@ class Encoder:
         self.description = ""
         self._earlier: JointReading | None = None
         self._kinematics, self._axis, self._limits = kinematics, axis, kinematics.crane.axes[axis]
-        self._rejected_last = self._restarted = False
+        self.contradicted = self._restarted = False
         self._recent: deque[JointReading] = deque()
 
     def is_possible(self, sample: JointReading, tolerances: Tolerances) -> bool:
@@ -64,7 +65,7 @@ class Encoder:
             return False
         if self.reading is None:
             return True
-        origins = (self.reading, self._earlier if self._rejected_last else None)
+        origins = (self.reading, self._earlier if self.contradicted else None)
         return any(each and self._can_follow(each, sample, tolerances) for each in origins)
 
     def _can_follow(self, last: JointReading, sample: JointReading, tolerances: Tolerances) -> bool:
@@ -90,15 +91,15 @@ class Encoder:
             self.erratic_until = sample.time + ERRATIC_TIME
             self.description = self._describe(self.reading, sample)
         self._rejected_at = sample.time
-        if self._rejected_last:
+        if self.contradicted:
             # The encoder may have been given a new zero, so later samples are compared with this.
             self.reading, self._earlier, self.heard_at = sample, None, sample.time
             self.restart_differences()
-        self._rejected_last = not self._rejected_last
+        self.contradicted = not self.contradicted
 
     def accept(self, sample: JointReading, tolerances: Tolerances) -> None:
         """Take a possible sample that is newer than the last."""
-        last, self.heard_at, self._rejected_last = self.reading, sample.time, False
+        last, self.heard_at, self.contradicted = self.reading, sample.time, False
         if last and self._repeats(last, sample, tolerances):
             return
         self._earlier = last

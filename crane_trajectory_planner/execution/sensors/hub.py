@@ -90,6 +90,7 @@ class Sensors:
                 a for a, each in joints.items() if abs(each.velocity) > tolerances[a].speed
             ),
             erratic=erratic,
+            contradicted=any(each.contradicted for each in self._encoders),
             ignored=self._ignored,
             swing=self._swing if self._swing and abs(now - self._swing.time) <= timeout else None,
             new_poses=tuple(filter(None, poses)),

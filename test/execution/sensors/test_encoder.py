@@ -106,6 +106,18 @@ def test_one_impossible_sample_at_any_step_before_the_start_refuses_no_lift(ever
     bench.finish(lift, Code.OK)
 
 
+@pytest.mark.parametrize("steps_before_the_request", [0, 1, 2])
+def test_a_lift_right_after_a_new_zero_starts_from_the_new_readings(steps_before_the_request):
+    bench = Bench()
+    true = bench.encoders
+    bench.encoders = lambda at, speed: true((at[0], at[1] + 1, at[2]), speed)
+    bench.run_for(1)
+    bench.encoders = true
+    for _ in range(steps_before_the_request):
+        bench.step()
+    bench.finish(bench.submit(START, NEAR), Code.OK)
+
+
 def test_a_driver_whose_very_first_sample_is_zero_only_delays_a_lift():
     bench = Bench()
     bench.sensors.observe_joints(bench.crane.time, ZEROS)
