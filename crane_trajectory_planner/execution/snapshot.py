@@ -46,7 +46,7 @@ class Measurements:
         state: Those readings as one state, if all three joints have one.
         moving: The axes among them that move the hook faster than `rest_speed`.
         erratic: By axis, a description of each joint whose readings cannot be believed.
-        contradicted: Whether a joint's newest sample was impossible, and so was ignored.
+        contradicted: Whether a joint's reading was kept although its newest sample disagrees.
         ignored: How many impossible samples have been ignored since start-up.
         swing: The last swing, unless it is stale.
         new_poses: The joint positions that came since the last step.

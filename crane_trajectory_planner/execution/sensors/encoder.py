@@ -41,7 +41,8 @@ class Encoder:
     Attributes:
         reading: The last sample that was believed and was no mere repetition.
         heard_at: The time of the last sample that was believed.
-        contradicted: Whether the newest sample contradicts `reading`; the next one decides.
+        contradicted: Whether the newest sample was impossible and `reading` was kept. The next
+            sample shows whether that was a glitch or a new zero.
         erratic_until: The time until which its readings cannot be believed.
         description: Why not, for people.
     """
