@@ -64,7 +64,7 @@ def subroutine(function: Function) -> Function:
 
 def load_kernels() -> None:
     """Make every kernel that has been imported ready to run, from the cache or by compiling it."""
-    for each in list(_kernels):
+    for each in _kernels:
         each.load()
 
 
