@@ -40,10 +40,12 @@ ComplexVector = Annotated[NDArray[np.complex128], _ArrayType(np.complex128, 1)]
 ComplexMatrix = Annotated[NDArray[np.complex128], _ArrayType(np.complex128, 2)]
 ComplexArray3 = Annotated[NDArray[np.complex128], _ArrayType(np.complex128, 3)]
 Indices = Annotated[NDArray[np.int64], _ArrayType(np.int64, 1)]
+IndexMatrix = Annotated[NDArray[np.int64], _ArrayType(np.int64, 2)]
 # Arrays that it writes to.
 OutVector = Annotated[NDArray[np.float64], _ArrayType(np.float64, 1, is_written=True)]
 OutMatrix = Annotated[NDArray[np.float64], _ArrayType(np.float64, 2, is_written=True)]
 OutIndices = Annotated[NDArray[np.int64], _ArrayType(np.int64, 1, is_written=True)]
+OutIndexMatrix = Annotated[NDArray[np.int64], _ArrayType(np.int64, 2, is_written=True)]
 
 
 def kernel(function: Function) -> Function:
