@@ -5,12 +5,16 @@ ISOLATED := $(IN_ENV) scripts/isolated
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-lowest test-newest lint bench
+.PHONY: demo kernels test test-lowest test-newest lint bench
 
 demo:
 	@$(ISOLATED) python -m crane_trajectory_planner.ros.demo examples/reference-lift.csv
 
-test: lint
+# Compiling once beforehand keeps it out of every test's timeout.
+kernels:
+	$(IN_ENV) --no-build python -c 'import crane_trajectory_planner.compiled as c; c.load_kernels()'
+
+test: lint kernels
 	$(ISOLATED) python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-lowest test-newest: test-%:

@@ -10,7 +10,9 @@ from __future__ import annotations
 import logging
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial, update_wrapper
+from importlib import import_module
 from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_type_hints
 
 import numpy as np
@@ -21,6 +23,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _LOG = logging.getLogger(__name__)
 # What LLVM may do to vectorise a sum. NaN and infinity keep their meaning.
 _REORDERING = {"reassoc", "contract", "nsz"}
+# Between them, these modules import every file that has a kernel. A test holds that.
+_IMPORT_EVERY_KERNEL = ("planning",)
 
 
 class _ArrayType(NamedTuple):
@@ -64,10 +68,19 @@ def subroutine(function: Function) -> Function:
     return function
 
 
-def load_kernels() -> None:
-    """Make every kernel that has been imported ready to run, from the cache or by compiling it."""
+def load_kernels(canceled: Callable[[], bool] = lambda: False) -> None:
+    """Make every kernel ready to run, from the cache or by compiling it, unless `canceled`."""
+    for name in _IMPORT_EVERY_KERNEL:
+        import_module(f"{__package__}.{name}")
     for each in _kernels:
+        if canceled():
+            return
         each.load()
+
+
+def cache_works() -> bool:
+    """Say whether another process would find the machine code that this one has loaded."""
+    return not _cache_failed.is_set()
 
 
 class _Kernel:
@@ -100,12 +113,14 @@ class _Kernel:
                     for place, kind in enumerate(kinds)
                     if isinstance(kind, _ArrayType) and not kind.is_written
                 ]
-                self._machine_code = _machine_code(self._function, kinds, self._fastmath)
+                self._machine_code = _off_the_main_thread(
+                    partial(_machine_code, self._function, kinds, self._fastmath)
+                )
             return self._machine_code
 
     def _load_on_first_call(self) -> Callable[..., Any]:
         machine_code = self.load()
-        if _compiling.is_set():
+        if _compiling.is_set() and cache_works():
             # The cache is cold. Filling all of it now means that no later stop has to wait.
             load_kernels()
         return machine_code
@@ -114,8 +129,20 @@ class _Kernel:
 _kernels: list[_Kernel] = []
 _unregistered: list[Callable[..., Any]] = []
 _lock = threading.Lock()
-#: Set once this process has had to compile.
-_compiling = threading.Event()
+#: Set once this process has had to compile, and once it has failed to keep the result.
+_compiling, _cache_failed = threading.Event(), threading.Event()
+
+
+def _off_the_main_thread(make: Callable[[], Function]) -> Function:
+    """Run `make` where Ctrl-C cannot land, and raise KeyboardInterrupt only once it has ended.
+
+    LLVM calls back into Python, and would swallow an interrupt there and then fail. The work also
+    stays out of the caller's `time.thread_time`, by which planning judges whether a pool pays.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return make()
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(make).result()
 
 
 def _machine_code(
@@ -123,7 +150,6 @@ def _machine_code(
 ) -> Callable[..., Any]:
     """Load a function from Numba's cache, or else compile it for arguments of these `kinds`."""
     import numba
-    from numba.core import event
     from numba.extending import register_jitable
 
     if numba.config.DISABLE_JIT:
@@ -131,19 +157,7 @@ def _machine_code(
     # A division by zero gives infinity or NaN, as in NumPy.
     while _unregistered:
         register_jitable(error_model="numpy")(_unregistered.pop())
-    compiler = partial(numba.njit, error_model="numpy", fastmath=fastmath)
-    try:
-        dispatcher = compiler(function, cache=True)
-    except RuntimeError:
-        dispatcher = compiler(function)  # Numba has found no folder that it may write to.
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            _announce(cached=dispatcher.stats.cache_path is not None)
-
-        def on_end(self, _: object) -> None:
-            pass
-
+    new_dispatcher = partial(numba.njit, function, error_model="numpy", fastmath=fastmath)
     signature = tuple(
         numba.types.Array(
             numba.from_dtype(kind.dtype), kind.dimensions, "C", readonly=not kind.is_written
@@ -152,19 +166,56 @@ def _machine_code(
         else numba.typeof(kind())
         for kind in kinds
     )
+    if cache_works():
+        try:
+            return _through_the_cache(new_dispatcher, signature)
+        except (RuntimeError, OSError) as error:  # No folder may be written to, or a disk is full.
+            _cache_failed.set()
+            _LOG.warning(
+                "the compiled code cannot be kept, so each run compiles it again; "
+                "set NUMBA_CACHE_DIR to a folder that can be written to (%s)",
+                getattr(error, "strerror", "none was found"),
+            )
+    return _compiled(new_dispatcher(), signature)
+
+
+def _through_the_cache(
+    new_dispatcher: Callable[..., Any], signature: tuple[Any, ...]
+) -> Callable[..., Any]:
+    """Load or compile a function. If its entry in the cache is damaged, replace that."""
+    from numba.core.errors import NumbaError
+
+    dispatcher = new_dispatcher(cache=True)
+    try:
+        return _compiled(dispatcher, signature)
+    except NumbaError:
+        raise  # The function itself is at fault.
+    except Exception:
+        # Unpickling a damaged file can raise anything, and an entry that was only half written
+        # can point to older code. With nothing compiled yet, `recompile` just empties the entry.
+        new_dispatcher(cache=True).recompile()
+        if dispatcher.signatures:
+            raise  # It was the writing that failed.
+    return _compiled(dispatcher, signature)
+
+
+def _compiled(dispatcher: Any, signature: tuple[Any, ...]) -> Callable[..., Any]:
+    """Give a dispatcher its one signature. Say so if this is the first that has to be compiled."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"] is dispatcher and not _compiling.is_set():
+                _compiling.set()
+                _LOG.warning(
+                    "compiling the numerical code for this processor, which takes about a minute%s",
+                    "; later runs reuse it" if cache_works() else "",
+                )
+
+        def on_end(self, _: object) -> None:
+            pass
+
     with event.install_listener("numba:compile", Announcer()):
         dispatcher.compile(signature)
     dispatcher.disable_compile()
     return cast(Callable[..., Any], dispatcher)
-
-
-def _announce(*, cached: bool) -> None:
-    if _compiling.is_set():
-        return
-    _compiling.set()
-    _LOG.warning(
-        "Compiling the planner's numerical code for this processor, which takes about a minute. %s",
-        "Later runs reuse it."
-        if cached
-        else "No folder can be written to keep it: set NUMBA_CACHE_DIR to one.",
-    )

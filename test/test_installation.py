@@ -22,7 +22,9 @@ WHEEL_INPUTS = (
 
 
 def sources(folder):
-    files = (each for each in folder.rglob("*") if each.is_file() and each.suffix != ".pyc")
+    files = (
+        each for each in folder.rglob("*") if each.is_file() and "__pycache__" not in each.parts
+    )
     return {str(each.relative_to(folder)): each.read_bytes() for each in files}
 
 
@@ -44,7 +46,7 @@ def run(*command, cwd, **variables):
 def pip_install(tmp_path_factory):
     # Setuptools builds in place, and would pick up what earlier builds left in the checkout.
     source, target = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("target")
-    shutil.copytree(ROOT / PACKAGE, source / PACKAGE)
+    shutil.copytree(ROOT / PACKAGE, source / PACKAGE, ignore=shutil.ignore_patterns("__pycache__"))
     for name in WHEEL_INPUTS:
         shutil.copy(ROOT / name, source)
     offline = ("--no-index", "--no-deps", "--no-build-isolation", "--no-compile")

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from crane_trajectory_planner.errors import InputError, UnsafeError
 
@@ -43,8 +44,27 @@ def write_stdout(text: str) -> None:
 
 
 def print_diagnostic(kind: str, message: str) -> None:
-    """Print one line to standard error. `kind` is "warning" or "error"."""
-    print(f"crane-plan: {kind}: {printable(message)}", file=sys.stderr)
+    """Print one line to standard error. `kind` is "note", "warning" or "error"."""
+    # tqdm is loaded only to draw a bar, which has to make way for the line.
+    bars = sys.modules.get("tqdm")
+    with bars.tqdm.external_write_mode(file=sys.stderr) if bars else nullcontext():
+        print(f"crane-plan: {kind}: {printable(message)}", file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print_diagnostic("note", record.getMessage())
+
+
+@contextmanager
+def compilation_notes() -> Iterator[None]:
+    """Print what the library logs about compiling its kernels, in the command's own form."""
+    logger, handler = logging.getLogger("crane_trajectory_planner.compiled"), _Notes()
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 def aligned_columns(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:

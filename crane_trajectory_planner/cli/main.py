@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import io
 import signal
@@ -10,15 +12,24 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from functools import partial
 
-from crane_trajectory_planner.cli.console import exit_status, print_diagnostic, write_stdout
+from crane_trajectory_planner.cli.console import (
+    compilation_notes,
+    exit_status,
+    print_diagnostic,
+    write_stdout,
+)
 from crane_trajectory_planner.errors import PlannerError
 
 # By the shell's convention, a process that a signal ends exits with this plus the signal's number.
 _BY_SIGNAL = 128
+# Garbage is collected after this many new objects, which is more than the imports make.
+_OBJECTS_PER_COLLECTION = 500_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run crane-plan with these arguments, or with the process's own."""
+    if arguments is None:
+        _collect_garbage_rarely()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -27,6 +38,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _BY_SIGNAL + signal.SIGINT
     except BrokenPipeError:
         return _BY_SIGNAL + signal.SIGPIPE
+
+
+def _collect_garbage_rarely() -> None:
+    """Spare a short process the scans of its modules' objects, as it imports and as it exits."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: Sequence[str]) -> int:
@@ -54,5 +71,5 @@ def _command(arguments: Sequence[str]) -> int:
         return int(finished.code or 0)
     from crane_trajectory_planner.files.notes import redirect_notes
 
-    with redirect_notes(partial(print_diagnostic, "warning")):
+    with redirect_notes(partial(print_diagnostic, "warning")), compilation_notes():
         return int(importlib.import_module(f"{__package__}.{parsed.module}").run(parsed))

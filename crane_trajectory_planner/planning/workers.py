@@ -9,10 +9,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from functools import cache, partial
+from importlib import import_module
 from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from crane_trajectory_planner.compiled import cache_works, load_kernels
 from crane_trajectory_planner.model.cancellation import cancelable, check_canceled
 
 Item = TypeVar("Item")
@@ -41,7 +43,7 @@ def mapped(
     for done, item in enumerate(items):
         left = len(items) - done
         count = workers or _useful_workers(min(spent[-2:], default=0.0) * left)
-        if min(count, left) > 1 and not multiprocessing.current_process().daemon:
+        if min(count, left) > 1 and _prepare_for_pool():
             yield from _pooled(function, items[done:], min(count, left))
             return
         check_canceled()
@@ -54,7 +56,18 @@ def mapped(
 
 @cache
 def _controller() -> ThreadpoolController:
+    # A controller knows only the libraries that are loaded, and SciPy has a BLAS of its own. Numba
+    # would load that one later, in the middle of a plan.
+    import_module("scipy.linalg")
     return ThreadpoolController()
+
+
+def _prepare_for_pool() -> bool:
+    """Load the kernels, and say whether workers can be started that need not compile them."""
+    if multiprocessing.current_process().daemon:
+        return False
+    load_kernels()
+    return _can_fork() or cache_works()
 
 
 def _can_fork() -> bool:

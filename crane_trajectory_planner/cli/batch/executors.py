@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from threadpoolctl import threadpool_limits
-
 from crane_trajectory_planner.cli.console import print_diagnostic
+from crane_trajectory_planner.compiled import load_kernels
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.planning.workers import one_thread
 
 # A running scheduler answers far sooner, so a wrong address is not waited for any longer.
 _CONNECT_SECONDS = 10
@@ -23,6 +23,7 @@ _CONNECT_SECONDS = 10
 def local_cores(lifts: int, workers: int | None) -> Iterator[Executor]:
     """Give a pool of `workers` processes, by default one a core, and no more than `lifts`."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    load_kernels()  # Or else each worker would compile them for itself.
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(min(lifts, workers or cores or 1), initializer=_start_worker) as pool:
         try:
@@ -58,7 +59,7 @@ def dask_cluster(address: str) -> Iterator[Executor]:
 def _start_worker() -> None:
     """Leave Ctrl-C to the parent, use one BLAS thread, and never outlive the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threadpool_limits(1)
+    one_thread()  # Outside a `with`, the limit lasts.
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
