@@ -215,9 +215,8 @@ def imported_names(module):
     for statement in ast.parse(inspect.getsource(module)).body:
         if isinstance(statement, ast.ImportFrom) and statement.module.startswith(PACKAGE):
             names |= {each.asname or each.name for each in statement.names}
-        elif isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
-            if names & names_in(statement.value):
-                names |= names_in(statement) - names_in(statement.value)
+        elif (value := getattr(statement, "value", None)) and names & names_in(value):
+            names |= names_in(statement) - names_in(value)
     return names
 
 

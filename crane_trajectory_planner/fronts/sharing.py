@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.fronts.front import Front
@@ -49,6 +48,8 @@ def share_time(fronts: Sequence[Front], total: float) -> list[float]:
 
 def _interpolated(front: Front) -> Front:
     """Add points between a front's own. Effort is nearly a power of duration, hence the logs."""
+    from scipy.interpolate import PchipInterpolator  # Slow to load, and only `within` needs it.
+
     if len(front.durations) == 1 or front.efforts[-1] <= 0:
         return front
     grid = np.geomspace(front.durations[0], front.durations[-1], _POINTS)[1:-1]

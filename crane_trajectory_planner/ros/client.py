@@ -30,9 +30,13 @@ from crane_trajectory_planner.ros.lift_messages import (
     path_message,
     plan_message,
 )
+from crane_trajectory_planner.ros.process import PLANNER_NODE
 
 # In s: long enough for a planner that was started together with this client.
 _CONNECT_TIMEOUT = 20.0
+# In s: the same, once the planner's node is seen. It serves nothing while it compiles, which takes
+# a minute on its first start, and several on a slow computer.
+_WARM_UP_TIMEOUT = 600.0
 # In s: how long to wait for one reply before asking again.
 _RETRY_PERIOD = 0.5
 #: In s: the longest that one spin may block, which is how late an interrupt can be noticed.
@@ -128,15 +132,27 @@ def _wait_for_discovery(node: Node, client: Any, interrupts: Sequence[int]) -> N
     unknown_id = UUID(uuid=list(uuid.uuid4().bytes))
     unknown_goal = ClientGoalHandle(client, unknown_id, ExecuteLift.Impl.SendGoalService.Response())
     requests: list[Any] = []
-    deadline = time.monotonic() + _CONNECT_TIMEOUT
+    started = time.monotonic()
+    deadline = started + _CONNECT_TIMEOUT
     while not interrupts and not any(each.done() for each in requests):
-        if time.monotonic() > deadline:
+        now = time.monotonic()
+        if now < started + _WARM_UP_TIMEOUT and _planner_is_starting(node, client):
+            deadline = now + _CONNECT_TIMEOUT
+            if now > started + _CONNECT_TIMEOUT:
+                node.get_logger().info("waiting for the planner, which is starting", once=True)
+        if now > deadline:
             raise RefusalError(Code.INTERNAL, f"no planner answers in '{node.get_namespace()}'")
         if client.wait_for_server(_RETRY_PERIOD):
             requests.append(unknown_goal.cancel_goal_async())
             rclpy.spin_until_future_complete(node, requests[-1], timeout_sec=_RETRY_PERIOD)
     if interrupts:
         raise RefusalError(Code.CANCELED, "interrupted; nothing was sent")
+
+
+def _planner_is_starting(node: Node, client: Any) -> bool:
+    """Say whether the planner's node exists in this namespace, but offers no action yet."""
+    exists = (PLANNER_NODE, node.get_namespace()) in node.get_node_names_and_namespaces()
+    return exists and not client.server_is_ready()
 
 
 def _option(text: str) -> tuple[str, Any]:

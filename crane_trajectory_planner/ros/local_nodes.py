@@ -1,4 +1,4 @@
-"""Runs a planner and a simulator as child processes, in fast simulated time."""
+"""Runs a planner and a simulator as child processes, by default in fast simulated time."""
 
 from __future__ import annotations
 
@@ -27,10 +27,10 @@ _RETRY_PERIOD = 3.0
 # In s: how long a node may take to shut down before it is killed.
 _SHUTDOWN_TIMEOUT = 5.0
 _PACKAGE = "crane_trajectory_planner"
-_SIMULATOR_PARAMETERS = {"clock_speed": 50}
+_FAST_SIMULATOR = {"clock_speed": 50}
 # At that speed the clock advances in long steps, so the delays and timeouts are long too. The clock
 # also pauses while a stop is planned in advance, and a long stop latency needs fewer of those.
-_PLANNER_PARAMETERS = {
+_FAST_PLANNER: dict[str, Any] = {
     "use_sim_time": True,
     "start_delay": 2.0,
     "sensor_timeout": 2.0,
@@ -40,19 +40,24 @@ _PLANNER_PARAMETERS = {
 
 
 @contextlib.contextmanager
-def local_crane(crane: str, **simulation: Any) -> Iterator[tuple[Node, int]]:
+def local_crane(
+    crane: str, *, real_time: bool = False, **simulation: Any
+) -> Iterator[tuple[Node, int]]:
     """Run both nodes, and give a node in their namespace and the planner's process id.
 
-    `simulation` holds further parameters of the simulator.
+    With `real_time`, they follow the wall's clock and keep their default parameters. `simulation`
+    holds further parameters of the simulator.
     """
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     # A namespace of its own keeps these topics apart from those of any real crane on this host.
     namespace = f"/simulated_{os.getpid()}"
     with contextlib.ExitStack() as stack:
-        simulation = {"crane": crane, **_SIMULATOR_PARAMETERS, **simulation}
+        simulator, planner = ({}, {}) if real_time else (_FAST_SIMULATOR, _FAST_PLANNER)
+        simulation = {"crane": crane, **simulator, **simulation}
         stack.enter_context(_running("crane_simulator", namespace, simulation))
-        planner = _running("crane_planner", namespace, {"crane": crane, **_PLANNER_PARAMETERS})
-        process_id = stack.enter_context(planner)
+        process_id = stack.enter_context(
+            _running("crane_planner", namespace, {"crane": crane, **planner})
+        )
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
         yield Node("operator", namespace=namespace), process_id

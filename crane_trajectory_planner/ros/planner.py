@@ -5,8 +5,11 @@ One thread serves ROS and steps the lift's executor, so neither needs a lock. Wo
 
 from __future__ import annotations
 
+import gc
+import logging
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -15,7 +18,9 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from crane_trajectory_planner import compiled
 from crane_trajectory_planner.action import ExecuteLift, PlanLift
+from crane_trajectory_planner.errors import CanceledError
 from crane_trajectory_planner.execution.executor import LiftExecutor
 from crane_trajectory_planner.execution.faults import FaultReport
 from crane_trajectory_planner.execution.loop import ControlLoop
@@ -24,6 +29,7 @@ from crane_trajectory_planner.execution.previews import Preview, Previews
 from crane_trajectory_planner.execution.request import Lift
 from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.execution.time_base import TimeBase, read_together
+from crane_trajectory_planner.execution.warm_up import warm_up
 from crane_trajectory_planner.msg import LiftPath
 from crane_trajectory_planner.ros.middleware import RCLError
 from crane_trajectory_planner.ros.node.configuration import Configuration
@@ -37,7 +43,7 @@ from crane_trajectory_planner.ros.node.reports import Reports
 from crane_trajectory_planner.ros.node.requests import RequestReader
 from crane_trajectory_planner.ros.node.topics import PathTopic
 from crane_trajectory_planner.ros.parameters import declare_crane, declare_names
-from crane_trajectory_planner.ros.process import run_node
+from crane_trajectory_planner.ros.process import PLANNER_NODE, LogForwarder, run_node
 from crane_trajectory_planner.ros.simulation.lockstep import ClockEcho
 
 # Seconds between two steps of the executor.
@@ -56,10 +62,12 @@ _LATE, _CATCH_UP = 0.05, 40
 class Planner:
     """Connects a node's topics, services and actions to one crane's executor."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, interrupted: Callable[[], bool]) -> None:
         crane, names = declare_crane(node), declare_names(node)
         frames, self._controllers = Frames(node, names.base_frame), RosControllers(node, names)
         self._configuration = configuration = Configuration(node)
+        # A bad parameter is reported before this, and no request can arrive until after it.
+        _warm_up(node, interrupted)
         self._node, self._closing = node, False
         workers = Workers(ThreadPoolExecutor(1, "lift"), ThreadPoolExecutor(1, "stop"))
         self.executor = LiftExecutor(crane, workers, self._log_fault)
@@ -163,9 +171,23 @@ class Planner:
         )
 
 
+def _warm_up(node: Node, interrupted: Callable[[], bool]) -> None:
+    """Get ready to plan at full speed, or raise CanceledError."""
+    logging.getLogger(compiled.__name__).addHandler(LogForwarder(node))
+    warm_up(interrupted)
+    if interrupted():
+        raise CanceledError("interrupted before it was ready")
+    # As in `run_node`: no garbage collection is to scan what has just been loaded.
+    gc.collect()
+    gc.freeze()
+
+
 def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> None:
     """Spin until a signal. Then watch the stop to its end, unless another signal comes."""
-    planner = Planner(node)
+    try:
+        planner = Planner(node, interrupted=lambda: bool(signals))
+    except CanceledError:
+        return
 
     def spin() -> None:
         try:
@@ -198,4 +220,4 @@ def _serve(node: Node, executor: SingleThreadedExecutor, signals: list[int]) -> 
 def main() -> int:
     """Run the node until it is interrupted."""
     sys.setswitchinterval(_SWITCH_INTERVAL)
-    return run_node("crane_planner", "crane_trajectory_planner", _serve)
+    return run_node("crane_planner", PLANNER_NODE, _serve)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import logging
 import signal
 import sys
 from collections.abc import Callable
@@ -14,8 +15,21 @@ from rclpy.signals import SignalHandlerOptions
 
 from crane_trajectory_planner.errors import InputError
 
+#: The planner node's name, unless it is remapped.
+PLANNER_NODE = "crane_trajectory_planner"
 #: A node's main loop. It gets the node, its executor, and a list of the signals received so far.
 Serve = Callable[[Node, SingleThreadedExecutor, list[int]], None]
+
+
+class LogForwarder(logging.Handler):
+    """Passes the records of a Python logger on to a node's log, as warnings."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(logging.WARNING)
+        self._logger = node.get_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._logger.warning(record.getMessage())
 
 
 def run_node(program: str, name: str, serve: Serve) -> int:

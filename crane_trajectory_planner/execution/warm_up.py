@@ -1,0 +1,28 @@
+"""Do in advance whatever would otherwise delay a process's first plan or first stop."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+
+from crane_trajectory_planner.compiled import load_kernels
+from crane_trajectory_planner.planning.workers import one_thread
+
+# What planning imports only once a lift needs it, so that the command starts quickly.
+_LATE_IMPORTS = (
+    "crane_trajectory_planner.fronts.gde3",
+    "crane_trajectory_planner.fronts.nsga2",
+    "crane_trajectory_planner.fronts.sweep",
+    "crane_trajectory_planner.profiles.bezier",
+    "scipy.interpolate",
+    "scipy.spatial",
+    "shapely",
+)
+
+
+def warm_up(canceled: Callable[[], bool]) -> None:
+    """Load the kernels and the libraries. `canceled` is polled, since compiling takes a minute."""
+    for name in _LATE_IMPORTS:
+        import_module(name)
+    with one_thread():  # Its first use searches the loaded libraries.
+        load_kernels(canceled)
