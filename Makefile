@@ -27,4 +27,4 @@ lint:
 	$(IN_ENV) lint-imports --no-logo
 
 bench:
-	@$(IN_ENV) python -m benchmarks
+	@$(ISOLATED) python -m benchmarks

@@ -14,6 +14,8 @@ from threadpoolctl import threadpool_limits
 SUITES = [
     "quality",
     "speed",
+    "mixed_lifts",
+    "start_up",
     "scaling",
     "membership",
     "search_overhead",
@@ -22,13 +24,14 @@ SUITES = [
     "bounded_stops",
     "damping",
     "node_memory",
+    "node_stops",
 ]
 
 
 def describe_machine() -> str:
     """Name the hardware and the versions that the figures depend on."""
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    libraries = ("numpy", "scipy", "pymoo", "daqp", "casadi", "ruckig")
+    libraries = ("numpy", "scipy", "numba", "pymoo", "daqp", "casadi", "ruckig")
     return (
         f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores; "
         f"Python {platform.python_version()}, "

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.cases import FASTEST
 from benchmarks.peers.move import Move, moves_of
-from benchmarks.peers.optimal_control import ShootingProblem
+from benchmarks.peers.optimal_control import IpoptProblem
 from benchmarks.random_lifts import random_crane
 from benchmarks.table import Table
 from crane_trajectory_planner import Crane, LiftPath, plan_lift
@@ -57,7 +57,7 @@ def _durations(crane: Crane, path: LiftPath) -> Array:
 def _least_time(move: Move) -> float:
     """Give IPOPT's minimum duration in s, or NaN if it does not converge."""
     try:
-        return ShootingProblem(move).trajectory().duration
+        return IpoptProblem(move).trajectory().duration
     except RuntimeError:
         return math.nan
 

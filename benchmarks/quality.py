@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.cases import DEFAULT, FASTEST, reference_lift, site_lift
 from benchmarks.peers.move import moves_of
-from benchmarks.peers.optimal_control import ShootingProblem
+from benchmarks.peers.optimal_control import FatropProblem, IpoptProblem
 from benchmarks.peers.shaping import UNSHAPED, ZV, ZVD, shaped
 from benchmarks.table import Table
 from crane_trajectory_planner import Crane, LiftPath, Load, Trajectory, plan_lift, verify
@@ -49,7 +49,8 @@ def _compare(title: str, crane: Crane, path: LiftPath, within: float, corridor: 
     }
     lifts = {name: plan_lift(path, crane, options).trajectory for name, options in ours.items()}
     moves = moves_of(path, crane)
-    lifts["CasADi/IPOPT"] = Trajectory.joined([ShootingProblem(m).trajectory() for m in moves])
+    lifts["CasADi/IPOPT"] = Trajectory.joined([IpoptProblem(m).trajectory() for m in moves])
+    lifts["CasADi/Fatrop"] = Trajectory.joined([FatropProblem(m).trajectory() for m in moves])
     for name, shaper in {"Ruckig": UNSHAPED, "Ruckig + ZV": ZV, "Ruckig + ZVD": ZVD}.items():
         lifts[name] = Trajectory.joined([shaped(move, shaper) for move in moves])
     header = ["Planner", "Lift time, s", "Effort", "Residual swing, deg", "Limits broken"]

@@ -1,9 +1,5 @@
-"""Measures planning time beside the peers', the time to plan a stop, and a cold start."""
+"""Measures the time to plan the reference lift beside the peers', and the time to plan a stop."""
 
-import json
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,84 +7,92 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.cases import DEFAULT, EXAMPLES, FASTEST, reference_lift, site_lift
+from benchmarks.baseline import BASELINE, FIGURES, beside_baseline, figures, solving
+from benchmarks.cases import DEFAULT, FASTEST, SLUNG, reference_lift, site_lift, slung_lift
 from benchmarks.peers.move import moves_of
-from benchmarks.peers.optimal_control import ShootingProblem
+from benchmarks.peers.optimal_control import FatropProblem
 from benchmarks.peers.shaping import rigid_motion
 from benchmarks.table import Table
-from benchmarks.timing import cpu_times
-from crane_trajectory_planner import plan_lift, plan_stop
+from crane_trajectory_planner import Plan, plan_lift, plan_stop
+from crane_trajectory_planner.planning.stop import StopPlanner
 
-_BASELINE = "CasADi/IPOPT, solver only"
-_STOPS = 20
-
-# A child inherits its parent's peak memory, so the command is started from a small process.
-_MEASURE = """
-import json, resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(json.dumps([time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss]))
-"""
+# From how many instants a plain lift is stopped, and from how many the slung one.
+_STOPS, _SLUNG_STOPS = 20, 100
 
 
 def run() -> Iterator[Table]:
-    """Time planning, stopping and the command."""
+    """Time planning and stopping."""
     yield _planning()
     yield _stopping()
-    yield _cold_start()
 
 
 def _planning() -> Table:
     crane, path = reference_lift()
     moves = moves_of(path, crane)
-    problems = [ShootingProblem(move) for move in moves]
     plan = partial(plan_lift, path, crane)
     jobs: dict[str, Callable[[], object]] = {
-        _BASELINE: lambda: [problem.solve() for problem in problems],
+        "CasADi/Fatrop, solver only": solving(FatropProblem),
         "`--optimizer sweep --select fastest`": partial(plan, FASTEST),
         "default options, with nine fronts": partial(plan, DEFAULT),
         "`--corridor 0.1 --select fastest`": partial(
             plan, replace(DEFAULT, select="fastest", corridor=0.1)
         ),
+        "`--corridor 0.1 --optimizer sweep --select fastest`": partial(
+            plan, replace(FASTEST, corridor=0.1)
+        ),
         "Ruckig, with or without a shaper": lambda: [rigid_motion(move) for move in moves],
     }
-    seconds = cpu_times(jobs)
+    seconds, baseline = beside_baseline(jobs, repeats=5)
     rows = [
-        [name, f"{1000 * each:.1f}", f"{each / seconds[_BASELINE]:.2g}"]
-        for name, each in seconds.items()
+        [name, *figures(each, baseline)] for name, each in {BASELINE: baseline, **seconds}.items()
     ]
-    return Table("Planning the reference lift", ["Planner", "CPU, ms", "Ratio to IPOPT"], rows)
+    return Table("Planning the reference lift", ["Planner", *FIGURES], rows)
 
 
 def _stopping() -> Table:
+    reference, site, slung = (
+        plan_lift(path, crane, options)
+        for (crane, path), options in [
+            (reference_lift(), FASTEST),
+            (site_lift(), FASTEST),
+            (slung_lift(), FASTEST.updated(SLUNG)),
+        ]
+    )
+    cases = {
+        "reference": _each_afresh(reference, _STOPS),
+        "site": _each_afresh(site, _STOPS),
+        "slung": _each_afresh(slung, _SLUNG_STOPS),
+        "slung, in sequence": _in_sequence(slung, _SLUNG_STOPS),
+    }
     rows = []
-    for name, (crane, path) in {"reference": reference_lift(), "site": site_lift()}.items():
-        plan = plan_lift(path, crane, FASTEST)
-        instants = (np.arange(_STOPS) + 0.5) / _STOPS * plan.duration
-        stops = {str(at): partial(plan_stop, plan, float(at)) for at in instants}
-        seconds = cpu_times(stops, repeats=3).values()
-        rows.append([name, f"{1000 * median(seconds):.0f}", f"{1000 * max(seconds):.0f}"])
-    title = f"Planning and verifying a stop, at {_STOPS} instants"
-    return Table(title, ["Fastest plan of the lift", "Median CPU, ms", "Worst CPU, ms"], rows)
+    for name, stops in cases.items():
+        jobs = {f"stop {index}": stop for index, stop in enumerate(stops)}
+        seconds, baseline = beside_baseline(jobs, repeats=3)
+        typical, worst = (figures(pick(seconds.values()), baseline) for pick in (median, max))
+        rows.append([name, str(len(stops)), *typical, *worst])
+    header = ["Fastest plan of the lift", "Stops"]
+    header += ["Median CPU, ms", "Ratio to IPOPT", "Worst CPU, ms", "Ratio to IPOPT"]
+    return Table("Planning and verifying a stop", header, rows)
 
 
-def _cold_start() -> Table:
-    lift = [str(EXAMPLES / "reference-lift.csv"), "--crane", str(EXAMPLES / "scale-crane.yaml")]
-    rows = []
-    for flags in ("--optimizer sweep --select fastest --no-report", "--no-report", ""):
-        runs = [_measured(["crane-plan", "plan", *lift, *flags.split()]) for _ in range(3)]
-        wall, cpu, kibibytes = np.median(runs, axis=0)
-        name = f"`{flags}`" if flags else "none"
-        rows.append([name, f"{wall:.2f}", f"{cpu:.2f}", f"{kibibytes * 1024 / 1e6:.0f}"])
-    header = ["Flags", "Elapsed, s", "CPU, s", "Peak memory, MB"]
-    return Table("`crane-plan plan` on the reference lift, in a new process", header, rows)
+def _each_afresh(plan: Plan, count: int) -> list[Callable[[], Plan]]:
+    """Give jobs that each plan one stop, and share no work."""
+    return [partial(plan_stop, plan, at) for at in _instants(plan, count)]
 
 
-def _measured(command: list[str]) -> list[float]:
-    """Run a command, and give its elapsed time in s, its CPU time in s and its peak KiB."""
-    with tempfile.TemporaryDirectory() as folder:
-        output = subprocess.check_output(
-            [sys.executable, "-c", _MEASURE, *command, "--out", folder]
-        )
-    return list(json.loads(output))
+def _in_sequence(plan: Plan, count: int) -> list[Callable[[], Plan]]:
+    """Give jobs that share a planner, as the node's stops do. The first job starts a new one."""
+    instants, planner = _instants(plan, count), StopPlanner(plan)
+
+    def stop_from(at: float) -> Plan:
+        nonlocal planner
+        if at == instants[0]:
+            planner = StopPlanner(plan)
+        return planner.stop_from(at)
+
+    return [partial(stop_from, at) for at in instants]
+
+
+def _instants(plan: Plan, count: int) -> list[float]:
+    """Give the middles of `count` equal parts of the lift, in s."""
+    return [float(at) for at in (np.arange(count) + 0.5) / count * plan.duration]

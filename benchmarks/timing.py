@@ -16,6 +16,9 @@ def cpu_times(jobs: Mapping[str, Callable[[], object]], repeats: int = 5) -> dic
     for job in jobs.values():
         job()
     seconds: dict[str, list[float]] = {name: [] for name in jobs}
+    # Or else the collection before each job would scan the libraries, for longer than a job.
+    gc.collect()
+    gc.freeze()
     # Only after the first runs are all the libraries loaded whose threads need limiting.
     with threadpool_limits(1):
         for _ in range(repeats):
@@ -24,4 +27,5 @@ def cpu_times(jobs: Mapping[str, Callable[[], object]], repeats: int = 5) -> dic
                 start = time.process_time()
                 job()
                 seconds[name].append(time.process_time() - start)
+    gc.unfreeze()
     return {name: median(each) for name, each in seconds.items()}

@@ -1,57 +1,49 @@
-"""The baseline: the minimum-time move by direct multiple shooting, with CasADi and IPOPT.
+"""Two solvers in CasADi for the shooting problem: IPOPT, which is the baseline, and Fatrop.
 
-The input is the jerk, constant on each interval. The state is the distance covered, the speed and
-the acceleration, then the swing angles that the move can excite, then their rates. The pendulum
-is the full nonlinear one. Every variable is scaled by its limit.
+Each nonlinear program is built in advance, so that `solve` alone is timed.
 """
 
-import math
 from typing import Any
 
 import casadi
 import numpy as np
 
 from benchmarks.peers.move import Move
-from benchmarks.peers.shaping import ZV, shaped
+from benchmarks.peers.shooting import INTERVALS, ShootingModel
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
+from crane_trajectory_planner.model.values import Array
 
-#: The number of shooting intervals.
-INTERVALS = 100
-
-# How many swing angles a move of each axis excites: none, the radial one, or both.
-_SWING_ANGLES = {HOIST: 0, TROLLEY: 1, SLEW: 2}
-# The fewest Runge-Kutta steps in one period of the swing.
-_STEPS_PER_PERIOD = 16
-_OPTIONS: dict[str, Any] = {
+_TOLERANCE = 1e-6
+_IPOPT_OPTIONS: dict[str, Any] = {
     "print_time": False,
-    "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-6},
+    "ipopt": {"print_level": 0, "sb": "yes", "tol": _TOLERANCE},
+}
+_FATROP_OPTIONS: dict[str, Any] = {
+    "print_time": False,
+    "structure_detection": "auto",
+    "fatrop": {"print_level": 0, "tol": _TOLERANCE},
 }
 
 
-class ShootingProblem:
-    """One move's nonlinear program. It is built in advance, so that `solve` alone is timed."""
+class IpoptProblem:
+    """The variables are the duration, then every jerk, then every state."""
 
     def __init__(self, move: Move) -> None:
-        self._move = move
-        self._scale = _state_scale(move)
-        guess = shaped(move, ZV)
-        self._time_scale = guess.duration
-
+        self._model = model = ShootingModel(move)
         duration = casadi.SX.sym("duration")
         jerk = casadi.SX.sym("jerk", 1, INTERVALS)
-        states = casadi.SX.sym("states", len(self._scale), INTERVALS + 1)
-        reached = self._interval().map(INTERVALS)(states[:, :-1], jerk, duration)
+        states = casadi.SX.sym("states", model.size, INTERVALS + 1)
+        reached = model.interval().map(INTERVALS)(states[:, :-1], jerk, duration)
         problem = {
             "x": casadi.vertcat(duration, jerk.T, casadi.vec(states)),
             "f": duration,
             "g": casadi.vec(reached - states[:, 1:]),
         }
-        self._solver = casadi.nlpsol("least_time", "ipopt", problem, _OPTIONS)
+        self._solver = casadi.nlpsol("least_time", "ipopt", problem, _IPOPT_OPTIONS)
 
-        lower, upper = self._state_bounds()
+        lower, upper = model.state_bounds()
         self._arguments = {
-            "x0": np.r_[1.0, np.zeros(INTERVALS), self._state_guess(guess).ravel()],
+            "x0": np.r_[1.0, np.zeros(INTERVALS), model.state_guess().ravel()],
             "lbx": np.r_[0.0, -np.ones(INTERVALS), lower.ravel()],
             "ubx": np.r_[np.inf, np.ones(INTERVALS), upper.ravel()],
             "lbg": 0.0,
@@ -60,113 +52,64 @@ class ShootingProblem:
 
     def solve(self) -> Array:
         """Run IPOPT from the initial guess, and raise RuntimeError unless it converges."""
-        solution = self._solver(**self._arguments)["x"]
-        statistics = self._solver.stats()
-        if not statistics["success"]:
-            raise RuntimeError(f"IPOPT ended with {statistics['return_status']}")
-        return np.ravel(solution.full())
+        return _solution("IPOPT", self._solver, self._arguments)
 
     def trajectory(self) -> Trajectory:
         """Solve, and give the motion with a sample at each node."""
         solution = self.solve()
-        time = np.linspace(0.0, solution[0] * self._time_scale, INTERVALS + 1)
-        states = solution[1 + INTERVALS :].reshape(INTERVALS + 1, -1) * self._scale
-        return self._move.trajectory(time, states[:, :3])
-
-    def _interval(self) -> Any:
-        """Integrate over one interval with Runge-Kutta steps that are short beside the period."""
-        move = self._move
-        first = casadi.SX.sym("state", len(self._scale))
-        jerk, duration = casadi.SX.sym("jerk"), casadi.SX.sym("duration")
-        periods = self._time_scale / move.swing_period if move.swing_period else 0.0
-        steps = max(1, math.ceil(_STEPS_PER_PERIOD * periods / INTERVALS))
-        step = duration * self._time_scale / (INTERVALS * steps)
-
-        def rate(state: Any) -> Any:
-            return _state_rate(move, state * self._scale, jerk * move.max_jerk) / self._scale
-
-        state = first
-        for _ in range(steps):
-            k1 = rate(state)
-            k2 = rate(state + step / 2 * k1)
-            k3 = rate(state + step / 2 * k2)
-            k4 = rate(state + step * k3)
-            state = state + step / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        return casadi.Function("interval", [first, jerk, duration], [state], {"cse": True})
-
-    def _state_bounds(self) -> tuple[Array, Array]:
-        """Give the bounds of the scaled state at each node: the limits, and rest at both ends."""
-        upper = np.full((INTERVALS + 1, len(self._scale)), np.inf)
-        upper[:, 1 : 3 + _SWING_ANGLES[self._move.axis]] = 1.0
-        lower = -upper
-        lower[:, 1] = 0.0  # The axis never reverses.
-        for bound in (lower, upper):
-            bound[[0, -1]] = 0.0
-            bound[-1, 0] = 1.0
-        return lower, upper
-
-    def _state_guess(self, guess: Trajectory) -> Array:
-        move = self._move
-        time = np.linspace(0.0, guess.duration, INTERVALS + 1)
-        travel = [guess(time) - move.start, guess(time, 1), guess(time, 2)]
-        states = np.zeros((INTERVALS + 1, len(self._scale)))
-        states[:, :3] = np.sign(move.distance) * np.array(travel)[..., move.axis].T
-        return states / self._scale
+        states = solution[1 + INTERVALS :].reshape(INTERVALS + 1, -1)
+        return self._model.trajectory(solution[0], states)
 
 
-def _state_scale(move: Move) -> Array:
-    """Give the limit, or the typical size, of each component of the state."""
-    swing, limits = move.crane.swing, move.limits
-    angles = np.array([swing.max_radial, swing.max_tangential])[: _SWING_ANGLES[move.axis]]
-    frequency = math.sqrt(move.crane.gravity / move.start[HOIST])
-    travel = [abs(move.distance), limits.max_speed, limits.max_acceleration]
-    return np.concatenate([travel, angles, angles * frequency])
+class FatropProblem:
+    """The variables go stage by stage, as Fatrop's Riccati recursion needs: x_0, u_0, ..., x_N.
 
-
-def _state_rate(move: Move, state: Any, jerk: Any) -> Any:
-    """Give the state's time derivative. By symmetry, every move can be taken to run forwards.
-
-    A trolley that accelerates by a swings the load by L alpha'' = -a cos(alpha) - g sin(alpha).
+    A stage may depend only on the one before, so the duration T is a state, with T_k+1 = T_k.
     """
-    _, speed, acceleration, *swing = casadi.vertsplit(state)
-    rope, gravity = move.start[HOIST], move.crane.gravity
-    swing_acceleration = []
-    if move.axis == TROLLEY:
-        restoring = acceleration * casadi.cos(swing[0]) + gravity * casadi.sin(swing[0])
-        swing_acceleration = [-restoring / rope]
-    elif move.axis == SLEW:
-        swing_acceleration = _slewing_pendulum(
-            swing, speed, acceleration, move.start[TROLLEY] / rope, gravity / rope
-        )
-    swing_rate = swing[len(swing) // 2 :]
-    return casadi.vertcat(speed, acceleration, jerk, *swing_rate, *swing_acceleration)
+
+    def __init__(self, move: Move) -> None:
+        self._model = model = ShootingModel(move)
+        jerk = casadi.SX.sym("jerk", 1, INTERVALS)
+        durations = casadi.SX.sym("duration", 1, INTERVALS + 1)
+        states = casadi.SX.sym("states", model.size, INTERVALS + 1)
+        reached = model.interval().map(INTERVALS)(states[:, :-1], jerk, durations[:, :-1])
+        nodes = casadi.vertcat(states, durations)
+        gaps = casadi.vec(nodes[:, 1:] - casadi.vertcat(reached, durations[:, :-1]))
+        problem = {
+            "x": casadi.vertcat(casadi.vec(casadi.vertcat(nodes[:, :-1], jerk)), nodes[:, -1]),
+            "f": durations[0],
+            "g": gaps,
+        }
+        options = {**_FATROP_OPTIONS, "equality": [True] * gaps.numel()}
+        self._solver = casadi.nlpsol("least_time", "fatrop", problem, options)
+
+        lower, upper = model.state_bounds()
+        self._arguments = {
+            "x0": _by_stage(model.state_guess(), duration=1.0, jerk=0.0),
+            "lbx": _by_stage(lower, duration=0.0, jerk=-1.0),
+            "ubx": _by_stage(upper, duration=np.inf, jerk=1.0),
+            "lbg": 0.0,
+            "ubg": 0.0,
+        }
+
+    def solve(self) -> Array:
+        """Run Fatrop from the initial guess, and raise RuntimeError unless it converges."""
+        return _solution("Fatrop", self._solver, self._arguments)
+
+    def trajectory(self) -> Trajectory:
+        """Solve, and give the motion with a sample at each node."""
+        stages = np.append(self.solve(), np.nan).reshape(INTERVALS + 1, -1)
+        return self._model.trajectory(stages[0, -2], stages[:, :-2])
 
 
-def _slewing_pendulum(
-    swing: list[Any], speed: Any, acceleration: Any, radius: float, gravity: float
-) -> list[Any]:
-    """Give alpha'' and beta'' in rad/s^2, for a fixed trolley and rope under a slewing jib.
+def _by_stage(states: Array, duration: float, jerk: float) -> Array:
+    """Lay values out in Fatrop's order. The last node has no jerk."""
+    return np.column_stack([states, np.tile([duration, jerk], (len(states), 1))]).ravel()[:-1]
 
-    Args:
-        swing: The radial angle alpha, the tangential angle beta, and their rates.
-        speed: The slew's speed in rad/s.
-        acceleration: The slew's acceleration in rad/s^2.
-        radius: The trolley's radius divided by the rope's length.
-        gravity: g divided by the rope's length, in 1/s^2.
-    """
-    alpha, beta, alpha_rate, beta_rate = swing
-    sin_a, cos_a = casadi.sin(alpha), casadi.cos(alpha)
-    sin_b, cos_b = casadi.sin(beta), casadi.cos(beta)
-    radial = (
-        acceleration * sin_b * cos_a
-        + 2 * beta_rate * (alpha_rate * sin_b + speed * cos_b * cos_a)
-        + speed**2 * cos_a * (cos_b * sin_a + radius)
-        - gravity * sin_a
-    ) / cos_b
-    tangential = (
-        -acceleration * (radius * cos_b + sin_a)
-        + ((speed * cos_a) ** 2 - alpha_rate**2) * sin_b * cos_b
-        - 2 * speed * alpha_rate * cos_b**2 * cos_a
-        - (radius * speed**2 * sin_a + gravity * cos_a) * sin_b
-    )
-    return [radial, tangential]
+
+def _solution(name: str, solver: Any, arguments: dict[str, Any]) -> Array:
+    solution = solver(**arguments)["x"]
+    statistics = solver.stats()
+    if not statistics["success"]:
+        raise RuntimeError(f"{name} ended with {statistics['return_status']}")
+    return np.ravel(solution.full())

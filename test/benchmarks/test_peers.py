@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.cases import reference_lift
 from benchmarks.peers.move import moves_of
-from benchmarks.peers.optimal_control import ShootingProblem
+from benchmarks.peers.optimal_control import FatropProblem, IpoptProblem
 from benchmarks.peers.shaping import UNSHAPED, ZV, ZVD, shaped
 from crane_trajectory_planner import Trajectory, verify
 
@@ -15,10 +15,11 @@ MOVES = moves_of(PATH, CRANE)
 HOIST_MOVE, TROLLEY_MOVE = MOVES[:2]
 
 
-def test_baseline_finds_the_least_time_of_the_reference_lift_and_leaves_no_swing():
-    lift = Trajectory.joined([ShootingProblem(move).trajectory() for move in MOVES])
+@pytest.mark.parametrize("peer", [IpoptProblem, FatropProblem])
+def test_solver_finds_the_least_time_of_the_reference_lift_and_leaves_no_swing(peer):
+    lift = Trajectory.joined([peer(move).trajectory() for move in MOVES])
 
-    assert lift.duration == pytest.approx(45.2, abs=0.05)
+    assert lift.duration == pytest.approx(45.19, abs=0.005)
     assert lift.position[-1] == pytest.approx(PATH.positions[-1])
     assert verify(lift, CRANE).residual_swing < CRANE.swing.max_residual
 
