@@ -154,9 +154,10 @@ def _machine_code(
 
     if numba.config.DISABLE_JIT:
         return function
-    # A division by zero gives infinity or NaN, as in NumPy.
+    # A division by zero gives infinity or NaN, as in NumPy. A loop can be vectorised only if the
+    # subroutines that it calls are inlined.
     while _unregistered:
-        register_jitable(error_model="numpy")(_unregistered.pop())
+        register_jitable(error_model="numpy", forceinline=True)(_unregistered.pop())
     new_dispatcher = partial(numba.njit, function, error_model="numpy", fastmath=fastmath)
     signature = tuple(
         numba.types.Array(

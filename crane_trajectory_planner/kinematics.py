@@ -273,7 +273,19 @@ class TrolleyJib(Kinematics):
         top = crane.jib_height + (crane.outline.height_above_jib or 0.0)
         return JibExtent(crane.jib_length, crane.jib_height, top)
 
-    # The five below only put closed forms in place of the general ones, which are slower.
+    # Those below only put closed forms in place of the general ones, which are slower.
+
+    def pivot_acceleration(self, state: CraneState) -> Array:
+        """In the jib's frame: r'' - r theta'^2 outwards, and r theta'' + 2 r' theta' sideways."""
+        slew, radius = state.position[..., SLEW], state.position[..., TROLLEY]
+        turning, speed = state.velocity[..., SLEW], state.velocity[..., TROLLEY]
+        outwards = state.acceleration[..., TROLLEY] - radius * turning**2
+        sideways = radius * state.acceleration[..., SLEW] + 2 * speed * turning
+        cos, sin = np.cos(slew), np.sin(slew)
+        points = np.zeros((*outwards.shape, 3))
+        points[..., 0] = outwards * cos - sideways * sin
+        points[..., 1] = outwards * sin + sideways * cos
+        return points
 
     def pivot_instant(self, joints: Sequence[Sequence[float]]) -> PivotInstant:
         (slew, turning, slew_acceleration), (radius, outwards, trolley_acceleration), _ = joints

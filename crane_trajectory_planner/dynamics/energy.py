@@ -10,7 +10,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import trapezoid
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import height, in_space, rope_length
@@ -34,7 +33,8 @@ class DriveEnergy:
     @property
     def kwh(self) -> float:
         """The energy that all drives draw, in kWh."""
-        return float(trapezoid(self.power.sum(axis=1), self.time)) / JOULES_PER_KWH
+        total = self.power.sum(axis=1)
+        return float(np.diff(self.time) @ (total[:-1] + total[1:])) / 2 / JOULES_PER_KWH
 
     @property
     def peak_power(self) -> float:
@@ -48,7 +48,8 @@ def drive_energy(trajectory: Trajectory, rig: Rig) -> DriveEnergy | None:
     if drives is None or rig.load.mass is None:
         return None
     time = subdivided(trajectory.time, _LONGEST_STEP)
-    state = CraneState(trajectory(time), trajectory(time, 1), trajectory(time, 2))
+    position, velocity, acceleration = trajectory.derivatives(time, 3)
+    state = CraneState(position, velocity, acceleration)
     mechanical = _drive_forces(state, rig, drives) * state.velocity
     return DriveEnergy(time, np.maximum(mechanical, 0.0) / drives.efficiency)
 

@@ -14,8 +14,6 @@ from crane_trajectory_planner.model.state import CraneState, Swing, in_line
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
 from crane_trajectory_planner.model.values import SHORTEST_ROPE, Array, ComplexArray
 
-#: Past this sine of its angle, a link counts as having gone over the horizontal.
-OVERTURNED = 0.98
 # Radians of each mode in one step. At 0.1, Runge-Kutta's error in phase is a part in a million.
 # The hook's own mode is barely excited, so it can bear a larger error.
 _PHASE_STEPS = (0.1, 0.3)
@@ -23,6 +21,8 @@ _PHASE_STEPS = (0.1, 0.3)
 _LONGEST_STEP = 0.1
 # Under a resting crane the swing repeats itself, but for the slow beat of two modes.
 _PERIODS_AT_REST = 2
+# Seconds. Two steps' times that differ by less than this differ only by rounding.
+_SAME_STEP = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,7 @@ class Replay:
         velocity: Their rates.
         states: The pendulum's state vectors with shape (entry, steps), or for an array of length
             scales (entry, lengths, steps).
+        excitation: What the pendulum felt at each step, if it was integrated.
     """
 
     trajectory: Trajectory
@@ -43,22 +44,23 @@ class Replay:
     position: Array
     velocity: Array
     states: ComplexArray
+    excitation: Excitation | None = None
 
     @property
     def offsets(self) -> ComplexArray:
         """Each link's horizontal offset in m, with the link in the first axis."""
         return self.states[::2]
 
-    def swing(self, link: int = 0) -> Swing:
-        """Give a link's swing at every step. Link 0 is the rope."""
-        crane = CraneState(self.position, self.velocity)
-        return link_swing(_over_time(self.pendulum), list(self.states), crane, link)
+    def swing(self, link: int = 0, steps: Any = slice(None)) -> Swing:
+        """Give a link's swing at every step, or at those of an index. Link 0 is the rope."""
+        crane = CraneState(self.position[steps], self.velocity[steps])
+        return link_swing(_over_time(self.pendulum), list(self.states[..., steps]), crane, link)
 
     def tension(self) -> Array:
         """Give the least tension in rope and slings at every step, over that at rest."""
-        crane = CraneState(self.position, self.velocity, _rates(self.trajectory, self.time, 2))
         pendulum = _over_time(self.pendulum)
-        return np.asarray(pendulum.tension(list(self.states), pendulum.excitation(crane)))
+        felt = self.excitation or pendulum.excitation(_crane_at(self.trajectory, self.time))
+        return np.asarray(pendulum.tension(list(self.states), felt))
 
     def chain(self) -> list[Array]:
         """Give the pivot and then each link's lower end, as (steps, xyz). The last is the load."""
@@ -74,38 +76,52 @@ class Replay:
         rope = rope_length(self.position[step])
         return free_amplitude(self.pendulum, list(self.states[..., step]), rope)
 
+    def continued(self, trajectory: Trajectory, time: Array) -> Replay:
+        """Keep the steps before `time[0]`, which must be one of them, and replay `time` from there.
+
+        Up to that instant, `trajectory` must be the same as this replay's.
+        """
+        kept = int(self.time.searchsorted(time[0] - _SAME_STEP))
+        rest = replay_from(trajectory, self.pendulum, time, self.states[..., kept])
+        if not kept:
+            return rest
+
+        def joined(before: Any, after: Any) -> Any:
+            return np.concatenate([before[:kept], after])
+
+        felt = self.excitation and rest.excitation
+        return Replay(
+            trajectory,
+            self.pendulum,
+            joined(self.time, time),
+            joined(self.position, rest.position),
+            joined(self.velocity, rest.velocity),
+            joined(self.states.T, rest.states.T).T,
+            felt and Excitation._make(map(joined, self.excitation or (), felt)),
+        )
+
 
 def replay(
-    trajectory: Trajectory,
-    pendulum: Pendulum,
-    initial_swing: tuple[float, ...] | None = None,
-    earlier: Replay | None = None,
+    trajectory: Trajectory, pendulum: Pendulum, initial_swing: tuple[float, ...] | None = None
 ) -> Replay:
-    """Run the pendulum, or all that an array of length scales describes, through a trajectory.
-
-    An `earlier` replay of the same pendulum and swing is reused as far as its samples are the same.
-    """
-    shared = trajectory.shared_samples(earlier.trajectory) if earlier else 0
-    if earlier and shared:
-        steps = int(np.searchsorted(earlier.time, trajectory.time[shared - 1] - 1e-11))
-        time, states = earlier.time[:steps], earlier.states[..., : steps + 1]
-    else:
-        time, states = np.zeros(0), first_state(trajectory, pendulum, initial_swing)[..., None]
-    longest = step_length(pendulum, float(rope_length(trajectory.position).min()))
-    fresh = subdivided(trajectory.time[max(shared - 1, 0) :], longest)
-    states = np.concatenate(
-        [states[..., :-1], _integrated(trajectory, pendulum, fresh, states[..., -1])], axis=-1
-    )
-    time = np.concatenate([time, fresh])
-    return Replay(trajectory, pendulum, time, trajectory(time), trajectory(time, 1), states)
+    """Run the pendulum, or all that an array of length scales describes, through a trajectory."""
+    time = subdivided(trajectory.time, step_under(trajectory, pendulum))
+    return replay_from(trajectory, pendulum, time, first_state(trajectory, pendulum, initial_swing))
 
 
 def replay_from(
     trajectory: Trajectory, pendulum: Pendulum, time: Array, first: ComplexArray
 ) -> Replay:
     """Replay the steps `time` from the state vector `first`. After the end, the axes rest."""
-    states = _integrated(trajectory, pendulum, time, first)
-    return Replay(trajectory, pendulum, time, trajectory(time), _rates(trajectory, time, 1), states)
+    # Runge-Kutta also needs the middle of each step.
+    stages = np.empty(2 * len(time) - 1)
+    stages[::2], stages[1::2] = time, (time[:-1] + time[1:]) / 2
+    crane = _crane_at(trajectory, stages)
+    felt = pendulum.excitation(crane)
+    states = pendulum.integrate(first, time, felt)
+    at_steps = Excitation._make(each[::2] for each in felt)
+    position, velocity = crane.position[::2], crane.velocity[::2]
+    return Replay(trajectory, pendulum, time, position, velocity, states, at_steps)
 
 
 def replay_at_rest(trajectory: Trajectory, pendulum: Pendulum, last: ComplexArray) -> Replay:
@@ -137,47 +153,29 @@ def residual_by_length_error(
 
 def step_length(pendulum: Pendulum, rope: float) -> float:
     """Give the longest integration step in s that is accurate with `rope` metres paid out."""
-    shortest = replace(pendulum, length_scale=float(np.min(pendulum.length_scale)))
-    modes = shortest.modes(max(rope, SHORTEST_ROPE))
+    if isinstance(pendulum.length_scale, np.ndarray):
+        pendulum = replace(pendulum, length_scale=float(pendulum.length_scale.min()))
+    modes = pendulum.modes(max(rope, SHORTEST_ROPE))
     steps = (phase / mode.frequency for phase, mode in zip(_PHASE_STEPS, modes, strict=False))
     return float(min(_LONGEST_STEP, *steps))
 
 
+def step_under(trajectory: Trajectory, pendulum: Pendulum) -> float:
+    """Give the `step_length` in s on a trajectory's shortest rope."""
+    return step_length(pendulum, float(rope_length(trajectory.position).min()))
+
+
 def _over_time(pendulum: Pendulum) -> Pendulum:
     """Give the length scales a last axis, so that they broadcast against time."""
-    return replace(pendulum, length_scale=np.asarray(pendulum.length_scale)[..., None])
+    scales = pendulum.length_scale
+    if isinstance(scales, np.ndarray):
+        return replace(pendulum, length_scale=scales[..., None])
+    return pendulum
 
 
-def _rates(trajectory: Trajectory, time: Array, order: int) -> Array:
-    """Give a derivative of the joints, which is zero after the trajectory's end."""
-    return np.asarray(trajectory(time, order) * (time <= trajectory.duration)[:, None])
-
-
-def _integrated(
-    trajectory: Trajectory, pendulum: Pendulum, time: Array, first: ComplexArray
-) -> ComplexArray:
-    """Give the state vector at each of `time`, with time in the last axis."""
-    halves = subdivided(time, np.inf, fewest=2)
-    velocity, acceleration = (_rates(trajectory, halves, order) for order in (1, 2))
-    excitation = pendulum.excitation(CraneState(trajectory(halves), velocity, acceleration))
-    # Python's own numbers are several times quicker than NumPy's.
-    stages = list(map(Excitation._make, zip(*(each.tolist() for each in excitation), strict=True)))
-    history = [first.tolist() if first.ndim == 1 else list(first)]
-    with np.errstate(all="ignore"):
-        try:
-            for index, step in enumerate(np.diff(time).tolist()):
-                history.append(pendulum.step(history[-1], step, stages[2 * index : 2 * index + 3]))
-        except (OverflowError, ZeroDivisionError):
-            history += [list(np.nan * first)] * (len(time) - len(history))
-        states = np.moveaxis(np.array(history, dtype=complex), 0, -1)
-        _hold_once_overturned(states, pendulum, excitation.rope_length[::2])
-    return states
-
-
-def _hold_once_overturned(states: ComplexArray, pendulum: Pendulum, rope: Array) -> None:
-    """Pin a link that reached the horizontal there: the equations end, and every check fails."""
-    for link, length in enumerate(_over_time(pendulum).lengths(np.maximum(rope, 1e-3))):
-        inside = np.abs(states[2 * link]) < OVERTURNED * length
-        lost = np.logical_or.accumulate(~inside, axis=-1)
-        states[2 * link] = np.where(lost, OVERTURNED * length, states[2 * link])
-        states[2 * link + 1] = np.where(lost, 0.0, states[2 * link + 1])
+def _crane_at(trajectory: Trajectory, time: Array) -> CraneState:
+    """Give the joints and two derivatives at increasing times. After the end, those are zero."""
+    position, velocity, acceleration = trajectory.derivatives(time, 3)
+    moving = time.searchsorted(trajectory.duration, "right")
+    velocity[moving:] = acceleration[moving:] = 0.0
+    return CraneState(position, velocity, acceleration)

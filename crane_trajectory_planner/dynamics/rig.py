@@ -23,8 +23,6 @@ _MASSLESS_HOOK_RATIO = 1000.0
 _NEGLIGIBLE_SLING = 0.01
 # A hoist that accelerates downwards at more than this share of gravity nearly slackens its rope.
 _TAUT_ROPE = 0.8
-# Enough bisections to narrow any interval of radii to the rounding of a double.
-_BISECTIONS = 60
 
 
 @dataclass(frozen=True)
@@ -139,17 +137,25 @@ class Rig:
 
     @cached_property
     def max_load_radius(self) -> float:
-        """The radius in m out to which the load chart allows this load, found by bisection."""
+        """The radius in m out to which the load chart allows this load.
+
+        This inverts `LoadChart.capacity`. Beyond the last row that carries the mass m, the capacity
+        is a load moment M over the radius, which allows r = M / m.
+        """
         chart, mass = self.crane.load_chart, self.rated_mass
         if chart is None or mass == 0:
             return math.inf
-        allowed, refused = 0.0, max(radius * capacity for radius, capacity in chart.rows) / mass + 1
-        for _ in range(_BISECTIONS):
-            middle = (allowed + refused) / 2
-            allowed, refused = (
-                (middle, refused) if chart.capacity(middle) >= mass else (allowed, middle)
-            )
-        return allowed
+        carrying = sum(capacity >= mass for _, capacity in chart.rows)
+        if not carrying:
+            return 0.0
+        around = chart.rows[carrying - 1 : carrying + 1]
+        moment = min(radius * capacity for radius, capacity in around)
+        last_row = float(around[0][0])
+        radius = max(moment / mass, last_row)
+        # The chart has the last word, should the division have rounded upwards.
+        while radius > last_row and chart.capacity(radius) < mass:
+            radius = math.nextafter(radius, 0.0)
+        return radius
 
     def drag(self, air_speed: float) -> float:
         """Give the wind's force F = rho c_d A v^2 / 2 on the load in N, for a speed v in m/s."""

@@ -9,6 +9,8 @@ where psi is the jib's heading. The bracket is called the link's *direction* her
 
 from __future__ import annotations
 
+import cmath
+import math
 from typing import Any
 
 import numpy as np
@@ -24,18 +26,20 @@ _AMPLITUDE_ROUNDS = 20
 def state_vector(pendulum: Pendulum, state: CraneState) -> list[Any]:
     """Give the pendulum's state vector for one state of the crane, with its `swing`."""
     heading = pendulum.kinematics.heading
-    jib, turning = np.exp(1j * heading(state.position)), heading(state.velocity)
+    jib, turning = cmath.rect(1.0, float(heading(state.position))), float(heading(state.velocity))
     paying_out = float(rope_length(state.velocity)) * pendulum.length_scale
     swings, vector = state.swing or (Swing(),), []
     for link, length in enumerate(pendulum.lengths(float(rope_length(state.position)))):
         radial, tangential, radial_rate, tangential_rate = swings[min(link, len(swings) - 1)]
-        direction = np.cos(tangential) * np.sin(radial) + 1j * np.sin(tangential)
+        sin_radial, cos_radial = math.sin(radial), math.cos(radial)
+        sin_tangential, cos_tangential = math.sin(tangential), math.cos(tangential)
+        direction = complex(cos_tangential * sin_radial, sin_tangential)
         direction_rate = (
-            np.cos(tangential) * (np.cos(radial) * radial_rate + 1j * tangential_rate)
-            - np.sin(tangential) * np.sin(radial) * tangential_rate
+            cos_tangential * complex(cos_radial * radial_rate, tangential_rate)
+            - sin_tangential * sin_radial * float(tangential_rate)
             + 1j * turning * direction
         )
-        direction, direction_rate = complex(direction * jib), complex(direction_rate * jib)
+        direction, direction_rate = direction * jib, direction_rate * jib
         vector += [length * direction, length * direction_rate + paying_out * direction]
         paying_out = 0.0
     return vector
@@ -106,5 +110,8 @@ def _spherical_amplitude(offset: Any, rate: Any, length: Any, gravity: float) ->
     momentum = (offset.conjugate() * rate).imag ** 2 / (2 * gravity * length**3)
     rise = np.minimum(energy, 1.0)
     for _ in range(_AMPLITUDE_ROUNDS):
-        rise = np.minimum((energy + np.abs(energy**2 - 4 * momentum / (2 - rise)) ** 0.5) / 2, 1.0)
+        last = rise
+        rise = np.minimum((energy + abs(energy**2 - 4 * momentum / (2 - rise)) ** 0.5) / 2, 1.0)
+        if (rise == last).all():
+            break
     return 2 * np.arcsin(np.sqrt(rise / 2))

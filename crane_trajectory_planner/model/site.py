@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.values import (
@@ -113,6 +112,8 @@ class Prism:
         for corner in self.outline:
             for value in corner:
                 require_finite(label, value)
+        import shapely  # Slow to import, and most lifts have no zones.
+
         if not shapely.Polygon(self.outline).is_valid:
             raise InputError(
                 f"{label} crosses itself or encloses nothing; list its corners in order round it"

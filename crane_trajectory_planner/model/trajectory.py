@@ -6,14 +6,18 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicHermiteSpline, PPoly, make_interp_spline
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, MAX_MAGNITUDE, Array
+
+# scipy.interpolate takes longer to import than a lift takes to plan, so it is imported late.
+if TYPE_CHECKING:
+    from scipy.interpolate import PPoly
 
 #: The longest time between two samples in s, which the format of trajectory.csv promises.
 MAX_SAMPLE_STEP = 0.1
@@ -27,6 +31,12 @@ _NANOSECOND_DIGITS = 9
 _SHORTEST_STEP = 1e-10
 # Four points integrate degree 7 exactly, and a quintic's squared acceleration has degree 6.
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+_DEGREE = 5
+_POWERS = range(_DEGREE + 1)
+# [order][power]: the factor that differentiating t^power that many times brings down.
+_FACTORS = [[float(math.perm(power, order)) for power in _POWERS] for order in _POWERS]
+# [node, power - 2]: the second derivative of t^power at the Gauss nodes of 0 <= t <= 1.
+_AT_GAUSS_NODES = np.vander((_GAUSS_NODES + 1) / 2, 4, increasing=True) * _FACTORS[2][2:]
 
 
 def on_tick(time: float) -> float:
@@ -37,8 +47,9 @@ def on_tick(time: float) -> float:
 def subdivided(breaks: Array, longest: float | Array, fewest: int = 1) -> Array:
     """Split each interval of `breaks` evenly into at least `fewest` steps of at most `longest`."""
     # The margin keeps rounding from adding a step where `longest` divides an interval exactly.
-    counts = np.maximum(np.ceil(np.diff(breaks) / longest - 1e-9), fewest).astype(int)
-    marks = np.concatenate([[0], np.cumsum(counts)])
+    counts = np.maximum(np.ceil((breaks[1:] - breaks[:-1]) / longest - 1e-9), fewest)
+    marks = np.zeros(len(breaks))
+    counts.cumsum(out=marks[1:])
     return np.asarray(np.interp(np.arange(marks[-1] + 1), marks, breaks))
 
 
@@ -110,6 +121,8 @@ class Trajectory:
             position: (slew in rad, trolley in m, hoist in m), with shape (n, 3).
             velocity: In rad/s and m/s, with shape (n, 3), or None.
         """
+        from scipy.interpolate import CubicHermiteSpline, make_interp_spline
+
         times = _checked_time(time)
         points = _checked_array("position", position, (len(times), 3))
         speeds = None if velocity is None else _checked_array("velocity", velocity, points.shape)
@@ -154,15 +167,33 @@ class Trajectory:
         Returns:
             The values of (slew, trolley, hoist), with shape (*time.shape, 3).
         """
-        return np.asarray(self.pieces(np.clip(time, 0.0, self.duration), order))
+        if isinstance(time, float) and order <= _DEGREE:
+            return self._at_instant(time, order)
+        return np.ascontiguousarray(_evaluated(*self._pieces_at(time), order))
+
+    def derivatives(self, time: ArrayLike, count: int) -> list[Array]:
+        """Evaluate the orders from 0 to `count` - 1 together, which is quicker than one by one."""
+        if isinstance(time, float):
+            return [self(time, order) for order in range(count)]
+        coefficients, elapsed = self._pieces_at(time)
+        return [_evaluated(coefficients, elapsed, order) for order in range(count)]
 
     def state_at(self, time: ArrayLike) -> CraneState:
         """Give the joints and their derivatives at a time, or at an array of times."""
-        return CraneState(self(time), self(time, 1), self(time, 2), self(time, 3))
+        position, velocity, acceleration, jerk = self.derivatives(time, 4)
+        return CraneState(position, velocity, acceleration, jerk)
 
     @cached_property
     def pieces(self) -> PPoly:
-        """The quintics between the samples, as a SciPy piecewise polynomial.
+        """The quintics between the samples, as a SciPy piecewise polynomial."""
+        from scipy.interpolate import PPoly
+
+        breaks = np.array(self.time if len(self.time) > 1 else [0.0, 1.0])
+        return PPoly.construct_fast(self.coefficients[::-1].transpose(0, 2, 1).copy(), breaks)
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """The quintics' coefficients, as (power from 0 to 5, axis, piece). One sample is one piece.
 
         On a step of length h from the sample (q, v, a), the motion is
 
@@ -175,46 +206,47 @@ class Trajectory:
             c4 h^2 = -15 e0 + 7 e1 - e2
             c5 h^3 = 6 e0 - 3 e1 + e2 / 2
         """
+        samples = np.array([self.position.T, self.velocity.T, self.acceleration.T], order="C")
+        coefficients = np.zeros((_DEGREE + 1, 3, max(len(self.time) - 1, 1)))
         if len(self.time) == 1:
-            return PPoly(np.concatenate([np.zeros((5, 1, 3)), self.position[None]]), [0.0, 1.0])
-        step = np.diff(self.time)[:, None]
-        velocity, acceleration = self.velocity[:-1], self.acceleration[:-1]
-        e0 = (np.diff(self.position, axis=0) / step - velocity) / step - acceleration / 2
-        e1 = np.diff(self.velocity, axis=0) / step - acceleration
-        e2 = np.diff(self.acceleration, axis=0)
-        coefficients = [
-            (6 * e0 - 3 * e1 + e2 / 2) / step**3,
-            (-15 * e0 + 7 * e1 - e2) / step**2,
-            (10 * e0 - 4 * e1 + e2 / 2) / step,
-            acceleration / 2,
-            velocity,
-            self.position[:-1],
-        ]
-        return PPoly.construct_fast(np.array(coefficients), np.array(self.time))
+            coefficients[0] = samples[0]
+        else:
+            step, first = self.time[1:] - self.time[:-1], samples[..., :-1]
+            (position, velocity, acceleration), change = first, samples[..., 1:] - first
+            e0 = (change[0] / step - velocity) / step - acceleration / 2
+            e1, e2 = change[1] / step - acceleration, change[2]
+            coefficients[0], coefficients[1], coefficients[2] = position, velocity, acceleration / 2
+            coefficients[3] = (10 * e0 - 4 * e1 + e2 / 2) / step
+            coefficients[4] = (-15 * e0 + 7 * e1 - e2) / step**2
+            coefficients[5] = (6 * e0 - 3 * e1 + e2 / 2) / (step**2 * step)
+        coefficients.flags.writeable = False
+        return coefficients
 
     def between(self, start: float, end: float) -> Trajectory:
         """Give the part from `start` to `end`, both in s, with its times counted from `start`."""
-        inside = self.time[(self.time > start + TICK / 2) & (self.time < end - TICK / 2)]
-        time = np.unique(np.concatenate([[start], inside, [end]]))
-        states = [self(time, order) for order in range(3)]
-        if end >= self.duration:
-            states[0][-1], states[1][-1] = self.position[-1], self.velocity[-1]
-            states[2][-1] = self.acceleration[-1]
+        start, end = float(start), float(end)
+        first = self.time.searchsorted(start + TICK / 2, "right")
+        inside = slice(first, self.time.searchsorted(end - TICK / 2))
+        # A part that takes no time has one sample.
+        kept = slice(int(start == end), None)
+        states = []
+        for order, samples in enumerate((self.position, self.velocity, self.acceleration)):
+            last = samples[-1] if end >= self.duration else self(end, order)
+            states.append(np.concatenate([[self(start, order)], samples[inside], [last]])[kept])
+        time = np.concatenate([[start], self.time[inside], [end]])[kept] - start
+        position, velocity, acceleration = states
         return Trajectory(
-            (time - start).round(_NANOSECOND_DIGITS),
-            states[0],
-            states[1],
-            states[2],
-            self.given_order,
+            time.round(_NANOSECOND_DIGITS), position, velocity, acceleration, self.given_order
         )
 
     def shared_samples(self, other: Trajectory) -> int:
         """Count the leading samples that are identical in this trajectory and in `other`."""
         count = min(len(self.time), len(other.time))
-        same = self.time[:count] == other.time[:count]
-        for name in ("position", "velocity", "acceleration"):
-            same &= np.all(getattr(self, name)[:count] == getattr(other, name)[:count], axis=1)
-        return int(np.logical_and.accumulate(same).sum())
+        for name in ("time", "position", "velocity", "acceleration"):
+            differs = getattr(self, name)[:count] != getattr(other, name)[:count]
+            if differs.any():
+                count = int(differs.argmax()) // differs[0].size
+        return count
 
     def effort(self, max_acceleration: Array) -> float:
         """Give the integral of (acceleration / max_acceleration)^2, summed over the axes, in s.
@@ -222,21 +254,48 @@ class Trajectory:
         Args:
             max_acceleration: The limits of slew, trolley and hoist, in rad/s^2 and m/s^2.
         """
-        half = np.diff(self.time)[:, None] / 2
-        scaled = self(self.time[:-1, None] + half * (_GAUSS_NODES + 1), 2) / max_acceleration
-        return float(np.sum(half * _GAUSS_WEIGHTS * np.sum(scaled**2, axis=-1)))
+        if len(self.time) == 1:
+            return 0.0
+        step = self.time[1:] - self.time[:-1]
+        powers = np.array([np.ones_like(step), step, step**2, step**2 * step])
+        cubics = self.coefficients[2:] * powers[:, None]
+        squares = _GAUSS_WEIGHTS @ (_AT_GAUSS_NODES @ cubics.reshape(len(cubics), -1)) ** 2
+        return float(squares.reshape(3, -1) @ step @ (0.5 / np.square(max_acceleration)))
+
+    def _pieces_at(self, time: ArrayLike) -> tuple[Array, Array]:
+        """Give each time's `coefficients` as (power, axis, *time.shape), and its s into them."""
+        clipped = np.minimum(np.maximum(time, 0.0), self.duration)
+        piece = self.time[1:-1].searchsorted(clipped, "right")
+        return self.coefficients.take(piece, axis=2), clipped - self.time[piece]
+
+    def _at_instant(self, time: float, order: int) -> Array:
+        """Evaluate at one time, with few calls to NumPy, since loops in real time do so often."""
+        clipped = min(max(time, 0.0), self.duration)
+        piece = self.time[1:-1].searchsorted(clipped, "right")
+        elapsed, factors = float(clipped - self.time[piece]), _FACTORS[order][order:]
+        terms = [factor * elapsed**power for power, factor in enumerate(factors)]
+        return np.asarray(np.dot(terms, self.coefficients[order:, :, piece]))
+
+
+def _evaluated(coefficients: Array, elapsed: Array, order: int) -> Array:
+    """Evaluate a derivative of what `_pieces_at` gives by Horner's rule, as (*time.shape, axis)."""
+    total = np.zeros(coefficients.shape[1:])
+    for power in reversed(_POWERS[order:]):
+        total *= elapsed
+        total += _FACTORS[order][power] * coefficients[power] if order else coefficients[power]
+    return total.transpose(*range(1, total.ndim), 0)
 
 
 def _checked_array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
     """Give a read-only copy of `values`, which must be finite and have this shape."""
     try:
-        array = np.array(values, dtype=float)
+        array = np.array(values, dtype=float, order="C")
     except (TypeError, ValueError):
         raise InputError(f"the trajectory's {name} must hold numbers") from None
     if array.shape != shape:
         raise InputError(f"the trajectory's {name} must have shape {shape}, not {array.shape}")
-    bad = np.argwhere(~(np.abs(array) < MAX_MAGNITUDE))
-    if len(bad):
+    if not np.abs(array).max(initial=0.0) < MAX_MAGNITUDE:
+        bad = np.argwhere(~(np.abs(array) < MAX_MAGNITUDE))
         raise InputError(f"sample {bad[0][0] + 1} of the trajectory: {name} is not a finite number")
     array.flags.writeable = False
     return array
@@ -246,7 +305,7 @@ def _checked_time(values: ArrayLike) -> Array:
     time = _checked_array("time", values, (np.size(values),))
     if not len(time) or not math.isclose(time[0], 0.0, abs_tol=1e-12):
         raise InputError("a trajectory must have a sample at time 0")
-    stalled = np.flatnonzero(np.diff(time) < _SHORTEST_STEP)
+    stalled = (time[1:] - time[:-1] < _SHORTEST_STEP).nonzero()[0]
     if len(stalled):
         raise InputError(f"sample {stalled[0] + 2} of the trajectory: time must strictly increase")
     if time[-1] > MAX_LIFT_DURATION:

@@ -14,8 +14,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from crane_trajectory_planner.dynamics.pendulum import Excitation
-from crane_trajectory_planner.dynamics.replay import OVERTURNED, step_length
+from crane_trajectory_planner.dynamics.pendulum import OVERTURNED, Excitation
+from crane_trajectory_planner.dynamics.replay import step_length
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing, state_vector
 from crane_trajectory_planner.errors import OptionError

@@ -20,9 +20,9 @@ from crane_trajectory_planner.model.values import Array
 #: For how many seconds of undamped swing the residual of two links holds. It is long beside the
 #: time that a load hangs between two operations, or before it is set down.
 HORIZON = 600.0
-# The offset in m and the time step in s that probe the equations of motion. Both are so small that
-# the stiffness is right to a part in a million, even for slings of a centimetre.
-_PROBE_OFFSET, _PROBE_STEP = 1e-8, 1e-7
+# The offset in m that probes the equations of motion. It is so small that the stiffness is right
+# to a part in a million, even for slings of a centimetre.
+_PROBE_OFFSET = 1e-8
 
 
 class _Harmonics(NamedTuple):
@@ -107,9 +107,9 @@ def _harmonics(pendulum: Pendulum, vector: StateVector, rope: Any) -> _Harmonics
 def _stiffness(pendulum: Pendulum, rope: Array) -> Array:
     """Measure K in (d1, d2)'' = -K (d1, d2) on the nonlinear model, in 1/s^2, as (..., 2, 2).
 
-    The rope is offset along x and the slings along y, so one step gives both columns.
+    The rope is offset along x and the slings along y, so one probe gives both columns.
     """
     at_rest = Excitation(0j, 0.0, rope, 0.0, 0.0)
     probe = [complex(_PROBE_OFFSET), 0j, 1j * _PROBE_OFFSET, 0j]
-    rates = np.stack(pendulum.step(probe, _PROBE_STEP, [at_rest] * 3)[1::2], axis=-1)
-    return np.asarray(np.stack([rates.real, rates.imag], axis=-1) / (-_PROBE_OFFSET * _PROBE_STEP))
+    rates = np.stack(pendulum.rates(probe, at_rest)[1::2], axis=-1)
+    return np.asarray(np.stack([rates.real, rates.imag], axis=-1) / -_PROBE_OFFSET)

@@ -79,13 +79,13 @@ class Judge:
         checks = [*self._motion_checks, *self._further_checks()]
         waived = [check for check in checks if self._is_waived(check)]
         samples = np.searchsorted(nominal.time, motion.trajectory.time - SAME_TIME)
-        rope = nominal.swing()
+        rope = nominal.swing(steps=samples)
         return Verification(
             checks=tuple(self._unwaived(checks)),
             unchecked=tuple(unchecked(motion, self._replays, waived)),
             residual_swing=self._replays.residual,
-            swing=rope.angles[samples],
-            swing_rate=rope.rates[samples],
+            swing=rope.angles,
+            swing_rate=rope.rates,
             load_position=self._nominal_load.hanging.load[samples, 0],
             _find_highest_wind=find_highest_wind if motion.can_lean else None,
         )
