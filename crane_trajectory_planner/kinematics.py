@@ -42,6 +42,11 @@ def horizontal(points: Array) -> ComplexArray:
     return np.asarray(points[..., 0] + 1j * points[..., 1])
 
 
+def horizontal_length(points: Array) -> Array:
+    """Give |x + iy| of points or vectors of shape (..., 3)."""
+    return np.asarray(np.sqrt(points[..., 0] ** 2 + points[..., 1] ** 2))
+
+
 def height(points: Array) -> Array:
     """Give z of points or vectors of shape (..., 3)."""
     return points[..., 2]

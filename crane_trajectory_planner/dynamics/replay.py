@@ -56,6 +56,25 @@ class Replay:
         crane = CraneState(self.position[steps], self.velocity[steps])
         return link_swing(_over_time(self.pendulum), list(self.states[..., steps]), crane, link)
 
+    def widest_angles(self) -> tuple[Array, Array]:
+        """Give the largest |alpha| and |beta| in rad of any link and length, at every step.
+
+        With a link's direction x + iy as in `dynamics.swing`, sin(beta) = y and
+        tan(alpha) = x / sqrt(1 - x^2 - y^2). Both rise with the angle, so they are compared first.
+        """
+        pendulum, steps = _over_time(self.pendulum), len(self.time)
+        heading = pendulum.kinematics.heading(self.position)
+        cos, sin = np.cos(heading), np.sin(heading)
+        tangents, sines = np.zeros((2, steps))
+        lengths = pendulum.lengths(rope_length(self.position))
+        for offset, length in zip(self.offsets, lengths, strict=True):
+            x, y = (np.divide(part, length, order="C") for part in (offset.real, offset.imag))
+            radial, tangential = (x * cos + y * sin) ** 2, (y * cos - x * sin) ** 2
+            radial /= np.maximum(1 - radial - tangential, 1e-12)
+            tangents = np.maximum(tangents, radial.reshape(-1, steps).max(axis=0))
+            sines = np.maximum(sines, tangential.reshape(-1, steps).max(axis=0))
+        return np.arctan(np.sqrt(tangents)), np.arcsin(np.sqrt(np.minimum(sines, 1.0)))
+
     def tension(self) -> Array:
         """Give the least tension in rope and slings at every step, over that at rest."""
         pendulum = _over_time(self.pendulum)

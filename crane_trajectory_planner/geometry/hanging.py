@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import ComplexArray3, Matrix, Vector, kernel
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.sweep import Sweep
-from crane_trajectory_planner.kinematics import in_space, rope_length
+from crane_trajectory_planner.kinematics import horizontal_length, rope_length
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
 
@@ -39,9 +40,9 @@ class Hanging:
         An error in the pendulum's length changes how the load swings and leans, but does not
         lower it: the height at which it hangs is the crane's to measure.
         """
-        offsets = replay.offsets.reshape(len(replay.offsets), -1, len(replay.time)).T
+        states = replay.states.reshape(len(replay.states), -1, len(replay.time)).T
         scales = np.atleast_1d(replay.pendulum.length_scale)
-        return cls._of(replay.time, replay.position, offsets, scales, rig, wind, smooth=True)
+        return cls._of(replay.time, replay.position, states, scales, rig, wind, smooth=True)
 
     @classmethod
     def still(cls, joints: Array, rig: Rig, wind: float, rope_tolerance: float = 0.0) -> Hanging:
@@ -49,10 +50,10 @@ class Hanging:
 
         It leans as far as it does on the longest rope within `rope_tolerance`.
         """
-        offsets = np.zeros((len(joints), 1, len(rig.pendulum.lengths(1.0))), complex)
+        states = np.zeros((len(joints), 1, 2 * len(rig.pendulum.lengths(1.0))), complex)
         rows = np.arange(len(joints), dtype=float)
         return cls._of(
-            rows, joints, offsets, np.array([1 + rope_tolerance]), rig, wind, smooth=False
+            rows, joints, states, np.array([1 + rope_tolerance]), rig, wind, smooth=False
         )
 
     @classmethod
@@ -60,34 +61,22 @@ class Hanging:
         cls,
         time: Array,
         joints: Array,
-        offsets: ComplexArray,
+        states: ComplexArray,
         scales: Array,
         rig: Rig,
         wind: float,
         *,
         smooth: bool,
     ) -> Hanging:
-        """Stack the links, from their `offsets` in m with shape (time, pendulum length, link).
-
-        A link of the true length l with the offset d raises its end by l - sqrt(l^2 - |d|^2).
-        """
-        rope, load_index = rope_length(joints), offsets.shape[-1]
-        lengths = np.stack(np.broadcast_arrays(*rig.pendulum.lengths(rope)), axis=-1)[:, None]
-        if rig.empty_slings:
-            # They weigh too little to swing by themselves, and so hang in line with the rope.
-            slings = np.full_like(lengths, rig.empty_slings)
-            offsets = np.concatenate([offsets, offsets * slings / lengths], axis=-1)
-            lengths = np.concatenate([lengths, slings], axis=-1)
-        true_lengths = lengths * scales[:, None]
-        rises = true_lengths - np.sqrt(np.maximum(true_lengths**2 - np.abs(offsets) ** 2, 0.0))
-
-        def summed(links: Array | ComplexArray) -> Array:
-            return np.cumsum(np.insert(links, 0, 0.0, axis=-1), axis=-1)
-
-        below_pivot = in_space(summed(offsets), -summed(lengths - rises))
-        points = rig.kinematics.pivot(joints)[:, None, None] + below_pivot
+        """Stack the links, from state vectors with shape (time, pendulum length, entry)."""
+        rope, swinging = rope_length(joints), states.shape[-1] // 2
+        links = rig.pendulum.lengths(rope) + ((rig.empty_slings,) if rig.empty_slings else ())
+        lengths = np.empty((len(links), len(time)))
+        for link, length in enumerate(links):
+            lengths[link] = length
         sine = rig.wind_offset(wind, rope) / (rope + rig.pendulum.sling_length)
-        return cls(time, points, sine[:, None, None] * summed(true_lengths), load_index, smooth)
+        points, leans = _stacked(rig.kinematics.pivot(joints), states, lengths, scales, sine)
+        return cls(time, points.transpose(1, 2, 0, 3), leans.transpose(1, 2, 0), swinging, smooth)
 
     @property
     def pivot(self) -> Array:
@@ -111,7 +100,7 @@ class Hanging:
         A point at the distance l from the pivot that hangs d aside is raised by
         l - sqrt(l^2 - d^2). The lean s changes d to anything from max(d - s, 0) to d + s.
         """
-        aside = np.linalg.norm((self.points - self.points[:, :, :1])[..., :2], axis=-1)
+        aside = horizontal_length(self.points - self.points[:, :, :1])
         depth = self.points[:, :, :1, 2] - self.points[..., 2]
         least, most = (
             np.sqrt(np.maximum(depth**2 + aside**2 - each**2, 0.0))
@@ -131,3 +120,44 @@ class Hanging:
             each[:, :, ends].reshape(len(self.time), -1, 2, each.shape[-1]) for each in parts
         )
         return [ball, Sweep.through(self.time, centres, margins, smooth=self.smooth)]
+
+
+@kernel
+def _stacked(
+    pivot: Matrix, states: ComplexArray3, lengths: Matrix, scales: Vector, lean_sine: Vector
+) -> tuple[Array, Array]:
+    """Give the `points` and `leans` of a `Hanging`, but with the point in the first axis.
+
+    A link of the true length l with the offset d raises its end by l - sqrt(l^2 - |d|^2).
+
+    Args:
+        pivot: In m, as (time, xyz).
+        states: The pendulum's state vectors, as (time, pendulum length, entry).
+        lengths: The stated length of each link in m, as (link, time). Empty slings come last.
+        scales: Each pendulum's true length over the stated one.
+        lean_sine: The lean in m for each metre below the pivot, at each time.
+    """
+    times, count, entries = states.shape
+    points = np.empty((len(lengths) + 1, times, count, 3))
+    leans = np.zeros((len(lengths) + 1, times, count))
+    for time in range(times):
+        for each in range(count):
+            for axis in range(3):
+                points[0, time, each, axis] = pivot[time, axis]
+    for link in range(len(lengths)):
+        is_empty = 2 * link == entries
+        for time in range(times):
+            # Empty slings weigh too little to swing by themselves, and hang in line with the rope.
+            entry, length = 0 if is_empty else 2 * link, lengths[link, time]
+            share = length / lengths[0, time] if is_empty else 1.0
+            for each in range(count):
+                offset, true_length = states[time, each, entry], length * scales[each]
+                x, y = share * offset.real, share * offset.imag
+                rise = true_length - np.sqrt(max(true_length**2 - (x * x + y * y), 0.0))
+                points[link + 1, time, each, 0] = points[link, time, each, 0] + x
+                points[link + 1, time, each, 1] = points[link, time, each, 1] + y
+                points[link + 1, time, each, 2] = points[link, time, each, 2] - (length - rise)
+                leans[link + 1, time, each] = (
+                    leans[link, time, each] + lean_sine[time] * true_length
+                )
+    return points, leans

@@ -20,10 +20,10 @@ THINNING_TOLERANCE = 0.01
 #: The load passes each waypoint within this many corridor widths. Cutting a right angle as
 #: closely as the corridor allows takes the square root of two.
 WAYPOINT_REACH = 1.5
-# On an arc of up to this angle, three Gauss-Newton steps from the chord find the nearest point.
-_WIDEST_TURN, _PROJECTION_STEPS = math.radians(45), 3
-# A segment that leaves its chord by less than this share of its width counts as straight.
-_NEGLIGIBLE_BULGE = 2e-4
+#: On an arc of up to this angle, three Gauss-Newton steps from the chord find the nearest point.
+WIDEST_TURN, _PROJECTION_STEPS = math.radians(45), 3
+#: A segment that leaves its chord by less than this share of its width counts as straight.
+NEGLIGIBLE_BULGE = 2e-4
 # Bounds the memory that a very long segment with a very narrow corridor can take.
 _MOST_STATIONS = 20_000
 
@@ -81,9 +81,9 @@ class PathSegment:
 
     def pieces(self) -> list[PathSegment]:
         """Split the segment into pieces that bend little enough for `nearest`."""
-        if self.arc_angle <= _WIDEST_TURN:
+        if self.arc_angle <= WIDEST_TURN:
             return [self]
-        cuts = np.linspace(0, 1, math.ceil(self.arc_angle / _WIDEST_TURN) + 1)
+        cuts = np.linspace(0, 1, math.ceil(self.arc_angle / WIDEST_TURN) + 1)
         return [replace(self, leg=self.leg.part(first, last)) for first, last in pairwise(cuts)]
 
     def stations(self, spacing: float) -> Array:
@@ -98,7 +98,7 @@ class PathSegment:
         if leg.cartesian:
             return False
         bulge = math.hypot(*leg.kinematics.bias_acceleration(leg.start, leg.end - leg.start)) / 8
-        return bulge > _NEGLIGIBLE_BULGE * (self.width or THINNING_TOLERANCE)
+        return bulge > NEGLIGIBLE_BULGE * (self.width or THINNING_TOLERANCE)
 
 
 def path_segments(

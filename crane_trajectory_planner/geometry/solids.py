@@ -1,4 +1,7 @@
-"""Fixed obstacles, behind the one query that collision checks need."""
+"""Fixed obstacles, behind the one query that collision checks need.
+
+Shapely is imported late: it is slow to import, and most lifts have no zones.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
-import shapely
 
 from crane_trajectory_planner.model.site import Cylinder, Sector, Zone
 from crane_trajectory_planner.model.values import Array
@@ -91,6 +93,8 @@ def solid_of(zone: Zone) -> Solid:
     elif isinstance(zone, Sector):
         footprint = _Wedge(zone)
     else:
+        import shapely
+
         footprint = _Polygon(shapely.Polygon(zone.outline))
     (*_, base), (*_, top) = zone.bounds
     return _Extruded(footprint, base, top)
@@ -105,6 +109,8 @@ class _Disc:
         return np.asarray(np.linalg.norm(points - self.center, axis=-1) - self.radius)
 
     def to_hulls(self, points: Array) -> Array:
+        import shapely
+
         return _hull_distance(points, shapely.Point(self.center)) - self.radius
 
 
@@ -113,6 +119,8 @@ class _Polygon:
     polygon: Any
 
     def to_points(self, points: Array) -> Array:
+        import shapely
+
         to_edge = shapely.distance(shapely.points(points), self.polygon.exterior)
         return np.asarray(np.where(shapely.contains_xy(self.polygon, points), -to_edge, to_edge))
 
@@ -139,6 +147,8 @@ class _Wedge:
         return np.asarray(np.where(np.abs(np.angle(turned)) <= half_angle, within, to_edge))
 
     def to_hulls(self, points: Array) -> Array:
+        import shapely
+
         # The arc curves round a hull, so if the arc is nearest, it is so at a corner of the hull.
         radii = np.array([[self.sector.beyond_radius], [_HORIZON]])
         edges = [radii * [math.cos(angle), math.sin(angle)] for angle in self.sector.slew]
@@ -147,5 +157,7 @@ class _Wedge:
 
 
 def _hull_distance(points: Array, geometry: Any) -> Array:
+    import shapely
+
     hulls = shapely.convex_hull(shapely.linestrings(points))
     return np.asarray(shapely.distance(hulls, geometry))

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 
+from crane_trajectory_planner.geometry.interpolation import Spline
 from crane_trajectory_planner.geometry.solids import Solid
 from crane_trajectory_planner.model.values import Array
 
@@ -78,7 +78,7 @@ class Sweep:
         first, last = (poses[:-1], poses[1:]) if len(time) > 1 else (poses, poses)
         if not smooth or len(time) == 1:
             return cls(np.stack([first, last], axis=2))
-        rates = CubicSpline(time, poses)(time, 1)
+        rates = Spline.through(time, poses).slopes
         thirds = np.diff(time).reshape(-1, *[1] * (poses.ndim - 1)) / 3
         inner = [first + thirds * rates[:-1], last - thirds * rates[1:]]
         return cls(np.stack([first, *inner, last], axis=2))

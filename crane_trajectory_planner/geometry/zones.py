@@ -10,7 +10,7 @@ import numpy as np
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.solids import CONTACT, solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
-from crane_trajectory_planner.kinematics import height, horizontal
+from crane_trajectory_planner.kinematics import height, horizontal, horizontal_length
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import ALL, Site
 from crane_trajectory_planner.model.values import Array
@@ -68,9 +68,9 @@ def mast_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:
     """
     if not mast_is_obstacle(crane, site):
         return np.full(len(hanging.time), math.inf)
-    from_axis = np.linalg.norm(hanging.points[..., :2], axis=-1) - hanging.leans
+    from_axis = horizontal_length(hanging.points[:, :, 1:]) - hanging.leans[:, :, 1:]
     from_axis[..., -1] -= site.load_radius
-    return np.asarray(from_axis[..., 1:].min(axis=(1, 2)) - crane.mast_radius)
+    return np.asarray(from_axis.min(axis=2).min(axis=1) - crane.mast_radius)
 
 
 def jib_slope(crane: Crane, hanging: Hanging) -> Array:
@@ -79,7 +79,7 @@ def jib_slope(crane: Crane, hanging: Hanging) -> Array:
     The underside runs from the jib's foot, at `jib_height` on the slewing axis, to the pivot.
     """
     pivot = hanging.pivot
-    return np.asarray(np.arctan2(height(pivot) - crane.jib_height, np.abs(horizontal(pivot))))
+    return np.asarray(np.arctan2(height(pivot) - crane.jib_height, horizontal_length(pivot)))
 
 
 def jib_gaps(crane: Crane, site: Site, hanging: Hanging) -> Array:

@@ -13,7 +13,7 @@ from crane_trajectory_planner.dynamics.replay import (
     first_state,
     replay_at_rest,
     replay_from,
-    step_length,
+    step_under,
 )
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
@@ -30,6 +30,9 @@ _FEWEST_LENGTHS = 9
 MOST_LENGTHS = 600
 # Integration steps that are held in memory at once.
 _WINDOW_STEPS = 128
+# A stop needs the state before it is verified. The windows replayed for that are kept until their
+# peaks are found, up to this many state vectors, which take at most 16 MB.
+_KEPT_VECTORS = 250_000
 
 
 @dataclass
@@ -37,12 +40,13 @@ class _Window:
     """A run of integration steps, with what is known of it so far.
 
     The next window starts one step before this one ends, so every step has both its neighbours
-    in one of them. `next_start` is the state there.
+    in one of them. `next_start` is the state there. Any `replay` is held only until `peaks` is.
     """
 
     time: Array
     next_start: ComplexArray | None = None
     peaks: Peaks | None = None
+    replay: Replay | None = None
 
 
 class LengthEnsemble:
@@ -61,6 +65,7 @@ class LengthEnsemble:
         shared: tuple[_Window, ...] = (),
     ) -> None:
         self.trajectory, self.pendulum, self._first = trajectory, pendulum, first
+        self._longest_step = step_under(trajectory, pendulum)
         time = self._steps(float(shared[-1].time[-2]) if shared else 0.0, trajectory.duration)
         starts = range(0, max(len(time) - 2, 1), _WINDOW_STEPS)
         self._windows = (*shared, *(_Window(time[at : at + _WINDOW_STEPS + 2]) for at in starts))
@@ -101,7 +106,7 @@ class LengthEnsemble:
         """Give the peaks of all `replays`. Branches must use the same `measure` as their lift."""
         for index, window in enumerate(self._windows):
             if window.peaks is None:
-                window.peaks = measure(self._replay(index))
+                window.peaks, window.replay = measure(window.replay or self._replay(index)), None
         return greatest([*(each.peaks or {} for each in self._windows), measure(self._at_rest())])
 
     def state_at(self, time: float) -> ComplexArray:
@@ -119,8 +124,8 @@ class LengthEnsemble:
     def _steps(self, start: float, end: float) -> Array:
         samples = self.trajectory.time
         between = samples[(samples > start + SAME_TIME) & (samples < end - SAME_TIME)]
-        longest = step_length(self.pendulum, float(rope_length(self.trajectory.position).min()))
-        return subdivided(np.unique([start, *between, end]), longest)
+        breaks = np.concatenate([[start], between, [end]]) if end > start else np.array([start])
+        return subdivided(breaks, self._longest_step)
 
     def _replay(self, index: int) -> Replay:
         window = self._windows[index]
@@ -134,9 +139,11 @@ class LengthEnsemble:
     def _start(self, index: int) -> ComplexArray:
         """Give the state at a window's start, replaying any windows before it that have not run."""
         if index and self._windows[index - 1].next_start is None:
-            for earlier in range(index):
-                if self._windows[earlier].next_start is None:
-                    self._replay(earlier)
+            for earlier, window in enumerate(self._windows[:index]):
+                if window.next_start is None:
+                    run = self._replay(earlier)
+                    if (earlier + 1) * run.states[0].size <= _KEPT_VECTORS:
+                        window.replay = run
         state = self._windows[index - 1].next_start if index else None
         return self._first if state is None else state
 

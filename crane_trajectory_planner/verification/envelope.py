@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline, PPoly
 
+from crane_trajectory_planner.compiled import Array3, Vector, kernel, subroutine
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 
@@ -16,15 +16,16 @@ from crane_trajectory_planner.model.values import Array
 _ORDERS = 4
 # A fitted curve may ripple this far past its samples, in rad and m, where the axis does not.
 _ANGLE_FIT_ERROR, _LENGTH_FIT_ERROR = 1e-4, 1e-3
-# Newton's method finds a quintic's extreme, starting from the best of these normalised times.
-_PROBES, _NEWTON_STEPS = np.linspace(0.0, 1.0, 7), 2
-# The maximum, and then the minimum.
-_SIGNS = np.array([[1.0], [-1.0]])
+# Newton's method finds a quintic's extreme, from the best of this many evenly spaced times.
+_PROBES, _NEWTON_STEPS = 7, 2
 # Divided differences are taken over every sample, every second one, and so on. A wider stride
 # suffers less from rounding.
 _STRIDES = 2 ** np.arange(7)
 # The decimal places that a file may have been rounded to. Values with fewer are taken as exact.
 _DECIMALS = range(3, 13)
+
+#: The coefficients of the powers from 0 to 5.
+_Quintic = tuple[float, float, float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -49,63 +50,84 @@ def envelope_of(trajectory: Trajectory, revolute: Sequence[bool] = (True,) * 3) 
     the cubics with which a controller joins positions and speeds. `revolute` says which joints
     are angles, whose fitted curves get the finer tolerance.
     """
-    time, times = trajectory.time, trajectory.pieces.x[:-1]
+    time = trajectory.time
+    times, steps = (time[:-1], time[1:] - time[:-1]) if len(time) > 1 else (time, np.ones(1))
     if not trajectory.estimated or len(time) == 1:
-        return Envelope(times, *_curve_extremes(trajectory.pieces, _ORDERS))
+        return Envelope(times, *_curve_extremes(trajectory.coefficients, steps, _ORDERS))
     highs, lows = _proven_extremes(time, trajectory.position.T)
-    curves = [trajectory.pieces]
+    curves = [trajectory.coefficients]
     if trajectory.given_order:
         of_speeds = _proven_extremes(time, trajectory.velocity.T)
         highs[1:] = np.maximum(highs[1:], of_speeds[0][:-1])
         lows[1:] = np.minimum(lows[1:], of_speeds[1][:-1])
-        curves.append(CubicHermiteSpline(time, trajectory.position, trajectory.velocity))
+        curves.append(_cubics(trajectory, steps))
     fit_error = np.where(revolute, _ANGLE_FIT_ERROR, _LENGTH_FIT_ERROR)[:, None]
     for curve in curves:
-        (highest,), (lowest,) = _curve_extremes(curve, 1)
+        (highest,), (lowest,) = _curve_extremes(curve, steps, 1)
         highs[0] = np.where(highest > highs[0] + fit_error, highest, highs[0])
         lows[0] = np.where(lowest < lows[0] - fit_error, lowest, lows[0])
     return Envelope(times, highs, lows)
 
 
-def _curve_extremes(curve: PPoly, orders: int) -> tuple[Array, Array]:
-    """Give a piecewise polynomial's highs and lows, each with shape (orders, axis, pieces)."""
-    # Highest power first, in a variable that runs from 0 to 1 over each piece.
-    steps, powers = np.diff(curve.x), np.arange(len(curve.c))[::-1, None, None]
-    polynomials = curve.c.transpose(0, 2, 1) * steps**powers
-    extremes = np.zeros((2, orders, *polynomials.shape[1:]))
-    extremes[:, 0] = polynomials[-1]
-    moving = polynomials[:-1].any(axis=0)
-    coefficients, steps = polynomials[:, moving], np.broadcast_to(steps, moving.shape)[moving]
-    for order in range(orders):
-        extremes[:, order, moving] = _extremes(coefficients) / steps**order
-        coefficients = _differentiated(coefficients)
-    return extremes[0], extremes[1]
+def _cubics(trajectory: Trajectory, steps: Array) -> Array:
+    """Give the cubics that match positions and speeds, in the form of `Trajectory.coefficients`."""
+    position, velocity = trajectory.position.T, trajectory.velocity.T
+    first, last, mean = velocity[:, :-1], velocity[:, 1:], np.diff(position) / steps
+    square, cube = (3 * mean - 2 * first - last) / steps, (first + last - 2 * mean) / steps**2
+    return np.array([position[:, :-1], first, square, cube, 0 * cube, 0 * cube])
 
 
-def _extremes(coefficients: Array) -> Array:
-    """Give the maxima and minima on [0, 1] as (2, n), for coefficients of shape (powers, n)."""
-    slope = _differentiated(coefficients)
+@kernel
+def _curve_extremes(coefficients: Array3, steps: Vector, orders: int) -> tuple[Array, Array]:
+    """Give the highs and lows of `Trajectory.coefficients`, each as (orders, axis, pieces)."""
+    _, axes, pieces = coefficients.shape
+    highs, lows = np.zeros((orders, axes, pieces)), np.zeros((orders, axes, pieces))
+    for axis in range(axes):
+        for piece in range(pieces):
+            h, c = steps[piece], coefficients[:, axis, piece]
+            if not (c[1] or c[2] or c[3] or c[4] or c[5]):
+                highs[0, axis, piece] = lows[0, axis, piece] = c[0]
+                continue
+            # In a variable that runs from 0 to 1 over the piece.
+            curve = (c[0], c[1] * h, c[2] * h**2, c[3] * h**3, c[4] * h**4, c[5] * h**5)
+            unit = 1.0
+            for order in range(orders):
+                highest, lowest = _extremes(curve)
+                highs[order, axis, piece], lows[order, axis, piece] = highest / unit, lowest / unit
+                curve, unit = _differentiated(curve), unit * h
+    return highs, lows
+
+
+@subroutine
+def _extremes(curve: _Quintic) -> tuple[float, float]:
+    """Give a polynomial's maximum and minimum on [0, 1]."""
+    highest = lowest = curve[0]
+    top = bottom = 0.0
+    for probe in range(1, _PROBES):
+        place = probe / (_PROBES - 1)
+        value = _value(curve, place)
+        if value > highest:
+            highest, top = value, place
+        if value < lowest:
+            lowest, bottom = value, place
+    slope = _differentiated(curve)
     curvature = _differentiated(slope)
-    probed = np.vander(_PROBES, len(coefficients)) @ coefficients
-    place = _PROBES[np.array([probed.argmax(axis=0), probed.argmin(axis=0)])]
     for _ in range(_NEWTON_STEPS):
-        second = np.minimum(_SIGNS * _evaluate(curvature, place), -1e-30)
-        place = np.clip(place - _SIGNS * _evaluate(slope, place) / second, 0.0, 1.0)
-    highest, lowest = _evaluate(coefficients, place)
-    return np.array(
-        [np.maximum(highest, probed.max(axis=0)), np.minimum(lowest, probed.min(axis=0))]
-    )
+        # Where the curve bends the wrong way, the step runs on to an end of the interval.
+        top -= _value(slope, top) / min(_value(curvature, top), -1e-30)
+        bottom -= _value(slope, bottom) / max(_value(curvature, bottom), 1e-30)
+        top, bottom = min(max(top, 0.0), 1.0), min(max(bottom, 0.0), 1.0)
+    return max(highest, _value(curve, top)), min(lowest, _value(curve, bottom))
 
 
-def _differentiated(coefficients: Array) -> Array:
-    return np.asarray(coefficients[:-1] * np.arange(len(coefficients) - 1, 0, -1)[:, None])
+@subroutine
+def _differentiated(c: _Quintic) -> _Quintic:
+    return c[1], 2 * c[2], 3 * c[3], 4 * c[4], 5 * c[5], 0.0
 
 
-def _evaluate(coefficients: Array, place: Array) -> Array:
-    total = coefficients[0]
-    for coefficient in coefficients[1:]:
-        total = total * place + coefficient
-    return np.asarray(total)
+@subroutine
+def _value(c: _Quintic, u: float) -> float:
+    return c[0] + u * (c[1] + u * (c[2] + u * (c[3] + u * (c[4] + u * c[5]))))
 
 
 def _proven_extremes(time: Array, positions: Array) -> tuple[Array, Array]:

@@ -118,7 +118,7 @@ class Judge:
 
     def _further_checks(self) -> Iterator[Check]:
         motion, replays, wind = self._motion, self._replays, self._motion.options.wind
-        yield tension_check(motion, replays.nominal)
+        yield tension_check(motion, self._nominal_load)
         yield from wind_checks(motion, replays.nominal, wind, motion.options.peak_wind)
         yield ground_check(motion, self._nominal_load.hanging)
         yield from self._clearances.run(self._nominal_load)

@@ -8,47 +8,21 @@ Frechet distance, that is found by dynamic programming, here one segment at a ti
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH, PathSegment
+from crane_trajectory_planner.compiled import Matrix, Vector, kernel, subroutine
+from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH
 from crane_trajectory_planner.model.values import Array
-
-# Distances from a segment are found for this many samples at first, and then for twice as many
-# each time, until the motion has left the segment.
-_FIRST_BATCH = 128
+from crane_trajectory_planner.verification.tubes import Trace, Tubes
 
 
-@dataclass(frozen=True)
-class Trace:
-    """The positions of a point that should follow the path.
+class Follower(NamedTuple):
+    """The trace that must follow a tube's centre line, and the distance in m that it may stray."""
 
-    Attributes:
-        points: In m, with shape (samples, 3).
-        margin: The metres to add to each sample's distance, with shape (samples,).
-    """
-
-    points: Array
-    margin: Array
-
-    def closest_approach(self, waypoint: Array, samples: slice) -> Array:
-        """Give the distance in m from a waypoint to the straight step that ends at each sample."""
-        index = np.arange(samples.start, samples.stop)
-        before, after = self.points[np.maximum(index - 1, 0)], self.points[index]
-        step = after - before
-        along = np.sum((waypoint - before) * step, axis=1) / (np.sum(step**2, axis=1) + 1e-30)
-        nearest = before + np.clip(along, 0, 1)[:, None] * step
-        return np.asarray(np.linalg.norm(nearest - waypoint, axis=1) + self.margin[samples])
-
-
-@dataclass(frozen=True)
-class Tube:
-    """A segment, the trace that must follow it, and the distance in m that it allows."""
-
-    segment: PathSegment
     trace: Trace
     limit: float
 
@@ -68,72 +42,93 @@ class Matching(NamedTuple):
     from_waypoint: Deviation
 
 
-def best_matching(tubes: Sequence[Tube], cutoff: float, *, complete: bool) -> Matching | None:
+def best_matching(
+    tubes: Tubes, followers: Sequence[Follower], cutoff: float, *, complete: bool
+) -> Matching | None:
     """Find the best matching, or None if it has a ratio above `cutoff`.
 
     Only samples within the cutoff are followed, which keeps the work linear in the path's length.
-    A motion that is not `complete` may end on any segment.
+    There is a follower for each tube. A motion that is not `complete` may end in any of them.
     """
-    count = len(tubes[0].trace.points)
+    count, waypoints = len(followers[0].trace.points), tubes.ends[:, 1]
     # `entry[k]` is the least cost, or greatest ratio so far, with which sample `first + k` can be
-    # the first in this tube. `cost[k]` is the least with which it can be in the tube at all.
+    # the first in this tube.
     first, entry = 0, np.zeros(1)
     best, from_waypoint, visited = np.inf, Deviation(0.0, 1.0, 0), []
-    for tube, following in zip(tubes, [*tubes[1:], None], strict=True):
-        ratios = _ratios(tube, first, len(entry), cutoff)
-        visited.append((tube.limit, first, ratios))
-        entry = np.concatenate([entry, np.full(len(ratios) + 1 - len(entry), np.inf)])
-        cost = _running_cost(entry[:-1], ratios)
-        if first + len(cost) == count and (following is None or not complete):
-            best = min(best, cost[-1])
-        # A tube may be shorter than one step, and so hold no sample.
-        entry = np.minimum(entry, np.concatenate([[np.inf], cost]))[: count - first]
-        if following is None:
-            if first + len(entry) == count:
-                best = min(best, max(entry[-1], ratios[-1]))
+    for tube, (trace, limit) in enumerate(followers):
+        ratios = tubes.ratios(tube, trace, limit, range(first, first + len(entry)), cutoff)
+        visited.append((limit, first, ratios))
+        narrower = min(followers[tube : tube + 2], key=lambda each: each.limit)
+        allowed, is_last = WAYPOINT_REACH * narrower.limit, tube == len(followers) - 1
+        last_cost, first_exit, entry, closest, sample = _through_tube(
+            ratios, entry, first, *narrower.trace, waypoints[tube], allowed, cutoff
+        )
+        if first + len(ratios) == count and (is_last or not complete):
+            best = min(best, last_cost)
+        if is_last or not len(entry):
             break
-        narrower = min(tube, following, key=lambda each: each.limit)
-        allowed, samples = WAYPOINT_REACH * narrower.limit, slice(first, first + len(entry))
-        approach = narrower.trace.closest_approach(tube.segment.ends[1], samples)
-        approach = np.where(entry <= cutoff, approach / allowed, np.inf)
-        exits = np.flatnonzero(approach <= cutoff)
-        if not len(exits):
-            break
-        closest = Deviation(float(approach.min()), allowed, first + int(approach.argmin()))
-        from_waypoint = max(from_waypoint, closest)
-        entry = np.where(approach <= cutoff, entry, np.inf)[exits[0] : exits[-1] + 1]
-        first += int(exits[0])
+        from_waypoint = max(from_waypoint, Deviation(closest, allowed, sample))
+        first = first_exit
     if best > cutoff:
         return None
     # The cost is one of the ratios, so finding that one again says where it occurred.
-    limit, first, ratios = min(visited, key=lambda each: np.abs(each[2] - best).min())
-    sample = first + int(np.abs(ratios - best).argmin())
+    limit, first, ratios = next((each for each in visited if best in each[2]), visited[-1])
+    sample = first + int((ratios == best).argmax())
     return Matching(Deviation(float(best), limit, sample), from_waypoint)
 
 
-def _ratios(tube: Tube, first: int, fewest: int, cutoff: float) -> Array:
-    """Give the ratios of at least `fewest` samples from `first` on, until one exceeds `cutoff`."""
-    batches, start, size = [], first, fewest + _FIRST_BATCH
-    while start < len(tube.trace.points):
-        samples = slice(start, start + size)
-        distance = tube.segment.distance(tube.trace.points[samples]) + tube.trace.margin[samples]
-        batches.append(np.maximum(distance, 0.0) / tube.limit)
-        if batches[-1][-1] > cutoff:
-            break
-        start, size = start + size, 2 * size
-    return np.concatenate(batches)
+@kernel
+def _through_tube(
+    ratios: Vector,
+    entry: Vector,
+    first: int,
+    points: Matrix,
+    margin: Vector,
+    waypoint: Vector,
+    allowed: float,
+    cutoff: float,
+) -> tuple[float, int, Array, float, int]:
+    """Carry the costs through one tube, and past the `waypoint` at its end.
 
+    The least cost with which sample `first + k` can be in the tube is
 
-def _running_cost(entry: Array, ratios: Array) -> Array:
-    """Solve cost[k] = max(ratios[k], min(cost[k - 1], entry[k])) for all k, by a prefix scan.
+        cost[k] = max(ratios[k], min(cost[k - 1], entry[k])).
 
-    Each step clamps the last value to an interval, and two clamps in a row are again a clamp.
+    The inner minimum is also its entry to the next tube, since a tube may be shorter than one step
+    and so hold no sample. Its step must then pass within `cutoff` * `allowed` m of the waypoint.
+
+    Returns:
+        The last cost. The first sample that can enter the next tube, and `entry` from that one on,
+        which is empty if none can. The closest approach to the waypoint over `allowed`, and its
+        sample.
     """
-    low, high = ratios.copy(), np.maximum(entry, ratios)
-    span = 1
-    while span < len(low):
-        lower = np.minimum(np.maximum(low[:-span], low[span:]), high[span:])
-        high[span:] = np.minimum(np.maximum(high[:-span], low[span:]), high[span:])
-        low[span:] = lower
-        span *= 2
-    return np.asarray(high)
+    exits = np.empty(min(len(ratios) + 1, len(points) - first))
+    cost, first_exit, last_exit = np.inf, len(exits), -1
+    closest, closest_sample = np.inf, first
+    for k in range(len(exits)):
+        before = min(cost, entry[k]) if k < len(entry) else cost
+        if k < len(ratios):
+            cost = max(ratios[k], before)
+        exits[k], sample = np.inf, first + k
+        if before <= cutoff:
+            approach = (_closest_approach(points, sample, waypoint) + margin[sample]) / allowed
+            if approach <= cutoff:
+                exits[k], first_exit, last_exit = before, min(first_exit, k), k
+            if approach < closest:
+                closest, closest_sample = approach, sample
+    return cost, first + first_exit, exits[first_exit : last_exit + 1], closest, closest_sample
+
+
+@subroutine
+def _closest_approach(points: Array, sample: int, waypoint: Array) -> float:
+    """Give the distance in m from a waypoint to the straight step that ends at a sample."""
+    previous, ahead, step_squared = max(sample - 1, 0), 0.0, 0.0
+    for axis in range(3):
+        step = points[sample, axis] - points[previous, axis]
+        ahead += (waypoint[axis] - points[previous, axis]) * step
+        step_squared += step * step
+    along, squared = min(max(ahead / (step_squared + 1e-30), 0.0), 1.0), 0.0
+    for axis in range(3):
+        step = points[sample, axis] - points[previous, axis]
+        squared += (points[previous, axis] + along * step - waypoint[axis]) ** 2
+    return math.sqrt(squared)

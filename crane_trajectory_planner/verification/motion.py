@@ -20,6 +20,7 @@ from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.envelope import Envelope, envelope_of
 from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
+from crane_trajectory_planner.verification.tubes import Tubes
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,20 @@ class Motion:
         """The axes' extremes between the samples."""
         return envelope_of(self.trajectory, self.rig.kinematics.revolute)
 
+    @cached_property
+    def waypoint_joints(self) -> Array:
+        """The joints of the path's waypoints, with shape (waypoints, 3). There may be none."""
+        if self.path is None:
+            return np.zeros((0, 3))
+        return self.rig.kinematics.waypoint_joints(self.path, self.start)
+
+    @cached_property
+    def tubes(self) -> Tubes | None:
+        """The path in space with its corridor, if there is a path."""
+        if self.path is None:
+            return None
+        return Tubes.along(self.path, self.rig, self.options.corridor, self.waypoint_joints)
+
     @property
     def can_lean(self) -> bool:
         """Whether the load's area and mass are known, from which its lean in the wind follows."""
@@ -85,6 +100,8 @@ class Motion:
 
         A crane that stands at the end of its range may measure itself just outside.
         """
+        usual = self.rig.joint_range
+        if (usual[0] <= self.start).all() and (self.start <= usual[1]).all():
+            return np.full((2, 3), RANGE_SLACK)
         widened = self.rig.joint_range_from(self.start, self.start_tolerance)
-        excess = np.abs(np.nan_to_num(widened) - np.nan_to_num(self.rig.joint_range))
-        return np.asarray(excess + RANGE_SLACK)
+        return np.asarray(np.abs(np.nan_to_num(widened) - np.nan_to_num(usual)) + RANGE_SLACK)

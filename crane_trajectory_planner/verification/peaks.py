@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import Vector, kernel
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.tolerances import TOLERANCE
@@ -51,14 +52,27 @@ def smooth_peak(time: Array, values: Array) -> Peak:
     A parabola through each local maximum and its two neighbours, with the slope s and the second
     derivative c there, peaks s^2 / (2 |c|) higher.
     """
-    refined = values.copy()
-    tops = np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
-    before, after = time[tops] - time[tops - 1], time[tops + 1] - time[tops]
-    rising = (values[tops] - values[tops - 1]) / before
-    falling = (values[tops + 1] - values[tops]) / after
-    slope = (rising * after + falling * before) / (before + after)
-    refined[tops] += slope**2 * (before + after) / (4 * (rising - falling))
-    return sampled_peak(time, refined)
+    value, index = _refined_maximum(time, values)
+    return Peak(float(value), float(time[index]))
+
+
+@kernel
+def _refined_maximum(time: Vector, values: Vector) -> tuple[float, int]:
+    """Give the value of `smooth_peak` and its sample. A value that is not a number is the worst."""
+    highest, sample = -np.inf, 0
+    for index in range(len(values)):
+        value = values[index]
+        if 0 < index < len(values) - 1 and values[index - 1] < value >= values[index + 1]:
+            before, after = time[index] - time[index - 1], time[index + 1] - time[index]
+            rising = (value - values[index - 1]) / before
+            falling = (values[index + 1] - value) / after
+            slope = (rising * after + falling * before) / (before + after)
+            value += slope**2 * (before + after) / (4 * (rising - falling))
+        if np.isnan(value):
+            return value, index
+        if value > highest:
+            highest, sample = value, index
+    return highest, sample
 
 
 def sampled_peak(time: Array, values: Array) -> Peak:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -41,21 +42,21 @@ _DERIVATIVES = (
 def axis_checks(motion: Motion) -> Iterator[Check]:
     """Check every axis against its limits, between the samples too."""
     envelope, limits = motion.envelope, _limits_by_piece(motion)
-    magnitudes = np.maximum(envelope.highs, -envelope.lows)
+    magnitudes = np.maximum(envelope.highs[1:], -envelope.lows[1:])
+    worst_pieces = (magnitudes / limits).argmax(axis=-1).tolist()
     for axis, name in enumerate(AXES):
         unit = "rad" if motion.rig.kinematics.revolute[axis] else "m"
         if span := motion.crane.axes[axis].range:
-            below, above = motion.range_slack[:, axis]
+            below, above = motion.range_slack[:, axis].tolist()
             least = -sampled_peak(envelope.times, -envelope.lows[0, axis])
             most = sampled_peak(envelope.times, envelope.highs[0, axis])
             yield not_below(f"{name} minimum", least, span[0], unit, below)
             yield not_above(f"{name} maximum", most, span[1], unit, above)
-        for order, (quantity, per_time, tolerance) in enumerate(_DERIVATIVES, start=1):
-            values, bounds = magnitudes[order, axis], limits[order - 1, axis]
-            if np.isfinite(bounds).all():
-                piece = np.argmax(values / bounds)
-                peak = Peak(values[piece], envelope.times[piece])
-                yield at_most(f"{name} {quantity}", peak, bounds[piece], unit + per_time, tolerance)
+        for row, (quantity, per_time, tolerance) in enumerate(_DERIVATIVES):
+            piece = worst_pieces[row][axis]
+            if math.isfinite(limit := float(limits[row, axis, piece])):
+                peak = Peak(magnitudes[row, axis, piece], envelope.times[piece])
+                yield at_most(f"{name} {quantity}", peak, limit, unit + per_time, tolerance)
     yield _rest_check(motion.trajectory, motion.rig)
     # The first operation may reverse in order to absorb an initial swing.
     absorbs = motion.options.initial_swing is not None
@@ -81,13 +82,15 @@ def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> A
 
 def _limits_by_piece(motion: Motion) -> Array:
     """Give the limits with shape (derivative, axis, piece): a stop's excess holds only a while."""
-    stopped_at = motion.stopped_at if motion.inherits_excess else None
+    stopped_at, times = motion.stopped_at, motion.envelope.times
     usual = rate_limits(motion.trajectory, motion.rig, None)
+    if stopped_at is None or not motion.inherits_excess:
+        return usual[..., None].repeat(len(times), axis=-1)
     raised = rate_limits(motion.trajectory, motion.rig, stopped_at)
     # The time to turn the acceleration round, and then to shed the excess speed.
     recovery = np.max((raised[1] + usual[1]) / usual[2] + (raised[0] - usual[0]) / usual[1])
-    recovered = (stopped_at or 0.0) + _RECOVERY_MARGIN + _RECOVERY_FACTOR * recovery
-    return np.where(motion.envelope.times < recovered, raised[..., None], usual[..., None])
+    recovered = stopped_at + _RECOVERY_MARGIN + _RECOVERY_FACTOR * recovery
+    return np.where(times < recovered, raised[..., None], usual[..., None])
 
 
 def _rest_check(trajectory: Trajectory, rig: Rig) -> Check:
@@ -107,12 +110,12 @@ def _reversal_check(motion: Motion, operations: Sequence[PlannedOperation]) -> C
     """Check that each operation's own axis never moves against its overall direction."""
     trajectory, envelope = motion.trajectory, motion.envelope
     backwards = np.zeros(len(envelope.times))
-    for operation in operations:
+    spans = np.array([(each.start_time, each.end_time) for each in operations])
+    samples = trajectory.time.searchsorted(spans - SAME_OPERATION_TIME).tolist()
+    for operation, (first, last) in zip(operations, samples, strict=True):
         axis = AXES.index(operation.axis)
-        span = np.subtract([operation.start_time, operation.end_time], SAME_OPERATION_TIME)
-        first, last = np.searchsorted(trajectory.time, span)
         forwards = trajectory.position[last, axis] >= trajectory.position[first, axis]
-        against = -envelope.lows[1, axis] if forwards else envelope.highs[1, axis]
-        backwards[first:last] = np.maximum(against[first:last], 0.0) / motion.rig.max_speed[axis]
-    peak = sampled_peak(envelope.times, backwards)
+        speeds, sign = (envelope.lows, -1) if forwards else (envelope.highs, 1)
+        backwards[first:last] = speeds[1, axis, first:last] / (sign * motion.rig.max_speed[axis])
+    peak = sampled_peak(envelope.times, np.abs(np.maximum(backwards, 0.0)))
     return at_most("reversal, as a share of top speed", peak, TOLERANCE, "")

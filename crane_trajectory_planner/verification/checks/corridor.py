@@ -6,19 +6,18 @@ that only swing about that one: on other rope lengths, and after the axes have c
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
-from scipy.spatial import KDTree
 
-from crane_trajectory_planner.geometry.segments import (
-    PathSegment,
-    segments_from,
-)
+from crane_trajectory_planner.compiled import Array3, Matrix, kernel, subroutine
+from crane_trajectory_planner.geometry.interpolation import Spline
+from crane_trajectory_planner.geometry.segments import segments_from
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import Array
@@ -30,8 +29,9 @@ from crane_trajectory_planner.verification.peaks import (
     Peaks,
     at_most,
 )
+from crane_trajectory_planner.verification.tubes import Trace, Tubes
 
-# Points along the path, per corridor width, that index it. They only speed up the exact distances.
+# Points along the path, per corridor width, that tell which leg the axes are on.
 _STATIONS_PER_WIDTH = 4
 # Samples in each integration step: everywhere, and at most near a corner.
 _FEWEST_SAMPLES, _MOST_SAMPLES = 2, 32
@@ -55,10 +55,27 @@ class Corridor(LoadCheck):
     @property
     def exists(self) -> bool:
         """Whether any leg has a corridor."""
-        return any(segment.width for segment in self._segments)
+        return self._tubes is not None
 
     def peaks(self, load: SwingingLoad) -> Peaks:
-        return self._tubes.peaks(load) if self._tubes else {}
+        """Find the greatest ratio, while the axes are on a leg with a corridor."""
+        if self._tubes is None:
+            return {}
+        replay, hanging = load.replay, load.hanging
+        time = _dense_times(self._tubes, replay.time, hanging.load)
+
+        def dense(history: Array) -> Array:
+            return Spline.through(replay.time, history)(time) if len(time) > 1 else history
+
+        points = dense(hanging.load)
+        leans = dense(hanging.load_lean) if load.wind else np.zeros(points.shape[:2])
+        if self._stations:
+            inside = self._has_corridor(dense(replay.position), *self._stations)
+            time, points, leans = time[inside], points[inside], leans[inside]
+        if not len(time):
+            return {}
+        ratio, width, index = self._tubes.worst(Trace(points.reshape(-1, 3), leans.ravel()))
+        return {_WidthKey(width): Peak(ratio, float(time[index // points.shape[1]]))}
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:
         by_width = [(peak, key.width) for key, peak in peaks.items() if isinstance(key, _WidthKey)]
@@ -67,84 +84,68 @@ class Corridor(LoadCheck):
             yield at_most("distance from the path", Peak(ratio * width, time), width, "m")
 
     @cached_property
-    def _segments(self) -> list[PathSegment]:
-        motion, path = self.motion, self.motion.path
-        return (
-            segments_from(motion.start, path, motion.rig, motion.options.corridor) if path else []
-        )
+    def _tubes(self) -> Tubes | None:
+        """The tubes that have a corridor, if any has."""
+        tubes = self.motion.tubes
+        return tubes.with_corridor() if tubes and tubes.widths.any() else None
 
     @cached_property
-    def _tubes(self) -> _TubeUnion | None:
-        return _TubeUnion(self._segments) if self.exists else None
+    def _stations(self) -> tuple[Any, Any] | None:
+        """K-d trees of points on the legs with a corridor and on those without, if both exist."""
+        motion, path, tubes = self.motion, self.motion.path, self.motion.tubes
+        if path is None or tubes is None or tubes.widths.all():
+            return None
+        from scipy.spatial import KDTree  # Slow to import, and few paths mix both kinds of leg.
+
+        narrowest = tubes.with_corridor().widths.min()
+        inside: list[Array] = []
+        outside: list[Array] = []
+        for segment in segments_from(motion.start, path, motion.rig, motion.options.corridor):
+            spacing = (segment.width or narrowest) / _STATIONS_PER_WIDTH
+            if segment.width:
+                inside += [each.point(each.stations(spacing)) for each in segment.pieces()]
+            else:
+                outside.append(segment.point(segment.stations(spacing)))
+        return KDTree(np.concatenate(inside)), KDTree(np.concatenate(outside))
+
+    def _has_corridor(self, joints: Array, inside: Any, outside: Any) -> NDArray[np.bool_]:
+        """Say for each row of joints whether the leg that is nearest to it has a corridor."""
+        rig = self.motion.rig
+        points = rig.kinematics.hook(joints, rig.pendulum.sling_length)
+        return np.asarray(inside.query(points)[0] <= outside.query(points)[0])
 
 
-class _TubeUnion:
-    """The segments of a path, of which at least one has a corridor, indexed by k-d trees."""
+def _dense_times(tubes: Tubes, time: Array, load: Array) -> Array:
+    """Subdivide the steps, finely near corners, where the distance peaks sharply."""
+    near = _CORNER_WIDTHS * tubes.widths.max()
+    moved = _travel_near_corners(load, tubes.ends.reshape(-1, 3), near)
+    samples = np.minimum(moved * SAMPLES_PER_WIDTH / tubes.widths.min(), _MOST_SAMPLES)
+    return subdivided(time, (time[1:] - time[:-1]) / np.maximum(samples, _FEWEST_SAMPLES))
 
-    def __init__(self, segments: Sequence[PathSegment]) -> None:
-        self._kinematics, self._drop = segments[0].leg.kinematics, segments[0].drop
-        self._tubes = [piece for each in segments if each.width for piece in each.pieces()]
-        self._widths = np.array([tube.width for tube in self._tubes], float)
-        stations = [self._stations_of(tube) for tube in self._tubes]
-        self._tube_of_station = np.repeat(np.arange(len(stations)), list(map(len, stations)))
-        self._spacing = max(
-            np.linalg.norm(np.diff(each, axis=0), axis=1).max() for each in stations
-        )
-        self._stations = KDTree(np.concatenate(stations))
-        self._corners = KDTree(np.concatenate([tube.ends for tube in self._tubes]))
-        others = [self._stations_of(each) for each in segments if not each.width]
-        self._stations_without_corridor = KDTree(np.concatenate(others)) if others else None
 
-    def peaks(self, load: SwingingLoad) -> Peaks:
-        """Find the greatest ratio, while the axes are on a leg with a corridor."""
-        replay, hanging = load.replay, load.hanging
-        time, histories = replay.time, [hanging.load, hanging.load_lean, replay.position]
-        if len(time) > 1:
-            time = self._dense_times(time, hanging.load)
-            histories = [CubicSpline(replay.time, each)(time) for each in histories]
-        points, leans, joints = histories
-        inside = self._has_corridor(self._kinematics.hook(joints, self._drop))
-        if not inside.any():
-            return {}
-        ratio, width, index = self._worst(points[inside].reshape(-1, 3), leans[inside].ravel())
-        return {_WidthKey(width): Peak(ratio, float(time[inside][index // points.shape[1]]))}
+@kernel
+def _travel_near_corners(load: Array3, corners: Matrix, near: float) -> Array:
+    """Give the most that a load moves in each step in m, or 0 for a step far from every corner.
 
-    def _stations_of(self, segment: PathSegment) -> Array:
-        spacing = (segment.width or self._widths.min()) / _STATIONS_PER_WIDTH
-        return segment.point(segment.stations(spacing))
+    `load` has shape (time, pendulum length, xyz). A step is near a corner if the load on the middle
+    length ends it within `near` metres and that travel.
+    """
+    times, count, _ = load.shape
+    travel, corner = np.zeros(times - 1), 0
+    for step in range(times - 1):
+        most = 0.0
+        for each in range(count):
+            most = max(most, _squared_distance(load[step + 1, each], load[step, each]))
+        moved = math.sqrt(most)
+        # The search starts at the corner that was near last.
+        for _ in range(len(corners)):
+            if _squared_distance(load[step + 1, count // 2], corners[corner]) < (near + moved) ** 2:
+                travel[step] = moved
+                break
+            corner = corner + 1 if corner + 1 < len(corners) else 0
+    return travel
 
-    def _dense_times(self, time: Array, load: Array) -> Array:
-        """Subdivide the steps, finely near corners, where the distance peaks sharply."""
-        moved = np.linalg.norm(np.diff(load, axis=0), axis=-1).max(axis=1)
-        to_corner = self._corners.query(load[1:, load.shape[1] // 2])[0]
-        fine = np.minimum(moved * SAMPLES_PER_WIDTH / self._widths.min(), _MOST_SAMPLES)
-        samples = np.where(to_corner < _CORNER_WIDTHS * self._widths.max() + moved, fine, 0.0)
-        return subdivided(time, np.diff(time) / np.maximum(samples, _FEWEST_SAMPLES))
 
-    def _has_corridor(self, points: Array) -> NDArray[np.bool_]:
-        """Say for each point whether the leg that is nearest to it has a corridor."""
-        others = self._stations_without_corridor
-        if others is None:
-            return np.ones(len(points), bool)
-        return np.asarray(self._stations.query(points)[0] <= others.query(points)[0])
-
-    def _worst(self, points: Array, leans: Array) -> tuple[float, float, int]:
-        """Give the largest of the points' least ratios, that tube's width, and the point's index.
-
-        The nearest station bounds each ratio from above. The worst point is then measured against
-        every tube that could lower it, until it stays the worst.
-        """
-        distances, nearest = self._stations.query(points)
-        widths = self._widths[self._tube_of_station[nearest]]
-        ratios, measured = (distances + leans) / widths, set[int]()
-        while True:
-            worst = int(ratios.argmax())
-            radius = ratios[worst] * self._widths.max() + self._spacing
-            near = self._tube_of_station[self._stations.query_ball_point(points[worst], radius)]
-            if not (unmeasured := set(near.tolist()) - measured):
-                return float(ratios[worst]), float(widths[worst]), worst
-            for index in unmeasured:
-                exact = (self._tubes[index].distance(points) + leans) / self._widths[index]
-                widths[exact < ratios] = self._widths[index]
-                ratios = np.minimum(ratios, exact)
-            measured |= unmeasured
+@subroutine
+def _squared_distance(a: Array, b: Array) -> Any:
+    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from crane_trajectory_planner.kinematics import horizontal
+from crane_trajectory_planner.kinematics import horizontal_length
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
@@ -30,7 +28,7 @@ class Deflection(LoadCheck):
         if self.motion.crane.swing.max_deflection is None:
             return {}
         hanging = load.hanging
-        deflections = np.abs(horizontal(hanging.load - hanging.pivot)) + hanging.load_lean
+        deflections = horizontal_length(hanging.load - hanging.pivot) + hanging.load_lean
         return {_NAME: smooth_peak(hanging.time, deflections.max(axis=1))}
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:

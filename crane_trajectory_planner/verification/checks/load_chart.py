@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.kinematics import horizontal, rope_length
+from crane_trajectory_planner.kinematics import horizontal_length, rope_length
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
@@ -66,4 +66,4 @@ def leaning_radius(rig: Rig, load_position: Array, rope: Array, lean: Array) -> 
     limit may keep the swing that counts as none. `load_position` has shape (..., 3).
     """
     allowance = rig.crane.swing.max_residual * (rope + rig.pendulum.sling_length)
-    return np.asarray(np.abs(horizontal(load_position)) + lean - allowance)
+    return np.asarray(horizontal_length(load_position) + lean - allowance)

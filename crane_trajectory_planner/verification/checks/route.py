@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.swing import free_deflection
-from crane_trajectory_planner.geometry.segments import (
-    THINNING_TOLERANCE,
-    PathSegment,
-    path_segments,
-)
+from crane_trajectory_planner.geometry.interpolation import Spline
+from crane_trajectory_planner.geometry.segments import THINNING_TOLERANCE
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.verification.matching import Trace, Tube, best_matching
+from crane_trajectory_planner.verification.matching import Follower, best_matching
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
     Peak,
@@ -29,6 +26,7 @@ from crane_trajectory_planner.verification.peaks import (
 from crane_trajectory_planner.verification.tolerances import (
     TOLERANCE,
 )
+from crane_trajectory_planner.verification.tubes import Trace, Tubes
 
 #: The axes end within this many metres of the last waypoint.
 ARRIVAL_TOLERANCE = 0.001
@@ -45,12 +43,11 @@ def route_checks(motion: Motion, replay: Replay, wind: float) -> Iterator[Check]
 
     A stop may end anywhere on the path.
     """
-    path, rig = motion.path, motion.rig
-    if path is None:
+    path, tubes, joints, rig = motion.path, motion.tubes, motion.waypoint_joints, motion.rig
+    if path is None or tubes is None:
         return
-    joints = rig.kinematics.waypoint_joints(path, motion.start)
-    misses = rig.kinematics.hook(replay.position[[0, -1]]) - rig.kinematics.hook(joints[[0, -1]])
-    start_miss, end_miss = np.linalg.norm(misses, axis=1)
+    ends = np.array([[replay.position[0], replay.position[-1]], [joints[0], joints[-1]]])
+    start_miss, end_miss = map(math.dist, *rig.kinematics.hook(ends).tolist())
     limit = max(motion.start_tolerance, ARRIVAL_TOLERANCE)
     yield at_most("distance from the first waypoint", Peak(start_miss, 0.0), limit, "m")
     if motion.stopped_at is None:
@@ -59,8 +56,7 @@ def route_checks(motion: Motion, replay: Replay, wind: float) -> Iterator[Check]
         stops = [index for index, each in enumerate(path.waypoints[1:-1], start=1) if each.stop]
         if stops:
             yield _stop_check(replay, rig, joints[stops], limit + THINNING_TOLERANCE)
-    segments = path_segments(path, rig, motion.options.corridor, joints)
-    yield _distance_check(motion, *_tubes(motion, replay, segments, wind))
+    yield _distance_check(motion, tubes, *_followers(motion, replay, tubes, wind))
 
 
 def _stop_check(replay: Replay, rig: Rig, stops: Array, within: float) -> Check:
@@ -74,45 +70,50 @@ def _stop_check(replay: Replay, rig: Rig, stops: Array, within: float) -> Check:
     return at_most("speed at a stop, as a share of top speed", worst, _STOPPED, "")
 
 
-def _tubes(
-    motion: Motion, replay: Replay, segments: Sequence[PathSegment], wind: float
-) -> tuple[Array, list[Tube]]:
-    """Give the samples' times, and what must follow each segment.
+def _followers(
+    motion: Motion, replay: Replay, tubes: Tubes, wind: float
+) -> tuple[Array, list[Follower]]:
+    """Give the samples' times, and what must follow each tube.
 
     In a corridor that is the swinging load with its lean, and elsewhere the axes. Until the first
     operation ends, the axes may stray as far as the initial swing that they absorb.
     """
     rig, swing = motion.rig, motion.options.initial_swing
-    time, joints, load = replay.time, replay.position, replay.chain()[-1]
-    widths = [segment.width for segment in segments if segment.width]
-    if widths and len(time) > 1:
-        time = _dense_times(time, load, min(widths))
-        load, joints = np.hsplit(CubicSpline(replay.time, np.hstack([load, joints]))(time), 2)
-    start = CraneState(motion.start, swing=in_line(swing))
-    allowance = free_deflection(rig.pendulum, start) if swing else 0.0
-    still_load = rig.kinematics.hook(joints, rig.pendulum.sling_length)
-    of_axes = Trace(still_load, np.where(time <= motion.rest_times[0], -allowance, 0.0))
-    of_load = Trace(load, rig.wind_offset(wind, rope_length(joints)))
-    exactly = motion.start_tolerance + THINNING_TOLERANCE
-    return time, [
-        Tube(piece, of_load if piece.width else of_axes, piece.width or exactly)
-        for segment in segments
-        for piece in segment.pieces()
-    ]
+    time, joints, widths = replay.time, replay.position, tubes.widths.tolist()
+    # By the corridor's width, where 0 stands for none.
+    followers = {}
+    if corridors := set(widths) - {0.0}:
+        load = replay.chain()[-1]
+        if len(time) > 1:
+            time = _dense_times(time, load, min(corridors))
+            load, joints = (Spline.through(replay.time, each)(time) for each in (load, joints))
+        of_load = Trace(load, rig.wind_offset(wind, rope_length(joints)))
+        followers = {width: Follower(of_load, width) for width in corridors}
+    if 0.0 in widths:
+        margin = np.zeros(len(time))
+        if swing:
+            start = CraneState(motion.start, swing=in_line(swing))
+            margin[time <= motion.rest_times[0]] = -free_deflection(rig.pendulum, start)
+        of_axes = Trace(rig.kinematics.hook(joints, rig.pendulum.sling_length), margin)
+        followers[0.0] = Follower(of_axes, motion.start_tolerance + THINNING_TOLERANCE)
+    return time, [followers[width] for width in widths]
 
 
 def _dense_times(time: Array, load: Array, width: float) -> Array:
     """Subdivide the steps in proportion to the distance that the load moves in each."""
-    distances = np.linalg.norm(np.diff(load, axis=0), axis=1)
+    distances = np.sqrt((load[1:] - load[:-1]) ** 2 @ np.ones(3))
     spacing = max(width / SAMPLES_PER_WIDTH, distances.sum() / _MOST_SAMPLES)
     marks = np.concatenate([[0], np.cumsum(np.floor(distances / spacing) + 1)])
     return np.asarray(np.interp(np.arange(marks[-1] + 1), marks, time))
 
 
-def _distance_check(motion: Motion, time: Array, tubes: Sequence[Tube]) -> Check:
+def _distance_check(
+    motion: Motion, tubes: Tubes, time: Array, followers: Sequence[Follower]
+) -> Check:
     """Report the best matching. For a motion that fails, the cutoff doubles until there is one."""
     cutoff = passing = 1 + TOLERANCE
-    while not (matching := best_matching(tubes, cutoff, complete=motion.stopped_at is None)):
+    complete = motion.stopped_at is None
+    while not (matching := best_matching(tubes, followers, cutoff, complete=complete)):
         cutoff *= 2
     name, (ratio, limit, sample) = "distance from the path", matching.from_path
     if ratio <= passing < cutoff:

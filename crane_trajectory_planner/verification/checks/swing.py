@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
@@ -27,8 +25,7 @@ class SwingAngles(LoadCheck):
 
     def peaks(self, load: SwingingLoad) -> Peaks:
         replay = load.replay
-        angles = np.abs([replay.swing(link).angles for link in range(len(replay.offsets))])
-        radial, tangential = angles.reshape(-1, len(replay.time), 2).max(axis=0).T
+        radial, tangential = replay.widest_angles()
         return {
             _RADIAL: smooth_peak(replay.time, radial),
             _TANGENTIAL: smooth_peak(replay.time, tangential),

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.kinematics import height
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import HOIST
+from crane_trajectory_planner.verification.load_check import SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
     Peak,
@@ -21,25 +21,25 @@ from crane_trajectory_planner.verification.peaks import (
 _PROBES_PER_STEP = 4
 
 
-def tension_check(motion: Motion, replay: Replay) -> Check:
+def tension_check(motion: Motion, load: SwingingLoad) -> Check:
     """Check that rope and slings never go slack.
 
     A rope of length l under a pivot at the height z carries the share 1 - (l'' - z'') / g of a
     still load's weight. Where the samples have accelerations, the tension in the swinging links is
     known as well.
     """
-    falling = _greatest_downward_acceleration(motion, replay)
+    replay, falling = load.replay, _greatest_downward_acceleration(motion, load)
     least = Peak(1 - falling.value / replay.pendulum.gravity, falling.time)
     if not motion.trajectory.estimated:
         least = min(least, -sampled_peak(replay.time, -replay.tension()))
     return not_below("rope tension, as a share of the weight", least, 0.0, "", slack=0.0)
 
 
-def _greatest_downward_acceleration(motion: Motion, replay: Replay) -> Peak:
+def _greatest_downward_acceleration(motion: Motion, load: SwingingLoad) -> Peak:
     """Find the peak of l'' - z'' in m/s^2."""
-    if not np.ptp(height(motion.rig.kinematics.pivot(replay.position))):
+    if not np.ptp(height(load.hanging.pivot)):
         return sampled_peak(motion.envelope.times, motion.envelope.highs[2, HOIST])
     # The envelope bounds each joint alone, and here two of them move the hook vertically.
-    time = subdivided(replay.time, np.inf, _PROBES_PER_STEP)
-    excitation = replay.pendulum.excitation(motion.trajectory.state_at(time))
+    time = subdivided(load.replay.time, np.inf, _PROBES_PER_STEP)
+    excitation = load.replay.pendulum.excitation(motion.trajectory.state_at(time))
     return smooth_peak(time, excitation.rope_acceleration - excitation.vertical_acceleration)
