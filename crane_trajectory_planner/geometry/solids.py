@@ -1,4 +1,4 @@
-"""Fixed obstacles, behind the one query that collision checks need.
+"""Fixed obstacles, behind the one query that the planner needs to keep clear of them.
 
 Shapely is imported late: it is slow to import, and most lifts have no zones.
 """
@@ -17,11 +17,11 @@ from crane_trajectory_planner.model.values import Array
 #: A body may sink this many metres into a solid and still only touch it, as a load that has been
 #: set down does. It covers the error of interpolating between poses.
 CONTACT = 1e-5
-# Solids are grown sideways and downwards by this much, so that crossing the thinnest is more
-# than a touch.
-_SKIN = 3 * CONTACT
-# A sector's two edges are infinite; no crane reaches this many metres along them.
-_HORIZON = 1e5
+#: Solids are grown sideways and downwards by this much, so that crossing the thinnest is more
+#: than a touch.
+SKIN = 3 * CONTACT
+#: A sector's two edges are infinite; no crane reaches this many metres along them.
+HORIZON = 1e5
 #: The `margins` of points that stand only for themselves.
 NO_MARGINS = np.zeros((1, 1, 2))
 
@@ -65,11 +65,11 @@ class _Extruded:
         """
         heights, (radii, half_heights) = points[..., 2], np.moveaxis(margins, -1, 0)
         lowest, highest = (heights - half_heights).min(axis=1), (heights + half_heights).max(axis=1)
-        base = self.base - 2 * _SKIN
+        base = self.base - 2 * SKIN
         vertical = np.maximum(lowest - self.top, base - highest)
         # No point lies deeper than half way between base and top.
         vertical = np.maximum(vertical, (base - self.top) / 2)
-        horizontal = self._horizontal(points[..., :2]) - radii.max(axis=1) - _SKIN
+        horizontal = self._horizontal(points[..., :2]) - radii.max(axis=1) - SKIN
         outside = np.hypot(np.maximum(horizontal, 0.0), np.maximum(vertical, 0.0))
         return np.asarray(outside + np.minimum(np.maximum(horizontal, vertical), 0.0))
 
@@ -150,7 +150,7 @@ class _Wedge:
         import shapely
 
         # The arc curves round a hull, so if the arc is nearest, it is so at a corner of the hull.
-        radii = np.array([[self.sector.beyond_radius], [_HORIZON]])
+        radii = np.array([[self.sector.beyond_radius], [HORIZON]])
         edges = [radii * [math.cos(angle), math.sin(angle)] for angle in self.sector.slew]
         to_edges = _hull_distance(points, shapely.MultiLineString(edges))
         return np.asarray(np.minimum(to_edges, self.to_points(points).min(axis=1)))

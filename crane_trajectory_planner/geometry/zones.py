@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.gap_search import Obstacle
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.solids import CONTACT, solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
@@ -47,9 +48,9 @@ def zone_gaps(
             break
         if solid_only and site.zones[index].applies_to != ALL:
             continue
-        solid = solid_of(site.zones[index])
+        obstacle = Obstacle.of(site.zones[index])
         for sweep, bound in zip(sweeps, bounds[:, index], strict=True):
-            if bound <= ceiling and (gap := sweep.least_gap(solid, limit, ceiling)):
+            if bound <= ceiling and (gap := sweep.least_gap(obstacle, limit, ceiling)):
                 gaps[index] = min(gap, gaps.get(index, gap))
                 ceiling, nearest = gap.distance, min(nearest, gap.distance)
     kept = max(within, nearest)

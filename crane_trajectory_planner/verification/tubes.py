@@ -120,7 +120,7 @@ class Tubes:
         """
         # Since |u| <= 1, a line stays this near to c(0).
         reaches = np.sqrt((self.lines[:, _CONSTANT + 1 :] ** 2).sum(axis=2)).sum(axis=1)
-        return _worst(self.lines, self.bends, self.widths, reaches, *trace)
+        return _worst(self.lines, self.bends.astype(float), self.widths, reaches, *trace)
 
 
 @kernel
