@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress, pairwise
 
 import numpy as np
@@ -21,6 +22,7 @@ from crane_trajectory_planner.planning.admission import segments_in_turn
 from crane_trajectory_planner.planning.operations import operation_along
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.profiles.operation import Operation
+from crane_trajectory_planner.profiles.spline.constraints.centre_line import CentreLine
 from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint
 from crane_trajectory_planner.profiles.spline.constraints.stop_corridor import StopCorridor
 from crane_trajectory_planner.profiles.spline.constraints.swing_after_rest import SwingAfterRest
@@ -58,12 +60,18 @@ class OperationBounds:
         operation, rig = self.operation, self.operation.rig
         length = operation.leg.longest_rope + rig.pendulum.sling_length
         widest_swing = length * max(rig.crane.swing.max_radial, rig.crane.swing.max_tangential)
-        current = int(np.searchsorted(self.entries, time, side="right"))
-        return [
-            *([StopCorridor(self.corridor, current, self.wind)] if self.corridor else []),
-            ZoneClearance(rig, operation.site, self.wind, widest_swing),
-            SwingAfterRest(operation.max_load_radius, operation.max_deflection, widest_swing),
+        constraints: list[Constraint] = [
+            SwingAfterRest(operation.max_load_radius, operation.max_deflection, widest_swing)
         ]
+        if self.corridor:
+            current = int(np.searchsorted(self.entries, time, side="right"))
+            widths = np.array([each.width for each in self.corridor], float)
+            constraints.append(StopCorridor(self._centre_line, widths, current, self.wind))
+        return [*constraints, ZoneClearance(rig, operation.site, self.wind, widest_swing)]
+
+    @cached_property
+    def _centre_line(self) -> CentreLine:
+        return CentreLine(self.corridor)
 
 
 def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> OperationBounds:

@@ -9,8 +9,8 @@ therefore holds at every instant.
 from __future__ import annotations
 
 import numpy as np
-from scipy.interpolate import BSpline
 
+from crane_trajectory_planner.compiled import Array3, Indices, Matrix, Vector, vectorised_kernel
 from crane_trajectory_planner.model.values import Array
 
 #: At each end, this many control points fix the speed, the acceleration and the jerk.
@@ -35,30 +35,64 @@ class Basis:
     def __init__(self, breaks: Array) -> None:
         self.breaks = breaks
         self.size = size = len(breaks) + 2
-        knots = np.concatenate([np.zeros(3), breaks, np.ones(3)])
-        self.greville_abscissae = (knots[1:-3] + knots[2:-2] + knots[3:-1]) / 3
-        self.integrals = (knots[4:] - knots[:-4]) / 4
+        self._knots = knots = np.concatenate([np.zeros(_DEGREE), breaks, np.ones(_DEGREE)])
+        self.greville_abscissae = (knots[2:-4] + knots[3:-3] + knots[4:-2]) / 3
+        self.integrals = (knots[5:-1] - knots[1:-5]) / 4
         distance, speed = np.tri(size + 1, size, -1) * self.integrals, np.eye(size)
         # De Boor's rule: a derivative of degree p has the points p (u_i+1 - u_i) / (knot span).
-        acceleration = np.diff(speed, axis=0) * (3 / (knots[4:-1] - knots[1:-4]))[:, None]
-        jerk = np.diff(acceleration, axis=0) * (2 / (knots[4:-2] - knots[2:-4]))[:, None]
+        acceleration = (speed[1:] - speed[:-1]) * (3 / (knots[5:-2] - knots[2:-5]))[:, None]
+        jerk = (acceleration[1:] - acceleration[:-1]) * (2 / (knots[5:-3] - knots[3:-5]))[:, None]
         self.derivative_control_points = (distance, speed, acceleration, jerk)
-        self._distance_knots = np.concatenate([[0.0], knots, [1.0]])
+        self._to_derivatives = np.concatenate(self.derivative_control_points)
 
-        half = np.diff(breaks)[:, None] / 2
+        half = (breaks[1:, None] - breaks[:-1, None]) / 2
         nodes = (breaks[:-1, None] + half * (_GAUSS_NODES + 1)).ravel()
-        weighted = self.functions(nodes, 2) * np.sqrt(half * _GAUSS_WEIGHTS).reshape(-1, 1)
+        weighted = self.functions(nodes)[2] * np.sqrt(half * _GAUSS_WEIGHTS).reshape(-1, 1)
         self.gram = weighted.T @ weighted
 
-    def evaluate(self, control_points: Array, time: Array, order: int = 0) -> Array:
-        """Give the distance covered, or its derivative of that order by tau.
+    def evaluate(self, control_points: Array, time: Array, orders: int = 3) -> Array:
+        """Give the distance covered and its derivatives by tau, as (orders, times, splines).
 
-        `control_points` has shape (splines, n), and the result has shape (times, splines).
+        `control_points` has shape (splines, n). The times must rise.
         """
-        distances = self.derivative_control_points[0] @ control_points.T
-        spline = BSpline.construct_fast(self._distance_knots, distances, _DEGREE)
-        return np.asarray(spline(time, order))
+        return _evaluate(self._knots, self._to_derivatives @ control_points.T, time, orders)
 
-    def functions(self, time: Array, order: int = 0) -> Array:
-        """Give what one unit of each control point adds to `evaluate`, with shape (times, n)."""
-        return self.evaluate(np.eye(self.size), time, order)
+    def functions(self, time: Array, orders: int = 3) -> Array:
+        """Give what one unit of each control point adds to `evaluate`, as (orders, times, n)."""
+        return _evaluate(self._knots, self._to_derivatives, time, orders)
+
+    def first_active(self, time: Array) -> Indices:
+        """Give the first of the four control points whose B_i is not zero at each time."""
+        return self.breaks[1:-1].searchsorted(time, side="right")
+
+
+@vectorised_kernel
+def _evaluate(knots: Vector, points: Matrix, time: Vector, orders: int) -> Array3:
+    """Sum the control points of each derivative, stacked in `points`, times their B-splines.
+
+    The B-splines of the degree p follow from those of p - 1 by the Cox-de Boor recursion
+
+        B_i,p = w_i B_i,p-1 + (1 - w_i+1) B_i+1,p-1,   w_i = (tau - t_i) / (t_i+p - t_i).
+    """
+    spans, splines = len(knots) - 2 * _DEGREE - 1, points.shape[1]
+    values, weights = np.zeros((orders, len(time), splines)), np.empty(_DEGREE + 1)
+    span = 0
+    for sample, tau in enumerate(time):
+        while span < spans - 1 and tau >= knots[span + _DEGREE + 1]:
+            span += 1
+        weights[0], first = 1.0, len(points)
+        for degree in range(1, _DEGREE + 1):
+            carried = 0.0
+            for index in range(degree):
+                end = span + _DEGREE + 1 + index
+                share = weights[index] / (knots[end] - knots[end - degree])
+                weights[index] = carried + (knots[end] - tau) * share
+                carried = (tau - knots[end - degree]) * share
+            weights[degree] = carried
+            # The derivative of this degree has spans + degree control points.
+            order, first = _DEGREE - degree, first - spans - degree
+            for index in range(degree + 1 if order < orders else 0):
+                weight, point = weights[index], first + span + index
+                for spline in range(splines):
+                    values[order, sample, spline] += weight * points[point, spline]
+    return values

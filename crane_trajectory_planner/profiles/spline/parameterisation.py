@@ -12,7 +12,6 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
-from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.kinematics import moves_pivot
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import Array
@@ -80,8 +79,10 @@ class Parameterisation:
         return np.asarray(self.origin + coordinates @ self.directions)
 
     def jacobian(self, coordinates: Array) -> Array:
-        """Give dq/dc as (times, coordinates, 3), with one entry for all times if it is constant."""
-        return self.curve(coordinates, 1) if self.curve else self.directions[None]
+        """Give dq/dc with shape (times, coordinates, 3)."""
+        if self.curve:
+            return self.curve(coordinates, 1)
+        return self.directions[None].repeat(len(coordinates), axis=0)
 
     def state(self, coordinates: Array, speed: Array, acceleration: Array) -> CraneState:
         """Give q, q' and q'' from c, c' and c'', which each have shape (times, coordinates)."""
@@ -95,7 +96,11 @@ class Parameterisation:
         """Give the c whose joints are nearest to these: the inverse of `joints`."""
         if self.curve:
             hook = self.curve.kinematics.hook(joints)
-            return PathSegment(self.curve, 0.0).nearest(hook)[..., None]
+            first, last = self.curve.kinematics.hook(self.curve.ends)
+            chord = last - first
+            return np.asarray(
+                np.clip((hook - first) @ chord / (chord @ chord or 1), 0, 1)[..., None]
+            )
         return self.coordinate_changes(joints - self.origin)
 
     def coordinate_changes(self, changes: Array) -> Array:

@@ -67,11 +67,10 @@ class MotionProblem:
         duration, first = iterate.duration, self.initial_conditions.coordinates
 
         def motion(time: Array) -> tuple[Array, Array, Array]:
-            covered, speed, acceleration = (
-                basis.evaluate(iterate.control_points, time / duration, order) / duration**order
-                for order in range(3)
+            covered, speed, acceleration = basis.evaluate(iterate.control_points, time / duration)
+            state = parameterisation.state(
+                first + covered, speed / duration, acceleration / duration**2
             )
-            state = parameterisation.state(first + covered, speed, acceleration)
             return state.position, state.velocity, state.acceleration
 
         end = motion(np.array([duration]))[0][0] if self.goal is None else self.goal

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.swing import state_vector
 from crane_trajectory_planner.kinematics import horizontal
 from crane_trajectory_planner.model.state import CraneState
@@ -36,28 +36,44 @@ class InitialConditions:
         self.coordinates, self.rates = derivatives[0], derivatives[1:]
         self.is_moving = bool(self.rates.any())
 
-        # The swing is measured from the pivot of the model, which lies exactly on its leg.
-        modelled = parameterisation.state(*derivatives[:3, None])
-        self._state = replace(state, position=modelled.position[0], velocity=modelled.velocity[0])
-        to_derivatives = transcription.basis.derivative_control_points[1:]
-        self._points_from_rates = np.linalg.inv([each[0, :END_POINTS] for each in to_derivatives])
+        self._state, self._parameterisation = state, parameterisation
+        self._pendulum = transcription.rig.pendulum
         self._masses: dict[float, ComplexArray] = {}
+        #: The first control points are the sum of term k - 1 times T^k, for k = 1, 2, 3.
+        self._terms = np.zeros((parameterisation.count, END_POINTS, END_POINTS))
+        if self.is_moving:
+            to_derivatives = transcription.basis.derivative_control_points[1:]
+            from_rates = np.linalg.inv([each[0, :END_POINTS] for each in to_derivatives])
+            self._terms = from_rates * self.rates.T[:, None]
 
-    def control_points(self, duration: float) -> tuple[Array, Array]:
-        """Give the first control points, and their derivatives by log T, as (coordinates, 3).
+    def control_points(self, duration: float) -> Array:
+        """Give the first control points, with shape (coordinates, 3).
 
         They make the k-th derivative by normalised time equal to T^k times that by time.
         """
-        orders = np.arange(1, END_POINTS + 1)[:, None]
-        rates = self.rates * duration**orders
-        return (self._points_from_rates @ rates).T, (self._points_from_rates @ (orders * rates)).T
+        return np.asarray(self._terms @ (duration, duration**2, duration**3))
 
-    def masses(self, pendulum: Pendulum) -> ComplexArray:
-        """Give each mass's horizontal position in m and velocity in m/s, with shape (2, masses)."""
-        scale = pendulum.length_scale
-        if scale not in self._masses:
-            state = replace(self._state, swing=self._state.swing_on(scale))
-            links = np.reshape(state_vector(pendulum, state), (-1, 2)).T
-            pivot = horizontal(np.array(pendulum.kinematics.pivot_motion(state)[:2]))
-            self._masses[scale] = pivot[:, None] + np.cumsum(links, axis=1)
-        return self._masses[scale]
+    def control_point_rates(self, duration: float) -> Array:
+        """Give the derivatives of `control_points` by log T."""
+        return np.asarray(self._terms @ (duration, 2 * duration**2, 3 * duration**3))
+
+    def masses(self, length_scale: float) -> ComplexArray:
+        """Give each mass's horizontal position in m and velocity in m/s, with shape (2, masses).
+
+        The pendulum is `length_scale` times as long as stated.
+        """
+        if length_scale not in self._masses:
+            state, pivot = self._modelled
+            pendulum = replace(self._pendulum, length_scale=length_scale)
+            vector = state_vector(pendulum, replace(state, swing=state.swing_on(length_scale)))
+            self._masses[length_scale] = pivot + np.reshape(vector, (-1, 2)).T.cumsum(axis=1)
+        return self._masses[length_scale]
+
+    @cached_property
+    def _modelled(self) -> tuple[CraneState, ComplexArray]:
+        """The state that lies exactly on the model's leg, and its pivot's position and velocity."""
+        kinematics = self._pendulum.kinematics
+        modelled = self._parameterisation.state(self.coordinates[None], *self.rates[:2, None])
+        state = replace(self._state, position=modelled.position[0], velocity=modelled.velocity[0])
+        velocity = kinematics.jacobian(state.position) @ state.velocity
+        return state, horizontal(np.array([[kinematics.pivot(state.position)], [velocity]]))

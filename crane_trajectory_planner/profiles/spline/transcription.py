@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import Indices
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.trajectory import subdivided
 from crane_trajectory_planner.model.values import Array
@@ -14,7 +15,6 @@ from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.basis import Basis
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
-from crane_trajectory_planner.profiles.spline.sensitivity.numerov import Grid
 
 # The phase in rad by which the slow and the fast mode may advance in one step of the grid. The fast
 # mode, the hook's, is barely excited, so it needs less accuracy.
@@ -25,11 +25,17 @@ _GRIDS_PER_OCTAVE = 3
 _BACK_OFF_MARGIN = 0.001
 
 
-class SampledBasis(NamedTuple):
-    """A time grid, and `Basis.functions` of the orders 0 to 2 on it, each as (points, times)."""
+class Grid(NamedTuple):
+    """Uneven normalised times from 0 to 1, and the `Basis` on them.
 
-    grid: Grid
-    functions: tuple[Array, ...]
+    Attributes:
+        functions: `Basis.functions` of the orders 0 to 2, with shape (3, times, points).
+        first_active: `Basis.first_active` of each time.
+    """
+
+    time: Array
+    functions: Array
+    first_active: Indices
 
 
 class Transcription:
@@ -51,7 +57,7 @@ class Transcription:
         self.rate_limits = parameterisation.rate_limits(self.rig)
         shares_of_limit = parameterisation.directions / self.rig.max_acceleration
         self.effort_weights = np.sum(shares_of_limit**2, axis=1)
-        self._sampled: dict[int, SampledBasis] = {}
+        self._grids: dict[int, Grid] = {}
 
     @property
     def peak_margin(self) -> float:
@@ -65,10 +71,10 @@ class Transcription:
     def effort(self, iterate: Iterate) -> float:
         """Give E = sum over the coordinates of w u' G u / T^3, in s. On a curve it is a guide."""
         points = iterate.control_points
-        squares = np.sum((points @ self.basis.gram) * points, axis=1)
-        return float(self.effort_weights @ squares) / iterate.duration**3
+        weighted = self.effort_weights[:, None] * points
+        return float(np.vdot(weighted, points @ self.basis.gram)) / iterate.duration**3
 
-    def sampled_basis(self, duration: float, shortest_rope: float) -> SampledBasis:
+    def grid(self, duration: float, shortest_rope: float) -> Grid:
         """Give a grid that resolves the swing for `duration` seconds, on `shortest_rope` metres."""
         modes = self.rig.pendulum.modes(shortest_rope * (1 - self.rope_tolerance))
         steps = max(
@@ -76,9 +82,8 @@ class Transcription:
             for mode, phase_step in zip(modes, _PHASE_STEPS, strict=False)
         )
         size = math.ceil(_GRIDS_PER_OCTAVE * math.log2(steps)) + _GRIDS_PER_OCTAVE * self.back_off
-        if size not in self._sampled:
-            longest_step = 2 ** (-size / _GRIDS_PER_OCTAVE)
-            grid = Grid(subdivided(self.basis.breaks, longest_step, fewest=1 + self.back_off))
-            functions = (self.basis.functions(grid.time, order).T.copy() for order in range(3))
-            self._sampled[size] = SampledBasis(grid, tuple(functions))
-        return self._sampled[size]
+        if size not in self._grids:
+            basis, longest_step = self.basis, 2 ** (-size / _GRIDS_PER_OCTAVE)
+            time = subdivided(basis.breaks, longest_step, fewest=1 + self.back_off)
+            self._grids[size] = Grid(time, basis.functions(time), basis.first_active(time))
+        return self._grids[size]

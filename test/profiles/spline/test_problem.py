@@ -42,7 +42,8 @@ def test_the_residuals_jacobian_matches_differences(crane, load, cartesian):
     moved = Iterate(found.control_points + direction[:-1], found.duration * (1 + direction[-1]))
     before, after = residual(problem, found), residual(problem, moved)
     change = after.ratio - before.ratio
-    assert before.jacobian @ direction == pytest.approx(change, abs=0.02 * np.abs(change).max())
+    predicted = np.sum(before.normals * (before.jacobians @ direction)[before.points], axis=1)
+    assert predicted == pytest.approx(change, abs=0.02 * np.abs(change).max())
 
 
 @pytest.mark.parametrize("load", LOADS)

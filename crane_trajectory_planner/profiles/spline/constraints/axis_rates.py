@@ -6,14 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.compiled import (
+    Array3,
+    Indices,
+    Matrix,
+    Vector,
+    kernel,
+    vectorised_kernel,
+)
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Constraint,
     Limit,
     LinearisedConstraints,
 )
-from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Prediction
 from crane_trajectory_planner.profiles.spline.transcription import Transcription
 
@@ -38,51 +44,115 @@ class AxisRates(Constraint):
     def __init__(self, transcription: Transcription) -> None:
         basis, parameterisation = transcription.basis, transcription.parameterisation
         self._basis, self._limits = basis, transcription.rate_limits
-        size, blocks, orders = basis.size, [], []
-        for coordinate, index in np.argwhere(np.isfinite(self._limits.T)).tolist():
-            order = index + 1
-            # The control points at both ends are fixed, and need no rows.
-            free = slice(END_POINTS + 1 - order, order - END_POINTS - 1)
-            rows = basis.derivative_control_points[order][free] / self._limits[index, coordinate]
-            if not (order == 1 and parameterisation.monotonic):
-                rows = np.vstack([rows, -rows])
-            block = np.zeros((len(rows), parameterisation.count * size + 1))
-            block[:, coordinate * size : (coordinate + 1) * size] = rows
-            blocks.append(block)
-            orders.append(np.full(len(block), order))
-        #: +-D_k / limit_k, stacked, with a spare column for log T; and the k of each row.
-        self._matrix, self._orders = np.vstack(blocks), np.concatenate(orders)
+        self._jacobians, self._points, self._signs, self._orders, self._can_be_forced = _instances(
+            np.concatenate(basis.derivative_control_points[1:]),
+            self._limits,
+            END_POINTS,
+            parameterisation.monotonic,
+        )
+        self._labels = np.arange(len(self._points))
 
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         iterate = prediction.iterate
-        jacobian = self._matrix * (iterate.duration**-self._orders)[:, None]
-        ratio = jacobian[:, :-1] @ iterate.control_points.ravel()
+        instances = self._jacobians, self._points, self._signs, self._orders, iterate.duration
+        ratio, normals = _ratios(*instances, iterate.control_points.ravel())
         if prediction.start.is_moving:
-            ratio -= self._unavoidable_excess(iterate, jacobian[:, :-1])
-        jacobian[:, -1] = -self._orders
-        yield LinearisedConstraints(_LIMIT, ratio, jacobian)
+            # A start on a limit can have its control points beyond it, although the curve is not.
+            # No motion has less excess than the one that levels the speed off as hard as it may.
+            _, _, to_acceleration, to_jerk = self._basis.derivative_control_points
+            levelled = _levelled(
+                *(iterate.control_points, iterate.duration, self._limits),
+                *(to_acceleration, to_jerk, END_POINTS),
+            )
+            excess = _ratios(*instances, levelled.ravel())[0] - _LEVELLING_RATIO
+            ratio -= np.maximum(excess, 0.0) * self._can_be_forced
+        yield LinearisedConstraints(
+            _LIMIT, ratio, normals, self._points, self._jacobians, self._labels
+        )
 
-    def _unavoidable_excess(self, iterate: Iterate, to_ratios: Array) -> Array:
-        """Give the excess in speed and acceleration that no motion from a moving start avoids.
 
-        A start on a limit can have its control points beyond it, although the curve is not. The
-        least excess is that of the control points which level the speed off as hard as they may.
-        """
-        points = iterate.control_points.copy()
-        to_acceleration, to_jerk = self._basis.derivative_control_points[2:]
-        limits = self._limits.T * iterate.duration ** np.arange(1, 4)
-        for speeds, (max_speed, max_acceleration, max_jerk) in zip(points, limits, strict=True):
-            acceleration = to_acceleration[END_POINTS - 2] @ speeds
-            for index in range(END_POINTS, len(speeds) - END_POINTS):
-                gain, previous = to_acceleration[index - 1, index], speeds[index - 1]
-                change = _LEVELLING_SHARE * max_jerk * gain / to_jerk[index - 2, index]
-                wanted = 0.0
-                if abs(previous) > max_speed:
-                    wanted = -np.sign(previous) * _LEVELLING_SHARE * max_acceleration
-                acceleration = min(max(wanted, acceleration - change), acceleration + change)
-                speeds[index] = previous + acceleration / gain
-        excess = to_ratios @ points.ravel() - _LEVELLING_RATIO
-        # Only the first half can be forced. The second is the way back to rest.
-        size = self._basis.size
-        early = np.abs(to_ratios).argmax(axis=1) % size < size // 2
-        return np.asarray(np.where(early & (self._orders < 3), np.maximum(excess, 0.0), 0.0))
+@kernel
+def _instances(
+    to_derivatives: Matrix, limits: Matrix, fixed: int, monotonic: bool
+) -> tuple[Array3, Indices, Vector, Indices, Vector]:
+    """List an instance for each sign of each free control point of each limited derivative.
+
+    A point has the two components D_k u / limit_k and log T. `to_derivatives` is D_1 to D_3,
+    stacked. The results are the points' Jacobians, and for each instance its point, its sign, its
+    k, and 1 if a moving start can force it past its limit.
+    """
+    coordinates, size = limits.shape[1], to_derivatives.shape[1]
+    most = coordinates * len(to_derivatives)
+    jacobians = np.zeros((most, 2, coordinates * size + 1))
+    points, orders = np.empty(2 * most, np.int64), np.empty(2 * most, np.int64)
+    signs, can_be_forced = np.empty(2 * most), np.empty(2 * most)
+    point = count = 0
+    for coordinate in range(coordinates):
+        first = 0
+        for order in range(1, 4):
+            limit = limits[order - 1, coordinate]
+            # The control points at both ends are fixed, and need no rows.
+            for index in range(fixed + 1 - order, size - fixed if limit < np.inf else 0):
+                largest = index
+                for column in range(index, index + order):
+                    entry = to_derivatives[first + index, column]
+                    jacobians[point, 0, coordinate * size + column] = entry / limit
+                    if abs(entry) > abs(to_derivatives[first + index, largest]):
+                        largest = column
+                jacobians[point, 1, -1] = 1.0
+                for side in range(1 if order == 1 and monotonic else 2):
+                    points[count], signs[count], orders[count] = point, 1 - 2 * side, order
+                    # Only the first half can be forced. The second is the way back to rest.
+                    can_be_forced[count] = order < 3 and largest < size // 2
+                    count += 1
+                point += 1
+            first += size + 1 - order
+    return jacobians[:point], points[:count], signs[:count], orders[:count], can_be_forced[:count]
+
+
+@vectorised_kernel
+def _ratios(
+    jacobians: Array3,
+    points: Indices,
+    signs: Vector,
+    orders: Indices,
+    duration: float,
+    control_points: Vector,
+) -> tuple[Vector, Matrix]:
+    """Give each instance's ratio +-D_k u / (limit_k T^k), and its normal (+-T^-k, -k)."""
+    ratio, normals = np.empty(len(points)), np.empty((len(points), 2))
+    per_time = 1 / duration, 1 / duration**2, 1 / duration**3
+    for row, point in enumerate(points):
+        total = 0.0
+        for column in range(len(control_points)):
+            total += jacobians[point, 0, column] * control_points[column]
+        normals[row, 0], normals[row, 1] = signs[row] * per_time[orders[row] - 1], -orders[row]
+        ratio[row] = normals[row, 0] * total
+    return ratio, normals
+
+
+@kernel
+def _levelled(
+    control_points: Matrix,
+    duration: float,
+    limits: Matrix,
+    to_acceleration: Matrix,
+    to_jerk: Matrix,
+    fixed: int,
+) -> Matrix:
+    """Give the control points that end the start's acceleration and excess speed soonest."""
+    levelled = control_points.copy()
+    for coordinate, speeds in enumerate(levelled):
+        max_speed = limits[0, coordinate] * duration
+        max_acceleration = _LEVELLING_SHARE * limits[1, coordinate] * duration**2
+        max_jerk = _LEVELLING_SHARE * limits[2, coordinate] * duration**3
+        acceleration = to_acceleration[fixed - 2, fixed - 1] * (
+            speeds[fixed - 1] - speeds[fixed - 2]
+        )
+        for index in range(fixed, len(speeds) - fixed):
+            gain, previous = to_acceleration[index - 1, index], speeds[index - 1]
+            change = max_jerk * gain / to_jerk[index - 2, index]
+            wanted = -np.sign(previous) * max_acceleration if abs(previous) > max_speed else 0.0
+            acceleration = min(max(wanted, acceleration - change), acceleration + change)
+            speeds[index] = previous + acceleration / gain
+    return levelled

@@ -42,7 +42,7 @@ class AxisRatesOnCurve(Constraint):
         self._curve, self._margin = curve, _MARGIN * 2**back_off
         self._limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
         time = subdivided(basis.breaks, _LONGEST_STEP, _FEWEST_STEPS + back_off)[1:-1]
-        self._functions = [basis.functions(time, order) for order in range(4)]
+        self._functions = basis.functions(time, orders=4)
 
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         iterate = prediction.iterate
@@ -69,10 +69,9 @@ class AxisRatesOnCurve(Constraint):
                 (partial / limit)[times, axes, None] * function[times]
                 for partial, function in zip(by_progress, functions, strict=False)
             )
-            jacobian = np.column_stack([by_points, -order * ratio])
-            ratios += [ratio, -ratio]
-            jacobians += [jacobian, -jacobian]
+            ratios.append(ratio)
+            jacobians.append(np.column_stack([by_points, -order * ratio]))
         scale = 1 / (1 - self._margin)
-        yield LinearisedConstraints(
+        yield LinearisedConstraints.on_both_sides(
             _LIMIT, np.concatenate(ratios) * scale, np.vstack(jacobians) * scale
         )

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.model.values import Array, ComplexArray
+from crane_trajectory_planner.compiled import Indices
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.spline.sensitivity.load_motion import LoadMotion
 from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Prediction
 
 #: An instance with a lower ratio is left out of a step. The next step sees it if it has risen.
@@ -43,28 +44,68 @@ class Limit(NamedTuple):
     soft: bool = True
 
 
-@dataclass(frozen=True, eq=False)
-class LinearisedConstraints:
+class LinearisedConstraints(NamedTuple):
     """Instances of one limit, such as one for each time, linearised about an iterate.
 
     An iterate is feasible if no ratio exceeds 1. A step dx in the variables must keep
 
-        ratio + jacobian @ dx <= limit.target.
+        ratio[i] + normals[i] @ jacobians[points[i]] @ dx <= limit.target.
+
+    Each instance bounds one *point*, a quantity of up to three components such as the load's
+    position at one time. Several instances may share a point, as the walls of a tube do, and the
+    solver then works on its derivatives only once.
 
     Attributes:
         ratio: Each instance's value, scaled to be 1 on the limit, with shape (instances,).
-        jacobian: Its derivatives as (instances, variables), in the order that `Iterate` states.
-            The columns of the handovers may be left off.
+        normals: The ratio's gradient by its point, with shape (instances, components).
+        points: The number of each instance's point.
+        jacobians: The points' derivatives as (points, components, variables), in the order that
+            `Iterate` states. The columns of the last variables may be left off.
+        labels: Rising numbers that name the same instances from one iterate to the next. They let
+            a step start from the last one's active set, and affect only its speed.
     """
 
     limit: Limit
     ratio: Array
-    jacobian: Array
+    normals: Array
+    points: Indices
+    jacobians: Array
+    labels: Indices
+
+    @classmethod
+    def of_rows(cls, limit: Limit, ratio: Array, jacobian: Array) -> LinearisedConstraints:
+        """Make instances from the ratios' own `jacobian`, with shape (instances, variables)."""
+        numbers = np.arange(len(ratio))
+        return cls(limit, ratio, np.ones((len(ratio), 1)), numbers, jacobian[:, None], numbers)
+
+    @classmethod
+    def on_both_sides(cls, limit: Limit, values: Array, jacobian: Array) -> LinearisedConstraints:
+        """Make the instances +v and -v of each of `values`, for a limit on |v|."""
+        numbers = np.arange(2 * len(values))
+        signs = 1.0 - 2 * (numbers % 2)
+        ratio = values.repeat(2) * signs
+        return cls(limit, ratio, signs[:, None], numbers // 2, jacobian[:, None], numbers)
+
+    @classmethod
+    def none_near(cls, limit: Limit) -> LinearisedConstraints:
+        """Say that no instance is near its limit. This keeps the place of the limits after it."""
+        return cls(limit, *_NO_INSTANCES)
 
     @property
     def worst(self) -> float:
         """The largest ratio."""
-        return float(self.ratio.max(initial=0.0))
+        return float(self.ratio[self.ratio.argmax()]) if len(self.ratio) else 0.0
+
+    @property
+    def components(self) -> int:
+        """How many all points have together."""
+        return int(self.jacobians.shape[0] * self.jacobians.shape[1])
+
+
+_NO_INSTANCES = (
+    *(np.zeros(0), np.zeros((0, 1)), np.zeros(0, np.int64)),
+    *(np.zeros((0, 1, 1)), np.zeros(0, np.int64)),
+)
 
 
 class Constraint(ABC):
@@ -78,16 +119,23 @@ class Constraint(ABC):
         """Give the ratios and their Jacobians for the predicted motion."""
 
 
-def linearised_norm(limit: Limit, vectors: ComplexArray, scale: float) -> LinearisedConstraints:
-    """Linearise |v| <= limit.value, for a sensitivity array of horizontal vectors v in m.
+def linearised_norm(
+    limit: Limit, motion: LoadMotion, samples: slice, scale: float, *, from_pivot: bool
+) -> LinearisedConstraints:
+    """Linearise |v| <= limit.value, for the load's horizontal offset v from the pivot or the mast.
 
     The ratio is 1 + (|v| - limit.value) / scale, and d|v| = v . dv / |v|.
     """
-    norms = np.abs(vectors[0])
+    vectors = (motion.deflections if from_pivot else motion.positions)[samples]
+    norms = np.hypot(vectors[:, 0], vectors[:, 1])
+    (near,) = (norms > limit.value - (1 - NEARLY_ACTIVE) * scale).nonzero()
+    if not len(near):
+        return LinearisedConstraints.none_near(limit)
+    norms = norms[near]
+    jacobians = motion.jacobian(near + samples.start, of_pivot=-float(from_pivot))[:, :2]
+    normals = vectors[near, :2] / (norms[:, None] * scale + 1e-300)
     ratio = 1 + (norms - limit.value) / scale
-    near = np.flatnonzero(ratio > NEARLY_ACTIVE)
-    along = vectors[0, near].conjugate() / (norms[near] * scale)
-    return LinearisedConstraints(limit, ratio[near], (vectors[1:, near] * along).real.T)
+    return LinearisedConstraints(limit, ratio, normals, np.arange(len(near)), jacobians, near)
 
 
 def unit_vectors(vectors: Array) -> Array:

@@ -7,26 +7,23 @@ and the load is checked at fixed fractions of its stay in each.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
 
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.kinematics import height, in_space
 from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.spline.constraints.centre_line import CentreLine
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Constraint,
     Limit,
     LinearisedConstraints,
     unit_vectors,
 )
+from crane_trajectory_planner.profiles.spline.constraints.tube_walls import SIDES, polygon_sides
 from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Prediction
-from crane_trajectory_planner.profiles.spline.sensitivity.response import Response
 
 NAME = "the load's distance from the path, as a share of the corridor"
 _NOMINAL = Limit(NAME, 1.0, "", target=0.995)
@@ -34,9 +31,6 @@ _NOMINAL = Limit(NAME, 1.0, "", target=0.995)
 _OFF_NOMINAL = Limit(NAME, 1.0, "", target=0.98)
 _ORDER = Limit("the order of the legs", 1.0, "", target=1 - 1e-9, soft=False)
 
-#: A tube's cross-section is a polygon with this many sides. These are the angles of their normals.
-SIDES = 12
-NORMAL_ANGLES = (2 * np.arange(SIDES) + 1)[:, None, None] * math.pi / SIDES
 #: A tube reaches this many widths past each end. To fit the corridor's round end, it gives up 1% of
 #: its radius.
 OVERRUN = 0.14
@@ -66,14 +60,6 @@ class Tube:
     overrun: float = OVERRUN
 
 
-class _Wall(NamedTuple):
-    """Half-spaces: the check that each bounds, the ratio's gradient by x in 1/m, and the ratio."""
-
-    checks: NDArray[np.intp]
-    normals: Array
-    ratios: Array
-
-
 class Corridor(Constraint):
     """n . (x - c) <= width (1 - margin), for each wall of the tube that holds the load.
 
@@ -81,93 +67,93 @@ class Corridor(Constraint):
     """
 
     def __init__(self, tubes: Sequence[Tube], margin: float) -> None:
-        self._tubes, self._margin = tubes, margin
-        self._tube_of_check = np.repeat(np.arange(len(tubes)), [tube.checks for tube in tubes])
-        fractions = np.concatenate([np.linspace(0, 1, tube.checks) for tube in tubes])
+        self._line, count = CentreLine([tube.segment for tube in tubes]), len(tubes)
+        self._widths = np.array([tube.width for tube in tubes]) * (1 - margin)
+        checks = np.array([tube.checks for tube in tubes])
+        # No step can change where the load starts, so the very first check is left out.
+        self._tube = of_check = np.arange(count).repeat(checks)[1:]
+        fractions = np.concatenate([np.linspace(0, 1, each) for each in checks])[1:]
         #: The checks' times are this matrix times (0, the handovers, 1).
-        self._to_times = np.zeros((len(fractions), len(tubes) + 1))
-        checks = np.arange(len(fractions))
-        self._to_times[checks, self._tube_of_check] = 1 - fractions
-        self._to_times[checks, self._tube_of_check + 1] = fractions
-        self._end_tangents = [unit_vectors(tube.segment.tangent([0.0, 1.0])) for tube in tubes]
+        self._to_times, numbers = np.zeros((len(fractions), count + 1)), np.arange(len(fractions))
+        self._to_times[numbers, of_check] = 1 - fractions
+        self._to_times[numbers, of_check + 1] = fractions
+        self._nearby = np.clip([of_check - _NEIGHBOURS, of_check + _NEIGHBOURS], 0, count - 1)
+
+        overruns = np.array([tube.overrun for tube in tubes])
+        self._radii = (self._widths * np.sqrt(1 - overruns**2))[of_check]
+        tangents = unit_vectors(np.array([tube.segment.tangent([0.0, 1.0]) for tube in tubes]))
+        self._is_steep = (np.abs(height(tangents[:, 0])) >= _STEEP)[of_check]
+        legs = (tube.segment.leg for tube in tubes)
+        self._headings = np.array([leg.kinematics.heading(leg.ends) for leg in legs])[of_check].T
+
+        # A flat wall closes each end of a tube. Where the neighbour is no narrower, a wall that
+        # faces the other way also brings the handover itself near the corner.
+        outwards = tangents * np.array([[-1.0], [1.0]]) / self._widths[:, None, None]
+        at_ends = np.sum(outwards * self._line.ends, axis=2)
+        walls = [(numbers, end, 1.0, 1 - overruns[of_check]) for end in (0, 1)]
+        last_checks = np.cumsum(checks)[:-1] - 2
+        narrower, wider = (
+            self._widths[1:] <= self._widths[:-1],
+            self._widths[1:] >= self._widths[:-1],
+        )
+        walls += [(last_checks[narrower] + 1, 0, -1.0, 1 - _CORNER_CUT)]
+        walls += [(last_checks[wider], 1, -1.0, 1 - _CORNER_CUT)]
+        #: A flat wall's ratio is normal . x + constant.
+        self._flat_checks = np.concatenate([at for at, *_ in walls])
+        self._flat_normals = np.concatenate(
+            [sign * outwards[of_check[at], end] for at, end, sign, _ in walls]
+        )
+        self._flat_constants = np.concatenate(
+            [ratio - sign * at_ends[of_check[at], end] for at, end, sign, ratio in walls]
+        )
+        self._points = np.concatenate([numbers.repeat(SIDES), self._flat_checks])
 
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         marks = np.concatenate([[0.0], prediction.iterate.handovers, [1.0]])
-        for response in prediction.responses:
-            positions, jacobian = self._load_at(self._to_times @ marks, prediction, response)
-            if response.is_nominal:
-                walls = [
-                    each
-                    for index in range(len(self._tubes))
-                    for each in self._walls(index, positions)
-                ]
-                checks, normals, ratios = map(np.concatenate, zip(*walls, strict=True))
+        times = self._to_times @ marks
+        for motion in prediction.load_motions:
+            positions, velocities, places = motion.interpolate(times)
+            if motion.response.is_nominal:
+                limit, checks, points = _NOMINAL, np.arange(len(times)), self._points
+                (ratios, normals), labels = self._walls(positions), np.arange(len(points))
             else:
-                checks, normals, ratios = self._nearest_walls(positions)
-            later = checks > 0  # no step can change where the load starts
-            yield LinearisedConstraints(
-                _NOMINAL if response.is_nominal else _OFF_NOMINAL,
-                ratios[later],
-                np.einsum("ix,ixv->iv", normals[later], jacobian[checks[later]]),
-            )
+                ratios, normals = self._nearest_walls(positions)
+                limit, checks = _OFF_NOMINAL, np.flatnonzero(ratios > NEAR_WALL)
+                ratios, normals = ratios[checks], normals[checks]
+                points, labels = np.arange(len(checks)), checks
+            if not len(checks):
+                yield LinearisedConstraints.none_near(limit)
+                continue
+            # A handover moves the checks beside it along the load's way.
+            jacobians = motion.jacobian(places[checks], spare=len(marks) - 2)
+            by_handovers = velocities[checks, :, None] * self._to_times[checks, None, 1:-1]
+            jacobians[:, :, prediction.crane.variables :] = by_handovers
+            yield LinearisedConstraints(limit, ratios, normals, points, jacobians, labels)
         # No stay in a tube may be negative.
         by_handovers = -np.diff(np.eye(len(marks)), axis=0)[:, 1:-1]
-        by_others = np.zeros((len(by_handovers), len(prediction.crane.pivot) - 1))
-        yield LinearisedConstraints(
+        by_others = np.zeros((len(by_handovers), prediction.crane.variables))
+        yield LinearisedConstraints.of_rows(
             _ORDER, 1 - np.diff(marks), np.hstack([by_others, by_handovers])
         )
 
-    def _load_at(
-        self, times: Array, prediction: Prediction, response: Response
-    ) -> tuple[Array, Array]:
-        """Give the load's positions as (checks, xyz), and their derivatives as (checks, xyz, v)."""
-        crane = prediction.crane
-        load = in_space(crane.pivot + response.deflection, crane.hook_height())
-        load[0, :, 2] += response.rise - response.pendulum.sling_length
-        curve = CubicSpline(crane.grid.time, load[0])
-        by_motion = crane.grid.interpolate(load[1:], times).transpose(1, 2, 0)
-        by_handovers = curve(times, 1)[:, :, None] * self._to_times[:, None, 1:-1]
-        return curve(times), np.concatenate([by_motion, by_handovers], axis=2)
-
-    def _walls(self, index: int, positions: Array) -> Iterator[_Wall]:
-        """Give the sides and the ends of one tube, for the checks that belong to it."""
-        tube, checks = self._tubes[index], np.flatnonzero(self._tube_of_check == index)
-        segment, points = tube.segment, positions[checks]
-        width = tube.width * (1 - self._margin)
-        progress = segment.nearest(points)
-        ahead = unit_vectors(segment.tangent(progress))
+    def _walls(self, positions: Array) -> tuple[Array, Array]:
+        """Give the ratio and its gradient in 1/m, for the sides and then the ends of each tube."""
+        progress, offsets, ahead = self._line.nearest(positions, self._tube)
         # The polygon's corners point along the crane's axes, since that is where a next leg turns.
-        reference = np.array([0.0, 0.0, 1.0])
-        if abs(height(ahead[0])) >= _STEEP:
-            heading = segment.leg.kinematics.heading(segment.leg(progress))
-            reference = in_space(np.exp(1j * heading), 0.0)
-        side = unit_vectors(np.cross(ahead, reference))
-        normals = np.cos(NORMAL_ANGLES) * side + np.sin(NORMAL_ANGLES) * np.cross(ahead, side)
-        normals /= width * math.sqrt(1 - tube.overrun**2) * math.cos(math.pi / SIDES)
-        ratios = np.sum(normals * (points - segment.point(progress)), axis=-1)
-        yield _Wall(np.tile(checks, SIDES), normals.reshape(-1, 3), ratios.ravel())
+        heading = self._headings[0] + progress * (self._headings[1] - self._headings[0])
+        reference = in_space(np.exp(1j * heading) * self._is_steep, ~self._is_steep)
+        ratios, normals = polygon_sides(
+            offsets, ahead, np.cross(ahead, reference), self._radii, np.zeros(len(positions))
+        )
+        flat = np.einsum("ix,ix->i", self._flat_normals, positions[self._flat_checks])
+        return (
+            np.concatenate([ratios, flat + self._flat_constants]),
+            np.concatenate([normals, self._flat_normals]),
+        )
 
-        for end, sign, neighbour in ((0, -1, index - 1), (-1, 1, index + 1)):
-            outwards = sign * self._end_tangents[index][end] / width
-            beyond = (points - segment.ends[end]) @ outwards
-            yield _Wall(checks, np.tile(outwards, (len(checks), 1)), beyond + 1 - tube.overrun)
-            # The handover itself has to come near the corner.
-            if 0 <= neighbour < len(self._tubes) and tube.width <= self._tubes[neighbour].width:
-                yield _Wall(checks[[end]], -outwards[None], 1 - _CORNER_CUT - beyond[[end]])
-
-    def _nearest_walls(self, positions: Array) -> _Wall:
+    def _nearest_walls(self, positions: Array) -> tuple[Array, Array]:
         """Hold a load on another rope length to whichever nearby tube it is deepest in.
 
         It leads or trails the nominal load, so it may already, or still, be in the next tube.
         """
-        ratios, normals = np.full(len(positions), np.inf), np.zeros_like(positions)
-        for index, tube in enumerate(self._tubes):
-            checks = np.flatnonzero(np.abs(self._tube_of_check - index) <= _NEIGHBOURS)
-            width = tube.width * (1 - self._margin)
-            away = positions[checks] - tube.segment.point(tube.segment.nearest(positions[checks]))
-            ratio = np.linalg.norm(away, axis=1) / width
-            deeper = ratio < ratios[checks]
-            ratios[checks[deeper]] = ratio[deeper]
-            normals[checks[deeper]] = unit_vectors(away[deeper]) / width
-        near = np.flatnonzero(ratios > NEAR_WALL)
-        return _Wall(near, normals[near], ratios[near])
+        return self._line.deepest(positions, np.zeros(len(positions)), self._widths, *self._nearby)

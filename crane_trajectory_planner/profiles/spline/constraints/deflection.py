@@ -26,6 +26,6 @@ class Deflection(Constraint):
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         bound = self.max_deflection * (1 - prediction.transcription.peak_margin)
         limit = Limit("load deflection", bound, "m", _TARGET, Priority.SWING)
-        for response in prediction.responses:
+        for motion in prediction.load_motions:
             # The start is given, so no step can change sample 0.
-            yield linearised_norm(limit, response.deflection[:, 1:], scale=bound)
+            yield linearised_norm(limit, motion, slice(1, motion.moving), bound, from_pivot=True)

@@ -27,10 +27,10 @@ class LoadRadius(Constraint):
     max_radius: float
 
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
-        crane, swing = prediction.crane, prediction.transcription.rig.crane.swing
+        swing = prediction.transcription.rig.crane.swing
         limit = Limit("the load's radius", self.max_radius, "m", _TARGET)
-        for response in prediction.responses:
-            widest_swing = swing.max_radial * sum(response.pendulum.lengths(crane.rope[0, 0]))
+        for motion in prediction.load_motions:
+            widest_swing = swing.max_radial * sum(motion.response.lengths[:, 0].tolist())
             # The start is given, so no step can change sample 0.
-            load = (crane.pivot + response.deflection)[:, 1:]
-            yield linearised_norm(limit, load, scale=widest_swing)
+            moving = slice(1, motion.moving)
+            yield linearised_norm(limit, motion, moving, widest_swing, from_pivot=False)

@@ -12,11 +12,20 @@ constraint linear in the final state.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import (
+    Array3,
+    Array4,
+    ComplexArray3,
+    Indices,
+    Matrix,
+    Vector,
+    vectorised_kernel,
+)
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Constraint,
     Limit,
@@ -42,7 +51,7 @@ class ResidualSwing(Constraint):
 
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         limit = Limit("residual swing", self.max_angle, "rad", 0.5, Priority.RESIDUAL)
-        yield _in_polygon(limit, prediction, prediction.nominal, sides=4)
+        yield _in_polygon(limit, prediction, [prediction.nominal], sides=4)
 
 
 @dataclass(frozen=True)
@@ -57,25 +66,79 @@ class ResidualSwingWithinTolerance(Constraint):
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         name = "residual swing within the rope tolerance"
         limit = Limit(name, self.max_angle, "rad", 0.98, Priority.RESIDUAL)
-        for response in prediction.off_nominal:
-            yield _in_polygon(limit, prediction, response, sides=12)
+        yield _in_polygon(limit, prediction, prediction.off_nominal(), sides=12)
 
 
 def _in_polygon(
-    limit: Limit, prediction: Prediction, response: Response, sides: int
+    limit: Limit, prediction: Prediction, responses: Iterable[Response], sides: int
 ) -> LinearisedConstraints:
     """Give one instance for each side of the polygon, for each circular motion of each mode."""
-    rope = float(prediction.crane.rope[0, -1])
-    lengths, modes = response.pendulum.lengths(rope), response.pendulum.modes(rope)
-    circles = []
+    rope, pendulum = float(prediction.crane.rope[-1]), prediction.transcription.rig.pendulum
+    lengths, modes = pendulum.lengths(rope), pendulum.modes(rope)
+    weights = []
     for mode, share in zip(modes, _MODE_SHARES[len(modes)], strict=True):
         angle_per_metre = max(
             abs(offset) / length for offset, length in zip(mode.shape, lengths, strict=True)
         )
-        weights = np.multiply(mode.weights, angle_per_metre / (share * limit.value))
-        coordinate = response.offsets[..., -1] @ weights
-        quadrature = 1j * (response.final_rates @ weights) / mode.frequency
-        circles += [coordinate + quadrature, coordinate - quadrature]
-    normals = np.exp(2j * np.pi * np.arange(sides) / sides) / math.cos(math.pi / sides)
-    rows = (np.array(circles)[:, None] * normals[:, None]).real.reshape(-1, len(response.offsets))
-    return LinearisedConstraints(limit, rows[:, 0], rows[:, 1:])
+        weights.append([each * angle_per_metre / (share * limit.value) for each in mode.weights])
+    ends = [(each.length_scale, each.final, each.final_jacobian) for each in responses]
+    scales, finals, jacobians = map(np.array, zip(*ends, strict=True))
+    ratio, normals, points, circles = _polygons(
+        finals,
+        jacobians.reshape(len(scales), -1, *jacobians.shape[-2:]),
+        scales,
+        np.array(weights),
+        np.array([mode.frequency for mode in modes]),
+        sides,
+    )
+    return LinearisedConstraints(limit, ratio, normals, points, circles, np.arange(len(ratio)))
+
+
+@vectorised_kernel
+def _polygons(
+    finals: ComplexArray3,
+    jacobians: Array4,
+    scales: Vector,
+    weights: Matrix,
+    frequencies: Vector,
+    sides: int,
+) -> tuple[Vector, Matrix, Indices, Array3]:
+    """Give the ratios, normals, points and Jacobians. Each point is one vector eta +- i eta' / w.
+
+    On a pendulum that is s times as long, a mode keeps its shape, its angle per metre falls by s,
+    and its frequency by sqrt(s).
+
+    Args:
+        finals: The links' last d and d' on each length, with shape (lengths, 2, links).
+        jacobians: Their derivatives, with shape (lengths, 2 * links, xy, variables).
+        scales: s of each length.
+        weights: What each link's d adds to eta over its limit, with shape (modes, links).
+        frequencies: w of each mode in rad/s, on the stated length.
+        sides: Those of the polygon.
+    """
+    modes, links = weights.shape
+    count, variables = 2 * modes * len(scales), jacobians.shape[3]
+    ratio, normals = np.empty(count * sides), np.empty((count * sides, 2))
+    points, circles = np.empty(count * sides, np.int64), np.zeros((count, 2, variables))
+    for side in range(sides):
+        angle, apothem = 2 * math.pi * side / sides, math.cos(math.pi / sides)
+        normals[side, 0], normals[side, 1] = math.cos(angle) / apothem, -math.sin(angle) / apothem
+    for point in range(count):
+        length, mode, vector = point // (2 * modes), point // 2 % modes, 0j
+        per_rate = (1 - 2 * (point % 2)) * math.sqrt(scales[length]) / frequencies[mode]
+        for link in range(links):
+            weight = weights[mode, link] / scales[length]
+            vector += weight * (finals[length, 0, link] + 1j * per_rate * finals[length, 1, link])
+            offset, rate = jacobians[length, link], jacobians[length, links + link]
+            for column in range(variables):
+                circles[point, 0, column] += weight * (
+                    offset[0, column] - per_rate * rate[1, column]
+                )
+                circles[point, 1, column] += weight * (
+                    offset[1, column] + per_rate * rate[0, column]
+                )
+        for side in range(sides):
+            row, x, y = point * sides + side, normals[side, 0], normals[side, 1]
+            ratio[row], points[row] = x * vector.real + y * vector.imag, point
+            normals[row, 0], normals[row, 1] = x, y
+    return ratio, normals, points, circles

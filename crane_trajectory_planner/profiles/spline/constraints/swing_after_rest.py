@@ -36,11 +36,11 @@ class SwingAfterRest(Constraint):
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         swing = prediction.transcription.rig.crane.swing
         for motion in prediction.load_motions:
-            load, pivot = motion.load[:, motion.moving :], motion.pivot[:, motion.moving :]
+            at_rest = slice(motion.moving, None)
             if self.max_radius < math.inf:
                 limit = Limit("the load's radius", self.max_radius, "m", _TARGET)
-                yield linearised_norm(limit, load, scale=self.widest_swing)
-            length = sum(motion.response.pendulum.lengths(motion.rope[-1]))
+                yield linearised_norm(limit, motion, at_rest, self.widest_swing, from_pivot=False)
+            length = sum(motion.response.lengths[:, -1].tolist())
             bound = min(self.max_deflection, length * min(swing.max_radial, swing.max_tangential))
             limit = Limit("load deflection", bound, "m", _TARGET, Priority.SWING)
-            yield linearised_norm(limit, load - pivot, scale=bound)
+            yield linearised_norm(limit, motion, at_rest, bound, from_pivot=True)

@@ -59,7 +59,7 @@ class ZoneClearance(Constraint):
 
     def _of_motion(self, motion: LoadMotion) -> Iterator[LinearisedConstraints]:
         """Linearise the gaps of the load and of the rope's nearest part, for each zone nearby."""
-        site, lean = self._site, motion.lean(self._rig, self._wind)
+        site, lean = self._site, motion.lean(self._wind)
         pivot = motion.pivot_positions
         line = motion.positions - pivot
         # A point is pivot + fraction * line. Empty slings carry on beyond the pendulum's end.
@@ -105,10 +105,10 @@ class ZoneClearance(Constraint):
         steps = _DIFFERENCE_STEP * np.eye(3)
         shifted = np.array([solid.distance(vertices[near] + step, margins[near]) for step in steps])
         gradient = ((shifted - distances[near]) / _DIFFERENCE_STEP).T
-        of_pivot = motion.pivot_jacobian(near)
-        of_body = of_pivot + fractions[near, None] * (motion.jacobian(near) - of_pivot)
-        jacobian = -np.einsum("tx,vtx->tv", gradient, of_body) / self._widest_swing
-        yield LinearisedConstraints(_LIMIT, 1 - spare[near], jacobian)
+        of_line = motion.jacobian(near, of_pivot=-1.0)
+        of_body = motion.jacobian(near) + (fractions[near, None, None] - 1) * of_line
+        normals, points = -gradient / self._widest_swing, np.arange(len(near))
+        yield LinearisedConstraints(_LIMIT, 1 - spare[near], normals, points, of_body, near)
 
 
 def _sideways(leans: Array) -> Array:

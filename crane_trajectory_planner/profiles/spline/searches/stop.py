@@ -208,5 +208,5 @@ class StopSearch:
             velocity = rest(time * (1 + clock_rate) / 2, 1)
             speeds = self._parameterisation.coordinate_changes(velocity).T
         points = speeds * clock_rate * duration
-        points[:, :END_POINTS], points[:, -END_POINTS:] = start.control_points(duration)[0], 0.0
+        points[:, :END_POINTS], points[:, -END_POINTS:] = start.control_points(duration), 0.0
         return Iterate(points, duration)

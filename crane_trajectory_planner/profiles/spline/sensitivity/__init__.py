@@ -1,9 +1,15 @@
 """The optimiser's own model of the swing, with its derivatives by the decision variables.
 
-Values travel with their derivatives in one *sensitivity array*. Its row 0 is the value. The rows
-after it are the derivatives by each control point, and last by the logarithm of the duration. So
-x[0] is a quantity, x[1:] its Jacobian, and a linear operation on x acts on both. A quantity that no
-variable changes may have row 0 alone.
+    crane_motion   how an iterate moves the pivot and the rope
+    numerov        the compiled integrator: the swing, and its derivatives
+    response       the swing of one pendulum under that motion
+    load_motion    where the load then is in space
+    prediction     all of these for one iterate, as the constraints ask for them
+
+The last axis of a *Jacobian* holds the derivatives by each control point, and then by the logarithm
+of the duration. A *slope* is a derivative by a coordinate c of the splines. Any function f of the
+coordinates has the derivative (df/dc) N_i by the control point u_i, where N_i is what that point
+adds to c.
 
 Verification uses nothing in this folder.
 """

@@ -2,81 +2,182 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from crane_trajectory_planner.compiled import (
+    Array3,
+    Array4,
+    ComplexMatrix,
+    Indices,
+    Matrix,
+    Vector,
+    subroutine,
+    vectorised_kernel,
+)
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.kinematics import in_space
-from crane_trajectory_planner.model.values import Array, ComplexArray
-from crane_trajectory_planner.profiles.spline.sensitivity.crane_motion import CraneMotion
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.sensitivity.response import Response
 
-# The phases at which the residual swing is sampled. Its peak lies within 2% of one of them.
-_PHASES = np.linspace(0, 2 * np.pi, 16, endpoint=False)[1:]
+# The residual swing is sampled at so many phases. Its peak lies within 2% of one of them.
+_PHASES = 16
+# Interpolation fits a cubic to so many times of the grid.
+_STENCIL = 4
 
-_Samples = NDArray[np.intp] | slice
 
-
-@dataclass(frozen=True)
 class LoadMotion:
-    """The pivot and the load, as sensitivity arrays of shape (rows, samples), in m.
+    """The pivot and the load at a series of samples, in m.
 
     The first `moving` samples are the times of the grid. The others are phases phi of the residual
     swing, in which the load is offset by d cos(phi) + (d' / w) sin(phi). Here d is its final offset
     and w the frequency of the slowest mode.
 
     Attributes:
-        pivot: The pivot's horizontal position x + iy, and `pivot_height` its z.
-        load: The load's horizontal position, and `load_height` its z.
-        rope: The rope's stated length at each sample, without derivatives.
+        positions: The load's (x, y, z), with shape (samples, 3).
+        pivot_positions: The pivot's.
+        rope: The rope's stated length at each sample.
     """
 
-    response: Response
-    pivot: ComplexArray
-    pivot_height: Array
-    load: ComplexArray
-    load_height: Array
-    rope: Array
-    moving: int
-
-    @classmethod
-    def of(cls, crane: CraneMotion, response: Response) -> LoadMotion:
-        """Follow the load of one response."""
-        deflection, moving = response.deflection, len(crane.grid.time)
-        quadrature = response.final_rates.sum(axis=1) / response.pendulum.frequency(
-            crane.rope[0, -1]
+    def __init__(self, response: Response, rig: Rig) -> None:
+        self.response, self._rig, crane = response, rig, response.crane
+        self.moving, pendulum = len(crane.rope), rig.pendulum
+        self._frequency = pendulum.frequency(float(crane.rope[-1])) / response.length_scale**0.5
+        self.positions, self.pivot_positions, self.rope = _positions(
+            *(crane.pivot, crane.rope, pendulum.sling_length),
+            *(response.offsets, response.rise, response.final, self._frequency),
         )
-        residual = np.outer(deflection[:, -1], np.cos(_PHASES))
-        residual += np.outer(quadrature, np.sin(_PHASES))
-        held = np.minimum(np.arange(moving + len(_PHASES)), moving - 1)
-        pivot, load_height = crane.pivot[:, held], crane.hook_height()[:, held]
-        load_height[0] -= response.pendulum.sling_length
-        load_height[0, :moving] += response.rise
-        load = pivot + np.hstack([deflection, residual])
-        pivot_height, rope = crane.pivot_height[:, held], crane.rope[0, held]
-        return cls(response, pivot, pivot_height, load, load_height, rope, moving)
 
-    @property
-    def positions(self) -> Array:
-        """The load's (x, y, z), with shape (samples, 3)."""
-        return in_space(self.load[0], self.load_height[0])
+    @cached_property
+    def deflections(self) -> Array:
+        """The load's horizontal offset (x, y) from below the pivot, with shape (samples, 2)."""
+        return np.asarray((self.positions - self.pivot_positions)[:, :2])
 
-    @property
-    def pivot_positions(self) -> Array:
-        """The pivot's (x, y, z), with shape (samples, 3)."""
-        return in_space(self.pivot[0], self.pivot_height[0])
-
-    def jacobian(self, samples: _Samples) -> Array:
-        """Give the derivatives of some `positions`, with shape (variables, samples, 3)."""
-        return in_space(self.load[1:, samples], self.load_height[1:, samples])
-
-    def pivot_jacobian(self, samples: _Samples) -> Array:
-        """Give the derivatives of some `pivot_positions`, with shape (variables, samples, 3)."""
-        upwards = self.pivot_height[1:, samples] if len(self.pivot_height) > 1 else 0.0
-        return in_space(self.pivot[1:, samples], upwards)
-
-    def lean(self, rig: Rig, wind: float) -> Array:
+    def lean(self, wind: float) -> Array:
         """Give the metres that a mean `wind` in m/s adds at each sample, in any direction."""
-        return np.asarray(rig.wind_offset(wind, self.rope) * self.response.pendulum.length_scale)
+        return np.asarray(self._rig.wind_offset(wind, self.rope) * self.response.length_scale)
+
+    def interpolate(self, times: Array) -> tuple[Array, Array, Array]:
+        """Give the moving load at normalised times between those of the grid.
+
+        The results are its positions and its velocities dx/dtau, each with shape (times, 3), and
+        the places among the samples, as `jacobian` takes them.
+        """
+        return _interpolate(self.response.crane.grid.time, self.positions, times)
+
+    def jacobian(
+        self, samples: Array | Indices, of_load: float = 1.0, of_pivot: float = 0.0, spare: int = 0
+    ) -> Array:
+        """Give the derivatives of of_load * x + of_pivot * p, as (samples, 3, variables + spare).
+
+        Here x is the load and p the pivot. A fractional sample is interpolated linearly. The
+        `spare` columns are zero.
+        """
+        response, crane = self.response, self.response.crane
+        return _jacobian(
+            *(samples, of_load, of_pivot, spare, response.mass_jacobian, response.final_jacobian),
+            *(self._frequency, crane.grid.functions, crane.pivot_slopes, crane.rope_slopes),
+        )
+
+
+@vectorised_kernel
+def _positions(
+    pivot: Matrix,
+    rope: Vector,
+    sling_length: float,
+    offsets: ComplexMatrix,
+    rise: Vector,
+    final: ComplexMatrix,
+    frequency: float,
+) -> tuple[Matrix, Matrix, Vector]:
+    """Give the load, the pivot and the rope's length at each sample."""
+    moving, count = len(rope), len(rope) + _PHASES - 1
+    load, pivots, ropes = np.empty((count, 3)), np.empty((count, 3)), np.empty(count)
+    for sample in range(count):
+        now, offset = min(sample, moving - 1), 0j
+        cos, sin = _phase(sample - now, frequency)
+        for link in range(len(offsets)):
+            offset += offsets[link, now] * cos + final[1, link] * sin
+        for axis in range(3):
+            pivots[sample, axis] = pivot[now, axis]
+        load[sample, 0], load[sample, 1] = pivot[now, 0] + offset.real, pivot[now, 1] + offset.imag
+        load[sample, 2] = pivot[now, 2] - rope[now] - sling_length + rise[now] * (sample == now)
+        ropes[sample] = rope[now]
+    return load, pivots, ropes
+
+
+@vectorised_kernel
+def _jacobian(
+    samples: Vector,
+    of_load: float,
+    of_pivot: float,
+    spare: int,
+    masses: Array4,
+    final: Array4,
+    frequency: float,
+    functions: Array3,
+    pivot_slopes: Array3,
+    rope_slopes: Matrix,
+) -> Array3:
+    """See `LoadMotion.jacobian`. The load's height leaves out its rise, which is of second order."""
+    moving, links, _, variables = masses.shape
+    size, jacobian = functions.shape[2], np.zeros((len(samples), 3, variables + spare))
+    for row, place in enumerate(samples):
+        for sample in range(int(place), int(np.ceil(place)) + 1):
+            share, now = 1 - abs(place - sample), min(sample, moving - 1)
+            cos, sin = _phase(sample - now, frequency)
+            for axis in range(3):
+                into, by_swing = jacobian[row, axis], share * of_load * (axis < 2)
+                for column in range(variables if axis < 2 else 0):
+                    into[column] += by_swing * cos * masses[now, links - 1, axis, column]
+                for link in range(links if sample > now and axis < 2 else 0):
+                    for column in range(variables):
+                        into[column] += by_swing * sin * final[1, link, axis, column]
+                for coordinate in range(rope_slopes.shape[1]):
+                    slope = pivot_slopes[now, coordinate, axis]
+                    slope *= share * (of_load + of_pivot) - by_swing * cos
+                    slope -= share * of_load * rope_slopes[now, coordinate] * (axis == 2)
+                    spline = into[coordinate * size :]
+                    for point in range(size if slope else 0):
+                        spline[point] += slope * functions[0, now, point]
+    return jacobian
+
+
+@vectorised_kernel
+def _interpolate(grid: Vector, positions: Matrix, times: Vector) -> tuple[Matrix, Matrix, Vector]:
+    """Evaluate the cubic through the four nearest samples, in Newton's form."""
+    values, rates = np.empty((len(times), 3)), np.empty((len(times), 3))
+    places, differences = np.empty(len(times)), np.empty((3, _STENCIL))
+    step, known = 0, -1
+    for row, time in enumerate(times):
+        while step < len(grid) - 2 and time >= grid[step + 1]:
+            step += 1
+        while step > 0 and time < grid[step]:
+            step -= 1
+        places[row] = step + min(max((time - grid[step]) / (grid[step + 1] - grid[step]), 0), 1)
+        first = min(max(step - 1, 0), len(grid) - _STENCIL)
+        for axis in range(3):
+            if first != known:
+                for index in range(_STENCIL):
+                    differences[axis, index] = positions[first + index, axis]
+                for order in range(1, _STENCIL):
+                    for index in range(_STENCIL - 1, order - 1, -1):
+                        change = differences[axis, index] - differences[axis, index - 1]
+                        span = grid[first + index] - grid[first + index - order]
+                        differences[axis, index] = change / span
+            value = rate = 0.0
+            for index in range(_STENCIL - 1, -1, -1):
+                since = time - grid[first + index]
+                value, rate = value * since + differences[axis, index], rate * since + value
+            values[row, axis], rates[row, axis] = value, rate
+        known = first
+    return values, rates, places
+
+
+@subroutine
+def _phase(number: int, frequency: float) -> tuple[float, float]:
+    """Give cos(phi) and sin(phi) / w for the phase of that number. Number 0 is the motion itself."""
+    if number == 0:
+        return 1.0, 0.0
+    phase = 2 * np.pi * number / _PHASES
+    return np.cos(phase), np.sin(phase) / frequency

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
 
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.sensitivity.crane_motion import (
@@ -14,7 +13,7 @@ from crane_trajectory_planner.profiles.spline.sensitivity.crane_motion import (
     crane_motion,
 )
 from crane_trajectory_planner.profiles.spline.sensitivity.load_motion import LoadMotion
-from crane_trajectory_planner.profiles.spline.sensitivity.response import Response, respond
+from crane_trajectory_planner.profiles.spline.sensitivity.response import Response
 from crane_trajectory_planner.profiles.spline.start import InitialConditions
 from crane_trajectory_planner.profiles.spline.transcription import Transcription
 
@@ -41,39 +40,43 @@ class Prediction:
     @cached_property
     def nominal(self) -> Response:
         """The swing on the stated length."""
-        pendulum = self.transcription.rig.pendulum
-        return respond(self.crane, pendulum, self.start.masses(pendulum))
+        return self._response(1.0)
 
     @cached_property
-    def off_nominal(self) -> list[Response]:
-        """The swing on lengths that span the rope tolerance. Most of them give only its end.
+    def length_scales(self) -> list[float]:
+        """The factors on the pendulum's length that span the rope tolerance, if there is one.
 
         Over a tolerance of +-e, the final phase spreads by e times the phase that has passed.
         """
-        crane, pendulum = self.crane, self.transcription.rig.pendulum
         tolerance, back_off = self.transcription.rope_tolerance, self.transcription.back_off
         if not tolerance:
             return []
-        phase = crane.duration * pendulum.frequency(crane.rope[0, 1:]) @ crane.grid.steps
+        crane, time = self.crane, self.crane.grid.time
+        frequencies = self.transcription.rig.pendulum.frequency(crane.rope[1:])
+        phase = crane.duration * float(frequencies @ (time[1:] - time[:-1]))
         gaps = tolerance * phase / (_PHASE_GAP / (1 + back_off))
         # An even count leaves out the nominal length.
         count = min(2 * math.ceil(gaps / 2) + _FEWEST_LENGTHS, _MOST_LENGTHS)
-        followed = np.linspace(0, count - 1, _FOLLOWED_LENGTHS * 2**back_off).round()
-        errors = np.linspace(-tolerance, tolerance, count)
-        others = (replace(pendulum, length_scale=1 + error) for error in errors)
-        return [
-            respond(crane, other, self.start.masses(other), end_only=index not in followed)
-            for index, other in enumerate(others)
-        ]
+        return [1 + tolerance * (2 * index / (count - 1) - 1) for index in range(count)]
+
+    def off_nominal(self) -> Iterator[Response]:
+        """Give the swing for each of `length_scales`. Only the `responses` among them are kept."""
+        kept = {each.length_scale: each for each in self.responses}
+        return (kept.get(scale) or self._response(scale) for scale in self.length_scales)
 
     @cached_property
     def responses(self) -> list[Response]:
-        """The swings that are known at every time of the grid, the nominal one first."""
-        times = len(self.crane.grid.time)
-        followed = (each for each in self.off_nominal if each.offsets.shape[-1] == times)
-        return [self.nominal, *followed]
+        """The swings that keep the limits all the way: the nominal one, and then a few others."""
+        scales, count = self.length_scales, _FOLLOWED_LENGTHS * 2**self.transcription.back_off
+        spacing = (len(scales) - 1) / (count - 1)
+        followed = sorted({scales[round(index * spacing)] for index in range(count) if scales})
+        return [self.nominal, *map(self._response, followed)]
 
     @cached_property
     def load_motions(self) -> list[LoadMotion]:
         """The load in space for each of `responses`, with the swing that goes on afterwards."""
-        return [LoadMotion.of(self.crane, each) for each in self.responses]
+        return [LoadMotion(each, self.transcription.rig) for each in self.responses]
+
+    def _response(self, length_scale: float) -> Response:
+        pendulum = self.transcription.rig.pendulum
+        return Response(self.crane, pendulum, length_scale, self.start.masses(length_scale))

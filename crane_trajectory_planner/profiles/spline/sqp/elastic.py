@@ -17,20 +17,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
+    Limit,
     LinearisedConstraints,
     Priority,
 )
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.problem import MotionProblem
 from crane_trajectory_planner.profiles.spline.sqp.quadratic_program import (
-    UNBOUNDED,
+    Objective,
     QuadraticProgram,
-    solve,
+    Slack,
 )
-from crane_trajectory_planner.profiles.spline.sqp.variables import ControlPointVariables
 
 # The ratio in one unit of slack, by priority. A residual's ratio counts hundredths of a degree, so
 # its slack is about an angle in degrees.
@@ -96,11 +95,11 @@ def relaxed(
     def widened(each: LinearisedConstraints) -> LinearisedConstraints:
         priority, target = each.limit.priority, each.limit.target
         needed = admitted.ratios[priority] + _ROUNDING - target if admitted else 0.0
-        return replace(
-            each, ratio=each.ratio - max(needed, inherited * _INHERITED_EXCESS[priority])
+        return each._replace(
+            ratio=each.ratio - max(needed, inherited * _INHERITED_EXCESS[priority])
         )
 
-    return [widened(each) if each.limit.soft else each for each in constraints]
+    return [widened(each) if each.limit.soft and len(each.ratio) else each for each in constraints]
 
 
 def _worst_by_priority(constraints: list[LinearisedConstraints]) -> Array:
@@ -117,51 +116,32 @@ def _penalty(ratios: Array, prices: Array) -> float:
 
 
 class _ElasticStep:
-    """Builds and solves the quadratic program above. Its variables are du, and then the slacks."""
+    """Builds and solves the quadratic program above."""
 
     def __init__(self, problem: MotionProblem, prices: Array) -> None:
-        self._transcription, self._prices = problem.transcription, prices
-        self._variables = ControlPointVariables(problem)
+        self._top_speed = float(problem.transcription.rate_limits[0].max())
+        self._program = QuadraticProgram(problem, len(Priority), _slack_of)
+        self._free = len(self._program.points.free)
+        self._gradient = np.concatenate([np.zeros(self._free + 1), prices])
 
     def __call__(
         self, iterate: Iterate, constraints: list[LinearisedConstraints], regularisation: float
     ) -> Compromise | None:
         """Give the next iterate, with the ratios that the linearisation predicts for it."""
-        check_canceled()
-        variables, duration = self._variables, iterate.duration
-        points, free, slacks = iterate.control_points.ravel(), variables.free, len(Priority)
+        slacks, duration = len(Priority), iterate.duration
         # The program holds du / scale, a share of the top speed.
-        scale = duration * float(self._transcription.rate_limits[0].max())
-
-        def rows(jacobian: Array, by_slacks: Array) -> Array:
-            return np.hstack([jacobian[:, free] * scale, np.tile(by_slacks, (len(jacobian), 1))])
-
-        by_slacks = -np.diag(_SLACK_UNITS)
-        blocks = (
-            rows(each.jacobian, each.limit.soft * by_slacks[each.limit.priority])
-            for each in constraints
-        )
-        matrix = np.vstack([rows(variables.positions, np.zeros(slacks)), *blocks])
-        lowest, highest = variables.position_bounds - variables.positions @ points
-        spare = np.concatenate([each.limit.target - each.ratio for each in constraints])
-        least = np.full(len(free), -UNBOUNDED)
-        if self._transcription.parameterisation.monotonic:
-            least = -points[free] / scale
-        lower = np.concatenate([least, np.zeros(slacks), lowest, np.full(len(spare), -UNBOUNDED)])
-        upper = np.concatenate([np.full(len(free) + slacks, UNBOUNDED), highest, spare])
-
-        hessian = np.eye(len(free) + slacks)
-        hessian[:-slacks, :-slacks] = variables.free_effort * (
-            2 * regularisation * scale**2 / duration**4
-        )
-        gradient = np.concatenate([np.zeros(len(free)), self._prices])
-        sense = np.zeros(len(upper), np.int32)
-        solution = solve(QuadraticProgram(hessian, gradient, matrix, upper, lower, sense))
+        scale = duration * self._top_speed
+        effort_weight = 2 * regularisation * scale**2 / duration**4
+        objective = Objective(effort_weight, np.ones(1 + slacks), self._gradient)
+        solution = self._program.solve(iterate, constraints, objective, scale, (0.0, 0.0, 0.0))
         if solution is None:
             return None
-        moved = points.copy()
-        moved[free] += scale * np.maximum(solution[:-slacks], least)
+        points = self._program.points.moved(iterate, scale * solution[: self._free])
         return Compromise(
-            replace(iterate, control_points=moved.reshape(iterate.control_points.shape)),
+            replace(iterate, control_points=points),
             1 + np.maximum(solution[-slacks:], 0.0) * _SLACK_UNITS,
         )
+
+
+def _slack_of(limit: Limit) -> Slack:
+    return Slack(int(limit.priority), float(_SLACK_UNITS[limit.priority]), per_norm=0.0)

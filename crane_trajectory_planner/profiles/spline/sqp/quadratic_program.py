@@ -1,89 +1,218 @@
-"""Solve a dense quadratic program with the active-set solver DAQP."""
+"""Assemble the rows of a step's quadratic program, and solve it from the last step's active set.
+
+The program's variables are, in this order:
+
+    du / scale   the change of the free control points, scaled to be of order one,
+    dT / T       the relative change of the duration,
+    dh           the change of any handover times, as shares of T,
+    s            the slacks, by which soft constraints may be broken.
+"""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import daqp
 import numpy as np
-from numpy.typing import NDArray
 
+from crane_trajectory_planner.compiled import (
+    Array3,
+    Indices,
+    Matrix,
+    OutIndexMatrix,
+    OutMatrix,
+    vectorised_kernel,
+)
+from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.spline.constraints.constraint import (
+    Limit,
+    LinearisedConstraints,
+)
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
+from crane_trajectory_planner.profiles.spline.problem import MotionProblem
+from crane_trajectory_planner.profiles.spline.sqp.active_set import TERMS, minimise
+from crane_trajectory_planner.profiles.spline.sqp.variables import BANDS, ControlPointVariables
 
-#: DAQP's value for a bound that is absent, and its `sense` of an equality.
-UNBOUNDED = 1e30
-EQUALITY = 5
-_ACCURACY = 1e-9
-# DAQP's limit on its iterations: so many, and so many more for each variable.
-_ITERATIONS = (500, 20)
-# A matrix with fewer entries is quicker solved whole than by constraint generation.
-_SMALL = 60_000
-# Constraint generation adds the rows with less slack than this, up to so many for each variable in
-# a round. The last round takes them all.
-_NEAR = 0.25
-_ROWS_PER_VARIABLE = 8
-_MOST_ROUNDS = 24
+# A row's label is its instance's, plus this for each set of constraints before it.
+_LABELS_PER_SET = 2**32
+_TRUST_REGION = Limit("the trust region", 1.0, "", target=0.0, soft=False)
 
 
-class QuadraticProgram(NamedTuple):
-    """Minimise x' H x / 2 + f' x, subject to lower <= (x, A x) <= upper.
+class Slack(NamedTuple):
+    """The slack s that relaxes a soft constraint, to ratio <= target + (units + per_norm |J|) s."""
+
+    number: int
+    units: float
+    per_norm: float
+
+
+class Objective(NamedTuple):
+    """x' H x / 2 + f' x, where H is `effort_weight` W for du / scale, and diagonal for the rest.
 
     Attributes:
-        hessian: H with shape (n, n), positive definite.
-        gradient: f with shape (n,).
-        matrix: A with shape (m, n).
-        upper: With shape (n + m,), as are `lower` and `sense`: first for x, then for A x.
-        sense: EQUALITY where the two bounds are one, and otherwise 0.
+        diagonal: H for dT / T, for dh and for s.
+        gradient: f for all variables.
     """
 
-    hessian: Array
+    effort_weight: float
+    diagonal: Array
     gradient: Array
-    matrix: Array
-    upper: Array
-    lower: Array
-    sense: NDArray[np.int32]
 
 
-def solve(program: QuadraticProgram) -> Array | None:
-    """Give the minimiser x, or None if the program is infeasible.
+class QuadraticProgram:
+    """The programs of one problem's steps, which differ little from one to the next.
 
-    DAQP's work grows with the rows of A, most of which stay far from their bounds. So a large
-    program is solved by constraint generation: it starts with the rows that are nearly active at
-    x = 0, and takes in others until the solution breaks none.
+    Args:
+        problem: What is to be solved.
+        slacks: How many slacks there are.
+        slack_of: Gives the slack of a soft limit.
     """
-    size, matrix = len(program.gradient), program.matrix
-    settings = {"primal_tol": _ACCURACY, "iter_limit": _ITERATIONS[0] + _ITERATIONS[1] * size}
-    if matrix.size < _SMALL:
-        found, _, status, _ = daqp.solve(*program, **settings)
-        return np.asarray(found) if status > 0 else None
-    upper, lower = program.upper[size:], program.lower[size:]
-    slack, included = np.minimum(upper, -lower), program.sense[size:] == EQUALITY
-    multipliers = np.zeros(len(program.upper))
-    for attempt in range(_MOST_ROUNDS):
-        included[_rows_to_add(slack, included, _ROWS_PER_VARIABLE * size)] = True
-        included |= attempt == _MOST_ROUNDS - 1
-        kept = np.concatenate([np.ones(size, bool), included])
-        relaxed = (*program[:2], matrix[included], *(each[kept] for each in program[3:]))
-        warm_start = multipliers[kept] if attempt else None
-        found, _, status, details = daqp.solve(*relaxed, dual_start=warm_start, **settings)
-        if status < 1 and attempt:
-            found, _, status, details = daqp.solve(*relaxed, **settings)
-        if status < 1:
-            return None
-        multipliers[kept], values = details["lam"], matrix @ found
-        slack = np.minimum(upper - values, values - lower)
-        if slack[~included].min(initial=0.0) > -_ACCURACY:
-            break
-    return np.asarray(found)
+
+    def __init__(
+        self, problem: MotionProblem, slacks: int, slack_of: Callable[[Limit], Slack]
+    ) -> None:
+        self._problem, self._slacks, self._slack_of = problem, slacks, slack_of
+        self.points = ControlPointVariables(problem)
+        #: The labels of the rows that were active in the last solution.
+        self._active: Indices | None = None
+        self._trust_region: LinearisedConstraints | None = None
+
+    def solve(
+        self,
+        iterate: Iterate,
+        constraints: Sequence[LinearisedConstraints],
+        objective: Objective,
+        scale: float,
+        radii: tuple[float, float, float],
+    ) -> Array | None:
+        """Give the variables that minimise `objective`, or None if the program is infeasible.
+
+        `radii` holds how far dT / T may go down, how far up, and how far dh may go either way.
+        """
+        check_canceled()
+        size, slacks = len(objective.gradient), self._slacks
+        sets = [self.points.bounds(iterate), self._within(iterate, radii), *constraints]
+        count = sum(len(each.ratio) for each in sets) + slacks
+        # The first vectors are those of the slacks, and the last rows say that none is negative.
+        vectors = np.empty((sum(each.components for each in sets) + slacks, size))
+        terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
+        bounds, labels = np.zeros(count), np.empty(count, np.int64)
+        vectors[:slacks] = 0.0
+        for slack in range(slacks):
+            vectors[slack, slack - slacks] = 1.0
+            terms[slack - slacks, 0], weights[slack - slacks, 0] = slack, -1.0
+            labels[slack - slacks] = _LABELS_PER_SET**2 // 4 + slack
+
+        by_duration = self._problem.initial_conditions.control_point_rates(iterate.duration)
+        spline_size, vector, row = iterate.control_points.shape[1], slacks, 0
+        for number, each in enumerate(sets):
+            if not len(each.ratio):
+                continue
+            limit, end = each.limit, row + len(each.ratio)
+            slack = self._slack_of(limit) if limit.soft else (0, 0.0, 0.0)
+            _write_vectors(each.jacobians, spline_size, scale, by_duration, vector, vectors)
+            _write_rows(each.points, each.normals, *slack, vectors, vector, row, terms, weights)
+            np.subtract(limit.target, each.ratio, out=bounds[row:end])
+            np.add(each.labels, number * _LABELS_PER_SET, out=labels[row:end])
+            vector, row = vector + each.components, end
+
+        hessian = np.zeros((size, BANDS))
+        free = len(self.points.free)
+        np.multiply(self.points.free_effort_bands, objective.effort_weight, out=hessian[:free])
+        hessian[free:, 0] = objective.diagonal
+        # A row that has gone is stood in for by the next, which is most often its neighbour.
+        guess = (
+            np.arange(count - slacks, count)
+            if self._active is None
+            else labels.searchsorted(self._active)
+        )
+        rows = vectors[:vector], terms, weights, bounds, self.points.equalities
+        solved, solution, active = minimise(hessian, objective.gradient, *rows, guess)
+        if not solved and self._active is not None:
+            self._active = None
+            return self.solve(iterate, constraints, objective, scale, radii)
+        self._active = labels[active] if solved else None
+        return solution if solved else None
+
+    def _within(self, iterate: Iterate, radii: tuple[float, float, float]) -> LinearisedConstraints:
+        """Give the rows that bound dT / T and each dh from below and from above."""
+        if self._trust_region is None:
+            points, others = iterate.control_points.size, 1 + len(iterate.handovers)
+            jacobian = np.eye(others, points + others, points)
+            self._trust_region = LinearisedConstraints.on_both_sides(
+                _TRUST_REGION, np.zeros(others), jacobian
+            )
+        ratio = np.full(len(self._trust_region.ratio), -radii[2])
+        ratio[0], ratio[1] = -radii[1], -radii[0]
+        return self._trust_region._replace(ratio=ratio)
 
 
-def _rows_to_add(slack: Array, included: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
-    """Choose up to `most` further rows: all that are nearly active, or else the broken ones.
+@vectorised_kernel
+def _write_vectors(
+    jacobians: Array3,
+    spline_size: int,
+    scale: float,
+    by_duration: Matrix,
+    first: int,
+    vectors: OutMatrix,
+) -> None:
+    """Turn derivatives by the iterate's variables into those by the program's, from row `first` on.
 
-    Neighbouring rows are the same limit an instant later, so an even spread of them does most of
-    the work of all.
+    The control points at both ends of a spline are no variables. Those that a moving start fixes
+    change with log T at the rates `by_duration`, which has shape (coordinates, points at an end).
     """
-    rows = np.flatnonzero(~included & (slack < _NEAR))
-    if len(rows) > most:
-        rows = rows[slack[rows] < 0]
-    return rows[:: len(rows) // most + 1]
+    coordinates, fixed = by_duration.shape
+    free, columns = spline_size - 2 * fixed, jacobians.shape[2]
+    sources = jacobians.reshape(-1, columns)
+    for row in range(len(sources)):
+        source, target = sources[row], vectors[first + row]
+        others = target[coordinates * free :]
+        others[:] = 0.0
+        for index in range(columns - coordinates * spline_size):
+            others[index] = source[coordinates * spline_size + index]
+        for coordinate in range(coordinates):
+            spline, into = source[coordinate * spline_size :], target[coordinate * free :]
+            for index in range(fixed):
+                others[0] += spline[index] * by_duration[coordinate, index]
+            inner = spline[fixed:]
+            for index in range(free):
+                into[index] = scale * inner[index]
+
+
+@vectorised_kernel
+def _write_rows(
+    points: Indices,
+    normals: Matrix,
+    slack: int,
+    units: float,
+    per_norm: float,
+    vectors: Matrix,
+    first_vector: int,
+    first_row: int,
+    terms: OutIndexMatrix,
+    weights: OutMatrix,
+) -> None:
+    """Write each instance's terms: the components of its point, and in the last place its `Slack`.
+
+    Its |J|^2 is n' G n, where G holds the dot products of the point's vectors.
+    """
+    components, known = normals.shape[1], -1
+    gram = np.zeros((components, components))
+    for instance in range(len(points)):
+        row, first = first_row + instance, first_vector + points[instance] * components
+        if per_norm and first != known:
+            known = first
+            for one in range(components):
+                for other in range(one + 1):
+                    total = 0.0
+                    for index in range(vectors.shape[1]):
+                        total += vectors[first + one, index] * vectors[first + other, index]
+                    gram[one, other] = gram[other, one] = total
+        square = 0.0
+        for one in range(components):
+            terms[row, one], weights[row, one] = first + one, normals[instance, one]
+            for other in range(components):
+                square += normals[instance, one] * gram[one, other] * normals[instance, other]
+        terms[row, -1], weights[row, -1] = slack, -units - per_norm * math.sqrt(abs(square))

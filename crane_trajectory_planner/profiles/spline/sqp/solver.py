@@ -81,7 +81,7 @@ class Solver:
         iterate, trust = self._stretched(guess, guess.duration), self._trust_region()
         for _ in range(settings.max_steps):
             constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
-            if _feasible(constraints) and self._step.points.keeps_position_bounds(iterate):
+            if _feasible(constraints) and self._step.points.keeps_bounds(iterate):
                 if best is None or duration < best.duration:
                     best, duration_to_beat = iterate, duration
                 if trust.floor > SHORTEST_MOTION and duration < trust.floor + TICK:
@@ -153,7 +153,7 @@ class Solver:
         points, start = iterate.control_points, self._problem.initial_conditions
         if start.is_moving:
             points = points * (duration / iterate.duration)
-            points[:, :END_POINTS] = start.control_points(duration)[0]
+            points[:, :END_POINTS] = start.control_points(duration)
         return replace(iterate, control_points=points, duration=duration)
 
 

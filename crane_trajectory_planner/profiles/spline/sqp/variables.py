@@ -6,54 +6,96 @@ import numpy as np
 
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
+from crane_trajectory_planner.profiles.spline.constraints.constraint import (
+    Limit,
+    LinearisedConstraints,
+)
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.problem import MotionProblem
-from crane_trajectory_planner.profiles.spline.sqp.quadratic_program import EQUALITY
 
-# A position bound counts as kept within this many units of a coordinate.
+#: Four cubic B-splines overlap, so W has its diagonal and three bands on each side.
+BANDS = 4
+# A bound counts as kept within this many units of a coordinate.
 _ROUNDING = 1e-8
+_BOUNDS = Limit("the coordinates' bounds", 1.0, "", target=0.0, soft=False)
 
 
 class ControlPointVariables:
     """The control points u of all coordinates, flattened into one vector.
 
+    The positions' control points P u lie within the coordinates' bounds. The last of each spline
+    is where it ends, and equals any goal. Along a leg, u >= 0 keeps every axis from reversing.
+
     Attributes:
         free: The indices that a step may change. The last of each spline stay zero, for rest.
-        initial: The indices that the start fixes.
-        effort: W, such that the effort is u' W u / T^3; and `free_effort`, its part for `free`.
-        positions: P, such that P u are control points of the distance covered. They must lie
-            between the two rows of `position_bounds`. The last of each spline is where it ends,
-            and equals any goal, which `position_sense` marks.
+        free_effort_bands: With the effort u' W u / T^3, the bands of W's part for `free`.
+        equalities: How many of the first `bounds` are equalities.
     """
 
     def __init__(self, problem: MotionProblem) -> None:
         transcription, start = problem.transcription, problem.initial_conditions.coordinates
         basis, parameterisation = transcription.basis, transcription.parameterisation
-        indices = np.arange(parameterisation.count * basis.size).reshape(-1, basis.size)
-        self.free = indices[:, END_POINTS:-END_POINTS].ravel()
-        self.initial = indices[:, :END_POINTS].ravel()
-        self.effort = _block_diagonal(transcription.effort_weights, basis.gram)
-        self.free_effort = self.effort[self.free][:, self.free]
+        count, size, inner = parameterisation.count, basis.size, slice(END_POINTS, -END_POINTS)
+        self.free = np.arange(count * size).reshape(count, size)[:, inner].ravel()
+        self._gram, self._effort_weights = basis.gram, transcription.effort_weights[:, None]
+        self._monotonic = parameterisation.monotonic
+        bands = np.zeros((size - 2 * END_POINTS, BANDS))
+        for band in range(BANDS):
+            bands[band:, band] = basis.gram[inner, inner].diagonal(band)
+        self.free_effort_bands = (self._effort_weights[:, None] * bands).reshape(-1, BANDS)
 
-        # Where no axis reverses, the end bounds all positions before it.
-        bounded = (
-            slice(-1, None) if parameterisation.monotonic else slice(END_POINTS + 1, -END_POINTS)
+        # Each entry is (rows for one spline, their upper bound for each coordinate).
+        distances = basis.derivative_control_points[0]
+        lowest, highest = parameterisation.bounds - start
+        if problem.goal is None:
+            self.equalities = 0
+            parts = [(distances[-1:], highest), (-distances[-1:], -lowest)]
+        else:
+            self.equalities = count
+            parts = [(distances[-1:], parameterisation.coordinates(problem.goal) - start)]
+        if parameterisation.monotonic:
+            # Where no axis reverses, the end bounds all positions before it.
+            parts += [(-basis.derivative_control_points[1][inner], np.zeros(count))]
+        else:
+            before_the_end = distances[END_POINTS + 1 : -END_POINTS - 1]
+            parts += [(before_the_end, highest), (-before_the_end, -lowest)]
+        self._matrix = np.concatenate([_for_each_spline(rows, count) for rows, _ in parts])
+        self._upper = np.concatenate([bound.repeat(len(rows)) for rows, bound in parts])
+        self._rows = LinearisedConstraints.of_rows(_BOUNDS, self._upper, self._matrix)
+
+    def weighted(self, iterate: Iterate) -> Array:
+        """Give W u."""
+        return np.asarray((self._effort_weights * (iterate.control_points @ self._gram)).ravel())
+
+    def moved(self, iterate: Iterate, change: Array) -> Array:
+        """Give the iterate's control points after a `change` of the free ones."""
+        points = iterate.control_points.copy()
+        free = points[:, END_POINTS:-END_POINTS]
+        free += change.reshape(free.shape)
+        if self._monotonic:
+            # A step keeps a bound only to its accuracy, and even that much would be a reversal.
+            np.maximum(free, 0.0, out=free)
+        return points
+
+    def bounds(self, iterate: Iterate) -> LinearisedConstraints:
+        """Give the bounds as linear constraints, whose ratios are the excess over them."""
+        return self._rows._replace(
+            ratio=self._matrix @ iterate.control_points.ravel() - self._upper
         )
-        positions = basis.derivative_control_points[0][bounded]
-        self.positions = _block_diagonal(np.ones(parameterisation.count), positions)
-        bounds = np.repeat((parameterisation.bounds - start)[..., None], len(positions), axis=2)
-        sense = np.zeros(bounds.shape[1:], np.int32)
-        if problem.goal is not None:
-            bounds[:, :, -1] = parameterisation.coordinates(problem.goal) - start
-            sense[:, -1] = EQUALITY
-        self.position_bounds, self.position_sense = bounds.reshape(2, -1), sense.ravel()
 
-    def keeps_position_bounds(self, iterate: Iterate) -> bool:
+    def keeps_bounds(self, iterate: Iterate) -> bool:
         """Say whether an iterate stays within the coordinates' bounds, and ends on any goal."""
-        positions = self.positions @ iterate.control_points.ravel()
-        lowest, highest = self.position_bounds
-        return bool(np.all((positions > lowest - _ROUNDING) & (positions < highest + _ROUNDING)))
+        excess = self.bounds(iterate).ratio
+        return bool(
+            excess.max() < _ROUNDING and excess[: self.equalities].min(initial=0.0) > -_ROUNDING
+        )
 
 
-def _block_diagonal(weights: Array, block: Array) -> Array:
-    return np.asarray(weights[0] * block if len(weights) == 1 else np.kron(np.diag(weights), block))
+def _for_each_spline(rows: Array, count: int) -> Array:
+    """Repeat rows that act on one spline's control points for each of `count` splines."""
+    if count == 1:
+        return rows
+    matrix = np.zeros((count, len(rows), count, rows.shape[1]))
+    for spline in range(count):
+        matrix[spline, :, spline] = rows
+    return matrix.reshape(count * len(rows), -1)

@@ -1,0 +1,427 @@
+"""Solve a strictly convex quadratic program with Goldfarb and Idnani's dual active-set method.
+
+    minimise  x' H x / 2 + f' x   subject to  A x <= b,  where the first rows are equalities.
+
+With H = L L', the coordinates y = L' x turn this into the nearest feasible point to -g = -L^-1 f,
+and a row a of A into the normal n = L^-1 a. The method keeps a *working set* of rows that hold
+as equalities and have no negative multiplier. It takes in one violated row at a time, and releases
+any row whose multiplier falls to zero on the way. The working normals are held as N = Q' R, where
+the rows of Q are orthonormal and R is upper triangular.
+
+It uses three properties of a step's program, which a general solver cannot:
+
+- H is banded, so L^-1 costs no more than a dot product.
+- A = W V, where W has four entries in each row. The twelve walls of a tube, for example, combine
+  the same three rows of V: the derivatives of the load's x, y and z.
+- Few rows are ever violated, and the last program's working set is nearly this one's.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from crane_trajectory_planner.compiled import (
+    IndexMatrix,
+    Indices,
+    Matrix,
+    Vector,
+    subroutine,
+    vectorised_kernel,
+)
+
+#: The entries in each row of W.
+TERMS = 4
+# A row counts as violated beyond this, in its own units, and beyond rounding as a distance in y.
+_ACCURACY, _ROUNDING = 1e-9, 1e-12
+# A unit normal depends on the working set if less than this is left of it outside their span. A
+# guessed row is held to a far stricter test, since nothing is lost by leaving it out.
+_DEPENDENT, _NEARLY_DEPENDENT = 1e-11, 1e-7
+# Gram-Schmidt loses orthogonality if less than this is left of a unit normal, and is repeated.
+_CANCELLATION = 0.1
+# The limit on the changes to the working set: so many, and so many more for each variable.
+_MOST_CHANGES, _CHANGES_PER_VARIABLE = 1000, 50
+# A scan of all rows adds at most so many for each variable to those that are watched.
+_WATCHED_PER_VARIABLE = 1
+
+
+class _Rows(NamedTuple):
+    """A x <= b, with A[i] = sum over k of weights[i, k] * vectors[terms[i, k]]."""
+
+    vectors: Matrix
+    terms: IndexMatrix
+    weights: Matrix
+    bounds: Vector
+
+
+class _WorkingSet(NamedTuple):
+    """The working rows, each scaled to a unit normal. The entry after the last is the next to join.
+
+    Attributes:
+        basis: Q. The joining row's entry is z, the part of its normal outside the span of Q.
+        triangle: R', so that row j holds the j-th normal's components along Q.
+    """
+
+    rows: Indices
+    bounds: Vector
+    multipliers: Vector
+    basis: Matrix
+    triangle: Matrix
+
+
+@vectorised_kernel
+def minimise(
+    hessian: Matrix,
+    gradient: Vector,
+    vectors: Matrix,
+    terms: IndexMatrix,
+    weights: Matrix,
+    bounds: Vector,
+    equalities: int,
+    guess: Indices,
+) -> tuple[bool, Vector, Indices]:
+    """Give whether a minimiser was found, the minimiser x, and the rows that are active there.
+
+    Args:
+        hessian: The bands of H, with shape (n, bands): H[i, i - k] = hessian[i, k].
+        gradient: f with shape (n,).
+        vectors: V with shape (any, n).
+        terms: The columns of W's entries, and `weights` their values, each as (rows, TERMS).
+        bounds: b with shape (rows,).
+        equalities: How many of the first rows are equalities. They must be independent.
+        guess: Rows that are likely to be active. A wrong guess costs only time.
+    """
+    size, rows = len(gradient), _Rows(vectors, terms, weights, bounds)
+    factor, shift = _cholesky(hessian), gradient.copy()
+    _solve_lower(factor, shift)
+    working = _WorkingSet(
+        np.zeros(size + 1, np.int64),
+        np.zeros(size + 1),
+        np.zeros(size + 1),
+        np.empty((size + 1, size)),
+        np.empty((size + 1, size + 1)),
+    )
+    x, y, scratch = np.empty(size), np.empty(size), np.empty(size + 1)
+    count = _start(working, rows, factor, equalities, guess, scratch)
+    count = _settle(working, count, equalities, shift, y, scratch)
+
+    # Only the rows that a scan of all has found violated are watched from one change to the next.
+    watched, needed = np.empty(len(bounds), np.int64), np.empty(len(vectors), np.int64)
+    norms, is_needed = np.zeros(len(bounds)), np.zeros(len(vectors), np.bool_)
+    products, violated = np.empty(len(vectors)), np.empty(len(bounds), np.int64)
+    watching = needing = 0
+    is_settled = True
+    for _ in range(_MOST_CHANGES + _CHANGES_PER_VARIABLE * size):
+        _solve_upper(factor, y, x)
+        for index in range(needing):
+            products[needed[index]] = _dot(vectors, needed[index], x)
+        row = _most_violated(rows, products, watched, watching, norms)
+        if row < 0:
+            for index in range(len(vectors)):
+                products[index] = _dot(vectors, index, x)
+            found = _unwatched_violations(rows, products, equalities, norms, violated)
+            # Neighbouring rows are the same limit an instant later, so a spread stands for all.
+            for index in range(0, found, found // (_WATCHED_PER_VARIABLE * size) + 1):
+                row = watched[watching] = violated[index]
+                norms[row] = _normal(rows, row, factor, working.basis, count) + 1e-300
+                watching += 1
+                for term in range(TERMS):
+                    if not is_needed[terms[row, term]]:
+                        is_needed[terms[row, term]], needed[needing] = True, terms[row, term]
+                        needing += 1
+            row = _most_violated(rows, products, watched, watching, norms)
+            if row < 0 and found:
+                continue
+        if row >= 0:
+            count, is_settled = (
+                _join(working, count, equalities, rows, row, factor, y, scratch),
+                False,
+            )
+            if count < 0:
+                break
+        elif is_settled:
+            return math.isfinite(x.sum()), x, working.rows[:count].copy()
+        else:
+            # Solving afresh removes the rounding that the steps have gathered.
+            _solve_working_set(working, count, shift, y, scratch)
+            is_settled = True
+    return False, x, working.rows[:0].copy()
+
+
+@subroutine
+def _start(
+    working: _WorkingSet,
+    rows: _Rows,
+    factor: Matrix,
+    equalities: int,
+    guess: Indices,
+    scratch: Vector,
+) -> int:
+    """Fill the working set with the equalities and the independent rows of `guess`."""
+    count = 0
+    for index in range(equalities + len(guess)):
+        row = index if index < equalities else guess[index - equalities]
+        if index < equalities or (equalities <= row < len(rows.bounds) and count < len(factor)):
+            outside = _project(working, count, rows, row, factor, scratch)
+            if outside > _NEARLY_DEPENDENT or index < equalities:
+                _admit(working, count, outside)
+                count += 1
+    return count
+
+
+@subroutine
+def _settle(
+    working: _WorkingSet, count: int, equalities: int, shift: Vector, y: Vector, scratch: Vector
+) -> int:
+    """Release guessed rows, the most negative multiplier first, until none is negative."""
+    while True:
+        _solve_working_set(working, count, shift, y, scratch)
+        worst, least = -1, 0.0
+        for index in range(equalities, count):
+            if working.multipliers[index] < least:
+                worst, least = index, working.multipliers[index]
+        if worst < 0:
+            return count
+        _release(working, count, count, worst)
+        count -= 1
+
+
+@subroutine
+def _solve_working_set(
+    working: _WorkingSet, count: int, shift: Vector, y: Vector, along: Vector
+) -> None:
+    """Solve N' y = b and y + g + N lambda = 0, by Q y = R'^-1 b and R lambda = -Q (y + g)."""
+    basis, triangle, multipliers = working.basis, working.triangle, working.multipliers
+    for index in range(count):
+        rest = working.bounds[index]
+        for earlier in range(index):
+            rest -= triangle[index, earlier] * along[earlier]
+        along[index] = rest / triangle[index, index]
+    for index in range(len(y)):
+        y[index] = -shift[index]
+    for index in range(count):
+        multipliers[index] = 0.0
+    # g is large, so the first pass cancels digits, and the second restores them.
+    for _ in range(2):
+        for index in range(count):
+            excess = _dot(basis, index, y) - along[index]
+            _subtract(y, excess, basis, index)
+            multipliers[index] += excess
+    _solve_triangle(triangle, count, multipliers)
+
+
+@subroutine
+def _join(
+    working: _WorkingSet,
+    count: int,
+    equalities: int,
+    rows: _Rows,
+    row: int,
+    factor: Matrix,
+    y: Vector,
+    rates: Vector,
+) -> int:
+    """Move y until a violated row holds. Give the working set's new size, or -1 if it never can.
+
+    As the row's multiplier grows by t, y moves by -t z, and the others change by -t R^-1 Q n.
+    """
+    basis, triangle, multipliers = working.basis, working.triangle, working.multipliers
+    outside = _project(working, count, rows, row, factor, rates)
+    violation = _dot(basis, count, y) - working.bounds[count]
+    for index in range(count):
+        violation += triangle[count, index] * _dot(basis, index, y)
+    multipliers[count] = 0.0
+    while True:
+        for index in range(count):
+            rates[index] = triangle[count, index]
+        _solve_triangle(triangle, count, rates)
+        can_move = outside > _DEPENDENT and count < len(y)
+        step, blocking = violation / outside**2 if can_move else math.inf, -1
+        for index in range(equalities, count):
+            if rates[index] > 0 and multipliers[index] < step * rates[index]:
+                step, blocking = max(multipliers[index], 0.0) / rates[index], index
+        if not step < math.inf:
+            return -1
+        for index in range(count):
+            multipliers[index] -= step * rates[index]
+        multipliers[count] += step
+        if can_move:
+            _subtract(y, step, basis, count)
+            violation -= step * outside**2
+        if blocking < 0:
+            _admit(working, count, outside)
+            return count + 1
+        _release(working, count, count + 1, blocking)
+        count -= 1
+        # The direction that has left the span of Q now belongs to z.
+        component = triangle[count, count]
+        for index in range(len(y)):
+            basis[count, index] = component * basis[count, index] + basis[count + 1, index]
+        outside = math.hypot(outside, component)
+
+
+@subroutine
+def _project(
+    working: _WorkingSet, count: int, rows: _Rows, row: int, factor: Matrix, along: Vector
+) -> float:
+    """Make a row the next to join: split its unit normal into Q n and z. Give |z|."""
+    basis, triangle = working.basis, working.triangle
+    scale = 1 / (_normal(rows, row, factor, basis, count) + 1e-300)
+    working.rows[count], working.bounds[count] = row, rows.bounds[row] * scale
+    rest, outside = basis[count], 1.0
+    for index in range(len(rest)):
+        rest[index] *= scale
+    for index in range(count):
+        triangle[count, index] = 0.0
+    for _ in range(2):
+        for index in range(count):
+            along[index] = _dot(basis, index, rest)
+        for index in range(count):
+            _subtract(rest, along[index], basis, index)
+            triangle[count, index] += along[index]
+        outside = math.sqrt(_dot(basis, count, rest))
+        if outside > _CANCELLATION:
+            break
+    return outside
+
+
+@subroutine
+def _admit(working: _WorkingSet, count: int, outside: float) -> None:
+    """Complete the factors for the joining row, whose |z| is `outside`."""
+    working.triangle[count, count], scale = outside, 1 / outside
+    for index in range(working.basis.shape[1]):
+        working.basis[count, index] *= scale
+
+
+@subroutine
+def _release(working: _WorkingSet, count: int, entries: int, place: int) -> None:
+    """Remove the working row at `place`, and make R triangular again by Givens rotations.
+
+    `entries` is `count`, or one more to carry the joining row along.
+    """
+    basis, triangle = working.basis, working.triangle
+    for index in range(place, entries - 1):
+        working.rows[index] = working.rows[index + 1]
+        working.bounds[index] = working.bounds[index + 1]
+        working.multipliers[index] = working.multipliers[index + 1]
+        for column in range(min(index + 2, count)):
+            triangle[index, column] = triangle[index + 1, column]
+    for index in range(place, count - 1):
+        first, second = triangle[index, index], triangle[index, index + 1]
+        scale = 1 / math.sqrt(first * first + second * second)
+        cos, sin = first * scale, second * scale
+        for later in range(index, entries - 1):
+            first, second = triangle[later, index], triangle[later, index + 1]
+            triangle[later, index] = cos * first + sin * second
+            triangle[later, index + 1] = cos * second - sin * first
+        for column in range(basis.shape[1]):
+            first, second = basis[index, column], basis[index + 1, column]
+            basis[index, column] = cos * first + sin * second
+            basis[index + 1, column] = cos * second - sin * first
+
+
+@subroutine
+def _most_violated(
+    rows: _Rows, products: Vector, watched: Indices, watching: int, norms: Vector
+) -> int:
+    """Give the watched row whose boundary y lies furthest beyond, or -1. `products` is V x."""
+    worst, furthest = -1, _ROUNDING
+    for index in range(watching):
+        row = watched[index]
+        violation = _violation(rows, row, products)
+        if violation > _ACCURACY and violation > furthest * norms[row]:
+            worst, furthest = row, violation / norms[row]
+    return worst
+
+
+@subroutine
+def _unwatched_violations(
+    rows: _Rows, products: Vector, equalities: int, norms: Vector, violated: Indices
+) -> int:
+    """List in `violated` the broken rows that have no norm yet, and count them."""
+    found = 0
+    for row in range(equalities, len(norms)):
+        if _violation(rows, row, products) > _ACCURACY and norms[row] == 0:
+            violated[found] = row
+            found += 1
+    return found
+
+
+@subroutine
+def _violation(rows: _Rows, row: int, products: Vector) -> float:
+    violation = -rows.bounds[row]
+    for term in range(TERMS):
+        violation += rows.weights[row, term] * products[rows.terms[row, term]]
+    return float(violation)
+
+
+@subroutine
+def _normal(rows: _Rows, row: int, factor: Matrix, into: Matrix, place: int) -> float:
+    """Write a row's normal n = L^-1 a to `into[place]`, and give |n|."""
+    normal = into[place]
+    for index in range(len(normal)):
+        normal[index] = 0.0
+    for term in range(TERMS):
+        if rows.weights[row, term]:
+            _subtract(normal, -rows.weights[row, term], rows.vectors, rows.terms[row, term])
+    _solve_lower(factor, normal)
+    return math.sqrt(_dot(into, place, normal))
+
+
+@subroutine
+def _cholesky(bands: Matrix) -> Matrix:
+    """Give the bands of L, with the reciprocal of its diagonal in column 0."""
+    factor = np.zeros(bands.shape)
+    for row in range(len(bands)):
+        width = min(row, bands.shape[1] - 1)
+        for band in range(width, -1, -1):
+            rest = bands[row, band]
+            for further in range(band + 1, width + 1):
+                rest -= factor[row, further] * factor[row - band, further - band]
+            factor[row, band] = rest * factor[row - band, 0] if band else 1 / math.sqrt(rest)
+    return factor
+
+
+@subroutine
+def _solve_lower(factor: Matrix, vector: Vector) -> None:
+    """Replace v by L^-1 v."""
+    one_back = two_back = three_back = 0.0
+    for index in range(len(vector)):
+        rest = vector[index] - factor[index, 3] * three_back - factor[index, 2] * two_back
+        vector[index] = (rest - factor[index, 1] * one_back) * factor[index, 0]
+        one_back, two_back, three_back = vector[index], one_back, two_back
+
+
+@subroutine
+def _solve_upper(factor: Matrix, y: Vector, x: Vector) -> None:
+    """Write x = L'^-1 y."""
+    from_next = from_second = from_third = 0.0
+    for index in range(len(y) - 1, -1, -1):
+        value = x[index] = (y[index] - from_next) * factor[index, 0]
+        from_next = from_second + factor[index, 1] * value
+        from_second, from_third = from_third + factor[index, 2] * value, factor[index, 3] * value
+
+
+@subroutine
+def _solve_triangle(triangle: Matrix, count: int, vector: Vector) -> None:
+    """Replace v by R^-1 v."""
+    for index in range(count - 1, -1, -1):
+        value = vector[index] = vector[index] / triangle[index, index]
+        for earlier in range(index):
+            vector[earlier] -= value * triangle[index, earlier]
+
+
+@subroutine
+def _dot(matrix: Matrix, row: int, vector: Vector) -> float:
+    total = 0.0
+    for index in range(len(vector)):
+        total += matrix[row, index] * vector[index]
+    return total
+
+
+@subroutine
+def _subtract(vector: Vector, factor: float, matrix: Matrix, row: int) -> None:
+    for index in range(len(vector)):
+        vector[index] -= factor * matrix[row, index]
