@@ -89,6 +89,12 @@ class Pendulum:
             return ((rope + self.sling_length) * self.length_scale,)
         return rope * self.length_scale, self.sling_length * self.length_scale
 
+    def stated_lengths(self, rope: Array) -> Array:
+        """Give `lengths` without the `length_scale`, as (link, times), for a rope at each time."""
+        if self.mass_ratio is None:
+            return (rope + self.sling_length)[None]
+        return np.array([rope, np.full(len(rope), self.sling_length)])
+
     def modes(self, rope: Any) -> list[Mode]:
         """List the modes of small swings, the slowest first.
 

@@ -7,8 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import Array3, Vector, kernel
 from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum
-from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing, state_vector
+from crane_trajectory_planner.dynamics.swing import (
+    free_amplitude,
+    link_swing,
+    state_vector,
+    widest_angles,
+)
 from crane_trajectory_planner.kinematics import height, horizontal, in_space, rope_length
 from crane_trajectory_planner.model.state import CraneState, Swing, in_line
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
@@ -57,23 +63,8 @@ class Replay:
         return link_swing(_over_time(self.pendulum), list(self.states[..., steps]), crane, link)
 
     def widest_angles(self) -> tuple[Array, Array]:
-        """Give the largest |alpha| and |beta| in rad of any link and length, at every step.
-
-        With a link's direction x + iy as in `dynamics.swing`, sin(beta) = y and
-        tan(alpha) = x / sqrt(1 - x^2 - y^2). Both rise with the angle, so they are compared first.
-        """
-        pendulum, steps = _over_time(self.pendulum), len(self.time)
-        heading = pendulum.kinematics.heading(self.position)
-        cos, sin = np.cos(heading), np.sin(heading)
-        tangents, sines = np.zeros((2, steps))
-        lengths = pendulum.lengths(rope_length(self.position))
-        for offset, length in zip(self.offsets, lengths, strict=True):
-            x, y = (np.divide(part, length, order="C") for part in (offset.real, offset.imag))
-            radial, tangential = (x * cos + y * sin) ** 2, (y * cos - x * sin) ** 2
-            radial /= np.maximum(1 - radial - tangential, 1e-12)
-            tangents = np.maximum(tangents, radial.reshape(-1, steps).max(axis=0))
-            sines = np.maximum(sines, tangential.reshape(-1, steps).max(axis=0))
-        return np.arctan(np.sqrt(tangents)), np.arcsin(np.sqrt(np.minimum(sines, 1.0)))
+        """Give the largest |alpha| and |beta| in rad of any link and length, at every step."""
+        return widest_angles(self.pendulum, self.states, self.position)
 
     def tension(self) -> Array:
         """Give the least tension in rope and slings at every step, over that at rest."""
@@ -86,7 +77,7 @@ class Replay:
         points = [self.pendulum.kinematics.pivot(self.position)]
         lengths = self.pendulum.lengths(rope_length(self.position))
         for offset, length in zip(self.offsets, lengths, strict=True):
-            depth = np.sqrt(np.maximum(length**2 - np.abs(offset) ** 2, 0.0))
+            depth = np.sqrt(np.maximum(length**2 - offset.real**2 - offset.imag**2, 0.0))
             points.append(in_space(horizontal(points[-1]) + offset, height(points[-1]) - depth))
         return points
 
@@ -194,7 +185,28 @@ def _over_time(pendulum: Pendulum) -> Pendulum:
 
 def _crane_at(trajectory: Trajectory, time: Array) -> CraneState:
     """Give the joints and two derivatives at increasing times. After the end, those are zero."""
-    position, velocity, acceleration = trajectory.derivatives(time, 3)
-    moving = time.searchsorted(trajectory.duration, "right")
-    velocity[moving:] = acceleration[moving:] = 0.0
-    return CraneState(position, velocity, acceleration)
+    joints = _joints_at(trajectory.coefficients, trajectory.time, time)
+    return CraneState(joints[0].T, joints[1].T, joints[2].T)
+
+
+@kernel
+def _joints_at(coefficients: Array3, samples: Vector, time: Vector) -> Array:
+    """Evaluate `Trajectory.coefficients` by Horner's rule, as (derivative, axis, time).
+
+    A trajectory can do so itself, but ten times more slowly, since it must not depend on Numba.
+    """
+    joints, piece = np.zeros((3, 3, len(time))), 0
+    for index in range(len(time)):
+        while piece < len(samples) - 2 and time[index] >= samples[piece + 1]:
+            piece += 1
+        elapsed = min(time[index], samples[-1]) - samples[piece]
+        for axis in range(3):
+            position = velocity = acceleration = 0.0
+            for power in range(5, -1, -1):
+                acceleration = acceleration * elapsed + 2 * velocity
+                velocity = velocity * elapsed + position
+                position = position * elapsed + coefficients[power, axis, piece]
+            joints[0, axis, index] = position
+            if time[index] <= samples[-1]:
+                joints[1, axis, index], joints[2, axis, index] = velocity, acceleration
+    return joints

@@ -15,9 +15,11 @@ from typing import Any
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import ComplexArray3, Matrix, Vector, kernel
 from crane_trajectory_planner.dynamics.pendulum import Pendulum, StateVector, link_terms
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.state import CraneState, LinkSwings, Swing
+from crane_trajectory_planner.model.values import Array, ComplexArray
 
 # Each fixed-point round multiplies the error by about 1 - cos(angle), so this many are ample.
 _AMPLITUDE_ROUNDS = 20
@@ -70,6 +72,49 @@ def link_swing(pendulum: Pendulum, vector: StateVector, state: CraneState, link:
 def link_swings(pendulum: Pendulum, vector: StateVector, state: CraneState) -> LinkSwings:
     """Give the swing of every link: the inverse of `state_vector`."""
     return tuple(link_swing(pendulum, vector, state, link) for link in range(len(vector) // 2))
+
+
+def widest_angles(pendulum: Pendulum, states: ComplexArray, joints: Array) -> tuple[Array, Array]:
+    """Give the largest |alpha| and |beta| in rad of any link and length, at each time.
+
+    `states` has shape (entry, times) or (entry, lengths, times), and `joints` has (times, 3).
+    """
+    by_time = states.reshape(len(states), -1, len(joints)).T
+    lengths = pendulum.stated_lengths(rope_length(joints))
+    heading = pendulum.kinematics.heading(joints)
+    tangents, sines = _widest(by_time, lengths, pendulum.length_scale, heading)
+    return np.arctan(tangents), np.arcsin(sines)
+
+
+@kernel
+def _widest(
+    states: ComplexArray3, lengths: Matrix, scales: Vector, heading: Vector
+) -> tuple[Array, Array]:
+    """Give the largest |tan(alpha)| and |sin(beta)|, which rise with the angles.
+
+    For the direction x + iy they are |x| / sqrt(1 - x^2 - y^2) and |y|. `states` has shape
+    (time, pendulum length, entry), and the stated `lengths` in m have (link, time).
+    """
+    times, count, _ = states.shape
+    tangents, sines, to_jib = np.empty(times), np.empty(times), 0j
+    for time in range(times):
+        if time == 0 or heading[time] != heading[time - 1]:
+            to_jib = complex(math.cos(heading[time]), -math.sin(heading[time]))
+        radial = tangential = 0.0
+        for link in range(len(lengths)):
+            for each in range(count):
+                offset = states[time, each, 2 * link] * to_jib
+                x2, y2, l2 = (
+                    offset.real**2,
+                    offset.imag**2,
+                    (lengths[link, time] * scales[each]) ** 2,
+                )
+                if not x2 + y2 < l2:
+                    radial, tangential = np.inf, 1.0
+                else:
+                    radial, tangential = max(radial, x2 / (l2 - x2 - y2)), max(tangential, y2 / l2)
+        tangents[time], sines[time] = math.sqrt(radial), math.sqrt(tangential)
+    return tangents, sines
 
 
 def free_amplitude(pendulum: Pendulum, vector: StateVector, rope: Any) -> Any:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crane_trajectory_planner.compiled import ComplexArray3, Matrix, Vector, kernel
+from crane_trajectory_planner.compiled import Array3, Array4, ComplexArray3, Matrix, Vector, kernel
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.sweep import Sweep
-from crane_trajectory_planner.kinematics import horizontal_length, rope_length
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
 
@@ -70,10 +70,9 @@ class Hanging:
     ) -> Hanging:
         """Stack the links, from state vectors with shape (time, pendulum length, entry)."""
         rope, swinging = rope_length(joints), states.shape[-1] // 2
-        links = rig.pendulum.lengths(rope) + ((rig.empty_slings,) if rig.empty_slings else ())
-        lengths = np.empty((len(links), len(time)))
-        for link, length in enumerate(links):
-            lengths[link] = length
+        lengths = rig.pendulum.stated_lengths(rope)
+        if rig.empty_slings:
+            lengths = np.vstack([lengths, np.full(len(time), rig.empty_slings)])
         sine = rig.wind_offset(wind, rope) / (rope + rig.pendulum.sling_length)
         points, leans = _stacked(rig.kinematics.pivot(joints), states, lengths, scales, sine)
         return cls(time, points.transpose(1, 2, 0, 3), leans.transpose(1, 2, 0), swinging, smooth)
@@ -93,33 +92,23 @@ class Hanging:
         """The load's lean in metres, as (time, pendulum length)."""
         return self.leans[:, :, self.load_index]
 
-    def in_any_wind(self) -> tuple[Array, Array]:
+    def in_any_wind(self) -> Array:
         """Give an upright cylinder for each point, which holds it whichever way the wind blows.
 
-        The results are the cylinders' centres, and their radii and half heights in the last axis.
-        A point at the distance l from the pivot that hangs d aside is raised by
-        l - sqrt(l^2 - d^2). The lean s changes d to anything from max(d - s, 0) to d + s.
+        The shape is (time, pendulum length, point, 5), with the centre's x, y and z, the radius and
+        the half height in the last axis, all in m.
         """
-        aside = horizontal_length(self.points - self.points[:, :, :1])
-        depth = self.points[:, :, :1, 2] - self.points[..., 2]
-        least, most = (
-            np.sqrt(np.maximum(depth**2 + aside**2 - each**2, 0.0))
-            for each in (aside + self.leans, np.maximum(aside - self.leans, 0.0))
-        )
-        centres = self.points.copy()
-        centres[..., 2] += depth - (least + most) / 2
-        return centres, np.stack([self.leans, (most - least) / 2], axis=-1)
+        return _cylinders(self.points.transpose(2, 0, 1, 3), self.leans.transpose(2, 0, 1))
 
     def sweeps(self, load_radius: float) -> list[Sweep]:
         """Give the swept volumes of the ball at the chain's end, and of its links."""
-        parts, count = self.in_any_wind(), self.points.shape[2]
-        ends = np.column_stack([np.arange(count - 1), np.arange(1, count)])
-        centres, margins = (each[:, :, -1] for each in parts)
-        ball = Sweep.through(self.time, centres, margins, load_radius, smooth=self.smooth)
-        centres, margins = (
-            each[:, :, ends].reshape(len(self.time), -1, 2, each.shape[-1]) for each in parts
-        )
-        return [ball, Sweep.through(self.time, centres, margins, smooth=self.smooth)]
+        cylinders, count = self.in_any_wind(), self.points.shape[2]
+        ends = [(upper, upper + 1) for upper in range(count - 1)]
+        links = cylinders.take(ends, axis=2).reshape(len(self.time), -1, 2, cylinders.shape[-1])
+        return [
+            Sweep.of_cylinders(self.time, cylinders[:, :, -1], load_radius, smooth=self.smooth),
+            Sweep.of_cylinders(self.time, links, 0.0, smooth=self.smooth),
+        ]
 
 
 @kernel
@@ -161,3 +150,28 @@ def _stacked(
                     leans[link, time, each] + lean_sine[time] * true_length
                 )
     return points, leans
+
+
+@kernel
+def _cylinders(points: Array4, leans: Array3) -> Array:
+    """Do the work of `Hanging.in_any_wind`, from arrays that have the point in the first axis.
+
+    A point at the distance l from the pivot that hangs d aside is sqrt(l^2 - d^2) below it. The
+    lean s changes d to anything from max(d - s, 0) to d + s.
+    """
+    chain, times, count = leans.shape
+    cylinders = np.empty((times, count, chain, 5))
+    for time in range(times):
+        for each in range(count):
+            pivot = points[0, time, each]
+            for index in range(chain):
+                point, lean = points[index, time, each], leans[index, time, each]
+                aside = np.sqrt((point[0] - pivot[0]) ** 2 + (point[1] - pivot[1]) ** 2)
+                depth = pivot[2] - point[2]
+                least = np.sqrt(max(depth**2 + aside**2 - (aside + lean) ** 2, 0.0))
+                most = np.sqrt(max(depth**2 + aside**2 - max(aside - lean, 0.0) ** 2, 0.0))
+                cylinder = cylinders[time, each, index]
+                cylinder[0], cylinder[1] = point[0], point[1]
+                cylinder[2] = point[2] + (depth - (least + most) / 2)
+                cylinder[3], cylinder[4] = lean, (most - least) / 2
+    return cylinders

@@ -36,8 +36,10 @@ class Spline:
         return cls(knots, values, slopes.reshape(values.shape))
 
     def __call__(self, places: ArrayLike) -> Array:
-        """Give the values at increasing `places`, as (places, ...). It needs two knots or more."""
+        """Give the values at increasing `places`, as (places, ...). The end pieces extend."""
         count = len(self.knots)
+        if count == 1:
+            return self.values.repeat(np.size(places), axis=0)
         values, slopes = self.values.reshape(count, -1), self.slopes.reshape(count, -1)
         found = _evaluate(self.knots, values, slopes, np.asarray(places))
         return found.reshape(len(found), *self.values.shape[1:])

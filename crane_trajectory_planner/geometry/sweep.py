@@ -73,7 +73,12 @@ class Sweep:
         """
         poses = np.empty((*corners.shape[:-1], _COORDINATES))
         poses[..., _XYZ], poses[..., _MARGINS] = corners, margins
-        poses = poses.reshape(*corners.shape[:2], -1)
+        return cls.of_cylinders(time, poses, radius, smooth=smooth)
+
+    @classmethod
+    def of_cylinders(cls, time: Array, cylinders: Array, radius: float, *, smooth: bool) -> Sweep:
+        """Do the same, for corners that have their margins after their xyz in the last axis."""
+        poses = np.ascontiguousarray(cylinders).reshape(*cylinders.shape[:2], -1)
         if not np.isfinite(poses).all():
             # The kernels' comparisons would take such a pose to be clear of everything.
             raise ValueError("a pose of a sweep is not finite")
@@ -128,15 +133,14 @@ def _cells(time: Vector, poses: Array3, slopes: Array3) -> tuple[Array, Array]:
     steps = max(count - 1, 1)
     cells = np.empty((steps, bodies, 4, columns))
     boxes = np.empty(((steps - 1) // _STEPS_IN_A_GROUP + 1, 2, _COORDINATES))
-    for step in range(steps):
-        group, following = step // _STEPS_IN_A_GROUP, min(step + 1, count - 1)
-        third = (time[following] - time[step]) / 3
-        for k in range(_COORDINATES):
-            is_first = step % _STEPS_IN_A_GROUP == 0
-            low = np.inf if is_first else boxes[group, 0, k]
-            high = -np.inf if is_first else boxes[group, 1, k]
+    lows, highs = np.empty((bodies, columns)), np.empty((bodies, columns))
+    for group in range(len(boxes)):
+        lows[:], highs[:] = np.inf, -np.inf
+        for step in range(group * _STEPS_IN_A_GROUP, min((group + 1) * _STEPS_IN_A_GROUP, steps)):
+            following = min(step + 1, count - 1)
+            third = (time[following] - time[step]) / 3
             for body in range(bodies):
-                for column in range(k, columns, _COORDINATES):
+                for column in range(columns):
                     p, q = poses[step, body, column], poses[following, body, column]
                     if len(slopes):
                         after_p = p + third * slopes[step, body, column]
@@ -145,7 +149,12 @@ def _cells(time: Vector, poses: Array3, slopes: Array3) -> tuple[Array, Array]:
                         after_p, before_q = p + (q - p) / 3, q - (q - p) / 3
                     cells[step, body, 0, column], cells[step, body, 1, column] = p, after_p
                     cells[step, body, 2, column], cells[step, body, 3, column] = before_q, q
-                    low = min(low, p, after_p, before_q, q)
-                    high = max(high, p, after_p, before_q, q)
+                    lows[body, column] = min(lows[body, column], p, after_p, before_q, q)
+                    highs[body, column] = max(highs[body, column], p, after_p, before_q, q)
+        for k in range(_COORDINATES):
+            low, high = np.inf, -np.inf
+            for body in range(bodies):
+                for column in range(k, columns, _COORDINATES):
+                    low, high = min(low, lows[body, column]), max(high, highs[body, column])
             boxes[group, 0, k], boxes[group, 1, k] = low, high
     return cells, boxes

@@ -105,7 +105,8 @@ def spare_clearance(crane: Crane, site: Site, hanging: Hanging, most: float) -> 
     """
     gaps = np.minimum(mast_gaps(crane, site, hanging), site.clearance + most)
     if site.zones:
-        count, (centres, margins) = len(hanging.time), hanging.in_any_wind()
+        count, cylinders = len(hanging.time), hanging.in_any_wind()
+        centres, margins = cylinders[..., :3], cylinders[..., 3:]
         near = [sweep.bounds_to_boxes(site.bounds) for sweep in hanging.sweeps(site.load_radius)]
         for index in np.flatnonzero(np.min(near, axis=0) < site.clearance + most):
             solid = solid_of(site.zones[index])

@@ -34,7 +34,9 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 _DEGREE = 5
 _POWERS = range(_DEGREE + 1)
 # [order][power]: the factor that differentiating t^power that many times brings down.
-_FACTORS = [[float(math.perm(power, order)) for power in _POWERS] for order in _POWERS]
+_FACTORS = np.array([[math.perm(power, order) for power in _POWERS] for order in _POWERS], float)
+# [order][power]: the power that is left, where the factor is not 0.
+_POWERS_LEFT = np.maximum(np.subtract.outer(_POWERS, _POWERS).T, 0.0)
 # [node, power - 2]: the second derivative of t^power at the Gauss nodes of 0 <= t <= 1.
 _AT_GAUSS_NODES = np.vander((_GAUSS_NODES + 1) / 2, 4, increasing=True) * _FACTORS[2][2:]
 
@@ -168,13 +170,13 @@ class Trajectory:
             The values of (slew, trolley, hoist), with shape (*time.shape, 3).
         """
         if isinstance(time, float) and order <= _DEGREE:
-            return self._at_instant(time, order)
+            return np.asarray(self._at_instant(time)[order])
         return np.ascontiguousarray(_evaluated(*self._pieces_at(time), order))
 
     def derivatives(self, time: ArrayLike, count: int) -> list[Array]:
         """Evaluate the orders from 0 to `count` - 1 together, which is quicker than one by one."""
         if isinstance(time, float):
-            return [self(time, order) for order in range(count)]
+            return list(self._at_instant(time)[:count])
         coefficients, elapsed = self._pieces_at(time)
         return [_evaluated(coefficients, elapsed, order) for order in range(count)]
 
@@ -229,12 +231,14 @@ class Trajectory:
         inside = slice(first, self.time.searchsorted(end - TICK / 2))
         # A part that takes no time has one sample.
         kept = slice(int(start == end), None)
-        states = []
-        for order, samples in enumerate((self.position, self.velocity, self.acceleration)):
-            last = samples[-1] if end >= self.duration else self(end, order)
-            states.append(np.concatenate([[self(start, order)], samples[inside], [last]])[kept])
+        given = (self.position, self.velocity, self.acceleration)
+        at_start = self._at_instant(start)
+        at_end = [each[-1] for each in given] if end >= self.duration else self._at_instant(end)
+        position, velocity, acceleration = (
+            np.concatenate([at_start[order][None], samples[inside], at_end[order][None]])[kept]
+            for order, samples in enumerate(given)
+        )
         time = np.concatenate([[start], self.time[inside], [end]])[kept] - start
-        position, velocity, acceleration = states
         return Trajectory(
             time.round(_NANOSECOND_DIGITS), position, velocity, acceleration, self.given_order
         )
@@ -268,13 +272,12 @@ class Trajectory:
         piece = self.time[1:-1].searchsorted(clipped, "right")
         return self.coefficients.take(piece, axis=2), clipped - self.time[piece]
 
-    def _at_instant(self, time: float, order: int) -> Array:
-        """Evaluate at one time, with few calls to NumPy, since loops in real time do so often."""
+    def _at_instant(self, time: float) -> Array:
+        """Give (order, axis) at one time in few calls to NumPy, for loops that run in real time."""
         clipped = min(max(time, 0.0), self.duration)
         piece = self.time[1:-1].searchsorted(clipped, "right")
-        elapsed, factors = float(clipped - self.time[piece]), _FACTORS[order][order:]
-        terms = [factor * elapsed**power for power, factor in enumerate(factors)]
-        return np.asarray(np.dot(terms, self.coefficients[order:, :, piece]))
+        terms = _FACTORS * (clipped - self.time[piece]) ** _POWERS_LEFT
+        return np.asarray(terms.dot(self.coefficients[:, :, piece]))
 
 
 def _evaluated(coefficients: Array, elapsed: Array, order: int) -> Array:

@@ -9,6 +9,7 @@ or predicted swings. docs/verification.md lists what the two do share.
     motion       the trajectory, and all that it is judged against
     replays      the pendulum's response, with `ensemble` for a rope of uncertain length
     envelope     the axes' extremes between the samples
+    tubes        the path and its corridor, with `matching` for the order in which it is passed
     amplitude    the largest angle of the swing that is left at rest
 """
 

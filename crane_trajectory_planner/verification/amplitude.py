@@ -83,33 +83,34 @@ def energy_bounds(pendulum: Pendulum, vector: StateVector, rope: Any) -> Array:
 def _harmonics(pendulum: Pendulum, vector: StateVector, rope: Any) -> _Harmonics:
     """Split the swing along the eigenvectors of `_stiffness`, whose eigenvalues are w^2.
 
-    Each part eta moves on an ellipse with the semi-major axis
-    (|eta + i eta' / w| + |eta - i eta' / w|) / 2. The two are added as if they pointed the same
-    way, since an ellipse slowly precesses. The nonlinear terms are cubic, so they act at about the
-    rate (largest angle of a link)^2 * (highest w).
+    With the eigenvalues w^2 and v^2, the part of the offsets d that has the frequency w is
+    (K - v^2) d / (w^2 - v^2). Each offset eta in a part moves on an ellipse with the semi-major
+    axis (|eta + i eta' / w| + |eta - i eta' / w|) / 2. The two are added as if they pointed the
+    same way, since an ellipse slowly precesses. The nonlinear terms are cubic, so they act at about
+    the rate (largest angle of a link)^2 * (highest w).
     """
-    *entries, upper, lower = np.broadcast_arrays(*vector, *pendulum.lengths(rope))
-    # Rows are the links, and the columns are d and d'.
-    state = np.stack(entries, axis=-1).reshape(*upper.shape, 2, 2)
-    squares, shapes = np.linalg.eig(_stiffness(pendulum, np.broadcast_to(rope, upper.shape)))
-    frequencies, parts = np.sqrt(squares), np.linalg.solve(shapes, state)
-    offset, quadrature = parts[..., 0], 1j * parts[..., 1] / frequencies
-    semi_major = (abs(offset + quadrature) + abs(offset - quadrature)) / 2
+    upper, lower = pendulum.lengths(rope)
+    k11, k12, k21, k22 = _stiffness(pendulum, rope)
+    mean, spread = (k11 + k22) / 2, ((k11 - k22) ** 2 / 4 + k12 * k21) ** 0.5
+    hook = slings = load = 0.0
+    for own, other in ((mean - spread, mean + spread), (mean + spread, mean - spread)):
+        for turn in (1j / own**0.5, -1j / own**0.5):
+            d1, d2 = vector[0] + turn * vector[1], vector[2] + turn * vector[3]
+            eta1, eta2 = (k11 - other) * d1 + k12 * d2, k21 * d1 + (k22 - other) * d2
+            hook, slings, load = hook + abs(eta1), slings + abs(eta2), load + abs(eta1 + eta2)
+    # The sums still hold the 2 of the semi-major axis, and |w^2 - v^2| = 2 spread.
+    hook, slings = hook / (4 * spread * upper), slings / (4 * spread * lower)
+    load = load / (4 * spread * (upper + lower))
+    exchange_rate = np.maximum(hook, slings) ** 2 * (mean + spread) ** 0.5
+    return _Harmonics(np.array([hook, load]), exchange_rate)
 
-    def angle(shape: Array, length: Array) -> Array:
-        return np.asarray(np.sum(abs(shape) * semi_major, axis=-1) / length)
 
-    hook, slings = angle(shapes[..., 0, :], upper), angle(shapes[..., 1, :], lower)
-    load = angle(shapes.sum(axis=-2), upper + lower)
-    return _Harmonics(np.array([hook, load]), np.maximum(hook, slings) ** 2 * frequencies.max(-1))
-
-
-def _stiffness(pendulum: Pendulum, rope: Array) -> Array:
-    """Measure K in (d1, d2)'' = -K (d1, d2) on the nonlinear model, in 1/s^2, as (..., 2, 2).
+def _stiffness(pendulum: Pendulum, rope: Any) -> tuple[Any, Any, Any, Any]:
+    """Measure K in (d1, d2)'' = -K (d1, d2) on the nonlinear model, in 1/s^2, row by row.
 
     The rope is offset along x and the slings along y, so one probe gives both columns.
     """
     at_rest = Excitation(0j, 0.0, rope, 0.0, 0.0)
     probe = [complex(_PROBE_OFFSET), 0j, 1j * _PROBE_OFFSET, 0j]
-    rates = np.stack(pendulum.rates(probe, at_rest)[1::2], axis=-1)
-    return np.asarray(np.stack([rates.real, rates.imag], axis=-1) / -_PROBE_OFFSET)
+    upper, lower = (each / -_PROBE_OFFSET for each in pendulum.rates(probe, at_rest)[1::2])
+    return upper.real, upper.imag, lower.real, lower.imag

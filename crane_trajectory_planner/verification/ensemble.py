@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -111,14 +112,14 @@ class LengthEnsemble:
 
     def state_at(self, time: float) -> ComplexArray:
         """Give the state vectors at a time in s, with shape (entry, lengths)."""
-        index = int(np.searchsorted([each.time[0] for each in self._windows], time, "right")) - 1
+        index = bisect.bisect(self._windows, time, key=lambda each: each.time[0]) - 1
         steps = self._steps(float(self._windows[index].time[0]), time)
         until_then = replay_from(self.trajectory, self.pendulum, steps, self._start(index))
         return until_then.states[..., -1]
 
     def residuals(self) -> Array:
         """Give the residual swing in rad at the end, with shape (lengths,)."""
-        rope = rope_length(self.trajectory.position[-1])
+        rope = float(rope_length(self.trajectory.position[-1]))
         return residual_swing(self.pendulum, list(self._last_state()), rope)
 
     def _steps(self, start: float, end: float) -> Array:

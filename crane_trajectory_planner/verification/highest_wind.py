@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Callable, Iterable
+from functools import cache
 
 from crane_trajectory_planner.model.options import GUST_FACTOR, OPTION_SPECS, Options
 from crane_trajectory_planner.model.plan import Check, WindLimit
@@ -33,6 +34,7 @@ def highest_wind(groups: Iterable[ChecksInWind], options: Options) -> WindLimit:
     winds, limited_by = sorted({options.wind, *(step / _STEPS_PER_M_S for step in steps)}), ""
     for group in groups:
 
+        @cache
         def failure(wind: float, group: ChecksInWind = group) -> str:
             return next((check.name for check in group(wind) if not check.passed), "")
 

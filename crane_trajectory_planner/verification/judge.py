@@ -123,9 +123,9 @@ class Judge:
         yield ground_check(motion, self._nominal_load.hanging)
         yield from self._clearances.run(self._nominal_load)
         yield from structure_checks(motion)
+        within = report_distance(motion, REPEATED_REPORT_RANGE)
 
         def load(replay: Replay) -> SwingingLoad:
-            within = report_distance(motion, REPEATED_REPORT_RANGE)
             return SwingingLoad.of(replay, motion, wind, within)
 
         if replays.at_rest:

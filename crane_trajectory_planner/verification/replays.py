@@ -88,7 +88,7 @@ class Replays:
     def residual(self) -> float:
         """The nominal pendulum's residual swing at the end, in rad."""
         last, rope = self.nominal.states[:, -1], rope_length(self.nominal.position[-1])
-        return float(residual_swing(self.nominal.pendulum, list(last), rope))
+        return float(residual_swing(self.nominal.pendulum, last.tolist(), float(rope)))
 
     @cached_property
     def at_rest(self) -> Replay | None:

@@ -77,6 +77,8 @@ class ZoneClearance(LoadCheck):
 
 def report_distance(motion: Motion, share_of_jib: float) -> float:
     """Give the gap in m below which a zone is reported."""
+    if not motion.site.zones:
+        return 0.0
     return motion.site.clearance + share_of_jib * full_extent(motion.rig.kinematics).length
 
 

@@ -65,7 +65,7 @@ class Corridor(LoadCheck):
         time = _dense_times(self._tubes, replay.time, hanging.load)
 
         def dense(history: Array) -> Array:
-            return Spline.through(replay.time, history)(time) if len(time) > 1 else history
+            return Spline.through(replay.time, history)(time)
 
         points = dense(hanging.load)
         leans = dense(hanging.load_lean) if load.wind else np.zeros(points.shape[:2])

@@ -34,7 +34,7 @@ def residual_checks(motion: Motion, replay: Replay) -> Iterator[Check]:
         times = times[times < times[-1] - SAME_OPERATION_TIME]
     if not len(times):
         return
-    steps = np.searchsorted(replay.time, times - SAME_OPERATION_TIME).clip(max=len(replay.time) - 1)
+    steps = replay.time[:-1].searchsorted(times - SAME_OPERATION_TIME)
     ropes = rope_length(replay.position[steps])
     residuals = residual_swing(replay.pendulum, list(replay.states[:, steps]), ropes)
     is_hard = (

@@ -83,11 +83,13 @@ def _followers(
     # By the corridor's width, where 0 stands for none.
     followers = {}
     if corridors := set(widths) - {0.0}:
-        load = replay.chain()[-1]
-        if len(time) > 1:
-            time = _dense_times(time, load, min(corridors))
-            load, joints = (Spline.through(replay.time, each)(time) for each in (load, joints))
-        of_load = Trace(load, rig.wind_offset(wind, rope_length(joints)))
+        load, leans = replay.chain()[-1], rig.drag(wind) > 0
+        time = _dense_times(time, load, min(corridors))
+        load = Spline.through(replay.time, load)(time)
+        if leans or 0.0 in widths:
+            joints = Spline.through(replay.time, joints)(time)
+        lean = rig.wind_offset(wind, rope_length(joints)) if leans else np.zeros(len(time))
+        of_load = Trace(load, lean)
         followers = {width: Follower(of_load, width) for width in corridors}
     if 0.0 in widths:
         margin = np.zeros(len(time))

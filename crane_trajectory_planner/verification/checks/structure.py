@@ -21,6 +21,8 @@ from crane_trajectory_planner.verification.peaks import (
 
 def structure_checks(motion: Motion) -> Iterator[Check]:
     """Check each solid zone near the crane against the part that comes nearest to it."""
+    if not motion.site.zones:
+        return
     envelope, within = motion.envelope, report_distance(motion, NOMINAL_REPORT_RANGE)
     # Each piece's lowest and highest joints in turn, between which the whole piece lies.
     joints = np.stack([envelope.lows[0].T, envelope.highs[0].T], axis=1).reshape(-1, 3)
