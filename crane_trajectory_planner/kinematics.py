@@ -332,16 +332,11 @@ class TrolleyJib(Kinematics):
                 joints[..., SLEW], joints[..., TROLLEY] = start[SLEW] + np.angle(relative), radius
                 return joints
             rate = chord / relative
-            logs = [rate, -(rate**2), 2 * rate**3, -6 * rate**4]
-            a, b, c, d = (each.real for each in logs)
-            growth = [
-                a,
-                b + a**2,
-                c + 3 * a * b + a**3,
-                d + 4 * a * c + 3 * b**2 + 6 * a**2 * b + a**4,
-            ]
-            joints[..., SLEW] = logs[order - 1].imag
-            joints[..., TROLLEY] = radius * growth[order - 1]
+            logs = [rate]
+            for power in range(1, order):
+                logs.append(-power * rate * logs[-1])
+            joints[..., SLEW] = logs[-1].imag
+            joints[..., TROLLEY] = radius * _growth(*(each.real for each in logs))
             return joints
 
         return curve
@@ -359,6 +354,19 @@ def straight_in_joints(start: Array, end: Array, progress: Array, order: int) ->
     if order == 0:
         return np.asarray(start + along * change)
     return np.asarray(np.zeros_like(along) + change * (order == 1))
+
+
+def _growth(*logs: Array) -> Array:
+    """Give the n-th derivative of r over r, from the first n <= 4 derivatives of log r."""
+    match logs:
+        case (a,):
+            return a
+        case (a, b):
+            return b + a * a
+        case (a, b, c):
+            return c + a * (3 * b + a * a)
+    a, b, c, d = logs
+    return d + 3 * b * b + a * (4 * c + a * (6 * b + a * a))
 
 
 def _trolley(joints: Array) -> ComplexArray:

@@ -37,6 +37,8 @@ _POWERS = range(_DEGREE + 1)
 _FACTORS = np.array([[math.perm(power, order) for power in _POWERS] for order in _POWERS], float)
 # [order][power]: the power that is left, where the factor is not 0.
 _POWERS_LEFT = np.maximum(np.subtract.outer(_POWERS, _POWERS).T, 0.0)
+# From the errors e0, e1 and e2 to the three highest of `Trajectory.coefficients`.
+_CANCELLING = np.array([[10, -4, 0.5], [-15, 7, -1], [6, -3, 0.5]])
 # [node, power - 2]: the second derivative of t^power at the Gauss nodes of 0 <= t <= 1.
 _AT_GAUSS_NODES = np.vander((_GAUSS_NODES + 1) / 2, 4, increasing=True) * _FACTORS[2][2:]
 
@@ -169,13 +171,15 @@ class Trajectory:
         Returns:
             The values of (slew, trolley, hoist), with shape (*time.shape, 3).
         """
-        if isinstance(time, float) and order <= _DEGREE:
+        if order > _DEGREE:
+            return np.zeros((*np.shape(time), 3))
+        if isinstance(time, float | int):
             return np.asarray(self._at_instant(time)[order])
         return np.ascontiguousarray(_evaluated(*self._pieces_at(time), order))
 
     def derivatives(self, time: ArrayLike, count: int) -> list[Array]:
         """Evaluate the orders from 0 to `count` - 1 together, which is quicker than one by one."""
-        if isinstance(time, float):
+        if isinstance(time, float | int):
             return list(self._at_instant(time)[:count])
         coefficients, elapsed = self._pieces_at(time)
         return [_evaluated(coefficients, elapsed, order) for order in range(count)]
@@ -214,13 +218,12 @@ class Trajectory:
             coefficients[0] = samples[0]
         else:
             step, first = self.time[1:] - self.time[:-1], samples[..., :-1]
-            (position, velocity, acceleration), change = first, samples[..., 1:] - first
-            e0 = (change[0] / step - velocity) / step - acceleration / 2
-            e1, e2 = change[1] / step - acceleration, change[2]
-            coefficients[0], coefficients[1], coefficients[2] = position, velocity, acceleration / 2
-            coefficients[3] = (10 * e0 - 4 * e1 + e2 / 2) / step
-            coefficients[4] = (-15 * e0 + 7 * e1 - e2) / step**2
-            coefficients[5] = (6 * e0 - 3 * e1 + e2 / 2) / (step**2 * step)
+            coefficients[:3], errors = first, samples[..., 1:] - first
+            coefficients[2] /= 2
+            errors[:2] = errors[:2] / step - first[1:]
+            errors[0] = errors[0] / step - coefficients[2]
+            scaled = _CANCELLING.dot(errors.reshape(3, -1)).reshape(errors.shape)
+            coefficients[3:] = scaled / _powers_of(step)[1:, None]
         coefficients.flags.writeable = False
         return coefficients
 
@@ -261,8 +264,7 @@ class Trajectory:
         if len(self.time) == 1:
             return 0.0
         step = self.time[1:] - self.time[:-1]
-        powers = np.array([np.ones_like(step), step, step**2, step**2 * step])
-        cubics = self.coefficients[2:] * powers[:, None]
+        cubics = self.coefficients[2:] * _powers_of(step)[:, None]
         squares = _GAUSS_WEIGHTS @ (_AT_GAUSS_NODES @ cubics.reshape(len(cubics), -1)) ** 2
         return float(squares.reshape(3, -1) @ step @ (0.5 / np.square(max_acceleration)))
 
@@ -280,12 +282,19 @@ class Trajectory:
         return np.asarray(terms.dot(self.coefficients[:, :, piece]))
 
 
+def _powers_of(step: Array) -> Array:
+    """Give 1, h, h^2 and h^3 for each step h, with shape (4, steps)."""
+    square = step * step
+    return np.array([np.ones(len(step)), step, square, square * step])
+
+
 def _evaluated(coefficients: Array, elapsed: Array, order: int) -> Array:
     """Evaluate a derivative of what `_pieces_at` gives by Horner's rule, as (*time.shape, axis)."""
-    total = np.zeros(coefficients.shape[1:])
-    for power in reversed(_POWERS[order:]):
+    terms = (coefficients[order:].T * _FACTORS[order, order:]).T
+    total = terms[-1].copy()
+    for term in terms[-2::-1]:
         total *= elapsed
-        total += _FACTORS[order][power] * coefficients[power] if order else coefficients[power]
+        total += term
     return total.transpose(*range(1, total.ndim), 0)
 
 
