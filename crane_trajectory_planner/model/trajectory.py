@@ -1,4 +1,7 @@
-"""Samples of the three axes, interpolated as a joint trajectory controller does."""
+"""Samples of the three axes, interpolated as a joint trajectory controller does.
+
+SciPy is imported late, since that takes longer than planning a lift.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +17,6 @@ from numpy.typing import ArrayLike
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, MAX_MAGNITUDE, Array
-
-# scipy.interpolate takes longer to import than a lift takes to plan, so it is imported late.
-if TYPE_CHECKING:
-    from scipy.interpolate import PPoly
 
 #: The longest time between two samples in s, which the format of trajectory.csv promises.
 MAX_SAMPLE_STEP = 0.1
@@ -190,8 +189,8 @@ class Trajectory:
         return CraneState(position, velocity, acceleration, jerk)
 
     @cached_property
-    def pieces(self) -> PPoly:
-        """The quintics between the samples, as a SciPy piecewise polynomial."""
+    def pieces(self) -> Any:
+        """The quintics between the samples, as a SciPy piecewise polynomial, or `PPoly`."""
         from scipy.interpolate import PPoly
 
         breaks = np.array(self.time if len(self.time) > 1 else [0.0, 1.0])
