@@ -294,7 +294,7 @@ def _evaluated(coefficients: Array, elapsed: Array, order: int) -> Array:
     for term in terms[-2::-1]:
         total *= elapsed
         total += term
-    return total.transpose(*range(1, total.ndim), 0)
+    return np.asarray(total.transpose(*range(1, total.ndim), 0))
 
 
 def _checked_array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
