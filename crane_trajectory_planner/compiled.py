@@ -63,7 +63,11 @@ def vectorised_kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """Let the kernels of the same file call a function. For Python, it stays as it is."""
+    """Let the kernels of the same file call a function. For Python, it stays as it is.
+
+    It must not make an array. That spares it counting the references to those that it is given,
+    which can take longer than its work.
+    """
     _unregistered.append(function)
     return function
 
@@ -157,7 +161,7 @@ def _machine_code(
     # A division by zero gives infinity or NaN, as in NumPy. A loop can be vectorised only if the
     # subroutines that it calls are inlined.
     while _unregistered:
-        register_jitable(error_model="numpy", forceinline=True)(_unregistered.pop())
+        register_jitable(error_model="numpy", forceinline=True, _nrt=False)(_unregistered.pop())
     new_dispatcher = partial(numba.njit, function, error_model="numpy", fastmath=fastmath)
     signature = tuple(
         numba.types.Array(

@@ -373,13 +373,13 @@ def _pin_once_overturned(states: ComplexArray, rope: Array, sling: float, scales
     """Hold each link at `OVERTURNED` from the step at which it gets there. `rope` is by stage."""
     steps, count, entries = states.shape
     for entry in range(0, entries, 2):
-        is_lost = np.zeros(count, np.bool_)
-        for index in range(steps):
-            length = sling if entry else max(rope[2 * index], _VANISHING_ROPE)
-            if entries == 2:
-                length += sling
-            for each in range(count):
+        for each in range(count):
+            is_lost = False
+            for index in range(steps):
+                length = sling if entry else max(rope[2 * index], _VANISHING_ROPE)
+                if entries == 2:
+                    length += sling
                 offset, reach = states[index, each, entry], OVERTURNED * (length * scales[each])
-                if is_lost[each] or not offset.real**2 + offset.imag**2 < reach**2:
-                    is_lost[each] = True
+                if is_lost or not offset.real**2 + offset.imag**2 < reach**2:
+                    is_lost = True
                     states[index, each, entry], states[index, each, entry + 1] = reach, 0.0

@@ -22,6 +22,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crane_trajectory_planner.compiled import (
     IndexMatrix,
@@ -43,8 +44,9 @@ _DEPENDENT, _NEARLY_DEPENDENT = 1e-11, 1e-7
 _CANCELLATION = 0.1
 # The limit on the changes to the working set: so many, and so many more for each variable.
 _MOST_CHANGES, _CHANGES_PER_VARIABLE = 1000, 50
-# A scan of all rows adds at most so many for each variable to those that are watched.
-_WATCHED_PER_VARIABLE = 1
+# A scan of all rows adds at most one for each variable to those that are watched. There is room for
+# so many such scans, after which watching starts afresh.
+_WATCHED_SCANS = 6
 
 
 class _Rows(NamedTuple):
@@ -71,6 +73,21 @@ class _WorkingSet(NamedTuple):
     triangle: Matrix
 
 
+class _Watched(NamedTuple):
+    """The rows that have been found violated. Only they are checked after each change.
+
+    Attributes:
+        normals: Their unit normals, as columns.
+        bounds: How far along its normal y may lie before a row counts as violated.
+        is_watched: For each of all rows.
+    """
+
+    rows: Indices
+    normals: Matrix
+    bounds: Vector
+    is_watched: NDArray[np.bool_]
+
+
 @vectorised_kernel
 def minimise(
     hessian: Matrix,
@@ -94,7 +111,8 @@ def minimise(
         guess: Rows that are likely to be active. A wrong guess costs only time.
     """
     size, rows = len(gradient), _Rows(vectors, terms, weights, bounds)
-    factor, shift = _cholesky(hessian), gradient.copy()
+    factor, shift = np.zeros(hessian.shape), gradient.copy()
+    _write_cholesky(hessian, factor)
     _solve_lower(factor, shift)
     working = _WorkingSet(
         np.zeros(size + 1, np.int64),
@@ -103,50 +121,34 @@ def minimise(
         np.empty((size + 1, size)),
         np.empty((size + 1, size + 1)),
     )
-    x, y, scratch = np.empty(size), np.empty(size), np.empty(size + 1)
+    room = _WATCHED_SCANS * size
+    watched = _Watched(
+        np.empty(room, np.int64),
+        np.empty((size, room)),
+        np.empty(room),
+        np.zeros(len(bounds), np.bool_),
+    )
+    x, y, scratch = np.empty(size), np.empty(size), np.empty(max(room, len(vectors)))
+    violated = np.empty(len(bounds), np.int64)
     count = _start(working, rows, factor, equalities, guess, scratch)
-    count = _settle(working, count, equalities, shift, y, scratch)
-
-    # Only the rows that a scan of all has found violated are watched from one change to the next.
-    watched, needed = np.empty(len(bounds), np.int64), np.empty(len(vectors), np.int64)
-    norms, is_needed = np.zeros(len(bounds)), np.zeros(len(vectors), np.bool_)
-    products, violated = np.empty(len(vectors)), np.empty(len(bounds), np.int64)
-    watching = needing = 0
-    is_settled = True
+    watching, is_exact, is_guess = 0, False, True
     for _ in range(_MOST_CHANGES + _CHANGES_PER_VARIABLE * size):
-        _solve_upper(factor, y, x)
-        for index in range(needing):
-            products[needed[index]] = _dot(vectors, needed[index], x)
-        row = _most_violated(rows, products, watched, watching, norms)
-        if row < 0:
-            for index in range(len(vectors)):
-                products[index] = _dot(vectors, index, x)
-            found = _unwatched_violations(rows, products, equalities, norms, violated)
-            # Neighbouring rows are the same limit an instant later, so a spread stands for all.
-            for index in range(0, found, found // (_WATCHED_PER_VARIABLE * size) + 1):
-                row = watched[watching] = violated[index]
-                norms[row] = _normal(rows, row, factor, working.basis, count) + 1e-300
-                watching += 1
-                for term in range(TERMS):
-                    if not is_needed[terms[row, term]]:
-                        is_needed[terms[row, term]], needed[needing] = True, terms[row, term]
-                        needing += 1
-            row = _most_violated(rows, products, watched, watching, norms)
-            if row < 0 and found:
-                continue
+        row = -1 if is_guess else _most_violated(watched, watching, y, scratch)
         if row >= 0:
-            count, is_settled = (
-                _join(working, count, equalities, rows, row, factor, y, scratch),
-                False,
-            )
+            count, is_exact = _join(working, count, equalities, rows, row, factor, y, scratch), False
             if count < 0:
                 break
-        elif is_settled:
+            continue
+        if not is_exact:
+            # Solving afresh also removes the rounding that the steps have gathered.
+            count = _settle(working, count, equalities if is_guess else count, shift, y, scratch)
+            is_exact, is_guess = True, False
+            continue
+        _solve_upper(factor, y, x)
+        found = _unwatched_violations(rows, x, equalities, watched, violated, scratch)
+        if not found:
             return math.isfinite(x.sum()), x, working.rows[:count].copy()
-        else:
-            # Solving afresh removes the rounding that the steps have gathered.
-            _solve_working_set(working, count, shift, y, scratch)
-            is_settled = True
+        watching = _watch(watched, watching, rows, factor, violated[:found], x)
     return False, x, working.rows[:0].copy()
 
 
@@ -164,7 +166,8 @@ def _start(
     for index in range(equalities + len(guess)):
         row = index if index < equalities else guess[index - equalities]
         if index < equalities or (equalities <= row < len(rows.bounds) and count < len(factor)):
-            outside = _project(working, count, rows, row, factor, scratch)
+            _write_next(working, count, rows, row, factor)
+            outside = _project(working, count, scratch)
             if outside > _NEARLY_DEPENDENT or index < equalities:
                 _admit(working, count, outside)
                 count += 1
@@ -173,13 +176,13 @@ def _start(
 
 @subroutine
 def _settle(
-    working: _WorkingSet, count: int, equalities: int, shift: Vector, y: Vector, scratch: Vector
+    working: _WorkingSet, count: int, kept: int, shift: Vector, y: Vector, scratch: Vector
 ) -> int:
-    """Release guessed rows, the most negative multiplier first, until none is negative."""
+    """Solve for y. Release any row after the first `kept` whose multiplier is then negative."""
     while True:
         _solve_working_set(working, count, shift, y, scratch)
         worst, least = -1, 0.0
-        for index in range(equalities, count):
+        for index in range(kept, count):
             if working.multipliers[index] < least:
                 worst, least = index, working.multipliers[index]
         if worst < 0:
@@ -204,11 +207,13 @@ def _solve_working_set(
     for index in range(count):
         multipliers[index] = 0.0
     # g is large, so the first pass cancels digits, and the second restores them.
+    excess = along[count:]
     for _ in range(2):
+        _multiply(basis, count, y, excess)
         for index in range(count):
-            excess = _dot(basis, index, y) - along[index]
-            _subtract(y, excess, basis, index)
-            multipliers[index] += excess
+            excess[index] -= along[index]
+            multipliers[index] += excess[index]
+        _subtract_rows(basis, count, excess, y)
     _solve_triangle(triangle, count, multipliers)
 
 
@@ -228,10 +233,9 @@ def _join(
     As the row's multiplier grows by t, y moves by -t z, and the others change by -t R^-1 Q n.
     """
     basis, triangle, multipliers = working.basis, working.triangle, working.multipliers
-    outside = _project(working, count, rows, row, factor, rates)
-    violation = _dot(basis, count, y) - working.bounds[count]
-    for index in range(count):
-        violation += triangle[count, index] * _dot(basis, index, y)
+    _write_next(working, count, rows, row, factor)
+    violation = _dot(basis[count], y) - working.bounds[count]
+    outside = _project(working, count, rates)
     multipliers[count] = 0.0
     while True:
         for index in range(count):
@@ -248,7 +252,8 @@ def _join(
             multipliers[index] -= step * rates[index]
         multipliers[count] += step
         if can_move:
-            _subtract(y, step, basis, count)
+            for index in range(len(y)):
+                y[index] -= step * basis[count, index]
             violation -= step * outside**2
         if blocking < 0:
             _admit(working, count, outside)
@@ -263,25 +268,24 @@ def _join(
 
 
 @subroutine
-def _project(
-    working: _WorkingSet, count: int, rows: _Rows, row: int, factor: Matrix, along: Vector
-) -> float:
-    """Make a row the next to join: split its unit normal into Q n and z. Give |z|."""
-    basis, triangle = working.basis, working.triangle
-    scale = 1 / (_normal(rows, row, factor, basis, count) + 1e-300)
+def _write_next(working: _WorkingSet, count: int, rows: _Rows, row: int, factor: Matrix) -> None:
+    """Make a row the next to join, with its whole unit normal in the place of z."""
+    scale = _write_unit_normal(rows, row, factor, working.basis[count])
     working.rows[count], working.bounds[count] = row, rows.bounds[row] * scale
-    rest, outside = basis[count], 1.0
-    for index in range(len(rest)):
-        rest[index] *= scale
+
+
+@subroutine
+def _project(working: _WorkingSet, count: int, along: Vector) -> float:
+    """Split the joining row's normal n into Q n and z, by Gram-Schmidt. Give |z|."""
+    basis, triangle, rest, outside = working.basis, working.triangle, working.basis[count], 1.0
     for index in range(count):
         triangle[count, index] = 0.0
     for _ in range(2):
+        _multiply(basis, count, rest, along)
+        _subtract_rows(basis, count, along, rest)
         for index in range(count):
-            along[index] = _dot(basis, index, rest)
-        for index in range(count):
-            _subtract(rest, along[index], basis, index)
             triangle[count, index] += along[index]
-        outside = math.sqrt(_dot(basis, count, rest))
+        outside = math.sqrt(_dot(rest, rest))
         if outside > _CANCELLATION:
             break
     return outside
@@ -323,57 +327,74 @@ def _release(working: _WorkingSet, count: int, entries: int, place: int) -> None
 
 
 @subroutine
-def _most_violated(
-    rows: _Rows, products: Vector, watched: Indices, watching: int, norms: Vector
-) -> int:
-    """Give the watched row whose boundary y lies furthest beyond, or -1. `products` is V x."""
-    worst, furthest = -1, _ROUNDING
+def _most_violated(watched: _Watched, watching: int, y: Vector, scratch: Vector) -> int:
+    """Give the watched row whose boundary y lies furthest beyond, or -1."""
+    spare, worst, least = scratch[:watching], -1, 0.0
     for index in range(watching):
-        row = watched[index]
-        violation = _violation(rows, row, products)
-        if violation > _ACCURACY and violation > furthest * norms[row]:
-            worst, furthest = row, violation / norms[row]
-    return worst
+        spare[index] = watched.bounds[index]
+    _subtract_rows(watched.normals, len(y), y, spare)
+    for index in range(watching):
+        if spare[index] < least:
+            worst, least = index, spare[index]
+    return int(watched.rows[worst]) if worst >= 0 else -1
 
 
 @subroutine
 def _unwatched_violations(
-    rows: _Rows, products: Vector, equalities: int, norms: Vector, violated: Indices
+    rows: _Rows, x: Vector, equalities: int, watched: _Watched, violated: Indices, products: Vector
 ) -> int:
-    """List in `violated` the broken rows that have no norm yet, and count them."""
+    """Scan all rows. List in `violated` the broken ones that are not watched, and count them."""
+    _multiply(rows.vectors, len(rows.vectors), x, products)
     found = 0
-    for row in range(equalities, len(norms)):
-        if _violation(rows, row, products) > _ACCURACY and norms[row] == 0:
+    for row in range(equalities, len(rows.bounds)):
+        violation = -rows.bounds[row]
+        for term in range(TERMS):
+            violation += rows.weights[row, term] * products[rows.terms[row, term]]
+        if violation > _ACCURACY and not watched.is_watched[row]:
             violated[found] = row
             found += 1
     return found
 
 
 @subroutine
-def _violation(rows: _Rows, row: int, products: Vector) -> float:
-    violation = -rows.bounds[row]
-    for term in range(TERMS):
-        violation += rows.weights[row, term] * products[rows.terms[row, term]]
-    return float(violation)
+def _watch(
+    watched: _Watched, watching: int, rows: _Rows, factor: Matrix, violated: Indices, normal: Vector
+) -> int:
+    """Watch some of the `violated` rows as well, and give how many are watched then.
+
+    Neighbouring rows are the same limit an instant later, so an even spread stands for all.
+    """
+    if watching + len(normal) > len(watched.rows):
+        watched.is_watched[:], watching = False, 0
+    for place in range(0, len(violated), len(violated) // len(normal) + 1):
+        row = watched.rows[watching] = violated[place]
+        scale = _write_unit_normal(rows, row, factor, normal)
+        for index in range(len(normal)):
+            watched.normals[index, watching] = normal[index]
+        watched.bounds[watching] = rows.bounds[row] * scale + max(_ACCURACY * scale, _ROUNDING)
+        watched.is_watched[row] = True
+        watching += 1
+    return watching
 
 
 @subroutine
-def _normal(rows: _Rows, row: int, factor: Matrix, into: Matrix, place: int) -> float:
-    """Write a row's normal n = L^-1 a to `into[place]`, and give |n|."""
-    normal = into[place]
+def _write_unit_normal(rows: _Rows, row: int, factor: Matrix, normal: Vector) -> float:
+    """Write n / |n| for a row's normal n = L^-1 a, and give 1 / |n|."""
+    vectors, (a, b, c, d), (p, q, r, s) = rows.vectors, rows.terms[row], rows.weights[row]
     for index in range(len(normal)):
-        normal[index] = 0.0
-    for term in range(TERMS):
-        if rows.weights[row, term]:
-            _subtract(normal, -rows.weights[row, term], rows.vectors, rows.terms[row, term])
+        normal[index] = (p * vectors[a, index] + q * vectors[b, index]) + (
+            r * vectors[c, index] + s * vectors[d, index]
+        )
     _solve_lower(factor, normal)
-    return math.sqrt(_dot(into, place, normal))
+    scale = 1 / (math.sqrt(_dot(normal, normal)) + 1e-100)
+    for index in range(len(normal)):
+        normal[index] *= scale
+    return scale
 
 
 @subroutine
-def _cholesky(bands: Matrix) -> Matrix:
-    """Give the bands of L, with the reciprocal of its diagonal in column 0."""
-    factor = np.zeros(bands.shape)
+def _write_cholesky(bands: Matrix, factor: Matrix) -> None:
+    """Write the bands of L, with the reciprocal of its diagonal in column 0."""
     for row in range(len(bands)):
         width = min(row, bands.shape[1] - 1)
         for band in range(width, -1, -1):
@@ -381,7 +402,6 @@ def _cholesky(bands: Matrix) -> Matrix:
             for further in range(band + 1, width + 1):
                 rest -= factor[row, further] * factor[row - band, further - band]
             factor[row, band] = rest * factor[row - band, 0] if band else 1 / math.sqrt(rest)
-    return factor
 
 
 @subroutine
@@ -414,14 +434,41 @@ def _solve_triangle(triangle: Matrix, count: int, vector: Vector) -> None:
 
 
 @subroutine
-def _dot(matrix: Matrix, row: int, vector: Vector) -> float:
-    total = 0.0
-    for index in range(len(vector)):
-        total += matrix[row, index] * vector[index]
-    return total
+def _multiply(matrix: Matrix, count: int, vector: Vector, product: Vector) -> None:
+    """Write M v for the first `count` rows of M. Taking four at once is several times quicker."""
+    for row in range(0, count, 4):
+        second, third, fourth = _next_rows(row, count)
+        a = b = c = d = 0.0
+        for index in range(len(vector)):
+            a += matrix[row, index] * vector[index]
+            b += matrix[second, index] * vector[index]
+            c += matrix[third, index] * vector[index]
+            d += matrix[fourth, index] * vector[index]
+        product[row], product[second], product[third], product[fourth] = a, b, c, d
 
 
 @subroutine
-def _subtract(vector: Vector, factor: float, matrix: Matrix, row: int) -> None:
-    for index in range(len(vector)):
-        vector[index] -= factor * matrix[row, index]
+def _subtract_rows(matrix: Matrix, count: int, factors: Vector, vector: Vector) -> None:
+    """Subtract M' c from v, for the first `count` rows of M, again four at once."""
+    for row in range(0, count, 4):
+        second, third, fourth = _next_rows(row, count)
+        a, b = factors[row], factors[second] * (second > row)
+        c, d = factors[third] * (third > second), factors[fourth] * (fourth > third)
+        for index in range(len(vector)):
+            vector[index] -= (a * matrix[row, index] + b * matrix[second, index]) + (
+                c * matrix[third, index] + d * matrix[fourth, index]
+            )
+
+
+@subroutine
+def _next_rows(row: int, count: int) -> tuple[int, int, int]:
+    """Give the three rows after `row`. The last of all stands in for any beyond it."""
+    return min(row + 1, count - 1), min(row + 2, count - 1), min(row + 3, count - 1)
+
+
+@subroutine
+def _dot(first: Vector, second: Vector) -> float:
+    total = 0.0
+    for index in range(len(first)):
+        total += first[index] * second[index]
+    return total
