@@ -28,6 +28,8 @@ class _Vectorised(pymoo.core.problem.Problem):  # type: ignore[misc]
     def _evaluate(self, x: Array, out: dict[str, Array], *_: object, **__: object) -> None:
         durations, efforts, violations = self._problem.evaluate(x[:, 0])
         out["F"], out["G"] = np.column_stack([durations, efforts]), violations[:, None]
+        # The total violation, which pymoo would otherwise work out for one individual at a time.
+        out["CV"] = np.maximum(out["G"], 0.0)
 
 
 def evolve(algorithm: Callable[..., Any], problem: Problem, budget: Budget) -> Array:

@@ -36,19 +36,20 @@ def run_optimizer(name: str, problem: Problem, budget: Budget) -> Array:
 def find_front(motions: Motions, bounds: tuple[float, float], options: Options) -> Front:
     """Search from `bounds[0]`, the least feasible duration, up to `bounds[1]`."""
     least = bounds[0]
+    if bounds[1] <= least:
+        only = np.array([least])
+        return Front(only, motions.evaluate(only)[0])
 
     def objective(durations: Array) -> tuple[Array, Array]:
         efforts, violations = motions.evaluate(durations)
         # The least duration lies on a limit, where rounding must not decide against it.
         return efforts, np.where(durations == least, np.minimum(violations, 0.0), violations)
 
-    problem = Problem(objective, (least, max(bounds)))
+    problem = Problem(objective, bounds)
     population, evaluations = motions.budget
     budget = Budget(
         options.population or population, options.evaluations or evaluations, options.seed
     )
-    if bounds[1] <= least:
-        return problem.front(np.array([least]))
     found = run_optimizer(options.optimizer, problem, budget)
     # Survival is by crowding distance, so a small population may have lost its best membership.
     best = choose(problem.front(problem.tried), "balanced")

@@ -46,5 +46,6 @@ class Front:
 
 def choose(front: Front, select: str) -> float:
     """Give the duration that the `select` option takes; "balanced" has the best membership."""
-    index = {"fastest": 0, "least-effort": -1, "balanced": int(front.membership.argmax())}[select]
-    return float(front.durations[index])
+    if select == "balanced":
+        return float(front.durations[front.membership.argmax()])
+    return float(front.durations[{"fastest": 0, "least-effort": -1}[select]])

@@ -64,34 +64,56 @@ def _solved(operation: Operation, options: Options) -> FeasibleOperation:
 def _legs_if_quicker(
     section: Section, duration: float, options: Options
 ) -> list[FeasibleOperation]:
-    """Give the section's single legs if they beat `duration`, planning no more than that takes."""
-    lead, found = duration - sum(_duration_bound(leg.operation) for leg in section.legs), []
-    for leg in section.legs:
-        if lead <= 0:
-            return []
-        try:
-            found.append(_within_clearance(leg, options))
-        except UnsafeError:
-            return []
-        lead -= found[-1].motions.least_duration() - _duration_bound(leg.operation)
-    return found if lead > 0 else []
+    """Give the section's single legs if they beat `duration`, planning no more than that takes.
+
+    Each step can only raise a leg's least time: from a bound, to that of its loosest limit on the
+    deflection, to that of the limit that passes. Verifying costs most, and so comes last.
+    """
+    legs, least = section.legs, [_duration_bound(leg.operation) for leg in section.legs]
+    found: list[FeasibleOperation] = []
+    try:
+        for index, leg in enumerate(legs):
+            if sum(least) >= duration:
+                return []
+            found.append(_solved(_capped_operations(leg)[0], options))
+            least[index] = found[index].motions.least_duration()
+        for index, leg in enumerate(legs):
+            if sum(least) >= duration:
+                return []
+            found[index] = _within_clearance(leg, options, found[index])
+            least[index] = found[index].motions.least_duration()
+    except UnsafeError:
+        return []
+    return found if sum(least) < duration else []
 
 
-def _within_clearance(leg: LegOperation, options: Options) -> FeasibleOperation:
-    """Limit the deflection until even the quickest motion keeps the load within its clearance."""
+def _within_clearance(
+    leg: LegOperation, options: Options, loosest: FeasibleOperation | None = None
+) -> FeasibleOperation:
+    """Limit the deflection until even the quickest motion keeps the load within its clearance.
+
+    `loosest` is the solution of the first of the `_capped_operations`, if that is known.
+    """
+    first, *tighter = _capped_operations(leg)
+    found = loosest or _solved(first, options)
+    for capped in tighter:
+        if _passes_alone(found.motions, leg, options):
+            break
+        found = _solved(capped, options)
+    return found
+
+
+def _capped_operations(leg: LegOperation) -> list[Operation]:
+    """Give the leg's operation with each limit on the deflection that is worth a try, in order."""
     operation = leg.operation
     if leg.clearance == math.inf:
-        return _solved(operation, options)
-    *loose, tightest = (
-        replace(operation, max_deflection=min(operation.max_deflection, cap * leg.clearance))
-        for cap in _DEFLECTION_CAPS
-    )
-    # After a failed verification, only the cap that is sure to fit is tried.
-    for capped in [] if operation.back_off else loose:
-        found = _solved(capped, options)
-        if _passes_alone(found.motions, leg, options):
-            return found
-    return _solved(tightest, options)
+        return [operation]
+    # After a failed verification, only the cap that is sure to fit is tried. A motion that starts
+    # no swing is the same under every cap.
+    only_tightest = operation.back_off or not operation.leaves_swing
+    caps = _DEFLECTION_CAPS[-1:] if only_tightest else _DEFLECTION_CAPS
+    limits = dict.fromkeys(min(operation.max_deflection, cap * leg.clearance) for cap in caps)
+    return [replace(operation, max_deflection=limit) for limit in limits]
 
 
 def _passes_alone(motions: Motions, leg: LegOperation, options: Options) -> bool:
