@@ -11,12 +11,12 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
-from benchmarks.cases import DEFAULT, SLUNG, slung_lift
+from benchmarks.cases import SLUNG, slung_lift
 from benchmarks.table import Table
-from crane_trajectory_planner import plan_lift
+from crane_trajectory_planner import Crane, LiftPath
 from crane_trajectory_planner.action import ExecuteLift
 from crane_trajectory_planner.execution.outcome import Code
-from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.ros.client import SPIN_TIMEOUT, lift_client, run_goal
 from crane_trajectory_planner.ros.lift_messages import options_message, path_message
 from crane_trajectory_planner.ros.local_nodes import local_crane, place
@@ -82,9 +82,8 @@ class _Operator:
 def run() -> Iterator[Table]:
     """Run the lift once to its end, and then stop it at places that are spread over it."""
     crane, path = slung_lift()
-    lift = plan_lift(path, crane, DEFAULT.updated(SLUNG)).trajectory
     load = {name: SLUNG[name] for name in ("load_mass", "sling_length")}
-    start = lift.position[0].tolist()
+    start = path.positions[0].tolist()
     with local_crane(crane.name, real_time=True, position=start, **load) as (node, planner):
         operator = _Operator(node, planner, path)
         elapsed, cpu = operator.whole_lift()
@@ -93,8 +92,7 @@ def run() -> Iterator[Table]:
         row = [f"{elapsed:.0f}", f"{cpu / elapsed:.2f}", ready]
         yield Table("The planner node during the slung lift", header, [row])
 
-        instants = np.linspace(0.0, lift.duration - 2 * _RUN_UP, _STOPS)
-        outcomes = [operator.stop_after_run_up(lift(at).tolist()) for at in instants]
+        outcomes = [operator.stop_after_run_up(each.tolist()) for each in _places(crane, path)]
     if others := [each.message for each in outcomes if each.code != Code.CANCELED]:
         raise RuntimeError(f"a lift ended otherwise than by its cancel: {others[0]}")
     counts = [
@@ -103,6 +101,14 @@ def run() -> Iterator[Table]:
     ]
     header = ["Stops", "Verified stops", "Ramps"]
     yield Table("Stops of the slung lift in ROS", header, [[str(len(outcomes)), *counts]])
+
+
+def _places(crane: Crane, path: LiftPath) -> Array:
+    """Spread joints over the path, evenly in its time at top speed, each a run-up from the end."""
+    top_speeds = [axis.max_speed for axis in crane.axes]
+    passed_at = np.cumsum([0.0, *(abs(np.diff(path.positions, axis=0)) / top_speeds).max(axis=1)])
+    instants = np.linspace(0.0, passed_at[-1] - _RUN_UP, _STOPS)
+    return np.column_stack([np.interp(instants, passed_at, joint) for joint in path.positions.T])
 
 
 def _cpu_seconds(process_id: int) -> float:
