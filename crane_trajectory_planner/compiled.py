@@ -162,7 +162,10 @@ def _machine_code(
     # subroutines that it calls are inlined.
     while _unregistered:
         register_jitable(error_model="numpy", forceinline=True, _nrt=False)(_unregistered.pop())
-    new_dispatcher = partial(numba.njit, function, error_model="numpy", fastmath=fastmath)
+    # Without `nogil`, a long kernel in a worker thread would hold up the node's control loop.
+    new_dispatcher = partial(
+        numba.njit, function, error_model="numpy", fastmath=fastmath, nogil=True
+    )
     signature = tuple(
         numba.types.Array(
             numba.from_dtype(kind.dtype), kind.dimensions, "C", readonly=not kind.is_written

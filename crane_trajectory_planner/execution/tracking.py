@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,6 +70,20 @@ class _History:
     latest: AxisTracking | None = None
 
 
+class _CommandSamples(NamedTuple):
+    """The command at a reading's time t. Each list is by axis.
+
+    Attributes:
+        lately: c(t) and the earlier values at `_LAG_SAMPLES`.
+        expected: c(t - tau), for the axis's usual lag tau.
+        levers: The metres that the hook moves for each unit of the joint.
+    """
+
+    lately: list[list[float]]
+    expected: list[float]
+    levers: list[float]
+
+
 class TrackingEstimator:
     """Compares the joints of one lift with its commands, and learns each drive's lag."""
 
@@ -90,6 +105,8 @@ class TrackingEstimator:
         replaced, self._command = command is not self._command, command
         self._slipped &= not replaced
         tracking = {}
+        # The joints usually come in one message, and then share one sampling of the command.
+        sampled: dict[float, _CommandSamples] = {}
         for axis, reading in measured.joints.items():
             moves_on = (
                 axis in measured.moving and reading.time > command.end + self._settings.max_lag
@@ -99,19 +116,28 @@ class TrackingEstimator:
             history = self._histories[axis]
             last = history.latest
             if last is None or replaced or reading.time != last.reading.time:
-                last = history.latest = self._compare(axis, reading, command, history)
+                if reading.time not in sampled:
+                    sampled[reading.time] = self._sample(command, reading.time)
+                last = history.latest = self._compare(axis, reading, command, sampled[reading.time])
             tracking[axis] = last
         return tracking
 
+    def _sample(self, command: Command, time: float) -> _CommandSamples:
+        max_lag = self._settings.max_lag
+        lags = [history.lag.seconds(max_lag) for history in self._histories.values()]
+        poses = command.position([time - ago for ago in (*max_lag * _LAG_SAMPLES, *lags)])
+        lately, lagged = poses[: len(_LAG_SAMPLES)], poses[len(_LAG_SAMPLES) :]
+        levers = self._rig.kinematics.levers(poses[0])
+        return _CommandSamples(lately.T.tolist(), lagged.diagonal().tolist(), levers.tolist())
+
     def _compare(
-        self, axis: int, reading: JointReading, command: Command, history: _History
+        self, axis: int, reading: JointReading, command: Command, samples: _CommandSamples
     ) -> AxisTracking:
-        settings, kinematics = self._settings, self._rig.kinematics
+        settings, kinematics, history = self._settings, self._rig.kinematics, self._histories[axis]
         time, speed = reading.time, reading.velocity
         lag = history.lag.seconds(settings.max_lag)
-        poses = command.position(time - np.append(settings.max_lag * _LAG_SAMPLES, lag))
-        *lately, expected = poses[:, axis].tolist()
-        commanded, lever = lately[0], float(kinematics.levers(poses[0])[axis])
+        lately, expected, lever = samples.lately[axis], samples.expected[axis], samples.levers[axis]
+        commanded = lately[0]
         position = unwrapped(kinematics, axis, reading.position, commanded)
         reading = reading._replace(position=position)
 

@@ -31,7 +31,7 @@ from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.execution.time_base import TimeBase, read_together
 from crane_trajectory_planner.execution.warm_up import warm_up
 from crane_trajectory_planner.msg import LiftPath
-from crane_trajectory_planner.ros.middleware import RCLError
+from crane_trajectory_planner.ros.middleware import QosEvents, RCLError
 from crane_trajectory_planner.ros.node.configuration import Configuration
 from crane_trajectory_planner.ros.node.controllers import RosControllers
 from crane_trajectory_planner.ros.node.diagnostics import Diagnostics
@@ -89,6 +89,7 @@ class Planner:
             Goals(node, PlanLift, "plan_lift", jobs, self._plan, self._plan_feedback),
             Goals(node, ExecuteLift, "execute_lift", jobs, self._execute, self._lift_feedback),
         ]
+        self._qos_events = QosEvents(node)
         node.get_logger().info(f"ready for lifts of crane '{crane.name}'")
 
     def tick_if_due(self) -> None:
@@ -113,6 +114,7 @@ class Planner:
             action.tick(self.clock.steady)
         self._reports.tick()
         self._diagnostics.tick()
+        self._qos_events.tick(self.clock.steady)
 
     def close(self) -> None:
         """Send the stop, and start nothing any more."""
