@@ -1,8 +1,8 @@
-"""What GDE3 and NSGA-II share: the problem as pymoo sees it, and the loop over generations."""
+"""What GDE3 and NSGA-II share: the first population, and pymoo's loop over generations."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,22 +16,6 @@ from crane_trajectory_planner.model.values import Array
 Config.warnings["not_compiled"] = False
 
 
-class _Vectorised(pymoo.core.problem.Problem):  # type: ignore[misc]
-    """A `Problem` for pymoo, which evaluates a whole generation in one call."""
-
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(
-            n_var=1, n_obj=2, n_ieq_constr=1, xl=problem.bounds[0], xu=problem.bounds[1]
-        )
-        self._problem = problem
-
-    def _evaluate(self, x: Array, out: dict[str, Array], *_: object, **__: object) -> None:
-        durations, efforts, violations = self._problem.evaluate(x[:, 0])
-        out["F"], out["G"] = np.column_stack([durations, efforts]), violations[:, None]
-        # The total violation, which pymoo would otherwise work out for one individual at a time.
-        out["CV"] = np.maximum(out["G"], 0.0)
-
-
 def evolve(algorithm: Callable[..., Any], problem: Problem, budget: Budget) -> Array:
     """Run `algorithm(pop_size=, sampling=, output=)`, and give its last population."""
     size = min(budget.population, budget.evaluations)
@@ -39,10 +23,26 @@ def evolve(algorithm: Callable[..., Any], problem: Problem, budget: Budget) -> A
     first = _first_population(problem.bounds, size, np.random.default_rng(first_seed))
     run = algorithm(pop_size=size, sampling=first[:, None], output=None)
     generations = budget.evaluations // size
-    run.setup(_Vectorised(problem), termination=("n_gen", generations), seed=later_seed)
-    while run.has_next():
-        run.next()
+    lowest, highest = problem.bounds
+    shape = pymoo.core.problem.Problem(n_var=1, n_obj=2, n_ieq_constr=1, xl=lowest, xu=highest)
+    run.setup(shape, termination=("n_gen", generations), seed=later_seed)
+    # NSGA-II has no generation to offer once it can breed only duplicates.
+    while run.has_next() and (generation := run.ask()) is not None:
+        _evaluate(generation, problem)
+        run.tell(generation)
     return np.asarray(run.pop.get("X")[:, 0])
+
+
+def _evaluate(generation: Sequence[Any], problem: Problem) -> None:
+    """Give each individual its objectives F, its constraint G <= 0, and its violation CV.
+
+    pymoo's own evaluator would do the same, in several times as long.
+    """
+    durations, efforts, violations = problem.evaluate(np.array([each.X[0] for each in generation]))
+    objectives, constraints = np.column_stack([durations, efforts]), violations[:, None]
+    rows = zip(generation, objectives, constraints, np.maximum(constraints, 0.0), strict=True)
+    for each, objective, constraint, violation in rows:
+        each.F, each.G, each.CV = objective, constraint, violation
 
 
 def _first_population(bounds: tuple[float, float], size: int, random: np.random.Generator) -> Array:
