@@ -6,13 +6,12 @@ from collections.abc import Callable
 from importlib import import_module
 
 from crane_trajectory_planner.compiled import load_kernels
+from crane_trajectory_planner.fronts.finding import run_optimizer
+from crane_trajectory_planner.fronts.problem import Budget, Problem
 from crane_trajectory_planner.planning.workers import one_thread
 
 # What planning imports only once a lift needs it, so that the command starts quickly.
 _LATE_IMPORTS = (
-    "crane_trajectory_planner.fronts.gde3",
-    "crane_trajectory_planner.fronts.nsga2",
-    "crane_trajectory_planner.fronts.sweep",
     "crane_trajectory_planner.profiles.bezier",
     "scipy.interpolate",
     "scipy.spatial",
@@ -24,5 +23,9 @@ def warm_up(canceled: Callable[[], bool]) -> None:
     """Load the kernels and the libraries. `canceled` is polled, since compiling takes a minute."""
     for name in _LATE_IMPORTS:
         import_module(name)
+    # pymoo imports some of its parts only in the course of a search.
+    for name in ("gde3", "nsga2", "sweep"):
+        trivial = Problem(lambda durations: (1 / durations, -durations), bounds=(1.0, 2.0))
+        run_optimizer(name, trivial, Budget(population=10, evaluations=20, seed=0))
     with one_thread():  # Its first use searches the loaded libraries.
         load_kernels(canceled)
