@@ -9,6 +9,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import traceback
 import types
 from importlib import import_module
 from pathlib import Path
@@ -16,11 +17,16 @@ from pathlib import Path
 import pytest
 
 import crane_trajectory_planner
-from crane_trajectory_planner import compiled
+from benchmarks.random_lifts import random_mixed_lift
+from crane_trajectory_planner import compiled, plan_lift, plan_stop
+from crane_trajectory_planner.geometry.structure import free_slew
+from crane_trajectory_planner.model.state import CraneState
 
 PACKAGE = "crane_trajectory_planner"
 ROOT = Path(__file__).parents[1]
 COMPILING, NOT_KEPT = "compiling the numerical code", "set NUMBA_CACHE_DIR"
+# Between them, these lifts have every option, with a corridor and without.
+MIXED_SEEDS = (1, 3, 9, 19, 31)
 
 VERIFICATION = """
 from .compiled import Vector, kernel, subroutine
@@ -244,3 +250,31 @@ def test_loading_the_kernels_finds_all_of_them(compiled_functions):
 
     assert {each.__module__ for each in compiled_functions} <= set(loaded)
     assert "numba" not in loaded, "a kernel runs as its module is imported"
+
+
+def test_optimiser_and_verifier_share_no_kernel(compiled_functions, monkeypatch):
+    """A mistake in a shared one would pass its own check."""
+    callers = {f"{PACKAGE}.profiles.spline": set(), f"{PACKAGE}.verification": set()}
+    # The optimiser is given these, and only asks for them late: the site's and the start's facts.
+    inputs = (free_slew.__code__, CraneState.swing_on.__code__)
+    call = compiled._Kernel.__call__  # noqa: SLF001
+
+    def watched(self, *arguments):
+        for frame, _ in traceback.walk_stack(inspect.currentframe()):
+            if frame.f_code in inputs:
+                break
+            for part, kernels in callers.items():
+                if frame.f_globals["__name__"].startswith(part):
+                    kernels.add(self.__wrapped__)
+        return call(self, *arguments)
+
+    monkeypatch.setattr(compiled._Kernel, "__call__", watched)  # noqa: SLF001
+    for seed in MIXED_SEEDS:
+        crane, path, options = random_mixed_lift(seed)
+        plan = plan_lift(path, crane, options)
+        plan_stop(plan, plan.duration / 2)
+    optimiser, verifier = callers.values()
+
+    assert optimiser & verifier == set()
+    unseen = {each for each, is_kernel in compiled_functions.items() if is_kernel}
+    assert unseen - optimiser - verifier == set(), "add a lift that uses these"

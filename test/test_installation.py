@@ -71,11 +71,18 @@ def test_wheel_holds_every_source_and_data_file(pip_install):
     assert differing_from_checkout(pip_install) == []
 
 
-def test_wheel_plans_the_reference_lift_without_importing_ros(pip_install, tmp_path):
-    lift = (ROOT / "examples/reference-lift.csv", "--crane", ROOT / "examples/scale-crane.yaml")
-    command = (pip_install / "bin/crane-plan", "plan", *lift, "--out", "plan")
-    done = run(*command, cwd=tmp_path, PYTHONPATH=pip_install, PYTHONPROFILEIMPORTTIME=1)
+def test_wheel_compiles_once_and_plans_the_reference_lift_without_ros(pip_install, tmp_path):
+    program, crane = pip_install / "bin/crane-plan", ("--crane", ROOT / "examples/scale-crane.yaml")
+    (tmp_path / "still.csv").write_text("time_s,slew_deg,trolley_m,hoist_m\n0,0,2,3\n1,0,2,3\n")
+    installed = {"cwd": tmp_path, "PYTHONPATH": pip_install, "NUMBA_CACHE_DIR": tmp_path / "cache"}
+    first = run(program, "verify", "still.csv", *crane, **installed)
+    cached = sorted(tmp_path.glob("cache/*/*"))
+    command = (program, "plan", ROOT / "examples/reference-lift.csv", *crane, "--out", "plan")
+    done = run(*command, **installed, PYTHONPROFILEIMPORTTIME=1)
 
+    assert first.stderr.count("crane-plan: note: compiling") == 1
+    assert "compiling" not in first.stdout + done.stderr
+    assert sorted(tmp_path.glob("cache/*/*")) == cached
     assert len(json.loads((tmp_path / "plan/plan.json").read_text())["operations"]) == 9
     assert (tmp_path / "plan/report.html").is_file()
     assert f"{PACKAGE}.planning" in done.stderr

@@ -7,6 +7,7 @@ import signal
 import time
 
 import pytest
+import rclpy
 from planner_client import CRANE, FAR, START, Crane, Goal, path_through
 from rclpy.action import ActionClient
 from ros_harness import CONFIG, PATIENCE, RosNetwork
@@ -21,6 +22,18 @@ from crane_trajectory_planner.execution.monitors.wind import WindMonitor
 from crane_trajectory_planner.ros.planner import main
 WindMonitor.check = lambda _, seen: [1 / 0] if seen.time > 4 else []
 main()
+"""
+PLANNER_THAT_COUNTS_KERNELS = """
+from crane_trajectory_planner import compiled
+from crane_trajectory_planner.ros import planner
+
+def offer_action(*arguments, offer=planner.Goals):
+    cold = [each for each in compiled._kernels if each._machine_code is None]
+    print(f"an action is offered with {len(cold)} cold kernels", flush=True)
+    return offer(*arguments)
+
+planner.Goals = offer_action
+planner.main()
 """
 
 
@@ -117,3 +130,30 @@ def test_with_simulated_time_and_no_clock_a_goal_is_told_so(ros):
     ros.first_answer(lambda: client.send_goal_async(ExecuteLift.Goal()))
     goal = Goal(ros, client, ExecuteLift.Goal(path=path_through(START)))
     assert "/clock is silent" in goal.expect(Outcome.CLOCK_JUMP).outcome.message
+
+
+def test_a_first_start_says_that_it_compiles_and_can_be_interrupted(ros, monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    planner = ros.start("crane_planner", {"crane": CRANE})
+    ros.wait_until(lambda: "[crane_trajectory_planner]: compiling" in planner.log)
+
+    assert planner.stop(patience=PATIENCE) == 0
+    assert planner.log.count("compiling") == 1
+    assert "ready for lifts" not in planner.log
+
+
+def test_every_kernel_is_loaded_before_a_goal_can_arrive(ros):
+    planner = ros.start("python", {"crane": CRANE}, args=["-c", PLANNER_THAT_COUNTS_KERNELS])
+    ros.wait_until(lambda: "ready for lifts" in planner.log)
+
+    assert planner.log.count("an action is offered with 0 cold kernels") == 2
+
+
+def test_a_client_waits_for_a_planner_that_is_still_starting(ros):
+    starting = rclpy.create_node("crane_trajectory_planner", context=ros.context)
+    client = ros.start("crane_send", args=[CONFIG.parent / "examples/reference-lift.csv"])
+    ros.wait_until(lambda: "waiting for the planner" in client.log)
+    starting.destroy_node()
+
+    assert client.stop(patience=PATIENCE) == 3
+    assert "nothing was sent" in client.log
