@@ -21,7 +21,7 @@ from crane_trajectory_planner.files.plan import PLAN_FILE, REPORT_FILE, TRAJECTO
 from crane_trajectory_planner.files.trajectory import trajectory_csv
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
-from crane_trajectory_planner.report import simulation_report
+from crane_trajectory_planner.report.simulation_page import simulation_report
 
 _SETTINGS = ("rope_error", "wind", "seed", "drive_lag", "sensor_noise", "sensor_delay", "hold")
 

@@ -64,7 +64,7 @@ def plan_files(plan: Plan, *, report: bool) -> dict[str, str | None]:
     """Give the text of each of the plan's files for `write_files`, with plan.json last."""
     page = None
     if report:
-        from crane_trajectory_planner.report import plan_report
+        from crane_trajectory_planner.report.plan_page import plan_report
 
         page = plan_report(plan)
     return {

@@ -95,12 +95,12 @@ def _spelled(units: Mapping[str, Unit]) -> dict[Words, Unit]:
 
 def _per_time(units: Mapping[Words, Unit], order: int) -> dict[Words, Unit]:
     """Divide each unit by each unit of time to the power `order`, spelled "s s" or "s 2"."""
-    return {
-        (*name, *power): unit.scaled(1 / time_unit.ratio**order)
-        for name, unit in units.items()
-        for time, time_unit in _TIMES.items()
-        for power in (time * order, (*time, str(order)))
-    }
+    rates = {}
+    for time, time_unit in _TIMES.items():
+        ratio = time_unit.ratio**-order
+        for name, unit in units.items():
+            rates[*name, *time * order] = rates[*name, *time, str(order)] = unit.scaled(ratio)
+    return rates
 
 
 SI = Unit()

@@ -1,6 +1,5 @@
-"""Whole HTML pages that open offline. The charts are plain data, which plotly.js draws."""
+"""Whole HTML pages that open offline. The charts are plain data, which plotly.js draws.
 
-from crane_trajectory_planner.report.plan_page import plan_report
-from crane_trajectory_planner.report.simulation_page import simulation_report
-
-__all__ = ["plan_report", "simulation_report"]
+`plan_page` and `simulation_page` make the pages. They are not imported here, since every command
+needs `wording`, and the pages are slow to load.
+"""

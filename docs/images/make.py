@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 from crane_trajectory_planner.files import read_crane, read_path, read_site
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.planning import plan_lift
-from crane_trajectory_planner.report import plan_report
+from crane_trajectory_planner.report.plan_page import plan_report
 
 PICTURE = Path(__file__).with_name("lift.png")
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -1,4 +1,5 @@
 import fcntl
+import logging
 import os
 import pty
 import re
@@ -12,6 +13,8 @@ from pathlib import Path
 
 import pytest
 
+from crane_trajectory_planner import compiled
+from crane_trajectory_planner.cli.console import compilation_notes, progress_bar
 from crane_trajectory_planner.files import read_plan
 
 QUICK = "plan short.csv --crane scale.yaml --optimizer sweep --no-report --out lift"
@@ -88,10 +91,25 @@ def test_a_terminal_gets_a_progress_bar(started):
     assert "Planning" not in process.communicate()[0]
 
 
+def test_a_note_on_compiling_gets_a_line_of_its_own_above_the_bar(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with compilation_notes(), progress_bar("Planning"):
+        logging.getLogger(compiled.__name__).warning("compiling")
+
+    out, err = capsys.readouterr()
+    assert re.search(r"Planning.*\r +\rcrane-plan: note: compiling\n\rPlanning", err)
+    assert out == ""
+
+
 @pytest.mark.parametrize(
     ("line", "unwanted"),
     [
-        ("plan --help", ["scipy"]),
+        ("plan --help", ["scipy", "numba"]),
+        ("--version", ["scipy", "numba"]),
+        ("cranes", ["scipy", "numba"]),
+        ("plan scale.yaml --crane scale.yaml", ["numba"]),
+        ("verify short.csv --crane scale.yaml", ["numba"]),
+        (QUICK, ["shapely", "scipy.interpolate", "scipy.optimize", "scipy.spatial"]),
         (QUICK, ["pymoo", "matplotlib", "plotly", "jinja2", "openpyxl", "dask", "tqdm", "rclpy"]),
     ],
 )

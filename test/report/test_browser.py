@@ -17,7 +17,7 @@ from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.report import plan_report
+from crane_trajectory_planner.report.plan_page import plan_report
 from crane_trajectory_planner.verification import verify
 
 FRONT = ((30.0, 1.0), (40.0, 0.5), (60.0, 0.2))

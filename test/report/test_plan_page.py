@@ -14,7 +14,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.report import plan_report
+from crane_trajectory_planner.report.plan_page import plan_report
 from crane_trajectory_planner.verification import verify
 
 FRONT = ((60.0, 0.2), (30.0, 1.0), (40.0, 0.5))

@@ -7,7 +7,7 @@ from lifts import quickest
 from report_plans import charts_of, shuttle, text_of, trace_of
 
 from crane_trajectory_planner.execution.dry_run import simulate
-from crane_trajectory_planner.report import simulation_report
+from crane_trajectory_planner.report.simulation_page import simulation_report
 from crane_trajectory_planner.report.wording import quantity
 
 RUNS = ("Planned", "Without damping", "With damping")
