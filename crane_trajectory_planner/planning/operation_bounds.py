@@ -5,10 +5,8 @@ A stored plan holds samples, the path and the options, but not the problems that
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import compress, pairwise
+from itertools import compress
 
 import numpy as np
 
@@ -44,14 +42,16 @@ class OperationBounds:
 
     Attributes:
         box: The lowest and the highest joints as (2, 3), or None if the axes keep to the leg.
-        corridor: Its corridor, in pieces that bend little. It is empty if there is none.
+        line: The middle of its corridor, in pieces that bend little, or None if it has none.
+        widths: Those of the pieces, in m.
         entries: The lift's times in s at which the load enters each piece after the first.
         wind: The mean wind in m/s.
     """
 
     operation: Operation
     box: Array | None
-    corridor: Sequence[PathSegment]
+    line: CentreLine | None
+    widths: Array
     entries: Array
     wind: float
 
@@ -63,15 +63,10 @@ class OperationBounds:
         constraints: list[Constraint] = [
             SwingAfterRest(operation.max_load_radius, operation.max_deflection, widest_swing)
         ]
-        if self.corridor:
+        if self.line:
             current = int(np.searchsorted(self.entries, time, side="right"))
-            widths = np.array([each.width for each in self.corridor], float)
-            constraints.append(StopCorridor(self._centre_line, widths, current, self.wind))
+            constraints.append(StopCorridor(self.line, self.widths, current, self.wind))
         return [*constraints, ZoneClearance(rig, operation.site, self.wind, widest_swing)]
-
-    @cached_property
-    def _centre_line(self) -> CentreLine:
-        return CentreLine(self.corridor)
 
 
 def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> OperationBounds:
@@ -83,7 +78,11 @@ def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> Operati
     leg = straight or Leg(rig.kinematics, joints[0], joints[-1])
     operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
     corridor = _corridor_along(leg, load, plan, rig)
-    entries = plan.trajectory.time[samples][_entry_samples(corridor, load)]
+    line, widths = None, np.array([each.width for each in corridor], float)
+    entries = np.zeros(0)
+    if corridor:
+        line = CentreLine(corridor)
+        entries = plan.trajectory.time[samples][_entry_samples(line, widths, load)]
     if straight:
         box = None
     elif corridor:
@@ -93,7 +92,7 @@ def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> Operati
             absorbing = swinging_start_box(replace(operation, initial_swing=swing))
             joints = np.vstack([joints, absorbing])
         box = np.array([joints.min(axis=0), joints.max(axis=0)])
-    return OperationBounds(operation, box, corridor, entries, plan.options.wind)
+    return OperationBounds(operation, box, line, widths, entries, plan.options.wind)
 
 
 def _straight_leg(kinematics: Kinematics, joints: Array, cartesian: bool) -> Leg | None:
@@ -128,18 +127,26 @@ def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[PathSeg
         return float(np.min([piece.distance(load) for piece in way], axis=0).max())
 
     # A path may take several ways between the same two places.
-    return min(ways, key=misfit, default=[])
+    return min(ways, key=misfit) if len(ways) > 1 else next(iter(ways), [])
 
 
-def _entry_samples(pieces: Sequence[PathSegment], load: Array) -> list[int]:
+def _entry_samples(line: CentreLine, widths: Array, load: Array) -> list[int]:
     """Find where the load enters each piece after the first: where it is deeper in that one."""
+
+    def progress_and_ratio(piece: int, points: Array) -> tuple[Array, Array]:
+        progress, offsets, _ = line.nearest(points, np.full(len(points), piece))
+        return progress, _lengths(offsets) / widths[piece]
+
     entries, sample = [], 0
-    for piece, following in pairwise(pieces):
-        width, next_width, points = piece.width or 0.0, following.width or 0.0, load[sample:]
-        here, there = piece.distance(points) / width, following.distance(points) / next_width
-        to_corner = np.linalg.norm(points - piece.point(1.0), axis=1)
-        near = to_corner <= WAYPOINT_REACH * min(width, next_width)
-        turned = near & (following.nearest(points) > 0) & (there <= here + _TIE)
+    for piece in range(len(widths) - 1):
+        points, reach = load[sample:], WAYPOINT_REACH * widths[piece : piece + 2].min()
+        (_, here), (ahead, there) = (progress_and_ratio(piece + each, points) for each in (0, 1))
+        near = _lengths(points - line.ends[piece, 1]) <= reach
+        turned = near & (ahead > 0) & (there <= here + _TIE)
         sample += int(np.argmax(turned | (here > 1)))
         entries.append(sample)
     return entries
+
+
+def _lengths(vectors: Array) -> Array:
+    return np.asarray(np.sqrt(np.einsum("ix,ix->i", vectors, vectors)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,9 +30,19 @@ _SHARE_OF_BOUND = 0.99
 # Where the lift runs along a limit, it may itself be the only way on. If no stop at all is found,
 # the search starts again after following the lift for these shares of the bound.
 _DELAYS = (0.0, 0.02, 0.1)
+# A stop is the first guess for one that takes over up to this share of its duration later.
+_NEIGHBOURHOOD = 0.1
 
-#: A whole trajectory from time 0 that ends at rest, and what it would give up.
-_Proposal = tuple[Trajectory, tuple[str, ...]]
+
+class _Proposal(NamedTuple):
+    """A whole `trajectory` from time 0 that ends at rest, and what it would give up.
+
+    Its last part is `stop`, unless it merely finishes the running operation.
+    """
+
+    trajectory: Trajectory
+    given_up: tuple[str, ...]
+    stop: Trajectory | None = None
 
 
 def plan_stop(plan: Plan, at: float) -> Plan:
@@ -46,7 +57,11 @@ def plan_stop(plan: Plan, at: float) -> Plan:
 
 
 class StopPlanner:
-    """Plans the stops of one lift, and does the work that they share only once."""
+    """Plans the stops of one lift, and does the work that they share only once.
+
+    Each search starts from the stop before, if that took over shortly earlier. So a stop may differ
+    slightly from the one that `plan_stop` finds.
+    """
 
     def __init__(self, plan: Plan) -> None:
         plan.require_passed()
@@ -56,6 +71,7 @@ class StopPlanner:
         tolerance = (ROPE_TOLERANCE,) if plan.options.rope_tolerance else ()
         #: What may be given up, from least to most.
         self._tiers = list(dict.fromkeys([(), tolerance, (*tolerance, STILLNESS)]))
+        self._last: _Proposal | None = None
 
     def stop_from(self, at: float) -> Plan:
         """Do what `plan_stop` does."""
@@ -67,11 +83,14 @@ class StopPlanner:
             "the time to rest", plan.duration - at, bound, "s", hint="no quicker motion was found"
         )
         with one_thread():
-            for trajectory, given_up in self._proposals(at, _SHARE_OF_BOUND * bound):
+            for proposal in self._proposals(at, _SHARE_OF_BOUND * bound):
                 try:
-                    return self._verified(at, trajectory, given_up)
+                    stop = self._verified(at, proposal.trajectory, proposal.given_up)
                 except UnsafeError as error:
                     failure = error
+                else:
+                    self._last = proposal
+                    return stop
         context = f"no stop from {at:.2f} s is safe and at rest within {bound:.2f} s"
         failure.where = f"{context}: {failure.where}" if failure.where else context
         raise failure
@@ -91,7 +110,7 @@ class StopPlanner:
         running = next((each for each in plan.operations if at < each.end_time), None)
         swinging = at == 0 and plan.options.initial_swing
         if running is None or (at == running.start_time and not swinging):
-            yield from ((lift.between(0.0, at), given_up) for given_up in self._tiers)
+            yield from (_Proposal(lift.between(0.0, at), given_up) for given_up in self._tiers)
             return
         deadline = min(at + longest, running.end_time)
         for delay in _DELAYS:
@@ -104,9 +123,9 @@ class StopPlanner:
                     if ROPE_TOLERANCE in given_up:
                         search = search.on_nominal_rope()
                     for stop in search.swinging() if STILLNESS in given_up else search.still():
-                        yield Trajectory.joined([before, stop]), given_up
+                        yield _Proposal(Trajectory.joined([before, stop]), given_up, stop)
                 if deadline == running.end_time:
-                    yield lift.between(0.0, deadline), given_up
+                    yield _Proposal(lift.between(0.0, deadline), given_up)
 
     def _search(self, running: PlannedOperation, splice: float, deadline: float) -> StopSearch:
         """Set up the search for a stop that takes over at `splice`, and rests by `deadline`."""
@@ -120,7 +139,17 @@ class StopPlanner:
             max_duration=deadline - splice,
             box=bounds.box,
             surroundings=bounds.surroundings(splice),
+            neighbour=self._neighbour(running, splice),
         )
+
+    def _neighbour(self, running: PlannedOperation, splice: float) -> Trajectory | None:
+        """Give the last stop, if it kept everything and took over shortly before `splice`."""
+        last = self._last
+        if last is None or last.stop is None or last.given_up:
+            return None
+        earliest = max(running.start_time, splice - _NEIGHBOURHOOD * last.stop.duration)
+        took_over = last.trajectory.duration - last.stop.duration
+        return last.stop if earliest <= took_over <= splice else None
 
     def _verified(self, at: float, trajectory: Trajectory, given_up: tuple[str, ...]) -> Plan:
         """Make a plan of the proposal, or raise UnsafeError if it fails verification."""

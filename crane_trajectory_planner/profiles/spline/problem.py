@@ -20,6 +20,7 @@ import numpy as np
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Constraint,
     LinearisedConstraints,
@@ -60,6 +61,14 @@ class MotionProblem:
         """Predict an iterate's motion, and linearise every constraint about it."""
         prediction = Prediction(self.transcription, self.initial_conditions, iterate)
         return [each for limit in self.constraints for each in limit.linearise(prediction)]
+
+    def stretched(self, iterate: Iterate, duration: float) -> Iterate:
+        """Change the duration. From rest this keeps the distances, and otherwise the speeds."""
+        points, start = iterate.control_points, self.initial_conditions
+        if start.is_moving:
+            points = points * (duration / iterate.duration)
+            points[:, :END_POINTS] = start.control_points(duration)
+        return Iterate(points, duration, iterate.handovers)
 
     def trajectory(self, iterate: Iterate) -> Trajectory:
         """Sample an iterate's motion. It ends exactly on any goal."""

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from crane_trajectory_planner.dynamics.swing import state_vector
-from crane_trajectory_planner.kinematics import horizontal
+from crane_trajectory_planner.kinematics import horizontal, rope_length
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import Array, ComplexArray
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
@@ -37,7 +37,7 @@ class InitialConditions:
         self.is_moving = bool(self.rates.any())
 
         self._state, self._parameterisation = state, parameterisation
-        self._pendulum = transcription.rig.pendulum
+        self._pendulum, self._is_rough = transcription.rig.pendulum, transcription.is_rough
         self._masses: dict[float, ComplexArray] = {}
         #: The first control points are the sum of term k - 1 times T^k, for k = 1, 2, 3.
         self._terms = np.zeros((parameterisation.count, END_POINTS, END_POINTS))
@@ -66,7 +66,11 @@ class InitialConditions:
             state, pivot = self._modelled
             pendulum = replace(self._pendulum, length_scale=length_scale)
             vector = state_vector(pendulum, replace(state, swing=state.swing_on(length_scale)))
-            self._masses[length_scale] = pivot + np.reshape(vector, (-1, 2)).T.cumsum(axis=1)
+            links = np.array([vector[::2], vector[1::2]])
+            if self._is_rough:
+                slow_mode = pendulum.modes(float(rope_length(state.position)))[0]
+                links = links @ np.array(slow_mode.weights)[:, None]
+            self._masses[length_scale] = pivot + links.cumsum(axis=1)
         return self._masses[length_scale]
 
     @cached_property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,16 +44,30 @@ class Transcription:
 
     Each back-off level halves the grid's steps.
 
+    Args:
+        rough_about: If given, the swing is modelled roughly, for about this rope length in m. One
+            link then stands for the slow mode of hook and load, and few lengths are followed.
+
     Attributes:
+        pendulum: The one whose swing is predicted.
         rate_limits: The limits of each coordinate's speed, acceleration and jerk, as (3, count).
         effort_weights: w = sum over the axes of (dq/dc / a_max)^2, for each coordinate c.
     """
 
     def __init__(
-        self, operation: Operation, parameterisation: Parameterisation, basis: Basis
+        self,
+        operation: Operation,
+        parameterisation: Parameterisation,
+        basis: Basis,
+        rough_about: float | None = None,
     ) -> None:
         self.parameterisation, self.basis = parameterisation, basis
         self.rig: Rig = operation.rig
+        self.pendulum, self.is_rough = self.rig.pendulum, rough_about is not None
+        if rough_about is not None:
+            # A single link has w^2 = g / l.
+            length = self.pendulum.gravity / self.pendulum.frequency(rough_about) ** 2
+            self.pendulum = replace(self.pendulum, sling_length=length - rough_about, mass_ratio=None)
         self.rope_tolerance, self.back_off = operation.rope_tolerance, operation.back_off
         self.rate_limits = parameterisation.rate_limits(self.rig)
         shares_of_limit = parameterisation.directions / self.rig.max_acceleration
@@ -76,7 +91,7 @@ class Transcription:
 
     def grid(self, duration: float, shortest_rope: float) -> Grid:
         """Give a grid that resolves the swing for `duration` seconds, on `shortest_rope` metres."""
-        modes = self.rig.pendulum.modes(shortest_rope * (1 - self.rope_tolerance))
+        modes = self.pendulum.modes(shortest_rope * (1 - self.rope_tolerance))
         steps = max(
             duration * mode.frequency / phase_step
             for mode, phase_step in zip(modes, _PHASE_STEPS, strict=False)

@@ -73,7 +73,7 @@ def _in_polygon(
     limit: Limit, prediction: Prediction, responses: Iterable[Response], sides: int
 ) -> LinearisedConstraints:
     """Give one instance for each side of the polygon, for each circular motion of each mode."""
-    rope, pendulum = float(prediction.crane.rope[-1]), prediction.transcription.rig.pendulum
+    rope, pendulum = float(prediction.crane.rope[-1]), prediction.transcription.pendulum
     lengths, modes = pendulum.lengths(rope), pendulum.modes(rope)
     weights = []
     for mode, share in zip(modes, _MODE_SHARES[len(modes)], strict=True):

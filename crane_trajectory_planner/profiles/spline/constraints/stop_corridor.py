@@ -131,7 +131,9 @@ class StopCorridor(Constraint):
         for segment in range(self._current, len(self._widths) - 1):
             later = np.concatenate([[since], grid[grid > since]])
             points, leans = load(later)
-            times = self._around_corner(segment, later, points, leans)
+            times, nearest = self._around_corner(segment, later, points, leans)
+            if nearest > 1 and ratios(segment, points, leans).max() <= nearest:
+                return
             points, leans = load(times)
             to_corner = self._to_corner(segment, points, leans)
             (near,) = (to_corner <= max(1.0, _NEAREST_APPROACH * to_corner.min())).nonzero()
@@ -147,16 +149,22 @@ class StopCorridor(Constraint):
                 return
             yield since
 
-    def _around_corner(self, segment: int, times: Array, points: Array, leans: Array) -> Array:
-        """Subdivide those steps between `times` in which the load may be near a segment's end."""
+    def _around_corner(
+        self, segment: int, times: Array, points: Array, leans: Array
+    ) -> tuple[Array, float]:
+        """Subdivide those steps between `times` in which the load may be near a segment's end.
+
+        The second result is a lower bound on `_to_corner` in all steps.
+        """
         to_corner = self._to_corner(segment, points, leans)
         moved = np.linalg.norm(points[1:] - points[:-1], axis=1) / self._corner_radii[segment]
         nearest = np.minimum(to_corner[:-1], to_corner[1:]) - moved
         (steps,) = (nearest <= max(1.0, _NEAREST_APPROACH * to_corner.min())).nonzero()
         if not len(steps):
-            return times
+            return times, 0.0
         places = np.arange(steps[0] * _TIMES_PER_STEP, (steps[-1] + 1) * _TIMES_PER_STEP + 1)
-        return np.asarray(np.interp(places / _TIMES_PER_STEP, np.arange(len(times)), times))
+        fine = np.interp(places / _TIMES_PER_STEP, np.arange(len(times)), times)
+        return fine, float(nearest.min())
 
     def _to_corner(self, segment: int, points: Array, leans: Array) -> Array:
         """Give (distance + lean) / radius, for the corner at a segment's end."""

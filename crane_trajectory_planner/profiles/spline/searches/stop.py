@@ -59,6 +59,10 @@ _WORTH_VERIFYING = np.array([1.05, 1.02, 2.0])
 _SWING_KEPT = 1.003
 # If even the linearised constraints are broken by this ratio, further steps will not mend them.
 _HOPELESS = 2.0
+# With a fast mode, a stop is sought at these multiples of the slow mode's least time, in turn.
+_MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35)
+# A step that predicts a ratio above this sends the search on to the next multiple.
+_TOO_SHORT = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,7 @@ class StopSearch:
         box: The lowest and the highest joints of axes that move freely, with shape (2, 3). Without
             it, they keep to the operation's leg, and do not reverse.
         surroundings: The constraints of the corridor, the zones and the swing after rest.
+        neighbour: A stop from a moment earlier, which is a better first guess than any estimate.
     """
 
     operation: Operation
@@ -81,6 +86,7 @@ class StopSearch:
     max_duration: float
     box: Array | None = None
     surroundings: Sequence[Constraint] = ()
+    neighbour: Trajectory | None = None
 
     def on_nominal_rope(self) -> StopSearch:
         """Give the same search without the rope tolerance."""
@@ -91,17 +97,14 @@ class StopSearch:
     def still(self) -> Iterator[Trajectory]:
         """Propose stops that keep every limit and leave the load still, the quickest first.
 
-        A search from an estimate of the least duration is fast, and usually succeeds. Otherwise the
-        whole time allowed is the likeliest to hold a stop, which is then shortened.
+        A search from a guess at the quickest stop is fast, and usually succeeds. Otherwise the whole
+        time allowed is the likeliest to hold a stop, which is then shortened.
         """
         problem = self._problem(self._basis(self._likely_duration, _QUICK_SPANS))
-        guess = self._guess(problem, self._likely_duration)
-        yield from self._shortened(problem, guess, _QUICK_STEPS)
-        found = self._compromise
-        if found and np.all(found.ratios <= _WORTH_VERIFYING):
-            problem = self._longest_problem
-            yield from self._shortened(problem, found.iterate, _SHORTENING_STEPS, found)
-            yield problem.trajectory(found.iterate)
+        if self.neighbour:
+            yield from self._quickest_near(problem, self._copied(problem, self.neighbour))
+        yield from self._quickest_near(problem, self._guess(problem, self._likely_duration))
+        yield from self._from_compromise(self._longest_problem, self._compromise)
 
     def swinging(self) -> Iterator[Trajectory]:
         """Propose stops that take the whole time allowed, and leave as little swing as they can.
@@ -115,13 +118,53 @@ class StopSearch:
         if lenient := least_violation(problem, guess, LENIENT_PRICES):
             yield problem.trajectory(lenient.iterate)
 
-    def _problem(self, basis: Basis, back_off: int = 0) -> MotionProblem:
+    def _quickest_near(self, problem: MotionProblem, guess: Iterate) -> Iterator[Trajectory]:
+        """Propose the quickest stops that a local search finds from `guess`.
+
+        The phase of the hook's fast mode turns so quickly with the duration that a step can change
+        that by only a fraction of a second. So the least time is first found for the slow mode
+        alone, and the whole problem is then solved at fixed durations a little above it.
+        """
+        if not self._has_fast_mode:
+            yield from self._shortened(problem, guess, _QUICK_STEPS)
+            return
+        rough = self._problem(problem.transcription.basis, rough=True)
+        solver = Solver(rough, self._settings(guess, _QUICK_STEPS))
+        guess = solver.estimate_least_time(guess, partial(relaxed, inherited=True, admitted=None))
+        durations = (on_tick(guess.duration * each) for each in _MULTIPLES_OF_LEAST_TIME)
+        for duration in sorted({min(each, self._longest) for each in durations}):
+            stretched = problem.stretched(guess, duration)
+            found = least_violation(problem, stretched, STRICT_PRICES, _TOO_SHORT)
+            yield from self._from_compromise(problem, found)
+
+    def _from_compromise(
+        self, problem: MotionProblem, found: Compromise | None
+    ) -> Iterator[Trajectory]:
+        """Propose a motion that all but keeps its limits: first shortened, and then as it is.
+
+        With a fast mode on many rope lengths, shortening would gain little and cost most of all.
+        """
+        if found and np.all(found.ratios <= _WORTH_VERIFYING):
+            if not (self._has_fast_mode and self.operation.rope_tolerance):
+                yield from self._shortened(problem, found.iterate, _SHORTENING_STEPS, found)
+            yield problem.trajectory(found.iterate)
+
+    def _problem(self, basis: Basis, back_off: int = 0, *, rough: bool = False) -> MotionProblem:
         operation = replace(self.operation, back_off=back_off)
-        transcription = Transcription(operation, self._parameterisation, basis)
+        rough_about = float(rope_length(self.start.position)) if rough else None
+        transcription = Transcription(operation, self._parameterisation, basis, rough_about)
         constraints = standard_constraints(operation, transcription)
         if self._parameterisation.moves_pivot:
             constraints += self.surroundings
         return MotionProblem(self.start, None, constraints, transcription)
+
+    def _settings(self, guess: Iterate, steps: int) -> SolverSettings:
+        return SolverSettings(
+            time_scale=guess.duration,
+            trust_radius=TRUST_RADIUS_IN_PERIODS * max(self._period, guess.duration),
+            max_steps=steps,
+            max_duration=self._longest,
+        )
 
     def _shortened(
         self, problem: MotionProblem, guess: Iterate, steps: int, admitted: Compromise | None = None
@@ -134,15 +177,9 @@ class StopSearch:
         for inherited in (True, False):
             if not inherited:
                 problem = self._problem(problem.transcription.basis, back_off=1)
-            settings = SolverSettings(
-                time_scale=guess.duration,
-                trust_radius=TRUST_RADIUS_IN_PERIODS * max(self._period, guess.duration),
-                max_steps=steps,
-                max_duration=self._longest,
-            )
             relax = partial(relaxed, inherited=inherited, admitted=admitted)
             try:
-                guess = Solver(problem, settings).least_time(guess, relax)
+                guess = Solver(problem, self._settings(guess, steps)).least_time(guess, relax)
             except InfeasibleError:
                 return
             yield problem.trajectory(guess)
@@ -164,6 +201,10 @@ class StopSearch:
     @cached_property
     def _longest_problem(self) -> MotionProblem:
         return self._problem(self._basis(self._longest, _THOROUGH_SPANS))
+
+    @property
+    def _has_fast_mode(self) -> bool:
+        return bool(self.operation.rig.pendulum.mass_ratio) and self._parameterisation.moves_pivot
 
     @cached_property
     def _period(self) -> float:
@@ -207,6 +248,21 @@ class StopSearch:
         else:
             velocity = rest(time * (1 + clock_rate) / 2, 1)
             speeds = self._parameterisation.coordinate_changes(velocity).T
-        points = speeds * clock_rate * duration
-        points[:, :END_POINTS], points[:, -END_POINTS:] = start.control_points(duration), 0.0
-        return Iterate(points, duration)
+        return _joined(problem, speeds * clock_rate * duration, duration)
+
+    def _copied(self, problem: MotionProblem, stop: Trajectory) -> Iterate:
+        """Fit the splines to the speeds of another stop, which took over nearby."""
+        basis, parameterisation = problem.transcription.basis, self._parameterisation
+        times, duration = basis.greville_abscissae, min(stop.duration, self._longest)
+        joints, velocity = (stop(times * stop.duration, order) for order in range(2))
+        slopes = parameterisation.jacobian(parameterisation.coordinates(joints))
+        speeds = np.sum(slopes * velocity[:, None], axis=2) / np.sum(slopes**2, axis=2)
+        points = np.linalg.solve(basis.functions(times)[1], speeds).T * duration
+        return _joined(problem, points, duration)
+
+
+def _joined(problem: MotionProblem, points: Array, duration: float) -> Iterate:
+    """Make a guess's first control points continue the start, and its last ones come to rest."""
+    points[:, :END_POINTS] = problem.initial_conditions.control_points(duration)
+    points[:, -END_POINTS:] = 0.0
+    return Iterate(points, duration)

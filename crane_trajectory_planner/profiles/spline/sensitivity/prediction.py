@@ -21,7 +21,8 @@ from crane_trajectory_planner.profiles.spline.transcription import Transcription
 _PHASE_GAP = 0.6
 _FEWEST_LENGTHS, _MOST_LENGTHS = 4, 120
 # So many of those lengths, with both extremes, are followed all the way, which costs far more.
-_FOLLOWED_LENGTHS = 4
+import os
+_FOLLOWED_LENGTHS, _ROUGHLY_FOLLOWED_LENGTHS = 4, int(os.environ.get("FO",2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ class Prediction:
         if not tolerance:
             return []
         crane, time = self.crane, self.crane.grid.time
-        frequencies = self.transcription.rig.pendulum.frequency(crane.rope[1:])
+        frequencies = self.transcription.pendulum.frequency(crane.rope[1:])
         phase = crane.duration * float(frequencies @ (time[1:] - time[:-1]))
         gaps = tolerance * phase / (_PHASE_GAP / (1 + back_off))
         # An even count leaves out the nominal length.
@@ -68,6 +69,8 @@ class Prediction:
     def responses(self) -> list[Response]:
         """The swings that keep the limits all the way: the nominal one, and then a few others."""
         scales, count = self.length_scales, _FOLLOWED_LENGTHS * 2**self.transcription.back_off
+        if self.transcription.is_rough:
+            count = _ROUGHLY_FOLLOWED_LENGTHS
         spacing = (len(scales) - 1) / (count - 1)
         followed = sorted({scales[round(index * spacing)] for index in range(count) if scales})
         return [self.nominal, *map(self._response, followed)]
@@ -78,5 +81,5 @@ class Prediction:
         return [LoadMotion(each, self.transcription.rig) for each in self.responses]
 
     def _response(self, length_scale: float) -> Response:
-        pendulum = self.transcription.rig.pendulum
+        pendulum = self.transcription.pendulum
         return Response(self.crane, pendulum, length_scale, self.start.masses(length_scale))

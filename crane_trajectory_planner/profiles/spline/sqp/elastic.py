@@ -136,7 +136,7 @@ class _ElasticStep:
         solution = self._program.solve(iterate, constraints, objective, scale, (0.0, 0.0, 0.0))
         if solution is None:
             return None
-        points = self._program.points.moved(iterate, scale * solution[: self._free])
+        points = self._program.points.moved(iterate, scale * solution[: self._free], duration)
         return Compromise(
             replace(iterate, control_points=points),
             1 + np.maximum(solution[-slacks:], 0.0) * _SLACK_UNITS,

@@ -26,6 +26,7 @@ from crane_trajectory_planner.compiled import (
 )
 from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Limit,
     LinearisedConstraints,
@@ -105,14 +106,14 @@ class QuadraticProgram:
             terms[slack - slacks, 0], weights[slack - slacks, 0] = slack, -1.0
             labels[slack - slacks] = _LABELS_PER_SET**2 // 4 + slack
 
-        by_duration = self._problem.initial_conditions.control_point_rates(iterate.duration)
-        spline_size, vector, row = iterate.control_points.shape[1], slacks, 0
+        by_duration = self.points.by_duration(iterate)
+        vector, row = slacks, 0
         for number, each in enumerate(sets):
             if not len(each.ratio):
                 continue
             limit, end = each.limit, row + len(each.ratio)
             slack = self._slack_of(limit) if limit.soft else (0, 0.0, 0.0)
-            _write_vectors(each.jacobians, spline_size, scale, by_duration, vector, vectors)
+            _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)
             _write_rows(each.points, each.normals, *slack, vectors, vector, row, terms, weights)
             np.subtract(limit.target, each.ratio, out=bounds[row:end])
             np.add(each.labels, number * _LABELS_PER_SET, out=labels[row:end])
@@ -152,7 +153,7 @@ class QuadraticProgram:
 @vectorised_kernel
 def _write_vectors(
     jacobians: Array3,
-    spline_size: int,
+    fixed: int,
     scale: float,
     by_duration: Matrix,
     first: int,
@@ -160,25 +161,26 @@ def _write_vectors(
 ) -> None:
     """Turn derivatives by the iterate's variables into those by the program's, from row `first` on.
 
-    The control points at both ends of a spline are no variables. Those that a moving start fixes
-    change with log T at the rates `by_duration`, which has shape (coordinates, points at an end).
+    The `fixed` control points at each end of a spline are no variables. All change with log T at
+    the rates `by_duration`, which has shape (coordinates, points).
     """
-    coordinates, fixed = by_duration.shape
+    coordinates, spline_size = by_duration.shape
     free, columns = spline_size - 2 * fixed, jacobians.shape[2]
-    sources = jacobians.reshape(-1, columns)
+    sources, points = jacobians.reshape(-1, columns), coordinates * spline_size
+    rates = by_duration.reshape(points)
     for row in range(len(sources)):
-        source, target = sources[row], vectors[first + row]
-        others = target[coordinates * free :]
-        others[:] = 0.0
-        for index in range(columns - coordinates * spline_size):
-            others[index] = source[coordinates * spline_size + index]
         for coordinate in range(coordinates):
-            spline, into = source[coordinate * spline_size :], target[coordinate * free :]
-            for index in range(fixed):
-                others[0] += spline[index] * by_duration[coordinate, index]
-            inner = spline[fixed:]
-            for index in range(free):
-                into[index] = scale * inner[index]
+            # Unsigned indices cannot count from the end, so the loop needs no test for that.
+            source, target = np.uint64(coordinate * spline_size + fixed), np.uint64(coordinate * free)
+            for index in range(np.uint64(free)):
+                vectors[first + row, target + index] = scale * sources[row, source + index]
+        for column in range(vectors.shape[1] - coordinates * free):
+            given = sources[row, points + column] if points + column < columns else 0.0
+            vectors[first + row, coordinates * free + column] = given
+        total = 0.0
+        for index in range(points):
+            total += sources[row, index] * rates[index]
+        vectors[first + row, coordinates * free] += total
 
 
 @vectorised_kernel

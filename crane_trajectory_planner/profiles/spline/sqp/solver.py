@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 
 from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.model.trajectory import TICK, on_tick
-from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import LinearisedConstraints
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.problem import MotionProblem
@@ -23,6 +22,9 @@ from crane_trajectory_planner.profiles.spline.sqp.trust_region import SHORTEST_M
 TRUST_RADIUS_IN_PERIODS = 0.15
 # The least effort is found once a step's own effort is below this share of the motion's.
 _CONVERGED = 0.01
+# The least time is roughly known once a step changes it by less than this share.
+import os
+_ROUGHLY_CONVERGED = float(os.environ.get("RC", 0.04))
 # At a fixed duration, a search that has not converged after so many steps is likely to circle.
 _FREE_STEPS = 5
 # From then on it is regularised. mu starts at this value, and doubles with each step.
@@ -78,7 +80,7 @@ class Solver:
         """
         settings, radius = self._settings, self._settings.trust_radius
         best, duration_to_beat = None, settings.max_duration
-        iterate, trust = self._stretched(guess, guess.duration), self._trust_region()
+        iterate, trust = self._problem.stretched(guess, guess.duration), self._trust_region()
         for _ in range(settings.max_steps):
             constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
             if _feasible(constraints) and self._step.points.keeps_bounds(iterate):
@@ -100,10 +102,28 @@ class Solver:
             if duration + radius > duration_to_beat:
                 break
             trust = self._trust_region(floor=duration + radius)
-            iterate = self._stretched(iterate, duration + 2 * radius)
+            iterate = self._problem.stretched(iterate, duration + 2 * radius)
         if best is None or best.duration > settings.max_duration:
             raise _failure(constraints)
-        return self._stretched(best, on_tick(best.duration + TICK / 2))
+        return self._problem.stretched(best, on_tick(best.duration + TICK / 2))
+
+    def estimate_least_time(
+        self, guess: Iterate, relax: Callable[[_Linearised], _Linearised] = _unchanged
+    ) -> Iterate:
+        """Get near enough to `least_time` to know the duration. The result may be infeasible."""
+        iterate, trust = guess, self._trust_region()
+        for _ in range(self._settings.max_steps):
+            constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
+            result = self._step(iterate, constraints, trust.regularisation, trust.around(duration))
+            if result is None:
+                break
+            iterate, change = result.iterate, result.iterate.duration - duration
+            if abs(change) < _ROUGHLY_CONVERGED * duration:
+                break
+            if iterate.duration > self._settings.max_duration:
+                break
+            trust.update(duration, change)
+        return iterate
 
     def least_effort(self, iterate: Iterate) -> Iterate:
         """Find the motion of the iterate's duration with least effort, or raise InfeasibleError.
@@ -147,14 +167,6 @@ class Solver:
         change = replace(after, control_points=after.control_points - before.control_points)
         effort = self._problem.transcription.effort
         return effort(change) / (effort(after) or 1.0)
-
-    def _stretched(self, iterate: Iterate, duration: float) -> Iterate:
-        """Change the duration. From rest this keeps the distances, and otherwise the speeds."""
-        points, start = iterate.control_points, self._problem.initial_conditions
-        if start.is_moving:
-            points = points * (duration / iterate.duration)
-            points[:, :END_POINTS] = start.control_points(duration)
-        return replace(iterate, control_points=points, duration=duration)
 
 
 def _regularisation(steps_taken: int) -> float:

@@ -33,7 +33,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Limit,
     LinearisedConstraints,
@@ -77,8 +76,7 @@ class Step:
     """
 
     def __init__(self, problem: MotionProblem, time_scale: float, handover_radius: float) -> None:
-        self._problem, self._time_scale = problem, time_scale
-        self._handover_radius = handover_radius
+        self._time_scale, self._handover_radius = time_scale, handover_radius
         self._program = QuadraticProgram(problem, 1, _slack_of)
         self.points = self._program.points
         # Where du, dT/T, dh and s lie in the program's vector.
@@ -101,7 +99,7 @@ class Step:
             durations: The trust region (shortest, longest) in s of a step towards the least time.
                 Without one, the duration stays, and the step goes towards the least effort.
         """
-        duration, start = iterate.duration, self._problem.initial_conditions
+        duration = iterate.duration
         scale = float(np.abs(iterate.control_points).max()) or 1.0
         objective = self._objective(iterate, scale, regularisation, least_time=bool(durations))
         radii = 0.0, 0.0, self._handover_radius / duration
@@ -112,11 +110,9 @@ class Step:
         if solution is None:
             return None
 
-        points = self.points.moved(iterate, scale * solution[self._du])
         if durations:
             duration *= 1 + float(solution[self._dt])
-        if start.is_moving:
-            points[:, :END_POINTS] = start.control_points(duration)
+        points = self.points.moved(iterate, scale * solution[self._du], duration)
         following = Iterate(points, duration, iterate.handovers + solution[self._dh])
         return StepResult(following, bool(solution[self._s] < _NO_SLACK))
 

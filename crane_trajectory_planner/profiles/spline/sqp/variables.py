@@ -38,7 +38,7 @@ class ControlPointVariables:
         count, size, inner = parameterisation.count, basis.size, slice(END_POINTS, -END_POINTS)
         self.free = np.arange(count * size).reshape(count, size)[:, inner].ravel()
         self._gram, self._effort_weights = basis.gram, transcription.effort_weights[:, None]
-        self._monotonic = parameterisation.monotonic
+        self._start, self._monotonic = problem.initial_conditions, parameterisation.monotonic
         bands = np.zeros((size - 2 * END_POINTS, BANDS))
         for band in range(BANDS):
             bands[band:, band] = basis.gram[inner, inner].diagonal(band)
@@ -67,9 +67,24 @@ class ControlPointVariables:
         """Give W u."""
         return np.asarray((self._effort_weights * (iterate.control_points @ self._gram)).ravel())
 
-    def moved(self, iterate: Iterate, change: Array) -> Array:
-        """Give the iterate's control points after a `change` of the free ones."""
+    def by_duration(self, iterate: Iterate) -> Array:
+        """Give the rates at which a step's change of log T carries the control points along.
+
+        From rest the distances stay, so these are zero. From a moving start the speeds u / T stay.
+        Otherwise du would have to follow the start's own points, and the effort would punish that.
+        """
+        if not self._start.is_moving:
+            return np.zeros(iterate.control_points.shape)
+        rates = iterate.control_points.copy()
+        rates[:, :END_POINTS] = self._start.control_point_rates(iterate.duration)
+        return rates
+
+    def moved(self, iterate: Iterate, change: Array, duration: float) -> Array:
+        """Give the control points after a step that has the `change` du, and that `duration`."""
         points = iterate.control_points.copy()
+        if self._start.is_moving:
+            points *= duration / iterate.duration
+            points[:, :END_POINTS] = self._start.control_points(duration)
         free = points[:, END_POINTS:-END_POINTS]
         free += change.reshape(free.shape)
         if self._monotonic:
