@@ -8,14 +8,24 @@ therefore holds at every instant.
 
 from __future__ import annotations
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
-from crane_trajectory_planner.compiled import Array3, Indices, Matrix, Vector, vectorised_kernel
+from crane_trajectory_planner.compiled import (
+    Array3,
+    Indices,
+    Matrix,
+    Vector,
+    kernel,
+    vectorised_kernel,
+)
 from crane_trajectory_planner.model.values import Array
 
 #: At each end, this many control points fix the speed, the acceleration and the jerk.
 END_POINTS = 3
 _DEGREE = 4
+_FIRST_KNOTS, _LAST_KNOTS = np.zeros(_DEGREE), np.ones(_DEGREE)
 # Three nodes integrate the squared acceleration, a quartic, exactly.
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -33,22 +43,18 @@ class Basis:
     """
 
     def __init__(self, breaks: Array) -> None:
-        self.breaks = breaks
-        self.size = size = len(breaks) + 2
-        self._knots = knots = np.concatenate([np.zeros(_DEGREE), breaks, np.ones(_DEGREE)])
+        self.breaks, self.size = breaks, len(breaks) + 2
+        self._knots = knots = np.concatenate([_FIRST_KNOTS, breaks, _LAST_KNOTS])
         self.greville_abscissae = (knots[2:-4] + knots[3:-3] + knots[4:-2]) / 3
-        self.integrals = (knots[5:-1] - knots[1:-5]) / 4
-        distance, speed = np.tri(size + 1, size, -1) * self.integrals, np.eye(size)
-        # De Boor's rule: a derivative of degree p has the points p (u_i+1 - u_i) / (knot span).
-        acceleration = (speed[1:] - speed[:-1]) * (3 / (knots[5:-2] - knots[2:-5]))[:, None]
-        jerk = (acceleration[1:] - acceleration[:-1]) * (2 / (knots[5:-3] - knots[3:-5]))[:, None]
-        self.derivative_control_points = (distance, speed, acceleration, jerk)
-        self._to_derivatives = np.concatenate(self.derivative_control_points)
+        self._to_derivatives = stacked = _derivative_matrices(knots)
+        ends = accumulate(range(self.size + 1, self.size - 3, -1), initial=0)
+        self.derivative_control_points = tuple(stacked[slice(*rows)] for rows in pairwise(ends))
+        self.integrals = self.derivative_control_points[0][-1]
 
         half = (breaks[1:, None] - breaks[:-1, None]) / 2
         nodes = (breaks[:-1, None] + half * (_GAUSS_NODES + 1)).ravel()
         weighted = self.functions(nodes)[2] * np.sqrt(half * _GAUSS_WEIGHTS).reshape(-1, 1)
-        self.gram = weighted.T @ weighted
+        self.gram = weighted.T.dot(weighted)
 
     def evaluate(self, control_points: Array, time: Array, orders: int = 3) -> Array:
         """Give the distance covered and its derivatives by tau, as (orders, times, splines).
@@ -64,6 +70,32 @@ class Basis:
     def first_active(self, time: Array) -> Indices:
         """Give the first of the four control points whose B_i is not zero at each time."""
         return self.breaks[1:-1].searchsorted(time, side="right")
+
+
+@kernel
+def _derivative_matrices(knots: Vector) -> Matrix:
+    """Give D_0 to D_3, stacked. D_1 is the identity, and the others follow by de Boor's rule.
+
+    A spline of the degree p with the points a_i has a derivative with the points
+
+        p (a_i+1 - a_i) / (t_i+p+1 - t_i+1).
+    """
+    size = len(knots) - 2 * _DEGREE + 2
+    stacked = np.zeros((4 * size - 2, size))
+    for point in range(size):
+        for later in range(point + 1, size + 1):
+            stacked[later, point] = (knots[point + _DEGREE + 1] - knots[point + 1]) / _DEGREE
+        stacked[size + 1 + point, point] = 1.0
+    source = size + 1
+    for degree in (3, 2):
+        count = size + degree - 3
+        for point in range(count - 1):
+            factor = degree / (knots[point + _DEGREE + 1] - knots[point + _DEGREE + 1 - degree])
+            for column in range(point, point + _DEGREE + 1 - degree):
+                change = stacked[source + point + 1, column] - stacked[source + point, column]
+                stacked[source + count + point, column] = change * factor
+        source += count
+    return stacked
 
 
 @vectorised_kernel

@@ -7,6 +7,7 @@ them has a coordinate of its own.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -76,7 +77,7 @@ class Parameterisation:
         """Give q(c) with shape (times, 3), for c of shape (times, coordinates)."""
         if self.curve:
             return self.curve(coordinates[:, 0])
-        return np.asarray(self.origin + coordinates @ self.directions)
+        return np.asarray(self.origin + coordinates.dot(self.directions))
 
     def jacobian(self, coordinates: Array) -> Array:
         """Give dq/dc with shape (times, coordinates, 3)."""
@@ -88,7 +89,7 @@ class Parameterisation:
         """Give q, q' and q'' from c, c' and c'', which each have shape (times, coordinates)."""
         joints = self.joints(coordinates)
         if not self.curve:
-            return CraneState(joints, speed @ self.directions, acceleration @ self.directions)
+            return CraneState(joints, speed.dot(self.directions), acceleration.dot(self.directions))
         q1, q2 = self.curve(coordinates[:, 0], 1), self.curve(coordinates[:, 0], 2)
         return CraneState(joints, q1 * speed, q1 * acceleration + q2 * speed**2)
 
@@ -105,9 +106,7 @@ class Parameterisation:
 
     def coordinate_changes(self, changes: Array) -> Array:
         """Give the changes of c that come nearest to these changes of the joints, off a curve."""
-        # The directions are orthogonal, so each coordinate is a projection on its own.
-        squares = (self.directions**2).sum(axis=1)
-        return np.asarray(changes @ self.directions.T / np.where(squares > 0, squares, 1.0))
+        return np.asarray(changes.dot(self._inverse))
 
     def coordinate_derivatives(self, state: CraneState) -> Array:
         """Give c, c', c'' and c''' of one state, with shape (4, coordinates).
@@ -119,10 +118,16 @@ class Parameterisation:
         coordinates = self.coordinates(state.position)
         if not self.curve:
             rates = np.array([state.velocity, state.acceleration, state.jerk])
-            return np.vstack([coordinates, self.coordinate_changes(rates)])
+            return np.concatenate([coordinates[None], self.coordinate_changes(rates)])
         q1, q2, q3 = (self.curve(coordinates[0], order) for order in (1, 2, 3))
         inverse = q1 / (q1 @ q1)
         speed = inverse @ state.velocity
         acceleration = inverse @ (state.acceleration - q2 * speed**2)
         jerk = inverse @ (state.jerk - 3 * q2 * speed * acceleration - q3 * speed**3)
         return np.array([coordinates, [speed], [acceleration], [jerk]])
+
+    @cached_property
+    def _inverse(self) -> Array:
+        """dc/dq as (3, coordinates). The directions are orthogonal, so each is a projection."""
+        squares = (self.directions**2).sum(axis=1)
+        return np.asarray(self.directions.T / np.where(squares > 0, squares, 1.0))

@@ -91,6 +91,10 @@ class LinearisedConstraints(NamedTuple):
         """Say that no instance is near its limit. This keeps the place of the limits after it."""
         return cls(limit, *_NO_INSTANCES)
 
+    def with_ratio(self, ratio: Array) -> LinearisedConstraints:
+        """Give the same instances with other ratios."""
+        return LinearisedConstraints(self.limit, ratio, *self[2:])
+
     @property
     def worst(self) -> float:
         """The largest ratio."""

@@ -47,7 +47,7 @@ def crane_motion(transcription: Transcription, start: Array, iterate: Iterate) -
     parameterisation, kinematics = transcription.parameterisation, transcription.rig.kinematics
     points, duration = iterate.control_points.T, iterate.duration
     # The rope is never shorter than its control points.
-    position_points = start + transcription.basis.derivative_control_points[0] @ points
+    position_points = start + transcription.basis.derivative_control_points[0].dot(points)
     rope_points = rope_length(parameterisation.joints(position_points))
     grid = transcription.grid(duration, max(float(rope_points.min()), SHORTEST_ROPE))
 

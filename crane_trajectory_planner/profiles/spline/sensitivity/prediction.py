@@ -21,8 +21,7 @@ from crane_trajectory_planner.profiles.spline.transcription import Transcription
 _PHASE_GAP = 0.6
 _FEWEST_LENGTHS, _MOST_LENGTHS = 4, 120
 # So many of those lengths, with both extremes, are followed all the way, which costs far more.
-import os
-_FOLLOWED_LENGTHS, _ROUGHLY_FOLLOWED_LENGTHS = 4, int(os.environ.get("FO",2))
+_FOLLOWED_LENGTHS, _ROUGHLY_FOLLOWED_LENGTHS = 4, 2
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,9 +95,7 @@ def relaxed(
     def widened(each: LinearisedConstraints) -> LinearisedConstraints:
         priority, target = each.limit.priority, each.limit.target
         needed = admitted.ratios[priority] + _ROUNDING - target if admitted else 0.0
-        return each._replace(
-            ratio=each.ratio - max(needed, inherited * _INHERITED_EXCESS[priority])
-        )
+        return each.with_ratio(each.ratio - max(needed, inherited * _INHERITED_EXCESS[priority]))
 
     return [widened(each) if each.limit.soft and len(each.ratio) else each for each in constraints]
 

@@ -21,7 +21,10 @@ from crane_trajectory_planner.compiled import (
     Indices,
     Matrix,
     OutIndexMatrix,
+    OutIndices,
     OutMatrix,
+    OutVector,
+    Vector,
     vectorised_kernel,
 )
 from crane_trajectory_planner.model.cancellation import check_canceled
@@ -38,6 +41,7 @@ from crane_trajectory_planner.profiles.spline.sqp.variables import BANDS, Contro
 
 # A row's label is its instance's, plus this for each set of constraints before it.
 _LABELS_PER_SET = 2**32
+_FIRST_SLACK_LABEL = 2**62
 _TRUST_REGION = Limit("the trust region", 1.0, "", target=0.0, soft=False)
 
 
@@ -47,6 +51,9 @@ class Slack(NamedTuple):
     number: int
     units: float
     per_norm: float
+
+
+_NO_SLACK = Slack(0, units=0.0, per_norm=0.0)
 
 
 class Objective(NamedTuple):
@@ -93,34 +100,32 @@ class QuadraticProgram:
         `radii` holds how far dT / T may go down, how far up, and how far dh may go either way.
         """
         check_canceled()
-        size, slacks = len(objective.gradient), self._slacks
+        size, slacks, free = len(objective.gradient), self._slacks, len(self.points.free)
         sets = [self.points.bounds(iterate), self._within(iterate, radii), *constraints]
-        count = sum(len(each.ratio) for each in sets) + slacks
-        # The first vectors are those of the slacks, and the last rows say that none is negative.
-        vectors = np.empty((sum(each.components for each in sets) + slacks, size))
+        numbered = [(number, each) for number, each in enumerate(sets) if len(each.ratio)]
+        count = slacks + sum([len(each.ratio) for _, each in numbered])
+        vectors = np.empty((slacks + sum([each.components for _, each in numbered]), size))
         terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
         bounds, labels = np.zeros(count), np.empty(count, np.int64)
+        # The first vectors are those of the slacks, and the last rows say that none is negative.
         vectors[:slacks] = 0.0
         for slack in range(slacks):
             vectors[slack, slack - slacks] = 1.0
             terms[slack - slacks, 0], weights[slack - slacks, 0] = slack, -1.0
-            labels[slack - slacks] = _LABELS_PER_SET**2 // 4 + slack
+            labels[slack - slacks] = _FIRST_SLACK_LABEL + slack
 
-        by_duration = self.points.by_duration(iterate)
-        vector, row = slacks, 0
-        for number, each in enumerate(sets):
-            if not len(each.ratio):
-                continue
-            limit, end = each.limit, row + len(each.ratio)
-            slack = self._slack_of(limit) if limit.soft else (0, 0.0, 0.0)
-            _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)
-            _write_rows(each.points, each.normals, *slack, vectors, vector, row, terms, weights)
-            np.subtract(limit.target, each.ratio, out=bounds[row:end])
-            np.add(each.labels, number * _LABELS_PER_SET, out=labels[row:end])
-            vector, row = vector + each.components, end
+        by_duration, vector, row = self.points.by_duration(iterate), slacks, 0
+        for number, each in numbered:
+            limit, first_label = each.limit, number * _LABELS_PER_SET
+            slack_of_set = self._slack_of(limit) if limit.soft else _NO_SLACK
+            end = _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)
+            row = _write_rows(
+                *(each.ratio, each.normals, each.points, each.labels, limit.target, *slack_of_set),
+                *(vectors, vector, row, first_label, terms, weights, bounds, labels),
+            )
+            vector = end
 
         hessian = np.zeros((size, BANDS))
-        free = len(self.points.free)
         np.multiply(self.points.free_effort_bands, objective.effort_weight, out=hessian[:free])
         hessian[free:, 0] = objective.diagonal
         # A row that has gone is stood in for by the next, which is most often its neighbour.
@@ -129,7 +134,7 @@ class QuadraticProgram:
             if self._active is None
             else labels.searchsorted(self._active)
         )
-        rows = vectors[:vector], terms, weights, bounds, self.points.equalities
+        rows = vectors, terms, weights, bounds, self.points.equalities
         solved, solution, active = minimise(hessian, objective.gradient, *rows, guess)
         if not solved and self._active is not None:
             self._active = None
@@ -145,9 +150,9 @@ class QuadraticProgram:
             self._trust_region = LinearisedConstraints.on_both_sides(
                 _TRUST_REGION, np.zeros(others), jacobian
             )
-        ratio = np.full(len(self._trust_region.ratio), -radii[2])
-        ratio[0], ratio[1] = -radii[1], -radii[0]
-        return self._trust_region._replace(ratio=ratio)
+        down, up, either_way = radii
+        ratio = np.array([-up, -down, *[-either_way] * (2 * len(iterate.handovers))])
+        return self._trust_region.with_ratio(ratio)
 
 
 @vectorised_kernel
@@ -158,11 +163,11 @@ def _write_vectors(
     by_duration: Matrix,
     first: int,
     vectors: OutMatrix,
-) -> None:
+) -> int:
     """Turn derivatives by the iterate's variables into those by the program's, from row `first` on.
 
     The `fixed` control points at each end of a spline are no variables. All change with log T at
-    the rates `by_duration`, which has shape (coordinates, points).
+    the rates `by_duration`, which has shape (coordinates, points). The result is the next free row.
     """
     coordinates, spline_size = by_duration.shape
     free, columns = spline_size - 2 * fixed, jacobians.shape[2]
@@ -171,7 +176,8 @@ def _write_vectors(
     for row in range(len(sources)):
         for coordinate in range(coordinates):
             # Unsigned indices cannot count from the end, so the loop needs no test for that.
-            source, target = np.uint64(coordinate * spline_size + fixed), np.uint64(coordinate * free)
+            source = np.uint64(coordinate * spline_size + fixed)
+            target = np.uint64(coordinate * free)
             for index in range(np.uint64(free)):
                 vectors[first + row, target + index] = scale * sources[row, source + index]
         for column in range(vectors.shape[1] - coordinates * free):
@@ -181,24 +187,32 @@ def _write_vectors(
         for index in range(points):
             total += sources[row, index] * rates[index]
         vectors[first + row, coordinates * free] += total
+    return first + len(sources)
 
 
 @vectorised_kernel
 def _write_rows(
-    points: Indices,
+    ratio: Vector,
     normals: Matrix,
+    points: Indices,
+    instance_labels: Indices,
+    target: float,
     slack: int,
     units: float,
     per_norm: float,
     vectors: Matrix,
     first_vector: int,
     first_row: int,
+    first_label: int,
     terms: OutIndexMatrix,
     weights: OutMatrix,
-) -> None:
-    """Write each instance's terms: the components of its point, and in the last place its `Slack`.
+    bounds: OutVector,
+    labels: OutIndices,
+) -> int:
+    """Write a row for each instance of one `LinearisedConstraints`, and give the next free row.
 
-    Its |J|^2 is n' G n, where G holds the dot products of the point's vectors.
+    Its terms are the components of its point, and in the last place its `Slack`. Its |J|^2 is
+    n' G n, where G holds the dot products of the point's vectors.
     """
     components, known = normals.shape[1], -1
     gram = np.zeros((components, components))
@@ -218,3 +232,5 @@ def _write_rows(
             for other in range(components):
                 square += normals[instance, one] * gram[one, other] * normals[instance, other]
         terms[row, -1], weights[row, -1] = slack, -units - per_norm * math.sqrt(abs(square))
+        bounds[row], labels[row] = target - ratio[instance], first_label + instance_labels[instance]
+    return first_row + len(points)

@@ -23,8 +23,7 @@ TRUST_RADIUS_IN_PERIODS = 0.15
 # The least effort is found once a step's own effort is below this share of the motion's.
 _CONVERGED = 0.01
 # The least time is roughly known once a step changes it by less than this share.
-import os
-_ROUGHLY_CONVERGED = float(os.environ.get("RC", 0.04))
+_ROUGHLY_CONVERGED = 0.04
 # At a fixed duration, a search that has not converged after so many steps is likely to circle.
 _FREE_STEPS = 5
 # From then on it is regularised. mu starts at this value, and doubles with each step.

@@ -65,7 +65,7 @@ class ControlPointVariables:
 
     def weighted(self, iterate: Iterate) -> Array:
         """Give W u."""
-        return np.asarray((self._effort_weights * (iterate.control_points @ self._gram)).ravel())
+        return np.asarray((self._effort_weights * iterate.control_points.dot(self._gram)).ravel())
 
     def by_duration(self, iterate: Iterate) -> Array:
         """Give the rates at which a step's change of log T carries the control points along.
@@ -94,9 +94,7 @@ class ControlPointVariables:
 
     def bounds(self, iterate: Iterate) -> LinearisedConstraints:
         """Give the bounds as linear constraints, whose ratios are the excess over them."""
-        return self._rows._replace(
-            ratio=self._matrix @ iterate.control_points.ravel() - self._upper
-        )
+        return self._rows.with_ratio(self._matrix.dot(iterate.control_points.ravel()) - self._upper)
 
     def keeps_bounds(self, iterate: Iterate) -> bool:
         """Say whether an iterate stays within the coordinates' bounds, and ends on any goal."""
