@@ -10,6 +10,7 @@ A horizontal vector is often held as one complex number x + iy, so that turning 
 from __future__ import annotations
 
 import cmath
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
+from crane_trajectory_planner.compiled import Array3, Matrix, kernel
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.state import CraneState
@@ -66,7 +68,7 @@ def rope_length(joints: Array) -> Array:
 
 def moves_pivot(change: Array) -> bool:
     """Say whether changes of the joints move the pivot, and so can start a swing."""
-    return bool(change[..., :HOIST].any())
+    return bool(np.count_nonzero(change[..., :HOIST]))
 
 
 def nearest_turn(angle: _Angles, reference: float | _Angles) -> _Angles:
@@ -305,8 +307,7 @@ class TrolleyJib(Kinematics):
         )
 
     def pivot_change(self, joints: Array, changes: Array) -> Array:
-        along_jib = changes[..., TROLLEY] + 1j * joints[:, TROLLEY, None] * changes[..., SLEW]
-        return in_space(along_jib * np.exp(1j * joints[:, SLEW, None]), 0.0)
+        return _trolley_changes(joints, changes)
 
     def radius(self, joints: Array) -> Array:
         return joints[..., TROLLEY]
@@ -367,6 +368,20 @@ def _growth(*logs: Array) -> Array:
             return c + a * (3 * b + a * a)
     a, b, c, d = logs
     return d + 3 * b * b + a * (4 * c + a * (6 * b + a * a))
+
+
+@kernel
+def _trolley_changes(joints: Matrix, changes: Array3) -> Array3:
+    """Give dp = (dr + i r dtheta) exp(i theta), with the shapes of `Kinematics.pivot_change`."""
+    moves = np.zeros((len(joints), changes.shape[1], 3))
+    for now in range(len(joints)):
+        slew, radius, _ = joints[now]
+        cos, sin = math.cos(slew), math.sin(slew)
+        for index in range(changes.shape[1]):
+            turn, outwards, _ = changes[min(now, len(changes) - 1), index]
+            moves[now, index, 0] = outwards * cos - radius * turn * sin
+            moves[now, index, 1] = outwards * sin + radius * turn * cos
+    return moves
 
 
 def _trolley(joints: Array) -> ComplexArray:

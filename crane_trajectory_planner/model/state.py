@@ -68,7 +68,7 @@ class CraneState:
     @property
     def is_moving(self) -> bool:
         """Whether any axis has a speed, an acceleration or a jerk."""
-        return bool(self.velocity.any() or self.acceleration.any() or self.jerk.any())
+        return any(map(np.count_nonzero, (self.velocity, self.acceleration, self.jerk)))
 
     def swing_on(self, length_scale: float) -> LinkSwings:
         """Give the swing on a pendulum `length_scale` times as long as stated."""

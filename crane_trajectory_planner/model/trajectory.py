@@ -6,7 +6,7 @@ SciPy is imported late, since that takes longer than planning a lift.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -94,7 +94,7 @@ class Trajectory:
 
     @classmethod
     def sampled(
-        cls, motion: Callable[[Array], Sequence[Array]], breaks: Array, end: ArrayLike
+        cls, motion: Callable[[Array], Iterable[Array]], breaks: Array, end: ArrayLike
     ) -> Trajectory:
         """Sample a motion that ends at rest, at steps of at most 0.1 s.
 

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import Array3, Matrix, Vector, kernel
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.kinematics import moves_pivot
@@ -19,6 +20,7 @@ from crane_trajectory_planner.model.values import Array
 
 # The progress values over which a curved leg's typical dq/ds is averaged.
 _CURVE_SAMPLES = np.linspace(0.0, 1.0, 33)
+_WHOLE_LEG = np.array([[0.0], [1.0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class Parameterisation:
     @classmethod
     def along(cls, leg: Leg) -> Parameterisation:
         """Parameterise a leg by its progress."""
-        bounds, change = np.array([[0.0], [1.0]]), leg.end - leg.start
+        bounds, change = _WHOLE_LEG, leg.end - leg.start
         if not leg.cartesian:
             return cls(leg.start, change[None], bounds, monotonic=True)
         typical = np.copysign(np.sqrt(np.mean(leg(_CURVE_SAMPLES, 1) ** 2, axis=0)), change)
@@ -62,7 +64,7 @@ class Parameterisation:
         """The number of coordinates."""
         return len(self.directions)
 
-    @property
+    @cached_property
     def moves_pivot(self) -> bool:
         """Whether the motion is more than a hoist, and so can start or absorb a swing."""
         return moves_pivot(self.directions)
@@ -85,13 +87,17 @@ class Parameterisation:
             return self.curve(coordinates, 1)
         return self.directions[None].repeat(len(coordinates), axis=0)
 
-    def state(self, coordinates: Array, speed: Array, acceleration: Array) -> CraneState:
-        """Give q, q' and q'' from c, c' and c'', which each have shape (times, coordinates)."""
-        joints = self.joints(coordinates)
+    def motion(self, derivatives: Array, duration: float = 1.0) -> Array:
+        """Give q, q' and q'' as (3, times, 3).
+
+        `derivatives` holds c and its first two derivatives by t / `duration`, with shape
+        (3, times, coordinates).
+        """
         if not self.curve:
-            return CraneState(joints, speed.dot(self.directions), acceleration.dot(self.directions))
-        q1, q2 = self.curve(coordinates[:, 0], 1), self.curve(coordinates[:, 0], 2)
-        return CraneState(joints, q1 * speed, q1 * acceleration + q2 * speed**2)
+            return _linear_motion(self.origin, self.directions, derivatives, duration)
+        progress, speed = derivatives[0, :, 0], derivatives[1] / duration
+        q0, q1, q2 = (self.curve(progress, order) for order in range(3))
+        return np.array([q0, q1 * speed, q1 * derivatives[2] / duration**2 + q2 * speed**2])
 
     def coordinates(self, joints: Array) -> Array:
         """Give the c whose joints are nearest to these: the inverse of `joints`."""
@@ -131,3 +137,21 @@ class Parameterisation:
         """dc/dq as (3, coordinates). The directions are orthogonal, so each is a projection."""
         squares = (self.directions**2).sum(axis=1)
         return np.asarray(self.directions.T / np.where(squares > 0, squares, 1.0))
+
+
+@kernel
+def _linear_motion(
+    origin: Vector, directions: Matrix, derivatives: Array3, duration: float
+) -> Array3:
+    """Give origin + c @ directions, and its derivatives by time."""
+    _, times, coordinates = derivatives.shape
+    motion = np.empty((3, times, 3))
+    for order in range(3):
+        per_time = duration**-order
+        for now in range(times):
+            for axis in range(3):
+                total = 0.0 if order else origin[axis]
+                for coordinate in range(coordinates):
+                    total += derivatives[order, now, coordinate] * directions[coordinate, axis]
+                motion[order, now, axis] = total * per_time
+    return motion

@@ -75,12 +75,12 @@ class MotionProblem:
         basis, parameterisation = self.transcription.basis, self.transcription.parameterisation
         duration, first = iterate.duration, self.initial_conditions.coordinates
 
-        def motion(time: Array) -> tuple[Array, Array, Array]:
-            covered, speed, acceleration = basis.evaluate(iterate.control_points, time / duration)
-            state = parameterisation.state(
-                first + covered, speed / duration, acceleration / duration**2
-            )
-            return state.position, state.velocity, state.acceleration
+        def motion(time: Array) -> Array:
+            derivatives = basis.evaluate(iterate.control_points, time / duration)
+            derivatives[0] += first
+            return parameterisation.motion(derivatives, duration)
 
-        end = motion(np.array([duration]))[0][0] if self.goal is None else self.goal
+        end = self.goal
+        if end is None:
+            end = parameterisation.joints((first + iterate.control_points @ basis.integrals)[None])[0]
         return Trajectory.sampled(motion, basis.breaks * duration, end)

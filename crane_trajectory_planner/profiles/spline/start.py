@@ -30,11 +30,13 @@ class InitialConditions:
 
     def __init__(self, state: CraneState, transcription: Transcription) -> None:
         parameterisation = transcription.parameterisation
-        derivatives = parameterisation.coordinate_derivatives(state)
-        most_jerk = _MOST_JERK_SHARE * transcription.rate_limits[2]
-        derivatives[3] = np.clip(derivatives[3], -most_jerk, most_jerk)
-        self.coordinates, self.rates = derivatives[0], derivatives[1:]
-        self.is_moving = bool(self.rates.any())
+        self.coordinates = parameterisation.coordinates(state.position)
+        self.rates = np.zeros((END_POINTS, parameterisation.count))
+        if state.is_moving:
+            self.rates = parameterisation.coordinate_derivatives(state)[1:]
+            most_jerk = _MOST_JERK_SHARE * transcription.rate_limits[2]
+            self.rates[2] = self.rates[2].clip(-most_jerk, most_jerk)
+        self.is_moving = bool(np.count_nonzero(self.rates))
 
         self._state, self._parameterisation = state, parameterisation
         self._pendulum, self._is_rough = transcription.rig.pendulum, transcription.is_rough
@@ -77,7 +79,7 @@ class InitialConditions:
     def _modelled(self) -> tuple[CraneState, ComplexArray]:
         """The state that lies exactly on the model's leg, and its pivot's position and velocity."""
         kinematics = self._pendulum.kinematics
-        modelled = self._parameterisation.state(self.coordinates[None], *self.rates[:2, None])
-        state = replace(self._state, position=modelled.position[0], velocity=modelled.velocity[0])
-        velocity = kinematics.jacobian(state.position) @ state.velocity
-        return state, horizontal(np.array([[kinematics.pivot(state.position)], [velocity]]))
+        derivatives = np.array([self.coordinates, *self.rates[:2]])[:, None]
+        joints, velocity, _ = self._parameterisation.motion(derivatives)
+        pivot = np.array([kinematics.pivot(joints), kinematics.pivot_change(joints, velocity[None])[0]])
+        return replace(self._state, position=joints[0], velocity=velocity[0]), horizontal(pivot)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate
 
 import numpy as np
 
@@ -38,5 +39,5 @@ def breaks_dense_at_ends(duration: float, transient: float, spans: int) -> Array
 
 def breaks_of(widths: Array | list[float]) -> Array:
     """Turn the widths of spans into breaks from 0 to 1."""
-    ends = np.concatenate([[0.0], np.cumsum(widths)])
+    ends = np.array([0.0, *accumulate(widths)])
     return np.asarray(ends / ends[-1])

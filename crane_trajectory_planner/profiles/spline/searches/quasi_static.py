@@ -42,19 +42,20 @@ def quasi_static_limits(operation: Operation, leg: Leg) -> ProgressLimits:
     """
     rig, crane = operation.rig, operation.rig.crane
     speed, acceleration, jerk = Parameterisation.along(leg).rate_limits(rig)[:, 0].tolist()
-    length, radius = sum(rig.pendulum.lengths(leg.longest_rope)), leg.greatest_radius
-    radial_travel = float(np.ptp(rig.kinematics.radius(leg.ends)))
+    length, turn = sum(rig.pendulum.lengths(leg.longest_rope)), leg.turn
+    least_radius, radius = sorted(rig.kinematics.radius(leg.ends).tolist())
+    radial_travel = radius - least_radius
     radial, tangential = (
         crane.gravity * min(angle, operation.max_deflection / length)
         for angle in (crane.swing.max_radial, crane.swing.max_tangential)
     )
-    for allowed, distance in ((radial, radial_travel), (tangential, radius * leg.turn)):
+    for allowed, distance in ((radial, radial_travel), (tangential, radius * turn)):
         if distance:
             acceleration = min(acceleration, allowed / distance)
-    if leg.turn * radius and not leg.cartesian:
+    if turn * radius and not leg.cartesian:
         lean = max(operation.max_load_radius - radius + radial_travel, _LEAST_LEAN)
         centripetal = min(radial, crane.gravity * lean / length)
-        speed = min(speed, math.sqrt(centripetal / radius) / leg.turn)
+        speed = min(speed, math.sqrt(centripetal / radius) / turn)
     return ProgressLimits(speed, acceleration, jerk)
 
 
@@ -84,7 +85,7 @@ def smooth_trapezium(basis: Basis, curve: SCurve, duration: float) -> Array:
     """
     ramp = min((curve.ramp + duration - curve.duration) / duration, 0.5)
     from_end = np.minimum(basis.greville_abscissae, 1 - basis.greville_abscissae)
-    rise = np.clip(from_end / ramp, 0.0, 1.0)
+    rise = np.minimum(from_end / ramp, 1.0)
     points = rise**2 * (3 - 2 * rise)
     points[:END_POINTS] = points[-END_POINTS:] = 0.0
     return np.asarray(points / (basis.integrals @ points))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crane_trajectory_planner.kinematics import height, rope_length
+from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import SHORTEST_ROPE, Array
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.transcription import Grid, Transcription
@@ -49,14 +50,15 @@ def crane_motion(transcription: Transcription, start: Array, iterate: Iterate) -
     # The rope is never shorter than its control points.
     position_points = start + transcription.basis.derivative_control_points[0].dot(points)
     rope_points = rope_length(parameterisation.joints(position_points))
-    grid = transcription.grid(duration, max(float(rope_points.min()), SHORTEST_ROPE))
+    grid = transcription.grid(duration, max(min(rope_points.tolist()), SHORTEST_ROPE))
 
-    covered, speed, acceleration = grid.functions @ points
-    coordinates = start + covered
-    state = parameterisation.state(coordinates, speed / duration, acceleration / duration**2)
-    joints, joint_slopes = state.position, parameterisation.jacobian(coordinates)
-    pivot_slopes = kinematics.pivot_change(joints, joint_slopes)
-    is_level = not height(pivot_slopes).any()
+    derivatives = grid.functions @ points
+    derivatives[0] += start
+    motion = parameterisation.motion(derivatives, duration)
+    joints, joint_slopes = motion[0], parameterisation.jacobian(derivatives[0])
+    pivot_slopes, rising = kinematics.pivot_change(joints, joint_slopes), np.zeros(len(joints))
+    if np.count_nonzero(height(pivot_slopes)):
+        rising = height(kinematics.pivot_acceleration(CraneState(*motion)))
     return CraneMotion(
         grid,
         duration,
@@ -64,8 +66,8 @@ def crane_motion(transcription: Transcription, start: Array, iterate: Iterate) -
         kinematics.pivot(joints),
         # A first guess may overshoot the shortest rope. The next step brings it back.
         np.maximum(rope_length(joints), SHORTEST_ROPE),
-        np.zeros(len(joints)) if is_level else height(kinematics.pivot_acceleration(state)),
-        rope_length(state.acceleration),
+        rising,
+        rope_length(motion[2]),
         kinematics.heading(joint_slopes),
         pivot_slopes,
         rope_length(joint_slopes),
