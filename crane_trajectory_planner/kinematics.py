@@ -159,13 +159,12 @@ class Kinematics(ABC):
         motion = np.array(self.pivot_motion(CraneState(position, velocity, acceleration)))
         return PivotInstant(*horizontal(motion).tolist(), *height(motion).tolist())
 
-    def pivot_change(self, joints: Array, changes: Array) -> Array:
-        """Give J dq for several small changes dq of the joints at each time.
+    def pivot_with_changes(self, joints: Array, changes: Array) -> tuple[Array, Array]:
+        """Give p(q), and J dq for several small changes dq of the joints at each time.
 
-        `joints` has shape (times, 3). `changes` and the result have shape (times, n, 3), where one
-        row of `changes` may stand for all times.
+        `joints` and p have shape (times, 3). `changes` and J dq have shape (times, n, 3).
         """
-        return np.asarray(changes @ np.swapaxes(self.jacobian(joints), -1, -2))
+        return self.pivot(joints), changes @ np.swapaxes(self.jacobian(joints), -1, -2)
 
     def hook(self, joints: Array, drop: float = 0.0) -> Array:
         """Give the position of a hook that hangs still, or of the point `drop` metres below it."""
@@ -306,8 +305,8 @@ class TrolleyJib(Kinematics):
             radius * jib, velocity * jib, acceleration * jib, self.crane.jib_height, 0.0, 0.0
         )
 
-    def pivot_change(self, joints: Array, changes: Array) -> Array:
-        return _trolley_changes(joints, changes)
+    def pivot_with_changes(self, joints: Array, changes: Array) -> tuple[Array, Array]:
+        return _trolley_with_changes(joints, changes, self.crane.jib_height)
 
     def radius(self, joints: Array) -> Array:
         return joints[..., TROLLEY]
@@ -371,17 +370,20 @@ def _growth(*logs: Array) -> Array:
 
 
 @kernel
-def _trolley_changes(joints: Matrix, changes: Array3) -> Array3:
-    """Give dp = (dr + i r dtheta) exp(i theta), with the shapes of `Kinematics.pivot_change`."""
-    moves = np.zeros((len(joints), changes.shape[1], 3))
+def _trolley_with_changes(
+    joints: Matrix, changes: Array3, jib_height: float
+) -> tuple[Matrix, Array3]:
+    """Give the pivot p = r exp(i theta) at the jib's height, and dp = (dr + i r dtheta) p / r."""
+    pivot, moves = np.empty(joints.shape), np.zeros(changes.shape)
     for now in range(len(joints)):
         slew, radius, _ = joints[now]
         cos, sin = math.cos(slew), math.sin(slew)
+        pivot[now, 0], pivot[now, 1], pivot[now, 2] = radius * cos, radius * sin, jib_height
         for index in range(changes.shape[1]):
-            turn, outwards, _ = changes[min(now, len(changes) - 1), index]
+            turn, outwards, _ = changes[now, index]
             moves[now, index, 0] = outwards * cos - radius * turn * sin
             moves[now, index, 1] = outwards * sin + radius * turn * cos
-    return moves
+    return pivot, moves
 
 
 def _trolley(joints: Array) -> ComplexArray:

@@ -57,9 +57,11 @@ def test_the_trolley_jibs_closed_forms_are_the_general_ones():
     instant = [(0.7, 0.05, -0.02), (20.0, -0.6, 0.3), (9, 0.4, 0.1)]
     for method, arguments in {
         "pivot_instant": [instant],
-        "pivot_change": [joints, changes],
         "radius": [joints],
         "levers": [joints],
     }.items():
         general = getattr(Kinematics, method)(TROLLEY_JIB, *arguments)
         assert getattr(TROLLEY_JIB, method)(*arguments) == pytest.approx(general, abs=1e-12)
+    general = Kinematics.pivot_with_changes(TROLLEY_JIB, joints, changes)
+    for closed, each in zip(TROLLEY_JIB.pivot_with_changes(joints, changes), general, strict=True):
+        assert closed == pytest.approx(each, abs=1e-12)

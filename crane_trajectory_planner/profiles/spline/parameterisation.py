@@ -6,6 +6,7 @@ them has a coordinate of its own.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,7 @@ import numpy as np
 from crane_trajectory_planner.compiled import Array3, Matrix, Vector, kernel
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
-from crane_trajectory_planner.kinematics import moves_pivot
+from crane_trajectory_planner.kinematics import moves_pivot, rope_length
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import Array
 
@@ -69,11 +70,16 @@ class Parameterisation:
         """Whether the motion is more than a hoist, and so can start or absorb a swing."""
         return moves_pivot(self.directions)
 
+    @cached_property
+    def hoists(self) -> bool:
+        """Whether the rope's length can change."""
+        return self.curve is not None or bool(np.count_nonzero(rope_length(self.directions)))
+
     def rate_limits(self, rig: Rig) -> Array:
         """Give the limits of c', c'' and c''' as (3, coordinates). A curve's are only typical."""
-        joint_limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
-        with np.errstate(divide="ignore"):
-            return np.asarray((joint_limits[:, None] / np.abs(self.directions)).min(axis=2))
+        limits = [each.tolist() for each in (rig.max_speed, rig.max_acceleration, rig.max_jerk)]
+        directions = self.directions.tolist()
+        return np.array([[_least_ratio(limit, each) for each in directions] for limit in limits])
 
     def joints(self, coordinates: Array) -> Array:
         """Give q(c) with shape (times, 3), for c of shape (times, coordinates)."""
@@ -137,6 +143,12 @@ class Parameterisation:
         """dc/dq as (3, coordinates). The directions are orthogonal, so each is a projection."""
         squares = (self.directions**2).sum(axis=1)
         return np.asarray(self.directions.T / np.where(squares > 0, squares, 1.0))
+
+
+def _least_ratio(limits: list[float], direction: list[float]) -> float:
+    """Give the least limit / |dq/dc| over the joints that move."""
+    pairs = zip(limits, direction, strict=True)
+    return min([limit / abs(slope) for limit, slope in pairs if slope], default=math.inf)
 
 
 @kernel

@@ -82,5 +82,7 @@ class MotionProblem:
 
         end = self.goal
         if end is None:
-            end = parameterisation.joints((first + iterate.control_points @ basis.integrals)[None])[0]
+            end = parameterisation.joints((first + iterate.control_points @ basis.integrals)[None])[
+                0
+            ]
         return Trajectory.sampled(motion, basis.breaks * duration, end)

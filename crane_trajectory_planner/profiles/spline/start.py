@@ -81,5 +81,6 @@ class InitialConditions:
         kinematics = self._pendulum.kinematics
         derivatives = np.array([self.coordinates, *self.rates[:2]])[:, None]
         joints, velocity, _ = self._parameterisation.motion(derivatives)
-        pivot = np.array([kinematics.pivot(joints), kinematics.pivot_change(joints, velocity[None])[0]])
-        return replace(self._state, position=joints[0], velocity=velocity[0]), horizontal(pivot)
+        pivot, pivot_velocity = kinematics.pivot_with_changes(joints, velocity[None])
+        state = replace(self._state, position=joints[0], velocity=velocity[0])
+        return state, horizontal(np.array([pivot, pivot_velocity[0]]))

@@ -67,7 +67,9 @@ class Transcription:
         if rough_about is not None:
             # A single link has w^2 = g / l.
             length = self.pendulum.gravity / self.pendulum.frequency(rough_about) ** 2
-            self.pendulum = replace(self.pendulum, sling_length=length - rough_about, mass_ratio=None)
+            self.pendulum = replace(
+                self.pendulum, sling_length=length - rough_about, mass_ratio=None
+            )
         self.rope_tolerance, self.back_off = operation.rope_tolerance, operation.back_off
         self.rate_limits = parameterisation.rate_limits(self.rig)
         shares_of_limit = parameterisation.directions / self.rig.max_acceleration

@@ -47,23 +47,26 @@ def crane_motion(transcription: Transcription, start: Array, iterate: Iterate) -
     """Evaluate an iterate that begins at the coordinates `start`."""
     parameterisation, kinematics = transcription.parameterisation, transcription.rig.kinematics
     points, duration = iterate.control_points.T, iterate.duration
-    # The rope is never shorter than its control points.
-    position_points = start + transcription.basis.derivative_control_points[0].dot(points)
-    rope_points = rope_length(parameterisation.joints(position_points))
-    grid = transcription.grid(duration, max(min(rope_points.tolist()), SHORTEST_ROPE))
+    shortest_rope = rope_length(parameterisation.origin)
+    if parameterisation.hoists:
+        # The rope is never shorter than its control points.
+        position_points = start + transcription.basis.derivative_control_points[0].dot(points)
+        shortest_rope = rope_length(parameterisation.joints(position_points)).min()
+    grid = transcription.grid(duration, max(float(shortest_rope), SHORTEST_ROPE))
 
     derivatives = grid.functions @ points
     derivatives[0] += start
     motion = parameterisation.motion(derivatives, duration)
     joints, joint_slopes = motion[0], parameterisation.jacobian(derivatives[0])
-    pivot_slopes, rising = kinematics.pivot_change(joints, joint_slopes), np.zeros(len(joints))
+    pivot, pivot_slopes = kinematics.pivot_with_changes(joints, joint_slopes)
+    rising = np.zeros(len(joints))
     if np.count_nonzero(height(pivot_slopes)):
         rising = height(kinematics.pivot_acceleration(CraneState(*motion)))
     return CraneMotion(
         grid,
         duration,
         kinematics.heading(joints),
-        kinematics.pivot(joints),
+        pivot,
         # A first guess may overshoot the shortest rope. The next step brings it back.
         np.maximum(rope_length(joints), SHORTEST_ROPE),
         rising,

@@ -135,7 +135,10 @@ def minimise(
     for _ in range(_MOST_CHANGES + _CHANGES_PER_VARIABLE * size):
         row = -1 if is_guess else _most_violated(watched, watching, y, scratch)
         if row >= 0:
-            count, is_exact = _join(working, count, equalities, rows, row, factor, y, scratch), False
+            count, is_exact = (
+                _join(working, count, equalities, rows, row, factor, y, scratch),
+                False,
+            )
             if count < 0:
                 break
             continue

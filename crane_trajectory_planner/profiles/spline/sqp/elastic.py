@@ -118,9 +118,8 @@ class _ElasticStep:
 
     def __init__(self, problem: MotionProblem, prices: Array) -> None:
         self._top_speed = float(problem.transcription.rate_limits[0].max())
-        self._program = QuadraticProgram(problem, len(Priority), _slack_of)
-        self._free = len(self._program.points.free)
-        self._gradient = np.concatenate([np.zeros(self._free + 1), prices])
+        self._program = QuadraticProgram(problem, _slack_of)
+        self._free, self._prices = self._program.points.free, [0.0, *prices]
 
     def __call__(
         self, iterate: Iterate, constraints: list[LinearisedConstraints], regularisation: float
@@ -130,8 +129,11 @@ class _ElasticStep:
         # The program holds du / scale, a share of the top speed.
         scale = duration * self._top_speed
         effort_weight = 2 * regularisation * scale**2 / duration**4
-        objective = Objective(effort_weight, np.ones(1 + slacks), self._gradient)
-        solution = self._program.solve(iterate, constraints, objective, scale, (0.0, 0.0, 0.0))
+        objective = Objective(
+            scale, effort_weight, np.zeros(self._free), [1.0] * (1 + slacks), self._prices
+        )
+        ranges = [(0.0, 0.0), *[(0.0, np.inf)] * slacks]
+        solution = self._program.solve(iterate, constraints, objective, ranges)
         if solution is None:
             return None
         points = self._program.points.moved(iterate, scale * solution[: self._free], duration)

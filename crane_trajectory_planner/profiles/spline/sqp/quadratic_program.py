@@ -25,6 +25,7 @@ from crane_trajectory_planner.compiled import (
     OutMatrix,
     OutVector,
     Vector,
+    kernel,
     vectorised_kernel,
 )
 from crane_trajectory_planner.model.cancellation import check_canceled
@@ -41,8 +42,8 @@ from crane_trajectory_planner.profiles.spline.sqp.variables import BANDS, Contro
 
 # A row's label is its instance's, plus this for each set of constraints before it.
 _LABELS_PER_SET = 2**32
-_FIRST_SLACK_LABEL = 2**62
-_TRUST_REGION = Limit("the trust region", 1.0, "", target=0.0, soft=False)
+# The ranges' rows come last, and their labels count from here.
+_FIRST_RANGE_LABEL = 2**62
 
 
 class Slack(NamedTuple):
@@ -57,16 +58,19 @@ _NO_SLACK = Slack(0, units=0.0, per_norm=0.0)
 
 
 class Objective(NamedTuple):
-    """x' H x / 2 + f' x, where H is `effort_weight` W for du / scale, and diagonal for the rest.
+    """x' H x / 2 + f' x.
 
     Attributes:
-        diagonal: H for dT / T, for dh and for s.
-        gradient: f for all variables.
+        scale: The unit of du in the program.
+        effort_weight: For du / scale, H is this times W, and f is `effort_gradient`.
+        curvatures: For dT / T, dh and s, H is diagonal with these entries, and f is `prices`.
     """
 
+    scale: float
     effort_weight: float
-    diagonal: Array
-    gradient: Array
+    effort_gradient: Array
+    curvatures: list[float]
+    prices: list[float]
 
 
 class QuadraticProgram:
@@ -74,85 +78,102 @@ class QuadraticProgram:
 
     Args:
         problem: What is to be solved.
-        slacks: How many slacks there are.
         slack_of: Gives the slack of a soft limit.
     """
 
-    def __init__(
-        self, problem: MotionProblem, slacks: int, slack_of: Callable[[Limit], Slack]
-    ) -> None:
-        self._problem, self._slacks, self._slack_of = problem, slacks, slack_of
+    def __init__(self, problem: MotionProblem, slack_of: Callable[[Limit], Slack]) -> None:
+        self._slack_of = slack_of
         self.points = ControlPointVariables(problem)
         #: The labels of the rows that were active in the last solution.
-        self._active: Indices | None = None
-        self._trust_region: LinearisedConstraints | None = None
+        self._active: Indices = np.zeros(0, np.int64)
 
     def solve(
         self,
         iterate: Iterate,
         constraints: Sequence[LinearisedConstraints],
         objective: Objective,
-        scale: float,
-        radii: tuple[float, float, float],
+        ranges: list[tuple[float, float]],
     ) -> Array | None:
         """Give the variables that minimise `objective`, or None if the program is infeasible.
 
-        `radii` holds how far dT / T may go down, how far up, and how far dh may go either way.
+        `ranges` holds the least and the greatest value of dT / T, and of each dh and s.
         """
         check_canceled()
-        size, slacks, free = len(objective.gradient), self._slacks, len(self.points.free)
-        sets = [self.points.bounds(iterate), self._within(iterate, radii), *constraints]
-        numbered = [(number, each) for number, each in enumerate(sets) if len(each.ratio)]
-        count = slacks + sum([len(each.ratio) for _, each in numbered])
-        vectors = np.empty((slacks + sum([each.components for _, each in numbered]), size))
-        terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
-        bounds, labels = np.zeros(count), np.empty(count, np.int64)
-        # The first vectors are those of the slacks, and the last rows say that none is negative.
-        vectors[:slacks] = 0.0
-        for slack in range(slacks):
-            vectors[slack, slack - slacks] = 1.0
-            terms[slack - slacks, 0], weights[slack - slacks, 0] = slack, -1.0
-            labels[slack - slacks] = _FIRST_SLACK_LABEL + slack
-
-        by_duration, vector, row = self.points.by_duration(iterate), slacks, 0
-        for number, each in numbered:
-            limit, first_label = each.limit, number * _LABELS_PER_SET
-            slack_of_set = self._slack_of(limit) if limit.soft else _NO_SLACK
-            end = _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)
-            row = _write_rows(
-                *(each.ratio, each.normals, each.points, each.labels, limit.target, *slack_of_set),
-                *(vectors, vector, row, first_label, terms, weights, bounds, labels),
-            )
-            vector = end
-
-        hessian = np.zeros((size, BANDS))
+        free, others = self.points.free, len(ranges)
+        rows = self._rows(iterate, constraints, objective.scale, ranges)
+        vectors, terms, weights, bounds, labels = rows
+        hessian = np.zeros((free + others, BANDS))
         np.multiply(self.points.free_effort_bands, objective.effort_weight, out=hessian[:free])
-        hessian[free:, 0] = objective.diagonal
-        # A row that has gone is stood in for by the next, which is most often its neighbour.
-        guess = (
-            np.arange(count - slacks, count)
-            if self._active is None
-            else labels.searchsorted(self._active)
-        )
-        rows = vectors, terms, weights, bounds, self.points.equalities
-        solved, solution, active = minimise(hessian, objective.gradient, *rows, guess)
-        if not solved and self._active is not None:
-            self._active = None
-            return self.solve(iterate, constraints, objective, scale, radii)
-        self._active = labels[active] if solved else None
+        hessian[free:, 0] = objective.curvatures
+        gradient = np.concatenate([objective.effort_gradient, objective.prices])
+
+        program = hessian, gradient, vectors, terms, weights, bounds, self.points.equalities
+        solved = False
+        if len(self._active):
+            # A row that has gone is stood in for by the next, which is most often its neighbour.
+            solved, solution, active = minimise(*program, labels.searchsorted(self._active))
+        if not solved:
+            # Start afresh, from the rows that hold the slacks at zero.
+            slacks = others - 1 - len(iterate.handovers)
+            solved, solution, active = minimise(
+                *program, len(bounds) - 2 * np.arange(1, slacks + 1)
+            )
+        self._active = labels[active]
         return solution if solved else None
 
-    def _within(self, iterate: Iterate, radii: tuple[float, float, float]) -> LinearisedConstraints:
-        """Give the rows that bound dT / T and each dh from below and from above."""
-        if self._trust_region is None:
-            points, others = iterate.control_points.size, 1 + len(iterate.handovers)
-            jacobian = np.eye(others, points + others, points)
-            self._trust_region = LinearisedConstraints.on_both_sides(
-                _TRUST_REGION, np.zeros(others), jacobian
+    def _rows(
+        self,
+        iterate: Iterate,
+        constraints: Sequence[LinearisedConstraints],
+        scale: float,
+        ranges: list[tuple[float, float]],
+    ) -> tuple[Array, Indices, Array, Array, Indices]:
+        """Give the vectors, terms, weights and bounds that `minimise` takes, and the rows' labels."""
+        sets, others = [self.points.bounds(iterate), *constraints], len(ranges)
+        numbered = [(number, each) for number, each in enumerate(sets) if len(each.ratio)]
+        count = 2 * others + sum([len(each.ratio) for _, each in numbered])
+        components = others + sum([each.components for _, each in numbered])
+        vectors, labels = (
+            np.empty((components, self.points.free + others)),
+            np.empty(count, np.int64),
+        )
+        terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
+        bounds = np.empty(count)
+        _write_ranges(np.array(ranges), vectors, terms, weights, bounds, labels)
+
+        by_duration, vector, row = self.points.by_duration(iterate), others, 0
+        first_slack = 1 + len(iterate.handovers)
+        for number, each in numbered:
+            limit, first_label = each.limit, number * _LABELS_PER_SET
+            slack, units, per_norm = self._slack_of(limit) if limit.soft else _NO_SLACK
+            end = _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)
+            row = _write_rows(
+                *(each.ratio, each.normals, each.points, each.labels, limit.target),
+                *(first_slack + slack, units, per_norm, vectors, vector, row, first_label),
+                *(terms, weights, bounds, labels),
             )
-        down, up, either_way = radii
-        ratio = np.array([-up, -down, *[-either_way] * (2 * len(iterate.handovers))])
-        return self._trust_region.with_ratio(ratio)
+            vector = end
+        return vectors, terms, weights, bounds, labels
+
+
+@kernel
+def _write_ranges(
+    ranges: Matrix,
+    vectors: OutMatrix,
+    terms: OutIndexMatrix,
+    weights: OutMatrix,
+    bounds: OutVector,
+    labels: OutIndices,
+) -> None:
+    """Write the unit vectors of dT / T, dh and s as the first, and their ranges as the last rows."""
+    others = len(ranges)
+    for other in range(others):
+        for column in range(vectors.shape[1]):
+            vectors[other, column] = column == vectors.shape[1] - others + other
+        for side in range(2):
+            row, sign = len(bounds) - 2 * (others - other) + side, 2 * side - 1
+            terms[row, 0], weights[row, 0], bounds[row] = other, sign, sign * ranges[other, side]
+            labels[row] = _FIRST_RANGE_LABEL + 2 * other + side
 
 
 @vectorised_kernel

@@ -28,10 +28,9 @@ Hessian leaves out the constraints' curvature, which is small: the swing is near
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Limit,
@@ -57,6 +56,7 @@ _CURVATURE_PER_REGULARISATION = 25.0
 _CURVATURE_AT_FIXED_DURATION = 3.0
 # A slack below this is rounding.
 _NO_SLACK = 1e-7
+_SLACK = Slack(0, units=0.0, per_norm=1.0)
 
 
 class StepResult(NamedTuple):
@@ -77,10 +77,10 @@ class Step:
 
     def __init__(self, problem: MotionProblem, time_scale: float, handover_radius: float) -> None:
         self._time_scale, self._handover_radius = time_scale, handover_radius
-        self._program = QuadraticProgram(problem, 1, _slack_of)
+        self._program = QuadraticProgram(problem, _slack_of)
         self.points = self._program.points
         # Where du, dT/T, dh and s lie in the program's vector.
-        count = len(self.points.free)
+        count = self.points.free
         self._du, self._dt, self._dh, self._s = slice(count), count, slice(count + 1, -1), -1
 
     def __call__(
@@ -100,40 +100,40 @@ class Step:
                 Without one, the duration stays, and the step goes towards the least effort.
         """
         duration = iterate.duration
-        scale = float(np.abs(iterate.control_points).max()) or 1.0
-        objective = self._objective(iterate, scale, regularisation, least_time=bool(durations))
-        radii = 0.0, 0.0, self._handover_radius / duration
+        objective = self._objective(iterate, regularisation, least_time=bool(durations))
+        down, up, slide = 0.0, 0.0, self._handover_radius / duration
         if durations:
             down, up = 1 - durations[0] / duration, durations[1] / duration - 1
-            radii = down, up, max(down, up)
-        solution = self._program.solve(iterate, constraints, objective, scale, radii)
+            slide = max(down, up)
+        ranges = [(-down, up), *[(-slide, slide)] * len(iterate.handovers), (0.0, math.inf)]
+        solution = self._program.solve(iterate, constraints, objective, ranges)
         if solution is None:
             return None
 
         if durations:
             duration *= 1 + float(solution[self._dt])
-        points = self.points.moved(iterate, scale * solution[self._du], duration)
+        points = self.points.moved(iterate, objective.scale * solution[self._du], duration)
         following = Iterate(points, duration, iterate.handovers + solution[self._dh])
         return StepResult(following, bool(solution[self._s] < _NO_SLACK))
 
-    def _objective(
-        self, iterate: Iterate, scale: float, regularisation: float, *, least_time: bool
-    ) -> Objective:
+    def _objective(self, iterate: Iterate, regularisation: float, *, least_time: bool) -> Objective:
         duration, weight = iterate.duration, _EFFORT_WEIGHT if least_time else 1.0
-        half_gradient = self.points.weighted(iterate)
+        largest, effort, half_gradient = self.points.effort_model(iterate)
         # A guess that stands still has no effort to divide by. Take E = T, so u' W u = T^4.
-        effort = float(iterate.control_points.ravel() @ half_gradient) or duration**4
+        scale, effort = largest or 1.0, effort or duration**4
         curvature = 1.0 if least_time else _CURVATURE_AT_FIXED_DURATION
         curvature += _CURVATURE_PER_REGULARISATION * regularisation
 
-        diagonal = np.array([1.0, *[_HANDOVER_CURVATURE * curvature] * len(iterate.handovers), 1.0])
-        gradient = np.zeros(self._dt + len(diagonal))
-        gradient[self._du] = half_gradient[self.points.free] * (2 * scale * weight / effort)
-        gradient[self._dt] = duration / self._time_scale
-        gradient[self._s] = _SLACK_PRICE * duration / self._time_scale
-        return Objective(2 * scale**2 * (weight + regularisation) / effort, diagonal, gradient)
+        handovers, per_share = len(iterate.handovers), duration / self._time_scale
+        return Objective(
+            scale,
+            effort_weight=2 * scale**2 * (weight + regularisation) / effort,
+            effort_gradient=half_gradient * (2 * scale * weight / effort),
+            curvatures=[1.0, *[_HANDOVER_CURVATURE * curvature] * handovers, 1.0],
+            prices=[per_share, *[0.0] * handovers, _SLACK_PRICE * per_share],
+        )
 
 
 def _slack_of(_: Limit) -> Slack:
     """With the factor |J|, the one slack is a distance, and weighs alike in every row."""
-    return Slack(0, units=0.0, per_norm=1.0)
+    return _SLACK

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import Matrix, Vector, kernel, vectorised_kernel
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
@@ -27,8 +28,8 @@ class ControlPointVariables:
     is where it ends, and equals any goal. Along a leg, u >= 0 keeps every axis from reversing.
 
     Attributes:
-        free: The indices that a step may change. The last of each spline stay zero, for rest.
-        free_effort_bands: With the effort u' W u / T^3, the bands of W's part for `free`.
+        free: How many a step may change: all but those at both ends of each spline.
+        free_effort_bands: With the effort u' W u / T^3, the bands of W's part for the free points.
         equalities: How many of the first `bounds` are equalities.
     """
 
@@ -36,13 +37,10 @@ class ControlPointVariables:
         transcription, start = problem.transcription, problem.initial_conditions.coordinates
         basis, parameterisation = transcription.basis, transcription.parameterisation
         count, size, inner = parameterisation.count, basis.size, slice(END_POINTS, -END_POINTS)
-        self.free = np.arange(count * size).reshape(count, size)[:, inner].ravel()
-        self._gram, self._effort_weights = basis.gram, transcription.effort_weights[:, None]
+        self.free = count * (size - 2 * END_POINTS)
+        self._gram, self._effort_weights = basis.gram, transcription.effort_weights
         self._start, self._monotonic = problem.initial_conditions, parameterisation.monotonic
-        bands = np.zeros((size - 2 * END_POINTS, BANDS))
-        for band in range(BANDS):
-            bands[band:, band] = basis.gram[inner, inner].diagonal(band)
-        self.free_effort_bands = (self._effort_weights[:, None] * bands).reshape(-1, BANDS)
+        self.free_effort_bands = _bands(basis.gram, transcription.effort_weights, END_POINTS)
 
         # Each entry is (rows for one spline, their upper bound for each coordinate).
         distances = basis.derivative_control_points[0]
@@ -63,9 +61,9 @@ class ControlPointVariables:
         self._upper = np.concatenate([bound.repeat(len(rows)) for rows, bound in parts])
         self._rows = LinearisedConstraints.of_rows(_BOUNDS, self._upper, self._matrix)
 
-    def weighted(self, iterate: Iterate) -> Array:
-        """Give W u."""
-        return np.asarray((self._effort_weights * iterate.control_points.dot(self._gram)).ravel())
+    def effort_model(self, iterate: Iterate) -> tuple[float, float, Array]:
+        """Give the largest |u|, u' W u, and the entries of W u that belong to free points."""
+        return _effort_model(iterate.control_points, self._gram, self._effort_weights, END_POINTS)
 
     def by_duration(self, iterate: Iterate) -> Array:
         """Give the rates at which a step's change of log T carries the control points along.
@@ -102,6 +100,37 @@ class ControlPointVariables:
         return bool(
             excess.max() < _ROUNDING and excess[: self.equalities].min(initial=0.0) > -_ROUNDING
         )
+
+
+@kernel
+def _bands(gram: Matrix, weights: Vector, fixed: int) -> Matrix:
+    """Give W[i, i - k] as (i, k) for the free points. W has a block w G for each coordinate."""
+    free = len(gram) - 2 * fixed
+    bands = np.zeros((len(weights) * free, BANDS))
+    for coordinate, weight in enumerate(weights):
+        for point in range(free):
+            for band in range(min(point + 1, BANDS)):
+                entry = gram[fixed + point, fixed + point - band]
+                bands[coordinate * free + point, band] = weight * entry
+    return bands
+
+
+@vectorised_kernel
+def _effort_model(
+    points: Matrix, gram: Matrix, weights: Vector, fixed: int
+) -> tuple[float, float, Vector]:
+    size, largest, effort = len(gram), 0.0, 0.0
+    free = size - 2 * fixed
+    weighted = np.empty(len(points) * free)
+    for coordinate, spline in enumerate(points):
+        for point in range(size):
+            total = 0.0
+            for other in range(max(point - BANDS + 1, 0), min(point + BANDS, size)):
+                total += weights[coordinate] * gram[point, other] * spline[other]
+            largest, effort = max(largest, abs(spline[point])), effort + spline[point] * total
+            if fixed <= point < size - fixed:
+                weighted[coordinate * free + point - fixed] = total
+    return largest, effort, weighted
 
 
 def _for_each_spline(rows: Array, count: int) -> Array:
