@@ -62,7 +62,7 @@ _HOPELESS = 2.0
 # With a fast mode, a stop is sought at these multiples of the slow mode's least time, in turn.
 _MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35)
 # A step that predicts a ratio above this sends the search on to the next multiple.
-_TOO_SHORT = 1.5
+_TOO_SHORT = 1.3
 
 
 @dataclass(frozen=True, eq=False)

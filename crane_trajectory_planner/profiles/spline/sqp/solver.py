@@ -85,7 +85,7 @@ class Solver:
             if _feasible(constraints) and self._step.points.keeps_bounds(iterate):
                 if best is None or duration < best.duration:
                     best, duration_to_beat = iterate, duration
-                if trust.floor > SHORTEST_MOTION and duration < trust.floor + TICK:
+                if trust.is_on_floor(duration):
                     trust = self._trust_region()  # feasible on the floor, so look below it
                 elif trust.converged:
                     break
@@ -109,20 +109,35 @@ class Solver:
     def estimate_least_time(
         self, guess: Iterate, relax: Callable[[_Linearised], _Linearised] = _unchanged
     ) -> Iterate:
-        """Get near enough to `least_time` to know the duration. The result may be infeasible."""
-        iterate, trust = guess, self._trust_region()
-        for _ in range(self._settings.max_steps):
+        """Get near enough to `least_time` to know the duration, with the same restarts.
+
+        The result at best keeps the linearised constraints, and is not checked against the true ones.
+        """
+        settings, radius = self._settings, self._settings.trust_radius
+        iterate, trust, found = guess, self._trust_region(), None
+        for _ in range(settings.max_steps):
             constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
             result = self._step(iterate, constraints, trust.regularisation, trust.around(duration))
-            if result is None:
+            change = result.iterate.duration - duration if result else 0.0
+            if result and result.keeps_constraints:
+                found = iterate = result.iterate
+                if trust.is_on_floor(iterate.duration):
+                    trust = self._trust_region()
+                elif abs(change) < _ROUGHLY_CONVERGED * duration:
+                    break
+                else:
+                    trust.update(duration, change)
+            elif duration > settings.max_duration:
                 break
-            iterate, change = result.iterate, result.iterate.duration - duration
-            if abs(change) < _ROUGHLY_CONVERGED * duration:
+            elif result and change > trust.radius / 2:
+                iterate = result.iterate
+                trust.update(duration, change)
+            elif found:
                 break
-            if iterate.duration > self._settings.max_duration:
-                break
-            trust.update(duration, change)
-        return iterate
+            else:
+                trust = self._trust_region(floor=duration + radius)
+                iterate = self._problem.stretched(iterate, duration + 2 * radius)
+        return found or iterate
 
     def least_effort(self, iterate: Iterate) -> Iterate:
         """Find the motion of the iterate's duration with least effort, or raise InfeasibleError.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from crane_trajectory_planner.model.trajectory import TICK
+
 #: In s. No spline is shorter than this.
 SHORTEST_MOTION = 0.1
 
@@ -44,6 +46,10 @@ class TrustRegion:
     def around(self, duration: float) -> tuple[float, float]:
         """Give the shortest and the longest duration of the next iterate, in s."""
         return max(duration - self.radius, min(self.floor, duration)), duration + self.radius
+
+    def is_on_floor(self, duration: float) -> bool:
+        """Say whether a restart's floor, and nothing else, keeps a duration in s from falling."""
+        return self.floor > SHORTEST_MOTION and duration < self.floor + TICK
 
     def update(self, duration: float, change: float) -> None:
         """Adapt to a step that changed `duration` by `change`, both in s."""
