@@ -16,7 +16,7 @@
   <depend>std_msgs</depend>
   <depend>trajectory_msgs</depend>
 
-  <!-- The other Python libraries are in requirements.txt, since rosdep lacks some or has them too old. -->
+  <!-- Numba and the other Python libraries are in requirements.txt, since rosdep lacks some or has them too old. -->
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
 
