@@ -80,7 +80,7 @@ class StopCorridor(Constraint):
         """Hold the moving load to each segment in turn, and near the corner at each handover.
 
         Each circle is replaced by an inscribed polygon with a corner in the offset's own direction.
-        The ratio is then exact at the iterate, and a step that keeps the polygon stays in the circle.
+        The ratio is then exact at the iterate, and a step within the polygon stays in the circle.
         """
         grid, handovers = (
             motion.response.crane.grid.time,

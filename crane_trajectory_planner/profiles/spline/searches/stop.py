@@ -97,8 +97,8 @@ class StopSearch:
     def still(self) -> Iterator[Trajectory]:
         """Propose stops that keep every limit and leave the load still, the quickest first.
 
-        A search from a guess at the quickest stop is fast, and usually succeeds. Otherwise the whole
-        time allowed is the likeliest to hold a stop, which is then shortened.
+        A search from a guess at the quickest stop is fast, and usually succeeds. Otherwise the
+        whole time allowed is the likeliest to hold a stop, which is then shortened.
         """
         problem = self._problem(self._basis(self._likely_duration, _QUICK_SPANS))
         if self.neighbour:

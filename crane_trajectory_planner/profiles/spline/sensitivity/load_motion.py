@@ -44,8 +44,13 @@ class LoadMotion:
         self.moving, pendulum = len(crane.rope), rig.pendulum
         self._frequency = pendulum.frequency(float(crane.rope[-1])) / response.length_scale**0.5
         self.positions, self.pivot_positions, self.rope = _positions(
-            *(crane.pivot, crane.rope, pendulum.sling_length),
-            *(response.offsets, response.rise, response.final, self._frequency),
+            crane.pivot,
+            crane.rope,
+            pendulum.sling_length,
+            response.offsets,
+            response.rise,
+            response.final,
+            self._frequency,
         )
 
     @cached_property
@@ -75,8 +80,16 @@ class LoadMotion:
         """
         response, crane = self.response, self.response.crane
         return _jacobian(
-            *(samples, of_load, of_pivot, spare, response.mass_jacobian, response.final_jacobian),
-            *(self._frequency, crane.grid.functions, crane.pivot_slopes, crane.rope_slopes),
+            np.asarray(samples, float),
+            of_load,
+            of_pivot,
+            spare,
+            response.mass_jacobian,
+            response.final_jacobian,
+            self._frequency,
+            crane.grid.functions,
+            crane.pivot_slopes,
+            crane.rope_slopes,
         )
 
 
@@ -119,7 +132,7 @@ def _jacobian(
     pivot_slopes: Array3,
     rope_slopes: Matrix,
 ) -> Array3:
-    """See `LoadMotion.jacobian`. The load's height leaves out its rise, which is of second order."""
+    """See `LoadMotion.jacobian`. It leaves out the load's rise, which is of second order."""
     moving, links, _, variables = masses.shape
     size, jacobian = functions.shape[2], np.zeros((len(samples), 3, variables + spare))
     for row, place in enumerate(samples):
@@ -176,7 +189,7 @@ def _interpolate(grid: Vector, positions: Matrix, times: Vector) -> tuple[Matrix
 
 @subroutine
 def _phase(number: int, frequency: float) -> tuple[float, float]:
-    """Give cos(phi) and sin(phi) / w for the phase of that number. Number 0 is the motion itself."""
+    """Give cos(phi) and sin(phi) / w for a numbered phase. Number 0 is the motion itself."""
     if number == 0:
         return 1.0, 0.0
     phase = 2 * np.pi * number / _PHASES

@@ -16,9 +16,9 @@ which is accurate to the fourth order. On any grid, it can be solved for the nex
 
     x[i+1] = C[i] x[i] + E[i] x[i-1] + G[i] (w0 f[i-1] + w1 f[i] + w2 f[i+1]).
 
-C, E and G are the step's *propagators*. Step 0 has no earlier sample, and takes the initial velocity
-in place of w0 f[-1]. A variable acts on the swing as a further forcing f, so the same propagators
-give the derivatives. Those leave out that K depends a little on the swing.
+C, E and G are the step's *propagators*. Step 0 has no earlier sample, and takes the initial
+velocity in place of w0 f[-1]. A variable acts on the swing as a further forcing f, so the same
+propagators give the derivatives. Those leave out that K depends a little on the swing.
 """
 
 from __future__ import annotations
@@ -387,7 +387,10 @@ def _advance(steps: Matrix, pivot: Matrix, velocity: _Pair, positions: ComplexMa
 def _write_offsets(
     positions: ComplexMatrix, pivot: Matrix, lengths: Matrix, offsets: ComplexMatrix, rises: Matrix
 ) -> tuple[float, float]:
-    """Write each link's offset d and rise l - sqrt(l^2 - |d|^2). Give the most change and |d| / l."""
+    """Write each link's offset d, and its rise l - sqrt(l^2 - |d|^2).
+
+    The results are the greatest change of d / l, and the greatest |d| / l.
+    """
     change = sine = 0.0
     for link in range(len(lengths)):
         for now in range(len(pivot)):

@@ -135,10 +135,8 @@ def minimise(
     for _ in range(_MOST_CHANGES + _CHANGES_PER_VARIABLE * size):
         row = -1 if is_guess else _most_violated(watched, watching, y, scratch)
         if row >= 0:
-            count, is_exact = (
-                _join(working, count, equalities, rows, row, factor, y, scratch),
-                False,
-            )
+            count = _join(working, count, equalities, rows, row, factor, y, scratch)
+            is_exact = False
             if count < 0:
                 break
             continue
@@ -245,10 +243,8 @@ def _join(
             rates[index] = triangle[count, index]
         _solve_triangle(triangle, count, rates)
         can_move = outside > _DEPENDENT and count < len(y)
-        step, blocking = violation / outside**2 if can_move else math.inf, -1
-        for index in range(equalities, count):
-            if rates[index] > 0 and multipliers[index] < step * rates[index]:
-                step, blocking = max(multipliers[index], 0.0) / rates[index], index
+        full_step = violation / outside**2 if can_move else math.inf
+        step, blocking = _ratio_test(multipliers, rates, equalities, count, full_step)
         if not step < math.inf:
             return -1
         for index in range(count):
@@ -268,6 +264,18 @@ def _join(
         for index in range(len(y)):
             basis[count, index] = component * basis[count, index] + basis[count + 1, index]
         outside = math.hypot(outside, component)
+
+
+@subroutine
+def _ratio_test(
+    multipliers: Vector, rates: Vector, equalities: int, count: int, step: float
+) -> tuple[float, int]:
+    """Shorten a step so that no multiplier turns negative. Give it, and the blocking row or -1."""
+    blocking = -1
+    for index in range(equalities, count):
+        if rates[index] > 0 and multipliers[index] < step * rates[index]:
+            step, blocking = max(multipliers[index], 0.0) / rates[index], index
+    return step, blocking
 
 
 @subroutine

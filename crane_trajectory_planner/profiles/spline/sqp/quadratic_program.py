@@ -128,17 +128,14 @@ class QuadraticProgram:
         scale: float,
         ranges: list[tuple[float, float]],
     ) -> tuple[Array, Indices, Array, Array, Indices]:
-        """Give the vectors, terms, weights and bounds that `minimise` takes, and the rows' labels."""
+        """Give the vectors, terms, weights and bounds for `minimise`, and the rows' labels."""
         sets, others = [self.points.bounds(iterate), *constraints], len(ranges)
         numbered = [(number, each) for number, each in enumerate(sets) if len(each.ratio)]
         count = 2 * others + sum([len(each.ratio) for _, each in numbered])
         components = others + sum([each.components for _, each in numbered])
-        vectors, labels = (
-            np.empty((components, self.points.free + others)),
-            np.empty(count, np.int64),
-        )
+        vectors = np.empty((components, self.points.free + others))
         terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
-        bounds = np.empty(count)
+        bounds, labels = np.empty(count), np.empty(count, np.int64)
         _write_ranges(np.array(ranges), vectors, terms, weights, bounds, labels)
 
         by_duration, vector, row = self.points.by_duration(iterate), others, 0
@@ -148,9 +145,22 @@ class QuadraticProgram:
             slack, units, per_norm = self._slack_of(limit) if limit.soft else _NO_SLACK
             end = _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)
             row = _write_rows(
-                *(each.ratio, each.normals, each.points, each.labels, limit.target),
-                *(first_slack + slack, units, per_norm, vectors, vector, row, first_label),
-                *(terms, weights, bounds, labels),
+                each.ratio,
+                each.normals,
+                each.points,
+                each.labels,
+                limit.target,
+                first_slack + slack,
+                units,
+                per_norm,
+                vectors,
+                vector,
+                row,
+                first_label,
+                terms,
+                weights,
+                bounds,
+                labels,
             )
             vector = end
         return vectors, terms, weights, bounds, labels
@@ -165,7 +175,7 @@ def _write_ranges(
     bounds: OutVector,
     labels: OutIndices,
 ) -> None:
-    """Write the unit vectors of dT / T, dh and s as the first, and their ranges as the last rows."""
+    """Begin the vectors with those of dT / T, dh and s, and end the rows with their ranges."""
     others = len(ranges)
     for other in range(others):
         for column in range(vectors.shape[1]):

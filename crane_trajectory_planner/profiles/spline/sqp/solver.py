@@ -111,7 +111,7 @@ class Solver:
     ) -> Iterate:
         """Get near enough to `least_time` to know the duration, with the same restarts.
 
-        The result at best keeps the linearised constraints, and is not checked against the true ones.
+        The result is not checked against the true constraints.
         """
         settings, radius = self._settings, self._settings.trust_radius
         iterate, trust, found = guess, self._trust_region(), None
