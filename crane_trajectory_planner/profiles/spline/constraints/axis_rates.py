@@ -61,8 +61,12 @@ class AxisRates(Constraint):
             # No motion has less excess than the one that levels the speed off as hard as it may.
             _, _, to_acceleration, to_jerk = self._basis.derivative_control_points
             levelled = _levelled(
-                *(iterate.control_points, iterate.duration, self._limits),
-                *(to_acceleration, to_jerk, END_POINTS),
+                iterate.control_points,
+                iterate.duration,
+                self._limits,
+                to_acceleration,
+                to_jerk,
+                END_POINTS,
             )
             excess = _ratios(*instances, levelled.ravel())[0] - _LEVELLING_RATIO
             ratio -= np.maximum(excess, 0.0) * self._can_be_forced

@@ -107,8 +107,11 @@ class LinearisedConstraints(NamedTuple):
 
 
 _NO_INSTANCES = (
-    *(np.zeros(0), np.zeros((0, 1)), np.zeros(0, np.int64)),
-    *(np.zeros((0, 1, 1)), np.zeros(0, np.int64)),
+    np.zeros(0),
+    np.zeros((0, 1)),
+    np.zeros(0, np.int64),
+    np.zeros((0, 1, 1)),
+    np.zeros(0, np.int64),
 )
 
 

@@ -68,8 +68,13 @@ class SwingAngles(Constraint):
                     yield LinearisedConstraints.none_near(limit)
                     continue
                 jacobians = _jacobians(
-                    *(near, *pendulum, is_tangential, response.mass_jacobian, crane.grid.functions),
-                    *(crane.heading_slopes, crane.pivot_slopes),
+                    near,
+                    *pendulum,
+                    is_tangential,
+                    response.mass_jacobian,
+                    crane.grid.functions,
+                    crane.heading_slopes,
+                    crane.pivot_slopes,
                     response.length_scale * crane.rope_slopes,
                 )
                 points = np.arange(len(near))

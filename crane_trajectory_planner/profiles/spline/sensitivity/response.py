@@ -38,9 +38,15 @@ class Response:
             grid.time, crane.duration, crane.pivot, self.lengths, lift, *masses
         )
         self._linear_model = (
-            *(steps, gains, grid.functions, grid.first_active),
-            *(crane.pivot_slopes, length_scale * crane.rope_slopes),
-            *(crane.duration, stated.gravity, start),
+            steps,
+            gains,
+            grid.functions,
+            grid.first_active,
+            crane.pivot_slopes,
+            length_scale * crane.rope_slopes,
+            crane.duration,
+            stated.gravity,
+            start,
         )
 
     @property
