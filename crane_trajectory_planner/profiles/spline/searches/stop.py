@@ -48,8 +48,8 @@ class _Spans(NamedTuple):
 
 
 _QUICK_SPANS, _THOROUGH_SPANS = _Spans(11, 6), _Spans(16, 10)
-# The steps allowed: from a first guess, and from a stop that is known to be feasible.
-_QUICK_STEPS, _SHORTENING_STEPS = 20, 10
+# The steps allowed towards the least time. Round a corridor's corner, each gains only about 1%.
+_MOST_STEPS = 25
 # A stop typically takes this factor times its braking time, and so many periods more.
 _BRAKING_FACTOR, _ADDED_PERIODS, _ADDED_WITH_TOLERANCE = 1.1, 0.55, 1.0
 # The search's limits lie inside those that are verified. By `Priority`, a stop with ratios up to
@@ -126,10 +126,10 @@ class StopSearch:
         alone, and the whole problem is then solved at fixed durations a little above it.
         """
         if not self._has_fast_mode:
-            yield from self._shortened(problem, guess, _QUICK_STEPS)
+            yield from self._shortened(problem, guess)
             return
         rough = self._problem(problem.transcription.basis, rough=True)
-        solver = Solver(rough, self._settings(guess, _QUICK_STEPS))
+        solver = Solver(rough, self._settings(guess))
         guess = solver.estimate_least_time(guess, partial(relaxed, inherited=True, admitted=None))
         durations = (on_tick(guess.duration * each) for each in _MULTIPLES_OF_LEAST_TIME)
         for duration in sorted({min(each, self._longest) for each in durations}):
@@ -146,7 +146,7 @@ class StopSearch:
         """
         if found and np.all(found.ratios <= _WORTH_VERIFYING):
             if not (self._has_fast_mode and self.operation.rope_tolerance):
-                yield from self._shortened(problem, found.iterate, _SHORTENING_STEPS, found)
+                yield from self._shortened(problem, found.iterate, found)
             yield problem.trajectory(found.iterate)
 
     def _problem(self, basis: Basis, back_off: int = 0, *, rough: bool = False) -> MotionProblem:
@@ -158,18 +158,18 @@ class StopSearch:
             constraints += self.surroundings
         return MotionProblem(self.start, None, constraints, transcription)
 
-    def _settings(self, guess: Iterate, steps: int) -> SolverSettings:
+    def _settings(self, guess: Iterate) -> SolverSettings:
         return SolverSettings(
             time_scale=guess.duration,
             trust_radius=TRUST_RADIUS_IN_PERIODS * max(self._period, guess.duration),
-            max_steps=steps,
+            max_steps=_MOST_STEPS,
             max_duration=self._longest,
         )
 
     def _shortened(
-        self, problem: MotionProblem, guess: Iterate, steps: int, admitted: Compromise | None = None
+        self, problem: MotionProblem, guess: Iterate, admitted: Compromise | None = None
     ) -> Iterator[Trajectory]:
-        """Propose the quickest stop near `guess`, if one is found in so many steps.
+        """Propose the quickest stop near `guess`, if one is found.
 
         The first proposal uses up part of the limits' margins. Should it fail verification, the
         second has them back, and is checked at more times and on more rope lengths.
@@ -179,7 +179,7 @@ class StopSearch:
                 problem = self._problem(problem.transcription.basis, back_off=1)
             relax = partial(relaxed, inherited=inherited, admitted=admitted)
             try:
-                guess = Solver(problem, self._settings(guess, steps)).least_time(guess, relax)
+                guess = Solver(problem, self._settings(guess)).least_time(guess, relax)
             except InfeasibleError:
                 return
             yield problem.trajectory(guess)
