@@ -11,6 +11,8 @@ from crane_trajectory_planner.profiles.spline.problem import MotionProblem
 from crane_trajectory_planner.profiles.spline.searches.knots import breaks_dense_at_ends
 from crane_trajectory_planner.profiles.spline.searches.quasi_static import (
     SMOOTHING,
+    ProgressLimits,
+    quasi_static_limits,
     s_curve,
     smooth_trapezium,
 )
@@ -29,6 +31,10 @@ _ADDED_PERIODS, _ADDED_WITH_TOLERANCE = 0.15, 0.8
 _SHAPED_PERIODS, _SHAPED_WITH_TOLERANCE = 1, 2
 # No move that leaves the load still is much shorter than this many periods.
 _FEWEST_PERIODS = 0.6
+# A hoist has no swing to cancel, and takes about this factor longer than its S-curve.
+_SMOOTHING_OF_HOIST = 1.01
+# Two pulses are too few once they would leave this many times the residual that is allowed.
+_TOO_MUCH_RESIDUAL = 10
 # The dense spans reach this factor past the S-curve's ramp.
 _RAMP_ALLOWANCE = 1.1
 
@@ -42,7 +48,9 @@ _SPANS_PER_RAMP, _MOST_SPANS_FOR_RAMPS = 2.5, 24
 
 def leg_search(operation: Operation) -> Search:
     """Set up one spline for the progress along the operation's leg."""
-    leg, curve, tolerant = operation.leg, s_curve(operation), bool(operation.rope_tolerance)
+    leg, tolerant = operation.leg, bool(operation.rope_tolerance)
+    limits = quasi_static_limits(operation, leg)
+    curve = s_curve(limits)
     period = float(operation.rig.pendulum.period(leg.longest_rope)) if leg.moves_pivot else 0.0
     added = period * (_ADDED_WITH_TOLERANCE if tolerant else _ADDED_PERIODS)
     duration = max(curve.duration * SMOOTHING + added, _FEWEST_PERIODS * period, SHORTEST_MOTION)
@@ -60,6 +68,11 @@ def leg_search(operation: Operation) -> Search:
         spans = min(round(wanted), _MOST_SPANS)
     basis = Basis(breaks_dense_at_ends(duration, transient, spans))
 
+    # The spans need only a rough duration. The first guess saves steps by being nearer.
+    guess = max(curve.duration * _SMOOTHING_OF_HOIST, SHORTEST_MOTION)
+    if period:
+        guess = max(duration, _in_pulses(operation, limits, period))
+
     transcription = Transcription(operation, Parameterisation.along(leg), basis)
     constraints = standard_constraints(operation, transcription)
     return Search(
@@ -67,6 +80,19 @@ def leg_search(operation: Operation) -> Search:
         SolverSettings(
             min(duration, 2 * transient), TRUST_RADIUS_IN_PERIODS * (period or duration)
         ),
-        Iterate(smooth_trapezium(basis, curve, duration)[None], duration),
+        Iterate(smooth_trapezium(basis, curve, guess)[None], guess),
         _BUDGET,
     )
+
+
+def _in_pulses(operation: Operation, limits: ProgressLimits, period: float) -> float:
+    """Estimate in s how long a short move takes, as equal pulses of speed half a period apart.
+
+    Two pulses cancel each other's swing on a straight line. On an arc of the angle theta and the
+    radius r, their directions differ by theta / 2 and they leave r theta^2 / 4, so it takes three.
+    """
+    leg, rig = operation.leg, operation.rig
+    left = 0.0 if leg.cartesian else float(rig.kinematics.radius(leg.end)) * leg.turn**2 / 4
+    allowed = operation.max_residual * sum(rig.pendulum.lengths(leg.longest_rope))
+    pulses = 3 if left > _TOO_MUCH_RESIDUAL * allowed else 2
+    return (pulses - 1) * period / 2 + s_curve(limits, 1 / pulses).duration

@@ -59,13 +59,13 @@ def quasi_static_limits(operation: Operation, leg: Leg) -> ProgressLimits:
     return ProgressLimits(speed, acceleration, jerk)
 
 
-def s_curve(operation: Operation) -> SCurve:
-    """Time the quickest S-curve along the operation's leg, within `quasi_static_limits`.
+def s_curve(limits: ProgressLimits, share: float = 1.0) -> SCurve:
+    """Time the quickest S-curve over that `share` of a leg.
 
     A ramp to the speed v takes v / a + a / j, or 2 sqrt(v / j) if it never reaches the acceleration
     a. The distance 1 then takes 1 / v and one ramp. A short leg ends before the top speed.
     """
-    speed, acceleration, jerk = quasi_static_limits(operation, operation.leg)
+    speed, acceleration, jerk = (limit / share for limit in limits)
     jerk_time = acceleration / jerk
     without_cruise = acceleration / 2 * (math.sqrt(jerk_time**2 + 4 / acceleration) - jerk_time)
     if without_cruise < acceleration * jerk_time:

@@ -19,6 +19,7 @@ from crane_trajectory_planner.profiles.spline.searches.knots import breaks_dense
 from crane_trajectory_planner.profiles.spline.searches.quasi_static import (
     SMOOTHING,
     SCurve,
+    quasi_static_limits,
     s_curve,
     smooth_trapezium,
 )
@@ -46,7 +47,9 @@ def swinging_start_search(operation: Operation) -> Search:
     parameterisation = Parameterisation.free(leg.start, swinging_start_box(operation), rig)
     goal = parameterisation.coordinates(leg.end)
     period = float(rig.pendulum.period(leg.start[HOIST]))
-    curve = s_curve(operation) if goal.any() else SCurve(0.0, 0.0)
+    curve = SCurve(0.0, 0.0)
+    if goal.any():
+        curve = s_curve(quasi_static_limits(operation, operation.leg))
     absorbing, allowance = _time_to_absorb(operation, period), 0.0
     if operation.rope_tolerance:
         absorbing *= _TOLERANCE_FACTOR
