@@ -95,7 +95,7 @@ class _Kernel:
         self._function, self._fastmath = function, fastmath
         self._machine_code: Callable[..., Any] | None = None
         #: The place and the dtype of each array that is only read.
-        self._inputs: list[tuple[int, type]] = []
+        self._inputs: list[tuple[int, np.dtype[Any]]] = []
         _kernels.append(self)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -113,7 +113,7 @@ class _Kernel:
                 del hints["return"]
                 kinds = [getattr(hint, "__metadata__", [hint])[0] for hint in hints.values()]
                 self._inputs = [
-                    (place, kind.dtype)
+                    (place, np.dtype(kind.dtype))
                     for place, kind in enumerate(kinds)
                     if isinstance(kind, _ArrayType) and not kind.is_written
                 ]

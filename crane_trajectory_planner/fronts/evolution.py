@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pymoo.core.problem
 from pymoo.config import Config
+from pymoo.core.termination import NoTermination
 
 from crane_trajectory_planner.fronts.problem import Budget, Problem
 from crane_trajectory_planner.model.values import Array
@@ -22,12 +23,13 @@ def evolve(algorithm: Callable[..., Any], problem: Problem, budget: Budget) -> A
     first_seed, later_seed = np.random.SeedSequence(budget.seed).spawn(2)
     first = _first_population(problem.bounds, size, np.random.default_rng(first_seed))
     run = algorithm(pop_size=size, sampling=first[:, None], output=None)
-    generations = budget.evaluations // size
     lowest, highest = problem.bounds
     shape = pymoo.core.problem.Problem(n_var=1, n_obj=2, n_ieq_constr=1, xl=lowest, xu=highest)
-    run.setup(shape, termination=("n_gen", generations), seed=later_seed)
-    # NSGA-II has no generation to offer once it can breed only duplicates.
-    while run.has_next() and (generation := run.ask()) is not None:
+    run.setup(shape, termination=NoTermination(), seed=later_seed)
+    for _ in range(budget.evaluations // size):
+        generation = run.ask()
+        if generation is None:
+            break  # NSGA-II can breed only duplicates.
         _evaluate(generation, problem)
         run.tell(generation)
     return np.asarray(run.pop.get("X")[:, 0])

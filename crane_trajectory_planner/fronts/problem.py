@@ -10,7 +10,7 @@ import numpy as np
 
 from crane_trajectory_planner.fronts.front import Front
 from crane_trajectory_planner.model.cancellation import check_canceled
-from crane_trajectory_planner.model.trajectory import TICK
+from crane_trajectory_planner.model.trajectory import on_tick
 from crane_trajectory_planner.model.values import Array
 
 # Stands in for what a profile could not compute, since optimisers cannot rank a NaN.
@@ -41,14 +41,16 @@ class Problem:
         """Round durations to the samples' clock, and give them with efforts and violations."""
         check_canceled()
         lowest, highest = self.bounds
-        ticks = np.clip(np.rint(durations / TICK) / round(1 / TICK), lowest, highest)
-        wanted = np.where(durations <= lowest, lowest, ticks).tolist()
+        wanted = [
+            lowest if each <= lowest else min(max(on_tick(each), lowest), highest)
+            for each in durations.tolist()
+        ]
         new = sorted(set(wanted).difference(self._cache))
         if new:
             results = np.array(self.objective(np.array(new)))
-            results = np.nan_to_num(results, nan=_PENALTY, posinf=_PENALTY, neginf=-_PENALTY)
+            results = np.fmin(results, _PENALTY).clip(min=-_PENALTY)
             self._cache.update(zip(new, zip(*results.tolist(), strict=True), strict=True))
-        efforts, violations = np.reshape([self._cache[each] for each in wanted], (-1, 2)).T
+        efforts, violations = np.array([self._cache[each] for each in wanted]).reshape(-1, 2).T
         return np.array(wanted), efforts, violations
 
     @property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
+from operator import attrgetter
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.searches.search import Search
 from crane_trajectory_planner.profiles.spline.sqp.solver import Solver
+
+_DURATION = attrgetter("duration")
 
 
 class SplineMotions:
@@ -53,12 +56,12 @@ class SplineMotions:
         return self._problem.trajectory(self._solver.least_effort(self._warm_start(duration)))
 
     def _keep(self, solution: Iterate) -> None:
-        bisect.insort(self._solved, solution, key=lambda each: each.duration)
+        bisect.insort(self._solved, solution, key=_DURATION)
         self._efforts[solution.duration] = self._problem.transcription.effort(solution)
 
     def _warm_start(self, duration: float) -> Iterate:
         """Interpolate between the solutions on either side of a duration above the least."""
-        index = bisect.bisect_left(self._solved, duration, key=lambda each: each.duration)
+        index = bisect.bisect_left(self._solved, duration, key=_DURATION)
         before, after = self._solved[index - 1], self._solved[min(index, len(self._solved) - 1)]
         share = (duration - before.duration) / (after.duration - before.duration or math.inf)
         return Iterate(

@@ -50,7 +50,7 @@ class MotionProblem:
         """What `start` fixes of the splines and of the pendulum."""
         return InitialConditions(self.start, self.transcription)
 
-    @property
+    @cached_property
     def is_quadratic(self) -> bool:
         """Whether one quadratic program gives the least effort for a duration, as for a hoist."""
         return all(constraint.is_linear for constraint in self.constraints)
@@ -80,7 +80,6 @@ class MotionProblem:
 
         end = self.goal
         if end is None:
-            end = parameterisation.joints((first + iterate.control_points @ basis.integrals)[None])[
-                0
-            ]
+            last = first + iterate.control_points @ basis.integrals
+            end = parameterisation.joints(last[None])[0]
         return Trajectory.sampled(motion, basis.breaks * duration, end)

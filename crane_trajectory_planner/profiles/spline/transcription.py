@@ -88,16 +88,14 @@ class Transcription:
     def effort(self, iterate: Iterate) -> float:
         """Give E = sum over the coordinates of w u' G u / T^3, in s. On a curve it is a guide."""
         points = iterate.control_points
-        weighted = self.effort_weights[:, None] * points
-        return float(np.vdot(weighted, points @ self.basis.gram)) / iterate.duration**3
+        products = points.dot(self.basis.gram).dot(points.T)
+        return float(products.diagonal().dot(self.effort_weights)) / iterate.duration**3
 
     def grid(self, duration: float, shortest_rope: float) -> Grid:
         """Give a grid that resolves the swing for `duration` seconds, on `shortest_rope` metres."""
         modes = self.pendulum.modes(shortest_rope * (1 - self.rope_tolerance))
-        steps = max(
-            duration * mode.frequency / phase_step
-            for mode, phase_step in zip(modes, _PHASE_STEPS, strict=False)
-        )
+        pairs = zip(modes, _PHASE_STEPS, strict=False)
+        steps = max([duration * mode.frequency / phase_step for mode, phase_step in pairs])
         size = math.ceil(_GRIDS_PER_OCTAVE * math.log2(steps)) + _GRIDS_PER_OCTAVE * self.back_off
         if size not in self._grids:
             basis, longest_step = self.basis, 2 ** (-size / _GRIDS_PER_OCTAVE)

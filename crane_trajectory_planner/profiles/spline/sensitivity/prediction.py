@@ -67,11 +67,13 @@ class Prediction:
     @cached_property
     def responses(self) -> list[Response]:
         """The swings that keep the limits all the way: the nominal one, and then a few others."""
+        if not self.transcription.rope_tolerance:
+            return [self.nominal]
         scales, count = self.length_scales, _FOLLOWED_LENGTHS * 2**self.transcription.back_off
         if self.transcription.is_rough:
             count = _ROUGHLY_FOLLOWED_LENGTHS
         spacing = (len(scales) - 1) / (count - 1)
-        followed = sorted({scales[round(index * spacing)] for index in range(count) if scales})
+        followed = sorted({scales[round(index * spacing)] for index in range(count)})
         return [self.nominal, *map(self._response, followed)]
 
     @cached_property

@@ -130,9 +130,9 @@ class QuadraticProgram:
     ) -> tuple[Array, Indices, Array, Array, Indices]:
         """Give the vectors, terms, weights and bounds for `minimise`, and the rows' labels."""
         sets, others = [self.points.bounds(iterate), *constraints], len(ranges)
-        numbered = [(number, each) for number, each in enumerate(sets) if len(each.ratio)]
-        count = 2 * others + sum([len(each.ratio) for _, each in numbered])
-        components = others + sum([each.components for _, each in numbered])
+        count, components = 2 * others, others
+        for each in sets:
+            count, components = count + len(each.ratio), components + each.components
         vectors = np.empty((components, self.points.free + others))
         terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
         bounds, labels = np.empty(count), np.empty(count, np.int64)
@@ -140,7 +140,9 @@ class QuadraticProgram:
 
         by_duration, vector, row = self.points.by_duration(iterate), others, 0
         first_slack = 1 + len(iterate.handovers)
-        for number, each in numbered:
+        for number, each in enumerate(sets):
+            if not len(each.ratio):
+                continue
             limit, first_label = each.limit, number * _LABELS_PER_SET
             slack, units, per_norm = self._slack_of(limit) if limit.soft else _NO_SLACK
             end = _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.model.trajectory import TICK, on_tick
@@ -51,7 +51,7 @@ class SolverSettings:
 
     time_scale: float
     trust_radius: float
-    estimate_tolerance: float = 0.02
+    estimate_tolerance: float = 0.1
     max_steps: int = 50
     max_duration: float = math.inf
 
@@ -178,7 +178,7 @@ class Solver:
 
     def _step_size(self, before: Iterate, after: Iterate) -> float:
         """Give E(du) / E(u): the effort of the change in the motion, over the motion's own."""
-        change = replace(after, control_points=after.control_points - before.control_points)
+        change = Iterate(after.control_points - before.control_points, after.duration, after.handovers)
         effort = self._problem.transcription.effort
         return effort(change) / (effort(after) or 1.0)
 
