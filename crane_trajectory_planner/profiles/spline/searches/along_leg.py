@@ -9,9 +9,9 @@ from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
 from crane_trajectory_planner.profiles.spline.problem import MotionProblem
 from crane_trajectory_planner.profiles.spline.searches.knots import breaks_dense_at_ends
+from crane_trajectory_planner.profiles.spline.searches.pulses import pulses_of
 from crane_trajectory_planner.profiles.spline.searches.quasi_static import (
     SMOOTHING,
-    ProgressLimits,
     quasi_static_limits,
     s_curve,
     smooth_trapezium,
@@ -33,8 +33,6 @@ _SHAPED_PERIODS, _SHAPED_WITH_TOLERANCE = 1, 2
 _FEWEST_PERIODS = 0.6
 # A hoist has no swing to cancel, and takes about this factor longer than its S-curve.
 _SMOOTHING_OF_HOIST = 1.01
-# Two pulses are too few once they would leave this many times the residual that is allowed.
-_TOO_MUCH_RESIDUAL = 10
 # The dense spans reach this factor past the S-curve's ramp.
 _RAMP_ALLOWANCE = 1.1
 
@@ -68,10 +66,13 @@ def leg_search(operation: Operation) -> Search:
         spans = min(round(wanted), _MOST_SPANS)
     basis = Basis(breaks_dense_at_ends(duration, transient, spans))
 
-    # The spans need only a rough duration. The first guess saves steps by being nearer.
-    guess = max(curve.duration * _SMOOTHING_OF_HOIST, SHORTEST_MOTION)
-    if period:
-        guess = max(duration, _in_pulses(operation, limits, period))
+    # The spans need only that rough duration. A first guess saves steps by being nearer.
+    pulses = pulses_of(operation, limits, period) if period else None
+    if pulses and pulses.duration > duration:
+        guess = Iterate(pulses.control_points(basis)[None], pulses.duration)
+    else:
+        first = duration if period else max(curve.duration * _SMOOTHING_OF_HOIST, SHORTEST_MOTION)
+        guess = Iterate(smooth_trapezium(basis, curve, first)[None], first)
 
     transcription = Transcription(operation, Parameterisation.along(leg), basis)
     constraints = standard_constraints(operation, transcription)
@@ -80,19 +81,6 @@ def leg_search(operation: Operation) -> Search:
         SolverSettings(
             min(duration, 2 * transient), TRUST_RADIUS_IN_PERIODS * (period or duration)
         ),
-        Iterate(smooth_trapezium(basis, curve, guess)[None], guess),
+        guess,
         _BUDGET,
     )
-
-
-def _in_pulses(operation: Operation, limits: ProgressLimits, period: float) -> float:
-    """Estimate in s how long a short move takes, as equal pulses of speed half a period apart.
-
-    Two pulses cancel each other's swing on a straight line. On an arc of the angle theta and the
-    radius r, their directions differ by theta / 2 and they leave r theta^2 / 4, so it takes three.
-    """
-    leg, rig = operation.leg, operation.rig
-    left = 0.0 if leg.cartesian else float(rig.kinematics.radius(leg.end)) * leg.turn**2 / 4
-    allowed = operation.max_residual * sum(rig.pendulum.lengths(leg.longest_rope))
-    pulses = 3 if left > _TOO_MUCH_RESIDUAL * allowed else 2
-    return (pulses - 1) * period / 2 + s_curve(limits, 1 / pulses).duration

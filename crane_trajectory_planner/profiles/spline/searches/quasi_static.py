@@ -84,8 +84,17 @@ def smooth_trapezium(basis: Basis, curve: SCurve, duration: float) -> Array:
     The time that this has beyond the S-curve's goes into the ramps.
     """
     ramp = min((curve.ramp + duration - curve.duration) / duration, 0.5)
-    from_end = np.minimum(basis.greville_abscissae, 1 - basis.greville_abscissae)
-    rise = np.minimum(from_end / ramp, 1.0)
-    points = rise**2 * (3 - 2 * rise)
-    points[:END_POINTS] = points[-END_POINTS:] = 0.0
-    return np.asarray(points / (basis.integrals @ points))
+    return over_unit_distance(basis, trapezium(basis.greville_abscissae, SCurve(1.0, ramp)))
+
+
+def trapezium(time: Array, curve: SCurve) -> Array:
+    """Give a speed that rises smoothly from 0 to 1 and falls again, as `curve` times it."""
+    from_end = np.maximum(np.minimum(time, curve.duration - time), 0.0)
+    rise = np.minimum(from_end / curve.ramp, 1.0)
+    return np.asarray(rise**2 * (3 - 2 * rise))
+
+
+def over_unit_distance(basis: Basis, speeds: Array) -> Array:
+    """Turn speeds at the Greville abscissae into control points that cover 1 from rest to rest."""
+    speeds[:END_POINTS] = speeds[-END_POINTS:] = 0.0
+    return np.asarray(speeds / (basis.integrals @ speeds))

@@ -26,6 +26,7 @@ from crane_trajectory_planner.compiled import (
     OutVector,
     Vector,
     kernel,
+    subroutine,
     vectorised_kernel,
 )
 from crane_trajectory_planner.model.cancellation import check_canceled
@@ -135,37 +136,21 @@ class QuadraticProgram:
             count, components = count + len(each.ratio), components + each.components
         vectors = np.empty((components, self.points.free + others))
         terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
-        bounds, labels = np.empty(count), np.empty(count, np.int64)
-        _write_ranges(np.array(ranges), vectors, terms, weights, bounds, labels)
+        rows = vectors, terms, weights, np.empty(count), np.empty(count, np.int64)
+        _write_ranges(np.array(ranges), *rows)
 
-        by_duration, vector, row = self.points.by_duration(iterate), others, 0
-        first_slack = 1 + len(iterate.handovers)
+        variables = END_POINTS, scale, self.points.by_duration(iterate)
+        first_slack, vector, row = 1 + len(iterate.handovers), others, 0
         for number, each in enumerate(sets):
             if not len(each.ratio):
                 continue
             limit, first_label = each.limit, number * _LABELS_PER_SET
             slack, units, per_norm = self._slack_of(limit) if limit.soft else _NO_SLACK
-            end = _write_vectors(each.jacobians, END_POINTS, scale, by_duration, vector, vectors)
-            row = _write_rows(
-                each.ratio,
-                each.normals,
-                each.points,
-                each.labels,
-                limit.target,
-                first_slack + slack,
-                units,
-                per_norm,
-                vectors,
-                vector,
-                row,
-                first_label,
-                terms,
-                weights,
-                bounds,
-                labels,
+            relaxation = first_slack + slack, units, per_norm
+            vector, row = _write_set(
+                *each[1:], limit.target, *relaxation, *variables, vector, row, first_label, *rows
             )
-            vector = end
-        return vectors, terms, weights, bounds, labels
+        return rows
 
 
 @kernel
@@ -188,7 +173,7 @@ def _write_ranges(
             labels[row] = _FIRST_RANGE_LABEL + 2 * other + side
 
 
-@vectorised_kernel
+@subroutine
 def _write_vectors(
     jacobians: Array3,
     fixed: int,
@@ -208,11 +193,10 @@ def _write_vectors(
     rates = by_duration.reshape(points)
     for row in range(len(sources)):
         for coordinate in range(coordinates):
-            # Unsigned indices cannot count from the end, so the loop needs no test for that.
-            source = np.uint64(coordinate * spline_size + fixed)
-            target = np.uint64(coordinate * free)
-            for index in range(np.uint64(free)):
-                vectors[first + row, target + index] = scale * sources[row, source + index]
+            source = sources[row, coordinate * spline_size + fixed :]
+            target = vectors[first + row, coordinate * free :]
+            for index in range(free):
+                target[index] = scale * source[index]
         for column in range(vectors.shape[1] - coordinates * free):
             given = sources[row, points + column] if points + column < columns else 0.0
             vectors[first + row, coordinates * free + column] = given
@@ -224,29 +208,34 @@ def _write_vectors(
 
 
 @vectorised_kernel
-def _write_rows(
+def _write_set(
     ratio: Vector,
     normals: Matrix,
     points: Indices,
+    jacobians: Array3,
     instance_labels: Indices,
     target: float,
     slack: int,
     units: float,
     per_norm: float,
-    vectors: Matrix,
+    fixed: int,
+    scale: float,
+    by_duration: Matrix,
     first_vector: int,
     first_row: int,
     first_label: int,
+    vectors: OutMatrix,
     terms: OutIndexMatrix,
     weights: OutMatrix,
     bounds: OutVector,
     labels: OutIndices,
-) -> int:
-    """Write a row for each instance of one `LinearisedConstraints`, and give the next free row.
+) -> tuple[int, int]:
+    """Write one `LinearisedConstraints`, and give the next free vector and the next free row.
 
-    Its terms are the components of its point, and in the last place its `Slack`. Its |J|^2 is
-    n' G n, where G holds the dot products of the point's vectors.
+    Each instance has a row, whose terms are the components of its point, and in the last place its
+    `Slack`. Its |J|^2 is n' G n, where G holds the dot products of the point's vectors.
     """
+    next_vector = _write_vectors(jacobians, fixed, scale, by_duration, first_vector, vectors)
     components, known = normals.shape[1], -1
     gram = np.zeros((components, components))
     for instance in range(len(points)):
@@ -266,4 +255,4 @@ def _write_rows(
                 square += normals[instance, one] * gram[one, other] * normals[instance, other]
         terms[row, -1], weights[row, -1] = slack, -units - per_norm * math.sqrt(abs(square))
         bounds[row], labels[row] = target - ratio[instance], first_label + instance_labels[instance]
-    return first_row + len(points)
+    return next_vector, first_row + len(points)

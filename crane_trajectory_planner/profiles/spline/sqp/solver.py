@@ -51,7 +51,7 @@ class SolverSettings:
 
     time_scale: float
     trust_radius: float
-    estimate_tolerance: float = 0.1
+    estimate_tolerance: float = 0.02
     max_steps: int = 50
     max_duration: float = math.inf
 
@@ -178,7 +178,9 @@ class Solver:
 
     def _step_size(self, before: Iterate, after: Iterate) -> float:
         """Give E(du) / E(u): the effort of the change in the motion, over the motion's own."""
-        change = Iterate(after.control_points - before.control_points, after.duration, after.handovers)
+        change = Iterate(
+            after.control_points - before.control_points, after.duration, after.handovers
+        )
         effort = self._problem.transcription.effort
         return effort(change) / (effort(after) or 1.0)
 
