@@ -111,16 +111,19 @@ class Solver:
     ) -> Iterate:
         """Get near enough to `least_time` to know the duration, with the same restarts.
 
-        The result is not checked against the true constraints.
+        The result is the last iterate that kept the linearised constraints, or else the last of
+        all. It is not checked against the true constraints.
         """
         settings, radius = self._settings, self._settings.trust_radius
         iterate, trust, found = guess, self._trust_region(), None
         for _ in range(settings.max_steps):
             constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
             result = self._step(iterate, constraints, trust.regularisation, trust.around(duration))
-            change = result.iterate.duration - duration if result else 0.0
+            # Even a step that needs slack leaves far less swing than a first guess does.
+            iterate = result.iterate if result else iterate
+            change = iterate.duration - duration
             if result and result.keeps_constraints:
-                found = iterate = result.iterate
+                found = iterate
                 if trust.is_on_floor(iterate.duration):
                     trust = self._trust_region()
                 elif abs(change) < _ROUGHLY_CONVERGED * duration:
@@ -129,8 +132,7 @@ class Solver:
                     trust.update(duration, change)
             elif duration > settings.max_duration:
                 break
-            elif result and change > trust.radius / 2:
-                iterate = result.iterate
+            elif change > trust.radius / 2:
                 trust.update(duration, change)
             elif found:
                 break
