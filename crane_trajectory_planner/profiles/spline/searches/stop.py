@@ -119,21 +119,26 @@ class StopSearch:
             yield problem.trajectory(lenient.iterate)
 
     def _quickest_near(self, problem: MotionProblem, guess: Iterate) -> Iterator[Trajectory]:
-        """Propose the quickest stops that a local search finds from `guess`.
+        """Propose the quickest stops that a local search finds from `guess`."""
+        if self._has_fast_mode:
+            yield from self._above_slow_mode(problem, guess)
+        yield from self._shortened(problem, guess)
+
+    def _above_slow_mode(self, problem: MotionProblem, guess: Iterate) -> Iterator[Trajectory]:
+        """Propose stops that take a little longer than the slow mode alone would need.
 
         The phase of the hook's fast mode turns so quickly with the duration that a step can change
         that by only a fraction of a second. So the least time is first found for the slow mode
         alone, and the whole problem is then solved at fixed durations a little above it.
         """
-        if not self._has_fast_mode:
-            yield from self._shortened(problem, guess)
-            return
         rough = self._problem(problem.transcription.basis, rough=True)
         solver = Solver(rough, self._settings(guess))
-        guess = solver.estimate_least_time(guess, partial(relaxed, inherited=True, admitted=None))
-        durations = (on_tick(guess.duration * each) for each in _MULTIPLES_OF_LEAST_TIME)
+        least = solver.estimate_least_time(guess, partial(relaxed, inherited=True, admitted=None))
+        if least is None:
+            return
+        durations = (on_tick(least.duration * each) for each in _MULTIPLES_OF_LEAST_TIME)
         for duration in sorted({min(each, self._longest) for each in durations}):
-            stretched = problem.stretched(guess, duration)
+            stretched = problem.stretched(least, duration)
             found = least_violation(problem, stretched, STRICT_PRICES, _TOO_SHORT)
             yield from self._from_compromise(problem, found)
 

@@ -108,11 +108,10 @@ class Solver:
 
     def estimate_least_time(
         self, guess: Iterate, relax: Callable[[_Linearised], _Linearised] = _unchanged
-    ) -> Iterate:
-        """Get near enough to `least_time` to know the duration, with the same restarts.
+    ) -> Iterate | None:
+        """Get near enough to `least_time` to know the duration, or give None if that fails.
 
-        The result is the last iterate that kept the linearised constraints, or else the last of
-        all. It is not checked against the true constraints.
+        The result keeps the linearised constraints, and is not checked against the true ones.
         """
         settings, radius = self._settings, self._settings.trust_radius
         iterate, trust, found = guess, self._trust_region(), None
@@ -139,7 +138,7 @@ class Solver:
             else:
                 trust = self._trust_region(floor=duration + radius)
                 iterate = self._problem.stretched(iterate, duration + 2 * radius)
-        return found or iterate
+        return found
 
     def least_effort(self, iterate: Iterate) -> Iterate:
         """Find the motion of the iterate's duration with least effort, or raise InfeasibleError.
