@@ -59,8 +59,8 @@ def plan_stop(plan: Plan, at: float) -> Plan:
 class StopPlanner:
     """Plans the stops of one lift, and does the work that they share only once.
 
-    Each search starts from the stop before, if that took over shortly earlier. So a stop may differ
-    slightly from the one that `plan_stop` finds.
+    Each search starts from the stop before, if that took over shortly earlier. The search is local,
+    so now and then it ends on another phase of the swing than `plan_stop` does, sooner or later.
     """
 
     def __init__(self, plan: Plan) -> None:

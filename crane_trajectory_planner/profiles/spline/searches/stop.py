@@ -60,7 +60,10 @@ _SWING_KEPT = 1.003
 # If even the linearised constraints are broken by this ratio, further steps will not mend them.
 _HOPELESS = 2.0
 # With a fast mode, a stop is sought at these multiples of the slow mode's least time, in turn.
-_MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35)
+_MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35, 2.5)
+# By `Priority`, the ratios that the slow mode alone may have. Where the lift runs along a limit,
+# that model can start beyond it, and no step could mend that.
+_ROUGHLY_KEPT = np.array([1.03, 1.03, 0.0])
 # A step that predicts a ratio above this sends the search on to the next multiple.
 _TOO_SHORT = 1.3
 
@@ -133,7 +136,8 @@ class StopSearch:
         """
         rough = self._problem(problem.transcription.basis, rough=True)
         solver = Solver(rough, self._settings(guess))
-        least = solver.estimate_least_time(guess, partial(relaxed, inherited=True, admitted=None))
+        relax = partial(relaxed, inherited=True, admitted=Compromise(guess, _ROUGHLY_KEPT))
+        least = solver.estimate_least_time(guess, relax)
         if least is None:
             return
         durations = (on_tick(least.duration * each) for each in _MULTIPLES_OF_LEAST_TIME)
