@@ -32,7 +32,7 @@ MAX_PLAN_BYTES = 64 * MEGABYTE
 TRAJECTORY_FILE, REPORT_FILE, PLAN_FILE = "trajectory.csv", "report.html", "plan.json"
 
 # The packages whose versions can change a plan.
-_PACKAGES = ("crane_trajectory_planner", "numpy", "scipy", "pymoo", "daqp")
+_PACKAGES = ("crane_trajectory_planner", "numpy", "scipy", "numba", "pymoo")
 _number = quantity(RATIO)
 _OPERATION = record(
     PlannedOperation,

@@ -26,7 +26,7 @@ def stop_bound(lift: Trajectory, rig: Rig, at: ArrayLike) -> Array:
     where the jerk limits add over 1.5 periods to the braking, so the axes can always rest within
     the bound, and it is never more than t_j + 2.5 T.
     """
-    position, velocity, acceleration = (lift(at, order) for order in range(3))
+    position, velocity, acceleration = lift.derivatives(at, 3)
     period = rig.pendulum.period(rope_length(position))
     braking = np.max(np.abs(velocity) / rig.max_acceleration, axis=-1)
     jerk_limited = jerk_limited_braking_time(velocity, acceleration, rig)

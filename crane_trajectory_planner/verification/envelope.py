@@ -111,6 +111,10 @@ def _extremes(curve: _Quintic) -> tuple[float, float]:
         if value < lowest:
             lowest, bottom = value, place
     slope = _differentiated(curve)
+    outwards_at_top = _value(slope, top) * (top - 0.5) >= 0 and top in (0.0, 1.0)
+    outwards_at_bottom = _value(slope, bottom) * (bottom - 0.5) <= 0 and bottom in (0.0, 1.0)
+    if outwards_at_top and outwards_at_bottom:
+        return highest, lowest  # Newton's method would not leave those ends.
     curvature = _differentiated(slope)
     for _ in range(_NEWTON_STEPS):
         # Where the curve bends the wrong way, the step runs on to an end of the interval.

@@ -116,3 +116,12 @@ def test_a_stop_timed_on_the_slow_mode_holds_for_both_modes_on_every_length(
     # Had the estimate been of no use, the stop would take the whole bound, or finish the operation.
     assert checked_duration(stop, plan, at) < 0.9 * braking_and_periods(plan, at)
     assert stop.duration < next(each.end_time for each in plan.operations if each.end_time > at)
+
+
+@pytest.mark.parametrize("tolerance", [0.0, 0.05])
+@pytest.mark.parametrize("at", [6.3, 6.5, 7.3])
+def test_a_poor_first_guess_does_not_send_the_estimate_past_the_quick_stops(tolerance, at):
+    """At these instants of the slew, no step from the first guess keeps the linearised limits."""
+    plan = quickest(TURN, SCALE, load=SLUNG, rope_tolerance=tolerance)
+
+    assert checked_duration(plan_stop(plan, at), plan, at) < 3.2 * HALF_A_PERIOD

@@ -53,11 +53,11 @@ class InitialConditions:
 
         They make the k-th derivative by normalised time equal to T^k times that by time.
         """
-        return np.asarray(self._terms @ (duration, duration**2, duration**3))
+        return np.asarray(self._terms.dot((duration, duration**2, duration**3)))
 
     def control_point_rates(self, duration: float) -> Array:
         """Give the derivatives of `control_points` by log T."""
-        return np.asarray(self._terms @ (duration, 2 * duration**2, 3 * duration**3))
+        return np.asarray(self._terms.dot((duration, 2 * duration**2, 3 * duration**3)))
 
     def masses(self, length_scale: float) -> ComplexArray:
         """Give each mass's horizontal position in m and velocity in m/s, with shape (2, masses).

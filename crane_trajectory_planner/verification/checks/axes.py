@@ -73,7 +73,7 @@ def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> A
     accelerations = [axis.max_acceleration for axis in rig.crane.axes]
     limits = np.array([rig.max_speed, accelerations, rig.max_jerk])
     if stopped_at is not None:
-        speed, acceleration = trajectory(stopped_at, 1), trajectory(stopped_at, 2)
+        _, speed, acceleration = trajectory.derivatives(stopped_at, 3)
         gaining = np.maximum(acceleration * np.sign(speed), 0.0)
         forced = np.array([np.abs(speed) + gaining**2 / (2 * rig.max_jerk), np.abs(acceleration)])
         limits[:2] = np.where(forced > limits[:2] * (1 + TOLERANCE), forced, limits[:2])

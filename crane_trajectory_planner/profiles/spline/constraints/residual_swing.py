@@ -72,7 +72,11 @@ class ResidualSwingWithinTolerance(Constraint):
 def _in_polygon(
     limit: Limit, prediction: Prediction, responses: Iterable[Response], sides: int
 ) -> LinearisedConstraints:
-    """Give one instance for each side of the polygon, for each circular motion of each mode."""
+    """Give one instance for each side of the polygon, for each circular motion of each mode.
+
+    The derivatives leave out that the modes change with the final rope. That part vanishes with
+    the residual itself.
+    """
     rope, pendulum = float(prediction.crane.rope[-1]), prediction.transcription.pendulum
     lengths, modes = pendulum.lengths(rope), pendulum.modes(rope)
     weights = []

@@ -25,23 +25,23 @@ _SURELY_NEEDED = 100
 
 
 class Pulses(NamedTuple):
-    """`count` pulses that start `spacing` seconds apart, each timed as `curve`."""
+    """`number` pulses that start `spacing` seconds apart, each timed as `curve`."""
 
-    count: int
+    number: int
     spacing: float
     curve: SCurve
 
     @property
     def duration(self) -> float:
         """From the start of the first to the end of the last, in s."""
-        return (self.count - 1) * self.spacing + self.curve.duration
+        return (self.number - 1) * self.spacing + self.curve.duration
 
     def control_points(self, basis: Basis) -> Array:
         """Add up the pulses, with the binomial weights 1:1 or 1:2:1 of an input shaper."""
-        time, last = basis.greville_abscissae * self.duration, self.count - 1
+        time, last = basis.greville_abscissae * self.duration, self.number - 1
         speeds = [
             math.comb(last, index) * trapezium(time - index * self.spacing, self.curve)
-            for index in range(self.count)
+            for index in range(self.number)
         ]
         return over_unit_distance(basis, sum(speeds[1:], speeds[0]))
 

@@ -102,7 +102,7 @@ def minimise(
     """Give whether a minimiser was found, the minimiser x, and the rows that are active there.
 
     Args:
-        hessian: The bands of H, with shape (n, bands): H[i, i - k] = hessian[i, k].
+        hessian: The bands of H, with shape (n, 4): H[i, i - k] = hessian[i, k].
         gradient: f with shape (n,).
         vectors: V with shape (any, n).
         terms: The columns of W's entries, and `weights` their values, each as (rows, TERMS).

@@ -146,9 +146,10 @@ class QuadraticProgram:
                 continue
             limit, first_label = each.limit, number * _LABELS_PER_SET
             slack, units, per_norm = self._slack_of(limit) if limit.soft else _NO_SLACK
+            instances = each.ratio, each.normals, each.points, each.jacobians, each.labels
             relaxation = first_slack + slack, units, per_norm
             vector, row = _write_set(
-                *each[1:], limit.target, *relaxation, *variables, vector, row, first_label, *rows
+                *instances, limit.target, *relaxation, *variables, vector, row, first_label, *rows
             )
         return rows
 
