@@ -139,17 +139,30 @@ class QuadraticProgram:
         rows = vectors, terms, weights, np.empty(count), np.empty(count, np.int64)
         _write_ranges(np.array(ranges), *rows)
 
-        variables = END_POINTS, scale, self.points.by_duration(iterate)
+        by_duration = self.points.by_duration(iterate)
         first_slack, vector, row = 1 + len(iterate.handovers), others, 0
         for number, each in enumerate(sets):
             if not len(each.ratio):
                 continue
             limit, first_label = each.limit, number * _LABELS_PER_SET
             slack, units, per_norm = self._slack_of(limit) if limit.soft else _NO_SLACK
-            instances = each.ratio, each.normals, each.points, each.jacobians, each.labels
-            relaxation = first_slack + slack, units, per_norm
             vector, row = _write_set(
-                *instances, limit.target, *relaxation, *variables, vector, row, first_label, *rows
+                each.ratio,
+                each.normals,
+                each.points,
+                each.jacobians,
+                each.labels,
+                limit.target,
+                first_slack + slack,
+                units,
+                per_norm,
+                END_POINTS,
+                scale,
+                by_duration,
+                vector,
+                row,
+                first_label,
+                *rows,
             )
         return rows
 
