@@ -31,8 +31,8 @@ FORMAT = 1
 MAX_PLAN_BYTES = 64 * MEGABYTE
 TRAJECTORY_FILE, REPORT_FILE, PLAN_FILE = "trajectory.csv", "report.html", "plan.json"
 
-# The packages whose versions can change a plan.
-_PACKAGES = ("crane_trajectory_planner", "numpy", "scipy", "numba", "pymoo")
+# The packages whose versions can change a plan, or the damping of its swing.
+_PACKAGES = ("crane_trajectory_planner", "numpy", "scipy", "numba", "pymoo", "daqp")
 _number = quantity(RATIO)
 _OPERATION = record(
     PlannedOperation,

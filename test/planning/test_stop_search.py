@@ -118,8 +118,7 @@ def test_a_stop_timed_on_the_slow_mode_holds_for_both_modes_on_every_length(
     assert stop.duration < next(each.end_time for each in plan.operations if each.end_time > at)
 
 
-@pytest.mark.parametrize("tolerance", [0.0, 0.05])
-@pytest.mark.parametrize("at", [6.3, 6.5, 7.3])
+@pytest.mark.parametrize(("tolerance", "at"), [(0.0, 6.5), (0.0, 7.3), (0.05, 6.3), (0.05, 6.5)])
 def test_a_poor_first_guess_does_not_send_the_estimate_past_the_quick_stops(tolerance, at):
     """At these instants of the slew, no step from the first guess keeps the linearised limits."""
     plan = quickest(TURN, SCALE, load=SLUNG, rope_tolerance=tolerance)

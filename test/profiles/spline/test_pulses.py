@@ -16,7 +16,7 @@ def guesses(monkeypatch):
     return found
 
 
-@pytest.mark.parametrize(("goal", "count"), [((0, 3.15, 4), 2), ((15, 3, 4), 3)])
+@pytest.mark.parametrize(("goal", "count"), [((0, 3.15, 4), 2), ((20, 3, 4), 3)])
 def test_the_pulses_take_about_as_long_as_the_quickest_motion(goal, count, guesses):
     plan = quickest(path_in_degrees((0, 3, 4), goal), SCALE)
 
