@@ -18,6 +18,8 @@ from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
+from crane_trajectory_planner.cancellation import check_canceled
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LOG = logging.getLogger(__name__)
@@ -73,12 +75,16 @@ def subroutine(function: Function) -> Function:
 
 
 def load_kernels(canceled: Callable[[], bool] = lambda: False) -> None:
-    """Make every kernel ready to run, from the cache or by compiling it, unless `canceled`."""
+    """Make every kernel ready to run, from the cache or by compiling it.
+
+    It returns early once `canceled` is true, and raises CanceledError within a canceled plan.
+    """
     for name in _IMPORT_EVERY_KERNEL:
         import_module(f"{__package__}.{name}")
     for each in _kernels:
         if canceled():
             return
+        check_canceled()
         each.load()
 
 

@@ -111,6 +111,15 @@ def test_a_package_that_cannot_be_written_to_is_cached_in_the_users_folder(toy):
     assert toy.run(VERIFY) == ("5.0", [])
 
 
+def test_a_canceled_plan_does_not_wait_for_the_other_kernels(toy):
+    canceled = f"from {PACKAGE}.cancellation import cancelable\nwith cancelable(lambda: True): "
+    _, err = toy.start(canceled + VERIFY).communicate()
+
+    assert "planning was canceled" in err
+    assert not list(toy.package.glob("__pycache__/planning*.nbc"))
+    assert toy.run(PLAN)[0] == "inf"
+
+
 def test_with_nowhere_to_write_it_works_and_says_what_to_do(toy):
     toy.block("toy/__pycache__")
     toy.block("user")

@@ -136,7 +136,7 @@ def replay_from(
 
 def replay_at_rest(trajectory: Trajectory, pendulum: Pendulum, last: ComplexArray) -> Replay:
     """Replay the free swing that goes on from the state vector `last`, at the trajectory's end."""
-    rope = float(rope_length(trajectory.position[-1]))
+    rope = max(float(rope_length(trajectory.position[-1])), SHORTEST_ROPE)
     span = _PERIODS_AT_REST * np.max(pendulum.period(rope))
     time = subdivided(trajectory.duration + np.array([0.0, span]), step_length(pendulum, rope))
     return replay_from(trajectory, pendulum, time, last)
@@ -193,7 +193,8 @@ def _crane_at(trajectory: Trajectory, time: Array) -> CraneState:
 def _joints_at(coefficients: Array3, samples: Vector, time: Vector) -> Array:
     """Evaluate `Trajectory.coefficients` by Horner's rule, as (derivative, axis, time).
 
-    A trajectory can do so itself, but ten times more slowly, since it must not depend on Numba.
+    A trajectory can do so itself, but ten times more slowly. It uses no kernel, so that reading a
+    file or following a trajectory never waits for the compiler.
     """
     joints, piece = np.zeros((3, 3, len(time))), 0
     for index in range(len(time)):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.cancellation import check_canceled
 from crane_trajectory_planner.fronts.front import Front
-from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.trajectory import on_tick
 from crane_trajectory_planner.model.values import Array
 

@@ -116,6 +116,7 @@ def _lower_bounds(
     top: float,
     skin: float,
 ) -> Array:
+    """See `Obstacle.lower_bounds`. The arguments from `kind` on are the obstacle's fields."""
     obstacle = Obstacle(kind, edges, radius, middle, cosine, base, top, skin)
     bounds = np.empty(len(hulls))
     for hull in range(len(hulls)):
@@ -138,6 +139,7 @@ def _least_gap(
     top: float,
     skin: float,
 ) -> tuple[float, int, float]:
+    """See `Obstacle.least_gap`. The arguments from `kind` on are the obstacle's fields."""
     obstacle = Obstacle(kind, edges, radius, middle, cosine, base, top, skin)
     corners = cells.shape[2]
     points = np.empty((4 * corners, cells.shape[3]))

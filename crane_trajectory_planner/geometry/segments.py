@@ -21,7 +21,8 @@ THINNING_TOLERANCE = 0.01
 #: closely as the corridor allows takes the square root of two.
 WAYPOINT_REACH = 1.5
 #: On an arc of up to this angle, three Gauss-Newton steps from the chord find the nearest point.
-WIDEST_TURN, _PROJECTION_STEPS = math.radians(45), 3
+WIDEST_TURN = math.radians(45)
+_PROJECTION_STEPS = 3
 #: A segment that leaves its chord by less than this share of its width counts as straight.
 NEGLIGIBLE_BULGE = 2e-4
 # Bounds the memory that a very long segment with a very narrow corridor can take.

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
+from crane_trajectory_planner.cancellation import cancelable
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InfeasibleError, VerificationError
 from crane_trajectory_planner.geometry.segments import PathSegment
-from crane_trajectory_planner.model.cancellation import cancelable
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -27,8 +27,8 @@ from crane_trajectory_planner.planning.workers import mapped, one_thread
 from crane_trajectory_planner.verification import verified_plan
 
 Progress = Callable[[int, int], None]
-# A plan that fails verification is made again with wider margins, up to this back-off level. The
-# last attempt also moves along one leg at a time.
+# A plan that fails verification is made again with wider margins, up to this back-off level. A
+# last attempt at that level moves along one leg at a time.
 _MOST_BACK_OFF = 3
 
 
@@ -57,9 +57,9 @@ def plan_lift(
     first = segments[0].leg.start if measured is None else measured
     thinned = sections_of(path, segments)
 
-    def attempt(back_off: int) -> Plan:
+    def attempt(back_off: int, *, together: bool) -> Plan:
         sections = planned_sections(thinned, rig, options, first, back_off)
-        if back_off == _MOST_BACK_OFF:
+        if not together:
             sections = [
                 each.one_leg_at_a_time("such a motion failed verification") for each in sections
             ]
@@ -74,12 +74,12 @@ def plan_lift(
         )
 
     with one_thread(), cancelable(canceled):
-        for back_off in range(_MOST_BACK_OFF):
+        for back_off in range(_MOST_BACK_OFF + 1):
             try:
-                return attempt(back_off)
+                return attempt(back_off, together=True)
             except VerificationError:
                 continue
-        return attempt(_MOST_BACK_OFF)
+        return attempt(_MOST_BACK_OFF, together=False)
 
 
 def _motions(

@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from crane_trajectory_planner.cancellation import cancelable, check_canceled
 from crane_trajectory_planner.compiled import cache_works, load_kernels
-from crane_trajectory_planner.model.cancellation import cancelable, check_canceled
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

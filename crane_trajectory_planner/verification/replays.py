@@ -88,7 +88,8 @@ class Replays:
     def residual(self) -> float:
         """The nominal pendulum's residual swing at the end, in rad."""
         last, rope = self.nominal.states[:, -1], rope_length(self.nominal.position[-1])
-        return float(residual_swing(self.nominal.pendulum, last.tolist(), float(rope)))
+        # On a vanishing rope, NumPy's numbers give NaN and fail the check. Python's would raise.
+        return float(residual_swing(self.nominal.pendulum, list(last), rope))
 
     @cached_property
     def at_rest(self) -> Replay | None:

@@ -134,6 +134,7 @@ def _ratios(
     stop: int,
     cutoff: float,
 ) -> Array:
+    """See `Tubes.ratios`. A point that is not a number counts as infinitely far."""
     ratios, count = np.empty(len(points) - start), 0
     for sample in range(start, len(points)):
         point = _row(points, sample)

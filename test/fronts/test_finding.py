@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pytest
 
+from crane_trajectory_planner.cancellation import cancelable
 from crane_trajectory_planner.errors import CanceledError
 from crane_trajectory_planner.fronts import Front, choose, find_front, longest_duration
-from crane_trajectory_planner.model.cancellation import cancelable
 from crane_trajectory_planner.model.options import Options
 
 EVOLUTIONARY = ["gde3", "nsga2"]

@@ -74,3 +74,12 @@ def test_a_load_that_is_flung_over_the_horizontal_fails_on_every_length(load):
     for name in ("residual swing", "residual swing within the rope tolerance"):
         assert check_named(judged, name).value > 1.3
     assert not check_named(judged, "radial swing within").passed
+
+
+@LOADS
+@pytest.mark.parametrize("rope", [1e-9, 1e-30])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_rope_that_all_but_vanishes_fails_its_checks(load, rope):
+    trajectory = Trajectory.fitted([0, 1, 2], [(0, 20, 5), (0, 20.2, 2), (0, 20.5, rope)])
+
+    assert not verify(trajectory, SITE, options=Options(load=load)).passed

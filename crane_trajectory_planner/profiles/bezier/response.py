@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.cancellation import check_canceled
 from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum
 from crane_trajectory_planner.kinematics import rope_length
-from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.values import Array, ComplexArray
 from crane_trajectory_planner.profiles.bezier.curve import crane_states
 from crane_trajectory_planner.profiles.operation import Operation

@@ -7,13 +7,13 @@ import pytest
 from cranes import SCALE, SITE, path_in_degrees
 from luffing_crane import LUFFING
 
+from crane_trajectory_planner.cancellation import cancelable
 from crane_trajectory_planner.dynamics.replay import replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import CanceledError, InfeasibleError, OptionError
 from crane_trajectory_planner.fronts import choose, find_front
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.kinematics import horizontal, kinematics_of
-from crane_trajectory_planner.model.cancellation import cancelable
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.bezier import family

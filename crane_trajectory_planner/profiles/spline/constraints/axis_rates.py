@@ -144,7 +144,13 @@ def _levelled(
     to_jerk: Matrix,
     fixed: int,
 ) -> Matrix:
-    """Give the control points that end the start's acceleration and excess speed soonest."""
+    """Give the control points that end the start's acceleration and excess speed soonest.
+
+    From one point to the next, the acceleration's control point a moves as far as the jerk limit
+    lets it: towards 0, or towards full braking while the speed is too high. Then
+
+        u[i] = u[i-1] + a / D_2[i-1, i].
+    """
     levelled = control_points.copy()
     for coordinate, speeds in enumerate(levelled):
         max_speed = limits[0, coordinate] * duration

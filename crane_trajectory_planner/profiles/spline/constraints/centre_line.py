@@ -70,6 +70,7 @@ class CentreLine:
 def _nearest(
     coefficients: Array3, chords: Matrix, bulges: Vector, points: Matrix, segments: Indices
 ) -> tuple[Vector, Matrix, Matrix]:
+    """See `CentreLine.nearest`. On a curve c(s), the nearest point has (x - c) . c' = 0."""
     progress = np.empty(len(points))
     offsets, tangents = np.empty((len(points), 3)), np.empty((len(points), 3))
     for row, segment in enumerate(segments):
@@ -94,6 +95,7 @@ def _deepest(
     first: Indices,
     last: Indices,
 ) -> tuple[Vector, Matrix]:
+    """See `CentreLine.deepest`. It finds the least (|x - c| + lean) / width over the segments."""
     ratios, normals = np.full(len(points), np.inf), np.zeros((len(points), 3))
     best = 0
     for row in range(len(points)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -60,7 +61,7 @@ _SWING_KEPT = 1.003
 # If even the linearised constraints are broken by this ratio, further steps will not mend them.
 _HOPELESS = 2.0
 # With a fast mode, a stop is sought at these multiples of the slow mode's least time, in turn.
-_MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35, 2.5)
+_MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35)
 # By `Priority`, the ratios that the slow mode alone may have. Where the lift runs along a limit,
 # that model can start beyond it, and no step could mend that.
 _ROUGHLY_KEPT = np.array([1.03, 1.03, 0.0])
@@ -140,8 +141,11 @@ class StopSearch:
         least = solver.estimate_least_time(guess, relax)
         if least is None:
             return
-        durations = (on_tick(least.duration * each) for each in _MULTIPLES_OF_LEAST_TIME)
-        for duration in sorted({min(each, self._longest) for each in durations}):
+        durations = [least.duration * each for each in _MULTIPLES_OF_LEAST_TIME]
+        # However short the stop, cancelling the fast mode may take one more of its periods.
+        _, fast = self.operation.rig.pendulum.modes(rope_length(self.start.position))
+        durations.append(max(least.duration + math.tau / fast.frequency, durations[-1]))
+        for duration in sorted({min(on_tick(each), self._longest) for each in durations}):
             stretched = problem.stretched(least, duration)
             found = least_violation(problem, stretched, STRICT_PRICES, _TOO_SHORT)
             yield from self._from_compromise(problem, found)

@@ -103,7 +103,10 @@ def _positions(
     final: ComplexMatrix,
     frequency: float,
 ) -> tuple[Matrix, Matrix, Vector]:
-    """Give the load, the pivot and the rope's length at each sample."""
+    """Give the load, the pivot and the rope's length at each sample.
+
+    The load is at p + (sum of the links' d, rise - rope - slings). At rest, d turns with the phase.
+    """
     moving, count = len(rope), len(rope) + _PHASES - 1
     load, pivots, ropes = np.empty((count, 3)), np.empty((count, 3)), np.empty(count)
     for sample in range(count):
@@ -132,7 +135,11 @@ def _jacobian(
     pivot_slopes: Array3,
     rope_slopes: Matrix,
 ) -> Array3:
-    """See `LoadMotion.jacobian`. It leaves out the load's rise, which is of second order."""
+    """See `LoadMotion.jacobian`. It leaves out the load's rise, which is of second order.
+
+    With the load's last position x and velocity x', the phase phi under the resting pivot p has
+    the derivative dp + cos(phi) (dx - dp) + sin(phi) dx' / w.
+    """
     moving, links, _, variables = masses.shape
     size, jacobian = functions.shape[2], np.zeros((len(samples), 3, variables + spare))
     for row, place in enumerate(samples):

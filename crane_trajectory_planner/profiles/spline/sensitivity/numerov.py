@@ -47,7 +47,7 @@ _GREATEST_SINE = 0.9
 # Where each 2 x 2 matrix, row by row, and each weight w lies in a row of `steps`.
 _K, _C, _E, _G, _W, _STEP_ENTRIES = 0, 4, 8, 12, 16, 19
 # The forcing per unit of each input: of p, of the rope's length l, and for each mass, of z'' - l''.
-_BY_PIVOT, _BY_ROPE, _BY_LIFT = 0, 1, 2
+_BY_PIVOT, _BY_ROPE, _BY_UPWARD = 0, 1, 2
 # At each time, so many control points shape the speed.
 _ACTIVE_POINTS = 4
 
@@ -61,7 +61,7 @@ def swing(
     duration: float,
     pivot: Matrix,
     lengths: Matrix,
-    lift: Vector,
+    upward: Vector,
     gravity: float,
     mass_ratio: float,
     start: ComplexMatrix,
@@ -72,7 +72,7 @@ def swing(
         time: The grid's normalised times, and `duration` T in s.
         pivot: Its position (x, y, z) in m at each time.
         lengths: Each link's length in m, with shape (links, times).
-        lift: z'' - l'' in m/s^2, the upward acceleration of a load that hangs still.
+        upward: z'' - l'' in m/s^2, the upward acceleration of a load that hangs still.
         gravity: g in m/s^2.
         mass_ratio: mu.
         start: Each mass's position x + iy in m and its velocity in m/s, with shape (2, links).
@@ -89,7 +89,7 @@ def swing(
     for link in range(links):
         positions[link, 0] = start[0, link]
     for _ in range(_MOST_ROUNDS):
-        _write_stiffness(time, duration, lengths, lift, gravity, mass_ratio, rises, rising, steps)
+        _write_stiffness(time, duration, lengths, upward, gravity, mass_ratio, rises, rising, steps)
         _write_propagators(time, steps)
         _advance(steps, pivot, velocity, positions)
         change, sine = _write_offsets(positions, pivot, lengths, offsets, rises)
@@ -98,7 +98,7 @@ def swing(
             break
         _write_rising(time, duration, rises, rising)
 
-    gains, rise = np.empty((count, _BY_LIFT + 2), np.complex128), np.empty(count)
+    gains, rise = np.empty((count, _BY_UPWARD + 2), np.complex128), np.empty(count)
     accelerations = before = (0j, 0j)
     for now in range(count):
         rope_stiffness = _rope_stiffness(steps, now)
@@ -107,7 +107,7 @@ def swing(
         gains[now, _BY_PIVOT] = rope_stiffness
         gains[now, _BY_ROPE] = offsets[0, now] * (rope_stiffness / lengths[0, now])
         for mass in range(2):
-            gains[now, _BY_LIFT + mass] = accelerations[mass] * (1 / (gravity + lift[now]))
+            gains[now, _BY_UPWARD + mass] = accelerations[mass] * (1 / (gravity + upward[now]))
         rise[now] = rises[0, now] + rises[1, now]
 
     # The last velocity, for an acceleration that is linear over the last step. The pivot rests.
@@ -153,11 +153,11 @@ def final_jacobian(
             by_points[:], passed[:] = 0.0, 0.0
             for now in range(count):
                 hook, load, first = influence[now, 0], influence[now, 1], first_active[now]
-                by_lift = hook * gains[now, _BY_LIFT] + load * gains[now, _BY_LIFT + 1]
-                by_duration += 2 * gravity * by_lift
+                by_upward = hook * gains[now, _BY_UPWARD] + load * gains[now, _BY_UPWARD + 1]
+                by_duration += 2 * gravity * by_upward
                 for coordinate in range(coordinates):
-                    by_value, lifting = _inputs(gains, pivot_slopes, rope_slopes, now, coordinate)
-                    by_value, by_second = hook * by_value, by_lift * (lifting / duration**2)
+                    by_value, raising = _inputs(gains, pivot_slopes, rope_slopes, now, coordinate)
+                    by_value, by_second = hook * by_value, by_upward * (raising / duration**2)
                     passed[coordinate, first] += by_value
                     for point in range(first, first + _ACTIVE_POINTS):
                         by_points[coordinate, point] += _scaled(
@@ -214,17 +214,17 @@ def mass_jacobian(
     for now in range(count):
         newest = forcings[now % 3]
         for mass in range(masses):
-            by_lift = gains[now, _BY_LIFT + mass]
+            by_upward = gains[now, _BY_UPWARD + mass]
             for coordinate in range(coordinates):
-                by_value, lifting = _inputs(gains, pivot_slopes, rope_slopes, now, coordinate)
-                by_value, by_second = by_value * (1 - mass), by_lift * (lifting / duration**2)
+                by_value, raising = _inputs(gains, pivot_slopes, rope_slopes, now, coordinate)
+                by_value, by_second = by_value * (1 - mass), by_upward * (raising / duration**2)
                 x, y = newest[mass, 0, coordinate * size :], newest[mass, 1, coordinate * size :]
                 for point in range(first_active[now] + _ACTIVE_POINTS):
                     value, second = functions[0, now, point], functions[2, now, point]
                     x[point] = by_value.real * value + by_second.real * second
                     y[point] = by_value.imag * value + by_second.imag * second
-            newest[mass, 0, -1] = 2 * gravity * by_lift.real
-            newest[mass, 1, -1] = 2 * gravity * by_lift.imag
+            newest[mass, 0, -1] = 2 * gravity * by_upward.real
+            newest[mass, 1, -1] = 2 * gravity * by_upward.imag
         if now:
             _advance_jacobian(steps, now - 1, duration, start, forcings, summed, jacobian)
     return jacobian
@@ -316,7 +316,7 @@ def _write_stiffness(
     time: Vector,
     duration: float,
     lengths: Matrix,
-    lift: Vector,
+    upward: Vector,
     gravity: float,
     ratio: float,
     rises: Matrix,
@@ -332,8 +332,8 @@ def _write_stiffness(
         length = lengths[0, now] + (links - 1) * lengths[links - 1, now]
         squared_phase = (duration * (time[end] - time[end - 1])) ** 2 * gravity / length
         scale = duration**2 * (1 - squared_phase**2 * (1 / 240))
-        hook = scale * (gravity + lift[now] + rising[0, now])
-        load = scale * (gravity + lift[now] + rising[1, now])
+        hook = scale * (gravity + upward[now] + rising[0, now])
+        load = scale * (gravity + upward[now] + rising[1, now])
         rope = (hook + ratio * load) / (lengths[0, now] - rises[0, now])
         slings = load / (lengths[1, now] - rises[1, now]) if links > 1 else 0.0
         steps[now, _K], steps[now, _K + 1] = rope + ratio * slings, -ratio * slings

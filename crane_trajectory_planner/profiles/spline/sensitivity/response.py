@@ -32,10 +32,10 @@ class Response:
         self.lengths = np.empty((start.shape[1], len(grid.time)))
         for link, length in enumerate(stated.lengths(crane.rope)):
             self.lengths[link] = length * length_scale
-        lift = crane.pivot_height_acceleration - length_scale * crane.rope_acceleration
+        upward = crane.pivot_height_acceleration - length_scale * crane.rope_acceleration
         masses = stated.gravity, stated.mass_ratio or 0.0, start
         self.offsets, self.rise, self.final, steps, gains = numerov.swing(
-            grid.time, crane.duration, crane.pivot, self.lengths, lift, *masses
+            grid.time, crane.duration, crane.pivot, self.lengths, upward, *masses
         )
         self._linear_model = (
             steps,

@@ -11,7 +11,7 @@ the rows of Q are orthonormal and R is upper triangular.
 It uses three properties of a step's program, which a general solver cannot:
 
 - H is banded, so L^-1 costs no more than a dot product.
-- A = W V, where W has four entries in each row. The twelve walls of a tube, for example, combine
+- A = M V, where M has four entries in each row. The twelve walls of a tube, for example, combine
   the same three rows of V: the derivatives of the load's x, y and z.
 - Few rows are ever violated, and the last program's working set is nearly this one's.
 """
@@ -33,7 +33,7 @@ from crane_trajectory_planner.compiled import (
     vectorised_kernel,
 )
 
-#: The entries in each row of W.
+#: The entries in each row of M.
 TERMS = 4
 # A row counts as violated beyond this, in its own units, and beyond rounding as a distance in y.
 _ACCURACY, _ROUNDING = 1e-9, 1e-12
@@ -105,7 +105,7 @@ def minimise(
         hessian: The bands of H, with shape (n, 4): H[i, i - k] = hessian[i, k].
         gradient: f with shape (n,).
         vectors: V with shape (any, n).
-        terms: The columns of W's entries, and `weights` their values, each as (rows, TERMS).
+        terms: The columns of M's entries, and `weights` their values, each as (rows, TERMS).
         bounds: b with shape (rows,).
         equalities: How many of the first rows are equalities. They must be independent.
         guess: Rows that are likely to be active. A wrong guess costs only time.

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.cancellation import check_canceled
 from crane_trajectory_planner.compiled import (
     Array3,
     Indices,
@@ -29,7 +30,6 @@ from crane_trajectory_planner.compiled import (
     subroutine,
     vectorised_kernel,
 )
-from crane_trajectory_planner.model.cancellation import check_canceled
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (

@@ -119,6 +119,7 @@ def _bands(gram: Matrix, weights: Vector, fixed: int) -> Matrix:
 def _effort_model(
     points: Matrix, gram: Matrix, weights: Vector, fixed: int
 ) -> tuple[float, float, Vector]:
+    """Give max |u|, u' W u = sum over the coordinates of w u' G u, and W u at the free points."""
     size, largest, effort = len(gram), 0.0, 0.0
     free = size - 2 * fixed
     weighted = np.empty(len(points) * free)
