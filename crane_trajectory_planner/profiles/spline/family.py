@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
+from contextlib import suppress
 from operator import attrgetter
 
 import numpy as np
@@ -23,7 +24,7 @@ class SplineMotions:
 
     def __init__(self, search: Search) -> None:
         self.budget, self._problem, self._guess = search.budget, search.problem, search.guess
-        self._solver = Solver(search.problem, search.settings)
+        self._solver, self._passes = Solver(search.problem, search.settings), search.passes
         #: The solutions so far, by rising duration. The first is the quickest motion.
         self._solved: list[Iterate] = []
         #: The effort of each duration that was tried; infinite where none was feasible.
@@ -32,7 +33,11 @@ class SplineMotions:
     def least_duration(self) -> float:
         """Give the shortest feasible duration, or raise InfeasibleError."""
         if not self._solved:
-            self._keep(self._solver.least_time(self._guess))
+            quickest = self._solver.least_time(self._guess)
+            for _ in range(self._passes - 1):
+                with suppress(InfeasibleError):
+                    quickest = min(quickest, self._solver.least_time(quickest), key=_DURATION)
+            self._keep(quickest)
         return self._solved[0].duration
 
     def evaluate(self, durations: Array) -> tuple[Array, Array]:

@@ -12,9 +12,14 @@ from crane_trajectory_planner.profiles.spline.sqp.solver import SolverSettings
 
 @dataclass(frozen=True)
 class Search:
-    """A problem, its solver's settings and first guess, and the budget that its cost allows."""
+    """A problem, its solver's settings and first guess, and the budget that its cost allows.
+
+    Attributes:
+        passes: How often the least time is sought, each time from the quickest motion so far.
+    """
 
     problem: MotionProblem
     settings: SolverSettings
     guess: Iterate
     budget: SearchBudget
+    passes: int = 1

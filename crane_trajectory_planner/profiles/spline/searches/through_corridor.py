@@ -30,6 +30,8 @@ from crane_trajectory_planner.profiles.spline.sqp.solver import (
 from crane_trajectory_planner.profiles.spline.transcription import Transcription
 
 # A step costs far more here than along a leg, so the front is searched sparsely and roughly.
+# Each step along a curved wall gains little, so the first pass often seems to converge too soon.
+_PASSES = 2
 _BUDGET = SearchBudget(population=4, evaluations=8)
 _ESTIMATE_TOLERANCE = 0.1
 
@@ -79,6 +81,7 @@ def corridor_search(operation: Operation) -> Search:
         SolverSettings(duration, trust_radius, _ESTIMATE_TOLERANCE),
         Iterate(points, duration, timing.times[1:-1] / duration),
         _BUDGET,
+        _PASSES,
     )
 
 
