@@ -48,6 +48,9 @@ _DENSITY_SAMPLES = 1000
 # back-off level doubles it.
 _MARGIN = 0.01
 _MOST_CHECKS = 500
+# On another rope length, the load has no check where it passes to the next tube, and can cut the
+# corner between two. So once a plan with a tolerance has failed, it gets so many times the checks.
+_DENSER_WITH_TOLERANCE = 4
 # A load that starts out swinging also swings back behind the first waypoint, by this many widths.
 _OVERRUN_OF_SWINGING_START = math.sqrt(0.5)
 
@@ -115,6 +118,8 @@ def _corridor(operation: Operation, segments: Sequence[PathSegment], stays: Arra
     sideways = crane.gravity * max(crane.swing.max_radial, crane.swing.max_tangential) / 2
     counts = stays / np.sqrt(8 * _MARGIN * widths / sideways)
     counts *= min(1.0, _MOST_CHECKS / counts.sum())
+    if operation.back_off and operation.rope_tolerance:
+        counts *= _DENSER_WITH_TOLERANCE
     overruns = [OVERRUN] * len(segments)
     if operation.initial_swing:
         overruns[0] = _OVERRUN_OF_SWINGING_START

@@ -69,7 +69,7 @@ class Prediction:
         """The swings that keep the limits all the way: the nominal one, and then a few others."""
         if not self.transcription.rope_tolerance:
             return [self.nominal]
-        scales, count = self.length_scales, _FOLLOWED_LENGTHS * 2**self.transcription.back_off
+        scales, count = self.length_scales, _FOLLOWED_LENGTHS * (1 + self.transcription.back_off)
         if self.transcription.is_rough:
             count = _ROUGHLY_FOLLOWED_LENGTHS
         spacing = (len(scales) - 1) / (count - 1)
