@@ -23,7 +23,8 @@ from crane_trajectory_planner.model.values import Array
 # Consecutive steps that are first tested as one box, since most lie far from the least gap.
 _STEPS_IN_A_GROUP = 16
 # The coordinates of a control point: its position, and the cylinder about it.
-_XYZ, _MARGINS, _COORDINATES = slice(3), slice(3, 5), 5
+_FIRST_MARGIN, _COORDINATES = 3, 5
+_XYZ, _MARGINS = slice(_FIRST_MARGIN), slice(_FIRST_MARGIN, _COORDINATES)
 # Whether each coordinate takes a group's lowest or highest value, in four points whose hull is as
 # near to an upright solid as the group's box is. They have the largest margins.
 _BOX_CORNERS = np.array([[0, 0, 0, 1, 1], [1, 0, 1, 1, 1], [0, 1, 0, 1, 1], [1, 1, 1, 1, 1]])
@@ -88,10 +89,7 @@ class Sweep:
 
     def bounds_to_boxes(self, boxes: Array) -> Array:
         """Bound from below the gap to each axis-aligned box, given as (box, low or high, xyz)."""
-        lows, highs = self.boxes[:, 0], self.boxes[:, 1]
-        apart = np.maximum(boxes[:, :1] - highs[:, _XYZ], lows[:, _XYZ] - boxes[:, 1:])
-        apart -= highs[:, _MARGINS][:, [0, 0, 1]]
-        distances = np.sqrt((np.maximum(apart, 0.0) ** 2).sum(axis=-1)).min(axis=1)
+        distances = _distances_to_boxes(self.boxes, boxes)
         return np.where(distances > 0, distances - self.radius, -math.inf)
 
     def bounds_by_step(self, solid: Solid) -> Array:
@@ -158,3 +156,25 @@ def _cells(time: Vector, poses: Array3, slopes: Array3) -> tuple[Array, Array]:
                     low, high = min(low, lows[body, column]), max(high, highs[body, column])
             boxes[group, 0, k], boxes[group, 1, k] = low, high
     return cells, boxes
+
+
+@kernel
+def _distances_to_boxes(groups: Array3, boxes: Array3) -> Array:
+    """Give each box's least distance in m from the `Sweep.boxes` of any group.
+
+    Along each axis, two boxes are max(low - other high, other low - high) - margin apart, or 0.
+    """
+    distances = np.empty(len(boxes))
+    for box in range(len(boxes)):
+        least = np.inf
+        for group in range(len(groups)):
+            square = 0.0
+            for axis in range(3):
+                above = boxes[box, 0, axis] - groups[group, 1, axis]
+                below = groups[group, 0, axis] - boxes[box, 1, axis]
+                margin = groups[group, 1, _FIRST_MARGIN + (axis == 2)]
+                # NumPy's extremes pass a NaN on, which then counts as contact.
+                square += np.maximum(np.maximum(above, below) - margin, 0.0) ** 2
+            least = np.minimum(least, square)
+        distances[box] = math.sqrt(least)
+    return distances
