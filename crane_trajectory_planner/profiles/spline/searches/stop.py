@@ -145,9 +145,11 @@ class StopSearch:
         # However short the stop, cancelling the fast mode may take one more of its periods.
         _, fast = self.operation.rig.pendulum.modes(rope_length(self.start.position))
         durations.append(max(least.duration + math.tau / fast.frequency, durations[-1]))
+        nearest = least
         for duration in sorted({min(on_tick(each), self._longest) for each in durations}):
-            stretched = problem.stretched(least, duration)
+            stretched = problem.stretched(nearest, duration)
             found = least_violation(problem, stretched, STRICT_PRICES, _TOO_SHORT)
+            nearest = found.iterate if found else nearest
             yield from self._from_compromise(problem, found)
 
     def _from_compromise(
