@@ -105,9 +105,13 @@ class StopSearch:
         whole time allowed is the likeliest to hold a stop, which is then shortened.
         """
         problem = self._problem(self._basis(self._likely_duration, _QUICK_SPANS))
+        quickest_near = self._above_slow_mode if self._has_fast_mode else self._shortened
         if self.neighbour:
-            yield from self._quickest_near(problem, self._copied(problem, self.neighbour))
-        yield from self._quickest_near(problem, self._guess(problem, self._likely_duration))
+            yield from quickest_near(problem, self._copied(problem, self.neighbour))
+        guess = self._guess(problem, self._likely_duration)
+        yield from quickest_near(problem, guess)
+        if self._has_fast_mode:
+            yield from self._shortened(problem, guess)
         yield from self._from_compromise(self._longest_problem, self._compromise)
 
     def swinging(self) -> Iterator[Trajectory]:
@@ -121,12 +125,6 @@ class StopSearch:
         guess = found.iterate if found else self._guess(problem, self._longest)
         if lenient := least_violation(problem, guess, LENIENT_PRICES):
             yield problem.trajectory(lenient.iterate)
-
-    def _quickest_near(self, problem: MotionProblem, guess: Iterate) -> Iterator[Trajectory]:
-        """Propose the quickest stops that a local search finds from `guess`."""
-        if self._has_fast_mode:
-            yield from self._above_slow_mode(problem, guess)
-        yield from self._shortened(problem, guess)
 
     def _above_slow_mode(self, problem: MotionProblem, guess: Iterate) -> Iterator[Trajectory]:
         """Propose stops that take a little longer than the slow mode alone would need.
