@@ -48,6 +48,7 @@ class Problem:
         new = sorted(set(wanted).difference(self._cache))
         if new:
             results = np.array(self.objective(np.array(new)))
+            # `fmin` also turns a NaN into the penalty.
             results = np.fmin(results, _PENALTY).clip(min=-_PENALTY)
             self._cache.update(zip(new, zip(*results.tolist(), strict=True), strict=True))
         efforts, violations = np.array([self._cache[each] for each in wanted]).reshape(-1, 2).T

@@ -60,7 +60,7 @@ class StopPlanner:
     """Plans the stops of one lift, and does the work that they share only once.
 
     Each search starts from the stop before, if that took over shortly earlier. The search is local,
-    so now and then it ends on another phase of the swing than `plan_stop` does, sooner or later.
+    so now and then its stop is shorter or longer than the one that `plan_stop` finds.
     """
 
     def __init__(self, plan: Plan) -> None:

@@ -49,10 +49,11 @@ class Pulses(NamedTuple):
 def pulses_of(operation: Operation, limits: ProgressLimits, period: float) -> Pulses | None:
     """Time the pulses of the operation's leg, or give None if their number is not clear.
 
-    It is not where the move is so small that the residual which is allowed may replace a pulse, nor
-    where the swing has to cancel over a rope tolerance.
+    A tiny move may do with fewer, since some residual is allowed. With a rope tolerance, a move may
+    need more. `period` is the swing's, in s.
     """
     leg, rig = operation.leg, operation.rig
+    # `left` is the swing that one pulse fewer would leave. It and `allowed` are in m.
     if leg.turn and not leg.cartesian:
         count, left = 3, float(rig.kinematics.radius(leg.end)) * leg.turn**2 / 4
     else:

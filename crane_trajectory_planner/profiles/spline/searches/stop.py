@@ -63,7 +63,7 @@ _HOPELESS = 2.0
 # With a fast mode, a stop is sought at these multiples of the slow mode's least time, in turn.
 _MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35)
 # By `Priority`, the ratios that the slow mode alone may have. Where the lift runs along a limit,
-# that model can start beyond it, and no step could mend that.
+# that model can start beyond it, and no step could mend that. The 0 leaves the residual as it is.
 _ROUGHLY_KEPT = np.array([1.03, 1.03, 0.0])
 # A step that predicts a ratio above this sends the search on to the next multiple.
 _TOO_SHORT = 1.3

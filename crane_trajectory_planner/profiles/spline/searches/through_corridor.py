@@ -30,10 +30,10 @@ from crane_trajectory_planner.profiles.spline.sqp.solver import (
 from crane_trajectory_planner.profiles.spline.transcription import Transcription
 
 # A step costs far more here than along a leg, so the front is searched sparsely and roughly.
-# Each step along a curved wall gains little, so the first pass often seems to converge too soon.
-_PASSES = 2
 _BUDGET = SearchBudget(population=4, evaluations=8)
 _ESTIMATE_TOLERANCE = 0.1
+# Each step along a curved wall gains little, so the first pass often seems to converge too soon.
+_PASSES = 2
 
 # Near a sharp corner there are so many spans in a period, and far from any, this share of them.
 _SPANS_PER_PERIOD, _OPEN_SHARE = 8, 0.2
