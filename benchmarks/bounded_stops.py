@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from benchmarks.random_lifts import FEATURES, mixed_features, random_mixed_lift
+from benchmarks.random_lifts import FEATURES, by_feature, mixed_features, random_mixed_lift
 from benchmarks.table import Table
 from crane_trajectory_planner import Plan, PlannerError, UnsafeError, plan_lift
 from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS
@@ -75,14 +75,18 @@ def stops_of(plan: Plan) -> Iterator[StopResult]:
 def documented_bound(plan: Plan, at: float) -> float:
     """Give the bound in s on the duration of a stop from the time `at`.
 
-        bound = max over the axes of |v| / a_max  +  2.5 * 2 pi sqrt(L / g)
+        bound = max over the axes of |v| / a_max  +  2.5 T
 
-    L is the length of rope and slings. This is written out here to be independent of the planner.
+    T is 2 pi sqrt(L / g), with L the length of rope and slings, or the period of a flexible crane's
+    twist or pitch if that is longer. This is written out here to be independent of the planner.
     """
     limits = [axis.max_acceleration for axis in plan.crane.axes]
     braking = np.max(np.abs(plan.trajectory(at, 1)) / limits)
     length = plan.trajectory(at)[HOIST] + plan.options.load.sling_length
-    return float(braking + _BOUND_PERIODS * 2 * math.pi * math.sqrt(length / plan.crane.gravity))
+    periods = [2 * math.pi * math.sqrt(length / plan.crane.gravity)]
+    if flexibility := plan.crane.flexibility:
+        periods += [1 / mode.frequency for mode in (flexibility.twist, flexibility.pitch) if mode]
+    return float(braking + _BOUND_PERIODS * max(periods))
 
 
 def table_of(results: dict[int, list[StopResult]], refused: Sequence[int]) -> Table:
@@ -100,10 +104,7 @@ def table_of(results: dict[int, list[StopResult]], refused: Sequence[int]) -> Ta
         "Median CPU, ms",
         "Worst CPU, ms",
     ]
-    groups = {"all": list(results)} | {
-        feature: [seed for seed in results if feature in mixed_features(seed)]
-        for feature in FEATURES
-    }
+    groups = by_feature(results, FEATURES, mixed_features)
     rows = [
         [f"{name} ({len(seeds)})", *_figures([stop for seed in seeds for stop in results[seed]])]
         for name, seeds in groups.items()

@@ -1,4 +1,5 @@
-"""Measures the swing that damping leaves: on a wrong rope, in gusts, and with poor sensors.
+"""Measures the swing that damping leaves: on a wrong rope, in gusts, with poor sensors, and
+on cranes that flex.
 
 Every lift is planned with the sweep and `fastest`, so it already runs at the crane's limits.
 """
@@ -19,12 +20,15 @@ from benchmarks.damping_cases import (
     timing_error,
     watch,
 )
+from benchmarks.damping_flexible import Result, Trial, knocked, with_late_drives
+from benchmarks.random_lifts import flexible_features, random_flexible_lift
 from benchmarks.table import Table
 from crane_trajectory_planner import Load, Plan, plan_lift, simulate
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.dynamics.wind import Wind
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
 from crane_trajectory_planner.execution.dry_run import simulate_with
+from crane_trajectory_planner.model.state import NOMINAL, Variation
 from crane_trajectory_planner.simulation.crane import SimulatedCrane
 
 #: How many random combinations of imperfections each lift is run with.
@@ -34,6 +38,10 @@ GUSTY_SEEDS = range(1, 21)
 HIDDEN_DELAYS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 #: The relative error in the pendulum's length on a "wrong rope".
 ROPE_ERROR = 0.15
+#: The flexible cranes whose load is knocked, and those that run their lift.
+KNOCKED_SEEDS, LIFTED_SEEDS = range(36), range(8, 20)
+#: The true frequencies of twist and pitch, which the seeds take in turn: 10% off either way.
+DETUNINGS = [Variation(1, twist, pitch) for twist in (0.9, 1.1) for pitch in (0.9, 1.1)]
 
 
 def degrees(angle: float) -> str:
@@ -173,8 +181,59 @@ def prediction(plans: Mapping[str, Plan]) -> Table:
     return Table("The swing's phase, predicted 2 s ahead: 20 seeds", header, rows)
 
 
+def flexible_knocks() -> Table:
+    """Knock the load at the first waypoint of seeded flexible cranes, whose frequencies are off."""
+    groups: dict[str, list[tuple[Trial, Result, Result]]] = {}
+    for seed in KNOCKED_SEEDS:
+        crane, path, options = random_flexible_lift(seed)
+        joints, is_late = path.positions[0], seed % 3 == 0
+        if path.cartesian:
+            joints = Rig(crane, options.load).kinematics.inverse(joints)
+        crane = with_late_drives(crane) if is_late else crane
+        trial = knocked(crane, joints, options.load, DETUNINGS[seed % len(DETUNINGS)])
+        runs = trial, trial.run(damping=False), trial.run(damping=True)
+        features = flexible_features(seed) & {"resonance", "slings"}
+        for name in ["all", *sorted(features), *["late drives"] * is_late]:
+            groups.setdefault(name, []).append(runs)
+    return _flexible_table("A knock of 1 degree each way on flexible cranes", groups)
+
+
+def flexible_lifts() -> Table:
+    """Run seeded flexible lifts on the crane as it is stated, and with its frequencies off."""
+    groups: dict[str, list[tuple[Trial, Result, Result]]] = {}
+    for seed in LIFTED_SEEDS:
+        crane, path, options = random_flexible_lift(seed)
+        plan = plan_lift(path, with_late_drives(crane) if seed % 3 == 0 else crane, options)
+        for name, variation in ("as stated", NOMINAL), ("10% off", DETUNINGS[seed % 4]):
+            trial = Trial(plan, variation, mix=Mix(lag=0.0, seed=seed))
+            runs = trial, trial.run(damping=False), trial.run(damping=True)
+            groups.setdefault(name, []).append(runs)
+    return _flexible_table("Lifts on flexible cranes", groups)
+
+
+def _flexible_table(title: str, groups: Mapping[str, list[tuple[Trial, Result, Result]]]) -> Table:
+    """Give a row for each group of (trial, undamped, damped), with distances in mm."""
+    rows = []
+    for name, runs in groups.items():
+        broken = sum(bool(broken_limits(trial.plan, on.command)) for trial, _, on in runs)
+        counts = [len(runs), broken, sum(bool(on.fault) for *_, on in runs)]
+        # As (undamped or damped, figure, run).
+        off, on = 1000 * np.array(
+            [[(each.load, each.jib, each.bent) for each in pair] for _, *pair in runs]
+        ).transpose(1, 2, 0)
+        left = [
+            f"{np.median(each[k]):.0f}, {each[k].max():.0f}" for k in (0, 1) for each in (off, on)
+        ]
+        added = [str(round(each)) for each in (on - off).max(axis=1)]
+        rows.append([name, *map(str, counts), *left, *added])
+    header = ["Cranes", "Runs", "Broke a limit", "Faults"]
+    header += [f"{what}, {how}" for what in ("Load", "Jib") for how in ("undamped", "damped")]
+    header += [f"Most added to {each}" for each in ("load", "jib", "bending")]
+    return Table(f"{title}: median and most left, in mm", header, rows)
+
+
 def run() -> Iterator[Table]:
-    """Yield the tables. They take about a quarter of an hour, most of it the last."""
+    """Yield the tables. They take about 25 minutes, most of it the last three."""
     lifts = {"site": site_lift(), "reference": reference_lift()}
     plans = {name: plan_lift(path, crane, FASTEST) for name, (crane, path) in lifts.items()}
     yield wrong_rope(plans)
@@ -182,4 +241,6 @@ def run() -> Iterator[Table]:
     yield prediction(plans)
     yield delay_margin(plans)
     yield failures(plans)
+    yield flexible_knocks()
+    yield flexible_lifts()
     yield mixes(plans)

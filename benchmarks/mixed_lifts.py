@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from statistics import median
 
 from benchmarks.baseline import beside_baseline, figures
-from benchmarks.random_lifts import FEATURES, mixed_features, random_mixed_lift
+from benchmarks.random_lifts import FEATURES, by_feature, mixed_features, random_mixed_lift
 from benchmarks.table import Table
 from crane_trajectory_planner import PlannerError, plan_lift
 
@@ -18,9 +18,7 @@ def run() -> Iterator[Table]:
     refused: set[int] = set()
     jobs = {str(seed): _planning(seed, refused) for seed in seeds}
     seconds, baseline = beside_baseline(jobs, repeats=3)
-    groups = {"all": seeds} | {
-        feature: [seed for seed in seeds if feature in mixed_features(seed)] for feature in FEATURES
-    }
+    groups = by_feature(seeds, FEATURES, mixed_features)
     rows = []
     for name, members in groups.items():
         times = [seconds[str(seed)] for seed in members]

@@ -21,14 +21,17 @@ _NOTABLE_EXCESS = 3
 
 def run() -> Iterator[Table]:
     """Compare whole lifts, and their operations by axis."""
-    # Indexed by lift, axis and planner.
     durations = np.array([_durations(*lift) for lift in islice(_lifts(), _LIFTS)])
+    yield excess_table("Time of the fastest plan above IPOPT's, on random lifts", durations)
+
+
+def excess_table(title: str, durations: Array) -> Table:
+    """Summarise durations in s that are indexed by lift, axis and planner: ours, then IPOPT."""
     groups = {"whole lifts": durations.sum(axis=1)}
     groups |= {name: durations[:, axis] for axis, name in enumerate(AXES)}
     header = ["Cases", "Compared", "IPOPT failed", "Best, %", "Median, %", "Worst, %"]
     header.append(f"Over {_NOTABLE_EXCESS}%")
-    rows = [[name, *_summary(*pairs.T)] for name, pairs in groups.items()]
-    yield Table("Time of the fastest plan above IPOPT's, on random lifts", header, rows)
+    return Table(title, header, [[name, *_summary(*pairs.T)] for name, pairs in groups.items()])
 
 
 def _lifts() -> Iterator[tuple[Crane, LiftPath]]:

@@ -1,6 +1,7 @@
 """Seeded random cranes and lifts. The benchmarks use many of them, and the tests a few."""
 
 import math
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -8,13 +9,15 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from benchmarks.cases import FASTEST
+from benchmarks.peers.structure import Structure
 from crane_trajectory_planner import Crane, LiftPath, Load, Options, read_crane
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import legs_between
 from crane_trajectory_planner.kinematics import kinematics_of, rope_length
 from crane_trajectory_planner.model.crane import AxisLimits, LoadChart, SwingLimits
+from crane_trajectory_planner.model.flexibility import Flexibility, Pitch, RopeStretch, Twist
 from crane_trajectory_planner.model.site import Box, Cylinder, Sector, Site, Zone
-from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array
+from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 
 #: The waypoints of a dense path, such as a sampling-based path planner gives.
 DENSE_POINTS = 2000
@@ -28,6 +31,15 @@ FEATURES = (
     "swinging start",
     "near capacity",
 )
+#: What a flexible lift may have, each with the chance with which it is drawn.
+FLEXIBLE_FEATURES = {
+    "resonance": 0.5,
+    "slings": 0.35,
+    "corridor": 0.35,
+    "cartesian": 0.3,
+    "swinging start": 0.25,
+    "tolerance": 0.15,
+}
 _MAKERS_CRANES = (
     "liebherr-125-ec-b-6",
     "liebherr-172-ec-b-8",
@@ -37,19 +49,20 @@ _MAKERS_CRANES = (
 )
 
 
-def random_crane(random: np.random.Generator) -> Crane:
-    """Make a crane with a jib of 5 to 80 m and ropes of 1 to 100 m. Some have no jerk limit.
+def random_crane(
+    random: np.random.Generator, shortest_jib: float = 5, shortest_ramp: float = 1
+) -> Crane:
+    """Make a crane with a jib of up to 80 m and ropes of 1 to 100 m. Some have no jerk limit.
 
     Linear speeds grow with the square root of the jib's length, as in Froude scaling. Each
-    acceleration and jerk follows from a random ramp time in s.
+    acceleration and jerk follows from a random ramp time. `shortest_jib` is in m, and
+    `shortest_ramp` is the least time in s that an axis takes to reach its top speed.
     """
-    jib = _log_uniform(random, 5, 80)
+    jib = _log_uniform(random, shortest_jib, 80)
     size, limits_jerk = math.sqrt(jib / 60), random.random() < 0.8
 
-    def axis(
-        speed: float, ramp: tuple[float, float], span: tuple[float, float] | None
-    ) -> AxisLimits:
-        acceleration = speed / _log_uniform(random, *ramp)
+    def axis(speed: float, longest_ramp: float, span: tuple[float, float] | None) -> AxisLimits:
+        acceleration = speed / _log_uniform(random, shortest_ramp, longest_ramp)
         jerk = acceleration / _log_uniform(random, 0.15, 1.5) if limits_jerk else None
         return AxisLimits(speed, acceleration, jerk, range=span)
 
@@ -57,9 +70,9 @@ def random_crane(random: np.random.Generator) -> Crane:
     return Crane(
         name="random",
         jib_height=102.0,
-        slew=axis(math.radians(random.uniform(3, 6)) / size**0.7, (1, 8), None),
-        trolley=axis(random.uniform(0.6, 1.7) * size, (1, 6), (jib / 20, jib)),
-        hoist=axis(random.uniform(0.6, 2.5) * size, (1, 5), (1.0, 100.0)),
+        slew=axis(math.radians(random.uniform(3, 6)) / size**0.7, 8, None),
+        trolley=axis(random.uniform(0.6, 1.7) * size, 6, (jib / 20, jib)),
+        hoist=axis(random.uniform(0.6, 2.5) * size, 5, (1.0, 100.0)),
         swing=SwingLimits(radial, tangential, math.radians(0.01)),
     )
 
@@ -120,6 +133,14 @@ def random_corridor_lift(seed: int) -> tuple[Crane, LiftPath, float]:
     return crane, LiftPath(kinematics_of(crane).hook(joints), cartesian=True), corridor
 
 
+def by_feature(
+    seeds: Collection[int], features: Iterable[str], features_of: Callable[[int], set[str]]
+) -> dict[str, list[int]]:
+    """Group seeds for a table's rows: all of them, and then those that have each feature."""
+    groups = {name: [seed for seed in seeds if name in features_of(seed)] for name in features}
+    return {"all": list(seeds)} | groups
+
+
 def mixed_features(seed: int) -> set[str]:
     """Name the `FEATURES` that the mixed lift of this seed has."""
     drawn = np.random.default_rng([seed, 0]).random(len(FEATURES)) < 0.5
@@ -134,7 +155,10 @@ def random_mixed_lift(seed: int) -> tuple[Crane, LiftPath, Options]:
     together they seldom make the lift infeasible.
     """
     random, features = np.random.default_rng([seed, 1]), mixed_features(seed)
-    crane = read_crane(str(random.choice(_MAKERS_CRANES))) if seed % 2 else _charted_crane(random)
+    if seed % 2:
+        crane = read_crane(str(random.choice(_MAKERS_CRANES)))
+    else:
+        crane = _with_chart(random, random_crane(random))
     jib = (crane.trolley.range or (0.0, 0.0))[1]
     clearance = jib * _log_uniform(random, 0.008, 0.04)
     sling_length = jib * random.uniform(0.02, 0.1) * ("slings" in features)
@@ -144,7 +168,7 @@ def random_mixed_lift(seed: int) -> tuple[Crane, LiftPath, Options]:
     lean = clearance * random.uniform(0.1, 0.4) * ("wind" in features)
     share = random.uniform(0.97, 0.999) if "near capacity" in features else random.uniform(0.1, 0.7)
     radius = float(kinematics_of(crane).radius(track).max())
-    load = _load_at(crane, radius + lean, share, sling_length)
+    load = Load(mass=share * net_capacity(crane, radius + lean), sling_length=sling_length)
     options = replace(FASTEST, load=load)
     if "wind" in features:
         wind = random.uniform(4.0, 10.0)
@@ -168,9 +192,104 @@ def random_mixed_lift(seed: int) -> tuple[Crane, LiftPath, Options]:
     return crane, path, options
 
 
-def _charted_crane(random: np.random.Generator) -> Crane:
-    """Make a random crane with a hook block, a wind limit, and a chart of constant load moment."""
-    crane = random_crane(random)
+def random_flexible_crane(random: np.random.Generator) -> Crane:
+    """Make a full-size crane that twists at 0.1 to 0.5 Hz. Each flexible part may be absent.
+
+    The figures scatter about those of `site-crane-elastic`, scaled to the jib's length. The rated
+    load moment pitches the upper works by 5 to 20 mrad, and the heaviest load stretches the rope by
+    0.1 to 0.5%.
+    """
+    crane = _with_chart(random, random_crane(random, shortest_jib=30, shortest_ramp=3))
+    jib, height = crane.jib_length, random.uniform(40, 80)
+    rated_moment = crane.gravity * jib * net_capacity(crane, jib)
+    heaviest_weight = crane.gravity * net_capacity(crane, 0.0)
+    damping = [_log_uniform(random, 0.005, 0.05) for _ in range(3)]
+    twist = Twist(
+        frequency=_log_uniform(random, 0.1, 0.5),
+        damping=damping[0],
+        inertia=2e7 * (jib / 60) ** 4 * _log_uniform(random, 0.7, 2.5),
+    )
+    pitch = Pitch(
+        frequency=_log_uniform(random, 0.2, 0.6),
+        damping=damping[1],
+        stiffness=rated_moment / _log_uniform(random, 0.005, 0.02),
+        pivot_depth=height * random.uniform(0.35, 0.65),
+    )
+    rope = RopeStretch(heaviest_weight / _log_uniform(random, 0.001, 0.005), damping[2])
+    # At most one part is absent, so that every crane still has a structural mode.
+    absent = random.choice(["none", "twist", "pitch", "rope"], p=[0.7, 0.06, 0.12, 0.12])
+    flexibility = Flexibility(
+        None if absent == "twist" else twist,
+        None if absent == "pitch" else pitch,
+        None if absent == "rope" else rope,
+    )
+    hoist = replace(crane.hoist, range=(1.0, height - 1))
+    return replace(crane, jib_height=height, hoist=hoist, flexibility=flexibility)
+
+
+def flexible_features(seed: int) -> set[str]:
+    """Name the `FLEXIBLE_FEATURES` that the flexible lift of this seed has."""
+    drawn = np.random.default_rng([seed, 2]).random(len(FLEXIBLE_FEATURES))
+    chances = FLEXIBLE_FEATURES.items()
+    return {name for (name, chance), draw in zip(chances, drawn, strict=True) if draw < chance}
+
+
+def random_flexible_lift(seed: int) -> tuple[Crane, LiftPath, Options]:
+    """Make a lift of two to four legs on a flexible crane, which mixes the `FLEXIBLE_FEATURES`.
+
+    With "resonance", the first leg slews on the rope of `resonant_rope`.
+    """
+    random, features = np.random.default_rng([seed, 3]), flexible_features(seed)
+    crane = random_flexible_crane(random)
+    jib = crane.jib_length
+    clearance = jib * _log_uniform(random, 0.008, 0.04)
+    sling_length = jib * random.uniform(0.02, 0.1) * ("slings" in features)
+
+    # The longest rope keeps the load above the ground, however far the crane sags.
+    longest_rope = crane.jib_height - sling_length - 6
+    lowest, highest = np.array([[-0.9, 0.3 * jib, 4.0], [0.9, 0.92 * jib, longest_rope]])
+    joints: Array = random.uniform(lowest, highest, (random.integers(3, 6), 3))
+    axes = random.permutation(4) % 3
+    if "resonance" in features:
+        joints[:2, HOIST] = resonant_rope(random, crane, sling_length)
+        axes = np.r_[SLEW, random.permutation(3)]
+    if random.random() < 0.65:
+        for (before, row), axis in zip(pairwise(joints), axes, strict=False):
+            row[:] = np.where(np.arange(3) == axis, row, before)
+
+    # The load hangs beyond the trolley's radius, so the heaviest keeps a tenth of the chart spare.
+    mass = random.uniform(0.1, 0.9) * net_capacity(crane, joints[:, TROLLEY].max())
+    options = replace(FASTEST, load=Load(mass=mass, sling_length=sling_length))
+    path = LiftPath(joints)
+    if "cartesian" in features:
+        path = LiftPath(Structure.of(crane, mass).hook_at_rest(joints), cartesian=True)
+    if "corridor" in features:
+        options = replace(options, corridor=clearance)
+    if "swinging start" in features:
+        length = joints[:, HOIST].max() + sling_length
+        most = min(crane.swing.max_radial, crane.swing.max_tangential, clearance / length)
+        options = replace(options, initial_swing=tuple(most * random.uniform(-0.35, 0.35, 2)))
+    if "tolerance" in features and crane.flexibility:
+        tolerance = random.uniform(0.03, 0.1)
+        crane = replace(crane, flexibility=replace(crane.flexibility, tolerance=tolerance))
+    return crane, path, options
+
+
+def resonant_rope(random: np.random.Generator, crane: Crane, sling_length: float = 0.0) -> float:
+    """Give a rope in m on which the load swings within 10% of the twist's frequency f.
+
+    The pendulum's length is g / (2 pi f)^2. A crane that does not twist lends its pitch's f. Where
+    the slings alone are too long for that, the rope is as short as the hoist allows.
+    """
+    mode = crane.flexibility and (crane.flexibility.twist or crane.flexibility.pitch)
+    if not mode:
+        raise ValueError(f"crane '{crane.name}' has no structural mode")
+    length = crane.gravity / (2 * math.pi * mode.frequency * random.uniform(0.9, 1.1)) ** 2
+    return max(length - sling_length, 1.1)
+
+
+def _with_chart(random: np.random.Generator, crane: Crane) -> Crane:
+    """Give a crane a random hook block, a wind limit, and a chart of constant load moment."""
     jib = (crane.trolley.range or (0.0, 0.0))[1]
     at_tip = jib**2  # kg: 3.6 t on a jib of 60 m
     rows = tuple((share * jib, at_tip / share) for share in (0.25, 0.5, 0.75, 1.0))
@@ -202,13 +321,12 @@ def _random_path(random: np.random.Generator, crane: Crane, jib: float) -> tuple
     return LiftPath(points, cartesian=cartesian), track
 
 
-def _load_at(crane: Crane, radius: float, share: float, sling_length: float) -> Load:
-    """Make the load that takes that `share` of the capacity at `radius`."""
+def net_capacity(crane: Crane, radius: float) -> float:
+    """Give the heaviest load in kg that may hang below the hook at a `radius` in m."""
     chart = crane.load_chart
     if chart is None:
         raise ValueError(f"crane '{crane.name}' has no load chart")
-    net_capacity = float(chart.capacity(radius)) - crane.hook_mass * chart.includes_hook
-    return Load(mass=share * net_capacity, sling_length=sling_length)
+    return float(chart.capacity(radius)) - crane.hook_mass * chart.includes_hook
 
 
 def _zones_beside(

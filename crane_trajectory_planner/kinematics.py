@@ -114,11 +114,20 @@ class Kinematics(ABC):
     A kind of crane implements the five abstract methods, and registers with `kinematics_of`. All
     else follows from them. The pivot's radius and height must each be monotonic in the second
     joint, so that their extremes over a range lie at its ends.
+
+    Attributes:
+        rope_strain: The share by which a still load stretches the rope.
     """
 
     crane: Crane
+    rope_strain: float = 0.0
     #: Which joints are angles.
     revolute: ClassVar[tuple[bool, bool, bool]] = (True, False, False)
+
+    @property
+    def curved(self) -> tuple[bool, bool, bool]:
+        """Which joints move the hook along a curve, and not along a straight line."""
+        return self.revolute
 
     @abstractmethod
     def pivot(self, joints: Array) -> Array:
@@ -169,13 +178,13 @@ class Kinematics(ABC):
     def hook(self, joints: Array, drop: float = 0.0) -> Array:
         """Give the position of a hook that hangs still, or of the point `drop` metres below it."""
         point = self.pivot(joints)
-        point[..., 2] -= rope_length(joints) + drop
+        point[..., 2] -= rope_length(joints) * (1 + self.rope_strain) + drop
         return point
 
     def hook_velocity(self, joints: Array, velocity: Array) -> Array:
         """Give the derivative of `hook` for joints that change at this rate."""
         rate = _product(self.jacobian(joints), velocity)
-        rate[..., 2] -= rope_length(velocity)
+        rate[..., 2] -= rope_length(velocity) * (1 + self.rope_strain)
         return rate
 
     def radius(self, joints: Array) -> Array:

@@ -1,8 +1,10 @@
-"""The two cranes and lifts of examples/, built without the file readers."""
+"""The cranes and lifts of examples/, built without the file readers."""
 
+from dataclasses import replace
 from math import radians
 
 from crane_trajectory_planner.model.crane import AxisLimits, Crane, SwingLimits
+from crane_trajectory_planner.model.flexibility import Flexibility, Pitch, RopeStretch, Twist
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import Box, Cylinder, Sector, Site
 
@@ -24,6 +26,20 @@ SITE = Crane(
     hoist=AxisLimits(1.0, 0.4, 0.8, range=(3.0, 60.0)),
     swing=SWING,
 )
+ELASTIC = replace(
+    SITE,
+    name="site-crane-elastic",
+    jib_height=52.0,
+    hook_mass=300.0,
+    hoist=replace(SITE.hoist, range=(3.0, 50.0)),
+    flexibility=Flexibility(
+        Twist(0.2, 0.02, 2e7), Pitch(0.3, 0.02, 1e8, 26), RopeStretch(2e7, 0.02)
+    ),
+)
+
+
+def flexing(crane=ELASTIC, **changes):
+    return replace(crane, flexibility=replace(crane.flexibility, **changes))
 
 
 def path_in_degrees(*rows):
@@ -44,6 +60,9 @@ REFERENCE_LIFT = path_in_degrees(
 )
 SITE_LIFT = path_in_degrees(
     (-40, 18, 56), (-40, 18, 20), (130, 18, 20), (130, 46, 20), (130, 46, 31)
+)
+ELASTIC_LIFT = path_in_degrees(
+    (-40, 18, 25), (-40, 18, 15), (60, 18, 15), (60, 46, 15), (72, 46, 15), (72, 46, 25)
 )
 SITE_ZONES = Site(
     zones=(

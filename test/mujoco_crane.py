@@ -52,6 +52,13 @@ def crane_model(crane, load, boom):
     return mujoco.MjModel.from_xml_string(xml)
 
 
+def interpolant(trajectory):
+    """Give the quintics between the samples, as a function of time."""
+    samples = np.stack([trajectory.position, trajectory.velocity, trajectory.acceleration], axis=1)
+    # SciPy 1.11 cannot evaluate a polynomial whose breakpoints are read-only.
+    return BPoly.from_derivatives(trajectory.time.copy(), samples)
+
+
 def mujoco_replay(trajectory, crane, load, boom=0.0):
     """Give the rope's two angles and the load's position at each sample.
 
@@ -61,15 +68,16 @@ def mujoco_replay(trajectory, crane, load, boom=0.0):
     data = mujoco.MjData(model)
     driven = [model.joint(name).id for name in DRIVEN]
     angles = [model.joint(name).id for name in ("radial", "tangential")]
-    samples = np.stack([trajectory.position, trajectory.velocity, trajectory.acceleration], axis=1)
-    # SciPy 1.11 cannot evaluate a polynomial whose breakpoints are read-only.
-    speed = BPoly.from_derivatives(trajectory.time.copy(), samples).derivative()
+    speed = interpolant(trajectory).derivative()
     # The rope's radial hinge turns with a luffing jib, and the swing counts from the vertical.
     tilt = np.outer(trajectory.position[:, 1], [bool(boom), 0])
     data.qpos[angles] = -tilt[0]
     swing, load_position = [], []
     for index, time in enumerate(trajectory.time):
-        data.qpos[driven], data.qvel[driven] = samples[index, :2]
+        data.qpos[driven], data.qvel[driven] = (
+            trajectory.position[index],
+            trajectory.velocity[index],
+        )
         mujoco.mj_kinematics(model, data)
         swing.append(data.qpos[angles])
         load_position.append(data.site("load").xpos.copy())

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 from cranes import SITE, SITE_ZONES
 
+from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Drives, LoadChart
 from crane_trajectory_planner.model.options import Load, Options
@@ -26,6 +27,12 @@ CHARTED = replace(
     drives=Drives(slew_inertia=9e6, trolley_mass=400, efficiency=0.85),
     source="A test's own figures",
     assumptions=("accelerations", "the drives' inertia and efficiency"),
+)
+ELASTIC = read_crane("site-crane-elastic")
+LATE = replace(
+    SITE,
+    slew=replace(SITE.slew, dead_time=0.1, lag=0.3),
+    trolley=replace(SITE.trolley, dead_time=0.3, lag=0.2, min_speed=0.01),
 )
 SLUNG = Options(load=Load(mass=2000, hook_mass=300, sling_length=6), site=SITE_ZONES)
 

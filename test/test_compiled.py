@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 
 import crane_trajectory_planner
-from benchmarks.random_lifts import random_mixed_lift
+from benchmarks.random_lifts import random_flexible_lift, random_mixed_lift
 from crane_trajectory_planner import compiled, plan_lift, plan_stop
 from crane_trajectory_planner.geometry.structure import free_slew
 from crane_trajectory_planner.model.state import CraneState
@@ -265,7 +265,7 @@ def test_optimiser_and_verifier_share_no_kernel(compiled_functions, monkeypatch)
     """A mistake in a shared one would pass its own check."""
     callers = {f"{PACKAGE}.profiles.spline": set(), f"{PACKAGE}.verification": set()}
     # The optimiser is given these, and only asks for them late: the site's and the start's facts.
-    inputs = (free_slew.__code__, CraneState.swing_on.__code__)
+    inputs = (free_slew.__code__, CraneState.varied.__code__)
     call = compiled._Kernel.__call__  # noqa: SLF001
 
     def watched(self, *arguments):
@@ -278,8 +278,7 @@ def test_optimiser_and_verifier_share_no_kernel(compiled_functions, monkeypatch)
         return call(self, *arguments)
 
     monkeypatch.setattr(compiled._Kernel, "__call__", watched)  # noqa: SLF001
-    for seed in MIXED_SEEDS:
-        crane, path, options = random_mixed_lift(seed)
+    for crane, path, options in [*map(random_mixed_lift, MIXED_SEEDS), random_flexible_lift(2)]:
         plan = plan_lift(path, crane, options)
         plan_stop(plan, plan.duration / 2)
     optimiser, verifier = callers.values()

@@ -28,16 +28,18 @@ _FATROP_OPTIONS: dict[str, Any] = {
 class IpoptProblem:
     """The variables are the duration, then every jerk, then every state."""
 
-    def __init__(self, move: Move) -> None:
-        self._model = model = ShootingModel(move)
-        duration = casadi.SX.sym("duration")
-        jerk = casadi.SX.sym("jerk", 1, INTERVALS)
-        states = casadi.SX.sym("states", model.size, INTERVALS + 1)
+    def __init__(self, move: Move, model: ShootingModel | None = None) -> None:
+        """State the move on the `model` of it, which is the rigid crane's unless one is given."""
+        self._model = model = model or ShootingModel(move)
+        duration = model.symbols.sym("duration")
+        jerk = model.symbols.sym("jerk", 1, INTERVALS)
+        states = model.symbols.sym("states", model.size, INTERVALS + 1)
         reached = model.interval().map(INTERVALS)(states[:, :-1], jerk, duration)
+        gaps, at_end = casadi.vec(reached - states[:, 1:]), model.end_constraints(states[:, -1])
         problem = {
             "x": casadi.vertcat(duration, jerk.T, casadi.vec(states)),
             "f": duration,
-            "g": casadi.vec(reached - states[:, 1:]),
+            "g": casadi.vertcat(gaps, at_end),
         }
         self._solver = casadi.nlpsol("least_time", "ipopt", problem, _IPOPT_OPTIONS)
 
@@ -46,7 +48,7 @@ class IpoptProblem:
             "x0": np.r_[1.0, np.zeros(INTERVALS), model.state_guess().ravel()],
             "lbx": np.r_[0.0, -np.ones(INTERVALS), lower.ravel()],
             "ubx": np.r_[np.inf, np.ones(INTERVALS), upper.ravel()],
-            "lbg": 0.0,
+            "lbg": np.r_[np.zeros(gaps.numel()), np.full(at_end.numel(), -np.inf)],
             "ubg": 0.0,
         }
 

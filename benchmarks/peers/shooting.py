@@ -26,10 +26,14 @@ _STEPS_PER_PERIOD = 16
 
 
 class ShootingModel:
-    """One move's dynamics, bounds and initial guess, in scaled variables."""
+    """One move's dynamics, bounds and initial guess on a rigid crane, in scaled variables."""
+
+    #: CasADi's scalar expressions are the quickest to evaluate, and the slowest to build.
+    symbols: Any = casadi.SX
 
     def __init__(self, move: Move) -> None:
-        self._move, self._scale = move, _state_scale(move)
+        self._move = move
+        self._scale = self._state_scale()
         self._guess = shaped(move, ZV)
         self._time_scale = self._guess.duration
         #: The number of components of the state.
@@ -45,12 +49,12 @@ class ShootingModel:
         move = self._move
         first = casadi.SX.sym("state", len(self._scale))
         jerk, duration = casadi.SX.sym("jerk"), casadi.SX.sym("duration")
-        periods = self._time_scale / move.swing_period if move.swing_period else 0.0
+        periods = self._time_scale / self._shortest_period()
         steps = max(1, math.ceil(_STEPS_PER_PERIOD * periods / INTERVALS))
         step = duration * self._time_scale / (INTERVALS * steps)
 
         def rate(state: Any) -> Any:
-            return _state_rate(move, state * self._scale, jerk * move.max_jerk) / self._scale
+            return self._state_rate(state * self._scale, jerk * move.max_jerk) / self._scale
 
         state = first
         for _ in range(steps):
@@ -72,6 +76,10 @@ class ShootingModel:
             bound[-1, 0] = 1.0
         return lower, upper
 
+    def end_constraints(self, state: Any) -> Any:
+        """Give expressions of the last scaled state that must not be positive. Here, none."""
+        return state[:0]
+
     def state_guess(self) -> Array:
         """Give the scaled state at each node of the ZV-shaped motion, with no swing."""
         move, guess = self._move, self._guess
@@ -81,33 +89,37 @@ class ShootingModel:
         states[:, :3] = np.sign(move.distance) * np.array(travel)[..., move.axis].T
         return states / self._scale
 
+    def _shortest_period(self) -> float:
+        """Give the period in s of the quickest mode that the move excites."""
+        return self._move.swing_period or math.inf
 
-def _state_scale(move: Move) -> Array:
-    """Give the limit, or the typical size, of each component of the state."""
-    swing, limits = move.crane.swing, move.limits
-    angles = np.array([swing.max_radial, swing.max_tangential])[: _SWING_ANGLES[move.axis]]
-    frequency = math.sqrt(move.crane.gravity / move.start[HOIST])
-    travel = [abs(move.distance), limits.max_speed, limits.max_acceleration]
-    return np.concatenate([travel, angles, angles * frequency])
+    def _state_scale(self) -> Array:
+        """Give the limit, or the typical size, of each component of the state."""
+        move = self._move
+        swing, limits = move.crane.swing, move.limits
+        angles = np.array([swing.max_radial, swing.max_tangential])[: _SWING_ANGLES[move.axis]]
+        frequency = math.sqrt(move.crane.gravity / move.start[HOIST])
+        travel = [abs(move.distance), limits.max_speed, limits.max_acceleration]
+        return np.concatenate([travel, angles, angles * frequency])
 
+    def _state_rate(self, state: Any, jerk: Any) -> Any:
+        """Give the state's time derivative. By symmetry, every move can be taken to run forwards.
 
-def _state_rate(move: Move, state: Any, jerk: Any) -> Any:
-    """Give the state's time derivative. By symmetry, every move can be taken to run forwards.
-
-    A trolley that accelerates by a swings the load by L alpha'' = -a cos(alpha) - g sin(alpha).
-    """
-    _, speed, acceleration, *swing = casadi.vertsplit(state)
-    rope, gravity = move.start[HOIST], move.crane.gravity
-    swing_acceleration = []
-    if move.axis == TROLLEY:
-        restoring = acceleration * casadi.cos(swing[0]) + gravity * casadi.sin(swing[0])
-        swing_acceleration = [-restoring / rope]
-    elif move.axis == SLEW:
-        swing_acceleration = _slewing_pendulum(
-            swing, speed, acceleration, move.start[TROLLEY] / rope, gravity / rope
-        )
-    swing_rate = swing[len(swing) // 2 :]
-    return casadi.vertcat(speed, acceleration, jerk, *swing_rate, *swing_acceleration)
+        A trolley that accelerates by a swings the load by L alpha'' = -a cos(alpha) - g sin(alpha).
+        """
+        move = self._move
+        _, speed, acceleration, *swing = casadi.vertsplit(state)
+        rope, gravity = move.start[HOIST], move.crane.gravity
+        swing_acceleration = []
+        if move.axis == TROLLEY:
+            restoring = acceleration * casadi.cos(swing[0]) + gravity * casadi.sin(swing[0])
+            swing_acceleration = [-restoring / rope]
+        elif move.axis == SLEW:
+            swing_acceleration = _slewing_pendulum(
+                swing, speed, acceleration, move.start[TROLLEY] / rope, gravity / rope
+            )
+        swing_rate = swing[len(swing) // 2 :]
+        return casadi.vertcat(speed, acceleration, jerk, *swing_rate, *swing_acceleration)
 
 
 def _slewing_pendulum(

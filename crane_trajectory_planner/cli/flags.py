@@ -45,6 +45,8 @@ def placeholder(spec: OptionSpec) -> str:
 
 def description(spec: OptionSpec) -> str:
     """Give a flag's help text, without its default."""
+    if spec.kind == "switch":
+        return f"{spec.description} {flag('no_' + spec.name)} turns it off."
     return spec.description + " In degrees and degrees a second." * (spec.kind == "swing")
 
 
@@ -57,12 +59,12 @@ def add_option_flags(parser: argparse.ArgumentParser, title: str, names: Iterabl
         if spec.name in _EXCLUSIVE:
             owner = exclusive = exclusive or group.add_mutually_exclusive_group()
         default = "" if spec.default is None else f" Default: {spec.default}."
-        owner.add_argument(
-            flag(spec.name),
-            type=_reader(spec),
-            metavar=placeholder(spec),
-            help=(description(spec) + default).replace("%", "%%"),
-        )
+        text = (description(spec) + default).replace("%", "%%")
+        if spec.kind == "switch":
+            owner.add_argument(flag(spec.name), action=argparse.BooleanOptionalAction, help=text)
+        else:
+            reader, metavar = _reader(spec), placeholder(spec)
+            owner.add_argument(flag(spec.name), type=reader, metavar=metavar, help=text)
 
 
 def options_from(arguments: argparse.Namespace) -> Options:

@@ -97,8 +97,19 @@ def _simulate(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, metavar="N", help="Seed of the gusts and the noise.")
     for name, unit, metavar, text in (
         ("--rope-error", "", "FRACTION", "How much longer the true pendulum is than planned."),
+        (
+            "--frequency-error",
+            "",
+            "FRACTION",
+            "How much faster a flexible crane twists and pitches than stated.",
+        ),
         ("--wind", "m/s", "M_PER_S", "Mean speed of the gusty wind, in place of the plan's."),
-        ("--drive-lag", "s", "SECONDS", "Time constant of the drives. Default: 0.1."),
+        (
+            "--drive-lag",
+            "s",
+            "SECONDS",
+            "Added to each drive's time constant. Default: 0.1, or 0 if the crane states its own.",
+        ),
         (
             "--sensor-noise",
             "deg",

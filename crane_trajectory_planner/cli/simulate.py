@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Iterator
 from typing import Any
 
 from crane_trajectory_planner.cli.console import (
@@ -13,6 +14,7 @@ from crane_trajectory_planner.cli.console import (
     progress_bar,
 )
 from crane_trajectory_planner.cli.tables import format_value
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.execution.dry_run import simulate
 from crane_trajectory_planner.files import read_plan
@@ -21,9 +23,20 @@ from crane_trajectory_planner.files.plan import PLAN_FILE, REPORT_FILE, TRAJECTO
 from crane_trajectory_planner.files.trajectory import trajectory_csv
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.simulation import Simulation
+from crane_trajectory_planner.report.run import Run, flex_in_metres
 from crane_trajectory_planner.report.simulation_page import simulation_report
+from crane_trajectory_planner.report.wording import MILLIMETRES_PER_METRE, number
 
-_SETTINGS = ("rope_error", "wind", "seed", "drive_lag", "sensor_noise", "sensor_delay", "hold")
+_SETTINGS = (
+    "rope_error",
+    "frequency_error",
+    "wind",
+    "seed",
+    "drive_lag",
+    "sensor_noise",
+    "sensor_delay",
+    "hold",
+)
 
 
 def run(arguments: Namespace) -> int:
@@ -65,7 +78,7 @@ def _comparison(plan: Plan, runs: list[Simulation]) -> list[str]:
         ("residual swing (deg)", "rad", residual, [each.residual_swing for each in runs]),
         ("peak swing (deg)", "rad", None, [each.peak_swing for each in runs]),
         ("RMS swing (deg)", "rad", None, [each.rms_swing for each in runs]),
-        ("distance from the target (m)", "m", None, [each.target_error for each in runs]),
+        ("trolley from its target (m)", "m", None, [each.target_error for each in runs]),
         ("largest correction (m)", "m", None, [each.max_correction for each in runs]),
     ]
     rows = [
@@ -78,4 +91,27 @@ def _comparison(plan: Plan, runs: list[Simulation]) -> list[str]:
         ]
         for label, unit, planned, simulated in figures
     ]
-    return aligned_columns([["", "planned", "without damping", "with damping"], *rows], "<>>>")
+    header = ["", "planned", "without damping", "with damping"]
+    return aligned_columns([header, *_flexing_rows(plan, runs), *rows], "<>>>")
+
+
+def _flexing_rows(plan: Plan, runs: list[Simulation]) -> Iterator[list[str]]:
+    """Give what a flexible crane still does at the end, and how far it yields on the way."""
+    if (flexibility := plan.crane.flexibility) is None:
+        return
+    rig, columns = Rig(plan.crane, plan.options.load), []
+    everything: list[Run | Simulation] = [Run.planned(plan), *runs]
+    for each in everything:
+        if each.after_rest and each.flex is not None:
+            peaks = abs(flex_in_metres(rig, each.trajectory.position, each.flex)).max(axis=0)
+            columns.append([each.after_rest.load, each.after_rest.jib, *peaks])
+    limit = f"mm, limit {number(MILLIMETRES_PER_METRE * flexibility.max_residual)}"
+    labels = [
+        f"residual motion of the load ({limit})",
+        f"residual motion of the jib ({limit})",
+        "greatest twist at the pivot (mm)",
+        "greatest pitch at the pivot (mm)",
+        "greatest stretch of the rope (mm)",
+    ]
+    for label, *metres in zip(labels, *columns, strict=True):
+        yield [label, *(f"{MILLIMETRES_PER_METRE * each:.1f}" for each in metres)]

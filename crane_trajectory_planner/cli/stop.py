@@ -12,9 +12,11 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files import read_plan
 from crane_trajectory_planner.files.folder import require_writable
-from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan
+from crane_trajectory_planner.model.plan import FREQUENCY_TOLERANCE, ROPE_TOLERANCE, STILLNESS, Plan
 from crane_trajectory_planner.planning import plan_stop
 from crane_trajectory_planner.planning.stop_bound import stop_bound
+from crane_trajectory_planner.report.residual_motion import ResidualMotion
+from crane_trajectory_planner.report.wording import millimetres
 
 
 def run(arguments: Namespace) -> int:
@@ -41,7 +43,18 @@ def _stop_lines(lift: Plan, stop: Plan) -> Iterator[str]:
     yield f"No stop within the bound of {bound:.2f} s was found to keep all, so it gives up:"
     if ROPE_TOLERANCE in stop.given_up:
         yield "  the rope tolerance: swing, corridor and zones hold on the nominal rope only"
+    if FREQUENCY_TOLERANCE in stop.given_up:
+        yield (
+            "  the frequency tolerance: residual motion, swing, corridor and zones hold only if "
+            "the crane twists and pitches at its stated frequencies"
+        )
     if STILLNESS in stop.given_up:
-        left = math.degrees(stop.verification.residual_swing)
         most = math.degrees(abs(stop.verification.swing[stop.trajectory.time >= at]).max())
-        yield f"  stillness: the rope swings by up to {most:.3g} deg, and {left:.3g} deg is left"
+        yield f"  stillness: the rope swings by up to {most:.3g} deg, and {_what_is_left(stop)}"
+
+
+def _what_is_left(stop: Plan) -> str:
+    if left := ResidualMotion.of(stop):
+        load, jib = millimetres(left.load), millimetres(left.jib)
+        return f"the load goes on moving by {load} and the jib by {jib}"
+    return f"{math.degrees(stop.verification.residual_swing):.3g} deg is left"

@@ -6,10 +6,13 @@ import math
 from collections.abc import Iterator
 
 from crane_trajectory_planner.cli.console import aligned_columns
+from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.energy import drive_energy
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation, Verification
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS
+from crane_trajectory_planner.report.residual_motion import ResidualMotion
+from crane_trajectory_planner.report.tables import offset_rows
 from crane_trajectory_planner.report.wording import number, shown_scale, wind_limit
 
 
@@ -39,19 +42,34 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     ]
     yield from aligned_columns([header, *rows], "><<>>>") if rows else ["Nothing has to move."]
     yield ""
+    rig = Rig(plan.crane, plan.options.load)
+    if offsets := list(offset_rows(plan, rig)):
+        yield from aligned_columns([["The hook hangs", "lower", "further out"], *offsets], "<>>")
+        yield ""
     yield from verification_lines(plan.verification)
     yield ""
     verdict = "Verified" if plan.verification.passed else "Failed"
-    yield f"{verdict}: {totals(plan.duration, plan.effort, plan.verification)}"
-    if energy := drive_energy(plan.trajectory, Rig(plan.crane, plan.options.load)):
+    left = ResidualMotion.of(plan)
+    yield f"{verdict}: {totals(plan.duration, plan.effort, plan.verification, left)}"
+    if energy := drive_energy(response_to(plan.trajectory, plan.crane), rig):
         peak = number(energy.peak_power / 1000)
         yield f"The drives draw about {number(energy.kwh)} kWh, and {peak} kW at most."
 
 
-def totals(duration: float, effort: float, verification: Verification) -> str:
-    """Format a lift's duration, effort and residual swing."""
-    residual = format_value(verification.residual_swing, "rad")
-    return f"{duration:.2f} s, effort {effort:.3f}, residual swing {residual} deg."
+def totals(
+    duration: float, effort: float, verification: Verification, left: ResidualMotion | None
+) -> str:
+    """Format a lift's duration, effort and residual swing, or a flexible crane's motion `left`."""
+    if left:
+        line = f"{duration:.2f} s, {left}, effort {effort:.3f}."
+    else:
+        residual = format_value(verification.residual_swing, "rad")
+        line = f"{duration:.2f} s, effort {effort:.3f}, residual swing {residual} deg."
+    if dead_band := verification.dead_band:
+        broken = ", ".join(check.name for check in dead_band.broken)
+        line += f" With the dead band it misses by {dead_band.miss:.3f} m"
+        line += f", and breaks: {broken}." if broken else "."
+    return line
 
 
 def verification_lines(verification: Verification) -> Iterator[str]:
@@ -77,7 +95,7 @@ def verification_lines(verification: Verification) -> Iterator[str]:
 
 def _move(plan: Plan, operation: PlannedOperation) -> str:
     """Describe from where to where an operation moves its axes."""
-    ends = plan.trajectory([operation.start_time, operation.end_time]).T
+    ends = response_to(plan.trajectory, plan.crane)([operation.start_time, operation.end_time]).T
     moves = {
         axis: f"{format_value(start, unit)} -> {format_value(end, unit)} {display_unit(unit)}"
         for axis, unit, (start, end) in zip(AXES, AXIS_UNITS, ends, strict=True)

@@ -7,10 +7,12 @@ from argparse import Namespace
 from crane_trajectory_planner.cli.console import DONE, UNSAFE, print_diagnostic, print_lines
 from crane_trajectory_planner.cli.flags import options_from
 from crane_trajectory_planner.cli.tables import totals, verification_lines
+from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import VerificationError
 from crane_trajectory_planner.files import read_crane, read_path
 from crane_trajectory_planner.files.trajectory import read_trajectory
+from crane_trajectory_planner.report.residual_motion import ResidualMotion
 from crane_trajectory_planner.verification import verify
 
 
@@ -19,9 +21,10 @@ def run(arguments: Namespace) -> int:
     path = None if arguments.path is None else read_path(arguments.path, unwrap=arguments.unwrap)
     trajectory = read_trajectory(arguments.trajectory, unwrap=arguments.unwrap)
     verification = verify(trajectory, crane, path, options)
-    effort = trajectory.effort(Rig(crane, options.load).max_acceleration)
+    effort = response_to(trajectory, crane).effort(Rig(crane, options.load).max_acceleration)
     verdict = "Passed" if verification.passed else "Failed"
-    summary = f"{verdict}: {totals(trajectory.duration, effort, verification)}"
+    left = ResidualMotion.checked(verification)
+    summary = f"{verdict}: {totals(trajectory.duration, effort, verification, left)}"
     print_lines(*verification_lines(verification), "", summary)
     for check in verification.failures:
         where = f"at {check.time:.2f} s"

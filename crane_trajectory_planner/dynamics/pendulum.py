@@ -12,9 +12,9 @@ the same source as machine code.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -25,8 +25,9 @@ from crane_trajectory_planner.compiled import (
     kernel,
     subroutine,
 )
+from crane_trajectory_planner.dynamics.structure import Structure
 from crane_trajectory_planner.kinematics import Kinematics, height, horizontal, rope_length
-from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.state import CraneState, Variation
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
 #: Past this sine of its angle, a link counts as having gone over the horizontal.
@@ -35,7 +36,7 @@ OVERTURNED = 0.98
 _VANISHING_ROPE = 1e-3
 
 #: What the integrator advances: d in m and d' in m/s of the rope, and then those of any slings.
-#: `dynamics.swing` converts it to and from angles.
+#: On a flexible crane, the fields of a `Flex` follow. `dynamics.swing` converts it to angles.
 StateVector = Sequence[Any]
 #: A `Pendulum` as its equations take it: (gravity, sling_length, mass_ratio or 0, length_scale).
 _Parameters = tuple[float, float, float, Any]
@@ -75,6 +76,8 @@ class Pendulum:
         mass_ratio: mu, the load's mass over the hook's. Without one, rope and slings form one link.
         length_scale: A factor on all lengths, or an array of factors, which models an error in
             what is known of them.
+        structure: What flexes above the hook, or None. `dynamics.flexing` has the equations with
+            it; those in this file, the modes included, are for a pivot that does not yield.
     """
 
     kinematics: Kinematics
@@ -82,6 +85,33 @@ class Pendulum:
     sling_length: float = 0.0
     mass_ratio: float | None = None
     length_scale: Any = 1.0
+    structure: Structure | None = None
+
+    @property
+    def links(self) -> int:
+        """How many links it has."""
+        return 1 if self.mass_ratio is None else 2
+
+    @property
+    def flexible_structure(self) -> Structure:
+        """The `structure`, for code that runs only on a flexible crane."""
+        return cast(Structure, self.structure)
+
+    @property
+    def frequency_tolerance(self) -> float:
+        """The fraction by which the frequencies of its structure may be off."""
+        return self.structure.tolerance if self.structure else 0.0
+
+    def at_stated_frequencies(self) -> Pendulum:
+        """Give the same pendulum with no `frequency_tolerance`."""
+        return replace(self, structure=self.structure and replace(self.structure, tolerance=0.0))
+
+    def varied(self, variation: Variation) -> Pendulum:
+        """Give the pendulum with these factors. Arrays of one shape make an ensemble of them."""
+        structure = self.structure and replace(
+            self.structure, twist_scale=variation.twist, pitch_scale=variation.pitch
+        )
+        return replace(self, length_scale=variation.length, structure=structure)
 
     def lengths(self, rope: Any) -> tuple[Any, ...]:
         """Give the length of each link in m, where the hoist has paid out `rope` metres."""
@@ -125,6 +155,11 @@ class Pendulum:
     def period(self, rope: Any) -> Any:
         """Give the period of the slowest mode in s."""
         return 2 * np.pi / self.frequency(rope)
+
+    def longest_period(self, rope: Any) -> Any:
+        """Give the `period` in s, or that of the structure's twist or pitch if it is longer."""
+        slowest = min(self.structure.frequencies, default=np.inf) if self.structure else np.inf
+        return np.maximum(self.period(rope), 2 * np.pi / slowest)
 
     def excitation(self, state: CraneState) -> Excitation:
         """Give what the pendulum feels of a crane in this state."""

@@ -8,21 +8,30 @@ from typing import Any
 import numpy as np
 
 from crane_trajectory_planner.compiled import Array3, Vector, kernel
+from crane_trajectory_planner.dynamics import flexing
+from crane_trajectory_planner.dynamics.free_motion import FreeMotion, free_motion
 from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum
+from crane_trajectory_planner.dynamics.sag import flexed_pivot
 from crane_trajectory_planner.dynamics.swing import (
+    flex_of,
     free_amplitude,
     link_swing,
     state_vector,
     widest_angles,
 )
 from crane_trajectory_planner.kinematics import height, horizontal, in_space, rope_length
-from crane_trajectory_planner.model.state import CraneState, Swing, in_line
+from crane_trajectory_planner.model.state import CraneState, Flex, Swing, Variation, in_line
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
 from crane_trajectory_planner.model.values import SHORTEST_ROPE, Array, ComplexArray
 
 # Radians of each mode in one step. At 0.1, Runge-Kutta's error in phase is a part in a million.
 # The hook's own mode is barely excited, so it can bear a larger error.
 _PHASE_STEPS = (0.1, 0.3)
+# The same for twist and pitch.
+_STRUCTURE_PHASE_STEP = 0.2
+# The rope's bounce is integrated in finer steps than are kept. Those that are kept lie this many
+# radians of it apart, but no closer than these seconds: a faster bounce is below a millimetre.
+_BOUNCE_SAMPLE_PHASE, _SHORTEST_BOUNCE_SAMPLE = 1.5, 0.05
 # Seconds. No step is longer than those between a plan's samples.
 _LONGEST_STEP = 0.1
 # Under a resting crane the swing repeats itself, but for the slow beat of two modes.
@@ -55,7 +64,26 @@ class Replay:
     @property
     def offsets(self) -> ComplexArray:
         """Each link's horizontal offset in m, with the link in the first axis."""
-        return self.states[::2]
+        return self.states[: 2 * self.pendulum.links : 2]
+
+    @property
+    def flex(self) -> Flex:
+        """How the crane has yielded at each step. On a rigid crane it is zero."""
+        return flex_of(self.pendulum, self.states)
+
+    def flex_rows(self) -> Array | None:
+        """Give one pendulum's twist, pitch and stretch as (steps, 3), or None on a rigid crane."""
+        if self.pendulum.structure is None:
+            return None
+        flex = self.flex
+        return np.asarray(np.stack([flex.twist, flex.pitch, flex.stretch], axis=-1))
+
+    def pivot(self) -> Array:
+        """Give where the pivot really is as (steps, xyz), after any axis of members that differ."""
+        if (structure := self.pendulum.structure) is None:
+            return self.pendulum.kinematics.pivot(self.position)
+        jib_height = self.pendulum.kinematics.crane.jib_height
+        return flexed_pivot(self.position, self.flex, structure.pivot_depth, jib_height)
 
     def swing(self, link: int = 0, steps: Any = slice(None)) -> Swing:
         """Give a link's swing at every step, or at those of an index. Link 0 is the rope."""
@@ -68,23 +96,33 @@ class Replay:
 
     def tension(self) -> Array:
         """Give the least tension in rope and slings at every step, over that at rest."""
+        if self.pendulum.structure:
+            joints = _joints_at(self.trajectory.coefficients, self.trajectory.time, self.time)
+            return flexing.tension(self.pendulum, self.states, joints)
         pendulum = _over_time(self.pendulum)
         felt = self.excitation or pendulum.excitation(_crane_at(self.trajectory, self.time))
         return np.asarray(pendulum.tension(list(self.states), felt))
 
     def chain(self) -> list[Array]:
         """Give the pivot and then each link's lower end, as (steps, xyz). The last is the load."""
-        points = [self.pendulum.kinematics.pivot(self.position)]
-        lengths = self.pendulum.lengths(rope_length(self.position))
-        for offset, length in zip(self.offsets, lengths, strict=True):
+        points, (rope, *slings) = [self.pivot()], self.pendulum.lengths(rope_length(self.position))
+        for offset, length in zip(self.offsets, [rope + self.flex.stretch, *slings], strict=True):
             depth = np.sqrt(np.maximum(length**2 - offset.real**2 - offset.imag**2, 0.0))
             points.append(in_space(horizontal(points[-1]) + offset, height(points[-1]) - depth))
         return points
 
     def residual(self, step: Any = -1) -> Any:
         """Give the `free_amplitude` in rad at a step where the axes rest, or at several."""
+        if self.pendulum.structure:
+            steps = np.arange(len(self.time))[step]
+            angles = [self.free_motion(each).swing for each in np.ravel(steps)]
+            return np.stack(angles, axis=-1) if np.ndim(steps) else angles[0]
         rope = rope_length(self.position[step])
         return free_amplitude(self.pendulum, list(self.states[..., step]), rope)
+
+    def free_motion(self, step: int = -1) -> FreeMotion:
+        """Give what a flexible crane goes on doing from a step where the axes rest."""
+        return free_motion(self.pendulum, self.states[..., step], self.position[step])
 
     def continued(self, trajectory: Trajectory, time: Array) -> Replay:
         """Keep the steps before `time[0]`, which must be one of them, and replay `time` from there.
@@ -123,10 +161,9 @@ def replay_from(
     trajectory: Trajectory, pendulum: Pendulum, time: Array, first: ComplexArray
 ) -> Replay:
     """Replay the steps `time` from the state vector `first`. After the end, the axes rest."""
-    # Runge-Kutta also needs the middle of each step.
-    stages = np.empty(2 * len(time) - 1)
-    stages[::2], stages[1::2] = time, (time[:-1] + time[1:]) / 2
-    crane = _crane_at(trajectory, stages)
+    if pendulum.structure:
+        return _flexible_replay(trajectory, pendulum, time, first)
+    crane = _crane_at(trajectory, _stages(time))
     felt = pendulum.excitation(crane)
     states = pendulum.integrate(first, time, felt)
     at_steps = Excitation._make(each[::2] for each in felt)
@@ -134,10 +171,30 @@ def replay_from(
     return Replay(trajectory, pendulum, time, position, velocity, states, at_steps)
 
 
+def _flexible_replay(
+    trajectory: Trajectory, pendulum: Pendulum, time: Array, first: ComplexArray
+) -> Replay:
+    """Do the work of `replay_from` on a flexible crane, whose rope's bounce needs shorter steps."""
+    crane = _crane_at(trajectory, time)
+    ropes = np.maximum(rope_length(crane.position), SHORTEST_ROPE) * np.min(pendulum.length_scale)
+    longest = flexing.longest_step(pendulum.flexible_structure, np.minimum(ropes[1:], ropes[:-1]))
+    fine = subdivided(time, longest)
+    joints = _joints_at(trajectory.coefficients, trajectory.time, _stages(fine))
+    states = flexing.integrate(pendulum, first, fine, joints, fine.searchsorted(time - _SAME_STEP))
+    return Replay(trajectory, pendulum, time, crane.position, crane.velocity, states)
+
+
+def _stages(time: Array) -> Array:
+    """Add the middle of each step, which Runge-Kutta also needs."""
+    stages = np.empty(2 * len(time) - 1)
+    stages[::2], stages[1::2] = time, (time[:-1] + time[1:]) / 2
+    return stages
+
+
 def replay_at_rest(trajectory: Trajectory, pendulum: Pendulum, last: ComplexArray) -> Replay:
     """Replay the free swing that goes on from the state vector `last`, at the trajectory's end."""
     rope = max(float(rope_length(trajectory.position[-1])), SHORTEST_ROPE)
-    span = _PERIODS_AT_REST * np.max(pendulum.period(rope))
+    span = _PERIODS_AT_REST * np.max(pendulum.longest_period(rope))
     time = subdivided(trajectory.duration + np.array([0.0, span]), step_length(pendulum, rope))
     return replay_from(trajectory, pendulum, time, last)
 
@@ -157,7 +214,7 @@ def residual_by_length_error(
     initial_swing: tuple[float, ...] | None = None,
 ) -> Array:
     """Give the final residual swing in rad, with the pendulum too long by each fraction."""
-    family = replace(pendulum, length_scale=1 + errors)
+    family = pendulum.varied(Variation(1 + errors))
     return np.asarray(replay(trajectory, family, initial_swing).residual())
 
 
@@ -166,7 +223,11 @@ def step_length(pendulum: Pendulum, rope: float) -> float:
     if isinstance(pendulum.length_scale, np.ndarray):
         pendulum = replace(pendulum, length_scale=float(pendulum.length_scale.min()))
     modes = pendulum.modes(max(rope, SHORTEST_ROPE))
-    steps = (phase / mode.frequency for phase, mode in zip(_PHASE_STEPS, modes, strict=False))
+    steps = [phase / mode.frequency for phase, mode in zip(_PHASE_STEPS, modes, strict=False)]
+    if structure := pendulum.structure:
+        steps += [_STRUCTURE_PHASE_STEP / each for each in structure.frequencies]
+        bounce = float(structure.bounce_frequency(max(rope, SHORTEST_ROPE)))
+        steps.append(max(_BOUNCE_SAMPLE_PHASE / bounce, _SHORTEST_BOUNCE_SAMPLE))
     return float(min(_LONGEST_STEP, *steps))
 
 

@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.sag import SaggingJib
+from crane_trajectory_planner.dynamics.structure import Structure
 from crane_trajectory_planner.errors import OptionError, OverloadError
 from crane_trajectory_planner.kinematics import Kinematics, height, kinematics_of
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
@@ -40,6 +42,11 @@ class Rig:
                 f"the limits of crane '{self.crane.name}' depend on the load, so its mass must "
                 "be stated: set load_mass (0 for an empty hook)"
             )
+        if self.crane.flexibility:
+            raise OptionError(
+                f"crane '{self.crane.name}' flexes under the load, so its mass must be stated: "
+                "set load_mass (0 for an empty hook)"
+            )
         if self.load.sling_length and self.hook_mass:
             raise OptionError("a load in slings below a hook of some mass needs load_mass")
 
@@ -70,14 +77,27 @@ class Rig:
 
     @cached_property
     def kinematics(self) -> Kinematics:
-        """How the crane's joints place the rope's pivot."""
-        return kinematics_of(self.crane)
+        """How the crane's joints place the rope's pivot, under this load when it hangs still."""
+        if self.structure is None:
+            return kinematics_of(self.crane)
+        return SaggingJib.under(self.crane, self.structure)
+
+    @cached_property
+    def structure(self) -> Structure | None:
+        """What flexes under this load, or None on a rigid crane."""
+        return Structure.of(self.crane, self.hanging_mass)
+
+    @property
+    def yields_to_hoist(self) -> bool:
+        """Whether a hoist alone sets the load moving, since the jib nods or the rope stretches."""
+        structure = self.structure
+        return bool(structure and (structure.pitch.compliance or structure.rope_compliance))
 
     @cached_property
     def pendulum(self) -> Pendulum:
         """The pendulum that hook and load form."""
         mass, sling = self.load.mass, self.load.sling_length
-        bare = Pendulum(self.kinematics, self.crane.gravity)
+        bare = Pendulum(self.kinematics, self.crane.gravity, structure=self.structure)
         if mass == 0:
             return bare
         if not mass or sling < _NEGLIGIBLE_SLING or mass > _MASSLESS_HOOK_RATIO * self.hook_mass:
@@ -115,7 +135,7 @@ class Rig:
         ends = np.array([axis.range or (-math.inf, math.inf) for axis in self.crane.axes], float).T
         highest_pivot = height(self.kinematics.pivot(self._range_ends)).max()
         headroom = highest_pivot - self.crane.ground_height - self.load.sling_length
-        ends[1, HOIST] = min(ends[1, HOIST], headroom)
+        ends[1, HOIST] = min(ends[1, HOIST], headroom / (1 + self.kinematics.rope_strain))
         return ends
 
     @property
@@ -157,12 +177,29 @@ class Rig:
             radius = math.nextafter(radius, 0.0)
         return radius
 
+    def still_deflection(self, rope: Array | float) -> Array:
+        """Give how far in m a load that counts as still may move, on `rope` metres."""
+        if flexibility := self.crane.flexibility:
+            return np.full(np.shape(rope), flexibility.max_residual)
+        return np.asarray(self.crane.swing.max_residual * (rope + self.pendulum.sling_length))
+
     def drag(self, air_speed: float) -> float:
         """Give the wind's force F = rho c_d A v^2 / 2 on the load in N, for a speed v in m/s."""
         return AIR_DENSITY / 2 * self.load.drag_coefficient * self.load.area * air_speed**2
 
     def wind_offset(self, wind: float, rope_length: Array | float) -> Array:
-        """Give how far a steady `wind` in m/s leans the load out, in m.
+        """Give how far a steady `wind` in m/s moves the load aside, in m.
+
+        That is its lean, and on a flexible crane the most that the jib yields to the load's drag.
+        """
+        lean = self._lean(wind, rope_length)
+        if self.structure is None or not self.drag(wind):
+            return lean
+        yielding = self.structure.sideways_compliance(self.crane.jib_length)
+        return np.asarray(lean + yielding * self.drag(wind) / self.hanging_mass)
+
+    def _lean(self, wind: float, rope_length: Array | float) -> Array:
+        """Give how far a steady `wind` in m/s leans the load out from under the pivot, in m.
 
         Each link leans by atan(F / (m g)), where m is the mass that hangs from it.
         """
@@ -181,7 +218,7 @@ class Rig:
     def lean_angle(self, wind: float, rope_length: Array | float) -> Array:
         """Give the angle in radians by which a steady wind leans the line from pivot to load."""
         length = rope_length + self.pendulum.sling_length
-        return np.asarray(np.arcsin(self.wind_offset(wind, rope_length) / length))
+        return np.asarray(np.arcsin(self._lean(wind, rope_length) / length))
 
     def _speed(self, name: str, axis: AxisLimits) -> float:
         if not axis.speed_by_load:

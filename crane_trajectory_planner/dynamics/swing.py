@@ -18,18 +18,43 @@ import numpy as np
 from crane_trajectory_planner.compiled import ComplexArray3, Matrix, Vector, kernel
 from crane_trajectory_planner.dynamics.pendulum import Pendulum, StateVector, link_terms
 from crane_trajectory_planner.kinematics import rope_length
-from crane_trajectory_planner.model.state import CraneState, LinkSwings, Swing
-from crane_trajectory_planner.model.values import Array, ComplexArray
+from crane_trajectory_planner.model.state import CraneState, Flex, LinkSwings, Swing
+from crane_trajectory_planner.model.values import TROLLEY, Array, ComplexArray
 
 # Each fixed-point round multiplies the error by about 1 - cos(angle), so this many are ample.
 _AMPLITUDE_ROUNDS = 20
 
 
 def state_vector(pendulum: Pendulum, state: CraneState) -> list[Any]:
-    """Give the pendulum's state vector for one state of the crane, with its `swing`."""
+    """Give the pendulum's state vector for one state of the crane, with `swing` and `flex`."""
+    if pendulum.structure is None:
+        return _link_entries(pendulum, state, Flex())
+    flex = state.flex or static_flex(pendulum, state)
+    return list(np.broadcast_arrays(*_link_entries(pendulum, state, flex), *flex))
+
+
+def static_flex(pendulum: Pendulum, state: CraneState) -> Flex:
+    """Give how a flexible crane yields to a load that hangs still: r m g / K, and l m g / EA."""
+    structure, gravity = pendulum.flexible_structure, pendulum.gravity
+    pitch = structure.pitch.compliance * gravity
+    strain = structure.rope_compliance * gravity * pendulum.length_scale
+    (trolley, rope), (outwards, paying_out) = (
+        (each[..., TROLLEY], rope_length(each)) for each in (state.position, state.velocity)
+    )
+    return Flex(0.0, 0.0, pitch * trolley, pitch * outwards, strain * rope, strain * paying_out)
+
+
+def flex_of(pendulum: Pendulum, vector: StateVector | ComplexArray) -> Flex:
+    """Pick the flex from a state vector. On a rigid crane it is zero."""
+    return Flex(*(each.real for each in vector[2 * pendulum.links :]))
+
+
+def _link_entries(pendulum: Pendulum, state: CraneState, flex: Flex) -> list[Any]:
+    """Give d and d' of each link."""
     heading = pendulum.kinematics.heading
-    jib, turning = cmath.rect(1.0, float(heading(state.position))), float(heading(state.velocity))
-    paying_out = float(rope_length(state.velocity)) * pendulum.length_scale
+    jib = cmath.rect(1.0, float(heading(state.position) + flex.twist))
+    turning, stretch = float(heading(state.velocity) + flex.twist_rate), flex.stretch
+    paying_out = float(rope_length(state.velocity)) * pendulum.length_scale + flex.stretch_rate
     swings, vector = state.swing or (Swing(),), []
     for link, length in enumerate(pendulum.lengths(float(rope_length(state.position)))):
         radial, tangential, radial_rate, tangential_rate = swings[min(link, len(swings) - 1)]
@@ -42,21 +67,22 @@ def state_vector(pendulum: Pendulum, state: CraneState) -> list[Any]:
             + 1j * turning * direction
         )
         direction, direction_rate = direction * jib, direction_rate * jib
-        vector += [length * direction, length * direction_rate + paying_out * direction]
-        paying_out = 0.0
+        stretched = length + stretch
+        vector += [stretched * direction, stretched * direction_rate + paying_out * direction]
+        paying_out = stretch = 0.0
     return vector
 
 
 def link_swing(pendulum: Pendulum, vector: StateVector, state: CraneState, link: int = 0) -> Swing:
     """Give one link's swing, for the joints of `state`. Link 0 is the rope, which sensors see."""
-    heading = pendulum.kinematics.heading
-    length = pendulum.lengths(rope_length(state.position))[link]
-    paying_out = rope_length(state.velocity) * pendulum.length_scale * (link == 0)
-    to_jib = np.exp(-1j * heading(state.position)) / length
+    heading, flex, is_rope = pendulum.kinematics.heading, flex_of(pendulum, vector), link == 0
+    length = pendulum.lengths(rope_length(state.position))[link] + flex.stretch * is_rope
+    paying_out = (rope_length(state.velocity) * pendulum.length_scale + flex.stretch_rate) * is_rope
+    to_jib = np.exp(-1j * (heading(state.position) + flex.twist)) / length
     direction = vector[2 * link] * to_jib
     direction_rate = vector[2 * link + 1] * to_jib
     direction_rate = direction_rate - direction * (
-        1j * heading(state.velocity) + paying_out / length
+        1j * (heading(state.velocity) + flex.twist_rate) + paying_out / length
     )
     down = np.sqrt(np.maximum(1 - abs(direction) ** 2, 1e-12))
     down_rate = -(direction * direction_rate.conjugate()).real / down
@@ -71,7 +97,7 @@ def link_swing(pendulum: Pendulum, vector: StateVector, state: CraneState, link:
 
 def link_swings(pendulum: Pendulum, vector: StateVector, state: CraneState) -> LinkSwings:
     """Give the swing of every link: the inverse of `state_vector`."""
-    return tuple(link_swing(pendulum, vector, state, link) for link in range(len(vector) // 2))
+    return tuple(link_swing(pendulum, vector, state, link) for link in range(pendulum.links))
 
 
 def widest_angles(pendulum: Pendulum, states: ComplexArray, joints: Array) -> tuple[Array, Array]:
@@ -80,35 +106,36 @@ def widest_angles(pendulum: Pendulum, states: ComplexArray, joints: Array) -> tu
     `states` has shape (entry, times) or (entry, lengths, times), and `joints` has (times, 3).
     """
     by_time = states.reshape(len(states), -1, len(joints)).T
-    lengths = pendulum.stated_lengths(rope_length(joints))
-    heading = pendulum.kinematics.heading(joints)
-    tangents, sines = _widest(by_time, lengths, pendulum.length_scale, heading)
+    lengths, flex = pendulum.stated_lengths(rope_length(joints)), flex_of(pendulum, states)
+    heading = np.atleast_2d(pendulum.kinematics.heading(joints) + flex.twist).T
+    stretch = np.atleast_2d(np.zeros(len(joints)) + flex.stretch).T
+    tangents, sines = _widest(by_time, lengths, pendulum.length_scale, heading, stretch)
     return np.arctan(tangents), np.arcsin(sines)
 
 
 @kernel
 def _widest(
-    states: ComplexArray3, lengths: Matrix, scales: Vector, heading: Vector
+    states: ComplexArray3, lengths: Matrix, scales: Vector, heading: Matrix, stretch: Matrix
 ) -> tuple[Array, Array]:
     """Give the largest |tan(alpha)| and |sin(beta)|, which rise with the angles.
 
     For the direction x + iy they are |x| / sqrt(1 - x^2 - y^2) and |y|. `states` has shape
-    (time, pendulum length, entry), and the stated `lengths` in m have (link, time).
+    (time, pendulum length, entry), and the stated `lengths` in m have (link, time). The jib's
+    `heading` and the rope's `stretch` have a column for each length, or one for all.
     """
     times, count, _ = states.shape
-    tangents, sines, to_jib = np.empty(times), np.empty(times), 0j
+    tangents, sines, angle, to_jib = np.empty(times), np.empty(times), 0.0, 1 + 0j
     for time in range(times):
-        if time == 0 or heading[time] != heading[time - 1]:
-            to_jib = complex(math.cos(heading[time]), -math.sin(heading[time]))
         radial = tangential = 0.0
-        for link in range(len(lengths)):
-            for each in range(count):
+        for each in range(count):
+            column = min(each, heading.shape[1] - 1)
+            if heading[time, column] != angle:
+                angle = heading[time, column]
+                to_jib = complex(math.cos(angle), -math.sin(angle))
+            for link in range(len(lengths)):
                 offset = states[time, each, 2 * link] * to_jib
-                x2, y2, l2 = (
-                    offset.real**2,
-                    offset.imag**2,
-                    (lengths[link, time] * scales[each]) ** 2,
-                )
+                length = lengths[link, time] * scales[each] + (0 if link else stretch[time, column])
+                x2, y2, l2 = offset.real**2, offset.imag**2, length**2
                 if not x2 + y2 < l2:
                     radial, tangential = np.inf, 1.0
                 else:
@@ -122,7 +149,8 @@ def free_amplitude(pendulum: Pendulum, vector: StateVector, rope: Any) -> Any:
 
     For one link this is exact. For two it comes from the modes of small swings. Each mode moves on
     an ellipse with the semi-major axis (|eta + i eta' / w| + |eta - i eta' / w|) / 2, and since
-    their periods are unrelated, sooner or later their peaks coincide.
+    their periods are unrelated, sooner or later their peaks coincide. The pivot counts as
+    rigid; `dynamics.free_motion` is for a flexible crane.
     """
     lengths = pendulum.lengths(rope)
     if pendulum.mass_ratio is None:

@@ -193,7 +193,7 @@ class LiftExecutor:
         if motion.reason:
             self._await_rest(motion)
         elif self.state is State.MOVING and motion.has_arrived:
-            self._finish(motion.annotated(Outcome(Code.OK, "the lift is complete")))
+            self._finish(motion.annotated(Outcome(Code.OK, motion.how_it_arrived())))
 
     def _await_rest(self, motion: Motion) -> None:
         """End a lift that is stopping, once its axes rest or have had their time to."""

@@ -67,7 +67,10 @@ def _times_of_proof(motion: Motion) -> list[float]:
     abandoned, stop, settings = motion.abandoned, motion.command, motion.settings
     times = np.maximum(abandoned.start + abandoned.trajectory.time, stop.end)
     rest = stop.trajectory.position[-1]
-    errors = np.abs(abandoned.position(times) - rest) * motion.seen.rig.kinematics.levers(rest)
+    # A dead band may hide some of the way.
+    hidden = np.abs(abandoned.lost(times) - stop.lost(stop.end))
+    errors = np.abs(abandoned.expected(times) - rest) - hidden
+    errors *= motion.seen.rig.kinematics.levers(rest)
     lateness = settings.max_lag + settings.clock_jump_tolerance
     showing = (times[errors[:, axis] > settings.tracking_tolerance] for axis in range(len(AXES)))
     return [float(each[0]) + lateness if each.size else -math.inf for each in showing]

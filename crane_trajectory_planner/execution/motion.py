@@ -212,11 +212,11 @@ class Motion:
 
         For a joint that reads a fixed distance d from its command, such a ramp is a step of d, and
         each further one would move it on again. Whatever its lag, its speed t seconds after that
-        step is at most d / (e t), with e Euler's number.
+        step has passed the dead time is at most d / (e t), with e Euler's number.
         """
         if self._stepped_at is None:
             return False
-        since = self.seen.snapshot.now - self._stepped_at
+        since = self.seen.snapshot.now - self._stepped_at - self.command.drives.delay
         return since < _SHORTEST_RAMP_INTERVAL or all(
             abs(joint.reading.velocity) * math.e * since
             <= abs(joint.reading.position - joint.commanded)
@@ -247,6 +247,19 @@ class Motion:
         """Add any warning to an outcome."""
         return outcome.adding(self._warning) if self._warning else outcome
 
+    def how_it_arrived(self) -> str:
+        """Describe the arrival for the outcome's message, with any miss that a dead band allows."""
+        dead_band, state = self.plan.verification.dead_band, self.seen.snapshot.measured.state
+        if dead_band is None:
+            return "the lift is complete"
+        message = f"the lift is complete; it was predicted that with the dead band {dead_band}"
+        if state is None:
+            return message
+        hooks = self._rig.kinematics.hook(
+            np.array([state.position, self.plan.trajectory.position[-1]])
+        )
+        return f"{message}; the hook is {math.dist(*hooks.tolist()):.3f} m from its target"
+
     def how_it_stopped(self) -> str:
         """Describe the stop for the outcome's message."""
         if self._first_ramp_end is None:
@@ -271,7 +284,9 @@ class Motion:
         left = self._swing_left()
         if not left.reliable:
             return self._set_off_at < math.inf
-        return left.angle > self.settings.start_swing_tolerance
+        flexibility = self.plan.crane.flexibility
+        rings = bool(flexibility and left.jib and left.jib > flexibility.max_residual)
+        return rings or left.angle > self.settings.start_swing_tolerance
 
     def travelled(self) -> float:
         """Give the metres of the plan that lie behind the crane."""

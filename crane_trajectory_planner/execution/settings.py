@@ -58,7 +58,9 @@ class Settings:
     tracking_tolerance: float = _number(
         0.05, "m", (0.001, 10), "How far a joint may be from its command, beyond max_lag."
     )
-    max_lag: float = _number(0.3, "s", (0, 5), "How late a joint may follow its command.")
+    max_lag: float = _number(
+        0.3, "s", (0, 5), "How much later than its crane states a joint may follow."
+    )
     goal_tolerance: float = _number(
         0.01, "m", (0.0001, 1), "How near to its target each joint must come."
     )

@@ -1,12 +1,16 @@
 """Each joint's tracking error, and where in its command its controller is.
 
-With q the measured joint, c its command and all distances taken at the hook, a joint is
+Let q be the measured joint, and c the response of its drive to the command, as the crane's file
+describes that drive. For an ideal one, c is the command. With distances at the hook, a joint is
 
     out of tolerance  if q(t) is over `tracking_tolerance` from all of c(t - max_lag ... t);
     off schedule      if |q(t) - c(t - tau)| is over a much narrower band, with tau its usual lag.
 
 The first is a fault. The second only means that its controller has slipped, for whatever cause, so
 a new command that continues the running one would be a step for it.
+
+A drive may or may not make up for the distance that its dead band loses. So c is moved towards q
+by up to that distance.
 """
 
 from __future__ import annotations
@@ -17,6 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.joints import unwrapped
@@ -45,9 +50,9 @@ class AxisTracking:
 
     Attributes:
         reading: The joint, in the command's turn.
-        commanded: The command at the reading's time.
+        commanded: Where the command should have taken it by the reading's time.
         diverging: Whether the joint moves away from where it should be.
-        set_point: What its controller asks of it, which is ahead of the reading by the lag.
+        set_point: What its controller asks of it, which is ahead of the reading by its lateness.
         likely_cause: Why it is out of tolerance or off schedule, if it is and that can be told.
     """
 
@@ -71,16 +76,18 @@ class _History:
 
 
 class _CommandSamples(NamedTuple):
-    """The command at a reading's time t. Each list is by axis.
+    """The expected response at a reading's time t. Each list is by axis.
 
     Attributes:
         lately: c(t) and the earlier values at `_LAG_SAMPLES`.
         expected: c(t - tau), for the axis's usual lag tau.
+        lost: What the dead band has lost by t - tau.
         levers: The metres that the hook moves for each unit of the joint.
     """
 
     lately: list[list[float]]
     expected: list[float]
+    lost: list[float]
     levers: list[float]
 
 
@@ -125,10 +132,13 @@ class TrackingEstimator:
     def _sample(self, command: Command, time: float) -> _CommandSamples:
         max_lag = self._settings.max_lag
         lags = [history.lag.seconds(max_lag) for history in self._histories.values()]
-        poses = command.position([time - ago for ago in (*max_lag * _LAG_SAMPLES, *lags)])
+        poses = command.expected([time - ago for ago in (*max_lag * _LAG_SAMPLES, *lags)])
         lately, lagged = poses[: len(_LAG_SAMPLES)], poses[len(_LAG_SAMPLES) :]
         levers = self._rig.kinematics.levers(poses[0])
-        return _CommandSamples(lately.T.tolist(), lagged.diagonal().tolist(), levers.tolist())
+        lost = command.lost([time - lag for lag in lags]).diagonal()
+        return _CommandSamples(
+            *(each.tolist() for each in (lately.T, lagged.diagonal(), lost, levers))
+        )
 
     def _compare(
         self, axis: int, reading: JointReading, command: Command, samples: _CommandSamples
@@ -137,9 +147,12 @@ class TrackingEstimator:
         time, speed = reading.time, reading.velocity
         lag = history.lag.seconds(settings.max_lag)
         lately, expected, lever = samples.lately[axis], samples.expected[axis], samples.levers[axis]
-        commanded = lately[0]
-        position = unwrapped(kinematics, axis, reading.position, commanded)
+        position = unwrapped(kinematics, axis, reading.position, lately[0])
         reading = reading._replace(position=position)
+        if lost := samples.lost[axis]:
+            lost = min(max(expected - position, min(lost, 0.0)), max(lost, 0.0))
+            lately, expected = [each - lost for each in lately], expected - lost
+        commanded = lately[0]
 
         beyond = max(min(lately) - position, position - max(lately))
         out_of_tolerance = beyond * lever > settings.tracking_tolerance
@@ -183,21 +196,32 @@ class TrackingEstimator:
         if interval <= 0 or self._creeps(axis, reading.velocity):
             return
         # Noise alone gives a waiting joint a speed, so its command must move too.
-        if not self._creeps(axis, command.trajectory(reading.time - command.start, 1)[axis]):
+        if not self._creeps(axis, command.expected(reading.time, 1)[axis]):
             history.lag.observe(commanded - reading.position, reading.velocity)
             history.learnt_for += interval
 
     def _set_point(
         self, axis: int, reading: JointReading, command: Command, lag: float
     ) -> JointReading:
-        """Undo the lag tau: the controller asks for q + tau q', at the speed q' + tau c''."""
+        """Undo the lag tau: the controller asks for q + tau q', at the speed q' + tau c''.
+
+        For a drive that is stated to be late, it asks for more by the command's lead over c. That
+        lead counts as far as the joint keeps the pace of c, so not at all for one that has halted.
+        """
         time, position, speed, _ = reading
-        if not lag:
+        if not (lag or command.drives.are_late):
             return reading
-        lowest, highest = self._rig.joint_range[:, axis].tolist()
-        ahead = min(max(position + lag * speed, min(lowest, position)), max(highest, position))
+        ahead = position + lag * speed
         if not self._creeps(axis, speed):
-            speed += lag * command.trajectory(time - command.start - lag / 2, 2)[axis]
+            speed += lag * command.expected(time - lag / 2, 2)[axis]
+        if command.drives.are_late:
+            commanded = command.trajectory.derivatives(time - command.start, 2)
+            response = [command.expected(time, order)[axis] for order in range(2)]
+            pace = min(max(speed / response[1], 0.0), 1.0) if response[1] else 0.0
+            ahead += pace * (commanded[0][axis] - response[0])
+            speed += pace * (commanded[1][axis] - response[1])
+        lowest, highest = self._rig.joint_range[:, axis].tolist()
+        ahead = min(max(ahead, min(lowest, position)), max(highest, position))
         return reading._replace(position=ahead, velocity=speed)
 
     def _diagnose(self, error: float, speed: float, lever: float, history: _History) -> str:
@@ -211,8 +235,10 @@ class TrackingEstimator:
             return "it kept up at first, so its controller has probably changed pace or command"
         # This is exact for a first-order lag, and overstates a dead time during acceleration.
         if (lateness := error / speed) > max_lag:
+            beyond = " more than its crane states" * DriveModel.of(self._rig.crane).are_late
             return (
-                f"its drive probably lags by up to {lateness:.1f} s, and max_lag is {max_lag:g} s"
+                f"its drive probably lags by up to {lateness:.1f} s{beyond}, and max_lag is "
+                f"{max_lag:g} s"
             )
         return ""
 

@@ -27,6 +27,7 @@ from crane_trajectory_planner.model.crane import (
     Outline,
     SwingLimits,
 )
+from crane_trajectory_planner.model.flexibility import Flexibility, Pitch, RopeStretch, Twist
 from crane_trajectory_planner.model.values import AXES, suggestion
 
 
@@ -45,9 +46,27 @@ def _axis(
         max_acceleration=quantity(acceleration),
         max_jerk=quantity(jerk),
         speed_by_load=list_of(quantities(units.MASS, speed)),
+        dead_time=quantity(units.TIME),
+        lag=quantity(units.TIME),
+        min_speed=quantity(speed),
     )
 
 
+_MODE = {"frequency": quantity(units.FREQUENCY), "damping": quantity(units.RATIO)}
+_FLEXIBILITY = record(
+    Flexibility,
+    twist=record(Twist, **_MODE, inertia=quantity(units.INERTIA)),
+    pitch=record(
+        Pitch,
+        **_MODE,
+        stiffness=quantity(units.ANGULAR_STIFFNESS),
+        pivot_depth=quantity(units.LENGTH),
+    ),
+    rope=record(RopeStretch, stiffness=quantity(units.FORCE), damping=quantity(units.RATIO)),
+    max_residual=quantity(units.LENGTH),
+    tolerance=quantity(units.RATIO),
+    max_uncertain_residual=quantity(units.LENGTH),
+)
 _KEYS: dict[str, Reader] = {
     "name": Entry.text,
     "source": Entry.text,
@@ -77,6 +96,7 @@ _KEYS: dict[str, Reader] = {
         trolley_mass=quantity(units.MASS),
         efficiency=quantity(units.RATIO),
     ),
+    "flexibility": _FLEXIBILITY,
 }
 
 

@@ -89,7 +89,10 @@ class Entry:
         return values
 
     def keys(self, known: Collection[str], required: Collection[str] = ()) -> dict[str, Entry]:
-        """Give a mapping's entries that are not null. Refuse unknown keys and missing ones."""
+        """Give a mapping's entries that are not null. Refuse unknown keys and missing ones.
+
+        If `known` maps the keys to their readers, a missing quantity's error names its units.
+        """
         if not isinstance(self.value, dict):
             raise self.error(f"{self.name or 'the file'} must hold keys: {', '.join(known)}")
         for key, entry in self.value.items():
@@ -99,7 +102,9 @@ class Entry:
         given = {key: self._child(e, key) for key, e in self.value.items() if e.value is not None}
         for key in required:
             if key not in given:
-                raise self.error(f"{self._child(self, key).name} is missing")
+                reader = known[key] if isinstance(known, Mapping) else None
+                hint = f"; {reader.dimension.remedy}" if isinstance(reader, _Quantity) else ""
+                raise self.error(f"{self._child(self, key).name} is missing{hint}")
         return given
 
     def record(self, kind: type[T], readers: Mapping[str, Reader], **defaults: Any) -> T:
@@ -137,9 +142,17 @@ class Entry:
         return entry
 
 
+@dataclasses.dataclass(frozen=True)
+class _Quantity:
+    dimension: Dimension
+
+    def __call__(self, entry: Entry) -> float:
+        return entry.quantity(self.dimension)
+
+
 def quantity(dimension: Dimension) -> Reader:
     """Make a reader of one number and its unit."""
-    return lambda entry: entry.quantity(dimension)
+    return _Quantity(dimension)
 
 
 def quantities(*dimensions: Dimension) -> Reader:

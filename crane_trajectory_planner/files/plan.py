@@ -10,7 +10,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.energy import drive_energy
+from crane_trajectory_planner.dynamics.hook_offset import hook_offset
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.crane import crane_data, crane_from
@@ -117,7 +119,9 @@ def read_plan(directory: FileName) -> Plan:
 
 def _plan_data(plan: Plan) -> dict[str, Any]:
     verification, site = plan.verification, plan.options.site
-    energy = drive_energy(plan.trajectory, Rig(plan.crane, plan.options.load))
+    rig = Rig(plan.crane, plan.options.load)
+    energy = drive_energy(response_to(plan.trajectory, plan.crane), rig)
+    offset = hook_offset(plan.path, rig)
     return {
         "format": FORMAT,
         # Only a plan from the first edition of the checks can fail. It keeps that edition, or it
@@ -126,6 +130,7 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
         "duration": plan.duration,
         "effort": plan.effort,
         "energy": energy and {"kwh": energy.kwh, "peak_power": energy.peak_power},
+        "hook_offset": offset and asdict(offset),
         "stopped_at": plan.stopped_at,
         "given_up": plan.given_up,
         "notes": plan.notes,
@@ -133,6 +138,7 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
             "passed": verification.passed,
             "residual_swing": verification.residual_swing,
             "highest_wind": verification.highest_wind and asdict(verification.highest_wind),
+            "dead_band": verification.dead_band and asdict(verification.dead_band),
             "checks": [asdict(check) for check in verification.checks],
             "unchecked": verification.unchecked,
         },

@@ -132,6 +132,7 @@ _ANGLES = _spelled({"rad radian radians": SI, "deg degree degrees": _DEGREE})
 _MASSES = _spelled(
     {"kg kgs kilograms": SI, "t tonne tonnes": SI.scaled(1000), "lb lbs pounds": _POUND}
 )
+_FORCES = {"N": SI, "kN KN": SI.scaled(10**3), "MN": SI.scaled(10**6)}
 _SPEEDS = {
     "mps": SI,
     "fpm": _FOOT.scaled(Fraction(1, 60)),
@@ -170,6 +171,18 @@ INERTIA = Dimension(
             "lb.ft^2": _POUND.scaled(_FOOT.ratio**2),
         }
     ),
+)
+FREQUENCY = Dimension("a frequency", ("Hz",), _spelled({"Hz hertz 1/s": SI}))
+FORCE = Dimension("a force", ("N", "kN", "MN"), _spelled(_FORCES))
+ANGULAR_STIFFNESS = Dimension(
+    "an angular stiffness",
+    ("N m/rad", "kN m/rad", "MN m/rad"),
+    {
+        words(f"{force}{times}m/rad"): unit
+        for forces, unit in _FORCES.items()
+        for force in forces.split()
+        for times in ("", " ")
+    },
 )
 RATIO = Dimension("a ratio", ("plain numbers", "%"), {(): SI, ("%",): Unit(Fraction(1, 100))})
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,22 @@ from crane_trajectory_planner.compiled import Array3, Array4, ComplexArray3, Mat
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.sweep import Sweep
-from crane_trajectory_planner.kinematics import rope_length
+from crane_trajectory_planner.kinematics import height, horizontal_length, rope_length
 from crane_trajectory_planner.model.values import Array, ComplexArray
+
+# In m. A load that stands is put this far above its place, since the curves through its samples
+# overshoot a little where it lands.
+_STANDING_HEIGHT = 0.001
+
+
+class _Chain(NamedTuple):
+    """The links before they are stacked. All are in m, and `_stacked` gives their shapes."""
+
+    pivot: Array
+    offsets: ComplexArray
+    rope: Array
+    stretch: Array
+    scales: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +55,15 @@ class Hanging:
         An error in the pendulum's length changes how the load swings and leans, but does not
         lower it: the height at which it hangs is the crane's to measure.
         """
-        states = replay.states.reshape(len(replay.states), -1, len(replay.time)).T
-        scales = np.atleast_1d(replay.pendulum.length_scale)
-        return cls._of(replay.time, replay.position, states, scales, rig, wind, smooth=True)
+        times, rope = len(replay.time), rope_length(replay.position)
+        chain = _Chain(
+            replay.pivot().reshape(-1, times, 3).transpose(1, 0, 2),
+            replay.offsets.reshape(replay.pendulum.links, -1, times).T,
+            rope,
+            np.atleast_2d(np.zeros(times) + replay.flex.stretch).T,
+            np.atleast_1d(replay.pendulum.length_scale),
+        )
+        return cls._of(replay.time, chain, rig, wind, smooth=True)
 
     @classmethod
     def still(cls, joints: Array, rig: Rig, wind: float, rope_tolerance: float = 0.0) -> Hanging:
@@ -50,31 +71,25 @@ class Hanging:
 
         It leans as far as it does on the longest rope within `rope_tolerance`.
         """
-        states = np.zeros((len(joints), 1, 2 * len(rig.pendulum.lengths(1.0))), complex)
-        rows = np.arange(len(joints), dtype=float)
-        return cls._of(
-            rows, joints, states, np.array([1 + rope_tolerance]), rig, wind, smooth=False
+        rope, scale = rope_length(joints), 1 + rope_tolerance
+        chain = _Chain(
+            rig.kinematics.pivot(joints)[:, None],
+            np.zeros((len(joints), 1, rig.pendulum.links), complex),
+            rope,
+            rope[:, None] * (rig.kinematics.rope_strain * scale),
+            np.array([scale]),
         )
+        return cls._of(np.arange(len(joints), dtype=float), chain, rig, wind, smooth=False)
 
     @classmethod
-    def _of(
-        cls,
-        time: Array,
-        joints: Array,
-        states: ComplexArray,
-        scales: Array,
-        rig: Rig,
-        wind: float,
-        *,
-        smooth: bool,
-    ) -> Hanging:
-        """Stack the links, from state vectors with shape (time, pendulum length, entry)."""
-        rope, swinging = rope_length(joints), states.shape[-1] // 2
+    def _of(cls, time: Array, chain: _Chain, rig: Rig, wind: float, *, smooth: bool) -> Hanging:
+        """Stack the links."""
+        (pivot, offsets, rope, stretch, scales), swinging = chain, rig.pendulum.links
         lengths = rig.pendulum.stated_lengths(rope)
         if rig.empty_slings:
             lengths = np.vstack([lengths, np.full(len(time), rig.empty_slings)])
         sine = rig.wind_offset(wind, rope) / (rope + rig.pendulum.sling_length)
-        points, leans = _stacked(rig.kinematics.pivot(joints), states, lengths, scales, sine)
+        points, leans = _stacked(pivot, offsets, lengths, stretch, scales, sine)
         return cls(time, points.transpose(1, 2, 0, 3), leans.transpose(1, 2, 0), swinging, smooth)
 
     @property
@@ -91,6 +106,19 @@ class Hanging:
     def load_lean(self) -> Array:
         """The load's lean in metres, as (time, pendulum length)."""
         return self.leans[:, :, self.load_index]
+
+    def set_down(self, places: Array, depth: float) -> Hanging:
+        """Let a load stand on any of the `places` that it sinks below by at most `depth` metres.
+
+        It may be twice as far aside. `places` has shape (places, xyz).
+        """
+        points = self.points.copy()
+        for place in places:
+            away = self.load - place
+            is_there = (horizontal_length(away) <= 2 * depth) & (height(away) >= -depth)
+            raised = np.maximum(_STANDING_HEIGHT - height(away), 0.0) * is_there
+            points[:, :, 1:, 2] += raised[..., None]
+        return replace(self, points=points)
 
     def in_any_wind(self) -> Array:
         """Give an upright cylinder for each point, which holds it whichever way the wind blows.
@@ -113,39 +141,48 @@ class Hanging:
 
 @kernel
 def _stacked(
-    pivot: Matrix, states: ComplexArray3, lengths: Matrix, scales: Vector, lean_sine: Vector
+    pivot: Array3,
+    offsets: ComplexArray3,
+    lengths: Matrix,
+    stretch: Matrix,
+    scales: Vector,
+    lean_sine: Vector,
 ) -> tuple[Array, Array]:
     """Give the `points` and `leans` of a `Hanging`, but with the point in the first axis.
 
     A link of the true length l with the offset d raises its end by l - sqrt(l^2 - |d|^2).
 
     Args:
-        pivot: In m, as (time, xyz).
-        states: The pendulum's state vectors, as (time, pendulum length, entry).
+        pivot: In m, as (time, pendulum length, xyz). One length may stand for all.
+        offsets: Each swinging link's d in m, as (time, pendulum length, link).
         lengths: The stated length of each link in m, as (link, time). Empty slings come last.
+        stretch: The rope's in m, as (time, pendulum length). One length may stand for all.
         scales: Each pendulum's true length over the stated one.
         lean_sine: The lean in m for each metre below the pivot, at each time.
     """
-    times, count, entries = states.shape
+    times, count, swinging = offsets.shape
     points = np.empty((len(lengths) + 1, times, count, 3))
     leans = np.zeros((len(lengths) + 1, times, count))
     for time in range(times):
         for each in range(count):
             for axis in range(3):
-                points[0, time, each, axis] = pivot[time, axis]
+                points[0, time, each, axis] = pivot[time, min(each, pivot.shape[1] - 1), axis]
     for link in range(len(lengths)):
-        is_empty = 2 * link == entries
+        is_empty = link == swinging
         for time in range(times):
             # Empty slings weigh too little to swing by themselves, and hang in line with the rope.
-            entry, length = 0 if is_empty else 2 * link, lengths[link, time]
+            entry, length = 0 if is_empty else link, lengths[link, time]
             share = length / lengths[0, time] if is_empty else 1.0
             for each in range(count):
-                offset, true_length = states[time, each, entry], length * scales[each]
+                added = 0.0 if link else stretch[time, min(each, stretch.shape[1] - 1)]
+                offset, true_length = offsets[time, each, entry], length * scales[each] + added
                 x, y = share * offset.real, share * offset.imag
                 rise = true_length - np.sqrt(max(true_length**2 - (x * x + y * y), 0.0))
                 points[link + 1, time, each, 0] = points[link, time, each, 0] + x
                 points[link + 1, time, each, 1] = points[link, time, each, 1] + y
-                points[link + 1, time, each, 2] = points[link, time, each, 2] - (length - rise)
+                points[link + 1, time, each, 2] = points[link, time, each, 2] - (
+                    length + added - rise
+                )
                 leans[link + 1, time, each] = (
                     leans[link, time, each] + lean_sine[time] * true_length
                 )

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.model.flexibility import Flexibility
 from crane_trajectory_planner.model.values import (
     AXES,
+    AXIS_UNITS,
     Array,
     require_between,
     require_finite,
@@ -22,6 +24,10 @@ Table = tuple[tuple[float, float], ...]
 
 # No crane is run with more swing than this. A larger limit is most likely degrees without a unit.
 _MAX_SWING_LIMIT_DEGREES = 30
+# In s. A drive that is later than this most likely has its figure in milliseconds without a unit.
+_LONGEST_DELAY = 2.0
+# A drive that stands still below more than this share of its top speed cannot shape a motion.
+_GREATEST_DEAD_BAND = 0.3
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,9 @@ class AxisLimits:
         range: The lowest and the highest position in u. None lets the slew turn freely.
         speed_by_load: Rows of (heaviest load in kg, speed limit in u/s), the lightest first. A load
             between two rows gets the speed of the heavier one.
+        dead_time: D in s, by which the drive's response to a command starts late.
+        lag: The time constant T in s of the response q to the command c: T q' + q = c(t - D).
+        min_speed: In u/s. The drive stands still while it is commanded to go slower than this.
     """
 
     max_speed: float
@@ -47,6 +56,9 @@ class AxisLimits:
     min_mean_speed: float | None = None
     range: tuple[float, float] | None = None
     speed_by_load: Table = ()
+    dead_time: float = 0.0
+    lag: float = 0.0
+    min_speed: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -186,6 +198,7 @@ class Crane:
         source: Where the figures come from.
         assumptions: The figures that were assumed, in words. Reports repeat them.
         outline: The dimensions of the mast and the jibs.
+        flexibility: How mast, jib and rope flex, or None for a rigid crane.
 
     Raises:
         InputError: A value is out of range, or conflicts with another.
@@ -206,6 +219,7 @@ class Crane:
     source: str = ""
     assumptions: tuple[str, ...] = ()
     outline: Outline = Outline()
+    flexibility: Flexibility | None = None
 
     def __post_init__(self) -> None:
         require_between("gravity", self.gravity, 1, 30)
@@ -222,6 +236,23 @@ class Crane:
                 f"outline.jib_length is {self.jib_length:g} m, and must reach the end of the "
                 f"trolley's range, {trolley_end:g} m"
             )
+        if self.flexibility:
+            self.flexibility.require_plausible(self.jib_length, self.jib_height, self.twist_inertia)
+
+    @property
+    def twist_inertia(self) -> float:
+        """The moment of inertia in kg m^2 that twists the mast, or infinity if nothing twists."""
+        twist = self.flexibility and self.flexibility.twist
+        if not twist:
+            return math.inf
+        if twist.inertia is not None:
+            return twist.inertia
+        if self.drives is None:
+            raise InputError(
+                "flexibility.twist.inertia is missing: give it in kg m^2 or t m^2, or give "
+                "drives.slew_inertia"
+            )
+        return self.drives.slew_inertia
 
     @property
     def jib_length(self) -> float:
@@ -249,6 +280,10 @@ def _require_valid_axis(name: str, axis: AxisLimits) -> None:
     if slowest is not None and require_positive(f"{name}.min_mean_speed", slowest) > axis.max_speed:
         raise InputError(f"{name}.min_mean_speed must not exceed {name}.max_speed")
     _require_falling_table(f"{name}.speed_by_load", axis.speed_by_load, "load", "speed")
+    require_between(f"{name}.dead_time", axis.dead_time, 0, _LONGEST_DELAY, unit="s")
+    require_between(f"{name}.lag", axis.lag, 0, _LONGEST_DELAY, unit="s")
+    dead_band, unit = _GREATEST_DEAD_BAND * axis.max_speed, AXIS_UNITS[AXES.index(name)]
+    require_between(f"{name}.min_speed", axis.min_speed, 0, dead_band, unit=f"{unit}/s")
     if axis.range is None:
         if name != "slew":
             raise InputError(f"{name}.range is missing")

@@ -13,6 +13,7 @@ from numbers import Integral
 from typing import Any, Literal
 
 from crane_trajectory_planner.errors import OptionError
+from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.path import MIN_CORRIDOR
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, require_between, suggestion
@@ -36,7 +37,7 @@ class OptionSpec:
     """
 
     name: str
-    kind: Literal["choice", "integer", "number", "swing", "site"]
+    kind: Literal["choice", "integer", "number", "switch", "swing", "site"]
     description: str
     default: Any = None
     unit: str = ""
@@ -55,6 +56,10 @@ class OptionSpec:
         if self.kind == "site":
             if not isinstance(value, Site):
                 raise OptionError(f"{self.name} must be what read_site returns, not {value!r}")
+            return value
+        if self.kind == "switch":
+            if not isinstance(value, bool):
+                raise OptionError(f"{self.name} must be true or false, not {value!r}")
             return value
         if self.kind == "swing":
             return self._checked_swing(value)
@@ -156,6 +161,8 @@ class Options:
         gust: The strongest 3 s gust at the crane's top in m/s, or None for 1.5 * wind.
         corridor: If set, the axes move together, and the load stays within this distance in m of
             the path.
+        one_way: Whether, in a corridor, no axis may reverse more often than its path does. None
+            means so on a crane that states a `min_speed`.
         site: The keep-out zones, from `read_site`.
         initial_swing: The (radial, tangential) angles at the start in rad, optionally followed by
             their rates in rad/s.
@@ -239,6 +246,12 @@ class Options:
         unit="m",
         limits=(MIN_CORRIDOR, 1000),
     )
+    one_way: bool | None = _option(
+        "one_way",
+        "switch",
+        "In a corridor, reverse no axis more often than its path does. "
+        "By default, on for a crane that states a min_speed.",
+    )
     site: Site | None = _option("site", "site", "Keep-out zones.")  # noqa: RUF009
     initial_swing: tuple[float, ...] | None = _option(
         "initial_swing",
@@ -272,6 +285,10 @@ class Options:
     def peak_wind(self) -> float:
         """The gust in m/s that counts against the crane's `max_wind_speed`."""
         return GUST_FACTOR * self.wind if self.gust is None else self.gust
+
+    def is_one_way_on(self, crane: Crane) -> bool:
+        """Say whether `one_way` holds on this crane. Each reversal crosses a drive's dead band."""
+        return any(axis.min_speed for axis in crane.axes) if self.one_way is None else self.one_way
 
     def by_name(self) -> dict[str, Any]:
         """Give the value of every option, the load's included, by its name in plan.json.

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from crane_trajectory_planner.errors import VerificationError
+from crane_trajectory_planner.errors import VerificationError, format_quantity
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 
-#: What a stop may sacrifice to end within its time bound. The rope tolerance goes first.
-ROPE_TOLERANCE, STILLNESS = "rope tolerance", "stillness"
+#: What a stop may sacrifice to end within its time bound. The two tolerances go first.
+ROPE_TOLERANCE, FREQUENCY_TOLERANCE = "rope tolerance", "frequency tolerance"
+STILLNESS = "stillness"
 #: The checks that a stop may also waive once it has given up stillness, if it cannot keep them.
 SWING_LIMITS = ("radial swing", "tangential swing", "load deflection")
+#: The checks that take the place of the residual swing on a flexible crane.
+RESIDUAL_OF_LOAD, RESIDUAL_OF_JIB = "residual motion of the load", "residual motion of the jib"
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,38 @@ class WindLimit:
     limited_by: str
 
 
+@dataclass(frozen=True)
+class DeadBand:
+    """What becomes of a motion on drives that stand still below their `min_speed`.
+
+    Attributes:
+        miss: How far in m the hook comes to rest from where it is sent.
+        deviation: The greatest distance in m of the load from where the checks take it to be.
+        residual_swing: The amplitude of the swing that then remains, in rad.
+        idle_axes: The axes that are given a move so slow that they never start.
+        broken: The checks of ranges, swing, corridor, load chart and clearance that then fail.
+    """
+
+    miss: float
+    deviation: float
+    residual_swing: float
+    idle_axes: tuple[str, ...] = ()
+    broken: tuple[Check, ...] = ()
+
+    def __str__(self) -> str:
+        idle = "".join(f"a move of the {axis} is too slow to start it, " for axis in self.idle_axes)
+        broken = "".join(
+            f"; the {each.name} is then {format_quantity(each.value, each.unit)}, beyond its limit "
+            f"of {format_quantity(each.limit, each.unit)}"
+            for each in self.broken
+        )
+        return (
+            f"{idle}the hook ends {self.miss:.3f} m from its target, the load strays by up to "
+            f"{self.deviation:.3f} m, and {math.degrees(self.residual_swing):.3f} deg of swing "
+            f"is left{broken}"
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Verification:
     """The result of replaying a trajectory of n samples on the nonlinear pendulum.
@@ -69,6 +105,9 @@ class Verification:
             Radial is positive away from the mast, and tangential towards increasing slew.
         swing_rate: The rates of those angles in rad/s, with shape (n, 2).
         load_position: The load's (x, y, z) in m, in `crane_base`, with shape (n, 3).
+        dead_band: What the drives' `min_speed` does, which all else leaves out. None without one.
+        flex: A flexible crane's twist and pitch in rad and its rope's stretch in m, static sag
+            included, with shape (n, 3). None on a rigid crane.
     """
 
     checks: tuple[Check, ...]
@@ -78,6 +117,8 @@ class Verification:
     swing_rate: Array
     load_position: Array
     _find_highest_wind: Callable[[], WindLimit] | None = field(default=None, repr=False)
+    dead_band: DeadBand | None = None
+    flex: Array | None = None
 
     @cached_property
     def highest_wind(self) -> WindLimit | None:
@@ -104,7 +145,7 @@ class PlannedOperation:
 
     Attributes:
         axis: "slew", "trolley" or "hoist", or "combined" if several axes move.
-        start_time: In s from the start of the lift.
+        start_time: When the axes set off, in s from the lift's first command.
         duration: In s.
         effort: In s, as defined for `Plan.effort`.
         front: The (duration, effort) points of the Pareto front that it was chosen from.
@@ -132,13 +173,14 @@ class Plan:
         crane: The crane that it was planned for.
         path: The path that it follows.
         options: The options that it was planned with.
-        trajectory: The motion of the axes, to be sent to their controllers.
-        operations: The parts of that motion, in the order in which they run.
+        trajectory: The commands for the axes' controllers. For drives with a dead time or a lag,
+            they run ahead of the motion.
+        operations: The parts of the axes' motion, in the order in which they run.
         verification: The checks of `trajectory`, and the swing that it causes.
         notes: Warnings for the user.
         stopped_at: The time in s at which a stop takes over from the lift, or None.
-        given_up: What that stop sacrifices to end within its time bound: "rope tolerance",
-            "stillness", both or neither.
+        given_up: What that stop sacrifices to end within its time bound: any of "rope tolerance",
+            "frequency tolerance" and "stillness".
     """
 
     crane: Crane

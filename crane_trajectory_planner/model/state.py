@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +40,34 @@ class Swing(NamedTuple):
 LinkSwings = tuple[Swing, ...]
 
 
+class Flex(NamedTuple):
+    """How a flexible crane has yielded, static sag included. Each field is a number or an array.
+
+    Attributes:
+        twist: The jib's angle beyond the slew drive's in rad, and `twist_rate` its rate in rad/s.
+        pitch: The angle in rad by which the jib has nodded downwards.
+        stretch: The rope's in m.
+    """
+
+    twist: Any = 0.0
+    twist_rate: Any = 0.0
+    pitch: Any = 0.0
+    pitch_rate: Any = 0.0
+    stretch: Any = 0.0
+    stretch_rate: Any = 0.0
+
+
+class Variation(NamedTuple):
+    """Factors on what is known only roughly: the pendulum's length, and two frequencies."""
+
+    length: Any = 1.0
+    twist: Any = 1.0
+    pitch: Any = 1.0
+
+
+NOMINAL = Variation()
+
+
 def _zero_joints() -> Array:
     return np.zeros(3)
 
@@ -54,8 +82,9 @@ class CraneState:
 
     Attributes:
         swing: The swing on the pendulum's stated length.
-        swing_by_length: Where that length is uncertain and the swing has built up under the
-            crane's motion, the swing on a pendulum that is a given factor longer.
+        flex: How the crane has yielded. None is its static equilibrium under a still load.
+        by_variation: Where the model is uncertain and the swing has built up under the crane's
+            motion, the state that a given variation of it has reached.
     """
 
     position: Array
@@ -63,16 +92,20 @@ class CraneState:
     acceleration: Array = field(default_factory=_zero_joints)
     jerk: Array = field(default_factory=_zero_joints)
     swing: LinkSwings = ()
-    swing_by_length: Callable[[float], LinkSwings] | None = None
+    flex: Flex | None = None
+    by_variation: Callable[[Variation], CraneState] | None = None
 
     @property
     def is_moving(self) -> bool:
         """Whether any axis has a speed, an acceleration or a jerk."""
         return any(map(np.count_nonzero, (self.velocity, self.acceleration, self.jerk)))
 
-    def swing_on(self, length_scale: float) -> LinkSwings:
-        """Give the swing on a pendulum `length_scale` times as long as stated."""
-        return self.swing_by_length(length_scale) if self.swing_by_length else self.swing
+    def varied(self, variation: Variation) -> CraneState:
+        """Give the same joints, with the swing and the flex of a crane that differs so."""
+        if self.by_variation is None or variation == NOMINAL:
+            return self
+        other = self.by_variation(variation)
+        return replace(self, swing=other.swing, flex=other.flex)
 
 
 def in_line(initial_swing: tuple[float, ...] | None) -> LinkSwings:

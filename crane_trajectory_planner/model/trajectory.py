@@ -88,9 +88,11 @@ class Trajectory:
             object.__setattr__(self, name, _checked_array(name, getattr(self, name), shape))
 
     @classmethod
-    def at_rest(cls, position: ArrayLike) -> Trajectory:
-        """Make a trajectory of one sample, which stands still at the joints `position`."""
-        return cls(np.zeros(1), np.array([position]), np.zeros((1, 3)), np.zeros((1, 3)))
+    def at_rest(cls, position: ArrayLike, duration: float = 0.0) -> Trajectory:
+        """Make a trajectory that stands still at the joints `position`, for `duration` seconds."""
+        time = np.unique([0.0, duration])
+        still = np.zeros((len(time), 3))
+        return cls(time, np.array([position] * len(time)), still, still)
 
     @classmethod
     def sampled(

@@ -32,12 +32,14 @@ MAX_MAGNITUDE = 1e12
 SHORTEST_ROPE = 0.05
 
 
-def require_finite(name: str, value: object, error: type[InputError] = InputError) -> float:
+def require_finite(
+    name: str, value: object, error: type[InputError] = InputError, unit: str = ""
+) -> float:
     """Return `value` as a float, or raise `error` unless it is a number below `MAX_MAGNITUDE`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise error(f"{name} must be a number, not {value!r}")
     if not -MAX_MAGNITUDE < cast(float, value) < MAX_MAGNITUDE:
-        raise error(f"{name} must be a finite number of ordinary size, not {value}")
+        raise error(f"{name} must be a finite number of ordinary size, not {value} {unit}".rstrip())
     return float(value)
 
 
@@ -47,11 +49,13 @@ def require_between(
     lowest: float,
     highest: float = math.inf,
     error: type[InputError] = InputError,
+    unit: str = "",
 ) -> float:
     """Return `value` as a float, or raise `error` if it lies outside the closed interval."""
-    number = require_finite(name, value, error)
+    number = require_finite(name, value, error, unit)
     if not lowest <= number <= highest:
-        wanted = f"at least {lowest:g}" if highest == math.inf else f"{lowest:g} to {highest:g}"
+        wanted = f"{lowest:g} to {highest:g}" if highest < MAX_MAGNITUDE else f"at least {lowest:g}"
+        wanted = f"{wanted} {unit}".rstrip()
         raise error(f"{name} must be {wanted}, not {number:g}")
     return number
 

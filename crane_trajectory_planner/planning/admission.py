@@ -8,8 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.swing import static_flex
 from crane_trajectory_planner.errors import (
     InfeasibleError,
+    InputError,
     OverloadError,
     PathError,
     StartError,
@@ -17,13 +19,15 @@ from crane_trajectory_planner.errors import (
     format_quantity,
 )
 from crane_trajectory_planner.geometry.segments import PathSegment, path_segments
-from crane_trajectory_planner.kinematics import height, rope_length
+from crane_trajectory_planner.kinematics import height, kinematics_of, rope_length
 from crane_trajectory_planner.model.options import GUST_FACTOR, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import (
     AXES,
     AXIS_UNITS,
+    HOIST,
     MAX_LIFT_DURATION,
     SHORTEST_ROPE,
     Array,
@@ -36,6 +40,11 @@ from crane_trajectory_planner.planning.obstacles import require_clear_path
 _ROUNDING = 1e-9
 # In m. On the slewing axis itself the slew angle is undefined, and near it its rate is unbounded.
 _NEAREST_TO_MAST = 0.01
+# The flexible model is for small deflections. Real cranes and steel ropes stay far below these.
+_GREATEST_PITCH, _GREATEST_STRAIN = math.radians(10), 0.05
+# In m at the hook: how far a lagging axis stays from the ends of its range. Even on all three axes
+# together, this is within the millimetre in which a lift has to arrive.
+_END_OF_RANGE = 0.0005
 
 
 def admitted_segments(
@@ -46,6 +55,7 @@ def admitted_segments(
     joints = np.array([segments[0].leg.start, *(each.leg.end for each in segments)])
     if path.cartesian:
         _require_clear_of_mast(segments, rig)
+    _require_small_sag(joints, rig)
     _require_reach(joints, rig, (options.site or OPEN_SITE).load_radius)
     _require_capacity(joints, rig, options)
     _require_ordinary_duration(joints, rig)
@@ -64,7 +74,30 @@ def segments_in_turn(
     joints = rig.kinematics.waypoint_joints(path, start)
     if start is not None and rig.crane.slew.range is None:
         joints = joints + (rig.kinematics.in_turn_of(joints[0], start) - joints[0])
-    return path_segments(path, rig, options.corridor, joints)
+    return path_segments(
+        path,
+        rig,
+        options.corridor,
+        _within_reach_of_lag(joints, rig, start, swinging=bool(options.initial_swing)),
+    )
+
+
+def _within_reach_of_lag(joints: Array, rig: Rig, start: Array | None, *, swinging: bool) -> Array:
+    """Pull in the waypoints that a lagging drive has to approach at the very end of its range.
+
+    Such a drive arrives in a finite time only if its command passes the target. An axis that has
+    stood at the end since the start stays there, unless it has to absorb an initial swing.
+    """
+    lags = np.array([axis.lag > 0 for axis in rig.crane.axes])
+    if not lags.any():
+        return joints
+    lowest, highest = rig.joint_range
+    margin = _END_OF_RANGE / rig.kinematics.levers(joints).max(axis=0).clip(min=1.0)
+    in_range = (lowest - _ROUNDING <= joints) & (joints <= highest + _ROUNDING)
+    away = np.abs(joints - (joints[0] if start is None else start)) > _ROUNDING
+    away[:, :HOIST] |= swinging
+    pulled = lags & in_range & np.logical_or.accumulate(away)
+    return np.where(pulled, np.clip(joints, lowest + margin, highest - margin), joints)
 
 
 def checked_start(start: Sequence[float] | Array | None) -> Array | None:
@@ -83,6 +116,24 @@ def _require_start(rig: Rig, start: Array, first: Array, tolerance: float) -> No
         raise StartError(
             f"the crane stands at ({described_joints(start)}), {distance:.4g} m from the "
             f"first waypoint ({described_joints(first)}); start_tolerance is {tolerance:g} m"
+        )
+
+
+def _require_small_sag(joints: Array, rig: Rig) -> None:
+    """Refuse a load under which the crane would yield far beyond what its model is for."""
+    if rig.structure is None:
+        return
+    flex, hint = static_flex(rig.pendulum, CraneState(joints)), "check it and the load's mass"
+    if (pitch := flex.pitch.max()) > _GREATEST_PITCH:
+        raise InputError(
+            f"flexibility.pitch.stiffness, in N m/rad, lets {rig.hanging_mass:g} kg pitch the jib "
+            f"by {math.degrees(pitch):.3g} degrees, and at most {math.degrees(_GREATEST_PITCH):g} "
+            f"can be planned; {hint}"
+        )
+    if (strain := rig.kinematics.rope_strain) > _GREATEST_STRAIN:
+        raise InputError(
+            f"flexibility.rope.stiffness, in N, lets {rig.hanging_mass:g} kg stretch the rope by "
+            f"{strain:.1%}, and at most {_GREATEST_STRAIN:.0%} can be planned; {hint}"
         )
 
 
@@ -131,8 +182,8 @@ def _require_capacity(joints: Array, rig: Rig, options: Options) -> None:
         return
     pivot_radii = rig.kinematics.radius(joints)
     radii = pivot_radii + greatest_lean(rig, options, rope_length(joints)) - _ROUNDING
-    # The chart ends where the pivot must; only a lean may reach past its last row.
-    charted = pivot_radii <= chart.rows[-1][0] + _ROUNDING
+    # The chart ends where the unloaded jib does; only sag and lean may reach past its last row.
+    charted = kinematics_of(rig.crane).radius(joints) <= chart.rows[-1][0] + _ROUNDING
     capacities = np.where(charted, chart.capacity(radii), 0.0)
     index = int(capacities.argmin())
     if rig.rated_mass > capacities[index]:

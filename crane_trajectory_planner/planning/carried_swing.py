@@ -43,23 +43,23 @@ def with_carried_swing(
         return list(operations)
     whole = operations[0].rig.crane.swing.max_uncertain_residual
     legs = zip(operations, segments, clearances, strict=True)
-    fitting = [_fitting_swing(*each, options) for each in legs]
+    fitting = [fitting_swing(*each, options) for each in legs]
     budgets = np.minimum.accumulate(np.minimum(fitting, whole)[::-1])[::-1]
     leaves_swing = [each.leaves_swing for each in operations]
     carried = np.cumsum([0.0, *(budgets * leaves_swing)]) / max(sum(leaves_swing), 1)
     return [
-        _tightened(operation, float(angle), float(budget / whole))
+        tightened(operation, float(angle), float(budget / whole))
         for operation, budget, angle in zip(operations, budgets, carried, strict=False)
     ]
 
 
 def less_carried(clearance: float, operation: Operation) -> float:
     """Give what the operation's carried swing leaves of a clearance, in m."""
-    taken = operation.carried_swing * _pendulum_length(operation)
+    taken = operation.carried_swing * pendulum_length(operation)
     return max(clearance - taken, clearance * (1 - _SHARE_OF_CLEARANCE))
 
 
-def _fitting_swing(
+def fitting_swing(
     operation: Operation, segment: PathSegment, clearance: float, options: Options
 ) -> float:
     """Give the carried swing in rad that fits the chart, the corridor, the deflection and zones."""
@@ -68,12 +68,12 @@ def _fitting_swing(
     to_chart = operation.max_load_radius - leg.greatest_radius
     to_wall = segment.width - lean if segment.width else np.inf
     to_limits = max(min(to_chart, to_wall, operation.max_deflection), _LEAST_CLEARANCE)
-    per_metre = _SHARE_OF_CLEARANCE / _pendulum_length(operation)
+    per_metre = _SHARE_OF_CLEARANCE / pendulum_length(operation)
     least_by_zones = rig.crane.swing.max_uncertain_residual / _ZONE_CUT**operation.back_off
     return float(min(to_limits * per_metre, max(clearance * per_metre, least_by_zones)))
 
 
-def _tightened(operation: Operation, carried: float, share: float) -> Operation:
+def tightened(operation: Operation, carried: float, share: float) -> Operation:
     """Take `carried` rad off the operation's limits, and leave it `share` of its residual."""
     operation, radius = replace(operation, carried_swing=carried), operation.leg.greatest_radius
     return replace(
@@ -84,7 +84,7 @@ def _tightened(operation: Operation, carried: float, share: float) -> Operation:
     )
 
 
-def _pendulum_length(operation: Operation) -> float:
+def pendulum_length(operation: Operation) -> float:
     """Give the greatest length from pivot to load during the operation, in m."""
     stated = operation.leg.longest_rope + operation.rig.load.sling_length
     return float(stated * (1 + operation.rope_tolerance))

@@ -4,23 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from crane_trajectory_planner.cancellation import cancelable
+from crane_trajectory_planner.dynamics.drives import DriveModel
+from crane_trajectory_planner.dynamics.hook_offset import hook_offset
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InfeasibleError, VerificationError
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.plan import (
+    RESIDUAL_OF_JIB,
+    RESIDUAL_OF_LOAD,
+    Plan,
+    PlannedOperation,
+)
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.planning.admission import admitted_segments, checked_start
+from crane_trajectory_planner.planning.commands import lift_commands
+from crane_trajectory_planner.planning.inherited_motion import with_inherited_motion
 from crane_trajectory_planner.planning.operations import Section, planned_sections
-from crane_trajectory_planner.planning.quickest import feasible_operations
+from crane_trajectory_planner.planning.quickest import FeasibleOperation, feasible_operations
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.planning.timing import chosen_motions, with_front
 from crane_trajectory_planner.planning.workers import mapped, one_thread
@@ -55,7 +65,8 @@ def plan_lift(
     rig, measured = Rig(crane, options.load), checked_start(start)
     segments = admitted_segments(path, rig, options, measured)
     first = segments[0].leg.start if measured is None else measured
-    thinned = sections_of(path, segments)
+    thinned, drives = sections_of(path, segments), DriveModel.of(crane)
+    offset = hook_offset(path, rig)
 
     def attempt(back_off: int, *, together: bool) -> Plan:
         sections = planned_sections(thinned, rig, options, first, back_off)
@@ -63,14 +74,29 @@ def plan_lift(
             sections = [
                 each.one_leg_at_a_time("such a motion failed verification") for each in sections
             ]
-        parts, operations, notes = _motions(sections, options, progress or (lambda *_: None))
+        feasible, notes = _with_fronts(
+            sections, options, drives.delay, progress or (lambda *_: None)
+        )
+        try:
+            return verified(feasible, notes)
+        except VerificationError as error:
+            if error.limit not in (RESIDUAL_OF_LOAD, RESIDUAL_OF_JIB) or options.within:
+                raise
+            waiting = Trajectory.at_rest(first, drives.delay)
+            if not (mended := with_inherited_motion(feasible, waiting, options)):
+                raise
+            return verified(mended, notes)
+
+    def verified(feasible: Sequence[FeasibleOperation], notes: Sequence[str]) -> Plan:
+        parts, operations = _chosen(feasible, options, drives.delay)
+        motion = Trajectory.joined([Trajectory.at_rest(first), *parts])
         return verified_plan(
             crane=crane,
             path=path,
             options=options,
-            trajectory=Trajectory.joined([Trajectory.at_rest(first), *parts]),
+            trajectory=lift_commands(motion, drives, [each.end_time for each in operations]),
             operations=operations,
-            notes=[*_long_slews(segments), *notes],
+            notes=[*_long_slews(segments), *([str(offset)] if offset else []), *notes],
         )
 
     with one_thread(), cancelable(canceled):
@@ -82,24 +108,44 @@ def plan_lift(
         return attempt(_MOST_BACK_OFF, together=False)
 
 
-def _motions(
-    sections: Sequence[Section], options: Options, progress: Progress
-) -> tuple[list[Trajectory], list[PlannedOperation], list[str]]:
-    """Give each operation's trajectory and its record, and the notes on sections that fell back."""
+def _with_fronts(
+    sections: Sequence[Section], options: Options, delay: float, progress: Progress
+) -> tuple[list[FeasibleOperation], list[str]]:
+    """Give each operation with its front, and the notes on sections that fell back.
+
+    The first operation starts `delay` seconds into the plan, once every drive can answer.
+    """
     progress(0, sum(1 if section.combined else len(section.legs) for section in sections))
     solved = list(mapped(partial(feasible_operations, options=options), sections, options.workers))
     feasible = [operation for section, _ in solved for operation in section]
     least = sum(each.motions.least_duration() for each in feasible)
-    if options.within is not None and options.within < least:
-        hint = f"the least possible time is {math.ceil(least * 100) / 100:.2f} s"
-        raise InfeasibleError("the lift's duration", least, options.within, "s", hint=hint)
+    options = _less_the_delay(options, feasible, delay)
     spare_ratio = (options.within or 0) / (least or 1) - 1
     search = partial(with_front, options=options, spare_ratio=spare_ratio)
     for index, searched in enumerate(mapped(search, list(feasible), options.workers)):
         feasible[index] = searched
         progress(index + 1, len(feasible))
+    return feasible, [note for _, note in solved if note]
 
-    parts, records, time = [], [], 0.0
+
+def _less_the_delay(
+    options: Options, feasible: Sequence[FeasibleOperation], delay: float
+) -> Options:
+    """Take the drives' `delay` in s off `within`. Raise InfeasibleError if too little is left."""
+    if options.within is None or not feasible:
+        return options
+    least = sum(each.motions.least_duration() for each in feasible)
+    if options.within < (total := least + delay):
+        hint = f"the least possible time is {math.ceil(total * 100) / 100:.2f} s"
+        raise InfeasibleError("the lift's duration", total, options.within, "s", hint=hint)
+    return replace(options, within=max(options.within - delay, least))
+
+
+def _chosen(
+    feasible: Sequence[FeasibleOperation], options: Options, delay: float
+) -> tuple[list[Trajectory], list[PlannedOperation]]:
+    """Give each operation's trajectory and its record. The first starts after `delay` seconds."""
+    parts, records, time, options = [], [], delay, _less_the_delay(options, feasible, delay)
     for each, (part, front) in zip(feasible, chosen_motions(feasible, options), strict=True):
         # The chosen point of the front gets its true effort in place of the estimate.
         effort = part.effort(each.operation.rig.max_acceleration)
@@ -108,7 +154,7 @@ def _motions(
         parts.append(part)
         records.append(PlannedOperation(each.operation.axis, time, part.duration, effort, points))
         time = records[-1].end_time
-    return parts, records, [note for _, note in solved if note]
+    return parts, records
 
 
 def _long_slews(segments: Sequence[PathSegment]) -> Iterator[str]:

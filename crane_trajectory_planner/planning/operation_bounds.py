@@ -10,6 +10,7 @@ from itertools import compress
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH, PathSegment
@@ -30,6 +31,8 @@ from crane_trajectory_planner.profiles.spline.searches.through_corridor import c
 
 # Times in s and joints in rad or m that differ by less than this are the same.
 _EXACT = 1e-8
+# The same for the response of late drives, whose samples lie between those that were planned.
+_EXACT_RESPONSE = 1e-5
 # A step back along a leg by less than this share of it is rounding, and no reversal.
 _REVERSAL = 1e-6
 # In widths. Where two segments hold the load equally well within this, it is in the later one.
@@ -73,11 +76,16 @@ def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> Operati
     """Recover an operation's bounds. It may leave the whole residual, since nothing follows."""
     span = [planned.start_time - _EXACT, planned.end_time + _EXACT]
     samples = slice(*np.searchsorted(plan.trajectory.time, span))
-    joints, load = plan.trajectory.position[samples], plan.verification.load_position[samples]
-    straight = _straight_leg(rig.kinematics, joints, plan.path.cartesian)
+    response, load = (
+        response_to(plan.trajectory, plan.crane),
+        plan.verification.load_position[samples],
+    )
+    joints = response.position[response.time.searchsorted(plan.trajectory.time[samples])]
+    exact = _EXACT if response is plan.trajectory else _EXACT_RESPONSE
+    straight = _straight_leg(rig.kinematics, joints, exact, plan.path.cartesian)
     leg = straight or Leg(rig.kinematics, joints[0], joints[-1])
     operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
-    corridor = _corridor_along(leg, load, plan, rig)
+    corridor = _corridor_along(leg, load, plan, rig, exact)
     line, widths = None, np.array([each.width for each in corridor], float)
     entries = np.zeros(0)
     if corridor:
@@ -88,26 +96,28 @@ def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> Operati
     elif corridor:
         box = corridor_box(replace(operation, corridor=tuple(corridor)), joints)
     else:
-        if planned.start_time == 0 and (swing := plan.options.initial_swing):
+        if planned == plan.operations[0] and (swing := plan.options.initial_swing):
             absorbing = swinging_start_box(replace(operation, initial_swing=swing))
             joints = np.vstack([joints, absorbing])
         box = np.array([joints.min(axis=0), joints.max(axis=0)])
     return OperationBounds(operation, box, line, widths, entries, plan.options.wind)
 
 
-def _straight_leg(kinematics: Kinematics, joints: Array, cartesian: bool) -> Leg | None:
-    """Give the straight leg that the samples lie on, if there is one."""
+def _straight_leg(
+    kinematics: Kinematics, joints: Array, exact: float, cartesian: bool
+) -> Leg | None:
+    """Give the straight leg that the samples lie on to within `exact`, if there is one."""
     for in_space in (False, True) if cartesian else (False,):
         points = kinematics.hook(joints) if in_space else joints
         offsets, chord = points - points[0], points[-1] - points[0]
         progress = offsets @ chord / (chord @ chord or 1.0)
         onwards = chord.any() and np.diff(progress).min() > -_REVERSAL
-        if onwards and np.abs(offsets - np.outer(progress, chord)).max() < _EXACT:
+        if onwards and np.abs(offsets - np.outer(progress, chord)).max() < exact:
             return Leg(kinematics, joints[0], joints[-1], in_space)
     return None
 
 
-def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[PathSegment]:
+def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig, exact: float) -> list[PathSegment]:
     """Find the pieces of corridor in which the load goes from one end of `leg` to the other."""
     segments = segments_in_turn(plan.path, rig, plan.options, plan.trajectory.position[0])
     if not any(segment.width for segment in segments):
@@ -118,7 +128,7 @@ def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig) -> list[PathSeg
         ends = np.array([each.leg.end for each in section])
         to_start = rig.kinematics.hook_travel(starts, leg.start).max(axis=1)
         first = to_start <= plan.options.start_tolerance + _EXACT
-        last = rig.kinematics.hook_travel(ends, leg.end).max(axis=1) <= _EXACT
+        last = rig.kinematics.hook_travel(ends, leg.end).max(axis=1) <= exact
         between = np.logical_or.accumulate(first) & np.logical_or.accumulate(last[::-1])[::-1]
         if section[0].width and between.any():
             ways.append([piece for each in compress(section, between) for piece in each.pieces()])

@@ -18,6 +18,7 @@ from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, Array
+from crane_trajectory_planner.planning.carried_motion import with_carried_motion
 from crane_trajectory_planner.planning.carried_swing import less_carried, with_carried_swing
 from crane_trajectory_planner.planning.clearance import greatest_lean, least_clearance, narrowed
 from crane_trajectory_planner.planning.thinning import axis_of
@@ -80,7 +81,12 @@ def planned_sections(
 ) -> list[Section]:
     """Make the operations. The first begins at the joints `start` and absorbs any initial swing."""
     named = [[_NamedSegment(each, axis_of(each.leg)) for each in section] for section in sections]
-    named[0][:1] = _opening(sections[0][0], start, swinging=bool(options.initial_swing))
+    swinging = bool(options.initial_swing)
+    # Absorbing a swing takes reversals, so it is over before a one-way corridor begins.
+    apart = swinging and bool(sections[0][0].width) and options.is_one_way_on(rig.crane)
+    named[0][:1] = _opening(sections[0][0], start, swinging=swinging, apart=apart)
+    if apart:
+        named[:1] = [named[0][:1], named[0][1:]]
     in_order = [each for section in named for each in section]
     legs, result = iter(_leg_operations(in_order, rig, options, back_off)), []
     for section in named:
@@ -95,19 +101,23 @@ def operation_along(
 ) -> Operation:
     """Make an operation that may leave `share` of the swing that the lift may."""
     swing, start_radius = rig.crane.swing, float(rig.kinematics.radius(leg.start))
+    limits = rig.crane.flexibility or swing
     # Verification lets a load on the chart's very limit keep the swing that counts as none.
-    allowance = swing.max_residual * (leg.shortest_rope + rig.pendulum.sling_length) / 2
+    allowance = float(rig.still_deflection(leg.shortest_rope)) / 2
     lean = float(greatest_lean(rig, options, leg.longest_rope))
     uncertain_share = share * _UNCERTAIN_RESIDUAL_SHARE * _UNCERTAIN_BACK_OFF**back_off
     return Operation(
         rig=rig,
         leg=leg,
         axis=axis,
-        max_residual=swing.max_residual * share / 2**back_off,
+        max_residual=limits.max_residual * share / 2**back_off,
         max_deflection=(swing.max_deflection or math.inf) - lean,
         max_load_radius=max(rig.max_load_radius - lean, start_radius) + allowance,
         rope_tolerance=options.rope_tolerance,
-        max_uncertain_residual=swing.max_uncertain_residual * uncertain_share,
+        frequency_tolerance=rig.pendulum.frequency_tolerance,
+        later_radius=leg.greatest_radius,
+        max_uncertain_residual=limits.max_uncertain_residual * uncertain_share,
+        one_way=options.is_one_way_on(rig.crane),
         back_off=back_off,
         site=options.site or OPEN_SITE,
     )
@@ -120,29 +130,34 @@ def _leg_operations(
     segments, swing = [each.segment for each in named], options.initial_swing
     shares = _residual_shares([each.leg for each in segments], rig, swinging=bool(swing))
     operations: list[Operation] = []
-    for (segment, axis), share in zip(named, shares, strict=True):
+    radii = np.maximum.accumulate([each.leg.greatest_radius for each in reversed(segments)])[::-1]
+    for (segment, axis), share, radius in zip(named, shares, radii.tolist(), strict=True):
         operation = operation_along(segment.leg, axis, rig, options, share, back_off)
+        operation = replace(operation, later_radius=radius)
         _require_capacity_to_slew(operation, options)
         operations.append(operation if operations else replace(operation, initial_swing=swing))
     clearances = [least_clearance(each, rig, options) for each in segments]
-    operations = with_carried_swing(operations, segments, clearances, options)
+    with_carried = with_carried_motion if rig.structure else with_carried_swing
+    operations = with_carried(operations, segments, clearances, options)
     return [
         LegOperation(operation, segment, less_carried(clearance, operation))
         for operation, segment, clearance in zip(operations, segments, clearances, strict=True)
     ]
 
 
-def _opening(first: PathSegment, start: Array, *, swinging: bool) -> list[_NamedSegment]:
+def _opening(
+    first: PathSegment, start: Array, *, swinging: bool, apart: bool
+) -> list[_NamedSegment]:
     """Give what takes the place of the first leg, for a crane that stands at `start`.
 
-    A slew or a trolley move absorbs an initial swing on its way. Before any other leg, an operation
-    that ends where it began does that.
+    A slew or a trolley move absorbs an initial swing on its way. Before any other leg, or if the
+    two must be kept `apart`, an operation that ends where it began does that.
     """
     leg = replace(first.leg, start=start)
     # An offset at the start is covered on the way, and does not make the leg a combined one.
     axis = axis_of(first.leg) if first.leg.moves else AXES[leg.hook_travel.argmax()]
     opening = [_NamedSegment(replace(first, leg=leg), axis)] if leg.moves else []
-    if swinging and not (leg.moves and axis in AXES[:HOIST]):
+    if apart or (swinging and not (leg.moves and axis in AXES[:HOIST])):
         in_place = replace(first, leg=Leg(leg.kinematics, start, start))
         opening.insert(0, _NamedSegment(in_place, COMBINED))
     return opening
@@ -170,7 +185,8 @@ def _combined(legs: Sequence[LegOperation], options: Options) -> Operation | Non
     """Make the operation that takes these legs in one motion, if they have a corridor.
 
     It has the residual's shares of all of them. On the stated rope it uses only half of that, since
-    the model errs more over one long motion.
+    the model errs more over one long motion. On a flexible crane, one leg may already leave most of
+    the limit (see `carried_motion`), so the whole motion gets no more than its last leg.
     """
     moving = [leg for leg in legs if leg.segment.width and leg.segment.leg.moves]
     if not moving:
@@ -191,7 +207,7 @@ def _combined(legs: Sequence[LegOperation], options: Options) -> Operation | Non
         initial_swing=first.initial_swing,
         carried_swing=first.carried_swing,
         max_deflection=min(leg.operation.max_deflection for leg in legs),
-        max_residual=last.max_residual * shares / 2,
+        max_residual=last.max_residual * (1 if last.rig.structure else shares / 2),
         max_uncertain_residual=last.max_uncertain_residual * shares,
         max_load_radius=min(leg.operation.max_load_radius for leg in legs),
         corridor=tuple(corridor),

@@ -12,6 +12,7 @@ from crane_trajectory_planner.fronts import Front
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath
 from crane_trajectory_planner.planning.carried_swing import less_carried
+from crane_trajectory_planner.planning.dwelling import dwelling_note
 from crane_trajectory_planner.planning.operations import LegOperation, Section
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Motions, Operation
@@ -22,6 +23,8 @@ from crane_trajectory_planner.verification import verify
 _DEFLECTION_CAPS = (math.inf, 2.0, 0.98)
 # A leg that is verified alone keeps to this share of its corridor, so that it passes in the lift.
 _SHARE_OF_CORRIDOR = 0.99
+# A flexible crane's hoist may let the load stray by this share of its `sinking` in any case.
+_SHARE_OF_SINKING = 0.4
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,14 @@ class FeasibleOperation:
 def feasible_operations(
     section: Section, options: Options
 ) -> tuple[list[FeasibleOperation], str | None]:
-    """Give the section's operations, and a note for the plan if its corridor could not be used."""
+    """Give the section's operations, and a note for the plan on whatever they fall short of."""
+    operations, fallback = _quickest(section, options)
+    notes = [fallback, *(dwelling_note(each.operation, each.motions) for each in operations)]
+    return operations, "; ".join(filter(None, notes)) or None
+
+
+def _quickest(section: Section, options: Options) -> tuple[list[FeasibleOperation], str | None]:
+    """Give the section's operations, and a note if its corridor could not be used."""
     if section.combined is None:
         note = section.fallback_reason and (
             "the axes could not be moved together, so the plan falls back to one leg at a time, "
@@ -44,13 +54,13 @@ def feasible_operations(
         )
         return [_within_clearance(leg, options) for leg in section.legs], note
     try:
-        combined = _solved(section.combined, options)
+        combined = solved(section.combined, options)
     except InfeasibleError as error:
-        return feasible_operations(section.one_leg_at_a_time(str(error)), options)
+        return _quickest(section.one_leg_at_a_time(str(error)), options)
     return _legs_if_quicker(section, combined.motions.least_duration(), options) or [combined], None
 
 
-def _solved(operation: Operation, options: Options) -> FeasibleOperation:
+def solved(operation: Operation, options: Options) -> FeasibleOperation:
     """Find the operation's least duration, or raise an UnsafeError that names the operation."""
     motions = motions_of(options.profile, operation)
     try:
@@ -75,7 +85,7 @@ def _legs_if_quicker(
         for index, leg in enumerate(legs):
             if sum(least) >= duration:
                 return []
-            found.append(_solved(_capped_operations(leg)[0], options))
+            found.append(solved(_capped_operations(leg)[0], options))
             least[index] = found[index].motions.least_duration()
         for index, leg in enumerate(legs):
             if sum(least) >= duration:
@@ -95,11 +105,11 @@ def _within_clearance(
     `loosest` is the solution of the first of the `_capped_operations`, if that is known.
     """
     first, *tighter = _capped_operations(leg)
-    found = loosest or _solved(first, options)
+    found = loosest or solved(first, options)
     for capped in tighter:
         if _passes_alone(found.motions, leg, options):
             break
-        found = _solved(capped, options)
+        found = solved(capped, options)
     return found
 
 
@@ -112,6 +122,11 @@ def _capped_operations(leg: LegOperation) -> list[Operation]:
     # no swing is the same under every cap.
     only_tightest = operation.back_off or not operation.leaves_swing
     caps = _DEFLECTION_CAPS[-1:] if only_tightest else _DEFLECTION_CAPS
+    if flexibility := operation.rig.crane.flexibility:
+        # A load that is set down has no clearance, so a hoist may use part of the allowed sinking.
+        sinking = flexibility.sinking() * (not operation.leg.moves_pivot)
+        clearance = max(leg.clearance, _SHARE_OF_SINKING * sinking)
+        return [replace(operation, max_deviation=cap * clearance) for cap in caps]
     limits = dict.fromkeys(min(operation.max_deflection, cap * leg.clearance) for cap in caps)
     return [replace(operation, max_deflection=limit) for limit in limits]
 

@@ -1,4 +1,8 @@
-"""Plan a stop from any instant of a lift, which is at rest within a stated bound."""
+"""Plan a stop from any instant of a lift, which is at rest within a stated bound.
+
+A stop changes the commands from the time at which it is asked for. The axes answer together, after
+the drives' longest dead time, and the stop is planned from their state at that later instant.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import DriveModel, response_to
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InfeasibleError, OptionError, UnsafeError
-from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Plan, PlannedOperation
+from crane_trajectory_planner.model.plan import (
+    FREQUENCY_TOLERANCE,
+    ROPE_TOLERANCE,
+    STILLNESS,
+    Plan,
+    PlannedOperation,
+)
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES, require_between
+from crane_trajectory_planner.planning.commands import commands_from
 from crane_trajectory_planner.planning.operation_bounds import OperationBounds, operation_bounds
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 from crane_trajectory_planner.planning.workers import one_thread
@@ -35,9 +47,9 @@ _NEIGHBOURHOOD = 0.1
 
 
 class _Proposal(NamedTuple):
-    """A whole `trajectory` from time 0 that ends at rest, and what it would give up.
+    """A whole `trajectory` of commands from time 0 that ends at rest, and what it would give up.
 
-    Its last part is `stop`, unless it merely finishes the running operation.
+    The axes end it with the motion `stop`, unless it merely finishes the running operation.
     """
 
     trajectory: Trajectory
@@ -66,9 +78,14 @@ class StopPlanner:
     def __init__(self, plan: Plan) -> None:
         plan.require_passed()
         self._plan, self._rig = plan, Rig(plan.crane, plan.options.load)
+        self._drives, self._response = (
+            DriveModel.of(plan.crane),
+            response_to(plan.trajectory, plan.crane),
+        )
         #: By the start time of their operation.
         self._bounds: dict[float, OperationBounds] = {}
-        tolerance = (ROPE_TOLERANCE,) if plan.options.rope_tolerance else ()
+        tolerance = (ROPE_TOLERANCE,) * bool(plan.options.rope_tolerance)
+        tolerance += (FREQUENCY_TOLERANCE,) * bool(self._rig.pendulum.frequency_tolerance)
         #: What may be given up, from least to most.
         self._tiers = list(dict.fromkeys([(), tolerance, (*tolerance, STILLNESS)]))
         self._last: _Proposal | None = None
@@ -98,7 +115,7 @@ class StopPlanner:
     @cached_property
     def _replays(self) -> Replays:
         """The lift's swing, from which each stop and its verification carry on."""
-        return replays_of(self._plan.trajectory, self._rig.pendulum, self._plan.options)
+        return replays_of(self._response, self._rig.pendulum, self._plan.options)
 
     def _proposals(self, at: float, longest: float) -> Iterator[_Proposal]:
         """Propose stops that last at most `longest` seconds, the most desirable first.
@@ -106,26 +123,40 @@ class StopPlanner:
         For each tier of what may be given up, those are the stops that the search finds, and then
         the rest of the running operation if that ends in time.
         """
-        plan, lift = self._plan, self._plan.trajectory
-        running = next((each for each in plan.operations if at < each.end_time), None)
+        plan, lift, drives = self._plan, self._plan.trajectory, self._drives
+        answered = self._answered(at)
+        running = next((each for each in plan.operations if answered < each.end_time), None)
         swinging = at == 0 and plan.options.initial_swing
-        if running is None or (at == running.start_time and not swinging):
-            yield from (_Proposal(lift.between(0.0, at), given_up) for given_up in self._tiers)
+        if running is None or (answered == running.start_time and not swinging):
+            yield from (_Proposal(self._until(answered), given_up) for given_up in self._tiers)
             return
         deadline = min(at + longest, running.end_time)
         for delay in _DELAYS:
-            splice = _next_sample(lift, at + delay * longest) if delay else _splice_time(lift, at)
+            sent = _next_sample(lift, at + delay * longest) if delay else _splice_time(lift, at)
+            splice = self._answered(sent)
             search = None
             if splice < deadline - SHORTEST_MOTION:
-                before, search = lift.between(0.0, splice), self._search(running, splice, deadline)
+                search = self._search(running, splice, deadline)
             for given_up in self._tiers:
                 if search:
-                    if ROPE_TOLERANCE in given_up:
-                        search = search.on_nominal_rope()
+                    if given_up:
+                        search = search.without_tolerances()
                     for stop in search.swinging() if STILLNESS in given_up else search.still():
-                        yield _Proposal(Trajectory.joined([before, stop]), given_up, stop)
+                        yield _Proposal(commands_from(lift, splice, stop, drives), given_up, stop)
                 if deadline == running.end_time:
-                    yield _Proposal(lift.between(0.0, deadline), given_up)
+                    yield _Proposal(self._until(deadline), given_up)
+
+    def _answered(self, time: float) -> float:
+        """Give the time in s by which all drives answer the commands of this `time`."""
+        delay = self._drives.delay
+        return on_tick(time + delay) if delay else time
+
+    def _until(self, rest: float) -> Trajectory:
+        """Give the lift's commands, ended where the axes rest at the time `rest`."""
+        lift = self._plan.trajectory
+        if rest >= lift.duration or not self._drives.are_late:
+            return lift.between(0.0, min(rest, lift.duration))
+        return commands_from(lift, rest, Trajectory.at_rest(self._response(rest)), self._drives)
 
     def _search(self, running: PlannedOperation, splice: float, deadline: float) -> StopSearch:
         """Set up the search for a stop that takes over at `splice`, and rests by `deadline`."""
@@ -135,7 +166,7 @@ class StopPlanner:
         return StopSearch(
             operation=bounds.operation,
             start=self._replays.state_at(splice),
-            rest_of_operation=self._plan.trajectory.between(splice, running.end_time),
+            rest_of_operation=self._response.between(splice, running.end_time),
             max_duration=deadline - splice,
             box=bounds.box,
             surroundings=bounds.surroundings(splice),
@@ -154,13 +185,18 @@ class StopPlanner:
     def _verified(self, at: float, trajectory: Trajectory, given_up: tuple[str, ...]) -> Plan:
         """Make a plan of the proposal, or raise UnsafeError if it fails verification."""
         plan, rig, end = self._plan, self._rig, trajectory.duration
+        response, answered = response_to(trajectory, plan.crane), self._answered(at)
         operations = [
-            each for each in plan.operations if each.start_time <= at and each.start_time < end
+            each
+            for each in plan.operations
+            if each.start_time <= answered and each.start_time < end
         ]
         if operations and (last := operations[-1]).end_time != end:
-            effort = trajectory.between(last.start_time, end).effort(rig.max_acceleration)
+            effort = response.between(last.start_time, end).effort(rig.max_acceleration)
             operations[-1] = replace(last, duration=end - last.start_time, effort=effort, front=())
-        excess = rate_limits(trajectory, rig, at)[:2] / [rig.max_speed, rig.max_acceleration] - 1
+        excess = (
+            rate_limits(response, rig, answered)[:2] / [rig.max_speed, rig.max_acceleration] - 1
+        )
         notes = [
             f"the stop starts beyond the {AXES[axis]}'s {('speed', 'acceleration')[order]} limit, "
             f"and exceeds it by up to {excess[order, axis]:.2%}"

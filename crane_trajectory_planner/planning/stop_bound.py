@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crane_trajectory_planner.dynamics.drives import DriveModel, response_to
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.trajectory import Trajectory
@@ -19,19 +20,26 @@ _FEWEST_PERIODS = 1.0
 def stop_bound(lift: Trajectory, rig: Rig, at: ArrayLike) -> Array:
     """Give the seconds within which a stop that is asked for at the times `at` must be at rest.
 
-        bound = max(t_b + 2.5 T,  t_j + T)
+        bound = D + max(t_b + 2.5 T,  t_j + T)
+
+    `lift` holds the commands. D is the drives' longest dead time, for which the axes go on as they
+    were commanded, and the rest is taken from their motion after it. A lag adds nothing, since the
+    stop's commands make up for it.
 
     t_b = max |v| / a_max over the axes is the braking time, and T is the period of the slowest mode
-    on the rope of that instant. t_j is `jerk_limited_braking_time`. The second term counts only
-    where the jerk limits add over 1.5 periods to the braking, so the axes can always rest within
-    the bound, and it is never more than t_j + 2.5 T.
+    on the rope of that instant, or of a slower twist or pitch. t_j is `jerk_limited_braking_time`.
+    The second term counts only where the jerk limits add over 1.5 periods to the braking, so the
+    axes can always rest within the bound, and it is never more than D + t_j + 2.5 T.
     """
-    position, velocity, acceleration = lift.derivatives(at, 3)
-    period = rig.pendulum.period(rope_length(position))
+    delay = DriveModel.of(rig.crane).delay
+    position, velocity, acceleration = response_to(lift, rig.crane).derivatives(
+        np.add(at, delay), 3
+    )
+    period = rig.pendulum.longest_period(rope_length(position))
     braking = np.max(np.abs(velocity) / rig.max_acceleration, axis=-1)
     jerk_limited = jerk_limited_braking_time(velocity, acceleration, rig)
     return np.asarray(
-        np.maximum(braking + _PERIODS * period, jerk_limited + _FEWEST_PERIODS * period)
+        delay + np.maximum(braking + _PERIODS * period, jerk_limited + _FEWEST_PERIODS * period)
     )
 
 

@@ -117,10 +117,11 @@ def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
     kept = _corners(kinematics, points, kept, fixed, tolerance, joints if cartesian else None)
     thinned = []
     for first, last in pairwise(kept):
-        # Unless a joint turns, a line in space is a line in the joints too, and quicker to plan.
+        # If each joint that moves takes the hook along a line, a line in space is one in the joints
+        # too, and quicker to plan.
         travel = kinematics.hook_travel(joints[first], joints[last])
-        turns = np.any((travel >= NEGLIGIBLE) & np.array(kinematics.revolute))
-        leg = Leg(kinematics, joints[first], joints[last], bool(cartesian and turns))
+        curves = np.any((travel >= NEGLIGIBLE) & np.array(kinematics.curved))
+        leg = Leg(kinematics, joints[first], joints[last], bool(cartesian and curves))
         left = width and width - float(_deviations(points[first : last + 1]).max())
         thinned.append(PathSegment(leg, drop, left))
     return thinned

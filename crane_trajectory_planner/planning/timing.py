@@ -11,8 +11,9 @@ from crane_trajectory_planner.fronts import Front, choose, find_front, longest_d
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.planning.dwelling import dwells_more
 from crane_trajectory_planner.planning.quickest import FeasibleOperation
-from crane_trajectory_planner.profiles.operation import Motions, Operation
+from crane_trajectory_planner.profiles.operation import Operation
 
 # With `within`, an operation may take more than its proportional share of the spare time. So its
 # front reaches this many such shares past its least duration.
@@ -42,17 +43,21 @@ def chosen_motions(
     else:
         durations = share_time(fronts, options.within)
     for operation, front, duration in zip(operations, fronts, durations, strict=True):
-        yield _motion_within(operation.motions, front, duration), front
+        yield _motion_within(operation, front, duration), front
 
 
-def _motion_within(motions: Motions, front: Front, duration: float) -> Trajectory:
+def _motion_within(found: FeasibleOperation, front: Front, duration: float) -> Trajectory:
     """Give the motion of that duration, or else of the next shorter point that is feasible.
 
     Only the front's first point has been solved exactly. The others are estimates, and may fail.
+    A point is also passed over if a drive would dwell in its dead band that need not.
     """
+    motions = found.motions
     while duration > front.durations[0]:
         with suppress(InfeasibleError):
-            return motions.trajectory(duration)
+            motion = motions.trajectory(duration)
+            if not dwells_more(found.operation, motions, motion):
+                return motion
         duration = float(front.durations[front.durations < duration][-1])
     return motions.trajectory(duration)
 

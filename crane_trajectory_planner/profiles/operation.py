@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import free_slew
 from crane_trajectory_planner.kinematics import height
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
-from crane_trajectory_planner.model.state import CraneState, in_line
+from crane_trajectory_planner.model.state import NOMINAL, CraneState, Variation, in_line
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, SLEW, Array, described_joints
+from crane_trajectory_planner.verification.replays import Replays
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,14 +30,21 @@ class Operation:
         leg: From where to where. Without a corridor, the axes follow it exactly.
         axis: The name of the axis that moves, or "combined". The others may still have a tiny
             offset to cover on the way.
-        max_residual: This operation's share of the lift's residual swing, in rad.
+        max_residual: This operation's share of the lift's residual swing, in rad. On a flexible
+            crane it is its share of the residual motion, in m.
         max_deflection: How far the load may hang from below the pivot, in m.
+        max_deviation: How far a flexible crane may let it stray from where it would hang still.
         max_load_radius: How far it may be from the slewing axis, in m.
         rope_tolerance: The share by which the pendulum's length may be off.
-        max_uncertain_residual: What `max_residual` is on those other lengths, in rad.
-        carried_swing: The most swing in rad that earlier operations leave on those lengths.
+        frequency_tolerance: The share by which a flexible crane's frequencies may be off.
+        max_uncertain_residual: What `max_residual` is within those tolerances.
+        later_radius: The greatest radius in m to which this and later operations take the pivot.
+        carried_swing: The most swing in rad that earlier operations leave within them, or on a
+            flexible crane at all.
         initial_swing: The swing to absorb, as the fields of a `Swing`.
+        inherited: If it is known, the state in which earlier operations leave load and structure.
         corridor: If given, the load may take any way through these segments.
+        one_way: Whether no axis may reverse in that corridor more often than the segments do.
         back_off: How often the plan has failed verification. A profile answers each level with
             wider margins and finer grids.
     """
@@ -45,19 +54,36 @@ class Operation:
     axis: str
     max_residual: float
     max_deflection: float = math.inf
+    max_deviation: float = math.inf
     max_load_radius: float = math.inf
     rope_tolerance: float = 0.0
+    frequency_tolerance: float = 0.0
     max_uncertain_residual: float = math.inf
+    later_radius: float = 0.0
     carried_swing: float = 0.0
     initial_swing: tuple[float, ...] | None = None
+    inherited: CraneState | None = None
     corridor: tuple[PathSegment, ...] = ()
+    one_way: bool = False
     back_off: int = 0
     site: Site = OPEN_SITE
 
     @property
     def start(self) -> CraneState:
-        """The crane at rest at the start of the leg, with any initial swing."""
-        return CraneState(self.leg.start, swing=in_line(self.initial_swing))
+        """The crane at rest at the start of the leg, with any initial swing.
+
+        That swing is given for the plan's time 0, and goes on while the drives' dead time passes.
+        """
+        if self.inherited:
+            left = self.inherited
+            return CraneState(
+                self.leg.start, swing=left.swing, flex=left.flex, by_variation=left.by_variation
+            )
+        delay = DriveModel.of(self.rig.crane).delay if self.initial_swing else 0.0
+        if not delay:
+            return CraneState(self.leg.start, swing=in_line(self.initial_swing))
+        by_variation = partial(_state_after, self, delay)
+        return replace(by_variation(NOMINAL), by_variation=by_variation)
 
     @cached_property
     def joint_range(self) -> Array:
@@ -71,19 +97,52 @@ class Operation:
         lowest_pivot = height(kinematics.pivot(self.leg.ends)).min()
         limits = np.array([[-math.inf], [math.inf]]).repeat(3, axis=1)
         limits[:, HOIST] = ball - slings, lowest_pivot - ground - slings - ball
+        limits[1, HOIST] /= 1 + kinematics.rope_strain
         limits[:, SLEW] = free_slew(kinematics, self.site, self.leg.ends)
         return np.asarray(np.clip(limits, *self.rig.joint_range))
 
     @property
     def leaves_swing(self) -> bool:
         """Whether the operation starts or absorbs a swing, and so leaves a residual."""
-        return bool(self.initial_swing or self.leg.moves_pivot)
+        return bool(self.initial_swing or self.leg.moves_pivot or self.rig.yields_to_hoist)
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether it has to allow for an error in the rope or in the structure's frequencies."""
+        return bool(self.rope_tolerance or self.frequency_tolerance)
+
+    @property
+    def greatest_radius(self) -> float:
+        """The pivot's greatest distance from the slewing axis along the path, in m."""
+        return max(leg.greatest_radius for leg in self.legs)
+
+    @property
+    def longest_rope(self) -> float:
+        """The longest rope along the path, in m."""
+        return max(leg.longest_rope for leg in self.legs)
+
+    @property
+    def shortest_rope(self) -> float:
+        """The shortest rope along the path, in m."""
+        return min(leg.shortest_rope for leg in self.legs)
+
+    @property
+    def legs(self) -> list[Leg]:
+        """Its own leg, and those of any corridor."""
+        return [self.leg, *(segment.leg for segment in self.corridor)]
 
     @property
     def description(self) -> str:
         """The operation's name in a message."""
         ends = (described_joints(each) for each in (self.leg.start, self.leg.end))
         return "the {} operation from ({}) to ({})".format(self.axis, *ends)
+
+
+def _state_after(operation: Operation, seconds: float, variation: Variation) -> CraneState:
+    """Let the initial swing go on for so many seconds, under a resting crane that differs so."""
+    waiting = Trajectory.at_rest(operation.leg.start, seconds)
+    pendulum = operation.rig.pendulum.varied(variation)
+    return Replays(waiting, pendulum, operation.initial_swing, None).state_at(seconds)
 
 
 class SearchBudget(NamedTuple):

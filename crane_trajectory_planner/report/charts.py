@@ -18,7 +18,7 @@ Trace = dict[str, Any]
 
 # Okabe and Ito's palette. Where colours meet, a dash or a marker tells them apart as well.
 BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
-VERMILION, SKY = "#D55E00", "#56B4E9"
+VERMILION, SKY, PURPLE = "#D55E00", "#56B4E9", "#CC79A7"
 INK, GREY, GRID = "#1c2430", "#66707d", "#e4e8ed"
 FONT = {"family": "system-ui, sans-serif", "size": 12, "color": INK}
 LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
@@ -128,3 +128,8 @@ def layout(x_axis: dict[str, Any], y_axis: dict[str, Any], **settings: Any) -> d
         "hovermode": "closest",
         **settings,
     }
+
+
+def without_legend(chart_layout: dict[str, Any]) -> dict[str, Any]:
+    """Give a `layout` with no legend, and no room for one."""
+    return chart_layout | {"showlegend": False, "margin": chart_layout["margin"] | {"t": 8}}

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.kinematics import Kinematics, horizontal
+from crane_trajectory_planner.kinematics import horizontal
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.report import charts
@@ -36,7 +37,12 @@ class Histories:
     @property
     def span(self) -> tuple[float, float]:
         """The first and the last time on the axis."""
-        return 0.0, max(_SHORTEST_SPAN, *(run.trajectory.duration for run in self.runs))
+        return 0.0, max(_SHORTEST_SPAN, *(run.end for run in self.runs))
+
+    @property
+    def command_color(self) -> str | None:
+        """The colour of the plan's commands. They are drawn only if the drives follow them late."""
+        return charts.PURPLE if DriveModel.of(self.plan.crane).are_late else None
 
     def axes(self) -> list[Chart]:
         """Chart position, then speed, then acceleration, of each axis."""
@@ -57,6 +63,7 @@ class Histories:
                 units[index] + per_time,
                 [getattr(run.trajectory, field)[:, index] for run in self.runs],
                 limits[:, index].tolist(),
+                getattr(self.plan.trajectory, field)[:, index],
             )
             for field, noun, per_time, limits in rows
             for index, name in enumerate(AXES)
@@ -74,19 +81,31 @@ class Histories:
                 ]
             )
         ]
-        deflections = [_deflection(run, self.rig.kinematics) for run in self.runs]
+        deflections = [_deflection(run, self.rig) for run in self.runs]
         most = [limits.max_deflection] if limits.max_deflection else []
         return [*angles, self.compared("Load deflection", "Distance", "m", deflections, most)]
 
     def compared(
-        self, title: str, label: str, unit: str, values: Sequence[Array], limits: Sequence[float]
+        self,
+        title: str,
+        label: str,
+        unit: str,
+        values: Sequence[Array],
+        limits: Sequence[float],
+        commanded: Array | None = None,
     ) -> Chart:
-        """Chart one SI quantity, given at the samples of each run, between its limits."""
+        """Chart one SI quantity, given at the samples of each run, between its limits.
+
+        `commanded` is the same quantity at the samples of the plan's commands.
+        """
         scale = shown_scale(unit)
         lines = [
             charts.history(run.trajectory.time, scale * each, run.name, run.color, dash=run.dash)
             for run, each in zip(self.runs, values, strict=True)
         ]
+        if commanded is not None and (color := self.command_color):
+            time = self.plan.trajectory.time
+            lines.insert(0, charts.history(time, scale * commanded, "Command", color, width=1))
         bounds = charts.limit_lines(self.span, [scale * limit for limit in limits])
         return self.chart(title, f"{label} ({shown_unit(unit)})", [*lines, *bounds], legend=False)
 
@@ -96,10 +115,9 @@ class Histories:
             charts.axis("Time (s)", range=list(self.span), showgrid=False),
             charts.axis(label),
             shapes=[*self._bands(), *self._stop_mark()],
-            showlegend=legend,
         )
         if not legend:
-            layout["margin"] = {**layout["margin"], "t": 8}
+            layout = charts.without_legend(layout)
         return Chart(title, traces, layout, over_time=True)
 
     def _bands(self) -> list[dict[str, Any]]:
@@ -120,5 +138,5 @@ def _full_height(start: float, end: float) -> dict[str, Any]:
     return {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
 
 
-def _deflection(run: Run, kinematics: Kinematics) -> Array:
-    return np.abs(horizontal(run.load_position - kinematics.pivot(run.trajectory.position)))
+def _deflection(run: Run, rig: Rig) -> Array:
+    return np.abs(horizontal(run.load_position - run.pivot(rig)))

@@ -49,10 +49,9 @@ def loading_charts(histories: Histories, energy: DriveEnergy | None) -> list[Cha
 
 def _working_radius(histories: Histories) -> Array:
     """Give the radius in m at which verification reads the load chart, at each sample."""
-    plan = histories.plan
-    joints = plan.trajectory.position
+    plan, run = histories.plan, histories.runs[0]
+    joints, load = run.trajectory.position, run.load_position
     radius, rope = histories.rig.kinematics.radius(joints), rope_length(joints)
-    load = plan.verification.load_position
     lean = histories.rig.wind_offset(plan.options.wind, rope)
     leaning = leaning_radius(histories.rig, load, rope, lean)
     return np.asarray(np.maximum(leaning, radius - RANGE_SLACK))

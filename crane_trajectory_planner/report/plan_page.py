@@ -9,14 +9,22 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.report import tables
+from crane_trajectory_planner.report.flexing import after_rest_charts, flex_charts
 from crane_trajectory_planner.report.fronts import front_charts
 from crane_trajectory_planner.report.histories import Histories
-from crane_trajectory_planner.report.length_error import length_error_chart
 from crane_trajectory_planner.report.loading import loading_charts
+from crane_trajectory_planner.report.model_errors import model_error_charts
 from crane_trajectory_planner.report.page import render_page
+from crane_trajectory_planner.report.residual_motion import ResidualMotion
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.scene import Scene
-from crane_trajectory_planner.report.wording import number, quantity, seconds, wind_limit
+from crane_trajectory_planner.report.wording import (
+    millimetres,
+    number,
+    quantity,
+    seconds,
+    wind_limit,
+)
 from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, TOLERANCE
 
 
@@ -24,7 +32,7 @@ def plan_report(plan: Plan) -> str:
     """Give the plan's report: one HTML page, to be stored as UTF-8."""
     rig, runs = Rig(plan.crane, plan.options.load), [Run.planned(plan)]
     histories = Histories(plan, rig, runs)
-    energy = drive_energy(plan.trajectory, rig)
+    energy = drive_energy(runs[0].trajectory, rig)
     return render_page(
         "plan.html.j2",
         plan=plan,
@@ -36,7 +44,10 @@ def plan_report(plan: Plan) -> str:
         operations=list(tables.operation_rows(plan)),
         joint_headings=tables.joint_headings(rig),
         histories=histories,
-        length_error=length_error_chart(plan, rig),
+        model_errors=model_error_charts(plan, rig),
+        offsets=list(tables.offset_rows(plan, rig)),
+        flex=flex_charts(histories),
+        after_rest=after_rest_charts(histories),
         loading=loading_charts(histories, energy),
         fronts=front_charts(plan),
         crane=list(tables.crane_rows(plan, rig)),
@@ -48,7 +59,13 @@ def _key_figures(plan: Plan, energy: DriveEnergy | None) -> Iterator[tables.Row]
     yield "Duration", seconds(plan.duration)
     if plan.stopped_at is not None:
         yield "Time to stop", seconds(plan.duration - plan.stopped_at)
-    yield "Residual swing at the end", quantity(plan.verification.residual_swing, "rad")
+    if left := ResidualMotion.of(plan):
+        both = f"{millimetres(left.load)} / {millimetres(left.jib)}"
+        yield f"Residual motion of load / jib ({left.limit_text})", both
+    else:
+        yield "Residual swing at the end", quantity(plan.verification.residual_swing, "rad")
+    if dead_band := plan.verification.dead_band:
+        yield "Miss from the dead band", millimetres(dead_band.miss)
     yield "Effort", number(plan.effort)
     if energy is not None:
         yield "Drive energy", quantity(energy.kwh, "kWh")

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import kinematics_of, rope_length
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.report.charts import numbers
 from crane_trajectory_planner.report.crane_sketch import jib_elevation, jib_lines
-from crane_trajectory_planner.report.run import Run
+from crane_trajectory_planner.report.run import Run, flex_in_metres
 
 # This keeps every sample of a lift of up to 13 minutes, and bounds the page's size for longer ones.
 _MOST_POSES = 8000
@@ -26,8 +27,11 @@ def pose_samples(run: Run) -> NDArray[np.int64]:
 def playback_data(plan: Plan, run: Run) -> dict[str, Any]:
     """Give a run's poses in m and rad, with a row for each time, and the jib's lines to turn.
 
-    A row of "crane" is the jib's heading, its elevation, the pivot's radius and the rope's length.
+    A row of "crane" is the jib's heading, its elevation, the pivot's radius and the rope's length,
+    all as the joints alone give them. On a flexible crane, a row of "flex" is the twist and the
+    pitch that come on top, followed by the three distances of `flex_in_metres`.
     """
+    rig = Rig(plan.crane, plan.options.load)
     kinematics, samples = kinematics_of(plan.crane), pose_samples(run)
     joints = run.trajectory.position[samples]
     crane = [
@@ -36,14 +40,19 @@ def playback_data(plan: Plan, run: Run) -> dict[str, Any]:
         kinematics.radius(joints),
         rope_length(joints),
     ]
-    return {
+    poses = {
         "time": run.trajectory.time[samples].tolist(),
         "crane": numbers(np.column_stack(crane)),
         "swing": numbers(run.swing[samples]),
-        "pivot": numbers(kinematics.pivot(joints)),
-        "hook": numbers(run.hook_position(kinematics)[samples]),
+        "pivot": numbers(run.pivot(rig)[samples]),
+        "hook": numbers(run.hook_position(rig)[samples]),
         "load": numbers(run.load_position[samples]),
         "jib": numbers(jib_lines(kinematics)),
         "jibFootHeight": plan.crane.jib_height,
         "operations": [[each.start_time, each.axis] for each in plan.operations],
     }
+    if rig.structure and run.flex is not None:
+        flex = run.flex[samples]
+        poses["flex"] = numbers(np.hstack([flex[:, :2], flex_in_metres(rig, joints, flex)]))
+        poses["nodHeight"] = plan.crane.jib_height - rig.structure.pivot_depth
+    return poses

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import response_to
+from crane_trajectory_planner.dynamics.hook_offset import hook_offset
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import OPTION_SPECS
 from crane_trajectory_planner.model.plan import Check, Plan, PlannedOperation
 from crane_trajectory_planner.model.site import Site
-from crane_trajectory_planner.model.values import TROLLEY
+from crane_trajectory_planner.model.values import AXES, TROLLEY
 from crane_trajectory_planner.report.wording import joint_units, number, quantity, seconds, sentence
 
 Row = tuple[str, ...]
@@ -69,6 +72,17 @@ def operation_rows(plan: Plan) -> Iterator[Row]:
         )
 
 
+def offset_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
+    """Give how much lower and further out the hook hangs than the joints alone put it."""
+    if offset := hook_offset(plan.path, rig):
+        for name, each in (
+            ("at the path's start", offset.start),
+            ("at the path's end", offset.end),
+            ("at most", offset.greatest),
+        ):
+            yield name, f"{each.lower:.3f} m", f"{each.further_out:.3f} m"
+
+
 def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
     """Give what a reader must know of the crane and of what hangs from it."""
     crane, pendulum = plan.crane, rig.pendulum
@@ -84,6 +98,20 @@ def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
     if rig.load.sling_length:
         yield "Slings", quantity(rig.load.sling_length, "m")
     yield "Model", "single pendulum" if pendulum.mass_ratio is None else "double pendulum"
+    yield from _flexibility_rows(crane)
+    yield from drive_rows(crane)
+
+
+def drive_rows(crane: Crane) -> Iterator[Row]:
+    """Give the dead time, the lag and the least speed of each drive that states any."""
+    for name, axis, unit in zip(AXES, crane.axes, joint_units(kinematics_of(crane)), strict=True):
+        figures = [
+            ("dead time", axis.dead_time, "s"),
+            ("lag", axis.lag, "s"),
+            ("least speed", axis.min_speed, f"{unit}/s"),
+        ]
+        if stated := [f"{noun} {quantity(value, of)}" for noun, value, of in figures if value]:
+            yield f"{sentence(name)} drive", ", ".join(stated)
 
 
 def option_rows(plan: Plan) -> Iterator[Row]:
@@ -96,6 +124,26 @@ def option_rows(plan: Plan) -> Iterator[Row]:
             continue
         if value != spec.default or name in _ALWAYS_SHOWN:
             yield sentence(name.replace("_", " ")), _option_text(value, spec.unit)
+
+
+def _flexibility_rows(crane: Crane) -> Iterator[Row]:
+    if (flexibility := crane.flexibility) is None:
+        return
+
+    def damping(ratio: float) -> str:
+        return f"damping {quantity(100 * ratio, '%')}"
+
+    if twist := flexibility.twist:
+        inertia = f"inertia {quantity(crane.twist_inertia / 1000, 't m^2')}"
+        yield "Twist", f"{quantity(twist.frequency, 'Hz')}, {damping(twist.damping)}, {inertia}"
+    if pitch := flexibility.pitch:
+        mode = f"{quantity(pitch.frequency, 'Hz')}, {damping(pitch.damping)}"
+        stiffness = f"stiffness {number(pitch.stiffness / 1000)} kN m/rad"
+        yield "Pitch", f"{mode}, {stiffness}, pivot depth {quantity(pitch.pivot_depth, 'm')}"
+    if rope := flexibility.rope:
+        yield "Rope", f"stiffness {quantity(rope.stiffness / 1000, 'kN')}, {damping(rope.damping)}"
+    if flexibility.tolerance:
+        yield "Frequency tolerance", quantity(100 * flexibility.tolerance, "%")
 
 
 def _option_text(value: object, unit: str) -> str:
@@ -111,7 +159,8 @@ def _option_text(value: object, unit: str) -> str:
 
 
 def _joint_changes(plan: Plan, operation: PlannedOperation) -> Iterator[str]:
-    joints = plan.trajectory(np.array([operation.start_time, operation.end_time]))
+    response = response_to(plan.trajectory, plan.crane)
+    joints = response(np.array([operation.start_time, operation.end_time]))
     for (start, end), unit in zip(joints.T, joint_units(kinematics_of(plan.crane)), strict=True):
         first, last = quantity(start, unit), quantity(end, unit)
         yield first if first == last else f"{first} → {last}"

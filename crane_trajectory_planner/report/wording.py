@@ -10,6 +10,7 @@ from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.plan import WindLimit
 
 _SHOWN_AS = {"rad": "°", "^2": "²", "^3": "³"}
+MILLIMETRES_PER_METRE = 1000.0
 
 
 def joint_units(kinematics: Kinematics) -> list[str]:
@@ -42,6 +43,11 @@ def quantity(value: float, unit: str) -> str:
     shown = shown_unit(unit)
     space = "" if shown.startswith(("°", "%")) else " "
     return f"{number(value * shown_scale(unit))}{space}{shown}".rstrip()
+
+
+def millimetres(metres: float) -> str:
+    """Write a small distance to a tenth of a millimetre."""
+    return quantity(round(MILLIMETRES_PER_METRE * metres, 1), "mm")
 
 
 def seconds(time: float) -> str:

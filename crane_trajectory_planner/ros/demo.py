@@ -13,12 +13,12 @@ from typing import Any
 import rclpy
 from rclpy.node import Node
 
-from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError, PlannerError
 from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.files import read_crane, read_path
-from crane_trajectory_planner.kinematics import kinematics_of, rope_length
-from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.kinematics import rope_length
+from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.ros.client import SPIN_TIMEOUT, goal_from, lift_client, run_goal
@@ -38,10 +38,9 @@ _QUEUE_DEPTH = 1000
 class _Bench:
     """Runs lifts on the simulated crane, and measures their swing with the simulator's sensor."""
 
-    def __init__(self, node: Node, crane: Crane, joints: Array) -> None:
+    def __init__(self, node: Node, rig: Rig, joints: Array) -> None:
         self._node, self._start = node, joints[0].tolist()
-        pendulum = Pendulum(kinematics_of(crane), crane.gravity)
-        self._period = pendulum.period(rope_length(joints[-1]))
+        self._period = rig.pendulum.longest_period(rope_length(joints[-1]))
         self._client = lift_client(node)
         self._swings: list[Any] = []
         node.create_subscription(SwingAngles, "swing/measured", self._swings.append, _QUEUE_DEPTH)
@@ -77,16 +76,20 @@ class _Bench:
         raise RefusalError(Code.INTERNAL, "the simulator fell silent")
 
 
-def _print_table(source: Path, crane_name: str) -> None:
-    crane = read_crane(crane_name)
-    joints = kinematics_of(crane).waypoint_joints(read_path(source))
-    with local_crane(crane_name) as (node, _):
-        bench = _Bench(node, crane, joints)
+def _print_table(source: Path, crane_name: str, load_mass: float) -> None:
+    crane, load = read_crane(crane_name), {"load_mass": load_mass}
+    rig = Rig(crane, Load(mass=load_mass))
+    joints = rig.kinematics.waypoint_joints(read_path(source))
+    with local_crane(crane_name, load_mass=load_mass) as (node, _):
+        bench = _Bench(node, rig, joints)
         print(f"{source.name} on the simulated {crane.name}; the simulator measures the swing.\n")
         header = ("", "Time (s)", "Effort", "Peak swing (deg)", "Swing left (deg)")
         print(_ROW.format(*header), flush=True)
         for label, options in _CASES.items():
-            print(bench.row(label, goal_from(source, options, crane_name)), flush=True)
+            if crane.flexibility and options.get("profile") == "bezier":
+                print(f"{label:<28}cannot bring a crane that flexes to rest", flush=True)
+                continue
+            print(bench.row(label, goal_from(source, options | load, crane_name)), flush=True)
 
 
 def main() -> int:
@@ -94,10 +97,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("path", type=Path)
     parser.add_argument("--crane", default="terex-sk415-20-scale", metavar="NAME|FILE")
+    parser.add_argument(
+        "--load-mass", type=float, default=0.0, metavar="KG", help="By default, the hook is empty."
+    )
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        _print_table(arguments.path, arguments.crane)
+        _print_table(arguments.path, arguments.crane, arguments.load_mass)
     except PlannerError as error:
         print(f"demo: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3

@@ -8,8 +8,9 @@ from itertools import pairwise
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.simulation.drive import Motion
 
+#: One joint's (q, q', q''), as `Kinematics.pivot_instant` takes it.
+Motion = tuple[float, float, float]
 #: A value for each (point, joint).
 Table = Sequence[Sequence[float]]
 #: One joint's position, then its velocity and its acceleration as far as they are given.

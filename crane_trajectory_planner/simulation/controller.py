@@ -13,17 +13,14 @@ from enum import Enum, auto
 
 from crane_trajectory_planner.simulation.command import (
     Command,
+    Motion,
     Point,
     Quintic,
     RefusedError,
     evaluate,
     hermite,
 )
-from crane_trajectory_planner.simulation.drive import Drive, Motion, Stages
-
-#: Times that differ by less than this many seconds count as equal. A float that holds the seconds
-#: since 1970 has a resolution of 2.4e-7.
-SAME_INSTANT = 4e-7
+from crane_trajectory_planner.simulation.drive import SAME_INSTANT, Drive, SetPoint, Stages
 
 
 class GoalStatus(Enum):
@@ -132,19 +129,16 @@ class TrajectoryController:
         """Give the seconds until the present piece ends."""
         return (self._piece_end - self._clock) / self.speed_scale if self.speed_scale else math.inf
 
+    def command_drives(self) -> None:
+        """Give each drive its present piece. This precedes each `run`."""
+        at = self._clock - self._piece_start
+        for axis, piece in self._pieces.items():
+            self.drives[axis].command(SetPoint(piece, at, self.speed_scale))
+
     def run(self, step: float) -> dict[int, Stages]:
         """Move the drives for `step` seconds, which must not reach past the next point."""
-        scale, at = self.speed_scale, self._clock - self._piece_start
-        middle, end = at + scale * step / 2, at + scale * step
-        moved = {}
-        for axis, piece in self._pieces.items():
-            stages = (
-                evaluate(piece, at, scale),
-                evaluate(piece, middle, scale),
-                evaluate(piece, end, scale),
-            )
-            moved[axis] = self.drives[axis].follow(stages, step)
-        self._clock += scale * step
+        moved = {axis: drive.move(step) for axis, drive in self.drives.items()}
+        self._clock += self.speed_scale * step
         if self._clock + SAME_INSTANT >= self._piece_end:
             self._enter_piece()
         if self._goal:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.model.state import Swing
+from crane_trajectory_planner.model.state import NOMINAL, Flex, Swing, Variation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, require_between
 from crane_trajectory_planner.simulation.command import Command
-from crane_trajectory_planner.simulation.controller import SAME_INSTANT, TrajectoryController
-from crane_trajectory_planner.simulation.drive import Drive, Stages
+from crane_trajectory_planner.simulation.controller import TrajectoryController
+from crane_trajectory_planner.simulation.drive import SAME_INSTANT, Drive, Stages
 from crane_trajectory_planner.simulation.load import Air, HangingLoad
 from crane_trajectory_planner.simulation.sensor import SwingSensor
 
@@ -63,6 +63,7 @@ class SimulatedCrane:
         time: float = 0.0,
         lag: float = 0.0,
         rope_error: float = 0.0,
+        variation: Variation = NOMINAL,
         swing: Sequence[float] | None = None,
         air: Air | None = None,
         sensor: SwingSensor | None = None,
@@ -76,8 +77,9 @@ class SimulatedCrane:
             rig: The crane and its load.
             position: The joints.
             time: The clock's first reading in s.
-            lag: Each drive's time constant in s.
+            lag: Seconds that are added to each drive's time constant, beyond the crane's own.
             rope_error: The fraction by which the pendulum is longer than the rig says.
+            variation: Factors by which the true crane differs, as in its structure's frequencies.
             swing: The load's first swing about the wind's lean, as the fields of `Swing`.
             air: The wind, or None for no drag at all.
             sensor: By default an ideal one.
@@ -88,7 +90,10 @@ class SimulatedCrane:
         require_between("the drives' lag", lag, 0)
         require_between("rope_error", rope_error, -0.9, 9)
         self.time = time
-        self.drives = [Drive(float(each), lag) for each in position]
+        self.drives = [
+            Drive(float(at), axis.lag + lag, axis.dead_time, axis.min_speed)
+            for at, axis in zip(position, rig.crane.axes, strict=True)
+        ]
         self.controllers = [
             TrajectoryController(
                 {axis: self.drives[axis] for axis in axes},
@@ -98,7 +103,7 @@ class SimulatedCrane:
             )
             for axes in groups
         ]
-        self.load = HangingLoad(rig, self.position, rope_error, air)
+        self.load = HangingLoad(rig, self.position, rope_error, air, variation)
         if swing is not None:
             self.set_swing(swing)
         self.sensor = sensor or SwingSensor()
@@ -120,6 +125,11 @@ class SimulatedCrane:
     def acceleration(self) -> Joints:
         """The joints' true accelerations."""
         return self._joints(2)
+
+    @property
+    def flex(self) -> Flex:
+        """How the crane has yielded beyond its joints, which the encoders do not see."""
+        return self.load.flex
 
     def swing(self) -> Swing:
         """Give the rope's true swing."""
@@ -154,8 +164,11 @@ class SimulatedCrane:
         while left > SAME_INSTANT:
             smooth = min(left, self.sensor.time_to_sample)
             for controller in self.controllers:
+                controller.command_drives()
                 smooth = min(smooth, controller.time_to_next_point())
             step = smooth / (1 + int(smooth / self.load.longest_step() - _STEP_ROUNDING))
+            for drive in self.drives:
+                step = drive.smooth_for(step)
             left -= step
             self.time = time - left
             self._step(step)

@@ -6,10 +6,12 @@ or predicted swings. docs/verification.md lists what the two do share.
     verdicts     the entry points
     judge        which checks run on which replay
     checks/      one file for each kind of check
-    motion       the trajectory, and all that it is judged against
-    replays      the pendulum's response, with `ensemble` for a rope of uncertain length
+    motion       the commands, the drives' response, and all that they are judged against
+    replays      the pendulum's response, with `ensemble` for the `variations` within tolerances
+    dead_band    what the drives' least speeds do to it, which fails only a collision
     envelope     the axes' extremes between the samples
     tubes        the path and its corridor, with `matching` for the order in which it is passed
+    landing      a flexible crane's load, where it stands on something
     amplitude    the largest angle of the swing that is left at rest
 """
 

@@ -13,13 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.free_motion import HORIZON
 from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum, StateVector, link_terms
 from crane_trajectory_planner.dynamics.swing import free_amplitude
 from crane_trajectory_planner.model.values import Array
 
-#: For how many seconds of undamped swing the residual of two links holds. It is long beside the
-#: time that a load hangs between two operations, or before it is set down.
-HORIZON = 600.0
 # The offset in m that probes the equations of motion. It is so small that the stiffness is right
 # to a part in a million, even for slings of a centimetre.
 _PROBE_OFFSET = 1e-8

@@ -1,13 +1,14 @@
-"""The pendulum at every length that a rope tolerance allows."""
+"""The pendulum at every length, and on every structure, that the tolerances allow."""
 
 from __future__ import annotations
 
 import bisect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.free_motion import FreeMotion, free_motion
 from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.replay import (
     Replay,
@@ -22,13 +23,8 @@ from crane_trajectory_planner.model.values import Array, ComplexArray
 from crane_trajectory_planner.verification.amplitude import residual_swing
 from crane_trajectory_planner.verification.peaks import Peaks, greatest
 from crane_trajectory_planner.verification.tolerances import SAME_TIME
+from crane_trajectory_planner.verification.variations import variations
 
-# Two neighbouring lengths drift this many radians apart over a lift, so no peak fits between.
-_PHASE_GAP = 0.2
-# Lengths beyond those that the drift asks for, so that even a short motion has a curve of them.
-_FEWEST_LENGTHS = 9
-#: Bounds the time that a very long motion takes. One that needs more says so under "Not checked".
-MOST_LENGTHS = 600
 # Integration steps that are held in memory at once.
 _WINDOW_STEPS = 128
 # A stop needs the state before it is verified. The windows replayed for that are kept until their
@@ -50,8 +46,8 @@ class _Window:
     replay: Replay | None = None
 
 
-class LengthEnsemble:
-    """Pendulums of many lengths under one trajectory.
+class Ensemble:
+    """Many variations of a pendulum, its *members*, under one trajectory.
 
     All their states together would fill gigabytes on a long trajectory, so they are replayed a
     window at a time, and only each window's peaks and last state are kept. A stop shares the
@@ -75,27 +71,28 @@ class LengthEnsemble:
     @classmethod
     def within(
         cls,
-        tolerance: float,
+        rope_tolerance: float,
         trajectory: Trajectory,
         pendulum: Pendulum,
         initial_swing: tuple[float, ...] | None,
-    ) -> LengthEnsemble:
-        """Spread lengths evenly over +-`tolerance`, a fraction of the pendulum's length.
+    ) -> Ensemble:
+        """Spread members over +-`rope_tolerance`, and over the pendulum's frequency tolerance."""
+        members = pendulum.varied(variations(rope_tolerance, trajectory, pendulum))
+        return cls(trajectory, members, first_state(trajectory, members, initial_swing))
 
-        The frequency w goes with length^(-1/2), so over the motion the shortest and the longest
-        drift apart in phase by tolerance * integral of w dt.
-        """
-        frequency = pendulum.frequency(rope_length(trajectory.position[1:]))
-        drift = tolerance * float(np.sum(frequency * np.diff(trajectory.time)))
-        count = min(int(drift / _PHASE_GAP) + _FEWEST_LENGTHS, MOST_LENGTHS)
-        pendulums = replace(pendulum, length_scale=1 + np.linspace(-tolerance, tolerance, count))
-        return cls(trajectory, pendulums, first_state(trajectory, pendulums, initial_swing))
+    @property
+    def qualifier(self) -> str:
+        """What the name of a check on all members ends with."""
+        if not self.pendulum.frequency_tolerance:
+            return " within the rope tolerance"
+        has_both = np.ptp(self.pendulum.length_scale)
+        return " within both tolerances" if has_both else " within the frequency tolerance"
 
-    def branch(self, trajectory: Trajectory) -> LengthEnsemble:
+    def branch(self, trajectory: Trajectory) -> Ensemble:
         """Run the same pendulums under a trajectory that starts as this one does."""
         branch_time = trajectory.time[max(trajectory.shared_samples(self.trajectory) - 1, 0)]
         shared = tuple(each for each in self._windows[:-1] if each.time[-1] <= branch_time)
-        return LengthEnsemble(trajectory, self.pendulum, self._first, shared)
+        return Ensemble(trajectory, self.pendulum, self._first, shared)
 
     def replays(self) -> Iterator[Replay]:
         """Replay each window in turn, and then the swing that goes on under the resting crane."""
@@ -121,6 +118,10 @@ class LengthEnsemble:
         """Give the residual swing in rad at the end, with shape (lengths,)."""
         rope = float(rope_length(self.trajectory.position[-1]))
         return residual_swing(self.pendulum, list(self._last_state()), rope)
+
+    def free_motion(self) -> FreeMotion:
+        """Give what each member on a flexible crane goes on doing after the end."""
+        return free_motion(self.pendulum, self._last_state(), self.trajectory.position[-1])
 
     def _steps(self, start: float, end: float) -> Array:
         samples = self.trajectory.time

@@ -43,21 +43,25 @@ class Envelope:
     lows: Array
 
 
-def envelope_of(trajectory: Trajectory, revolute: Sequence[bool] = (True,) * 3) -> Envelope:
+def envelope_of(
+    trajectory: Trajectory, revolute: Sequence[bool] = (True,) * 3, source: Trajectory | None = None
+) -> Envelope:
     """Give the extremes of the controller's quintics, or what samples without accelerations prove.
 
     A position is never less extreme than on the curve that the swing is replayed on, nor than on
     the cubics with which a controller joins positions and speeds. `revolute` says which joints
-    are angles, whose fitted curves get the finer tolerance.
+    are angles, whose fitted curves get the finer tolerance. Samples that were computed from a
+    `source` are as uncertain as its rounding.
     """
     time = trajectory.time
     times, steps = (time[:-1], time[1:] - time[:-1]) if len(time) > 1 else (time, np.ones(1))
     if not trajectory.estimated or len(time) == 1:
         return Envelope(times, *_curve_extremes(trajectory.coefficients, steps, _ORDERS))
-    highs, lows = _proven_extremes(time, trajectory.position.T)
+    source = source or trajectory
+    highs, lows = _proven_extremes(time, trajectory.position.T, source.position.T)
     curves = [trajectory.coefficients]
     if trajectory.given_order:
-        of_speeds = _proven_extremes(time, trajectory.velocity.T)
+        of_speeds = _proven_extremes(time, trajectory.velocity.T, source.velocity.T)
         highs[1:] = np.maximum(highs[1:], of_speeds[0][:-1])
         lows[1:] = np.minimum(lows[1:], of_speeds[1][:-1])
         curves.append(_cubics(trajectory, steps))
@@ -134,17 +138,18 @@ def _value(c: _Quintic, u: float) -> float:
     return c[0] + u * (c[1] + u * (c[2] + u * (c[3] + u * (c[4] + u * c[5]))))
 
 
-def _proven_extremes(time: Array, positions: Array) -> tuple[Array, Array]:
+def _proven_extremes(time: Array, positions: Array, written: Array) -> tuple[Array, Array]:
     """Give values that any motion through the samples must reach, by the mean value theorem.
 
     Somewhere among n + 1 samples, the n-th derivative equals n! times their divided difference.
     A fitted curve would instead overshoot a limit that the true motion only touches. What the
-    rounding of the samples could explain is not counted. `positions` has shape (axis, samples).
+    rounding of the samples, as they were `written`, could explain is not counted. Both arrays have
+    shape (axis, samples).
     """
     highs, lows = np.zeros((2, _ORDERS, len(positions), len(time) - 1))
     highs[0] = np.maximum(positions[:, :-1], positions[:, 1:])
     lows[0] = np.minimum(positions[:, :-1], positions[:, 1:])
-    rounding = np.array([[_resolution(axis) / 2] for axis in positions])
+    rounding = np.array([[_resolution(axis) / 2] for axis in written])
     for stride in _STRIDES:
         times, differences = time[::stride], positions[:, ::stride]
         error = rounding * np.ones_like(differences)

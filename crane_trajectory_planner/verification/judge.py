@@ -10,6 +10,7 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.model.plan import (
+    FREQUENCY_TOLERANCE,
     ROPE_TOLERANCE,
     STILLNESS,
     SWING_LIMITS,
@@ -17,7 +18,7 @@ from crane_trajectory_planner.model.plan import (
     Verification,
     WindLimit,
 )
-from crane_trajectory_planner.verification.checks.axes import axis_checks
+from crane_trajectory_planner.verification.checks.axes import axis_checks, range_checks
 from crane_trajectory_planner.verification.checks.clearance import (
     NOMINAL_REPORT_RANGE,
     REPEATED_REPORT_RANGE,
@@ -27,7 +28,7 @@ from crane_trajectory_planner.verification.checks.clearance import (
 )
 from crane_trajectory_planner.verification.checks.corridor import Corridor
 from crane_trajectory_planner.verification.checks.deflection import Deflection
-from crane_trajectory_planner.verification.checks.ground import ground_check
+from crane_trajectory_planner.verification.checks.ground import GroundClearance
 from crane_trajectory_planner.verification.checks.jib import JibClearance
 from crane_trajectory_planner.verification.checks.load_chart import LoadCapacity
 from crane_trajectory_planner.verification.checks.residual import (
@@ -39,6 +40,7 @@ from crane_trajectory_planner.verification.checks.structure import structure_che
 from crane_trajectory_planner.verification.checks.swing import SwingAngles
 from crane_trajectory_planner.verification.checks.tension import tension_check
 from crane_trajectory_planner.verification.checks.wind import wind_checks
+from crane_trajectory_planner.verification.dead_band import collision_checks, dead_band_of
 from crane_trajectory_planner.verification.highest_wind import ChecksInWind, gust_in, highest_wind
 from crane_trajectory_planner.verification.load_check import LoadChecks, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
@@ -47,18 +49,20 @@ from crane_trajectory_planner.verification.tolerances import SAME_TIME
 from crane_trajectory_planner.verification.unchecked import unchecked
 
 # What the name of a repeated check ends with.
-_AT_REST, _ON_ANY_LENGTH = " once the axes rest", " within the rope tolerance"
+_AT_REST = " once the axes rest"
 
 
 class Judge:
     """Runs the checks of one motion. A stop reuses the `earlier` replays of its lift."""
 
     def __init__(self, motion: Motion, earlier: Replays | None = None) -> None:
-        options = motion.options
+        options, pendulum = motion.options, motion.rig.pendulum
         if ROPE_TOLERANCE in motion.given_up:
             options = replace(options, rope_tolerance=0.0)
+        if FREQUENCY_TOLERANCE in motion.given_up:
+            pendulum = pendulum.at_stated_frequencies()
         self._motion = motion
-        self._replays = replays_of(motion.trajectory, motion.rig.pendulum, options, earlier)
+        self._replays = replays_of(motion.trajectory, pendulum, options, earlier)
         self._nominal_load = SwingingLoad.of(
             self._replays.nominal,
             motion,
@@ -69,7 +73,11 @@ class Judge:
         self._swing, self._capacity = SwingAngles(motion), LoadCapacity(motion)
         self._corridor = Corridor(motion)
         self._clearances = LoadChecks(
-            JibClearance(motion), Deflection(motion), MastClearance(motion), ZoneClearance(motion)
+            GroundClearance(motion),
+            JibClearance(motion),
+            Deflection(motion),
+            MastClearance(motion),
+            ZoneClearance(motion),
         )
         self._repeated = LoadChecks(self._swing, self._corridor, self._capacity, self._clearances)
 
@@ -78,16 +86,21 @@ class Judge:
         motion, nominal = self._motion, self._replays.nominal
         checks = [*self._motion_checks, *self._further_checks()]
         waived = [check for check in checks if self._is_waived(check)]
-        samples = np.searchsorted(nominal.time, motion.trajectory.time - SAME_TIME)
+        samples = np.searchsorted(nominal.time, motion.command.time - SAME_TIME)
         rope = nominal.swing(steps=samples)
+        dead_band = dead_band_of(motion, nominal, self._checks_with_dead_band)
+        checks += collision_checks(motion, dead_band)
+        flex = nominal.flex_rows()
         return Verification(
             checks=tuple(self._unwaived(checks)),
-            unchecked=tuple(unchecked(motion, self._replays, waived)),
+            unchecked=tuple(unchecked(motion, self._replays, waived, dead_band)),
             residual_swing=self._replays.residual,
             swing=rope.angles,
             swing_rate=rope.rates,
             load_position=self._nominal_load.hanging.load[samples, 0],
             _find_highest_wind=find_highest_wind if motion.can_lean else None,
+            dead_band=dead_band,
+            flex=None if flex is None else flex[samples],
         )
 
     def passes_motion_checks(self) -> bool:
@@ -120,9 +133,8 @@ class Judge:
         motion, replays, wind = self._motion, self._replays, self._motion.options.wind
         yield tension_check(motion, self._nominal_load)
         yield from wind_checks(motion, replays.nominal, wind, motion.options.peak_wind)
-        yield ground_check(motion, self._nominal_load.hanging)
         yield from self._clearances.run(self._nominal_load)
-        yield from structure_checks(motion)
+        yield from structure_checks(motion, replays.nominal)
         within = report_distance(motion, REPEATED_REPORT_RANGE)
 
         def load(replay: Replay) -> SwingingLoad:
@@ -132,8 +144,18 @@ class Judge:
             yield from _renamed(self._repeated.run(load(replays.at_rest)), _AT_REST)
         if replays.uncertain:
             peaks = replays.uncertain.peaks(lambda window: self._repeated.peaks(load(window)))
-            yield from _renamed(self._repeated.checks(peaks), _ON_ANY_LENGTH)
+            yield from _renamed(self._repeated.checks(peaks), replays.uncertain.qualifier)
             yield ensemble_residual_check(motion, replays.uncertain)
+
+    def _checks_with_dead_band(self, actual: Motion, replays: Replays) -> Iterator[Check]:
+        """Check ranges, swing, corridor, chart and clearances on what a dead band leaves."""
+        wind, within = actual.options.wind, report_distance(actual, REPEATED_REPORT_RANGE)
+        load = partial(SwingingLoad.of, motion=actual, wind=wind, report_within=within)
+        yield from range_checks(actual)
+        yield from self._repeated.run(load(replays.nominal, is_repeat=False))
+        yield from structure_checks(actual, replays.nominal)
+        if replays.at_rest:
+            yield from _renamed(self._repeated.run(load(replays.at_rest)), _AT_REST)
 
     def _groups_in_wind(self) -> Iterator[ChecksInWind]:
         """List the checks that depend on the wind, the cheapest first.
@@ -152,8 +174,9 @@ class Judge:
             yield partial(route_checks, motion, replays.nominal)
         if replays.at_rest:
             yield on(self._repeated, replays.at_rest, _AT_REST)
-        for window in replays.uncertain.replays() if replays.uncertain else ():
-            yield on(self._repeated, window, _ON_ANY_LENGTH)
+        if ensemble := replays.uncertain:
+            for window in ensemble.replays():
+                yield on(self._repeated, window, ensemble.qualifier)
 
     def _unwaived(self, checks: Iterable[Check]) -> Iterator[Check]:
         return (check for check in checks if not self._is_waived(check))

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import DriveModel, Response, whole_response
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.kinematics import rope_length
@@ -25,14 +26,15 @@ from crane_trajectory_planner.verification.tubes import Tubes
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """A trajectory with its crane, path and options. The fields are those of a `Plan`.
+    """Commands with their crane, path and options. The other fields are those of a `Plan`.
 
     Attributes:
+        command: What is sent to the drives. What the axes then do is the `trajectory`.
         inherits_excess: Whether this is a stop that branches off a verified plan, and so may start
             beyond a limit. The `stopped_at` of a plan that was read from a file proves nothing.
     """
 
-    trajectory: Trajectory
+    command: Trajectory
     crane: Crane
     path: LiftPath | None
     options: Options
@@ -42,8 +44,23 @@ class Motion:
     inherits_excess: bool = False
 
     def __post_init__(self) -> None:
-        if rope_length(self.trajectory.position).min() <= 0:
+        if rope_length(self.command.position).min() <= 0:
             raise InputError("the trajectory's hoist is a rope length, and must be positive")
+
+    @cached_property
+    def drives(self) -> DriveModel:
+        """The crane's drives."""
+        return DriveModel.of(self.crane)
+
+    @cached_property
+    def response(self) -> Response:
+        """The solution of the drives' equation for the command."""
+        return whole_response(self.command, self.crane)
+
+    @property
+    def trajectory(self) -> Trajectory:
+        """What the axes do, on the command's clock. It has a sample at each of the command's."""
+        return self.response.axes
 
     @cached_property
     def rig(self) -> Rig:

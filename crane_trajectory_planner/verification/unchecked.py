@@ -8,12 +8,19 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.plan import ROPE_TOLERANCE, STILLNESS, Check
+from crane_trajectory_planner.model.plan import (
+    FREQUENCY_TOLERANCE,
+    ROPE_TOLERANCE,
+    STILLNESS,
+    Check,
+    DeadBand,
+)
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
-from crane_trajectory_planner.verification.ensemble import MOST_LENGTHS
+from crane_trajectory_planner.verification.checks.reversals import reversing_in_stop
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.replays import Replays
+from crane_trajectory_planner.verification.variations import MOST_LENGTHS
 
 _OUTLINE_PARTS = {
     "jib_length": "the jib beyond the trolley's end",
@@ -23,7 +30,9 @@ _OUTLINE_PARTS = {
 }
 
 
-def unchecked(motion: Motion, replays: Replays, waived: Sequence[Check]) -> Iterator[str]:
+def unchecked(
+    motion: Motion, replays: Replays, waived: Sequence[Check], dead_band: DeadBand | None
+) -> Iterator[str]:
     """List each thing, with the reason after a colon. What this lift's inputs lack comes first.
 
     `waived` are the swing limits that a stop exceeds.
@@ -34,11 +43,11 @@ def unchecked(motion: Motion, replays: Replays, waived: Sequence[Check]) -> Iter
             "peaks between the samples: they have no accelerations, so speed, acceleration and "
             "jerk are the least that the samples prove, and the swing follows a fitted curve"
         )
-    if STILLNESS in given_up:
-        yield "residual swing: this stop gave up stillness, and leaves the load swinging"
-    for check in waived:
-        value, limit = (format_quantity(each, check.unit) for each in (check.value, check.limit))
-        yield f"{check.name}: this stop reaches {value}, beyond the limit of {limit}"
+    yield from _of_the_stop(given_up, waived)
+    if axes := reversing_in_stop(motion):
+        yield f"one-way motion of {', '.join(axes)}: this stop reverses more often than the path"
+    if dead_band:
+        yield f"the drives' dead band: only collisions are checked with it, and {dead_band}"
     if motion.path is None:
         yield "waypoints and corridor: no path was given"
     yield from _of_the_crane(crane)
@@ -49,17 +58,25 @@ def unchecked(motion: Motion, replays: Replays, waived: Sequence[Check]) -> Iter
             "an error in the rope's length: this stop gave up the rope tolerance, so even corridor "
             "and zones are checked on the nominal rope only"
         )
-    elif replays.uncertain is None:
+    elif replays.uncertain is None or not options.rope_tolerance:
         yield "an error in the rope's length: no rope_tolerance was given"
-    elif len(replays.uncertain.pendulum.length_scale) == MOST_LENGTHS:
+    elif len(replays.uncertain.pendulum.length_scale) >= MOST_LENGTHS:
         yield f"rope lengths between the {MOST_LENGTHS} that were replayed: the motion is very long"
     if options.initial_swing is None:
         yield "swing at the start: the load is taken to hang still"
     if crane.load_chart:
         yield "dynamic loads: the load chart is taken as static"
-    yield "flexing of mast, jib and rope: the crane is taken as rigid"
-    yield "the drives' lag, dead time and backlash: they are taken to follow exactly"
+    yield from _of_the_structure(motion, replays)
+    yield from _of_the_drives(crane)
     yield "the rigging's strength, and the load's turning and tilting: they are not modelled"
+
+
+def _of_the_stop(given_up: Sequence[str], waived: Sequence[Check]) -> Iterator[str]:
+    if STILLNESS in given_up:
+        yield "residual swing: this stop gave up stillness, and leaves the load swinging"
+    for check in waived:
+        value, limit = (format_quantity(each, check.unit) for each in (check.value, check.limit))
+        yield f"{check.name}: this stop reaches {value}, beyond the limit of {limit}"
 
 
 def _of_the_crane(crane: Crane) -> Iterator[str]:
@@ -73,6 +90,43 @@ def _of_the_crane(crane: Crane) -> Iterator[str]:
     if missing:
         lacking = "has no outline" if missing == _OUTLINE_PARTS else f"lacks {', '.join(missing)}"
         yield f"collisions of {', '.join(missing.values())}: the crane {lacking}"
+
+
+def _of_the_structure(motion: Motion, replays: Replays) -> Iterator[str]:
+    flexibility = motion.crane.flexibility
+    if flexibility is None:
+        yield "flexing of mast, jib and rope: the crane is taken as rigid"
+        return
+    if rigid := [part for part in ("twist", "pitch", "rope") if not getattr(flexibility, part)]:
+        yield f"flexing in {' and '.join(rigid)}: the crane's flexibility leaves that out"
+    yield "higher modes, stresses, and the motion of mast and counter-jib: they are not modelled"
+    yield (
+        f"touching down: where the axes rest, the load may sink {flexibility.sinking():g} m into "
+        "the ground or a zone, and then counts as standing on it"
+    )
+    if FREQUENCY_TOLERANCE in motion.given_up:
+        yield "an error in the structure's frequencies: this stop gave up the frequency tolerance"
+    elif replays.uncertain and replays.pendulum.frequency_tolerance:
+        count = len(replays.uncertain.pendulum.length_scale)
+        yield (
+            f"frequencies between the {count} combinations that were replayed, and the jib's own "
+            "clearance on any but the stated ones"
+        )
+    elif flexibility.twist or flexibility.pitch:
+        yield "an error in the structure's frequencies: flexibility has no tolerance"
+
+
+def _of_the_drives(crane: Crane) -> Iterator[str]:
+    named = list(zip(AXES, crane.axes, strict=True))
+    prompt = [name for name, axis in named if not (axis.dead_time or axis.lag)]
+    if len(prompt) == len(AXES) and not any(axis.min_speed for axis in crane.axes):
+        yield "the drives' lag, dead time and backlash: they are taken to follow exactly"
+        return
+    if prompt:
+        yield f"lag and dead time of {', '.join(prompt)}: the crane states none"
+    if creeping := [name for name, axis in named if not axis.min_speed]:
+        yield f"a dead band of {', '.join(creeping)}: the crane states no min_speed"
+    yield "the drives' backlash, and errors in their stated figures: they are not modelled"
 
 
 def _of_the_site(options: Options) -> Iterator[str]:

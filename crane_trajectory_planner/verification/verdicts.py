@@ -11,6 +11,7 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import (
+    FREQUENCY_TOLERANCE,
     ROPE_TOLERANCE,
     STILLNESS,
     Plan,
@@ -26,6 +27,7 @@ from crane_trajectory_planner.verification.tolerances import SAME_OPERATION_TIME
 
 #: Rises whenever a release adds or tightens checks that plans stored before it could fail.
 EDITION = 3
+_WITH_DEAD_BAND = "with the drives' dead band, "
 
 
 def verify(
@@ -61,14 +63,19 @@ def verified_plan(
     for number, operation in enumerate(operations, start=1):
         if not 0 <= operation.start_time <= operation.end_time <= end:
             raise InputError(f"operation {number} lies outside the trajectory's times")
-    if set(given_up) - ({ROPE_TOLERANCE, STILLNESS} if stopped_at is not None else set()):
-        raise InputError(f"only a stop can give anything up: '{ROPE_TOLERANCE}' or '{STILLNESS}'")
+    sacrifices = (ROPE_TOLERANCE, FREQUENCY_TOLERANCE, STILLNESS)
+    if set(given_up) - set(sacrifices if stopped_at is not None else ()):
+        raise InputError(f"only a stop can give anything up: {', '.join(map(repr, sacrifices))}")
     branches = earlier is not None
     motion = Motion(trajectory, crane, path, options, operations, stopped_at, given_up, branches)
     judge = Judge(motion, earlier)
     # A node holds many plans at once, so a plan keeps neither the judge nor the motion's caches.
     verification = judge.verification(partial(_highest_wind_of, replace(motion)))
     parts = (crane, path, options, trajectory, tuple(operations), verification)
+    # A stop or a stored plan comes with the note of an earlier verification.
+    notes = [note for note in notes if not note.startswith(_WITH_DEAD_BAND)]
+    if verification.dead_band:
+        notes.append(f"{_WITH_DEAD_BAND}{verification.dead_band}")
     plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
     if edition >= EDITION or not judge.passes_motion_checks():
         plan.require_passed(hint="")

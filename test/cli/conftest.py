@@ -58,3 +58,13 @@ def lift(crane_plan):
     line = "plan short.csv --crane scale.yaml --select fastest --no-report --out lift"
     assert crane_plan(line).status == 0
     return Path("lift")
+
+
+@pytest.fixture
+def elastic_lift(crane_plan):
+    """Plan a short move of the trolley on the flexible crane into the folder `elastic`."""
+    Path("out.csv").write_text("slew_deg,trolley_m,hoist_m\n0,40,20\n0,44,20\n")
+    flags = "--load-mass 2000 --optimizer sweep --select fastest --no-report --out elastic"
+    result = crane_plan(f"plan out.csv --crane site-crane-elastic {flags}")
+    assert result.status == 0
+    return result

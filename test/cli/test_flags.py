@@ -37,3 +37,10 @@ def test_a_flag_takes_the_units_that_files_take(command, name, text, value):
 def test_a_bare_number_is_si_for_every_option():
     for name in (name for name, spec in OPTION_SPECS.items() if spec.kind == "number"):
         assert getattr(parse([*PLAN.split(), flag(name), "0.3"]), name) == 0.3
+
+
+@pytest.mark.parametrize(
+    ("flags", "value"), [([], None), (["--one-way"], True), (["--no-one-way"], False)]
+)
+def test_a_switch_is_on_off_or_left_to_the_crane(flags, value):
+    assert parse([*PLAN.split(), *flags]).one_way is value

@@ -18,10 +18,20 @@ from crane_trajectory_planner.model.crane import (
     Outline,
     SwingLimits,
 )
+from crane_trajectory_planner.model.flexibility import Flexibility, Pitch, RopeStretch, Twist
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 EVERY_KEY = Path(__file__).with_name("samples") / "every-key.yaml"
 TEXT = EVERY_KEY.read_text(encoding="utf-8")
+FLEXIBILITY = """
+flexibility:
+  twist: {frequency: 0.2 Hz, damping: 2%, inertia: 20000 t m^2}
+  pitch: {frequency: 0.3, damping: 0.03, stiffness: 100000 kNm/rad, pivot_depth: 26 m}
+  rope: {stiffness: 20 MN, damping: 0.04}
+  max_residual: 15 mm
+  tolerance: 10%
+  max_uncertain_residual: 4 cm
+"""
 
 
 def test_the_examples_and_their_built_in_twins_are_the_cranes_that_the_tests_use():
@@ -52,7 +62,9 @@ def test_datasheet_units_become_si():
 
 def test_every_field_of_the_model_has_a_key(saved):
     # The sample stays as the first release read it, so later keys are added here.
-    text = TEXT.replace("swing:\n", "swing:\n  max_lean: 5 deg\n") + (
+    drive = "slew:\n  dead_time: 150 ms\n  lag: 0.2\n  min_speed: 0.02 rpm\n"
+    text = TEXT.replace("slew:\n", drive).replace("swing:\n", "swing:\n  max_lean: 5 deg\n")
+    text += FLEXIBILITY + (
         "outline: {mast_width: 200 cm, jib_length: 52, counter_jib_length: 16, height_above_jib: 3}"
     )
     crane = read_crane(saved(text))
@@ -62,6 +74,45 @@ def test_every_field_of_the_model_has_a_key(saved):
     assert crane_data(crane) == asdict(crane)
     parts = [crane, *filter(is_dataclass, vars(crane).values())]
     assert all(f"{field.name}:" in text for part in parts for field in fields(part))
+
+
+def test_flexibility_becomes_si(saved):
+    assert read_crane(saved(TEXT + FLEXIBILITY)).flexibility == Flexibility(
+        Twist(0.2, 0.02, 2e7), Pitch(0.3, 0.03, 1e8, 26), RopeStretch(2e7, 0.04), 0.015, 0.1, 0.04
+    )
+
+
+def test_the_twists_inertia_is_by_default_that_of_the_slew_drive(saved):
+    text = TEXT + FLEXIBILITY.replace(", inertia: 20000 t m^2", "")
+    assert read_crane(saved(text)).twist_inertia == 2e7
+    without_drives = "\n".join(line for line in text.splitlines() if not line.startswith("drives"))
+    with pytest.raises(InputError, match=r"flexibility\.twist\.inertia is missing.*kg m\^2"):
+        read_crane(saved(without_drives))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("frequency: 0.2 Hz, ", "", "line 37: flexibility.twist.frequency is missing.* Hz"),
+        ("0.2 Hz", "-0.2 Hz", "line 37: flexibility.twist.frequency must be 0.02 to 10 Hz"),
+        ("0.2 Hz", "5 s", "flexibility.twist.frequency cannot be in 's'.* Hz"),
+        ("2%", "2", "flexibility.twist.damping must be 0 to 0.5 of critical damping"),
+        ("20000 t m^2", "20000", r"line 37: flexibility.twist.inertia must be at least .* kg m\^2"),
+        ("100000 kNm/rad", "100000", "line 38: flexibility.pitch.stiffness must be .* N m/rad"),
+        ("stiffness: 100000 kNm/rad, ", "", "flexibility.pitch.stiffness is missing.* N m/rad"),
+        ("26 m", "26000", "flexibility.pitch.pivot_depth must be 0 to .* m,"),
+        ("20 MN", "20", "line 39: flexibility.rope.stiffness must be at least 100 N"),
+        ("20 MN", "1e30", "flexibility.rope.stiffness must be a finite number.* N"),
+        ("15 mm", "15", "line 40: flexibility.max_residual must be 0.001 to 1 m"),
+        ("10%", "10", "flexibility.tolerance must be 0 to 0.3 of each frequency"),
+        ("slew:\n", "slew:\n  dead_time: 150\n", "line 10: slew.dead_time must be 0 to 2 s"),
+        ("slew:\n", "slew:\n  lag: -0.1\n", "slew.lag must be 0 to 2 s"),
+        ("slew:\n", "slew:\n  min_speed: 1 rpm\n", "slew.min_speed must be 0 to .* rad/s"),
+    ],
+)
+def test_a_missing_negative_or_absurd_figure_is_named_with_its_unit(saved, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_crane(saved((TEXT + FLEXIBILITY).replace(old, new)))
 
 
 @pytest.mark.parametrize(

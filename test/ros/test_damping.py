@@ -29,17 +29,24 @@ def fitted_swing(crane, period):
     return math.degrees(np.linalg.norm(fitted, 2))
 
 
+def full_size_crane(ros, settings, start, clock_speed):
+    """Start a crane whose slow swing allows a fast clock. The lead must cover that clock's step."""
+    return Crane(
+        ros,
+        both=settings | ONE_CONTROLLER,
+        planner={"stop_latency": 10.0, "command_lead": 0.4},
+        simulator={"position": start.tolist()},
+        clock_speed=clock_speed,
+        files=SETTINGS,
+    )
+
+
 def test_the_site_lift_ends_calm_and_on_target_with_a_rope_too_long():
     waypoints = SITE_LIFT.positions
     period = 2 * math.pi * math.sqrt(1.15 * waypoints[-1, 2] / 9.81)
     with RosNetwork() as ros:
-        both = {"crane": str(CONFIG.parent / "examples" / "site-crane.yaml"), **ONE_CONTROLLER}
-        simulator = {"position": waypoints[0].tolist()}
-        # A period of 12 s allows a fast clock. It steps by 0.2 s, which the lead must cover.
-        planner = {"stop_latency": 10.0, "command_lead": 0.4}
-        crane = Crane(
-            ros, both=both, planner=planner, simulator=simulator, clock_speed=40, files=SETTINGS
-        )
+        settings = {"crane": str(CONFIG.parent / "examples" / "site-crane.yaml")}
+        crane = full_size_crane(ros, settings, waypoints[0], clock_speed=40)
         goal = crane.execute(*waypoints)
         ros.wait_until(goal.done, timeout=600)
         result = goal.expect(Outcome.OK)
@@ -53,6 +60,19 @@ def test_the_site_lift_ends_calm_and_on_target_with_a_rope_too_long():
         assert "damping" not in result.outcome.message
         assert swing < 0.1
         assert moving[-1] - moving[0] < planned + 3 * period
+        assert np.abs((crane.position - waypoints[-1]) * [46, 1, 1]).max() < 0.01
+
+
+def test_a_flexible_crane_ends_calm_and_on_target_with_a_rope_too_long():
+    waypoints = np.array([(0.0, 40.0, 15.0), (0.5, 40.0, 15.0), (0.5, 46.0, 15.0)])
+    period = 2 * math.pi * math.sqrt(1.15 * 15 / 9.81)
+    with RosNetwork() as ros:
+        settings = {"crane": "site-crane-elastic", "load_mass": 2000.0}
+        crane = full_size_crane(ros, settings, waypoints[0], clock_speed=8)
+        goal = crane.execute(*waypoints)
+        ros.wait_until(goal.done, timeout=600)
+        assert "damping" not in goal.expect(Outcome.OK).outcome.message
+        assert fitted_swing(crane, period) < 0.1
         assert np.abs((crane.position - waypoints[-1]) * [46, 1, 1]).max() < 0.01
 
 

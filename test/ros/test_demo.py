@@ -24,3 +24,18 @@ def test_it_prints_three_swing_free_ways_and_leaves_no_process_behind(tmp_path):
     assert max(left) <= 0.01
     commands = (each.info["cmdline"] or [] for each in psutil.process_iter(["cmdline"]))
     assert not any(f"__ns:=/simulated_{run.pid}" in each for each in commands)
+
+
+def test_a_flexible_crane_runs_all_but_the_paper_s_way(tmp_path):
+    file = tmp_path / "lift.csv"
+    file.write_text("slew_deg,trolley_m,hoist_m\n10,30,15\n10,32,15\n")
+    command = [sys.executable, "-m", "crane_trajectory_planner.ros.demo", file]
+    command += ["--crane", "site-crane-elastic", "--load-mass", "2000"]
+    with RosNetwork() as ros:
+        run = subprocess.run(
+            command, env=ros.environment, stdout=subprocess.PIPE, text=True, timeout=240, check=True
+        )
+    bezier, *rows = run.stdout.splitlines()[-3:]
+    assert "cannot" in bezier
+    # The load and the jib may each move by 2 cm, which on this rope is 0.15 degrees together.
+    assert max(float(row.split()[-1]) for row in rows) < 0.15

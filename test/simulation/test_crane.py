@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT
+from late_drives import LAGS, driven, late
 from lifts import quickest
 from scipy.integrate import solve_ivp
 from simulated import START, scale_crane, smooth_move
@@ -139,3 +140,15 @@ def test_a_clock_jump_changes_the_stamps_and_not_the_motion(jump):
     crane.advance_to(103.0 + jump)
     assert crane.position == pytest.approx(MOVE(3.0))
     assert crane.sensor.read()[-1].time == pytest.approx(103.0 + jump)
+
+
+@pytest.mark.parametrize("dead_band", [0.0, 0.2])
+def test_the_drives_are_those_of_the_crane_and_lag_adds_to_them(dead_band):
+    move, stated = smooth_move((0.4, 1.0, -0.8), 8), late(SCALE, (0.013, 0.2, 1.0), LAGS, dead_band)
+    crane = SimulatedCrane(Rig(stated, Load()), START, lag=0.1)
+    crane.send(move)
+    slower = late(SCALE, (0.013, 0.2, 1.0), np.add(LAGS, 0.1), dead_band)
+    time, joints = driven(move, slower, longer=3, step=0.0005)
+    for now, expected in zip(time[::700], joints[::700], strict=True):
+        crane.advance_to(now)
+        assert crane.position == pytest.approx(expected, abs=5e-5 if dead_band else 1e-6)

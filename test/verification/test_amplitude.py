@@ -7,10 +7,11 @@ from cranes import SITE
 from lifts import check_named
 
 from crane_trajectory_planner import Load, Options, Trajectory, verify
+from crane_trajectory_planner.dynamics.free_motion import HORIZON
 from crane_trajectory_planner.dynamics.pendulum import Excitation, Pendulum
 from crane_trajectory_planner.dynamics.swing import free_amplitude
 from crane_trajectory_planner.kinematics import kinematics_of
-from crane_trajectory_planner.verification.amplitude import HORIZON, energy_bounds, residual_swing
+from crane_trajectory_planner.verification.amplitude import energy_bounds, residual_swing
 
 SLINGS = 6.0
 

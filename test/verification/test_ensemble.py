@@ -13,7 +13,7 @@ from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.path import Waypoint
 from crane_trajectory_planner.model.site import Cylinder, Site
-from crane_trajectory_planner.verification.ensemble import LengthEnsemble
+from crane_trajectory_planner.verification.ensemble import Ensemble
 
 SLEW = path_in_degrees((0, 45, 50), (90, 45, 50))
 CORNER = path_in_degrees((0, 20, 30), (0, 30, 30), (25, 30, 30))
@@ -29,9 +29,7 @@ def load_on(trajectory, scale):
 
 def test_windows_give_the_same_swing_as_one_replay():
     trajectory = quickest(SLEW, SITE).trajectory
-    family = LengthEnsemble.within(
-        0.1, trajectory, Pendulum(kinematics_of(SITE), SITE.gravity), None
-    )
+    family = Ensemble.within(0.1, trajectory, Pendulum(kinematics_of(SITE), SITE.gravity), None)
     whole = replay(trajectory, family.pendulum)
     assert family.state_at(whole.time[200]) == pytest.approx(whole.states[..., 200], abs=1e-9)
     assert family.residuals() == pytest.approx(whole.residual(), abs=1e-9)

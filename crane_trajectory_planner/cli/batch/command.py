@@ -61,10 +61,11 @@ def run(arguments: Namespace) -> int:
             outcomes.append(outcome)
             progress(len(outcomes) - len(unmatched_loads), len(lifts))
     outcomes.sort(key=lambda each: each.file)
-    write_files(arguments.out, {SUMMARY_FILE: summary_csv(outcomes)})
+    flexible = crane.flexibility is not None
+    write_files(arguments.out, {SUMMARY_FILE: summary_csv(outcomes, flexible=flexible)})
     for each in (each for each in outcomes if each.message):
         print_diagnostic("error" if each.exit_status else "warning", f"{each.file}: {each.message}")
-    print_lines(*summary_lines(outcomes), f"Written to {arguments.out}")
+    print_lines(*summary_lines(outcomes, flexible=flexible), f"Written to {arguments.out}")
     return max(each.exit_status for each in outcomes)
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.commands.ramp import ramped
@@ -18,6 +19,7 @@ from crane_trajectory_planner.execution.schedule import ScheduledPlan
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import JointReading
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 
 
@@ -35,6 +37,7 @@ class Commander:
     ) -> None:
         self.plan, self._start, self._stops = lift.plan, lift.start, lift.stops
         self._settings, self._rig = settings, Rig(self.plan.crane, self.plan.options.load)
+        self._drives = DriveModel.of(self.plan.crane)
         self._stopping = False
         self._damper: Damper | None = None
         if settings.damping:
@@ -108,18 +111,19 @@ class Commander:
         stop = self._final_stop
         whole = self._damper.trajectory if self._damper else self.plan.trajectory
         if stop is None or stop.plan is self.plan:
-            return Command(self._start, whole, is_stop=self._stopping)
+            return self._command(whole, is_stop=self._stopping)
         if self._damper is None:
-            return Command(self._start, stop.plan.trajectory)
+            return self._command(stop.plan.trajectory)
         if damper := _diverted(self._damper, stop, stop.diverges_at):
-            return Command(self._start, damper.trajectory)
+            return self._command(damper.trajectory)
         # The correction leaves the stop no headroom, so a ramp ends the command. It repeats as
         # much of the past as the oldest usable reading is compared with.
         since = now - self._settings.max_lag - self._settings.sensor_timeout
-        ramp = ramped(
-            Command(self._start, whole), since, self._start + stop.diverges_at, self._rig, {}
-        )
+        ramp = ramped(self._command(whole), since, self._start + stop.diverges_at, self._rig, {})
         return replace(ramp, is_stop=False)
+
+    def _command(self, trajectory: Trajectory, *, is_stop: bool = False) -> Command:
+        return Command(self._start, trajectory, is_stop=is_stop, drives=self._drives)
 
     def _moves(self, plan: Plan, time: float, axes: Collection[int]) -> bool:
         """Say whether any of these axes may still move after `time`. Under damping, any may."""

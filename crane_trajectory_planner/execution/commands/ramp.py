@@ -8,11 +8,16 @@ A ramp keeps every axis's range and its limits of speed, acceleration and jerk.
   stop within its range, its whole ramp is scaled down until it does. The drive then meets a step
   in speed, and is never told to run into its end stop. An axis that is found beyond its range is
   told to go no further.
+
+It brakes the command, which a late drive then follows. A lag only smooths what it is given, so the
+axis keeps the limits that the ramp does. But the command of a lagging drive may exceed the
+acceleration limit, and then braking also waits until the axis itself would keep it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +26,7 @@ from scipy.interpolate import CubicHermiteSpline
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.commands.braking import AxisMotion, braked, integrated
 from crane_trajectory_planner.execution.commands.command import OVERLAP, Command
+from crane_trajectory_planner.execution.commands.expectation import memory
 from crane_trajectory_planner.execution.snapshot import JointReading
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
 from crane_trajectory_planner.model.values import AXES, Array
@@ -43,6 +49,9 @@ _SHIFTS = np.linspace(-1.0, 1.0, 401)
 _SPEED_WEIGHT = 0.2
 # An axis that is faster than this multiple of a command's speed is not following that command.
 _FASTEST_PACE = 1.1
+# The share by which a lagging axis may seem to exceed its acceleration limit. Its command's
+# acceleration is taken as linear between the samples, which it is not quite.
+_LAGGED_TOLERANCE = 0.005
 
 
 class _Limits(NamedTuple):
@@ -53,6 +62,7 @@ class _Limits(NamedTuple):
     speed: float
     acceleration: float
     jerk: float
+    lag: float
 
     @property
     def braking_time(self) -> float:
@@ -78,8 +88,12 @@ def ramped(
     The axes in `measured` have left the command, so they go on from those states instead. They may
     still be following one of the `earlier` commands.
     """
-    trajectory, limits = command.trajectory, [_limits(rig, axis) for axis in range(len(AXES))]
+    trajectory, limits = (
+        command.trajectory,
+        [_limits(rig, axis, lag) for axis, lag in enumerate(command.drives.lag)],
+    )
     since = min([now - OVERLAP, *(each.time for each in measured.values())]) - command.start
+    since -= memory(command.drives)
     # A trajectory that has begun may have begun in motion, so it cannot be continued backwards.
     since = max(since, 0.0) if now >= command.start else since
     longest = max(each.braking_time for each in limits)
@@ -96,14 +110,17 @@ def ramped(
         else:
             motion = AxisMotion(*commanded[..., axis])
             motions.append(_from_command(motion, time, range(first, last, _SEARCH_STRIDE), each))
-    return _command_of(command.start, time, np.stack(motions, axis=-1), first)
+    ramp = _command_of(command, time, np.stack(motions, axis=-1), first)
+    # An axis that starts from its reading has lost nothing so far.
+    lost = np.where([axis in measured for axis in range(len(AXES))], 0.0, command.lost(now))
+    return replace(ramp, lost_before=tuple(lost - ramp.lost(now)))
 
 
-def _limits(rig: Rig, axis: int) -> _Limits:
+def _limits(rig: Rig, axis: int, lag: float) -> _Limits:
     acceleration = rig.max_acceleration[axis]
     jerk = min(rig.max_jerk[axis], acceleration / _QUICKEST_RISE)
     lowest, highest = rig.joint_range[:, axis]
-    return _Limits(lowest, highest, rig.max_speed[axis], acceleration, jerk)
+    return _Limits(lowest, highest, rig.max_speed[axis], acceleration, jerk, lag)
 
 
 def _sample_times(trajectory: Trajectory, since: float, until: float) -> Array:
@@ -126,11 +143,35 @@ def _from_command(command: AxisMotion, time: Array, starts: range, limits: _Limi
         motion = braked(time, command, first, limits.acceleration, limits.jerk)
         lowest, highest, fastest = _extremes(time, motion, first)
         in_range = limits.lowest - _ROUNDING <= lowest and highest <= limits.highest + _ROUNDING
-        if in_range and fastest <= (1 + TOLERANCE) * limits.speed:
+        in_speed = fastest <= (1 + TOLERANCE) * limits.speed
+        if in_range and in_speed and _keeps_acceleration(time, motion, first, limits):
             return motion
     motion = braked(time, command, starts[0], limits.acceleration, limits.jerk)
     extremes = _extremes(time, motion, starts[0])
     return _scaled_to_fit(motion, extremes, command.position[starts[0]], limits)
+
+
+def _keeps_acceleration(time: Array, command: AxisMotion, first: int, limits: _Limits) -> bool:
+    """Say whether a lagging axis keeps its acceleration limit from the sample `first` on.
+
+    Its acceleration a obeys T a' + a = u''. Over a step h in which u'' changes at the rate j, the
+    difference a - u'' + T j decays by exp(-h / T).
+    """
+    most, commanded = (1 + TOLERANCE) * limits.acceleration, command.acceleration
+    beyond = first + np.flatnonzero(np.abs(commanded[first:]) > most)
+    if not (limits.lag and beyond.size):
+        return True
+    step = np.diff(time[: beyond[-1] + 2])
+    trailing = limits.lag * np.diff(commanded[: beyond[-1] + 2]) / step
+    acceleration = commanded[0]
+    for sample, (decay, behind) in enumerate(
+        zip(np.exp(-step / limits.lag), trailing, strict=True)
+    ):
+        transient = (acceleration - commanded[sample] + behind) * decay
+        acceleration = commanded[sample + 1] - behind + transient
+        if sample >= first and abs(acceleration) > (1 + _LAGGED_TOLERANCE) * limits.acceleration:
+            return False
+    return True
 
 
 def _likely_acceleration(
@@ -217,10 +258,12 @@ def _extremes(time: Array, motion: AxisMotion, first: int) -> tuple[float, float
     return positions.min(), positions.max(), np.abs(speeds).max()
 
 
-def _command_of(start: float, time: Array, states: Array, first: int) -> Command:
+def _command_of(before: Command, time: Array, states: Array, first: int) -> Command:
     """Cut the `states`, of shape (derivative, sample, axis), where all rest. Add the dwell."""
     moving = np.flatnonzero(states[1:].any(axis=(0, 2)))
     count = max(int(moving.max(initial=0)) + 1, first) + 1
-    times = np.append(time[:count], time[count - 1] + _DWELL) - time[0]
+    dwell = _DWELL + memory(before.drives)
+    times = np.append(time[:count], time[count - 1] + dwell) - time[0]
     samples = states[:, [*range(count), count - 1]]
-    return Command(start + time[0], Trajectory(times.round(6), *samples), _DWELL, is_stop=True)
+    trajectory = Trajectory(times.round(6), *samples)
+    return Command(before.start + time[0], trajectory, dwell, is_stop=True, drives=before.drives)

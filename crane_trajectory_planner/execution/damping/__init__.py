@@ -3,8 +3,9 @@
     joints, rope angles -> estimator -> prediction -> regulator -> plan + correction
 
 `damper` runs that loop. `reference` holds the swing that the plan intends, `bounds` what the
-correction may use, and `divergence` the test for a loop that does harm. docs/damping.md is the
-manual.
+correction may use, and `divergence` the test for a loop that does harm. `lateness` says when late
+drives carry a correction out. `coupled` is the linear model of a jib that flexes, on which the
+modules named `flexible_*` build. docs/damping.md is the manual.
 
 Horizontal vectors are complex numbers x + iy in `crane_base`.
 """

@@ -9,9 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from crane_trajectory_planner.dynamics.drives import DriveModel, whole_response
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.hanging import Hanging
@@ -24,6 +24,7 @@ from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array
 from crane_trajectory_planner.verification.envelope import envelope_of
+from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, TOLERANCE
 
 #: The joints that are corrected: the two that move the pivot.
 CORRECTED = slice(SLEW, TROLLEY + 1)
@@ -37,6 +38,14 @@ MAX_CORRECTION = 1.0
 _SHORTEST_RISE = 0.1
 # The path is sampled this many times in the width that is at stake, so little of that is lost.
 _PATH_POINTS_PER_WIDTH = 20
+# A jib that twists follows the slew drive with an overshoot of about the drive's own travel. So the
+# drive gets this share of the clearance, and the rest is left for the twist.
+_SHARE_BESIDE_TWIST = 0.5
+# A lagging drive remembers a command for this many time constants. What is older weighs 0.03%,
+# which is within verification's tolerance.
+_LAG_MEMORY = 8.0
+# In s. Times that differ by less than this are the same sample's, apart from rounding.
+_SAME_SAMPLE = 1e-7
 
 
 class Bounds(NamedTuple):
@@ -49,18 +58,67 @@ class Bounds(NamedTuple):
     upper: Array
 
 
-def correction_bounds(
-    plan: Plan, rig: Rig, run: Replay, sample_steps: NDArray[np.intp], count: int
-) -> Bounds:
-    """Bound the correction over `count` samples, of which those after the plan's are at rest.
+def correction_bounds(plan: Plan, rig: Rig, run: Replay, time: Array) -> Bounds:
+    """Bound the correction at the samples `time`, of which those after the plan's are at rest.
 
-    `run` is the plan's replay, and `sample_steps` has its step for each of the plan's samples.
+    `run` is the replay of the drives' response. The range and the speed limit bind the commands,
+    and thereby that response. All else binds the response alone. It is a weighted mean of earlier
+    commands, so each sample gets the least headroom and clearance of the times at which it acts.
     """
-    headroom = _headroom(plan.trajectory, rig, count - 1)
-    clearance = _joint_clearance(plan, rig, run)[:, sample_steps]
-    clearance = np.pad(clearance, ((0, 0), (0, count - len(sample_steps)), (0, 0)), mode="edge")
-    headroom[:, 0] = np.minimum(headroom[:, 0], np.minimum(clearance[:, :-1], clearance[:, 1:]))
+    drives, intervals = DriveModel.of(plan.crane), len(time) - 1
+    headroom = _headroom(plan.trajectory, rig, intervals)
+    if drives.lag.any():
+        lagged = whole_response(plan.trajectory, plan.crane).undelayed
+        of_response = _headroom(lagged, rig, len(lagged.time))
+    # Between the plan's samples, the clearance is taken as the lesser of that at both.
+    steps = run.time.searchsorted(run.trajectory.time - _SAME_SAMPLE)
+    clearance = _joint_clearance(plan, rig, run)[:, steps]
+    clearance[:, :-1] = np.minimum(clearance[:, :-1], clearance[:, 1:])
+    for joint in (SLEW, TROLLEY):
+        lag, delayed = drives.lag[joint], time + drives.dead_time[joint]
+        least = _least(clearance[..., joint], run.trajectory.time, delayed, _LAG_MEMORY * lag)
+        headroom[:, 0, :, joint] = np.minimum(headroom[:, 0, :, joint], least)
+        if lag:
+            rates = of_response[:, 2:, :, joint]
+            headroom[:, 2:, :, joint] = _least(rates, lagged.time, time, _LAG_MEMORY * lag)
     return Bounds(-headroom[0], headroom[1])
+
+
+def lag_memory(rig: Rig) -> float:
+    """Give the seconds for which a lagging slew or trolley still answers a past command."""
+    return _LAG_MEMORY * float(DriveModel.of(rig.crane).lag[CORRECTED].max())
+
+
+def eased(bounds: Bounds, plan: Plan, rig: Rig, intervals: slice) -> Bounds:
+    """Bound acceleration and jerk in these `intervals` as if the drives did not lag.
+
+    A correction may then give way to a stop that needs the headroom at once. That proves nothing
+    about the response, so the result has to pass `response_keeps_limits`.
+    """
+    down, up = _headroom(plan.trajectory, rig, bounds.lower.shape[1])[:, 2:, intervals]
+    lower, upper = bounds.lower.copy(), bounds.upper.copy()
+    lower[2:, intervals], upper[2:, intervals] = -down, up
+    return Bounds(lower, upper)
+
+
+def response_keeps_limits(command: Trajectory, rig: Rig) -> bool:
+    """Say whether the drives answer a command within their limits on acceleration and jerk."""
+    envelope = envelope_of(DriveModel.of(rig.crane).response(command).undelayed)
+    peaks = np.maximum(envelope.highs, -envelope.lows)[2:].max(axis=-1)
+    limits = (1 + TOLERANCE) * rig.max_acceleration, (1 + JERK_TOLERANCE) * rig.max_jerk
+    return bool((peaks <= limits)[:, CORRECTED].all())
+
+
+def _least(values: Array, starts: Array, time: Array, longer: float) -> Array:
+    """Give the least of `values` over each interval of `time`, prolonged by `longer` seconds.
+
+    Each value in the last axis holds from its entry of `starts` to the next, and the last for ever.
+    """
+    first = starts.searchsorted(time[:-1] + _SAME_SAMPLE) - 1
+    beyond = starts.searchsorted(time[1:] + longer - _SAME_SAMPLE)
+    padded = np.concatenate([values, values[..., -1:]], axis=-1)
+    spans = np.column_stack([first, beyond]).ravel()
+    return np.asarray(np.minimum.reduceat(padded, spans, axis=-1)[..., ::2])
 
 
 def _headroom(trajectory: Trajectory, rig: Rig, intervals: int) -> Array:
@@ -101,6 +159,8 @@ def _joint_clearance(plan: Plan, rig: Rig, run: Replay) -> Array:
     radius, heading = kinematics.radius(joints), kinematics.heading(joints)
     least, greatest = free_slew(kinematics, site, joints)
     slew = np.clip([heading - least, greatest - heading], 0.0, travel / (radius + travel + 1e-9))
+    if rig.structure and rig.structure.twist.flexes:
+        slew *= _SHARE_BESIDE_TWIST
 
     outermost = np.maximum(np.abs(horizontal(load)) + lean, radius)
     in_and_out = np.array([travel, np.clip(rig.max_load_radius - outermost, 0.0, travel)])

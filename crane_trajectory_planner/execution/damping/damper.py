@@ -13,14 +13,27 @@ import math
 
 import numpy as np
 
-from crane_trajectory_planner.execution.damping.bounds import CORRECTED
+from crane_trajectory_planner.dynamics.drives import DriveModel
+from crane_trajectory_planner.execution.damping.bounds import (
+    CORRECTED,
+    eased,
+    lag_memory,
+    response_keeps_limits,
+)
+from crane_trajectory_planner.execution.damping.coupled import flexible_parts
 from crane_trajectory_planner.execution.damping.divergence import DivergenceMonitor
 from crane_trajectory_planner.execution.damping.estimator import SENSOR_TIMEOUT, SwingEstimator
+from crane_trajectory_planner.execution.damping.flexible_prediction import FlexiblePrediction
 from crane_trajectory_planner.execution.damping.kalman import Estimate
-from crane_trajectory_planner.execution.damping.prediction import Prediction, SwingError
+from crane_trajectory_planner.execution.damping.prediction import (
+    Prediction,
+    RigidPrediction,
+    SwingError,
+)
 from crane_trajectory_planner.execution.damping.reference import Indices, Reference
 from crane_trajectory_planner.execution.damping.regulator import FEWEST_PIECES, regulate
 from crane_trajectory_planner.execution.lag import LagEstimator
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.plan import STILLNESS, Plan
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
@@ -29,8 +42,17 @@ SENSOR_FAILED = f"the swing sensor gave no usable reading for {SENSOR_TIMEOUT:g}
 SWING_GREW = (
     "the swing grew, or did not answer the correction; check the sensor's signs and its stamps"
 )
+DEAD_BAND = "it is off, since a drive with a min_speed would lose a correction's slow parts"
+TOO_LATE = "it is off, since a drive's dead_time and lag add up to over a quarter of a period"
+# The longest stated delay of a drive, in periods of the swing. Beyond it, a small error in a
+# frequency puts a correction out of phase.
+_LONGEST_DELAY = 0.25
 # A smaller swing error is left alone, so that the drives can rest. It is below a sensor's noise.
 _DEADBAND = math.radians(0.03)
+# On a flexible crane, a correction that has begun goes on to this share of what a plan may leave.
+_RESIDUAL_SHARE = 0.75
+# The linear model and the stamps account for a jib's planned motion to within this share of it.
+_BENDING_ACCURACY = 0.03
 # An error of this many standard deviations of its estimate is not noise.
 _SIGNIFICANCE = 3.0
 # The longest correction, in radians of the slowest mode: one and a half periods. It is also how
@@ -41,7 +63,7 @@ _HORIZON = 3 * math.pi
 _PROLONGATION = 3
 # Every change is a whole new command for the controllers, so they come at least this many s apart.
 _LEAST_INTERVAL = 0.25
-# The drives' lag in s that is assumed at first.
+# The drives' lag in s that is assumed at first, unless the crane states how late they are.
 _USUAL_LAG = 0.1
 # That assumption weighs as much as one observation at this speed, in m/s.
 _USUAL_LAG_SPEED = 0.02
@@ -55,8 +77,8 @@ class Damper:
     """Keeps the command for one plan up to date.
 
     Attributes:
-        fault: Why damping ended, or None. After a fault the correction returns to zero, and the
-            plan runs on without it.
+        fault: Why damping ended or never began, or None. After a fault the correction returns to
+            zero, and the plan runs on without it.
     """
 
     def __init__(
@@ -77,13 +99,12 @@ class Damper:
             lead: Seconds that a command needs to arrive. Nothing before `now + lead` is changed.
             hold: Seconds for which the load is kept at the target after the plan.
         """
-        self.fault: str | None = None
         self._estimator, self._start, self._lead = estimator, start, lead
-        self._lag, self._divergence = (
-            LagEstimator(_USUAL_LAG, _USUAL_LAG_SPEED),
-            DivergenceMonitor(),
-        )
+        # This is the lag beyond the stated one.
+        usual_lag = 0.0 if DriveModel.of(plan.crane).are_late else _USUAL_LAG
+        self._lag, self._divergence = LagEstimator(usual_lag, _USUAL_LAG_SPEED), DivergenceMonitor()
         self._reference = Reference(plan, hold)
+        self.fault: str | None = _obstacle(self._reference)
         # (derivative, sample, corrected joint), and zero from the sample `_correction_end` on.
         self._correction = np.zeros_like(self._reference.motion[..., CORRECTED])
         self._correction_end = 0
@@ -154,7 +175,18 @@ class Damper:
         self._correction_end, self._trajectory = first + is_correcting, None
         # A stop that gave up stillness did so to rest in time, and damping it would drive on.
         self._next_update = len(reference.time) if STILLNESS in stop.given_up else 0
-        return not is_correcting or self._fade_out(self._knots_from(first))
+        # Lagging drives go on answering the correction, which was bounded for the old plan. So the
+        # whole response is checked, and nothing is changed until they have forgotten all of that.
+        memory = lag_memory(reference.rig) if kept.any() else 0.0
+        if memory:
+            last, later = (
+                reference.sample_from(reference.time[first] + n * memory) for n in (1, 2)
+            )
+            reference.bounds = eased(reference.bounds, stop, reference.rig, slice(first, last))
+            self._next_update = max(self._next_update, later)
+        if is_correcting and not self._fade_out(self._knots_from(first)):
+            return False
+        return not memory or response_keeps_limits(self.trajectory, reference.rig)
 
     def _knots_from(self, first: int) -> Indices:
         """Give the knots of the longest correction that may start at the sample `first`."""
@@ -174,7 +206,7 @@ class Damper:
         if measured <= 0:
             return None
         around = np.array([measured - _SPEED_SPAN, measured])
-        before, wanted = reference.pivot(around, self._correction_at(around)).tolist()
+        before, wanted = reference.pivot(around, self._acting(around)[0]).tolist()
         self._lag.observe(wanted - pose.pivot, (wanted - before) / _SPEED_SPAN)
         # The drives lag, so what is measured now is the response to an earlier part of the command.
         lag = self._lag.seconds(_LONGEST_LAG)
@@ -190,16 +222,24 @@ class Damper:
         The deadband has hysteresis. Only a significant error starts a correction, and one that has
         begun goes on down to `_DEADBAND`. But gusts keep the estimate uncertain for ever, so one
         that would prolong the plan may end at an insignificant error no larger than the lean.
+        On a flexible crane, the error must evidently exceed what a plan may leave before it starts
+        a correction, or first prolongs the plan.
         """
-        noise_floor = _SIGNIFICANCE * self._estimator.uncertainty.angle
+        reference, (swing, _, jib) = self._reference, self._estimator.uncertainty
+        allowed, noise = _allowed_residual(reference, first), _SIGNIFICANCE * (swing + jib)
+        allowed += _BENDING_ACCURACY * prediction.planned_bending
+        threshold = allowed + noise
         if self._correction_end > first:
-            prolongs = self._correction_end >= self._reference.end
-            noise_floor = min(noise_floor, abs(self._estimator.lean)) if prolongs else 0.0
-        after = prediction.time[:-1] >= self._reference.time[max(first, self._correction_end)]
+            prolongs = self._correction_end >= reference.end
+            threshold = min(noise, abs(self._estimator.lean)) if prolongs else 0.0
+            if self._correction_end == reference.end:
+                threshold = max(threshold, allowed + _SIGNIFICANCE * jib)
+        ended = reference.time[max(first, self._correction_end)]
+        after = prediction.time[:-1] >= ended + reference.lateness.delay
         if not after.any():
             return False
         residual = self._swing_error(prediction).amplitude[after].max()
-        return bool(residual < max(_DEADBAND, noise_floor))
+        return bool(residual < max(_DEADBAND, _RESIDUAL_SHARE * allowed + jib, threshold))
 
     def _fade_out(self, knots: Indices) -> bool:
         """Return to the plan without feedback, in a way that itself adds no swing."""
@@ -207,8 +247,9 @@ class Damper:
         return self._correction_end > knots[0] and self._correct(open_loop, knots)
 
     def _predict(self, start: float, knots: Indices, estimate: Estimate | None) -> Prediction:
-        correction = _resampled(self._reference.time, self._correction, np.array([start]))[:2, 0]
-        return Prediction(self._reference, start, knots[-1], correction, estimate)
+        reference, correction = self._reference, self._acting(np.array([start]))[:2, 0]
+        kind = FlexiblePrediction if flexible_parts(reference.rig.pendulum) else RigidPrediction
+        return kind(reference, start, knots[-1], correction, estimate)
 
     def _correct(self, prediction: Prediction, knots: Indices) -> bool:
         """Adopt the optimal correction that ends with the command, or as soon after as suffices."""
@@ -217,7 +258,7 @@ class Damper:
         if most < FEWEST_PIECES:
             return False
         fewest = max(int(np.searchsorted(knots, self._command_end)), FEWEST_PIECES)
-        initial, past = self._correction[:, knots[0]].copy(), self._correction_at(prediction.time)
+        initial, past = self._correction[:, knots[0]].copy(), self._tapped(prediction.time)[..., 0]
         for pieces in [*range(fewest, most, _PROLONGATION), most]:
             spline = regulate(reference, prediction, knots[: pieces + 1], initial, past, authority)
             if spline is None:
@@ -232,10 +273,41 @@ class Damper:
         return changed
 
     def _swing_error(self, prediction: Prediction) -> SwingError:
-        return prediction.swing_error(self._correction_at(prediction.time))
+        return prediction.swing_error(self._acting(prediction.time)[0])
 
-    def _correction_at(self, times: Array) -> Array:
-        return np.asarray(_resampled(self._reference.time, self._correction, times)[0])
+    def _acting(self, times: Array) -> Array:
+        """Give the correction as the drives carry it out, as (derivative, time, joint)."""
+        return self._reference.lateness.acting(self._tapped(times)).T
+
+    def _tapped(self, times: Array) -> Array:
+        """Give the commanded correction that acts at `times`, as (joint, time, tap, derivative)."""
+        reference, joints = self._reference, []
+        for joint, taps in enumerate(reference.lateness.taps(times)):
+            motion = _resampled(reference.time, self._correction, taps.ravel())[..., joint]
+            joints.append(motion.T.reshape(*taps.shape, -1))
+        return np.array(joints)
+
+
+def _obstacle(reference: Reference) -> str | None:
+    """Say why the loop cannot be trusted with these drives, if it cannot.
+
+    What a dead band loses is never made up, so the crane would leave its bounds and its target.
+    """
+    rig = reference.rig
+    if DriveModel.of(rig.crane).min_speed[CORRECTED].any():
+        return DEAD_BAND
+    period = rig.pendulum.period(float(rope_length(reference.motion[0]).min()))
+    return TOO_LATE if reference.lateness.delay > _LONGEST_DELAY * period else None
+
+
+def _allowed_residual(reference: Reference, sample: int) -> float:
+    """Give the angle in rad that a flexible crane's `max_residual` amounts to, or else 0.
+
+    A plan may leave that much, and it is not worth ringing the jib for.
+    """
+    rig, rope = reference.rig, float(rope_length(reference.motion[0, sample]))
+    flexibility = rig.crane.flexibility
+    return flexibility.max_residual / sum(rig.pendulum.lengths(rope)) if flexibility else 0.0
 
 
 def _resampled(time: Array, motion: Array, times: Array) -> Array:

@@ -27,6 +27,9 @@ _ANGLE_TOLERANCE = math.radians(0.3)
 # planned swing, which drives that follow poorly do not reproduce.
 _LEAN_SHARE = 0.8
 _PLANNED_SHARE = 0.15
+# It also grows by this many standard deviations of a flexible jib's motion. A slow jib takes a
+# period of its own to be told from the swing, and until then the estimate shifts between the two.
+_JIB_DEVIATIONS = 2.0
 # An error is large once its amplitude exceeds this angle plus this multiple of the lean, which
 # gusts alone could cause. It must not be pumped further, so its growth has a tighter tolerance.
 _LARGE_ERROR = math.radians(1.0)
@@ -69,7 +72,7 @@ class DivergenceMonitor:
     def _missed(self, expected: SwingError, actual: SwingError, estimator: SwingEstimator) -> bool:
         """Compare the error's angle a and amplitude A with their predictions a^ and A^, in rad.
 
-        With the allowance m for gusts and drives, and the length's relative standard deviation dl,
+        With the allowance m for gusts, drives and jib, and the length's relative deviation dl,
         a miss is |a - a^| > angle tolerance + m + dl A (phase between comparisons), or, for a large
         error, A - A^ > growth tolerance + m / 2.
         """
@@ -77,6 +80,7 @@ class DivergenceMonitor:
         residual = abs(actual.angle[0] - np.interp(now, expected.time, expected.angle))
         growth = amplitude - np.interp(now, expected.time, expected.amplitude)
         allowance = _LEAN_SHARE * lean + _PLANNED_SHARE * self._planned_peak
+        allowance += _JIB_DEVIATIONS * estimator.uncertainty.jib
         # An uncertain length explains an error in a swing's phase, but none in its amplitude.
         residual -= _COMPARISON_PHASE * estimator.uncertainty.length * amplitude
         is_large = amplitude > _LARGE_ERROR + _GUST_SWING_OVER_LEAN * lean

@@ -1,22 +1,25 @@
 """Estimate the swing, the wind's lean and the true length from noisy, late and missing angles.
 
 This module pairs each reading with the crane's pose of the same time, and decides whether to use
-it. `kalman` has the model and the filters.
+it. `kalman` has the model and the filters, and `flexible_kalman` those of a jib that flexes.
 """
 
 from __future__ import annotations
 
 import cmath
 import math
+import operator
 from bisect import insort
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.dynamics.swing import free_amplitude, link_swing
+from crane_trajectory_planner.dynamics.swing import link_swing
+from crane_trajectory_planner.execution.damping.coupled import DriveInput, flexible_parts
+from crane_trajectory_planner.execution.damping.flexible_kalman import FlexibleFilterBank
+from crane_trajectory_planner.execution.damping.free_swing import CoupledSwing, FreeSwing
 from crane_trajectory_planner.execution.damping.gate import InnovationGate
 from crane_trajectory_planner.execution.damping.kalman import (
     Estimate,
@@ -36,7 +39,8 @@ SENSOR_TIMEOUT = 1.5
 # as constant in each step.
 _LONGEST_STEP = 0.1
 # Seconds. Readings that come faster than this add cost, and tell little more of so slow a motion.
-_LEAST_SPACING = 0.015
+# A step costs four times as much on a jib that flexes, so fewer are used there.
+_LEAST_SPACING, _LEAST_FLEXIBLE_SPACING = 0.015, 0.035
 # After this many seconds without a reading, the swing's phase is lost and the filters restart.
 _LONGEST_GAP = 5.0
 # No drive changes its speed by this many m/s in one step, so the encoder was set to another value.
@@ -62,14 +66,17 @@ class SwingEstimator:
     def __init__(self, rig: Rig) -> None:
         self.pose: Pose | None = None
         self._pendulum = rig.pendulum
-        self._filters, self._gate = FilterBank(rig.pendulum), InnovationGate()
+        flexes = bool(flexible_parts(rig.pendulum))
+        self._spacing = _LEAST_FLEXIBLE_SPACING if flexes else _LEAST_SPACING
+        bank = FlexibleFilterBank if flexes else FilterBank
+        self._filters, self._gate = bank(rig.pendulum), InnovationGate()
         self._poses = PoseHistory(rig.kinematics)
         # Readings that wait for the joints of their time, as (stamp, radial, tangential).
         self._pending: list[tuple[float, float, float]] = []
         self._last_angles = (math.nan, math.nan)
         self._last_stamp = self._last_usable_stamp = -math.inf
-        # In m/s, over the filters' last step.
-        self._pivot_velocity, self._velocity_change, self._descent_speed = 0j, 0j, 0.0
+        # Over the filters' last step, and the change in m/s of the pivot's from the step before.
+        self._velocity, self._velocity_change = DriveInput(0.0, 0.0, 0.0, 0.0, 0.0), 0j
 
     def observe_joints(self, time: float, position: Sequence[float]) -> None:
         """Take the measured (slew, trolley, hoist). What cannot be used is ignored."""
@@ -116,27 +123,28 @@ class SwingEstimator:
     def uncertainty(self) -> Uncertainty:
         """The standard deviations of the swing's angle and of the pendulum's length."""
         if self.pose is None:
-            return Uncertainty(math.inf, math.inf)
-        return self._filters.uncertainty(self.pose.rope)
+            return Uncertainty(math.inf, math.inf, math.inf)
+        return self._filters.uncertainty(self.pose)
 
     def amplitude(self) -> float:
         """Give the largest angle in rad from the lean that the load reaches under still axes."""
-        if self.pose is None:
-            return 0.0
-        pendulum, vector = self._free_swing(self.pose, self.pose.time, modes=2)
-        return float(free_amplitude(pendulum, vector, self.pose.rope))
+        return self._free_swing(self.pose).amplitude() if self.pose else 0.0
+
+    def jib_motion(self) -> float:
+        """Give how far in m the pivot gets from its place of rest under still axes."""
+        return self._free_swing(self.pose).jib_motion() if self.pose else 0.0
 
     def predict(self, time: float) -> Swing:
         """Give the swing about the lean at `time`, if the axes stand still until then.
 
         It serves as a plan's `initial_swing`. That has rope and slings in line, so the hook's own
-        fast mode is left out.
+        fast mode is left out. It also has the jib at rest, so the angles are those at which such a
+        jib would see the load.
         """
         if self.pose is None:
             return Swing()
-        pendulum, vector = self._free_swing(self.pose, time, modes=1)
-        in_line = replace(pendulum, mass_ratio=None)
-        of_load = [np.sum(vector[::2]), np.sum(vector[1::2])]
+        free = self._free_swing(self.pose)
+        in_line, of_load = replace(free.pendulum, mass_ratio=None), free.load_at(time)
         # The angles depend only on the jib's heading and the rope's length.
         joints = np.zeros(3)
         joints[SLEW], joints[HOIST] = cmath.phase(self.pose.jib), self.pose.rope
@@ -150,7 +158,7 @@ class SwingEstimator:
         """
         if self.pose is None:
             return math.inf
-        angle, length = self.uncertainty
+        angle, length, _ = self.uncertainty
         at_present = angle / (self._pendulum.frequency(self.pose.rope) * self.amplitude() + 1e-30)
         return float(_OVERCONFIDENCE * (at_present + length / 2 * abs(time - self.pose.time)))
 
@@ -158,33 +166,32 @@ class SwingEstimator:
         """Use the readings for whose time the joints are known."""
         while self._pending and self._pending[0][0] <= self._poses.end:
             stamp, radial, tangential = self._pending.pop(0)
-            if stamp > self._last_stamp + _LEAST_SPACING:
+            if stamp > self._last_stamp + self._spacing:
                 self._use(stamp, radial, tangential)
 
     def _use(self, stamp: float, radial: float, tangential: float) -> None:
         """Run the filters up to one reading, and update them with it if it is sound."""
         pose, interval = self._poses.at(stamp - self._filters.delay), stamp - self._last_stamp
         # The rope's offset over its length, as in `dynamics.swing`.
-        direction = pose.jib * complex(
-            math.cos(tangential) * math.sin(radial), math.sin(tangential)
-        )
+        jib = pose.jib * cmath.rect(1.0, self._filters.twist)
+        direction = jib * complex(math.cos(tangential) * math.sin(radial), math.sin(tangential))
         if interval > _LONGEST_GAP or self._gate.diverged or not self._propagate(interval, pose):
             self._restart(pose, direction)
-        expected, variance = self._filters.expected_measurement(pose.rope)
+        expected, variance = self._filters.expected_measurement(pose)
         innovation = direction - expected
         if (radial, tangential) == self._last_angles:
             # A repeat is no new evidence, but it shows that a plausible sensor is alive.
             if abs(innovation) < _FROZEN_INNOVATION:
                 self._last_usable_stamp = stamp
         elif self._gate.accepts(innovation, variance):
-            self._filters.update(direction, pose.rope, self._gate.noise_variance)
+            self._filters.update(direction, pose, self._gate.noise_variance)
             self._last_usable_stamp = stamp
         self.pose, self._last_stamp, self._last_angles = pose, stamp, (radial, tangential)
 
     def _restart(self, pose: Pose, direction: complex) -> None:
         earlier = self._poses.at(pose.time - _LONGEST_STEP)
-        self._pivot_velocity, self._descent_speed = mean_velocity(earlier, pose, _LONGEST_STEP)
-        self._filters.restart(direction, pose.rope)
+        self._velocity = mean_velocity(earlier, pose, _LONGEST_STEP)
+        self._filters.restart(direction, pose)
         self._gate.restart()
 
     def _propagate(self, interval: float, last: Pose) -> bool:
@@ -193,35 +200,20 @@ class SwingEstimator:
         step, before = interval / count, self._poses.at(last.time - interval)
         for remaining in reversed(range(count)):
             after = self._poses.at(last.time - remaining * step) if remaining else last
-            velocity, descent_speed = mean_velocity(before, after, step)
-            self._velocity_change = velocity - self._pivot_velocity
-            descent_change = descent_speed - self._descent_speed
-            if max(abs(self._velocity_change), abs(descent_change)) > _SPEED_JUMP:
+            velocity = mean_velocity(before, after, step)
+            changes = DriveInput(*map(operator.sub, velocity, self._velocity))
+            self._velocity_change = complex(changes.x, changes.y)
+            if max(abs(self._velocity_change), abs(changes.depth)) > _SPEED_JUMP:
                 return False
             # n = 1 + (z'' - l'') / g, for the pivot's height z and the rope's length l.
-            tension = 1 - descent_change / step / self._pendulum.gravity
+            tension = 1 - changes.depth / step / self._pendulum.gravity
             tension = min(max(tension, _LEAST_TENSION), _GREATEST_TENSION)
-            paid_out = after.rope - before.rope
-            motion = FilterInput(
-                step, self._velocity_change, before.rope + paid_out / 2, abs(paid_out), tension
-            )
+            middle = before.towards(after, (before.time + after.time) / 2)
+            motion = FilterInput(step, changes, middle, abs(after.rope - before.rope), tension)
             self._filters.predict(motion, self._gate.noise_variance)
-            before, self._pivot_velocity, self._descent_speed = after, velocity, descent_speed
+            before, self._velocity = after, velocity
         return True
 
-    def _free_swing(self, pose: Pose, time: float, modes: int) -> tuple[Pendulum, list[complex]]:
-        """Give the pendulum of the estimated length, and its state vector about the lean at `time`.
-
-        Each of the slowest `modes` runs on as eta cos(w t) + (eta' / w) sin(w t).
-        """
-        estimate = self.estimate
-        pendulum = replace(self._pendulum, length_scale=estimate.length_scale)
-        links = np.zeros((len(estimate.offset), 2), dtype=complex)
-        for mode, (frequency, shape, weights) in enumerate(pendulum.modes(pose.rope)[:modes]):
-            offset = estimate.offset[mode] - weights[-1] * estimate.steady_force / frequency**2
-            rate = estimate.rate[mode]
-            phase = frequency * (time - pose.time)
-            cos, sin = math.cos(phase), math.sin(phase)
-            later = offset * cos + rate / frequency * sin, rate * cos - offset * frequency * sin
-            links += np.outer(shape, later)
-        return pendulum, list(links.ravel().tolist())
+    def _free_swing(self, pose: Pose) -> FreeSwing:
+        kind = CoupledSwing if flexible_parts(self._pendulum) else FreeSwing
+        return kind(self._pendulum, pose, self.estimate)

@@ -15,7 +15,8 @@ held as u = k eta in m, because the measurement is then free of k. The model is
 
 f, k and d are random walks. Calm air needs a filter with a long memory and gusts need a short one,
 so this is multiple-model estimation: the filters differ in their process noise, and the one with
-the greatest recent likelihood gives the estimate.
+the greatest recent likelihood gives the estimate. `flexible_kalman` extends the model to a jib that
+twists and pitches.
 """
 
 from __future__ import annotations
@@ -26,7 +27,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crane_trajectory_planner.dynamics.pendulum import Mode, Pendulum
+from crane_trajectory_planner.dynamics.pendulum import Pendulum
+from crane_trajectory_planner.execution.damping.coupled import DriveInput
+from crane_trajectory_planner.execution.damping.poses import Pose
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
 #: The gusts' correlation time in s. They are a first-order Gauss-Markov process.
@@ -72,12 +75,14 @@ _RESTART_DEFICIT = 12.0
 # Indices from the end of one direction's block of the state, and from the end of the whole state.
 _STEADY, _GUST = -2, -1
 _DELAY, _RATIO = -2, -1
+_NO_PARTS = np.zeros(0)
 
 
 class Estimate(NamedTuple):
     """The state of the pendulum and of the wind, as horizontal vectors in `crane_base`."""
 
-    #: Each mode's coordinate eta in m and its rate in m/s, with shape (modes,).
+    #: Each mode's coordinate eta in m and its rate in m/s, with shape (modes,). They are measured
+    #: from where the joints put the pivot, even if the jib has yielded.
     offset: ComplexArray
     rate: ComplexArray
     #: The wind's specific force in m/s^2, in its steady part and its gust.
@@ -85,6 +90,13 @@ class Estimate(NamedTuple):
     gust_force: complex
     #: The pendulum's true length over its stated one, 1 / k.
     length_scale: float
+    #: For each of the `flexible_parts`: its angle in rad beyond the static sag, its rate in rad/s,
+    #: and its true stiffness over its stated one.
+    flex: Array = _NO_PARTS
+    flex_rate: Array = _NO_PARTS
+    stiffness: Array = _NO_PARTS
+    #: On a jib that flexes, the standard deviations of each `stiffness`, and then that of k.
+    deviations: Array = _NO_PARTS
 
 
 class Uncertainty(NamedTuple):
@@ -94,6 +106,8 @@ class Uncertainty(NamedTuple):
     angle: float
     #: Of the pendulum's length, as a fraction of it.
     length: float
+    #: Of the pivot's place on a jib that flexes, over the pendulum's length, in rad.
+    jib: float = 0.0
 
 
 class FilterInput(NamedTuple):
@@ -101,10 +115,11 @@ class FilterInput(NamedTuple):
 
     #: The step's length in s.
     duration: float
-    #: The pivot's horizontal velocity less that in the step before, in m/s. It acts as an impulse.
-    velocity_change: complex
-    #: The rope's mean length, and the magnitude of its change, in m.
-    rope: float
+    #: The velocities less those in the step before. They act as an impulse.
+    changes: DriveInput
+    #: The pose in the step's middle.
+    pose: Pose
+    #: The magnitude of the change in the rope's length, in m.
     hoisted: float
     #: n, the rope's tension over that at rest.
     tension: float
@@ -118,14 +133,19 @@ class FilterBank:
     (filters, entries, entries).
     """
 
-    def __init__(self, pendulum: Pendulum) -> None:
+    def __init__(self, pendulum: Pendulum, states: int = 0, priors: Sequence[float] = ()) -> None:
+        """Begin knowing nothing. A subclass may put further entries between the blocks and (d, k).
+
+        These are so many `states`, and then factors near 1 with the standard deviations `priors`.
+        """
         self._pendulum = pendulum
-        self._block = block = 2 * len(pendulum.lengths(1.0)) + 2
-        filters, entries = len(_GUST_LEANS), 2 * block + 2
+        self._block = block = 2 * pendulum.links + 2
+        self._first_parameter = first = 2 * block + states
+        filters, entries = len(_GUST_LEANS), first + len(priors) + 2
         self._states = np.zeros((filters, entries))
-        self._states[:, _RATIO] = 1.0
+        self._states[:, first:_DELAY] = self._states[:, _RATIO] = 1.0
         self._covariances = np.zeros((filters, entries, entries))
-        self._covariances[:, _DELAY:, _DELAY:] = np.diag([_PRIOR_DELAY, _PRIOR_RATIO]) ** 2
+        self._covariances[:, first:, first:] = np.diag([*priors, _PRIOR_DELAY, _PRIOR_RATIO]) ** 2
         self._log_likelihoods = np.zeros(filters)
         self._best = 0
         # The process noise per second. A Gauss-Markov process with the variance v needs 2 v / time.
@@ -138,7 +158,7 @@ class FilterBank:
     def estimate(self) -> Estimate:
         """The likeliest filter's state."""
         state = self._states[self._best]
-        planar = state[: self._block] + 1j * state[self._block : _DELAY]
+        planar = state[: self._block] + 1j * state[self._block : 2 * self._block]
         scale = 1 / float(state[_RATIO])
         true = planar * scale
         return Estimate(true[:_STEADY:2], true[1:_STEADY:2], planar[_STEADY], true[_GUST], scale)
@@ -148,17 +168,23 @@ class FilterBank:
         """The estimate of d: the seconds by which a reading is older than its stamp says."""
         return min(max(float(self._states[self._best, _DELAY]), 0.0), _LONGEST_DELAY)
 
-    def uncertainty(self, rope: float) -> Uncertainty:
-        """Give the likeliest filter's standard deviations, with `rope` metres paid out."""
-        covariance = self._covariances[self._best]
+    @property
+    def twist(self) -> float:
+        """The jib's angle in rad beyond the slew drive's, by which the sensor has turned too."""
+        return 0.0
+
+    def uncertainty(self, pose: Pose) -> Uncertainty:
+        """Give the likeliest filter's standard deviations at its newest pose."""
+        covariance, rope = self._covariances[self._best], pose.rope
         compliance = 1 / self._pendulum.frequency(rope) ** 2
         # The mean of the variances of u and of u' / w does not depend on the swing's phase.
         offset = math.sqrt((self._swing_variance(compliance) + compliance * covariance[1, 1]) / 2)
         length = sum(self._pendulum.lengths(rope))
         return Uncertainty(offset / length, math.sqrt(covariance[_RATIO, _RATIO]))
 
-    def restart(self, direction: complex, rope: float) -> None:
-        """Forget all but k and d, and take the measured `direction` for a steady lean."""
+    def restart(self, direction: complex, pose: Pose) -> None:
+        """Forget all but the parameters, and take the measured `direction` for a steady lean."""
+        rope, first = pose.rope, self._first_parameter
         gravity, length = self._pendulum.gravity, sum(self._pendulum.lengths(rope))
         force, means, deviations = gravity * direction, [], []
         for frequency, shape, weights in self._pendulum.modes(rope):
@@ -166,11 +192,12 @@ class FilterBank:
             deviation = _PRIOR_SWING * length / max(abs(shape[0]), 1.0)
             deviations += [deviation, deviation * frequency]
         planar = np.array([*means, force, 0.0])
-        self._states[:] = [*planar.real, *planar.imag, *self._states[self._best, _DELAY:]]
+        others = [0.0] * (first - 2 * self._block)
+        self._states[:] = [*planar.real, *planar.imag, *others, *self._states[self._best, first:]]
         # The reading may just as well be all swing, so the force's prior grows with it.
         variances = np.square([*deviations, gravity * _PRIOR_LEAN + 2 * abs(force), 0.0]).tolist()
-        kept = np.diagonal(self._covariances[self._best])[_DELAY:]
-        self._covariances[:] = np.diag([*variances * 2, *kept])
+        kept = np.diagonal(self._covariances[self._best])[first:]
+        self._covariances[:] = np.diag([*variances * 2, *others, *kept])
         self._log_likelihoods[:] = 0.0
 
     def predict(self, step: FilterInput, noise_variance: float) -> None:
@@ -178,20 +205,19 @@ class FilterBank:
 
         `noise_variance` is that of each measured angle, in rad^2.
         """
-        modes = self._pendulum.modes(step.rope)
-        transition, forcing = self._linearised(step, modes)
+        transition, forcing = self._linearised(step)
         self._states = self._states @ transition.T + forcing
         self._covariances = transition @ self._covariances @ transition.T
-        self._covariances += self._process_noise(step, modes, noise_variance)
+        self._covariances += self._process_noise(step, noise_variance)
         self._log_likelihoods *= math.exp(-step.duration / _LIKELIHOOD_MEMORY)
 
-    def expected_measurement(self, rope: float) -> tuple[complex, float]:
+    def expected_measurement(self, pose: Pose) -> tuple[complex, float]:
         """Give the likeliest filter's H x, and H P H^T of one component in the widest filter."""
-        observation = self._observation(rope)
+        observation = self._observation(pose)
         x, y = (observation @ self._states[self._best]).tolist()
         return complex(x, y), float(observation[0] @ self._covariances[-1] @ observation[0])
 
-    def update(self, direction: complex, rope: float, noise_variance: float) -> None:
+    def update(self, direction: complex, pose: Pose, noise_variance: float) -> None:
         """Do the measurement update, for x and then for y, whose noises are independent.
 
         With a row h of H, the innovation is v = y - h x and its variance S = h P h^T + R. Then
@@ -199,7 +225,7 @@ class FilterBank:
         (v^2 / S + log S) / 2.
         """
         measurements = (direction.real, direction.imag)
-        for row, measured in zip(self._observation(rope), measurements, strict=True):
+        for row, measured in zip(self._observation(pose), measurements, strict=True):
             cross = self._covariances @ row
             variance = cross @ row + noise_variance
             innovation = measured - self._states @ row
@@ -220,7 +246,7 @@ class FilterBank:
                 self._covariances[index] = (self._covariances[best] + self._covariances[best].T) / 2
                 self._log_likelihoods[index] = -_RESTART_DEFICIT / 2
 
-    def _linearised(self, step: FilterInput, modes: Sequence[Mode]) -> tuple[Array, Array]:
+    def _linearised(self, step: FilterInput) -> tuple[Array, Array]:
         """Give F and v of x <- F x + v, linearised in k and d about the likeliest filter.
 
         For a given k, each mode is a harmonic oscillator and is stepped exactly. The pivot's change
@@ -232,7 +258,7 @@ class FilterBank:
         block = np.eye(size)
         block[_GUST, _GUST] = math.exp(-duration / GUST_TIME)
         transition, forcing = np.eye(len(best)), np.zeros(len(best))
-        for mode, (stated_frequency, _, weights) in enumerate(modes):
+        for mode, (stated_frequency, _, weights) in enumerate(self._pendulum.modes(step.pose.rope)):
             offset, rate = 2 * mode, 2 * mode + 1
             stiffness = stated_frequency * stated_frequency * step.tension
             frequency = math.sqrt(stiffness * ratio)
@@ -244,7 +270,7 @@ class FilterBank:
             block[rate, _STEADY:] = wind_gain * ratio * sin, wind_gain * sin
 
             # The derivatives of (u, u') by d and by k. Only the slowest mode is evidence of k.
-            impulse = -weights[0] * step.velocity_change
+            impulse = -weights[0] * complex(step.changes.x, step.changes.y)
             by_delay, by_ratio = (-ratio * impulse, 0j), (0j, 0j)
             if mode == 0:
                 swing = self._significant_swing(best, wind_gain / stiffness)
@@ -259,15 +285,13 @@ class FilterBank:
         transition[:size, :size] = transition[size:_DELAY, size:_DELAY] = block
         return transition, forcing
 
-    def _process_noise(
-        self, step: FilterInput, modes: Sequence[Mode], noise_variance: float
-    ) -> Array:
+    def _process_noise(self, step: FilterInput, noise_variance: float) -> Array:
         """Give each filter's Q for one step. It is diagonal."""
-        size, duration, rope = self._block, step.duration, step.rope
+        size, duration, rope = self._block, step.duration, step.pose.rope
         noise = self._wind_noise * duration
         knocks = _KNOCK_ANGLE**2 * self._pendulum.gravity * rope * duration
         noise[-1, 1, 1] = noise[-1, size + 1, size + 1] = knocks
-        for frequency, shape, _ in modes[1:]:
+        for frequency, shape, _ in self._pendulum.modes(rope)[1:]:
             # A filter's bandwidth is set by Q / R, so this follows the sensor's noise.
             gain = 2 * _HOOK_MODE_BANDWIDTH * frequency * frequency * duration * rope / shape[0]
             noise[:, 3, 3] = noise[:, size + 3, size + 3] = gain**2 * noise_variance
@@ -294,9 +318,9 @@ class FilterBank:
         from_force = compliance * covariance[force, force] - 2 * covariance[0, force]
         return float(covariance[0, 0] + compliance * from_force)
 
-    def _observation(self, rope: float) -> Array:
+    def _observation(self, pose: Pose) -> Array:
         """Give H, with shape (2, entries): the rope's direction in x and y is H x."""
-        rows = np.zeros((2, 2 * self._block + 2))
+        rows, rope = np.zeros((2, 2 * self._block + 2)), pose.rope
         length = self._pendulum.lengths(rope)[0]
         for mode, (_, shape, _) in enumerate(self._pendulum.modes(rope)):
             rows[0, 2 * mode] = rows[1, self._block + 2 * mode] = shape[0] / length

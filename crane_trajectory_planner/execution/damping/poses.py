@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.execution.damping.coupled import DriveInput
 from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.values import HOIST, MAX_MAGNITUDE
 
@@ -31,7 +32,24 @@ class Pose(NamedTuple):
     height: float
     #: exp(i heading), which can be interpolated where an encoder's angle wraps round.
     jib: complex
+    #: The rope's length with its static stretch.
     rope: float
+
+    @property
+    def radius(self) -> float:
+        """The pivot's distance from the slewing axis."""
+        return abs(self.pivot)
+
+    def towards(self, other: Pose, time: float) -> Pose:
+        """Give the pose at `time`, on the straight line to another."""
+        share = (time - self.time) / (other.time - self.time)
+        return Pose(
+            time,
+            self.pivot + share * (other.pivot - self.pivot),
+            self.height + share * (other.height - self.height),
+            self.jib + share * (other.jib - self.jib),
+            self.rope + share * (other.rope - self.rope),
+        )
 
 
 class PoseHistory:
@@ -58,7 +76,7 @@ class PoseHistory:
             return
         pivot = self._kinematics.pivot_instant([(each, 0.0, 0.0) for each in joints])
         jib = cmath.rect(1.0, float(self._kinematics.heading(np.array(joints))))
-        rope = max(joints[HOIST], _SHORTEST_ROPE)
+        rope = max(joints[HOIST], _SHORTEST_ROPE) * (1 + self._kinematics.rope_strain)
         self._poses.append(Pose(time, pivot.position, pivot.height, jib, rope))
         if self._poses[0].time < time - 2 * _MEMORY:
             del self._poses[: bisect_left(self._poses, time - _MEMORY, key=_TIME) - 1]
@@ -68,18 +86,12 @@ class PoseHistory:
         index = bisect_left(self._poses, time, key=_TIME)
         if index == 0:
             return self._poses[0]._replace(time=time)
-        before, after = self._poses[index - 1], self._poses[index]
-        share = (time - before.time) / (after.time - before.time)
-        return Pose(
-            time,
-            before.pivot + share * (after.pivot - before.pivot),
-            before.height + share * (after.height - before.height),
-            before.jib + share * (after.jib - before.jib),
-            before.rope + share * (after.rope - before.rope),
-        )
+        return self._poses[index - 1].towards(self._poses[index], time)
 
 
-def mean_velocity(before: Pose, after: Pose, duration: float) -> tuple[complex, float]:
-    """Give the pivot's horizontal velocity and a still hook's downward speed, in m/s."""
+def mean_velocity(before: Pose, after: Pose, duration: float) -> DriveInput:
+    """Give the mean rates from one pose to another, in m/s and rad/s."""
+    travel, turn = after.pivot - before.pivot, cmath.phase(after.jib * before.jib.conjugate())
     descent = (after.rope - before.rope) - (after.height - before.height)
-    return (after.pivot - before.pivot) / duration, descent / duration
+    changes = travel.real, travel.imag, turn, after.radius - before.radius, descent
+    return DriveInput(*[each / duration for each in changes])

@@ -13,11 +13,14 @@ slowly against a period, so the response at t to a unit impulse at t0 is, in the
 Between the nodes of the prediction, b and J c are taken as linear in time. Their second derivative
 is then one impulse at each node, and the error about the equilibrium is a matrix times their
 values. The result is given as an angle in rad, about the wind's lean.
+
+`flexible_prediction` does the same for a jib that twists and pitches.
 """
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -42,19 +45,30 @@ class SwingError(NamedTuple):
     time: Array
     #: The slowest mode's angle, as a vector.
     angle: ComplexArray
-    #: The slowest mode's amplitude, plus the magnitude of any faster one's angle.
+    #: The slowest mode's amplitude, plus the magnitude of any faster one's angle. On a
+    #: flexible crane it is the greater of that and the jib's.
     amplitude: Array
 
 
-class Prediction:
-    """The error's angles as a function of the correction: angles = free + response @ (J c).
+class Prediction(ABC):
+    """The error's angles at some nodes in time, as an affine function of the correction.
+
+    The correction is that which the drives carry out. The *outputs* are the angles of the modes
+    that can be controlled, the slowest first, and then any that a subclass adds.
 
     Attributes:
         time: The nodes in s from the plan's start, with shape (nodes,).
         planned: The plan's modes at the nodes.
         jacobian: J, the pivot's horizontal motion for a unit of each corrected joint, (nodes, 2).
-        response: In rad/m, with shape (modes, nodes, nodes).
+        weights: The factor on each output in the regulator's cost.
+        planned_bending: The plan's largest flex of the jib at the nodes, measured as the outputs.
     """
+
+    weights: Array
+    planned_bending = 0.0
+    # As (outputs, nodes): the angles due to the disturbances, and to the correction's initial rate.
+    _disturbance: ComplexArray
+    _from_initial_rate: ComplexArray
 
     def __init__(
         self,
@@ -64,7 +78,7 @@ class Prediction:
         correction: Array,
         estimate: Estimate | None,
     ) -> None:
-        """Predict from the time `start` until half a period after the sample `last`.
+        """Predict from the time `start` until half a period after the sample `last` has acted.
 
         Args:
             reference: The plan.
@@ -74,20 +88,17 @@ class Prediction:
             estimate: The state at the start, or None for a load that swings as planned.
         """
         first = float(np.interp(start, reference.time, reference.phase))
-        phases = np.arange(first, reference.phase[last] + math.pi + _NODE_PHASE, _NODE_PHASE)
+        acted = reference.time[last] + reference.lateness.delay
+        end = float(np.interp(acted, reference.time, reference.phase)) + math.pi
+        phases = np.arange(first, end + _NODE_PHASE, _NODE_PHASE)
         self.time: Array = np.interp(phases, reference.phase, reference.time)
-        joints, planned = reference.at(self.time)
+        self._rig, (self._joints, planned) = reference.rig, reference.at(self.time)
         self.planned = planned
-        jacobian = reference.rig.kinematics.jacobian(joints)[..., CORRECTED]
+        jacobian = self._rig.kinematics.jacobian(self._joints)[..., CORRECTED]
         self.jacobian: ComplexArray = jacobian[:, 0] + 1j * jacobian[:, 1]
-        jacobian_rate = (self.jacobian[1] - self.jacobian[0]) / (self.time[1] - self.time[0])
-        shift_rate = complex(self.jacobian[0] @ correction[1] + jacobian_rate @ correction[0])
-        estimate = estimate or Estimate(planned.offset[0], planned.rate[0], 0j, 0j, 1.0)
-        modes = np.flatnonzero(planned.frequency[0] < _FASTEST_MODE * planned.frequency[0, 0])
-        parts = [self._mode(mode, estimate, shift_rate) for mode in modes.tolist()]
-        self._disturbance, self._from_shift_rate, self.response = map(
-            np.array, zip(*parts, strict=True)
-        )
+        is_slow = planned.frequency[0] < _FASTEST_MODE * planned.frequency[0, 0]
+        self._controlled = np.flatnonzero(is_slow)
+        self._solve(correction, estimate or planned.first_state())
 
     @property
     def peak_disturbance(self) -> float:
@@ -95,10 +106,9 @@ class Prediction:
         return float(np.abs(self._disturbance).max())
 
     def angles(self, correction: Array, disturbance_share: float = 1.0) -> ComplexArray:
-        """Give the error's angles as (modes, nodes), under a correction of shape (nodes, 2)."""
-        shifts = np.sum(self.jacobian * correction, axis=1)
-        free = disturbance_share * self._disturbance + self._from_shift_rate
-        return np.asarray(free + self.response @ shifts)
+        """Give the error's angles as (outputs, nodes), under a correction of shape (nodes, 2)."""
+        free = disturbance_share * self._disturbance + self._from_initial_rate
+        return np.asarray(free + self._forced(correction))
 
     def swing_error(self, correction: Array) -> SwingError:
         """Give the error under a correction of shape (nodes, 2), at each node but the last.
@@ -110,7 +120,47 @@ class Prediction:
         now, later = angles[0, :-1], angles[0, 1:]
         quadrature = 1j * (later - now * math.cos(_NODE_PHASE)) / math.sin(_NODE_PHASE)
         slowest = (np.abs(now + quadrature) + np.abs(now - quadrature)) / 2
-        return SwingError(self.time[:-1], now, slowest + np.abs(angles[1:, :-1]).sum(axis=0))
+        return SwingError(self.time[:-1], now, self._amplitude(slowest, np.abs(angles[1:, :-1])))
+
+    def _amplitude(self, slowest: Array, others: Array) -> Array:
+        """Join the slowest mode's amplitude and the magnitudes of the other outputs."""
+        faster, parts = np.split(others, [len(self._controlled) - 1])
+        return np.asarray(np.maximum(slowest + faster.sum(axis=0), np.linalg.norm(parts, axis=0)))
+
+    @abstractmethod
+    def sensitivity(self, bases: Array) -> ComplexArray:
+        """Give the angles for corrections of one joint each, of shape (joint, nodes, count).
+
+        The result has shape (outputs, nodes, 2 count), with the slew's first.
+        """
+
+    @abstractmethod
+    def _forced(self, correction: Array) -> ComplexArray:
+        """Give the part of `angles` that is linear in the correction at the nodes."""
+
+    @abstractmethod
+    def _solve(self, initial: Array, estimate: Estimate) -> None:
+        """Work the response out, from the estimate and from the correction's c and c'."""
+
+
+class RigidPrediction(Prediction):
+    """Under a pivot that is where the joints put it, angles = free + response @ (J c)."""
+
+    def sensitivity(self, bases: Array) -> ComplexArray:
+        shifts = np.hstack(list(bases * self.jacobian.T[..., None]))
+        return np.asarray(self._response @ shifts)
+
+    def _forced(self, correction: Array) -> ComplexArray:
+        return np.asarray(self._response @ np.sum(self.jacobian * correction, axis=1))
+
+    def _solve(self, initial: Array, estimate: Estimate) -> None:
+        jacobian_rate = (self.jacobian[1] - self.jacobian[0]) / (self.time[1] - self.time[0])
+        shift_rate = complex(self.jacobian[0] @ initial[1] + jacobian_rate @ initial[0])
+        parts = [self._mode(mode, estimate, shift_rate) for mode in self._controlled.tolist()]
+        self._disturbance, self._from_initial_rate, self._response = map(
+            np.array, zip(*parts, strict=True)
+        )
+        self.weights = np.ones(len(parts))
 
     def _mode(
         self, mode: int, estimate: Estimate, shift_rate: complex

@@ -11,11 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
+from crane_trajectory_planner.dynamics.drives import DriveModel, response_to
 from crane_trajectory_planner.dynamics.replay import Replay, replay
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.dynamics.swing import static_flex
 from crane_trajectory_planner.execution.damping.bounds import CORRECTED, correction_bounds
+from crane_trajectory_planner.execution.damping.coupled import flexible_parts
+from crane_trajectory_planner.execution.damping.kalman import Estimate
+from crane_trajectory_planner.execution.damping.lateness import Lateness
 from crane_trajectory_planner.kinematics import horizontal, rope_length
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, Trajectory
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
@@ -38,7 +44,7 @@ Indices = NDArray[np.intp]
 
 
 class PlannedModes(NamedTuple):
-    """The pendulum's modes along the plan. Each array has shape (times, modes)."""
+    """The pendulum's modes along the plan, as (times, modes), and the structure's parts."""
 
     #: The integral of `frequency` from the plan's start in rad, and the frequency in rad/s.
     phase: Array
@@ -48,9 +54,18 @@ class PlannedModes(NamedTuple):
     wind_gain: Array
     #: In rad/m: the larger of the rope's and the load's angle for one metre of eta.
     angle_gain: Array
-    #: The planned eta in m, and its rate in m/s.
+    #: The planned eta in m from where the joints put the pivot, and its rate in m/s.
     offset: ComplexArray
     rate: ComplexArray
+    #: The planned angle of each of the `flexible_parts` and its rate, as (times, parts).
+    flex: Array
+    flex_rate: Array
+
+    def first_state(self) -> Estimate:
+        """Give the state of a crane that is as stated and moves as planned, at the first time."""
+        count = self.flex.shape[1]
+        parts = self.flex[0], self.flex_rate[0], np.ones(count), np.zeros(count + 1)
+        return Estimate(self.offset[0], self.rate[0], 0j, 0j, 1.0, *parts)
 
 
 def sample_times(trajectory: Trajectory) -> Iterator[float]:
@@ -66,18 +81,21 @@ class Reference:
     Attributes:
         time: In s from the plan's start, with shape (samples,).
         phase: The slowest mode's phase at those times, in rad.
-        motion: The joints' position, velocity and acceleration, as (derivative, sample, joint).
+        motion: The commanded position, velocity and acceleration, as (derivative, sample, joint).
         end: The index of the sample at which the plan and its `hold` of some seconds end.
         deadline: The index of the sample by which every correction has ended.
         knots: The indices of the samples at which a correction has its knots.
         bounds: What a correction may use between one sample and the next.
+        lateness: When the drives carry a correction out.
     """
 
     def __init__(self, plan: Plan, hold: float) -> None:
         self.rig = rig = Rig(plan.crane, plan.options.load)
         trajectory = plan.trajectory
         period = rig.pendulum.period(float(rope_length(trajectory.position[-1])))
-        resting = math.ceil((hold + (OVERTIME + _PREDICTION_TAIL) * period) / _REST_STEP) + 1
+        self.lateness = Lateness(DriveModel.of(plan.crane))
+        seconds = hold + (OVERTIME + _PREDICTION_TAIL) * period + self.lateness.delay
+        resting = math.ceil(seconds / _REST_STEP) + 1
         count = len(trajectory.time) + resting
         self.time: Array = np.fromiter(sample_times(trajectory), float, count)
         motion = np.array([trajectory.position, trajectory.velocity, trajectory.acceleration])
@@ -85,22 +103,23 @@ class Reference:
         self.end = self.sample_from(plan.duration + hold)
         self.deadline = self.sample_from(plan.duration + hold + OVERTIME * period) - 1
 
-        run = replay(trajectory, rig.pendulum, plan.options.initial_swing)
-        sample_steps = np.searchsorted(run.time, trajectory.time - 1e-11)
-        self._table = self._tabulate(run, sample_steps)
+        run = replay(response_to(trajectory, plan.crane), rig.pendulum, plan.options.initial_swing)
+        self._table = self._tabulate(run)
         self.phase: Array = self.at(self.time)[1].phase[:, 0]
         self.knots = self._choose_knots(plan.stopped_at)
-        self.bounds = correction_bounds(plan, rig, run, sample_steps, count)
+        self.bounds = correction_bounds(plan, rig, run, self.time)
 
     def sample_from(self, time: float) -> int:
         """Give the index of the first sample at or after `time`."""
         return int(np.searchsorted(self.time, time - _SAME_SAMPLE))
 
     def at(self, times: Array) -> tuple[Array, PlannedModes]:
-        """Give the planned joints, with shape (times, 3), and the planned swing."""
-        columns = self._table(times)
-        fields = columns[:, 3:].reshape(len(times), len(PlannedModes._fields), -1).swapaxes(0, 1)
-        return columns[:, :3].real, PlannedModes(*fields[:-2].real, *fields[-2:])
+        """Give where the plan's commands put the joints, as (times, 3), and the planned swing."""
+        columns, count = self._table(times), len(flexible_parts(self.rig.pendulum))
+        joints, flex, flex_rate, modes = np.split(columns, [3, 3 + count, 3 + 2 * count], axis=1)
+        fields = modes.reshape(len(times), -1, self.rig.pendulum.links).swapaxes(0, 1)
+        planned = *fields[:-2].real, *fields[-2:], flex.real, flex_rate.real
+        return joints.real, PlannedModes._make(planned)
 
     def pivot(self, times: Array, correction: Array) -> ComplexArray:
         """Give the pivot's horizontal position under a correction of shape (times, 2)."""
@@ -117,15 +136,17 @@ class Reference:
             is_knot[self.sample_from(stopped_at) :][:_DENSE_KNOTS] = True
         return np.flatnonzero(is_knot[: self.deadline + 1])
 
-    def _tabulate(self, run: Replay, sample_steps: Indices) -> CubicSpline:
-        """Interpolate the joints and then each field of `PlannedModes`, as columns of one spline.
+    def _tabulate(self, run: Replay) -> CubicSpline:
+        """Interpolate the joints, the parts and the modes' fields, as columns of one spline.
 
-        After the plan's end the reference swing is zero, whatever residual the plan leaves.
+        Once the axes rest the reference swing is zero, whatever residual the plan leaves.
         """
-        pendulum, position = self.rig.pendulum, self.motion[0]
-        rope, count = rope_length(position), len(self.time)
-        lengths = pendulum.lengths(rope)
-        vectors = np.pad(run.states[:, sample_steps], ((0, 0), (0, count - len(sample_steps))))
+        pendulum, count = self.rig.pendulum, len(self.time)
+        position = run.trajectory(self.time)
+        rope = rope_length(position) * (1 + self.rig.kinematics.rope_strain)
+        lengths, is_moving = pendulum.lengths(rope), self.time < run.time[-1] + _SAME_SAMPLE
+        states = [is_moving * np.interp(self.time, run.time, each) for each in _planned_states(run)]
+        vectors, parts = np.split(np.array(states), [2 * pendulum.links])
         modes = []
         for frequency, shape, weights in pendulum.modes(rope):
             phase = np.cumsum(np.diff(self.time) * (frequency[1:] + frequency[:-1]) / 2)
@@ -134,4 +155,24 @@ class Reference:
             offset, rate = (np.sum(gains * vectors[order::2], axis=0) for order in (0, 1))
             modes.append([[0, *phase], frequency, gains[0], gains[-1], angle_gain, offset, rate])
         fields = np.transpose(modes, (2, 1, 0)).reshape(count, -1)
-        return CubicSpline(self.time, np.hstack([position, fields]))
+        return CubicSpline(self.time, np.hstack([position, parts.T, fields]))
+
+
+def _planned_states(run: Replay) -> ComplexArray:
+    """Give the links' entries, and then the angles and the rates of the parts, at each step.
+
+    As in `coupled`, the rope's offset counts from where the joints put the pivot, and the pitch
+    from its static sag.
+    """
+    pendulum, parts = run.pendulum, flexible_parts(run.pendulum)
+    links = run.states[: 2 * pendulum.links].copy()
+    if not parts:
+        return links
+    flex, sag = run.flex, static_flex(pendulum, CraneState(run.position, run.velocity))
+    shift = horizontal(run.pivot() - pendulum.kinematics.pivot(run.position))
+    links[0] += shift
+    if len(run.time) > 1:
+        links[1] += np.gradient(shift, run.time)
+    angles = np.array([flex.twist, flex.pitch - sag.pitch])
+    rates = np.array([flex.twist_rate, flex.pitch_rate - sag.pitch_rate])
+    return np.concatenate([links, angles[parts], rates[parts]])

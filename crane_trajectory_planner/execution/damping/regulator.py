@@ -2,11 +2,12 @@
 
 For the correction c(t) of the two joints that move the pivot, it solves
 
-    minimise     sum over the nodes and modes of  q |swing error|^2
+    minimise     sum over the nodes and outputs of  q |swing error|^2
                + sum over n = 0..3 of  r_n |angle_gain lever c^(n) / w^n|^2
     subject to   lower_n <= c^(n) <= upper_n   for n = 0..3.
 
-Both terms are squared angles, so one set of weights serves every rope length and radius.
+Both terms are squared angles, so one set of weights serves every rope length and radius. On a
+flexible crane the jib's own motion is among the outputs, so a correction pays for ringing it.
 
 c is a cubic B-spline. Its first three control points continue the last command, and its last three
 are zero, so it ends at rest on the plan. A B-spline and its derivatives lie within the convex hulls
@@ -23,6 +24,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from crane_trajectory_planner.execution.damping.bounds import CORRECTED
+from crane_trajectory_planner.execution.damping.lateness import Lateness
 from crane_trajectory_planner.execution.damping.prediction import NODES_PER_KNOT, Prediction
 from crane_trajectory_planner.execution.damping.reference import Indices, Reference
 from crane_trajectory_planner.model.values import Array
@@ -58,11 +60,13 @@ def regulate(
         prediction: The swing error's model.
         knots: The indices of the samples at which the correction has its knots, first to last.
         initial: c, c' and c'' at the first knot, with shape (derivative, 2).
-        past: The correction that was sent, as (nodes, 2). It counts before the first knot.
+        past: The correction that was sent, at the nodes' `Lateness.taps`. It counts before the
+            first knot.
         authority: In rad. A larger disturbance is scaled down to this, which limits the gain.
     """
     spline = _Spline(reference.time[knots], initial)
-    cost = _error_cost(spline, prediction, past, authority) + _effort_cost(spline, prediction)
+    cost = _error_cost(spline, prediction, reference.lateness, past, authority)
+    cost += _effort_cost(spline, prediction)
     solution = _solve(cost[:, :-1], cost[:, -1], *_constraints(spline, reference, knots))
     if solution is None:
         return None
@@ -90,23 +94,28 @@ class _Spline:
         self.fixed[:3] = np.linalg.solve([each[0, :3] for each in matrices[:3]], initial)
 
     def basis(self, times: Array) -> Array:
-        """Give the matrix from the control points to the positions, with shape (times, points)."""
+        """Give the matrix from the control points to the positions, with shape (*times, points)."""
         functions = BSpline.construct_fast(self.knot_vector, np.eye(len(self.fixed)), 3)
         return np.asarray(functions(np.clip(times, self.start, self.end)))
 
 
-def _error_cost(spline: _Spline, prediction: Prediction, past: Array, authority: float) -> Array:
+def _error_cost(
+    spline: _Spline, prediction: Prediction, lateness: Lateness, past: Array, authority: float
+) -> Array:
     """Give [H | g] of the cost x^T H x / 2 + g^T x, where x has the slew's unknowns first.
 
     The weighted angles are A x + a, so H = Re(A^H A) and g = Re(A^H a).
     """
-    basis = spline.basis(prediction.time)
-    known = np.where(prediction.time[:, None] < spline.start, past, basis @ spline.fixed)
-    shifts = np.hstack([basis[:, _FREE] * column[:, None] for column in prediction.jacobian.T])
+    taps = lateness.taps(prediction.time)
+    basis = spline.basis(taps)
+    fixed = np.einsum("jntp,pj->jnt", basis, spline.fixed)
+    known = lateness.acting(np.where(taps < spline.start, past, fixed)).T
     share = min(authority / (prediction.peak_disturbance + 1e-30), 1.0)
-    angles = np.dstack([prediction.response @ shifts, prediction.angles(known, share)])
-    weights = np.where(prediction.time > spline.end, math.sqrt(_TERMINAL_WEIGHT), 1.0)
-    weighted = np.concatenate(weights[:, None] * angles)
+    unknown = prediction.sensitivity(lateness.acting(basis[..., _FREE]))
+    angles = np.dstack([unknown, prediction.angles(known, share)])
+    is_after = prediction.time > spline.end + lateness.delay
+    weights = np.outer(prediction.weights, np.where(is_after, math.sqrt(_TERMINAL_WEIGHT), 1.0))
+    weighted = np.concatenate(weights[..., None] * angles)
     return np.asarray((weighted[:, :-1].conj().T @ weighted).real)
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from crane_trajectory_planner.execution.faults import Fault, FaultReport, named
 from crane_trajectory_planner.execution.joints import described, hook_errors, in_turn_of
 from crane_trajectory_planner.execution.monitors.monitor import Observation
@@ -29,6 +31,10 @@ def shortfall(seen: Observation) -> FaultReport | None:
         message = "no joint states show that the crane has arrived"
         return FaultReport(Fault.STALE_JOINT_STATES, message)
     target = seen.command.trajectory.position[-1]
+    # Anywhere from the target to where the dead bands are predicted to leave the joints will do.
+    lost = seen.command.lost(min(times))
+    short = target - in_turn_of(kinematics, measured.state.position, target)
+    target = target - np.clip(short, np.minimum(lost, 0.0), np.maximum(lost, 0.0))
     errors = hook_errors(kinematics, measured.state.position, target)
     if errors.max() > seen.settings.goal_tolerance:
         axis = int(errors.argmax())

@@ -23,7 +23,7 @@ class SwingMonitor:
         rope, limits = float(rope_length(seen.command.position(time))), rig.crane.swing
         length = rope + rig.pendulum.sling_length
         wind = max(seen.lift.plan.options.wind, measured.wind) if rig.load.mass else 0.0
-        allowance = seen.settings.swing_margin + rig.wind_offset(wind, rope) / length
+        allowance = seen.settings.swing_margin + math.sin(rig.lean_angle(wind, rope))
         max_deflection = math.asin(min((limits.max_deflection or math.inf) / length, 1.0))
         for name, angle, limit in (
             ("radial swing", abs(swing.radial), limits.max_radial),

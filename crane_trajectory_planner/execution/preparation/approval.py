@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import StartError, VerificationError
 from crane_trajectory_planner.execution.joints import in_turn_of
@@ -60,7 +61,7 @@ def reverified(
         trajectory = replace(trajectory, position=trajectory.position + turns)
     operations = approved.operations
     if trajectory.duration and not operations:  # Stops are planned within an operation.
-        effort = trajectory.effort(rig.max_acceleration)
+        effort = response_to(trajectory, crane).effort(rig.max_acceleration)
         operations = (PlannedOperation(COMBINED, 0.0, trajectory.duration, effort),)
     notes = []
     if lead_in := _lead_in(position, trajectory, crane, options):

@@ -23,6 +23,8 @@ _MOST_PERIODS = 6
 _PERIODS_RECALLED = 3
 # In m. An encoder may show a rope of no length, which has no period.
 _SHORTEST_ROPE = 0.1
+# A jib evidently rings if it moves by this many standard deviations more than it may.
+_SIGNIFICANCE = 2.0
 
 
 class InitialSwing:
@@ -47,8 +49,10 @@ class InitialSwing:
         rope = float(rope_length(rig.joint_range[1] if position is None else position))
         self._rig, self._rope, self._wind = rig, max(rope, _SHORTEST_ROPE), wind
         self._period = float(rig.pendulum.period(self._rope))
-        observer.restart(rig, now - _PERIODS_RECALLED * self._period)
-        self._deadline = now + _MOST_PERIODS * self._period
+        # A jib that is slower than the swing takes longer to show what it does.
+        self._longest_period = longest = float(rig.pendulum.longest_period(self._rope))
+        observer.restart(rig, now - _PERIODS_RECALLED * longest)
+        self._deadline = now + _MOST_PERIODS * longest
 
     @property
     def measured(self) -> bool:
@@ -79,7 +83,7 @@ class InitialSwing:
         if not self.measured or now >= self._deadline:
             return True
         readings = self._observer.readings
-        periods = (readings[-1].time - readings[0].time) / self._period
+        periods = (readings[-1].time - readings[0].time) / self._longest_period
         if self._peak() <= self._tolerance:
             return periods >= 1 / 4
         if periods < 1 / 2:
@@ -87,6 +91,26 @@ class InitialSwing:
         if start is None or not (self.predictable and self.swings()):
             return True
         return self._observer.estimator.phase_error(start) <= _PHASE_ACCURACY
+
+    def require_still_jib(self) -> None:
+        """Refuse if the jib evidently rings, since every plan starts with the structure at rest.
+
+        The jib may move as far as a load that counts as still, or as a lift may have left it.
+        """
+        flexibility, estimator = self._rig.crane.flexibility, self._observer.estimator
+        if not (flexibility and self.measured and self.predictable):
+            return
+        length = self._rope + self._rig.pendulum.sling_length
+        most = max(self._tolerance * length, flexibility.max_residual)
+        if flexibility.tolerance:
+            most = max(most, flexibility.max_uncertain_residual)
+        motion = estimator.jib_motion()
+        if motion - _SIGNIFICANCE * estimator.uncertainty.jib * length > most:
+            raise RefusalError(
+                Code.NOT_AT_REST,
+                f"the jib moves by about {motion:.2f} m, and a lift can start only while it moves "
+                f"by less than {most:.2f} m; wait until it has settled",
+            )
 
     def still_fits(self, swing: tuple[float, ...] | None, start: float) -> bool:
         """Say whether the load will have the `swing` at `start` that was planned for, or none."""
@@ -108,7 +132,7 @@ class InitialSwing:
     def _only_leans(self) -> bool:
         """Say whether the readings are steady, at an angle that the wind accounts for."""
         rig = self._rig
-        lean = rig.wind_offset(self._wind, self._rope) / (self._rope + rig.pendulum.sling_length)
+        lean = np.sin(rig.lean_angle(self._wind, self._rope))
         steady = np.ptp(self._recent_angles(), axis=0).max() <= self._tolerance
         return bool(steady and self._peak() <= lean + self._tolerance)
 
@@ -117,6 +141,6 @@ class InitialSwing:
 
     def _recent_angles(self) -> list[tuple[float, float]]:
         """Give (radial, tangential) over the last half period, which holds a swing's peak."""
-        readings, half = self._observer.readings, self._period / 2
+        readings, half = self._observer.readings, self._longest_period / 2
         recent = (each.swing for each in readings if each.time >= readings[-1].time - half)
         return [(swing.radial, swing.tangential) for swing in recent]

@@ -156,6 +156,7 @@ class Preparation:
             yield from self._await_controllers()
             notice = yield from self._await_time_to_send(plan, fixed_start)
             start = self._now + notice if fixed_start is None else fixed_start
+            load.require_still_jib()
             if start >= self._now + notice and load.still_fits(swing, start):
                 return ScheduledPlan(plan, start, stops, covered, blind=position is None)
             allowance = _ALLOWANCE_GROWTH * (self._now - began + notice)
@@ -185,6 +186,7 @@ class Preparation:
                 "a stop gave up stillness or ended in the ramp, and no swing sensor shows that the "
                 "load has settled; call reset once it hangs still",
             )
+        load.require_still_jib()
         if not load.swings():
             return None
         if obstacle or not load.predictable:

@@ -20,6 +20,7 @@ def motions(operation: Operation) -> Motions:
     unsupported = {
         "move several axes together": operation.axis not in AXES,
         "still a double pendulum": operation.rig.pendulum.mass_ratio is not None,
+        "bring a flexible crane to rest": operation.rig.structure is not None,
         "allow for a rope_tolerance": operation.rope_tolerance > 0,
         "absorb an initial_swing": any(operation.initial_swing or ()),
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,10 @@ _TAU = np.linspace(0.0, 1.0, 129)
 _INNER_TAU = _TAU[8:-8]
 # The backward speed, over the mean speed, that is rounding and no reversal.
 _STANDSTILL = 1e-6
+# A lagging drive's command overshoots in the last few lags, so its samples crowd towards the ends.
+_FINE_TAU = (1 - np.cos(np.pi * _TAU)) / 2
+# In m or rad. A leg that starts on the end of its range is still within it after this rounding.
+_RANGE_ROUNDING = 5e-7
 
 
 class Peak(NamedTuple):
@@ -56,7 +60,33 @@ def axis_peaks(operation: Operation, curves: Array, durations: Array) -> list[Pe
         np.max(-progress(curves, _TAU, 1), axis=-1), _maxima(-progress(curves, _INNER_TAU, 1))
     )
     name = f"{operation.axis} backward speed over mean speed"
-    return [*peaks, Peak(name, backwards, _STANDSTILL, "")]
+    commands = _command_peaks(operation, curves, durations, crane)
+    return [*peaks, *commands, Peak(name, backwards, _STANDSTILL, "")]
+
+
+def _command_peaks(
+    operation: Operation, curves: Array, durations: Array, crane: CraneState
+) -> Iterator[Peak]:
+    """Give the peaks of the command w = q + L q' of each drive with a lag L.
+
+    Its speed has the axis's limit. Its position may overshoot the leg's end, which it does just
+    before the axis arrives, by what is left of the range.
+    """
+    rig, leg = operation.rig, operation.leg
+    for index, (axis, limits) in enumerate(zip(AXES, rig.crane.axes, strict=True)):
+        if not limits.lag:
+            continue
+        unit = "rad" if rig.kinematics.revolute[index] else "m"
+        speed = _maxima(np.abs(crane.velocity + limits.lag * crane.acceleration)[..., index])
+        yield Peak(f"{axis} commanded speed", speed, rig.max_speed[index], f"{unit}/s")
+        if limits.range:
+            fine = crane_states(leg, curves, durations, _FINE_TAU)
+            commands = (fine.position + limits.lag * fine.velocity)[..., index]
+            for sign, end in zip((-1, 1), limits.range, strict=True):
+                farthest = np.max(sign * leg.ends[:, index])
+                overshoot = _maxima(sign * commands) - farthest
+                spare = max(sign * end - farthest, _RANGE_ROUNDING)
+                yield Peak(f"{axis} command's overshoot", overshoot, spare, unit)
 
 
 def swing_peaks(operation: Operation, response: Response) -> list[Peak]:

@@ -28,6 +28,11 @@ _DEGREE = 4
 _FIRST_KNOTS, _LAST_KNOTS = np.zeros(_DEGREE), np.ones(_DEGREE)
 # Three nodes integrate the squared acceleration, a quartic, exactly.
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+# A quartic's values at five even nodes give its Bezier points, by the inverse Bernstein matrix.
+_BEZIER_NODES = np.linspace(0.0, 1.0, _DEGREE + 1)
+_TO_BEZIER_POINTS = np.linalg.inv(
+    np.vander(_BEZIER_NODES, increasing=True) * np.vander(1 - _BEZIER_NODES) * [1, 4, 6, 4, 1]
+)
 
 
 class Basis:
@@ -66,6 +71,19 @@ class Basis:
     def functions(self, time: Array, orders: int = 3) -> Array:
         """Give what one unit of each control point adds to `evaluate`, as (orders, times, n)."""
         return _evaluate(self._knots, self._to_derivatives, time, orders)
+
+    def inner_bezier_points(self) -> tuple[Array, Array]:
+        """Give the times and the `functions` of the three inner Bezier points of each span.
+
+        They bound any sum of the spline and its first two derivatives, which share no B-splines.
+        The point on a break is left out: such a sum has a continuous slope, so that point lies
+        between its two neighbours.
+        """
+        time = self.breaks[:-1, None] + np.diff(self.breaks)[:, None] * _BEZIER_NODES
+        time[:, -1] = self.breaks[1:]
+        samples = self.functions(time.ravel()).reshape(3, *time.shape, self.size)
+        points = _TO_BEZIER_POINTS[1:-1] @ samples
+        return time[:, 1:-1].ravel(), points.reshape(3, -1, self.size)
 
     def first_active(self, time: Array) -> Indices:
         """Give the first of the four control points whose B_i is not zero at each time."""

@@ -53,12 +53,16 @@ class SplineMotions:
 
     def trajectory(self, duration: float) -> Trajectory:
         """Sample the motion of that duration, or raise InfeasibleError."""
+        return self._problem.trajectory(self.solution(duration))
+
+    def solution(self, duration: float) -> Iterate:
+        """Solve for the motion of that duration, or raise InfeasibleError."""
         least = self.least_duration()
         if duration < least:
             raise InfeasibleError("the duration", duration, least, "s")
         if duration == least:
-            return self._problem.trajectory(self._solved[0])
-        return self._problem.trajectory(self._solver.least_effort(self._warm_start(duration)))
+            return self._solved[0]
+        return self._solver.least_effort(self._warm_start(duration))
 
     def _keep(self, solution: Iterate) -> None:
         bisect.insort(self._solved, solution, key=_DURATION)

@@ -75,6 +75,12 @@ class Parameterisation:
         """Whether the rope's length can change."""
         return self.curve is not None or bool(np.count_nonzero(rope_length(self.directions)))
 
+    @cached_property
+    def joint_bounds(self) -> Array:
+        """The lowest and the highest joints within `bounds`, as (2, 3). A curve's are sampled."""
+        joints = self.curve(_CURVE_SAMPLES) if self.curve else self.joints(self.bounds)
+        return np.array([joints.min(axis=0), joints.max(axis=0)])
+
     def rate_limits(self, rig: Rig) -> Array:
         """Give the limits of c', c'' and c''' as (3, coordinates). A curve's are only typical."""
         limits = [each.tolist() for each in (rig.max_speed, rig.max_acceleration, rig.max_jerk)]

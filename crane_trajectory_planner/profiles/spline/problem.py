@@ -38,12 +38,16 @@ class MotionProblem:
         goal: The joints at which to rest, or None to rest anywhere, as a stop does.
         constraints: Every limit that the motion must keep.
         transcription: The splines that stand for the motion.
+        subspaces: If given, a matrix K for each coordinate, with shape (points, fewer). Its control
+            points are then u = K z, and a step changes only z. The columns are B-splines on some of
+            the knots, in their order. The first guess must be of this form too.
     """
 
     start: CraneState
     goal: Array | None
     constraints: Sequence[Constraint]
     transcription: Transcription
+    subspaces: Sequence[Array] = ()
 
     @cached_property
     def initial_conditions(self) -> InitialConditions:
@@ -57,7 +61,9 @@ class MotionProblem:
 
     def linearise(self, iterate: Iterate) -> list[LinearisedConstraints]:
         """Predict an iterate's motion, and linearise every constraint about it."""
-        prediction = Prediction(self.transcription, self.initial_conditions, iterate)
+        prediction = Prediction(
+            self.transcription, self.initial_conditions, iterate, self.goal is None
+        )
         return [each for limit in self.constraints for each in limit.linearise(prediction)]
 
     def stretched(self, iterate: Iterate, duration: float) -> Iterate:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from crane_trajectory_planner.dynamics.swing import state_vector
 from crane_trajectory_planner.kinematics import horizontal, rope_length
-from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.state import CraneState, Variation
 from crane_trajectory_planner.model.values import Array, ComplexArray
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.transcription import Transcription
@@ -40,7 +41,8 @@ class InitialConditions:
 
         self._state, self._parameterisation = state, parameterisation
         self._pendulum, self._is_rough = transcription.rig.pendulum, transcription.is_rough
-        self._masses: dict[float, ComplexArray] = {}
+        self._flexible = transcription.flexible
+        self._states: dict[Variation, Any] = {}
         #: The first control points are the sum of term k - 1 times T^k, for k = 1, 2, 3.
         self._terms = np.zeros((parameterisation.count, END_POINTS, END_POINTS))
         if self.is_moving:
@@ -59,21 +61,25 @@ class InitialConditions:
         """Give the derivatives of `control_points` by log T."""
         return np.asarray(self._terms.dot((duration, 2 * duration**2, 3 * duration**3)))
 
-    def masses(self, length_scale: float) -> ComplexArray:
-        """Give each mass's horizontal position in m and velocity in m/s, with shape (2, masses).
+    def of_model(self, variation: Variation) -> Any:
+        """Give the state in which one variation of the swing's model starts.
 
-        The pendulum is `length_scale` times as long as stated.
+        On a rigid crane, that is each mass's horizontal position in m and velocity in m/s, with
+        shape (2, masses). On a flexible one it is `FlexibleModel.first_state`.
         """
-        if length_scale not in self._masses:
+        if variation not in self._states:
             state, pivot = self._modelled
-            pendulum = replace(self._pendulum, length_scale=length_scale)
-            vector = state_vector(pendulum, replace(state, swing=state.swing_on(length_scale)))
-            links = np.array([vector[::2], vector[1::2]])
+            state, pendulum = state.varied(variation), self._pendulum.varied(variation)
+            links = np.array(state_vector(pendulum, state)[: 2 * pendulum.links]).reshape(-1, 2).T
             if self._is_rough:
                 slow_mode = pendulum.modes(float(rope_length(state.position)))[0]
                 links = links @ np.array(slow_mode.weights)[:, None]
-            self._masses[length_scale] = pivot + links.cumsum(axis=1)
-        return self._masses[length_scale]
+            self._states[variation] = (
+                self._flexible.first_state(state, variation, links)
+                if self._flexible
+                else pivot + links.cumsum(axis=1)
+            )
+        return self._states[variation]
 
     @cached_property
     def _modelled(self) -> tuple[CraneState, ComplexArray]:

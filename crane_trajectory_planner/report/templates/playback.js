@@ -21,25 +21,28 @@ function poseAt(time) {
   const last = Math.max(next - 1, 0);
   const share = (time - poses.time[last]) / (poses.time[next] - poses.time[last] || 1);
   const between = (rows) => rows[last].map((value, i) => value + share * (rows[next][i] - value));
-  const names = ["crane", "swing", "pivot", "hook", "load"];
+  const names = ["crane", "swing", "pivot", "hook", "load", "flex"].filter((name) => name in poses);
   return Object.fromEntries(names.map((name) => [name, between(poses[name])]));
 }
 
 // Gives the points of each moving trace, under the name in its `meta`.
-function movingParts({ crane: [heading, elevation], pivot, hook, load }) {
-  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+function movingParts({ crane: [heading, elevation], flex: [twist, pitch] = [0, 0], pivot, hook, load }) {
+  const [cos, sin] = [Math.cos(heading + twist), Math.sin(heading + twist)];
   // What lies ahead of the mast is the jib, which is raised about its foot.
   const raised = ([x, y, z]) => {
     if (!(x > 0)) return [x, y, z];
     const [level, rise, above] = [Math.cos(elevation), Math.sin(elevation), z - poses.jibFootHeight];
     return [x * level - above * rise, y, poses.jibFootHeight + x * rise + above * level];
   };
+  // On a flexible crane, all that slews nods by a small angle about a point on the mast.
+  const nodded = ([x, y, z]) =>
+    (x === null || !pitch ? [x, y, z] : [x + (z - poses.nodHeight) * pitch, y, z - x * pitch]);
   const turned = ([x, y, z]) => (x === null ? GAP : [x * cos - y * sin, x * sin + y * cos, z]);
   const spread = SLING_SPREAD * Math.hypot(...load.map((value, i) => value - hook[i]));
   const corners = [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([x, y]) =>
     turned([x * spread, y * spread, 0]).map((value, i) => value + load[i]));
   return {
-    jib: poses.jib.map(raised).map(turned),
+    jib: poses.jib.map(raised).map(nodded).map(turned),
     rope: [pivot, hook],
     slings: [...corners, corners[0], ...corners.flatMap((corner) => [GAP, hook, corner])],
     load: [load],
@@ -58,9 +61,11 @@ function moveCrane(pose) {
   if (inSpace.data && !turningView) Plotly.restyle(inSpace, { x, y, z }, tracesIn(inSpace));
 }
 
-function describe(time, { crane: [slew, , radius, rope], swing: [radial, tangential] }) {
+function describe(time, { crane: [slew, , radius, rope], swing: [radial, tangential], flex }) {
   const fixed = (value, digits) => (Number(value.toFixed(digits)) + 0).toFixed(digits);
   const degrees = (angle, digits) => `${fixed((angle * 180) / Math.PI, digits)}°`;
+  const yielded = ([, , sideways, lower, stretch]) =>
+    `pivot ${fixed(sideways, 3)} m sideways and ${fixed(lower, 3)} m lower · stretch ${fixed(stretch, 3)} m`;
   const index = poses.operations.findLastIndex(([start]) => start <= time);
   return [
     `${fixed(time, 1)} of ${fixed(duration, 1)} s`,
@@ -69,7 +74,7 @@ function describe(time, { crane: [slew, , radius, rope], swing: [radial, tangent
     `radius ${fixed(radius, 2)} m`,
     `rope ${fixed(rope, 2)} m`,
     `swing ${degrees(radial, 2)} radial, ${degrees(tangential, 2)} tangential`,
-  ].join(" · ");
+  ].join(" · ") + (flex ? `\n${yielded(flex)}` : "");
 }
 
 function markTime(chart) {

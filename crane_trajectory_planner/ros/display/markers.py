@@ -1,9 +1,10 @@
-"""A plan and the rope as RViz markers. Each kind has a namespace, so a user can hide it."""
+"""A plan, the rope and a flexed jib as RViz markers. Each has a namespace, for hiding it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,16 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.dynamics.swing import state_vector
+from crane_trajectory_planner.dynamics.sag import flexed_pivot
+from crane_trajectory_planner.dynamics.swing import state_vector, static_flex
 from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.geometry.outlines import zone_prism
-from crane_trajectory_planner.kinematics import in_space, kinematics_of, rope_length
+from crane_trajectory_planner.kinematics import in_space, rope_length
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.state import CraneState
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.model.state import CraneState, Flex
+from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array
 from crane_trajectory_planner.ros.display.urdf import drawing_unit
 
 _COLORS = {
@@ -28,11 +29,12 @@ _COLORS = {
     "load_path": (0.2, 0.6, 1.0, 1.0),
     "corridor": (0.3, 0.9, 0.5, 0.2),
     "zones": (1.0, 0.25, 0.2, 0.35),
+    "jib": (1.0, 0.45, 0.1, 1.0),
     "rope": (0.85, 0.85, 0.85, 1.0),
     "load": (0.2, 0.6, 1.0, 1.0),
 }
 # The widths of lines and spheres, in drawing units, so that they show on a crane of any size.
-_WIDTHS = {"waypoints": 0.3, "load_path": 0.08, "rope": 0.06, "load": 0.5}
+_WIDTHS = {"waypoints": 0.3, "load_path": 0.08, "jib": 0.2, "rope": 0.06, "load": 0.5}
 # A line is thinned to this many points. More cost the planner's time and show nothing more.
 _MOST_POINTS = 1000
 
@@ -58,18 +60,34 @@ class Markers:
         for number, zone in enumerate(site.zones if site else ()):
             yield self._surface("zones", *zone_prism(zone, self._crane).triangles(), number)
 
-    def of_rope(self, state: CraneState, sling_length: float) -> list[Any]:
-        """Draw the rope, and the slings in line with it, down to the load's centre of gravity."""
-        kinematics = kinematics_of(self._crane)
-        pendulum = Pendulum(kinematics, self._crane.gravity, sling_length)
-        offset, _ = state_vector(pendulum, state)
-        length = float(rope_length(state.position)) + sling_length
-        depth = math.sqrt(max(length**2 - abs(offset) ** 2, 0.0))
-        ends = kinematics.pivot(state.position) + in_space([0, offset], [0, -depth])
+    def of_rope(self, state: CraneState, rig: Rig) -> list[Any]:
+        """Draw the rope, and the slings in line with it, down to the load's centre of gravity.
+
+        A flexible crane also gets its jib drawn, with the state's flex or else its static sag.
+        """
+        pendulum, joints = replace(rig.pendulum, mass_ratio=None), state.position
+        pivot, flex, jib = rig.kinematics.pivot(joints), Flex(), []
+        if structure := rig.structure:
+            flex, depth = state.flex or static_flex(pendulum, state), structure.pivot_depth
+            pivot = flexed_pivot(joints, flex, depth, self._crane.jib_height)
+            jib = [self._flexed_jib(joints, flex, depth)]
+        offset = complex(state_vector(pendulum, state)[0])
+        length = float(rope_length(joints)) + pendulum.sling_length + flex.stretch
+        drop = math.sqrt(max(length**2 - abs(offset) ** 2, 0.0))
+        ends = pivot + in_space([0, offset], [0, -drop])
         return [
             self._marker("rope", Marker.LINE_STRIP, ends),
             self._marker("load", Marker.SPHERE_LIST, ends[1:]),
+            *jib,
         ]
+
+    def _flexed_jib(self, joints: Array, flex: Flex, pivot_depth: float) -> Any:
+        """Draw a line from the point that the crane nods about, over the mast's top, to the tip."""
+        crane, along = self._crane, np.zeros((2, 3))
+        along[:, SLEW], along[1, TROLLEY] = joints[SLEW], crane.jib_length
+        top_and_tip = flexed_pivot(along, flex, pivot_depth, crane.jib_height)
+        hinge = [0.0, 0.0, crane.jib_height - pivot_depth]
+        return self._marker("jib", Marker.LINE_STRIP, np.vstack([hinge, top_and_tip]))
 
     def _surface(self, name: str, vertices: Array, faces: Any, number: int = 0) -> Any:
         marker = self._marker(name, Marker.TRIANGLE_LIST, vertices)

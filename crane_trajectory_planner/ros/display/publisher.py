@@ -12,13 +12,22 @@ from visualization_msgs.msg import MarkerArray
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.state import CraneState, Swing
+from crane_trajectory_planner.model.state import CraneState, Flex, Swing
 from crane_trajectory_planner.ros.display.markers import Markers
 from crane_trajectory_planner.ros.display.urdf import swing_joints
 from crane_trajectory_planner.ros.parameters import Names
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def planned_flex(plan: Plan, time: float) -> Flex | None:
+    """Give how the crane has yielded at a time of the plan, or None if it is rigid."""
+    if (flex := plan.verification.flex) is None:
+        return None
+    twist, pitch, stretch = (float(np.interp(time, plan.trajectory.time, each)) for each in flex.T)
+    return Flex(twist=twist, pitch=pitch, stretch=stretch)
 
 
 class Display:
@@ -27,7 +36,8 @@ class Display:
     def __init__(self, node: Node, crane: Crane, names: Names) -> None:
         self._node, self._swing_joints = node, swing_joints(names.frame_prefix)
         self._markers = Markers(crane, names.base_frame)
-        self._sling_length = 0.0
+        # Until a plan says otherwise, the hook is taken to be empty.
+        self._rig = Rig(crane, Load(mass=0))
         self._joints = node.create_publisher(JointState, "joint_states", 1)
         # A publisher keeps only its last message for a late RViz, so rope and plan each have one.
         self._rope = node.create_publisher(MarkerArray, "markers", _LATCHED)
@@ -38,14 +48,18 @@ class Display:
 
     def show_plan(self, plan: Plan) -> None:
         """Draw a plan in place of the last one."""
-        rig = Rig(plan.crane, plan.options.load)
-        self._sling_length = rig.pendulum.sling_length
+        self._rig = rig = Rig(plan.crane, plan.options.load)
         drawing = MarkerArray(markers=list(self._markers.of_plan(plan, rig)))
         for publisher in self._plans:
             publisher.publish(drawing)
 
-    def show_state(self, position: Sequence[float], swing: Sequence[float]) -> None:
-        """Draw the rope at (slew, trolley, hoist), with a (radial, tangential) swing."""
+    def show_state(
+        self, position: Sequence[float], swing: Sequence[float], flex: Flex | None = None
+    ) -> None:
+        """Draw the rope at (slew, trolley, hoist), with a (radial, tangential) swing.
+
+        Without a `flex`, a flexible crane has its static sag under the load of the last plan.
+        """
         angles = [float(angle) for angle in swing[:2]]
         if not np.isfinite([*position, *angles]).all():
             return
@@ -53,6 +67,6 @@ class Display:
         joints.header.stamp = self._node.get_clock().now().to_msg()
         self._joints.publish(joints)
         if self._rope.get_subscription_count():
-            state = CraneState(np.array(position), swing=(Swing(*angles),))
-            rope = self._markers.of_rope(state, self._sling_length)
+            state = CraneState(np.array(position), swing=(Swing(*angles),), flex=flex)
+            rope = self._markers.of_rope(state, self._rig)
             self._rope.publish(MarkerArray(markers=rope))

@@ -78,7 +78,7 @@ class Configuration:
                 UNSET if default is None else default,
                 spec.description,
                 unit=spec.unit,
-                limits=None if spec.kind in ("choice", "site") else spec.limits,
+                limits=None if spec.kind in ("choice", "switch", "site") else spec.limits,
                 choices=spec.choices,
                 any_type=True,
             )

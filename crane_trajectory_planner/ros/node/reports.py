@@ -9,12 +9,13 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from crane_trajectory_planner.execution.loop import ControlLoop
+from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.execution.swing_report import given_up
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.msg import LiftPlan, SwingAngles
 from crane_trajectory_planner.report.wording import wind_limit
-from crane_trajectory_planner.ros.display.publisher import Display
+from crane_trajectory_planner.ros.display.publisher import Display, planned_flex
 from crane_trajectory_planner.ros.lift_messages import plan_message
 from crane_trajectory_planner.ros.messages import header_message, swing_message
 from crane_trajectory_planner.ros.parameters import Names
@@ -76,7 +77,10 @@ class Reports:
         else:
             return
         _, swing = self._swing()
-        self._display.show_state(position.tolist(), swing.angles.tolist())
+        # The ramp leaves the plan, whose prediction then says nothing.
+        on_plan = executor.state in (State.MOVING, State.STOPPING)
+        flex = planned_flex(motion.plan, motion.seen.time) if motion and on_plan else None
+        self._display.show_state(position.tolist(), swing.angles.tolist(), flex)
 
     def _swing(self) -> tuple[float, Swing]:
         """Give a stamp on the ROS clock, and the swing at that time."""

@@ -79,7 +79,7 @@ MODEL = {
     ),
     **{name: _option(name) for name in LOAD_OPTIONS},
     "rope_error": Setting(0.0, "The pendulum is too long by this fraction.", "", (-0.5, 0.5)),
-    "drive_lag": Setting(0.0, "Time constant of each drive.", "s", (0, 5)),
+    "drive_lag": Setting(0.0, "Added to the time constant of each drive.", "s", (0, 5)),
     "interpolate_from_desired_state": Setting(
         False, "Start a new command from the last one, and not from the measured state."
     ),

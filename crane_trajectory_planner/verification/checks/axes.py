@@ -1,4 +1,8 @@
-"""The axes' own limits: range, speed, acceleration, jerk, rest at the ends, and no reversal."""
+"""The axes' own limits: range, speed, acceleration, jerk, rest at the ends, and no reversal.
+
+They bind the drives' response. The commands of a lagging drive differ from it, and keep the speed
+limit and the range as well.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, Array
+from crane_trajectory_planner.verification.envelope import Envelope, envelope_of
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
     Peak,
@@ -41,27 +46,54 @@ _DERIVATIVES = (
 
 def axis_checks(motion: Motion) -> Iterator[Check]:
     """Check every axis against its limits, between the samples too."""
-    envelope, limits = motion.envelope, _limits_by_piece(motion)
-    magnitudes = np.maximum(envelope.highs[1:], -envelope.lows[1:])
-    worst_pieces = (magnitudes / limits).argmax(axis=-1).tolist()
+    drives, revolute, envelope = motion.drives, motion.rig.kinematics.revolute, motion.envelope
+    if drives.are_late:
+        envelope = envelope_of(motion.response.undelayed, revolute, source=motion.command)
+    times = envelope.times + drives.dead_time[:, None]
+    limits = _limits_by_piece(motion, times)
     for axis, name in enumerate(AXES):
-        unit = "rad" if motion.rig.kinematics.revolute[axis] else "m"
-        if span := motion.crane.axes[axis].range:
-            below, above = motion.range_slack[:, axis].tolist()
-            least = -sampled_peak(envelope.times, -envelope.lows[0, axis])
-            most = sampled_peak(envelope.times, envelope.highs[0, axis])
-            yield not_below(f"{name} minimum", least, span[0], unit, below)
-            yield not_above(f"{name} maximum", most, span[1], unit, above)
-        for row, (quantity, per_time, tolerance) in enumerate(_DERIVATIVES):
-            piece = worst_pieces[row][axis]
-            if math.isfinite(limit := float(limits[row, axis, piece])):
-                peak = Peak(magnitudes[row, axis, piece], envelope.times[piece])
-                yield at_most(f"{name} {quantity}", peak, limit, unit + per_time, tolerance)
-    yield _rest_check(motion.trajectory, motion.rig)
+        yield from _limit_checks(motion, name, axis, envelope, times[axis], limits[:, axis])
+    if drives.lag.any():
+        yield from _command_checks(motion)
+    yield _rest_check(motion)
     # The first operation may reverse in order to absorb an initial swing.
     absorbs = motion.options.initial_swing is not None
     if single_axis := [each for each in motion.operations[absorbs:] if each.axis in AXES]:
         yield _reversal_check(motion, single_axis)
+
+
+def range_checks(motion: Motion) -> Iterator[Check]:
+    """Check the axes' ranges alone."""
+    envelope = motion.envelope
+    for axis, name in enumerate(AXES):
+        yield from _limit_checks(motion, name, axis, envelope, envelope.times, np.zeros((0, 0)))
+
+
+def _command_checks(motion: Motion) -> Iterator[Check]:
+    """Check the range and the speed of each lagging drive's commands."""
+    envelope = envelope_of(motion.command, motion.rig.kinematics.revolute)
+    speeds = _limits_by_piece(motion, envelope.times + motion.drives.dead_time[:, None])[:1]
+    for axis in np.flatnonzero(motion.drives.lag).tolist():
+        name = f"{AXES[axis]} command"
+        yield from _limit_checks(motion, name, axis, envelope, envelope.times, speeds[:, axis])
+
+
+def _limit_checks(
+    motion: Motion, name: str, axis: int, envelope: Envelope, times: Array, limits: Array
+) -> Iterator[Check]:
+    """Check an axis's range, and as many derivatives as `limits` (derivative, piece) has rows."""
+    unit = "rad" if motion.rig.kinematics.revolute[axis] else "m"
+    highs, lows = envelope.highs[:, axis], envelope.lows[:, axis]
+    if span := motion.crane.axes[axis].range:
+        below, above = motion.range_slack[:, axis].tolist()
+        yield not_below(f"{name} minimum", -sampled_peak(times, -lows[0]), span[0], unit, below)
+        yield not_above(f"{name} maximum", sampled_peak(times, highs[0]), span[1], unit, above)
+    rows = zip(_DERIVATIVES, np.maximum(highs[1:], -lows[1:]), limits, strict=False)
+    for (quantity, per_time, tolerance), magnitudes, allowed in rows:
+        piece = (magnitudes / allowed).argmax()
+        if math.isfinite(limit := float(allowed[piece])):
+            peak = Peak(magnitudes[piece], times[piece])
+            yield at_most(f"{name} {quantity}", peak, limit, unit + per_time, tolerance)
 
 
 def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> Array:
@@ -80,12 +112,15 @@ def rate_limits(trajectory: Trajectory, rig: Rig, stopped_at: float | None) -> A
     return limits
 
 
-def _limits_by_piece(motion: Motion) -> Array:
-    """Give the limits with shape (derivative, axis, piece): a stop's excess holds only a while."""
-    stopped_at, times = motion.stopped_at, motion.envelope.times
+def _limits_by_piece(motion: Motion, times: Array) -> Array:
+    """Give the limits as (derivative, axis, piece), at the response's `times` of (axis, piece).
+
+    A stop's excess holds only a while.
+    """
     usual = rate_limits(motion.trajectory, motion.rig, None)
-    if stopped_at is None or not motion.inherits_excess:
-        return usual[..., None].repeat(len(times), axis=-1)
+    if motion.stopped_at is None or not motion.inherits_excess:
+        return usual[..., None].repeat(times.shape[1], axis=-1)
+    stopped_at = motion.stopped_at + motion.drives.delay
     raised = rate_limits(motion.trajectory, motion.rig, stopped_at)
     # The time to turn the acceleration round, and then to shed the excess speed.
     recovery = np.max((raised[1] + usual[1]) / usual[2] + (raised[0] - usual[0]) / usual[1])
@@ -93,9 +128,9 @@ def _limits_by_piece(motion: Motion) -> Array:
     return np.where(times < recovered, raised[..., None], usual[..., None])
 
 
-def _rest_check(trajectory: Trajectory, rig: Rig) -> Check:
-    """Check that the axes rest at the first and at the last sample."""
-    ends = [0, -1]
+def _rest_check(motion: Motion) -> Check:
+    """Check that the commands rest at the first and at the last sample."""
+    trajectory, rig, ends = motion.command, motion.rig, [0, -1]
     shares = np.abs(trajectory.velocity[ends]) / rig.max_speed
     if not trajectory.estimated:
         # A step in acceleration is an unbounded jerk.

@@ -14,6 +14,7 @@ from crane_trajectory_planner.geometry.zones import (
 )
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.verification.landing import landed
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
@@ -64,7 +65,7 @@ class ZoneClearance(LoadCheck):
         site = self.motion.site
         if not site.zones:
             return {}
-        sweeps = load.hanging.sweeps(site.load_radius)
+        sweeps = landed(self.motion, load.hanging).sweeps(site.load_radius)
         gaps = zone_gaps(site, sweeps, load.report_within, and_nearest=not load.is_repeat)
         return {_ZoneKey(index): Peak(-gap.distance, gap.time) for index, gap in gaps.items()}
 

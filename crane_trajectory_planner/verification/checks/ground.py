@@ -2,26 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.kinematics import height
 from crane_trajectory_planner.model.plan import Check
+from crane_trajectory_planner.verification.landing import landed
+from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
-from crane_trajectory_planner.verification.peaks import (
-    not_below,
-    smooth_peak,
-)
-from crane_trajectory_planner.verification.tolerances import (
-    RANGE_SLACK,
-)
+from crane_trajectory_planner.verification.peaks import Peak, Peaks, not_below, smooth_peak
+from crane_trajectory_planner.verification.tolerances import RANGE_SLACK
+
+_NAME, _STANDING = "load height", "load height where it has landed"
 
 
-def ground_check(motion: Motion, hanging: Hanging) -> Check:
-    """Check z - load_radius >= ground_height in m, where z is the height of the chain's end.
+@dataclass(frozen=True)
+class GroundClearance(LoadCheck):
+    """z - load_radius >= ground_height in m, where z is the height of the chain's end.
 
     A load that is picked off the ground may be measured below it, by up to the start tolerance.
+    Swing and lean only raise a load, so the check is repeated only on a crane that flexes. There
+    a load that has `landed` passes, and the check still states its true height.
     """
-    rig, ground = motion.rig, motion.crane.ground_height
-    sunk = ground - float(height(rig.kinematics.hook(motion.start, rig.load.sling_length)))
-    slack = RANGE_SLACK + (sunk if 0 < sunk <= motion.start_tolerance else 0.0)
-    underside = height(hanging.points[:, 0, -1]) - motion.site.load_radius
-    return not_below("load height", -smooth_peak(hanging.time, -underside), ground, "m", slack)
+
+    motion: Motion
+
+    def peaks(self, load: SwingingLoad) -> Peaks:
+        if load.is_repeat and self.motion.crane.flexibility is None:
+            return {}
+        true, standing = load.hanging, landed(self.motion, load.hanging)
+        depth = self._depth(true)
+        return {_NAME: depth, _STANDING: depth if standing is true else self._depth(standing)}
+
+    def checks(self, peaks: Peaks) -> Iterator[Check]:
+        if _NAME not in peaks:
+            return
+        motion, rig, ground = self.motion, self.motion.rig, self.motion.crane.ground_height
+        sunk = ground - float(height(rig.kinematics.hook(motion.start, rig.load.sling_length)))
+        slack = RANGE_SLACK + (sunk if 0 < sunk <= motion.start_tolerance else 0.0)
+        standing = not_below(_NAME, -peaks[_STANDING], ground, "m", slack)
+        true = not_below(_NAME, -peaks[_NAME], ground, "m", slack)
+        yield replace(true, passed=standing.passed)
+
+    def _depth(self, hanging: Hanging) -> Peak:
+        lowest = height(hanging.points[:, :, -1]).min(axis=1)
+        return smooth_peak(hanging.time, self.motion.site.load_radius - lowest)

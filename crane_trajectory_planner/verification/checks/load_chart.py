@@ -65,5 +65,4 @@ def leaning_radius(rig: Rig, load_position: Array, rope: Array, lean: Array) -> 
     The allowance is the deflection of `max_residual`, so that a load which is set down at its very
     limit may keep the swing that counts as none. `load_position` has shape (..., 3).
     """
-    allowance = rig.crane.swing.max_residual * (rope + rig.pendulum.sling_length)
-    return np.asarray(horizontal_length(load_position) + lean - allowance)
+    return np.asarray(horizontal_length(load_position) + lean - rig.still_deflection(rope))

@@ -1,4 +1,4 @@
-"""The swing that is left whenever the axes come to rest."""
+"""The swing, and on a flexible crane the motion, that is left whenever the axes come to rest."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crane_trajectory_planner.compiled import Indices
 from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.kinematics import rope_length
-from crane_trajectory_planner.model.plan import STILLNESS, Check
+from crane_trajectory_planner.model.plan import RESIDUAL_OF_JIB, RESIDUAL_OF_LOAD, STILLNESS, Check
 from crane_trajectory_planner.verification.amplitude import residual_swing
-from crane_trajectory_planner.verification.ensemble import LengthEnsemble
+from crane_trajectory_planner.verification.ensemble import Ensemble
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
     Peak,
@@ -35,6 +36,9 @@ def residual_checks(motion: Motion, replay: Replay) -> Iterator[Check]:
     if not len(times):
         return
     steps = replay.time[:-1].searchsorted(times - SAME_OPERATION_TIME)
+    if flexibility := motion.crane.flexibility:
+        yield from _residual_motion_checks(replay, np.unique(steps), flexibility.max_residual)
+        return
     ropes = rope_length(replay.position[steps])
     residuals = residual_swing(replay.pendulum, list(replay.states[:, steps]), ropes)
     is_hard = (
@@ -47,8 +51,19 @@ def residual_checks(motion: Motion, replay: Replay) -> Iterator[Check]:
     yield at_most("residual swing", peak, limit, "rad", tolerance=0.0)
 
 
-def ensemble_residual_check(motion: Motion, ensemble: LengthEnsemble) -> Check:
-    """Check the final residual over the whole band of lengths that the rope tolerance allows."""
+def _residual_motion_checks(replay: Replay, steps: Indices, limit: float) -> Iterator[Check]:
+    """Check how far in m a flexible crane's load and jib go on moving after each of the steps."""
+    load, jib, _ = np.array([replay.free_motion(step) for step in steps]).T
+    for name, values in ((RESIDUAL_OF_LOAD, load), (RESIDUAL_OF_JIB, jib)):
+        yield at_most(name, sampled_peak(replay.time[steps], values), limit, "m", tolerance=0.0)
+
+
+def ensemble_residual_check(motion: Motion, ensemble: Ensemble) -> Check:
+    """Check the final residual of every member: in m on a flexible crane, and else in rad."""
+    if flexibility := motion.crane.flexibility:
+        peak = Peak(ensemble.free_motion().load.max(), motion.trajectory.duration)
+        name, limit = RESIDUAL_OF_LOAD + ensemble.qualifier, flexibility.max_uncertain_residual
+        return at_most(name, peak, limit, "m", tolerance=0.0)
     worst = smooth_peak(ensemble.pendulum.length_scale, ensemble.residuals()).value
     peak, limit = Peak(worst, motion.trajectory.duration), motion.crane.swing.max_uncertain_residual
-    return at_most("residual swing within the rope tolerance", peak, limit, "rad", tolerance=0.0)
+    return at_most("residual swing" + ensemble.qualifier, peak, limit, "rad", tolerance=0.0)

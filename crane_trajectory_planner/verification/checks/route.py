@@ -16,6 +16,7 @@ from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.verification.checks.reversals import reversal_checks
 from crane_trajectory_planner.verification.matching import Follower, best_matching
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
@@ -57,6 +58,7 @@ def route_checks(motion: Motion, replay: Replay, wind: float) -> Iterator[Check]
         if stops:
             yield _stop_check(replay, rig, joints[stops], limit + THINNING_TOLERANCE)
     yield _distance_check(motion, tubes, *_followers(motion, replay, tubes, wind))
+    yield from reversal_checks(motion)
 
 
 def _stop_check(replay: Replay, rig: Rig, stops: Array, within: float) -> Check:

@@ -26,13 +26,15 @@ def tension_check(motion: Motion, load: SwingingLoad) -> Check:
 
     A rope of length l under a pivot at the height z carries the share 1 - (l'' - z'') / g of a
     still load's weight. Where the samples have accelerations, the tension in the swinging links is
-    known as well.
+    known as well. On a flexible crane the rope is a spring, whose tension is part of the state.
     """
-    replay, falling = load.replay, _greatest_downward_acceleration(motion, load)
-    least = Peak(1 - falling.value / replay.pendulum.gravity, falling.time)
-    if not motion.trajectory.estimated:
-        least = min(least, -sampled_peak(replay.time, -replay.tension()))
-    return not_below("rope tension, as a share of the weight", least, 0.0, "", slack=0.0)
+    replay, is_flexible, lows = load.replay, motion.rig.structure is not None, []
+    if is_flexible or not motion.trajectory.estimated:
+        lows.append(-sampled_peak(replay.time, -replay.tension()))
+    if not is_flexible:
+        falling = _greatest_downward_acceleration(motion, load)
+        lows.append(Peak(1 - falling.value / replay.pendulum.gravity, falling.time))
+    return not_below("rope tension, as a share of the weight", min(lows), 0.0, "", slack=0.0)
 
 
 def _greatest_downward_acceleration(motion: Motion, load: SwingingLoad) -> Peak:

@@ -8,10 +8,11 @@ from sensor_msgs.msg import JointState
 from simulated import smooth_move
 from visualization_msgs.msg import Marker, MarkerArray
 
+from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.ros.display.publisher import Display
+from crane_trajectory_planner.ros.display.publisher import Display, planned_flex
 from crane_trajectory_planner.ros.parameters import Names
 from crane_trajectory_planner.verification import verify
 
@@ -91,6 +92,43 @@ def test_the_rope_swings_out_to_the_load_in_its_slings(ros, display):
     end = [0, 10 + 25 * math.sin(0.1), 70 - 25 * math.cos(0.1)]
     assert points_of(rope) == pytest.approx(np.array([[0, 10, 70], end]))
     assert points_of(load)[0] == pytest.approx(end)
+
+
+def test_a_flexible_crane_sags_under_the_plan_s_load_and_flexes_as_planned(ros):
+    crane, options = read_crane("site-crane-elastic"), Options(load=Load(mass=2000))
+    start, end = (0.0, 40.0, 20.0), (0.1, 40.0, 20.0)
+    move, path = smooth_move((0.1, 0, 0), 8, start), LiftPath([start, end])
+    plan = Plan(crane, path, options, move, (), verify(move, crane, path, options))
+    display = Display(ros.node, crane, Names(("a", "b", "c"), ("one",), ""))
+    display.show_plan(plan)
+    arrays = ros.record(MarkerArray, "markers", latched=True)
+
+    def shown(sample, flex):
+        """Show a sample of the plan until markers arrive that no earlier sample gave."""
+        known = [each.markers for each in arrays]
+        state = move.position[sample], plan.verification.swing[sample], flex
+
+        def new_rope():
+            display.show_state(*state)
+            ropes = (each.markers for each in arrays if each.markers[0].ns == "rope")
+            return next((each for each in ropes if each not in known), None)
+
+        return {marker.ns: points_of(marker) for marker in ros.wait_until(new_rope)}
+
+    weight = 2300 * crane.gravity
+    pitch, stretch = weight * 40 / 100e6, weight * 20 / 20e6
+    pivot = np.array([40 + 26 * pitch, 0, 52 - 40 * pitch])
+    sagging = shown(0, None)
+    assert sagging["rope"] == pytest.approx(np.array([pivot, pivot - (0, 0, 20 + stretch)]))
+    assert sagging["jib"][-1] == pytest.approx([60 + 26 * pitch, 0, 52 - 60 * pitch])
+
+    sample = int(np.abs(plan.verification.flex[:, 0]).argmax())
+    flexing = shown(sample, planned_flex(plan, move.time[sample]))
+    assert flexing["load"][0] == pytest.approx(plan.verification.load_position[sample], abs=1e-6)
+    tip_x, tip_y, _ = flexing["jib"][-1]
+    twist = math.atan2(tip_y, tip_x) - move.position[sample, 0]
+    assert twist == pytest.approx(plan.verification.flex[sample, 0])
+    assert abs(twist) > 1e-3
 
 
 def test_the_swing_joints_come_alone_and_never_as_nan(ros, display):

@@ -14,12 +14,14 @@ from crane_trajectory_planner.compiled import (
     kernel,
     vectorised_kernel,
 )
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Constraint,
     Limit,
     LinearisedConstraints,
 )
+from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Prediction
 from crane_trajectory_planner.profiles.spline.transcription import Transcription
 
@@ -43,10 +45,10 @@ class AxisRates(Constraint):
 
     def __init__(self, transcription: Transcription) -> None:
         basis, parameterisation = transcription.basis, transcription.parameterisation
-        self._basis, self._limits = basis, transcription.rate_limits
+        self._transcription = transcription
         self._jacobians, self._points, self._signs, self._orders, self._can_be_forced = _instances(
             np.concatenate(basis.derivative_control_points[1:]),
-            self._limits,
+            transcription.rate_limits,
             END_POINTS,
             parameterisation.monotonic,
         )
@@ -59,20 +61,19 @@ class AxisRates(Constraint):
         if prediction.start.is_moving:
             # A start on a limit can have its control points beyond it, although the curve is not.
             # No motion has less excess than the one that levels the speed off as hard as it may.
-            _, _, to_acceleration, to_jerk = self._basis.derivative_control_points
-            levelled = _levelled(
-                iterate.control_points,
-                iterate.duration,
-                self._limits,
-                to_acceleration,
-                to_jerk,
-                END_POINTS,
-            )
-            excess = _ratios(*instances, levelled.ravel())[0] - _LEVELLING_RATIO
+            hardest = levelled(iterate, self._transcription)
+            excess = _ratios(*instances, hardest.ravel())[0] - _LEVELLING_RATIO
             ratio -= np.maximum(excess, 0.0) * self._can_be_forced
         yield LinearisedConstraints(
             _LIMIT, ratio, normals, self._points, self._jacobians, self._labels
         )
+
+
+def levelled(iterate: Iterate, transcription: Transcription) -> Array:
+    """Give the control points that level a moving start's speed off as hard as the limits allow."""
+    _, _, to_acceleration, to_jerk = transcription.basis.derivative_control_points
+    points, limits = iterate.control_points, transcription.rate_limits
+    return _levelled(points, iterate.duration, limits, to_acceleration, to_jerk, END_POINTS)
 
 
 @kernel

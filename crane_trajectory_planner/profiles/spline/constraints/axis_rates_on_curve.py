@@ -8,6 +8,7 @@ import numpy as np
 
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.model.trajectory import subdivided
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.constraints.axis_rates import NAME
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Constraint,
@@ -28,6 +29,23 @@ _IDLE_BESIDE_OTHERS = 0.5
 _FAR_BELOW_LIMIT = 0.3
 
 
+def _sampled_functions(transcription: Transcription) -> Array:
+    """Give the `Basis.functions` of four orders at the samples, which leave out both ends.
+
+    A flexible crane's acceleration reverses from span to span, and peaks far above its samples.
+    So there a step from f0 to f1 through its middle m also gets 2 m - (f0 + f1) / 2. A parabola
+    stays below that, its middle Bezier point.
+    """
+    basis, back_off = transcription.basis, transcription.back_off
+    if not transcription.flexible:
+        time = subdivided(basis.breaks, _LONGEST_STEP, _FEWEST_STEPS + back_off)
+        return basis.functions(time[1:-1], orders=4)
+    time = subdivided(basis.breaks, 2 * _LONGEST_STEP, _FEWEST_STEPS - 1 + back_off)
+    functions = basis.functions(subdivided(time, np.inf, fewest=2), orders=4)
+    functions[:, 1::2] += functions[:, 1::2] - (functions[:, :-1:2] + functions[:, 2::2]) / 2
+    return np.ascontiguousarray(functions[:, 1:-1])
+
+
 class AxisRatesOnCurve(Constraint):
     """|q'| <= v_max, |q''| <= a_max and |q'''| <= j_max for each joint, at sample times.
 
@@ -38,11 +56,10 @@ class AxisRatesOnCurve(Constraint):
     """
 
     def __init__(self, transcription: Transcription, curve: Leg) -> None:
-        rig, basis, back_off = transcription.rig, transcription.basis, transcription.back_off
+        rig, back_off = transcription.rig, transcription.back_off
         self._curve, self._margin = curve, _MARGIN * 2**back_off
         self._limits = np.array([rig.max_speed, rig.max_acceleration, rig.max_jerk])
-        time = subdivided(basis.breaks, _LONGEST_STEP, _FEWEST_STEPS + back_off)[1:-1]
-        self._functions = basis.functions(time, orders=4)
+        self._functions = _sampled_functions(transcription)
 
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         iterate = prediction.iterate

@@ -121,6 +121,15 @@ class Constraint(ABC):
     #: Whether it is linear in the control points, for a fixed duration.
     is_linear: ClassVar[bool] = False
 
+    @property
+    def allowance_prices(self) -> tuple[float, ...]:
+        """What one unit of each of its allowances costs, as a share of the motion's duration.
+
+        An *allowance* is a further variable of a step, which is no part of the iterate. Its column
+        in a Jacobian follows those of the handovers. One constraint of a problem may have some.
+        """
+        return ()
+
     @abstractmethod
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         """Give the ratios and their Jacobians for the predicted motion."""

@@ -1,4 +1,4 @@
-"""The limits on the swing that is left when the axes come to rest.
+"""The limits on the swing that is left when the axes of a rigid crane come to rest.
 
 A mode with the coordinate eta = x + iy and the frequency w swings on an ellipse. That is the sum of
 two circular motions, so its semi-major axis is
@@ -14,6 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -33,7 +34,7 @@ from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     Priority,
 )
 from crane_trajectory_planner.profiles.spline.sensitivity.prediction import Prediction
-from crane_trajectory_planner.profiles.spline.sensitivity.response import Response
+from crane_trajectory_planner.profiles.spline.sensitivity.response import Response, RigidResponse
 
 # Each mode's share of the limit, by the number of modes. The hook's is fast, so cheap to cancel.
 _MODE_SHARES = {1: (1.0,), 2: (0.7, 0.3)}
@@ -85,7 +86,8 @@ def _in_polygon(
             abs(offset) / length for offset, length in zip(mode.shape, lengths, strict=True)
         )
         weights.append([each * angle_per_metre / (share * limit.value) for each in mode.weights])
-    ends = [(each.length_scale, each.final, each.final_jacobian) for each in responses]
+    rigid = cast(Iterable[RigidResponse], responses)
+    ends = [(each.length_scale, each.final, each.final_jacobian) for each in rigid]
     scales, finals, jacobians = map(np.array, zip(*ends, strict=True))
     ratio, normals, points, circles = _polygons(
         finals,

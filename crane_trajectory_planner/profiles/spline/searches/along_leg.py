@@ -46,10 +46,12 @@ _SPANS_PER_RAMP, _MOST_SPANS_FOR_RAMPS = 2.5, 24
 
 def leg_search(operation: Operation) -> Search:
     """Set up one spline for the progress along the operation's leg."""
-    leg, tolerant = operation.leg, bool(operation.rope_tolerance)
+    leg, tolerant = operation.leg, operation.is_uncertain
     limits = quasi_static_limits(operation, leg)
     curve = s_curve(limits)
-    period = float(operation.rig.pendulum.period(leg.longest_rope)) if leg.moves_pivot else 0.0
+    period = (
+        float(operation.rig.pendulum.longest_period(leg.longest_rope)) if leg.moves_pivot else 0.0
+    )
     added = period * (_ADDED_WITH_TOLERANCE if tolerant else _ADDED_PERIODS)
     duration = max(curve.duration * SMOOTHING + added, _FEWEST_PERIODS * period, SHORTEST_MOTION)
     transient = _RAMP_ALLOWANCE * curve.ramp

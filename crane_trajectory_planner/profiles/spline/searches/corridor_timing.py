@@ -59,7 +59,7 @@ def corner_times(
     ramps = (peaks - np.sqrt(squares[:-1])) ** 2 + (peaks - np.sqrt(squares[1:])) ** 2
     stays = lengths / peaks + ramps / (2 * accelerations * peaks)
 
-    added = _ADDED_WITH_TOLERANCE if operation.rope_tolerance else _ADDED_PERIODS
+    added = _ADDED_WITH_TOLERANCE if operation.is_uncertain else _ADDED_PERIODS
     stays[0] += periods[0] * (added + _ADDED_BY_INITIAL_SWING * bool(operation.initial_swing))
     stays[-1] += periods[-1] * added
     sharpness = np.minimum(_SHARPNESS_GAIN * np.sqrt(1 - cosines**2), 1.0)

@@ -58,7 +58,8 @@ def pulses_of(operation: Operation, limits: ProgressLimits, period: float) -> Pu
         count, left = 3, float(rig.kinematics.radius(leg.end)) * leg.turn**2 / 4
     else:
         count, left = 2, float(leg.hook_travel[:HOIST].max())
-    allowed = operation.max_residual * sum(rig.pendulum.lengths(leg.longest_rope))
-    if operation.rope_tolerance or left <= _SURELY_NEEDED * allowed:
+    length = sum(rig.pendulum.lengths(leg.longest_rope))
+    allowed = operation.max_residual * (1 if rig.structure else length)
+    if operation.is_uncertain or left <= _SURELY_NEEDED * allowed:
         return None
     return Pulses(count, period / 2, s_curve(limits, 1 / count))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from crane_trajectory_planner.profiles.operation import SearchBudget
+from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.problem import MotionProblem
 from crane_trajectory_planner.profiles.spline.sqp.solver import SolverSettings
@@ -16,6 +18,7 @@ class Search:
 
     Attributes:
         passes: How often the least time is sought, each time from the quickest motion so far.
+        surroundings: The problem's constraints beyond the standard ones. They hold on any knots.
     """
 
     problem: MotionProblem
@@ -23,3 +26,4 @@ class Search:
     guess: Iterate
     budget: SearchBudget
     passes: int = 1
+    surroundings: Sequence[Constraint] = ()

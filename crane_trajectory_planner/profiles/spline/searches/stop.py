@@ -12,6 +12,7 @@ import numpy as np
 
 from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.reversals import runs_of
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
@@ -19,6 +20,7 @@ from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
 from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint, Priority
+from crane_trajectory_planner.profiles.spline.constraints.one_way import one_way_within
 from crane_trajectory_planner.profiles.spline.constraints.standard import standard_constraints
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
@@ -67,6 +69,8 @@ _MULTIPLES_OF_LEAST_TIME = (1.03, 1.12, 1.35)
 _ROUGHLY_KEPT = np.array([1.03, 1.03, 0.0])
 # A step that predicts a ratio above this sends the search on to the next multiple.
 _TOO_SHORT = 1.3
+# In m or rad. An axis that has less than this left to move one way has no such run left.
+_NO_RUN = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +86,7 @@ class StopSearch:
             it, they keep to the operation's leg, and do not reverse.
         surroundings: The constraints of the corridor, the zones and the swing after rest.
         neighbour: A stop from a moment earlier, which is a better first guess than any estimate.
+        of_axes: Further constraints on the axes themselves.
     """
 
     operation: Operation
@@ -91,19 +96,38 @@ class StopSearch:
     box: Array | None = None
     surroundings: Sequence[Constraint] = ()
     neighbour: Trajectory | None = None
+    of_axes: Sequence[Constraint] = ()
 
-    def on_nominal_rope(self) -> StopSearch:
-        """Give the same search without the rope tolerance."""
-        if not self.operation.rope_tolerance:
+    def without_tolerances(self) -> StopSearch:
+        """Give the same search on the stated rope and the stated frequencies."""
+        if not self.operation.is_uncertain:
             return self
-        return replace(self, operation=replace(self.operation, rope_tolerance=0.0))
+        return replace(
+            self, operation=replace(self.operation, rope_tolerance=0.0, frequency_tolerance=0.0)
+        )
 
     def still(self) -> Iterator[Trajectory]:
         """Propose stops that keep every limit and leave the load still, the quickest first.
 
         A search from a guess at the quickest stop is fast, and usually succeeds. Otherwise the
-        whole time allowed is the likeliest to hold a stop, which is then shortened.
+        whole time allowed is the likeliest to hold a stop, which is then shortened. A one-way
+        operation first gets the fast search for a stop that is one-way too.
         """
+        if self.operation.one_way and self.box is not None:
+            yield from self._one_way(self.box)
+        yield from self.near_guesses()
+        yield from self._from_compromise(self._longest_problem, self._compromise)
+
+    def _one_way(self, box: Array) -> Iterator[Trajectory]:
+        """Propose stops in which each axis has no runs but those left of the operation."""
+        runs = [runs_of(each, _NO_RUN) for each in self.rest_of_operation.position.T]
+        directions = [[run.direction for run in each] for each in runs]
+        box, one_way = one_way_within(box, self.start.position, directions)
+        if np.any(box[1] > box[0]):
+            yield from replace(self, box=box, of_axes=[one_way]).near_guesses()
+
+    def near_guesses(self) -> Iterator[Trajectory]:
+        """Propose the quickest stops near any neighbour, and near a guess at the quickest."""
         problem = self._problem(self._basis(self._likely_duration, _QUICK_SPANS))
         quickest_near = self._above_slow_mode if self._has_fast_mode else self._shortened
         if self.neighbour:
@@ -112,7 +136,6 @@ class StopSearch:
         yield from quickest_near(problem, guess)
         if self._has_fast_mode:
             yield from self._shortened(problem, guess)
-        yield from self._from_compromise(self._longest_problem, self._compromise)
 
     def swinging(self) -> Iterator[Trajectory]:
         """Propose stops that take the whole time allowed, and leave as little swing as they can.
@@ -158,7 +181,7 @@ class StopSearch:
         With a fast mode on many rope lengths, shortening would gain little and cost most of all.
         """
         if found and np.all(found.ratios <= _WORTH_VERIFYING):
-            if not (self._has_fast_mode and self.operation.rope_tolerance):
+            if not (self._has_fast_mode and self.operation.is_uncertain):
                 yield from self._shortened(problem, found.iterate, found)
             yield problem.trajectory(found.iterate)
 
@@ -166,8 +189,8 @@ class StopSearch:
         operation = replace(self.operation, back_off=back_off)
         rough_about = float(rope_length(self.start.position)) if rough else None
         transcription = Transcription(operation, self._parameterisation, basis, rough_about)
-        constraints = standard_constraints(operation, transcription)
-        if self._parameterisation.moves_pivot:
+        constraints = [*standard_constraints(operation, transcription), *self.of_axes]
+        if self._parameterisation.moves_pivot or operation.rig.yields_to_hoist:
             constraints += self.surroundings
         return MotionProblem(self.start, None, constraints, transcription)
 
@@ -202,7 +225,7 @@ class StopSearch:
         """The stop that takes the whole time allowed, and breaks its limits least."""
         problem = self._longest_problem
         # Only the nominal rope has a use for a stop that is far from keeping its limits.
-        hopeless = _HOPELESS if self.operation.rope_tolerance else np.inf
+        hopeless = _HOPELESS if self.operation.is_uncertain else np.inf
         guess = self._guess(problem, self._longest)
         return least_violation(problem, guess, STRICT_PRICES, hopeless)
 
@@ -221,7 +244,7 @@ class StopSearch:
 
     @cached_property
     def _period(self) -> float:
-        return float(self.operation.rig.pendulum.period(rope_length(self.start.position)))
+        return float(self.operation.rig.pendulum.longest_period(rope_length(self.start.position)))
 
     @cached_property
     def _parameterisation(self) -> Parameterisation:
@@ -241,7 +264,7 @@ class StopSearch:
         leaning = [quasi_static_limits(operation, leg).acceleration for leg in legs]
         acceleration = np.minimum(acceleration, leaning)
         braking = np.abs(speed) / acceleration + (acceleration + np.abs(first_acceleration)) / jerk
-        periods = _ADDED_WITH_TOLERANCE if operation.rope_tolerance else _ADDED_PERIODS
+        periods = _ADDED_WITH_TOLERANCE if operation.is_uncertain else _ADDED_PERIODS
         shaping = periods * self._period if parameterisation.moves_pivot else 0.0
         duration = _BRAKING_FACTOR * float(braking.max()) + shaping
         return min(max(duration, SHORTEST_MOTION), self._longest)

@@ -51,7 +51,7 @@ def swinging_start_search(operation: Operation) -> Search:
     if goal.any():
         curve = s_curve(quasi_static_limits(operation, operation.leg))
     absorbing, allowance = _time_to_absorb(operation, period), 0.0
-    if operation.rope_tolerance:
+    if operation.is_uncertain:
         absorbing *= _TOLERANCE_FACTOR
         allowance = _TOLERANCE_ALLOWANCE * absorbing
     duration = max(curve.duration * SMOOTHING + _ADDED_PERIODS * period, absorbing) + allowance

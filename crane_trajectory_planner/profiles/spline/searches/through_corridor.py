@@ -7,12 +7,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.reversals import joints_along, runs_of
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.profiles.operation import Operation, SearchBudget
 from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
+from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint
 from crane_trajectory_planner.profiles.spline.constraints.corridor import OVERRUN, Corridor, Tube
+from crane_trajectory_planner.profiles.spline.constraints.one_way import one_way_within
 from crane_trajectory_planner.profiles.spline.constraints.standard import standard_constraints
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
@@ -54,6 +57,11 @@ _DENSER_WITH_TOLERANCE = 4
 # A load that starts out swinging also swings back behind the first waypoint, by this many widths.
 _OVERRUN_OF_SWINGING_START = math.sqrt(0.5)
 
+# In widths. Thinning moves a path by up to this share of the corridor that it leaves.
+_SHORTEST_RUN = 1 / 3
+# In m or rad. A smaller change of a joint is the rounding of the inverse kinematics.
+_NO_CHANGE = 1e-11
+
 # The first guess samples a leg that is straight in space once for each such angle that it slews.
 _CHORD_TURN = math.radians(2)
 # It averages its speeds over this many periods to either side, and waits this many at each end.
@@ -65,7 +73,11 @@ def corridor_search(operation: Operation) -> Search:
     rig, leg = operation.rig, operation.leg
     segments = [piece for each in operation.corridor for piece in each.pieces()]
     joints, stations = _path_samples(operation, segments)
-    parameterisation = Parameterisation.free(leg.start, corridor_box(operation, joints), rig)
+    box, surroundings = corridor_box(operation, joints), list[Constraint]()
+    if operation.one_way:
+        box, one_way = one_way_within(box, leg.start, _directions(operation))
+        surroundings.append(one_way)
+    parameterisation = Parameterisation.free(leg.start, box, rig)
     corners = np.array([leg.start, *(each.leg.end for each in segments)])
     periods = rig.pendulum.period(rope_length(corners))
     timing = corner_times(operation, segments, periods)
@@ -73,10 +85,8 @@ def corridor_search(operation: Operation) -> Search:
     basis = Basis(_breaks(timing, periods))
 
     transcription = Transcription(operation, parameterisation, basis)
-    constraints = [
-        *standard_constraints(operation, transcription),
-        _corridor(operation, segments, np.diff(timing.times)),
-    ]
+    surroundings.append(_corridor(operation, segments, np.diff(timing.times)))
+    constraints = [*standard_constraints(operation, transcription), *surroundings]
     points = _first_guess(basis, parameterisation.coordinates(joints), stations, timing, periods)
     trust_radius = TRUST_RADIUS_IN_PERIODS * float(periods.mean())
     return Search(
@@ -85,6 +95,7 @@ def corridor_search(operation: Operation) -> Search:
         Iterate(points, duration, timing.times[1:-1] / duration),
         _BUDGET,
         _PASSES,
+        surroundings,
     )
 
 
@@ -108,6 +119,24 @@ def corridor_box(operation: Operation, joints: Array) -> Array:
     return np.array([np.minimum(box[0], lowest), np.maximum(box[1], highest)])
 
 
+def _directions(operation: Operation) -> list[list[int]]:
+    """Give the direction of each run of each axis along the corridor. An idle axis has none.
+
+    A run that the corridor easily holds is left out. Thinning a Cartesian path can make such runs,
+    which the path itself does not have.
+    """
+    leg, joints = operation.leg, joints_along(each.leg for each in operation.corridor)
+    positions = joints * leg.kinematics.levers(joints).max(axis=0)
+    narrowest = min(each.width or 0.0 for each in operation.corridor)
+    hysteresis = min(_SHORTEST_RUN * narrowest, np.ptp(positions, axis=0).max() / 2)
+    directions = []
+    for along_axis, change in zip(positions.T, leg.end - leg.start, strict=True):
+        runs = [run.direction for run in runs_of(along_axis, hysteresis)]
+        overall = int(np.sign(change)) if abs(change) > _NO_CHANGE else 0
+        directions.append(runs or [overall] * abs(overall))
+    return directions
+
+
 def _corridor(operation: Operation, segments: Sequence[PathSegment], stays: Array) -> Corridor:
     """Make the constraint for a load that stays about `stays` seconds in each segment.
 
@@ -118,7 +147,7 @@ def _corridor(operation: Operation, segments: Sequence[PathSegment], stays: Arra
     sideways = crane.gravity * max(crane.swing.max_radial, crane.swing.max_tangential) / 2
     counts = stays / np.sqrt(8 * _MARGIN * widths / sideways)
     counts *= min(1.0, _MOST_CHECKS / counts.sum())
-    if operation.back_off and operation.rope_tolerance:
+    if operation.back_off and operation.is_uncertain:
         counts *= _DENSER_WITH_TOLERANCE
     overruns = [OVERRUN] * len(segments)
     if operation.initial_swing:

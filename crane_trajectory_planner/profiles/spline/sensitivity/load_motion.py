@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +19,7 @@ from crane_trajectory_planner.compiled import (
 )
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.profiles.spline.sensitivity.response import Response
+from crane_trajectory_planner.profiles.spline.sensitivity.response import Response, RigidResponse
 
 # The residual swing is sampled at so many phases. Its peak lies within 2% of one of them.
 _PHASES = 16
@@ -26,12 +27,11 @@ _PHASES = 16
 _STENCIL = 4
 
 
-class LoadMotion:
+class LoadMotion(ABC):
     """The pivot and the load at a series of samples, in m.
 
-    The first `moving` samples are the times of the grid. The others are phases phi of the residual
-    swing, in which the load is offset by d cos(phi) + (d' / w) sin(phi). Here d is its final offset
-    and w the frequency of the slowest mode.
+    The first `moving` samples are the times of the grid. The others follow the motion that
+    goes on once the axes rest.
 
     Attributes:
         positions: The load's (x, y, z), with shape (samples, 3).
@@ -39,19 +39,11 @@ class LoadMotion:
         rope: The rope's stated length at each sample.
     """
 
-    def __init__(self, response: Response, rig: Rig) -> None:
-        self.response, self._rig, crane = response, rig, response.crane
-        self.moving, pendulum = len(crane.rope), rig.pendulum
-        self._frequency = pendulum.frequency(float(crane.rope[-1])) / response.length_scale**0.5
-        self.positions, self.pivot_positions, self.rope = _positions(
-            crane.pivot,
-            crane.rope,
-            pendulum.sling_length,
-            response.offsets,
-            response.rise,
-            response.final,
-            self._frequency,
-        )
+    def __init__(
+        self, response: Response, rig: Rig, positions: Array, pivot_positions: Array, rope: Array
+    ) -> None:
+        self.response, self._rig, self.moving = response, rig, len(response.crane.rope)
+        self.positions, self.pivot_positions, self.rope = positions, pivot_positions, rope
 
     @cached_property
     def deflections(self) -> Array:
@@ -70,6 +62,7 @@ class LoadMotion:
         """
         return _interpolate(self.response.crane.grid.time, self.positions, times)
 
+    @abstractmethod
     def jacobian(
         self, samples: Array | Indices, of_load: float = 1.0, of_pivot: float = 0.0, spare: int = 0
     ) -> Array:
@@ -78,7 +71,33 @@ class LoadMotion:
         Here x is the load and p the pivot. A fractional sample is interpolated linearly. The
         `spare` columns are zero.
         """
-        response, crane = self.response, self.response.crane
+
+
+class RigidLoadMotion(LoadMotion):
+    """A `LoadMotion` on a rigid crane, whose last samples are phases phi of the residual swing.
+
+    In those, the load is offset by d cos(phi) + (d' / w) sin(phi). Here d is its final offset, and
+    w the frequency of the slowest mode.
+    """
+
+    def __init__(self, response: RigidResponse, rig: Rig) -> None:
+        self._rigid, crane, pendulum = response, response.crane, rig.pendulum
+        self._frequency = pendulum.frequency(float(crane.rope[-1])) / response.length_scale**0.5
+        samples = _positions(
+            crane.pivot,
+            crane.rope,
+            pendulum.sling_length,
+            response.offsets,
+            response.rise,
+            response.final,
+            self._frequency,
+        )
+        super().__init__(response, rig, *samples)
+
+    def jacobian(
+        self, samples: Array | Indices, of_load: float = 1.0, of_pivot: float = 0.0, spare: int = 0
+    ) -> Array:
+        response, crane = self._rigid, self.response.crane
         return _jacobian(
             np.asarray(samples, float),
             of_load,

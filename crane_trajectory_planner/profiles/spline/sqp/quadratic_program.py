@@ -5,6 +5,7 @@ The program's variables are, in this order:
     du / scale   the change of the free control points, scaled to be of order one,
     dT / T       the relative change of the duration,
     dh           the change of any handover times, as shares of T,
+    da           the change of any allowances, which a constraint brings and only this file knows,
     s            the slacks, by which soft constraints may be broken.
 """
 
@@ -12,7 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,6 +46,8 @@ from crane_trajectory_planner.profiles.spline.sqp.variables import BANDS, Contro
 _LABELS_PER_SET = 2**32
 # The ranges' rows come last, and their labels count from here.
 _FIRST_RANGE_LABEL = 2**62
+# An allowance's entry in H. It only keeps H positive definite.
+_ALLOWANCE_CURVATURE = 0.1
 
 
 class Slack(NamedTuple):
@@ -84,6 +87,7 @@ class QuadraticProgram:
 
     def __init__(self, problem: MotionProblem, slack_of: Callable[[Limit], Slack]) -> None:
         self._slack_of = slack_of
+        self._allowance_prices = [p for each in problem.constraints for p in each.allowance_prices]
         self.points = ControlPointVariables(problem)
         #: The labels of the rows that were active in the last solution.
         self._active: Indices = np.zeros(0, np.int64)
@@ -100,6 +104,32 @@ class QuadraticProgram:
         `ranges` holds the least and the greatest value of dT / T, and of each dh and s.
         """
         check_canceled()
+        prices, at = self._allowance_prices, 1 + len(iterate.handovers)
+        if not prices:
+            return self._solve(iterate, constraints, objective, ranges)
+
+        def with_allowances(others: list[Any], entries: list[Any]) -> list[Any]:
+            return [*others[:at], *entries, *others[at:]]
+
+        # The first price is that of the duration.
+        objective = objective._replace(
+            curvatures=with_allowances(objective.curvatures, [_ALLOWANCE_CURVATURE] * len(prices)),
+            prices=with_allowances(objective.prices, [objective.prices[0] * p for p in prices]),
+        )
+        ranges = with_allowances(ranges, [(-math.inf, math.inf)] * len(prices))
+        solution, at = self._solve(iterate, constraints, objective, ranges), at + self.points.free
+        if solution is None:
+            return None
+        return np.delete(solution, slice(at, at + len(prices)))
+
+    def _solve(
+        self,
+        iterate: Iterate,
+        constraints: Sequence[LinearisedConstraints],
+        objective: Objective,
+        ranges: list[tuple[float, float]],
+    ) -> Array | None:
+        """Do the work of `solve`, with the allowances in `objective`, `ranges` and the result."""
         free, others = self.points.free, len(ranges)
         rows = self._rows(iterate, constraints, objective.scale, ranges)
         vectors, terms, weights, bounds, labels = rows
@@ -115,12 +145,16 @@ class QuadraticProgram:
             solved, solution, active = minimise(*program, labels.searchsorted(self._active))
         if not solved:
             # Start afresh, from the rows that hold the slacks at zero.
-            slacks = others - 1 - len(iterate.handovers)
+            slacks = others - self._first_slack(iterate)
             solved, solution, active = minimise(
                 *program, len(bounds) - 2 * np.arange(1, slacks + 1)
             )
         self._active = labels[active]
         return solution if solved else None
+
+    def _first_slack(self, iterate: Iterate) -> int:
+        """Count the variables from dT / T up to the slacks."""
+        return 1 + len(iterate.handovers) + len(self._allowance_prices)
 
     def _rows(
         self,
@@ -134,13 +168,13 @@ class QuadraticProgram:
         count, components = 2 * others, others
         for each in sets:
             count, components = count + len(each.ratio), components + each.components
-        vectors = np.empty((components, self.points.free + others))
+        vectors = np.empty((components, self.points.inner + others))
         terms, weights = np.zeros((count, TERMS), np.int64), np.zeros((count, TERMS))
         rows = vectors, terms, weights, np.empty(count), np.empty(count, np.int64)
         _write_ranges(np.array(ranges), *rows)
 
         by_duration = self.points.by_duration(iterate)
-        first_slack, vector, row = 1 + len(iterate.handovers), others, 0
+        first_slack, vector, row = self._first_slack(iterate), others, 0
         for number, each in enumerate(sets):
             if not len(each.ratio):
                 continue
@@ -164,7 +198,7 @@ class QuadraticProgram:
                 first_label,
                 *rows,
             )
-        return rows
+        return self.points.restricted(vectors), *rows[1:]
 
 
 @kernel

@@ -28,7 +28,8 @@ class ControlPointVariables:
     is where it ends, and equals any goal. Along a leg, u >= 0 keeps every axis from reversing.
 
     Attributes:
-        free: How many a step may change: all but those at both ends of each spline.
+        inner: How many are not fixed: all but those at both ends of each spline.
+        free: How many variables a step has for those. That is fewer only in `subspaces`.
         free_effort_bands: With the effort u' W u / T^3, the bands of W's part for the free points.
         equalities: How many of the first `bounds` are equalities.
     """
@@ -37,10 +38,17 @@ class ControlPointVariables:
         transcription, start = problem.transcription, problem.initial_conditions.coordinates
         basis, parameterisation = transcription.basis, transcription.parameterisation
         count, size, inner = parameterisation.count, basis.size, slice(END_POINTS, -END_POINTS)
-        self.free = count * (size - 2 * END_POINTS)
+        self.free = self.inner = count * (size - 2 * END_POINTS)
         self._gram, self._effort_weights = basis.gram, transcription.effort_weights
         self._start, self._monotonic = problem.initial_conditions, parameterisation.monotonic
         self.free_effort_bands = _bands(basis.gram, transcription.effort_weights, END_POINTS)
+        self._subspaces = [each[inner] for each in problem.subspaces]
+        if self._subspaces:
+            pairs = zip(problem.subspaces, transcription.effort_weights[:, None], strict=True)
+            self.free_effort_bands = np.concatenate(
+                [_bands(each.T @ basis.gram @ each, weight, 0) for each, weight in pairs]
+            )
+            self.free = len(self.free_effort_bands)
 
         # Each entry is (rows for one spline, their upper bound for each coordinate).
         distances = basis.derivative_control_points[0]
@@ -63,7 +71,19 @@ class ControlPointVariables:
 
     def effort_model(self, iterate: Iterate) -> tuple[float, float, Array]:
         """Give the largest |u|, u' W u, and the entries of W u that belong to free points."""
-        return _effort_model(iterate.control_points, self._gram, self._effort_weights, END_POINTS)
+        model = _effort_model(iterate.control_points, self._gram, self._effort_weights, END_POINTS)
+        return *model[:2], self.restricted(model[2])
+
+    def restricted(self, derivatives: Array) -> Array:
+        """Turn derivatives by the `inner` points, on the last axis, into those by the `free` ones.
+
+        Any further columns stay as they are.
+        """
+        if not self._subspaces:
+            return derivatives
+        ends = np.cumsum([len(each) for each in self._subspaces])
+        *by_points, others = np.split(derivatives, ends, axis=-1)
+        return np.concatenate([*map(np.matmul, by_points, self._subspaces), others], axis=-1)
 
     def by_duration(self, iterate: Iterate) -> Array:
         """Give the rates at which a step's change of log T carries the control points along.
@@ -84,6 +104,9 @@ class ControlPointVariables:
             points *= duration / iterate.duration
             points[:, :END_POINTS] = self._start.control_points(duration)
         free = points[:, END_POINTS:-END_POINTS]
+        if self._subspaces:
+            parts = np.split(change, np.cumsum([each.shape[1] for each in self._subspaces])[:-1])
+            change = np.array(list(map(np.matmul, self._subspaces, parts)))
         free += change.reshape(free.shape)
         if self._monotonic:
             # A step keeps a bound only to its accuracy, and even that much would be a reversal.

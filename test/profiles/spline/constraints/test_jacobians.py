@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from cranes import SITE
+from cranes import SITE, flexing
 from luffing_crane import LUFFING
 
 from crane_trajectory_planner import Load
@@ -25,9 +25,15 @@ from crane_trajectory_planner.profiles.spline.constraints.axis_rates_on_curve im
     AxisRatesOnCurve,
 )
 from crane_trajectory_planner.profiles.spline.constraints.centre_line import CentreLine
+from crane_trajectory_planner.profiles.spline.constraints.commands import CommandLimits
 from crane_trajectory_planner.profiles.spline.constraints.corridor import Corridor
 from crane_trajectory_planner.profiles.spline.constraints.deflection import Deflection
+from crane_trajectory_planner.profiles.spline.constraints.deviation import Deviation
+from crane_trajectory_planner.profiles.spline.constraints.ground import Ground
 from crane_trajectory_planner.profiles.spline.constraints.load_radius import LoadRadius
+from crane_trajectory_planner.profiles.spline.constraints.residual_motion import (
+    ResidualMotionWithinTolerance,
+)
 from crane_trajectory_planner.profiles.spline.constraints.residual_swing import (
     ResidualSwing,
     ResidualSwingWithinTolerance,
@@ -47,7 +53,7 @@ from crane_trajectory_planner.profiles.spline.transcription import Transcription
 
 STEP = 1e-6
 BASIS = Basis(np.linspace(0, 1, 13))
-LOADS = {"point": Load(), "slings": Load(mass=2000, hook_mass=300, sling_length=6)}
+LOADS = {"point": Load(mass=2000), "slings": Load(mass=2000, hook_mass=300, sling_length=6)}
 ENDS = np.array([[0.1, 20, 30], [0.4, 25, 24]])
 LUFFING_ENDS = np.array([[0.1, 1.0, 30], [0.4, 0.9, 24]])
 MOVING = CraneState(
@@ -62,6 +68,7 @@ MOVING = CraneState(
 def operation(load, ends=ENDS, crane=SITE, cartesian=False, **fields):
     rig = Rig(crane, LOADS[load])
     leg = Leg(rig.kinematics, *ends, cartesian)
+    fields["frequency_tolerance"] = rig.pendulum.frequency_tolerance
     return Operation(
         rig=rig, leg=leg, axis="combined", max_residual=1e-4, rope_tolerance=0.05, **fields
     )
@@ -76,9 +83,9 @@ def along_leg(load, **fields):
     return problem, Iterate(points[None] / (BASIS.integrals @ points), 19.0)
 
 
-def braking(load, rough_about=None):
+def braking(load, rough_about=None, crane=SITE):
     """Do the same for a stop, in which each axis has a spline and the load swings at the start."""
-    lift = operation(load)
+    lift = operation(load, crane=crane)
     axes = Parameterisation.free(ENDS[0], lift.joint_range, lift.rig)
     start = replace(MOVING, swing=MOVING.swing[: 1 + (load == "slings")])
     problem = MotionProblem(start, None, (), Transcription(lift, axes, BASIS, rough_about))
@@ -95,6 +102,12 @@ MOTIONS = {
     "swinging start": lambda load: along_leg(load, initial_swing=(0.01, -0.01, 0.003, 0.002)),
     "stop": braking,
     "rough stop": lambda load: braking(load, rough_about=30.0),
+}
+FLEXIBLE = flexing(tolerance=0.05)
+FLEXIBLE_MOTIONS = {
+    "leg": lambda load: along_leg(load, crane=FLEXIBLE),
+    "cartesian leg": lambda load: along_leg(load, crane=FLEXIBLE, cartesian=True),
+    "stop": lambda load: braking(load, crane=FLEXIBLE),
 }
 
 
@@ -191,6 +204,29 @@ def test_the_residuals_jacobian_matches_differences(motion, constraint):
     assert_agree(predicted[-1:], true[-1:], 0.05 if motion[0].goal is None else 0.01)
 
 
+@pytest.mark.parametrize("name", FLEXIBLE_MOTIONS)
+def test_the_jacobians_on_a_flexible_crane_match_differences(name, load):
+    problem, iterate = FLEXIBLE_MOTIONS[name](load)
+    low = replace(operation(load, crane=FLEXIBLE), site=Site((), load_radius=30))
+    constraints = [
+        SwingAngles(0.003, 0.003),
+        Deflection(0.1),
+        LoadRadius(15),
+        Deviation(0.1),
+        Ground(low),
+        SwingAfterRest(15, 0.02, 1) if name == "stop" else ResidualMotionWithinTolerance(0.05),
+    ]
+    for constraint in constraints:
+        found = slopes(problem, iterate, constraint)
+        # A longer stop ends in another pose, and the Jacobians hold its modes and periods fixed.
+        by_duration = 0.2 if isinstance(constraint, SwingAfterRest) else 0.02
+
+        assert found
+        for _, predicted, true in found:
+            assert_agree(predicted[:-1], true[:-1], 0.02)
+            assert_agree(predicted[-1:], true[-1:], by_duration)
+
+
 @pytest.mark.parametrize("name", ["leg", "stop"])
 def test_the_axes_limits_are_linearised_with_the_tangent_of_the_durations_power(name):
     """|D u| <= limit T^k has the slope -k by log T, where the ratio itself has -k ratio."""
@@ -210,6 +246,18 @@ def test_the_axes_jacobian_on_a_cartesian_leg_matches_differences():
     ((_, predicted, true),) = slopes(problem, iterate, constraint)
 
     assert_agree(predicted, true, 1e-4)
+
+
+@pytest.mark.parametrize("cartesian", [False, True])
+def test_a_lagging_drives_commands_have_the_jacobians_that_differences_give(cartesian):
+    trolley = replace(SITE.trolley, lag=0.4, range=(19.9, 25.1))
+    crane = replace(SITE, slew=replace(SITE.slew, lag=0.3), trolley=trolley)
+    problem, iterate = along_leg("point", crane=crane, cartesian=cartesian)
+    found = slopes(problem, iterate, CommandLimits(problem.transcription, ENDS))
+
+    assert len(found) == 4, "two speeds, and both ends of one range"
+    for _, predicted, true in found:
+        assert_agree(predicted, true, 1e-4)
 
 
 def test_the_zones_jacobian_matches_differences_for_load_and_rope(load):
