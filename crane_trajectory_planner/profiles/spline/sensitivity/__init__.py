@@ -6,8 +6,9 @@
     load_motion    where the load then is in space
     prediction     all of these for one iterate, as the constraints ask for them
 
-On a flexible crane, `flexing` takes the place of `numerov`, and `flexible_response` that of the two
-after it. `flexible_model` gives them their coefficients, their step and their first state.
+On a flexible crane, `flexing` and `flexing_jacobian` take the place of `numerov`, and
+`flexible_response` that of the two after it. `flexible_model` gives them their coefficients, their
+step and their first state.
 
 The last axis of a *Jacobian* holds the derivatives by each control point, and then by the logarithm
 of the duration. A *slope* is a derivative by a coordinate c of the splines. Any function f of the

@@ -11,7 +11,7 @@ from crane_trajectory_planner.compiled import Indices
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.state import NOMINAL, Variation
 from crane_trajectory_planner.model.values import SLEW, Array, ComplexArray
-from crane_trajectory_planner.profiles.spline.sensitivity import flexing
+from crane_trajectory_planner.profiles.spline.sensitivity import flexing, flexing_jacobian
 from crane_trajectory_planner.profiles.spline.sensitivity.crane_motion import CraneMotion, Stages
 from crane_trajectory_planner.profiles.spline.sensitivity.flexing import ROPE, TWIST, Coefficients
 from crane_trajectory_planner.profiles.spline.sensitivity.load_motion import LoadMotion
@@ -85,8 +85,8 @@ class FlexibleResponse:
 
     def chained(self, gradients: Array, times: Indices) -> Array:
         """Turn gradients by the state's first entries and by q into Jacobians, at these times."""
-        functions = self.crane.grid.stage_functions
-        return flexing.chained(gradients, times, self._jacobian, self._stages.slopes, functions)
+        slopes, functions = self._stages.slopes, self.crane.grid.stage_functions
+        return flexing_jacobian.chained(gradients, times, self._jacobian, slopes, functions)
 
     def final_jacobian(self, rows: Array) -> Array:
         """Differentiate rows . (the last state), for `rows` of shape (points, components, 2 n)."""
@@ -103,7 +103,7 @@ class FlexibleResponse:
         inputs, slopes, grid = *self._stages, self.crane.grid
         axes = slopes[0].any(axis=(0, 1)).astype(float)
         linear = flexing.linear_model(self.coefficients, self.states, inputs[::2], axes)
-        return flexing.state_jacobian(
+        return flexing_jacobian.state_jacobian(
             linear, self._time, self._rates, inputs, slopes, grid.stage_functions, grid.first_active
         )
 
