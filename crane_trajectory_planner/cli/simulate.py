@@ -74,7 +74,7 @@ def _comparison(plan: Plan, runs: list[Simulation]) -> list[str]:
     """Lay out the planned figures beside those of both runs."""
     residual = plan.verification.residual_swing
     figures = [
-        ("axes rest after (s)", "s", plan.duration, [each.trajectory.duration for each in runs]),
+        ("length of the run (s)", "s", plan.duration, [each.trajectory.duration for each in runs]),
         ("residual swing (deg)", "rad", residual, [each.residual_swing for each in runs]),
         ("peak swing (deg)", "rad", None, [each.peak_swing for each in runs]),
         ("RMS swing (deg)", "rad", None, [each.rms_swing for each in runs]),

@@ -66,9 +66,11 @@ def totals(
         residual = format_value(verification.residual_swing, "rad")
         line = f"{duration:.2f} s, effort {effort:.3f}, residual swing {residual} deg."
     if dead_band := verification.dead_band:
-        broken = ", ".join(check.name for check in dead_band.broken)
+        swing = math.degrees(dead_band.residual_swing)
         line += f" With the dead band it misses by {dead_band.miss:.3f} m"
-        line += f", and breaks: {broken}." if broken else "."
+        line += f", and leaves {swing:.3f} deg of swing."
+        if dead_band.broken and verification.passed:
+            line += f" It breaks: {', '.join(check.name for check in dead_band.broken)}."
     return line
 
 

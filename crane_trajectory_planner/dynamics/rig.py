@@ -11,11 +11,11 @@ import numpy as np
 from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.sag import SaggingJib
 from crane_trajectory_planner.dynamics.structure import Structure
-from crane_trajectory_planner.errors import OptionError, OverloadError
+from crane_trajectory_planner.errors import InputError, OptionError, OverloadError
 from crane_trajectory_planner.kinematics import Kinematics, height, kinematics_of
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.model.values import AXES, HOIST, Array
+from crane_trajectory_planner.model.values import AXES, HOIST, TROLLEY, Array
 
 #: In kg/m^3, at sea level and 15 degrees Celsius.
 AIR_DENSITY = 1.225
@@ -25,6 +25,8 @@ _MASSLESS_HOOK_RATIO = 1000.0
 _NEGLIGIBLE_SLING = 0.01
 # A hoist that accelerates downwards at more than this share of gravity nearly slackens its rope.
 _TAUT_ROPE = 0.8
+# The flexible model is for small deflections. Real cranes and steel ropes stay far below these.
+_GREATEST_PITCH, _GREATEST_STRAIN = math.radians(10), 0.05
 
 
 @dataclass(frozen=True)
@@ -177,10 +179,28 @@ class Rig:
             radius = math.nextafter(radius, 0.0)
         return radius
 
+    def require_small_sag(self, joints: Array) -> None:
+        """Refuse a load under which the crane would yield, at these joints, beyond its model."""
+        if self.structure is None:
+            return
+        pitch = self.structure.pitch.compliance * self.crane.gravity * joints[:, TROLLEY].max()
+        load, hint = f"{self.hanging_mass:g} kg", "check it and the load's mass"
+        if pitch > _GREATEST_PITCH:
+            raise InputError(
+                f"flexibility.pitch.stiffness, in N m/rad, lets {load} pitch the jib by "
+                f"{math.degrees(pitch):.3g} degrees, and at most {math.degrees(_GREATEST_PITCH):g} "
+                f"can be planned; {hint}"
+            )
+        if (strain := self.kinematics.rope_strain) > _GREATEST_STRAIN:
+            raise InputError(
+                f"flexibility.rope.stiffness, in N, lets {load} stretch the rope by {strain:.1%}, "
+                f"and at most {_GREATEST_STRAIN:.0%} can be planned; {hint}"
+            )
+
     def still_deflection(self, rope: Array | float) -> Array:
         """Give how far in m a load that counts as still may move, on `rope` metres."""
         if flexibility := self.crane.flexibility:
-            return np.full(np.shape(rope), flexibility.max_residual)
+            return np.full(np.shape(rope), flexibility.sinking())
         return np.asarray(self.crane.swing.max_residual * (rope + self.pendulum.sling_length))
 
     def drag(self, air_speed: float) -> float:

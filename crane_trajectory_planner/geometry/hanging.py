@@ -107,15 +107,15 @@ class Hanging:
         """The load's lean in metres, as (time, pendulum length)."""
         return self.leans[:, :, self.load_index]
 
-    def set_down(self, places: Array, depth: float) -> Hanging:
+    def set_down(self, places: Array, depth: float, reach: float) -> Hanging:
         """Let a load stand on any of the `places` that it sinks below by at most `depth` metres.
 
-        It may be twice as far aside. `places` has shape (places, xyz).
+        It may be `reach` metres aside. `places` has shape (places, xyz).
         """
         points = self.points.copy()
         for place in places:
             away = self.load - place
-            is_there = (horizontal_length(away) <= 2 * depth) & (height(away) >= -depth)
+            is_there = (horizontal_length(away) <= reach) & (height(away) >= -depth)
             raised = np.maximum(_STANDING_HEIGHT - height(away), 0.0) * is_there
             points[:, :, 1:, 2] += raised[..., None]
         return replace(self, points=points)

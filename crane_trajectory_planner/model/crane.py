@@ -271,6 +271,16 @@ class Crane:
         return self.slew, self.trolley, self.hoist
 
 
+def _require_valid_min_speed(name: str, axis: AxisLimits) -> None:
+    unit = f"{AXIS_UNITS[AXES.index(name)]}/s"
+    share = require_finite(f"{name}.min_speed", axis.min_speed, unit=unit) / axis.max_speed
+    if not 0 <= share <= _GREATEST_DEAD_BAND * (1 + 1e-9):
+        raise InputError(
+            f"{name}.min_speed must be 0 to {_GREATEST_DEAD_BAND:.0%} of {name}.max_speed, not "
+            f"{100 * share:.3g}%; a number without a unit is in {unit}"
+        )
+
+
 def _require_valid_axis(name: str, axis: AxisLimits) -> None:
     require_positive(f"{name}.max_speed", axis.max_speed)
     require_positive(f"{name}.max_acceleration", axis.max_acceleration)
@@ -282,8 +292,7 @@ def _require_valid_axis(name: str, axis: AxisLimits) -> None:
     _require_falling_table(f"{name}.speed_by_load", axis.speed_by_load, "load", "speed")
     require_between(f"{name}.dead_time", axis.dead_time, 0, _LONGEST_DELAY, unit="s")
     require_between(f"{name}.lag", axis.lag, 0, _LONGEST_DELAY, unit="s")
-    dead_band, unit = _GREATEST_DEAD_BAND * axis.max_speed, AXIS_UNITS[AXES.index(name)]
-    require_between(f"{name}.min_speed", axis.min_speed, 0, dead_band, unit=f"{unit}/s")
+    _require_valid_min_speed(name, axis)
     if axis.range is None:
         if name != "slew":
             raise InputError(f"{name}.range is missing")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.model.values import MAX_MAGNITUDE, require_between
 
 # In Hz. Tower cranes have their first modes at 0.1 to 0.5, and scale models a few times that.
@@ -95,6 +96,8 @@ class Flexibility:
     max_uncertain_residual: float = 0.05
 
     def __post_init__(self) -> None:
+        if not (self.twist or self.pitch or self.rope):
+            raise InputError("flexibility needs twist, pitch or rope; leave it out if none flexes")
         _require("max_residual", self.max_residual, 0.001, 1, "m")
         _require("tolerance", self.tolerance, 0, 0.3, "of each frequency")
         _require("max_uncertain_residual", self.max_uncertain_residual, 0.001, 1, "m")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from crane_trajectory_planner.errors import VerificationError, format_quantity
+from crane_trajectory_planner.errors import VerificationError
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -17,8 +17,10 @@ from crane_trajectory_planner.model.values import Array
 #: What a stop may sacrifice to end within its time bound. The two tolerances go first.
 ROPE_TOLERANCE, FREQUENCY_TOLERANCE = "rope tolerance", "frequency tolerance"
 STILLNESS = "stillness"
+#: The checks of the swing's angles on the way.
+RADIAL_SWING, TANGENTIAL_SWING = "radial swing", "tangential swing"
 #: The checks that a stop may also waive once it has given up stillness, if it cannot keep them.
-SWING_LIMITS = ("radial swing", "tangential swing", "load deflection")
+SWING_LIMITS = (RADIAL_SWING, TANGENTIAL_SWING, "load deflection")
 #: The checks that take the place of the residual swing on a flexible crane.
 RESIDUAL_OF_LOAD, RESIDUAL_OF_JIB = "residual motion of the load", "residual motion of the jib"
 
@@ -67,10 +69,11 @@ class DeadBand:
 
     Attributes:
         miss: How far in m the hook comes to rest from where it is sent.
-        deviation: The greatest distance in m of the load from where the checks take it to be.
+        deviation: The greatest distance in m of the load from where it would be without the band.
         residual_swing: The amplitude of the swing that then remains, in rad.
         idle_axes: The axes that are given a move so slow that they never start.
         broken: The checks of ranges, swing, corridor, load chart and clearance that then fail.
+            They fail a lift. A stop is given all the same.
     """
 
     miss: float
@@ -80,16 +83,11 @@ class DeadBand:
     broken: tuple[Check, ...] = ()
 
     def __str__(self) -> str:
-        idle = "".join(f"a move of the {axis} is too slow to start it, " for axis in self.idle_axes)
-        broken = "".join(
-            f"; the {each.name} is then {format_quantity(each.value, each.unit)}, beyond its limit "
-            f"of {format_quantity(each.limit, each.unit)}"
-            for each in self.broken
-        )
+        idle = "".join(f"; a move of the {axis} is too slow to start it" for axis in self.idle_axes)
         return (
-            f"{idle}the hook ends {self.miss:.3f} m from its target, the load strays by up to "
+            f"the hook ends {self.miss:.3f} m from its target, the load strays by up to "
             f"{self.deviation:.3f} m, and {math.degrees(self.residual_swing):.3f} deg of swing "
-            f"is left{broken}"
+            f"is left{idle}"
         )
 
 
@@ -105,7 +103,8 @@ class Verification:
             Radial is positive away from the mast, and tangential towards increasing slew.
         swing_rate: The rates of those angles in rad/s, with shape (n, 2).
         load_position: The load's (x, y, z) in m, in `crane_base`, with shape (n, 3).
-        dead_band: What the drives' `min_speed` does, which all else leaves out. None without one.
+        dead_band: What the drives' `min_speed` does, which the other fields leave out. None
+            without one.
         flex: A flexible crane's twist and pitch in rad and its rope's stretch in m, static sag
             included, with shape (n, 3). None on a rigid crane.
     """

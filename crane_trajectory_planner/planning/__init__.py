@@ -2,7 +2,8 @@
 
 `lift` runs these in turn: `admission` refuses what no timing could make safe, `thinning` finds the
 legs that matter, `operations` shares the limits among them, `quickest` finds their least durations,
-and `timing` chooses their motions. `stop` and `resume` interrupt a lift and carry on with it.
+and `timing` chooses their motions. `reserve` tightens the limits that a dead band would break.
+`stop` and `resume` interrupt a lift and carry on with it.
 """
 
 from crane_trajectory_planner.planning.lift import plan_lift

@@ -8,10 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.dynamics.swing import static_flex
 from crane_trajectory_planner.errors import (
     InfeasibleError,
-    InputError,
     OverloadError,
     PathError,
     StartError,
@@ -23,7 +21,6 @@ from crane_trajectory_planner.kinematics import height, kinematics_of, rope_leng
 from crane_trajectory_planner.model.options import GUST_FACTOR, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.site import OPEN_SITE
-from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import (
     AXES,
     AXIS_UNITS,
@@ -40,8 +37,6 @@ from crane_trajectory_planner.planning.obstacles import require_clear_path
 _ROUNDING = 1e-9
 # In m. On the slewing axis itself the slew angle is undefined, and near it its rate is unbounded.
 _NEAREST_TO_MAST = 0.01
-# The flexible model is for small deflections. Real cranes and steel ropes stay far below these.
-_GREATEST_PITCH, _GREATEST_STRAIN = math.radians(10), 0.05
 # In m at the hook: how far a lagging axis stays from the ends of its range. Even on all three axes
 # together, this is within the millimetre in which a lift has to arrive.
 _END_OF_RANGE = 0.0005
@@ -55,9 +50,10 @@ def admitted_segments(
     joints = np.array([segments[0].leg.start, *(each.leg.end for each in segments)])
     if path.cartesian:
         _require_clear_of_mast(segments, rig)
-    _require_small_sag(joints, rig)
+    rig.require_small_sag(joints)
     _require_reach(joints, rig, (options.site or OPEN_SITE).load_radius)
     _require_capacity(joints, rig, options)
+    _require_speed_to_start(joints, rig)
     _require_ordinary_duration(joints, rig)
     if start is not None:
         _require_start(rig, start, joints[0], options.start_tolerance)
@@ -119,22 +115,16 @@ def _require_start(rig: Rig, start: Array, first: Array, tolerance: float) -> No
         )
 
 
-def _require_small_sag(joints: Array, rig: Rig) -> None:
-    """Refuse a load under which the crane would yield far beyond what its model is for."""
-    if rig.structure is None:
-        return
-    flex, hint = static_flex(rig.pendulum, CraneState(joints)), "check it and the load's mass"
-    if (pitch := flex.pitch.max()) > _GREATEST_PITCH:
-        raise InputError(
-            f"flexibility.pitch.stiffness, in N m/rad, lets {rig.hanging_mass:g} kg pitch the jib "
-            f"by {math.degrees(pitch):.3g} degrees, and at most {math.degrees(_GREATEST_PITCH):g} "
-            f"can be planned; {hint}"
-        )
-    if (strain := rig.kinematics.rope_strain) > _GREATEST_STRAIN:
-        raise InputError(
-            f"flexibility.rope.stiffness, in N, lets {rig.hanging_mass:g} kg stretch the rope by "
-            f"{strain:.1%}, and at most {_GREATEST_STRAIN:.0%} can be planned; {hint}"
-        )
+def _require_speed_to_start(joints: Array, rig: Rig) -> None:
+    """Refuse a move of an axis whose speed limit with this load lies inside its dead band."""
+    for name, axis, limit, travel, unit in zip(
+        AXES, rig.crane.axes, rig.max_speed, np.ptp(joints, axis=0), AXIS_UNITS, strict=True
+    ):
+        if travel > _ROUNDING and limit <= axis.min_speed:
+            hint = f"{name}.speed_by_load allows {rig.rated_mass:g} kg no speed that starts it"
+            raise InfeasibleError(
+                f"{name}.min_speed", axis.min_speed, limit, f"{unit}/s", hint=hint
+            )
 
 
 def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +14,7 @@ from crane_trajectory_planner.cancellation import cancelable
 from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.dynamics.hook_offset import hook_offset
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.errors import InfeasibleError, VerificationError
+from crane_trajectory_planner.errors import InfeasibleError, UnsafeError, VerificationError
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -31,10 +32,12 @@ from crane_trajectory_planner.planning.commands import lift_commands
 from crane_trajectory_planner.planning.inherited_motion import with_inherited_motion
 from crane_trajectory_planner.planning.operations import Section, planned_sections
 from crane_trajectory_planner.planning.quickest import FeasibleOperation, feasible_operations
+from crane_trajectory_planner.planning.reserve import DURATION, Reserve, with_enough_reserve
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.planning.timing import chosen_motions, with_front
 from crane_trajectory_planner.planning.workers import mapped, one_thread
 from crane_trajectory_planner.verification import verified_plan
+from crane_trajectory_planner.verification.dead_band import DeadBandError
 
 Progress = Callable[[int, int], None]
 # A plan that fails verification is made again with wider margins, up to this back-off level. A
@@ -66,10 +69,16 @@ def plan_lift(
     segments = admitted_segments(path, rig, options, measured)
     first = segments[0].leg.start if measured is None else measured
     thinned, drives = sections_of(path, segments), DriveModel.of(crane)
-    offset = hook_offset(path, rig)
+    has_corridor = any(each.width for each in segments)
+    path_notes = list(_long_slews(segments))
+    if offset := hook_offset(path, rig):
+        path_notes.append(str(offset))
+    if options.one_way and not has_corridor:
+        path_notes.append("one_way has no effect, since the path has no corridor")
 
-    def attempt(back_off: int, *, together: bool) -> Plan:
+    def attempt(reserve: Reserve, *, back_off: int, together: bool) -> Plan:
         sections = planned_sections(thinned, rig, options, first, back_off)
+        sections = [reserve.applied_to(each) for each in sections]
         if not together:
             sections = [
                 each.one_leg_at_a_time("such a motion failed verification") for each in sections
@@ -96,16 +105,31 @@ def plan_lift(
             options=options,
             trajectory=lift_commands(motion, drives, [each.end_time for each in operations]),
             operations=operations,
-            notes=[*_long_slews(segments), *([str(offset)] if offset else []), *notes],
+            notes=[*path_notes, *notes],
         )
 
     with one_thread(), cancelable(canceled):
-        for back_off in range(_MOST_BACK_OFF + 1):
-            try:
-                return attempt(back_off, together=True)
-            except VerificationError:
-                continue
-        return attempt(_MOST_BACK_OFF, together=False)
+        return _first_to_pass(attempt, has_corridor=has_corridor)
+
+
+def _first_to_pass(attempt: Callable[..., Plan], *, has_corridor: bool) -> Plan:
+    """Plan at each back-off level in turn, and last one leg at a time."""
+
+    def planned(back_off: int, *, together: bool) -> Plan:
+        return with_enough_reserve(partial(attempt, back_off=back_off, together=together))
+
+    for back_off in range(_MOST_BACK_OFF + 1):
+        try:
+            return planned(back_off, together=True)
+        except DeadBandError:
+            # Wider numerical margins would not help, but a motion that keeps to the path may.
+            if has_corridor:
+                with suppress(UnsafeError):
+                    return planned(back_off, together=False)
+            raise
+        except VerificationError:
+            continue
+    return planned(_MOST_BACK_OFF, together=False)
 
 
 def _with_fronts(
@@ -137,7 +161,7 @@ def _less_the_delay(
     least = sum(each.motions.least_duration() for each in feasible)
     if options.within < (total := least + delay):
         hint = f"the least possible time is {math.ceil(total * 100) / 100:.2f} s"
-        raise InfeasibleError("the lift's duration", total, options.within, "s", hint=hint)
+        raise InfeasibleError(DURATION, total, options.within, "s", hint=hint)
     return replace(options, within=max(options.within - delay, least))
 
 

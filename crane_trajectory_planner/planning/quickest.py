@@ -64,7 +64,9 @@ def solved(operation: Operation, options: Options) -> FeasibleOperation:
     """Find the operation's least duration, or raise an UnsafeError that names the operation."""
     motions = motions_of(options.profile, operation)
     try:
-        motions.least_duration()
+        # The model can overflow on an iterate that swings wildly, which then counts as infeasible.
+        with np.errstate(over="ignore", invalid="ignore"):
+            motions.least_duration()
     except UnsafeError as error:
         error.where = error.where or operation.description
         raise

@@ -66,6 +66,7 @@ def _key_figures(plan: Plan, energy: DriveEnergy | None) -> Iterator[tables.Row]
         yield "Residual swing at the end", quantity(plan.verification.residual_swing, "rad")
     if dead_band := plan.verification.dead_band:
         yield "Miss from the dead band", millimetres(dead_band.miss)
+        yield "Swing left by the dead band", quantity(dead_band.residual_swing, "rad")
     yield "Effort", number(plan.effort)
     if energy is not None:
         yield "Drive energy", quantity(energy.kwh, "kWh")

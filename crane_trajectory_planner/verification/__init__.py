@@ -8,10 +8,10 @@ or predicted swings. docs/verification.md lists what the two do share.
     checks/      one file for each kind of check
     motion       the commands, the drives' response, and all that they are judged against
     replays      the pendulum's response, with `ensemble` for the `variations` within tolerances
-    dead_band    what the drives' least speeds do to it, which fails only a collision
+    dead_band    what the drives' least speeds do to it
     envelope     the axes' extremes between the samples
     tubes        the path and its corridor, with `matching` for the order in which it is passed
-    landing      a flexible crane's load, where it stands on something
+    landing      the load where it stands on something, under a crane that flexes or misses
     amplitude    the largest angle of the swing that is left at rest
 """
 

@@ -1,16 +1,19 @@
-"""What the drives' dead band does to a motion. It is reported, and only a collision fails."""
+"""What the drives' dead band does to a motion.
+
+The miss and the swing that is left are reported. Every limit on the way has to hold with it too.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from crane_trajectory_planner.dynamics.dead_band import dead_banded
 from crane_trajectory_planner.dynamics.replay import Replay
-from crane_trajectory_planner.errors import InfeasibleError
+from crane_trajectory_planner.errors import InfeasibleError, VerificationError
 from crane_trajectory_planner.geometry.interpolation import Spline
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.plan import Check, DeadBand
@@ -21,17 +24,31 @@ from crane_trajectory_planner.verification.replays import Replays
 
 # In m at the hook. An axis that travels less than this has not been asked to move.
 _NO_MOVE = 1e-5
-# In m. Starting and stopping at all loses a few centimetres, so a load that is set down may land
-# this much early.
-_HARMLESS_MISS = 0.1
+_SUFFIX = " with the drives' dead band"
+
+
+class DeadBandError(VerificationError):
+    """A lift keeps every limit on drives that follow at any speed, but not with its `dead_band`."""
+
+    def __init__(self, first: VerificationError, dead_band: DeadBand) -> None:
+        hint = (
+            f"below min_speed the drives lose distance, so {dead_band}. A corridor lets slow axes "
+            "move in bursts, and a path that is further from the limit leaves room for the loss"
+        )
+        super().__init__(
+            first.limit, first.value, first.bound, first.unit, where=first.where, hint=hint
+        )
+        self.dead_band = dead_band
 
 
 def dead_band_of(
-    motion: Motion, nominal: Replay, checks_of: Callable[[Motion, Replays], Iterable[Check]]
+    motion: Motion,
+    nominal: Replay,
+    checks_of: Callable[[Motion, Replays, float], Iterable[Check]],
 ) -> DeadBand | None:
     """Replay the motion with the dead band, and compare it with the `nominal` replay without.
 
-    `checks_of` runs the checks of where the load and the jib go.
+    `checks_of` runs the checks of where the load and the jib go. It is also given the deviation.
     """
     drives, kinematics = motion.drives, motion.rig.kinematics
     if not drives.min_speed.any():
@@ -47,29 +64,15 @@ def dead_band_of(
         time = np.minimum(replays.nominal.time, nominal.time[-1])
         checked = Spline.through(nominal.time, checked)(time)
     ends = np.array([followed.position[-1], motion.command.position[-1]])
+    deviation = float(np.linalg.norm(load - checked, axis=1).max())
+    failed = [check for check in checks_of(actual, replays, deviation) if not check.passed]
     return DeadBand(
         miss=math.dist(*kinematics.hook(ends).tolist()),
-        deviation=float(np.linalg.norm(load - checked, axis=1).max()),
+        deviation=deviation,
         residual_swing=replays.residual,
         idle_axes=_idle_axes(motion, followed),
-        broken=tuple(check for check in checks_of(actual, replays) if not check.passed),
+        broken=tuple(replace(check, name=check.name + _SUFFIX) for check in failed),
     )
-
-
-def collision_checks(motion: Motion, dead_band: DeadBand | None) -> Iterator[Check]:
-    """Fail a lift whose dead band would take the load or the crane into something.
-
-    A clearance may be used up, or missed by `_HARMLESS_MISS` if that is more. A stop is not refused
-    for this, since going on or braking hard would be worse.
-    """
-    if dead_band is None or motion.stopped_at is not None:
-        return
-    for check in dead_band.broken:
-        is_gap = check.name.startswith("clearance")
-        if is_gap or check.name.startswith("load height"):
-            limit = check.limit - max(check.limit * is_gap, _HARMLESS_MISS)
-            name = f"{check.name} with the drives' dead band"
-            yield replace(check, name=name, limit=limit, passed=check.value >= limit)
 
 
 def _idle_axes(motion: Motion, followed: Trajectory) -> tuple[str, ...]:

@@ -40,8 +40,9 @@ from crane_trajectory_planner.verification.checks.structure import structure_che
 from crane_trajectory_planner.verification.checks.swing import SwingAngles
 from crane_trajectory_planner.verification.checks.tension import tension_check
 from crane_trajectory_planner.verification.checks.wind import wind_checks
-from crane_trajectory_planner.verification.dead_band import collision_checks, dead_band_of
+from crane_trajectory_planner.verification.dead_band import dead_band_of
 from crane_trajectory_planner.verification.highest_wind import ChecksInWind, gust_in, highest_wind
+from crane_trajectory_planner.verification.landing import landed_early
 from crane_trajectory_planner.verification.load_check import LoadChecks, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.replays import Replays, replays_of
@@ -89,7 +90,11 @@ class Judge:
         samples = np.searchsorted(nominal.time, motion.command.time - SAME_TIME)
         rope = nominal.swing(steps=samples)
         dead_band = dead_band_of(motion, nominal, self._checks_with_dead_band)
-        checks += collision_checks(motion, dead_band)
+        # A stop is not refused for its dead band, since going on or braking hard would be worse.
+        if dead_band and motion.stopped_at is None:
+            checks += dead_band.broken
+        elif dead_band:
+            waived += dead_band.broken
         flex = nominal.flex_rows()
         return Verification(
             checks=tuple(self._unwaived(checks)),
@@ -142,20 +147,31 @@ class Judge:
 
         if replays.at_rest:
             yield from _renamed(self._repeated.run(load(replays.at_rest)), _AT_REST)
+            if motion.crane.flexibility:
+                yield from _renamed(structure_checks(motion, replays.at_rest), _AT_REST)
         if replays.uncertain:
             peaks = replays.uncertain.peaks(lambda window: self._repeated.peaks(load(window)))
             yield from _renamed(self._repeated.checks(peaks), replays.uncertain.qualifier)
             yield ensemble_residual_check(motion, replays.uncertain)
 
-    def _checks_with_dead_band(self, actual: Motion, replays: Replays) -> Iterator[Check]:
+    def _checks_with_dead_band(
+        self, actual: Motion, replays: Replays, deviation: float
+    ) -> Iterator[Check]:
         """Check ranges, swing, corridor, chart and clearances on what a dead band leaves."""
         wind, within = actual.options.wind, report_distance(actual, REPEATED_REPORT_RANGE)
-        load = partial(SwingingLoad.of, motion=actual, wind=wind, report_within=within)
+
+        def on(replay: Replay, *, is_repeat: bool) -> Iterator[Check]:
+            load = SwingingLoad.of(replay, actual, wind, within, is_repeat=is_repeat)
+            yield from LoadChecks(self._swing, self._corridor, self._capacity).run(load)
+            standing = landed_early(self._motion, load.hanging, deviation)
+            yield from self._clearances.run(replace(load, hanging=standing))
+            if not is_repeat or actual.crane.flexibility:
+                yield from structure_checks(actual, replay)
+
         yield from range_checks(actual)
-        yield from self._repeated.run(load(replays.nominal, is_repeat=False))
-        yield from structure_checks(actual, replays.nominal)
+        yield from on(replays.nominal, is_repeat=False)
         if replays.at_rest:
-            yield from _renamed(self._repeated.run(load(replays.at_rest)), _AT_REST)
+            yield from _renamed(on(replays.at_rest, is_repeat=True), _AT_REST)
 
     def _groups_in_wind(self) -> Iterator[ChecksInWind]:
         """List the checks that depend on the wind, the cheapest first.

@@ -1,11 +1,16 @@
-"""A flexible crane's load where it is picked up and set down."""
+"""The load where it is picked up and set down, under a crane that cannot place it exactly."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.motion import Motion
+
+#: In m. A hoist with a dead band loses a few centimetres whenever it starts or stops, so a load
+#: that is set down may land this much early.
+EARLY_LANDING = 0.1
 
 
 def landed(motion: Motion, hanging: Hanging) -> Hanging:
@@ -14,10 +19,18 @@ def landed(motion: Motion, hanging: Hanging) -> Hanging:
     A flexible crane lets it move about those places by as much as counts as still, downwards too.
     Without this, no such lift could start or end on the ground, or on top of a zone.
     """
-    rig, flexibility = motion.rig, motion.crane.flexibility
+    flexibility = motion.crane.flexibility
     if flexibility is None:
         return hanging
-    places = rig.kinematics.hook(
-        motion.trajectory(np.array([0.0, *motion.rest_times])), rig.pendulum.sling_length
-    )
-    return hanging.set_down(places, flexibility.sinking(uncertain=hanging.points.shape[1] > 1))
+    depth = flexibility.sinking(uncertain=hanging.points.shape[1] > 1)
+    return hanging.set_down(_places_of_rest(motion), depth, reach=2 * depth)
+
+
+def landed_early(motion: Motion, hanging: Hanging, deviation: float) -> Hanging:
+    """Do the same for a load that a dead band takes up to `deviation` metres from the motion's."""
+    return hanging.set_down(_places_of_rest(motion), EARLY_LANDING, deviation + EARLY_LANDING)
+
+
+def _places_of_rest(motion: Motion) -> Array:
+    joints = motion.trajectory(np.array([0.0, *motion.rest_times]))
+    return motion.rig.kinematics.hook(joints, motion.rig.pendulum.sling_length)

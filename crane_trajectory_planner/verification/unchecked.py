@@ -18,6 +18,7 @@ from crane_trajectory_planner.model.plan import (
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.verification.checks.reversals import reversing_in_stop
+from crane_trajectory_planner.verification.landing import EARLY_LANDING
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.replays import Replays
 from crane_trajectory_planner.verification.variations import MOST_LENGTHS
@@ -35,7 +36,7 @@ def unchecked(
 ) -> Iterator[str]:
     """List each thing, with the reason after a colon. What this lift's inputs lack comes first.
 
-    `waived` are the swing limits that a stop exceeds.
+    `waived` are the limits that a stop exceeds.
     """
     crane, options, given_up = motion.crane, motion.options, motion.given_up
     if motion.trajectory.estimated:
@@ -47,7 +48,7 @@ def unchecked(
     if axes := reversing_in_stop(motion):
         yield f"one-way motion of {', '.join(axes)}: this stop reverses more often than the path"
     if dead_band:
-        yield f"the drives' dead band: only collisions are checked with it, and {dead_band}"
+        yield from _of_the_dead_band(motion, dead_band)
     if motion.path is None:
         yield "waypoints and corridor: no path was given"
     yield from _of_the_crane(crane)
@@ -79,6 +80,16 @@ def _of_the_stop(given_up: Sequence[str], waived: Sequence[Check]) -> Iterator[s
         yield f"{check.name}: this stop reaches {value}, beyond the limit of {limit}"
 
 
+def _of_the_dead_band(motion: Motion, dead_band: DeadBand) -> Iterator[str]:
+    yield f"arrival and stillness with the drives' dead band: {dead_band}"
+    yield (
+        f"landing early: with the dead band, the load may come {EARLY_LANDING:g} m too low where "
+        "the axes rest, and then counts as standing there"
+    )
+    if motion.options.rope_tolerance or motion.rig.pendulum.frequency_tolerance or motion.can_lean:
+        yield "the dead band in any other case: it is replayed on the stated crane, rope and wind"
+
+
 def _of_the_crane(crane: Crane) -> Iterator[str]:
     if axes := [name for name, axis in zip(AXES, crane.axes, strict=True) if not axis.max_jerk]:
         yield f"jerk of {', '.join(axes)}: the crane has no limit for it"
@@ -104,6 +115,8 @@ def _of_the_structure(motion: Motion, replays: Replays) -> Iterator[str]:
         f"touching down: where the axes rest, the load may sink {flexibility.sinking():g} m into "
         "the ground or a zone, and then counts as standing on it"
     )
+    if motion.crane.load_chart:
+        yield f"the load chart's last {flexibility.sinking():g} m: so much motion counts as none"
     if FREQUENCY_TOLERANCE in motion.given_up:
         yield "an error in the structure's frequencies: this stop gave up the frequency tolerance"
     elif replays.uncertain and replays.pendulum.frequency_tolerance:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.errors import InputError, VerificationError
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -20,6 +20,7 @@ from crane_trajectory_planner.model.plan import (
     WindLimit,
 )
 from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.verification.dead_band import DeadBandError
 from crane_trajectory_planner.verification.judge import Judge
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.replays import Replays
@@ -37,7 +38,9 @@ def verify(
     options: Options | None = None,
 ) -> Verification:
     """Judge any planner's trajectory. A broken limit is a failed check in the result, no error."""
-    judge = Judge(Motion(trajectory, crane, path, options or Options()))
+    motion = Motion(trajectory, crane, path, options or Options())
+    motion.rig.require_small_sag(trajectory.position)
+    judge = Judge(motion)
     return judge.verification(judge.highest_wind)
 
 
@@ -78,12 +81,23 @@ def verified_plan(
         notes.append(f"{_WITH_DEAD_BAND}{verification.dead_band}")
     plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
     if edition >= EDITION or not judge.passes_motion_checks():
-        plan.require_passed(hint="")
+        _require_passed(plan)
     if branches or not motion.can_lean:
         return plan
     # Found now, so that a node's own thread never has to. Only a stop is too urgent for it.
     found = partial(_already_found, judge.highest_wind())
     return replace(plan, verification=replace(verification, _find_highest_wind=found))
+
+
+def _require_passed(plan: Plan) -> None:
+    """Raise VerificationError, and DeadBandError if the plan fails only with the dead band."""
+    verification = plan.verification
+    try:
+        plan.require_passed(hint="")
+    except VerificationError as error:
+        if verification.dead_band and verification.failures == verification.dead_band.broken:
+            raise DeadBandError(error, verification.dead_band) from None
+        raise
 
 
 def _highest_wind_of(motion: Motion) -> WindLimit:

@@ -76,6 +76,11 @@ def test_every_field_of_the_model_has_a_key(saved):
     assert all(f"{field.name}:" in text for part in parts for field in fields(part))
 
 
+def test_flexibility_without_a_part_that_flexes_is_refused(saved):
+    with pytest.raises(InputError, match="flexibility needs twist, pitch or rope"):
+        read_crane(saved(TEXT + "\nflexibility: {max_residual: 5 cm}\n"))
+
+
 def test_flexibility_becomes_si(saved):
     assert read_crane(saved(TEXT + FLEXIBILITY)).flexibility == Flexibility(
         Twist(0.2, 0.02, 2e7), Pitch(0.3, 0.03, 1e8, 26), RopeStretch(2e7, 0.04), 0.015, 0.1, 0.04
@@ -107,7 +112,7 @@ def test_the_twists_inertia_is_by_default_that_of_the_slew_drive(saved):
         ("10%", "10", "flexibility.tolerance must be 0 to 0.3 of each frequency"),
         ("slew:\n", "slew:\n  dead_time: 150\n", "line 10: slew.dead_time must be 0 to 2 s"),
         ("slew:\n", "slew:\n  lag: -0.1\n", "slew.lag must be 0 to 2 s"),
-        ("slew:\n", "slew:\n  min_speed: 1 rpm\n", "slew.min_speed must be 0 to .* rad/s"),
+        ("slew:\n", "slew:\n  min_speed: 1 rpm\n", "slew.min_speed must be 0 to 30% .* rad/s"),
     ],
 )
 def test_a_missing_negative_or_absurd_figure_is_named_with_its_unit(saved, old, new, message):

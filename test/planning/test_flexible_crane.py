@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from cranes import ELASTIC, ELASTIC_LIFT, flexing, path_in_degrees
 from lifts import QUICK, quickest
+from simulated import smooth_move
 
 from benchmarks.peers.flexible_replay import replay
 from benchmarks.random_lifts import random_flexible_lift
@@ -150,6 +151,34 @@ def test_the_sag_counts_against_ground_zones_and_chart(changes, site, message):
     assert quickest(path, replace(RIGID, **changes), load=LOAD, site=site).verification.passed
     with pytest.raises((InputError, UnsafeError), match=message):
         quickest(path, replace(ELASTIC, **changes), load=LOAD, site=site)
+
+
+def test_a_generous_max_residual_does_not_loosen_the_load_chart():
+    chart = LoadChart(((30.0, 4000.0), (50.0, 2000.0)), includes_hook=False)
+    crane = replace(flexing(max_residual=0.3), load_chart=chart)
+    path, load = path_in_degrees((0, 20, 30), (0, 29.6, 30)), Load(mass=3900)
+    reached = np.hypot(*quickest(path, crane, load=load).verification.load_position.T[:2]).max()
+
+    assert chart.capacity(reached - 0.0201) >= load.mass
+
+
+def test_the_jib_that_rings_on_once_the_axes_rest_counts_against_a_zone():
+    nudge, options = smooth_move(np.array([0.003, 0, 0]), 4, (0, 3, 4)), Options(load=LOAD)
+    twist = verify(nudge, ELASTIC, None, options).flex[:, 0]
+    beside_the_tip = 59 * (nudge.position[:, 0] + twist).max() + 0.01
+    wall = Box(name="wall", center=(58, beside_the_tip + 1, 52), size=(2, 2, 4))
+    verification = verify(nudge, ELASTIC, None, replace(options, site=Site(zones=(wall,))))
+
+    assert [each.name for each in verification.failures if "wall" in each.name] == [
+        "clearance of the jib to zone 'wall' once the axes rest"
+    ]
+
+
+def test_verify_names_a_stiffness_that_the_load_shows_to_be_absurd():
+    crane, still = flexing(rope=RopeStretch(9000, 0.02)), Trajectory.at_rest((0, 20, 20), 1.0)
+
+    with pytest.raises(InputError, match=r"flexibility\.rope\.stiffness, in N"):
+        verify(still, crane, None, Options(load=LOAD))
 
 
 def test_the_twisting_jib_counts_against_a_zone_beyond_its_last_heading():

@@ -10,6 +10,7 @@ from lifts import densely, quickest
 
 from benchmarks.random_lifts import random_mixed_lift
 from crane_trajectory_planner import LiftPath, Load, plan_lift, read_crane
+from crane_trajectory_planner.errors import VerificationError
 
 SCALE_WITH_BAND, SITE_WITH_BAND = with_dead_band(SCALE), with_dead_band(SITE)
 SELECTS = ["fastest", "balanced", "least-effort"]
@@ -138,11 +139,11 @@ def test_the_bezier_profile_says_that_it_dwells():
     assert dwelling(quickest(SITE_LIFT, SITE_WITH_BAND, profile="bezier"))
 
 
-def test_a_slew_that_has_to_dip_into_the_band_to_still_a_flexible_jib_is_named():
+def test_a_slew_that_has_to_dip_into_the_band_to_still_a_flexible_jib_is_refused():
     path = LiftPath([(0, 55, 25), (0.5, 55, 25)])
-    plan = quickest(path, with_dead_band(ELASTIC, 0.1), load=Load(mass=2000))
 
-    assert len(dwelling(plan)) == 1
+    with pytest.raises(VerificationError, match="tangential swing with the drives' dead band"):
+        quickest(path, with_dead_band(ELASTIC, 0.1), load=Load(mass=2000))
 
 
 def test_a_lagging_trolley_absorbs_a_swing_at_the_very_end_of_its_range():

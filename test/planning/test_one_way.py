@@ -67,6 +67,12 @@ def test_legs_with_corridors_of_their_own_are_one_way():
     assert reversals(plan) == [0, 0, 1]
 
 
+def test_without_a_corridor_the_plan_says_that_the_option_has_no_effect():
+    assert quickest(SITE_LIFT, SITE, one_way=True).notes == (
+        "one_way has no effect, since the path has no corridor",
+    )
+
+
 def test_an_axis_that_the_path_never_moves_stands_still():
     path = path_in_degrees((0, 30, 40), (0, 30, 25), (60, 30, 25), (60, 30, 35))
     plan = quickest(path, SITE, corridor=1.0, one_way=True)

@@ -1,4 +1,4 @@
-"""Anybody's commands are judged by the drives' response, and a dead band's effect is reported."""
+"""Anybody's commands are judged by the drives' response, and once more with their dead band."""
 
 import json
 import math
@@ -12,6 +12,7 @@ from simulated import START, smooth_move
 
 from crane_trajectory_planner import (
     LiftPath,
+    Load,
     Options,
     Trajectory,
     plan_lift,
@@ -24,9 +25,12 @@ from crane_trajectory_planner import (
 from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.plan import DeadBand
+from crane_trajectory_planner.model.site import Box, Site
 from crane_trajectory_planner.planning.commands import lift_commands
 
+WITH_BAND = "with the drives' dead band"
 FASTEST = Options(optimizer="sweep", select="fastest", workers=1)
 PATH = LiftPath([START, (0.5, 3.0, 4.0), (0.9, 3.0, 4.0), (0.9, 3.0, 3.5)])
 
@@ -112,14 +116,6 @@ def test_a_move_too_small_to_start_the_drive_is_named():
     assert "a move of the trolley is too slow to start it" in plan.notes[-1]
 
 
-def test_a_corridor_that_the_dead_band_would_break_is_named():
-    options = replace(FASTEST, corridor=0.02)
-    stated = plan_lift(PATH, late(SCALE, dead_band=0.2), options).verification.dead_band
-    broken = {check.name: check for check in stated.broken}
-    assert "the distance from the path is then" in str(stated)
-    assert broken["distance from the path"].value > 0.02
-
-
 def there_and_quickly_back(axis, start, distance):
     there = smooth_move(np.eye(3)[axis] * distance, 60, start)
     return Trajectory.joined(
@@ -127,20 +123,40 @@ def there_and_quickly_back(axis, start, distance):
     )
 
 
-def test_an_end_stop_that_the_dead_band_would_hit_is_named():
+def failures(command, crane, options=None):
+    return [check.name for check in verify(command, crane, None, options).failures]
+
+
+def test_an_end_stop_that_the_dead_band_would_hit_fails():
     command = there_and_quickly_back(1, (0, 7.4, 3), -0.5)
-    stated = verify(command, late(SCALE, dead_band=0.1)).dead_band
-    assert "trolley maximum" in {check.name for check in stated.broken}
+    assert "trolley maximum" not in failures(command, late(SCALE))
+    assert f"trolley maximum {WITH_BAND}" in failures(command, late(SCALE, dead_band=0.1))
 
 
-@pytest.mark.parametrize(("spare", "passes"), [(0.02, False), (0.45, True)])
-def test_a_collision_that_the_dead_band_would_cause_fails(spare, passes):
-    # The slow way up is lost in the band, so the way down ends 0.5 m too low.
-    command = there_and_quickly_back(2, (0, 3, 6), -0.5)
-    crane = replace(late(SCALE, dead_band=0.1), ground_height=SCALE.jib_height - 6 - spare)
-    checks = {check.name: check for check in verify(command, crane).checks}
-    assert checks["load height"].passed
-    assert checks["load height with the drives' dead band"].passed == passes
+def test_an_overload_that_the_dead_band_would_cause_fails():
+    # The slow way in is lost in the band, so the way out ends 0.5 m too far.
+    command, options = there_and_quickly_back(1, (0, 4.8, 3), -0.5), Options(load=Load(mass=100))
+    crane = replace(SCALE, load_chart=LoadChart(((5.0, 100.0), (7.5, 60.0)), includes_hook=False))
+    assert not any("radius" in name for name in failures(command, late(crane), options))
+    assert any("radius" in name for name in failures(command, late(crane, dead_band=0.1), options))
+
+
+@pytest.mark.parametrize(("lost", "passes"), [(0.08, True), (0.2, False)])
+def test_a_load_may_land_a_little_early_and_no_more(lost, passes):
+    # The slow way up is lost in the band, so the way down ends too low.
+    up = smooth_move(np.array([0, 0, -lost]), 60, (0, 3, 6))
+    command = Trajectory.joined([up, smooth_move(np.array([0, 0, lost]), 2, up.position[-1])])
+    crane = replace(late(SCALE, NONE, NONE, dead_band=0.1), ground_height=SCALE.jib_height - 6)
+    assert verify(command, crane).dead_band.miss > 0.8 * lost
+    assert (f"load height {WITH_BAND}" not in failures(command, crane)) == passes
+
+
+def test_a_rope_that_the_dead_band_would_take_through_a_thin_zone_fails():
+    command = there_and_quickly_back(1, (0, 4, 3), -0.5)
+    wire = Box(name="wire", center=(4.3, 0, SCALE.jib_height - 1), size=(0.02, 4, 0.02))
+    options, name = Options(site=Site(zones=(wire,))), "clearance to zone 'wire'"
+    assert name not in failures(command, late(SCALE), options)
+    assert f"{name} {WITH_BAND}" in failures(command, late(SCALE, dead_band=0.1), options)
 
 
 def test_a_dead_band_that_would_leave_no_rope_is_refused():

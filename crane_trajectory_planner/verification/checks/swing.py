@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from crane_trajectory_planner.model.plan import Check
+from crane_trajectory_planner.model.plan import RADIAL_SWING, TANGENTIAL_SWING, Check
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
@@ -13,8 +13,6 @@ from crane_trajectory_planner.verification.peaks import (
     at_most,
     smooth_peak,
 )
-
-_RADIAL, _TANGENTIAL = "radial swing", "tangential swing"
 
 
 @dataclass(frozen=True)
@@ -27,11 +25,11 @@ class SwingAngles(LoadCheck):
         replay = load.replay
         radial, tangential = replay.widest_angles()
         return {
-            _RADIAL: smooth_peak(replay.time, radial),
-            _TANGENTIAL: smooth_peak(replay.time, tangential),
+            RADIAL_SWING: smooth_peak(replay.time, radial),
+            TANGENTIAL_SWING: smooth_peak(replay.time, tangential),
         }
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:
         limits = self.motion.crane.swing
-        yield at_most(_RADIAL, peaks[_RADIAL], limits.max_radial, "rad")
-        yield at_most(_TANGENTIAL, peaks[_TANGENTIAL], limits.max_tangential, "rad")
+        yield at_most(RADIAL_SWING, peaks[RADIAL_SWING], limits.max_radial, "rad")
+        yield at_most(TANGENTIAL_SWING, peaks[TANGENTIAL_SWING], limits.max_tangential, "rad")
