@@ -11,11 +11,13 @@ import numpy as np
 from crane_trajectory_planner.dynamics.pendulum import Pendulum
 from crane_trajectory_planner.dynamics.sag import SaggingJib
 from crane_trajectory_planner.dynamics.structure import Structure
+from crane_trajectory_planner.dynamics.swing import static_flex
 from crane_trajectory_planner.errors import InputError, OptionError, OverloadError
 from crane_trajectory_planner.kinematics import Kinematics, height, kinematics_of
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.model.values import AXES, HOIST, TROLLEY, Array
+from crane_trajectory_planner.model.state import CraneState
+from crane_trajectory_planner.model.values import AXES, HOIST, Array
 
 #: In kg/m^3, at sea level and 15 degrees Celsius.
 AIR_DENSITY = 1.225
@@ -183,7 +185,7 @@ class Rig:
         """Refuse a load under which the crane would yield, at these joints, beyond its model."""
         if self.structure is None:
             return
-        pitch = self.structure.pitch.compliance * self.crane.gravity * joints[:, TROLLEY].max()
+        pitch = static_flex(self.pendulum, CraneState(joints)).pitch.max()
         load, hint = f"{self.hanging_mass:g} kg", "check it and the load's mass"
         if pitch > _GREATEST_PITCH:
             raise InputError(
@@ -198,7 +200,10 @@ class Rig:
             )
 
     def still_deflection(self, rope: Array | float) -> Array:
-        """Give how far in m a load that counts as still may move, on `rope` metres."""
+        """Give how far in m a load that counts as still may move, on `rope` metres.
+
+        On a flexible crane that is capped as its `sinking` is, however large its `max_residual`.
+        """
         if flexibility := self.crane.flexibility:
             return np.full(np.shape(rope), flexibility.sinking())
         return np.asarray(self.crane.swing.max_residual * (rope + self.pendulum.sling_length))

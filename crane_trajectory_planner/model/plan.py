@@ -103,8 +103,8 @@ class Verification:
             Radial is positive away from the mast, and tangential towards increasing slew.
         swing_rate: The rates of those angles in rad/s, with shape (n, 2).
         load_position: The load's (x, y, z) in m, in `crane_base`, with shape (n, 3).
-        dead_band: What the drives' `min_speed` does, which the other fields leave out. None
-            without one.
+        dead_band: What the drives' `min_speed` does, or None without one. The swing, the load's
+            position and `flex` leave it out.
         flex: A flexible crane's twist and pitch in rad and its rope's stretch in m, static sag
             included, with shape (n, 3). None on a rigid crane.
     """

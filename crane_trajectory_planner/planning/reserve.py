@@ -10,7 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from crane_trajectory_planner.errors import InfeasibleError
-from crane_trajectory_planner.model.plan import RADIAL_SWING, TANGENTIAL_SWING, DeadBand, Plan
+from crane_trajectory_planner.model.plan import (
+    RADIAL_SWING,
+    TANGENTIAL_SWING,
+    Check,
+    DeadBand,
+    Plan,
+)
 from crane_trajectory_planner.planning.operations import LegOperation, Section
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.verification.dead_band import DeadBandError
@@ -18,7 +24,7 @@ from crane_trajectory_planner.verification.dead_band import DeadBandError
 #: The name of the limit that `--within` sets.
 DURATION = "the lift's duration"
 _MOST_RETRIES = 3
-# A swing limit is cut by this much more than its excess, since the next motion's differs a little.
+# A further factor on a swing limit that is cut, since the next motion's excess differs a little.
 _SWING_MARGIN = 0.98
 # A reserve leaves at least this share of each limit. A slower motion only dwells in the band.
 _LEAST_SHARE = 0.5
@@ -42,17 +48,17 @@ class Reserve:
     def grown(self, dead_band: DeadBand) -> Reserve:
         """Give the reserve that should cover the checks which this dead band breaks.
 
-        A reserve that has proved too small is also doubled, so that a few tries cover them all.
+        Any check but the swing's raises the distance d to max(deviation, 2 d), in m.
         """
-        shares = {RADIAL_SWING: self.radial, TANGENTIAL_SWING: self.tangential}
-        grown, distance = dict(shares), self.distance
+        radial, tangential, distance = self.radial, self.tangential, self.distance
         for check in dead_band.broken:
-            if name := next(filter(check.name.startswith, shares), None):
-                wanted = shares[name] ** 2 * _SWING_MARGIN * check.limit / check.value
-                grown[name] = max(min(grown[name], wanted), _LEAST_SHARE)
+            if check.name.startswith(RADIAL_SWING):
+                radial = min(radial, _share_to_keep(check, self.radial))
+            elif check.name.startswith(TANGENTIAL_SWING):
+                tangential = min(tangential, _share_to_keep(check, self.tangential))
             else:
                 distance = max(dead_band.deviation, 2 * self.distance)
-        return Reserve(grown[RADIAL_SWING], grown[TANGENTIAL_SWING], distance)
+        return Reserve(radial, tangential, distance)
 
     def applied_to(self, section: Section) -> Section:
         """Give the section with the tighter limits."""
@@ -83,8 +89,16 @@ class Reserve:
         )
 
     def _less(self, room: float) -> float:
-        """Take the reserve of distance off a room in m."""
+        """Take the distance off the load's room to stray in m, unless there is no room at all."""
         return min(max(room - self.distance, _LEAST_SHARE * room), room)
+
+
+def _share_to_keep(broken: Check, share: float) -> float:
+    """Give the next share s' = s^2 * margin * limit / peak of a swing limit, after the share s.
+
+    The square doubles a cut that has proved too small, so that a few tries reach the least share.
+    """
+    return max(share**2 * _SWING_MARGIN * broken.limit / broken.value, _LEAST_SHARE)
 
 
 def with_enough_reserve(attempt: Callable[[Reserve], Plan]) -> Plan:

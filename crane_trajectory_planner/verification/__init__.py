@@ -11,7 +11,7 @@ or predicted swings. docs/verification.md lists what the two do share.
     dead_band    what the drives' least speeds do to it
     envelope     the axes' extremes between the samples
     tubes        the path and its corridor, with `matching` for the order in which it is passed
-    landing      the load where it stands on something, under a crane that flexes or misses
+    landing      the load where it stands on something, given flexing or a dead band
     amplitude    the largest angle of the swing that is left at rest
 """
 

@@ -147,8 +147,7 @@ class Judge:
 
         if replays.at_rest:
             yield from _renamed(self._repeated.run(load(replays.at_rest)), _AT_REST)
-            if motion.crane.flexibility:
-                yield from _renamed(structure_checks(motion, replays.at_rest), _AT_REST)
+            yield from _ringing_jib_checks(motion, replays.at_rest)
         if replays.uncertain:
             peaks = replays.uncertain.peaks(lambda window: self._repeated.peaks(load(window)))
             yield from _renamed(self._repeated.checks(peaks), replays.uncertain.qualifier)
@@ -160,18 +159,18 @@ class Judge:
         """Check ranges, swing, corridor, chart and clearances on what a dead band leaves."""
         wind, within = actual.options.wind, report_distance(actual, REPEATED_REPORT_RANGE)
 
-        def on(replay: Replay, *, is_repeat: bool) -> Iterator[Check]:
+        def load_checks(replay: Replay, *, is_repeat: bool) -> Iterator[Check]:
             load = SwingingLoad.of(replay, actual, wind, within, is_repeat=is_repeat)
             yield from LoadChecks(self._swing, self._corridor, self._capacity).run(load)
             standing = landed_early(self._motion, load.hanging, deviation)
             yield from self._clearances.run(replace(load, hanging=standing))
-            if not is_repeat or actual.crane.flexibility:
-                yield from structure_checks(actual, replay)
 
         yield from range_checks(actual)
-        yield from on(replays.nominal, is_repeat=False)
+        yield from load_checks(replays.nominal, is_repeat=False)
+        yield from structure_checks(actual, replays.nominal)
         if replays.at_rest:
-            yield from _renamed(on(replays.at_rest, is_repeat=True), _AT_REST)
+            yield from _renamed(load_checks(replays.at_rest, is_repeat=True), _AT_REST)
+            yield from _ringing_jib_checks(actual, replays.at_rest)
 
     def _groups_in_wind(self) -> Iterator[ChecksInWind]:
         """List the checks that depend on the wind, the cheapest first.
@@ -202,6 +201,12 @@ class Judge:
         motion = self._motion
         since = (motion.stopped_at or 0.0) if STILLNESS in motion.given_up else np.inf
         return not check.passed and check.time >= since and check.name.startswith(SWING_LIMITS)
+
+
+def _ringing_jib_checks(motion: Motion, at_rest: Replay) -> Iterator[Check]:
+    """Check the jib's clearance once the axes rest. Only a flexible jib still moves then."""
+    if motion.crane.flexibility:
+        yield from _renamed(structure_checks(motion, at_rest), _AT_REST)
 
 
 def _renamed(checks: Iterable[Check], suffix: str) -> Iterator[Check]:

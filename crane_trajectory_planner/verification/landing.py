@@ -27,7 +27,10 @@ def landed(motion: Motion, hanging: Hanging) -> Hanging:
 
 
 def landed_early(motion: Motion, hanging: Hanging, deviation: float) -> Hanging:
-    """Do the same for a load that a dead band takes up to `deviation` metres from the motion's."""
+    """Let a load that a dead band brings too low stand where the axes were meant to rest.
+
+    `deviation` is the most in m by which the dead band moves the load, and so how far aside it is.
+    """
     return hanging.set_down(_places_of_rest(motion), EARLY_LANDING, deviation + EARLY_LANDING)
 
 

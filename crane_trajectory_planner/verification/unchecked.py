@@ -116,7 +116,7 @@ def _of_the_structure(motion: Motion, replays: Replays) -> Iterator[str]:
         "the ground or a zone, and then counts as standing on it"
     )
     if motion.crane.load_chart:
-        yield f"the load chart's last {flexibility.sinking():g} m: so much motion counts as none"
+        yield f"the load chart's radius: the load may pass it by up to {flexibility.sinking():g} m"
     if FREQUENCY_TOLERANCE in motion.given_up:
         yield "an error in the structure's frequencies: this stop gave up the frequency tolerance"
     elif replays.uncertain and replays.pendulum.frequency_tolerance:

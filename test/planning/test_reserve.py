@@ -38,6 +38,13 @@ def test_the_load_stays_in_a_corridor_that_is_only_a_few_times_the_miss():
     assert distance_from_path(load, hook, SITE_LIFT.positions) < 0.501
 
 
+def test_a_corridor_that_is_narrower_than_the_dead_bands_loss_is_refused():
+    path = path_in_degrees((0, 10, 8), (0, 10, 30), (20, 10, 30))
+
+    with pytest.raises(VerificationError, match="distance from the path with the drives' dead"):
+        quickest(path, with_dead_band(SITE, 0.2), corridor=0.1)
+
+
 def test_a_lift_whose_lost_distance_would_overrun_a_range_is_refused_with_the_cause():
     # The hoist is too slow to start during the slew, so it then rises a metre too far.
     path = path_in_degrees((0, 30, 6), (150, 30, 7), (150, 30, 3.2))

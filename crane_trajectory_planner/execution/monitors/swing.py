@@ -10,6 +10,7 @@ from crane_trajectory_planner.execution.faults import Fault, FaultReport
 from crane_trajectory_planner.execution.monitors.monitor import Observation
 from crane_trajectory_planner.execution.monitors.tracking import schedule_fault
 from crane_trajectory_planner.kinematics import rope_length
+from crane_trajectory_planner.model.plan import RADIAL_SWING, TANGENTIAL_SWING
 
 
 class SwingMonitor:
@@ -26,8 +27,8 @@ class SwingMonitor:
         allowance = seen.settings.swing_margin + math.sin(rig.lean_angle(wind, rope))
         max_deflection = math.asin(min((limits.max_deflection or math.inf) / length, 1.0))
         for name, angle, limit in (
-            ("radial swing", abs(swing.radial), limits.max_radial),
-            ("tangential swing", abs(swing.tangential), limits.max_tangential),
+            (RADIAL_SWING, abs(swing.radial), limits.max_radial),
+            (TANGENTIAL_SWING, abs(swing.tangential), limits.max_tangential),
             ("load's deflection", math.hypot(swing.radial, swing.tangential), max_deflection),
         ):
             if angle > limit + allowance:

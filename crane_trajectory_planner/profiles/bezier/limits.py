@@ -9,6 +9,7 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.swing import link_swing
 from crane_trajectory_planner.kinematics import horizontal
+from crane_trajectory_planner.model.plan import RADIAL_SWING, TANGENTIAL_SWING
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.profiles.bezier.curve import crane_states, progress
@@ -99,8 +100,8 @@ def swing_peaks(operation: Operation, response: Response) -> list[Peak]:
     outermost = operation.leg.greatest_radius
     spare = operation.max_load_radius - outermost
     return [
-        Peak("radial swing", _maxima(np.abs(swing.radial)), limits.max_radial, "rad"),
-        Peak("tangential swing", _maxima(np.abs(swing.tangential)), limits.max_tangential, "rad"),
+        Peak(RADIAL_SWING, _maxima(np.abs(swing.radial)), limits.max_radial, "rad"),
+        Peak(TANGENTIAL_SWING, _maxima(np.abs(swing.tangential)), limits.max_tangential, "rad"),
         Peak("deflection", _maxima(np.abs(offset)), operation.max_deflection, "m"),
         Peak("load radius beyond the trolley's", radius - outermost, spare, "m"),
     ]

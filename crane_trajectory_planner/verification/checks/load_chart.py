@@ -62,7 +62,7 @@ class LoadCapacity(LoadCheck):
 def leaning_radius(rig: Rig, load_position: Array, rope: Array, lean: Array) -> Array:
     """Give the load's radius in m as it counts against the chart: |x + iy| + lean - allowance.
 
-    The allowance is the deflection of `max_residual`, so that a load which is set down at its very
+    The allowance is the rig's `still_deflection`, so that a load which is set down at its very
     limit may keep the swing that counts as none. `load_position` has shape (..., 3).
     """
     return np.asarray(horizontal_length(load_position) + lean - rig.still_deflection(rope))

@@ -15,6 +15,7 @@ from crane_trajectory_planner.compiled import (
     Vector,
     vectorised_kernel,
 )
+from crane_trajectory_planner.model.plan import RADIAL_SWING, TANGENTIAL_SWING
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
     NEARLY_ACTIVE,
     Constraint,
@@ -51,8 +52,8 @@ class SwingAngles(Constraint):
     def linearise(self, prediction: Prediction) -> Iterator[LinearisedConstraints]:
         kept = 1 - prediction.transcription.peak_margin
         limits = (
-            Limit("radial swing", self.max_radial, "rad", _TARGET, Priority.SWING),
-            Limit("tangential swing", self.max_tangential, "rad", _TARGET, Priority.SWING),
+            Limit(RADIAL_SWING, self.max_radial, "rad", _TARGET, Priority.SWING),
+            Limit(TANGENTIAL_SWING, self.max_tangential, "rad", _TARGET, Priority.SWING),
         )
         for response in prediction.responses:
             carried = (

@@ -18,7 +18,7 @@ from crane_trajectory_planner.profiles.spline.sensitivity.flexing import Coeffic
 # The phase in rad by which twist and pitch may advance in one step of the grid, and a bounce that
 # matters. Runge-Kutta's error in phase is then a part in 8,000, and in 900.
 _PHASE_STEP, _BOUNCE_PHASE_STEP = 0.35, 0.6
-# The bounce matters if the hoist could leave more than this share of `max_residual` in it.
+# The bounce matters if the hoist could leave more than this share of `still_deflection` in it.
 _BOUNCE_SHARE = 0.15
 # Runge-Kutta is stable up to 2.8 rad in a step. A stiffer rope is softened to this.
 _STABLE_PHASE_STEP = 1.8
