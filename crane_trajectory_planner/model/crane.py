@@ -274,6 +274,7 @@ class Crane:
 def _require_valid_min_speed(name: str, axis: AxisLimits) -> None:
     unit = f"{AXIS_UNITS[AXES.index(name)]}/s"
     share = require_finite(f"{name}.min_speed", axis.min_speed, unit=unit) / axis.max_speed
+    # The division may round a band of exactly the greatest share upwards.
     if not 0 <= share <= _GREATEST_DEAD_BAND * (1 + 1e-9):
         raise InputError(
             f"{name}.min_speed must be 0 to {_GREATEST_DEAD_BAND:.0%} of {name}.max_speed, not "

@@ -65,7 +65,9 @@ class Reserve:
         if self == Reserve():
             return section
         legs = tuple(
-            LegOperation(self._tightened(leg.operation), leg.segment, self._less(leg.clearance))
+            LegOperation(
+                self._tightened(leg.operation), leg.segment, self._room_left(leg.clearance)
+            )
             for leg in section.legs
         )
         combined = section.combined and self._tightened(section.combined)
@@ -81,15 +83,19 @@ class Reserve:
         return replace(
             operation,
             rig=replace(operation.rig, crane=replace(crane, swing=swing)),
-            max_deflection=self._less(operation.max_deflection),
-            max_load_radius=radius + self._less(operation.max_load_radius - radius),
+            max_deflection=self._room_left(operation.max_deflection),
+            max_load_radius=radius + self._room_left(operation.max_load_radius - radius),
             corridor=tuple(
-                replace(each, width=self._less(each.width or 0.0)) for each in operation.corridor
+                replace(each, width=self._room_left(each.width or 0.0))
+                for each in operation.corridor
             ),
         )
 
-    def _less(self, room: float) -> float:
-        """Take the distance off the load's room to stray in m, unless there is no room at all."""
+    def _room_left(self, room: float) -> float:
+        """Give how far in m the load may still stray: max(room - distance, least share * room).
+
+        A negative `room` is returned as it is, since a share of it would loosen the limit.
+        """
         return min(max(room - self.distance, _LEAST_SHARE * room), room)
 
 
@@ -116,6 +122,7 @@ def with_enough_reserve(attempt: Callable[[Reserve], Plan]) -> Plan:
             if not failures or error.limit == DURATION:
                 raise
             break
+        # A swing limit that is already at its least share cannot be cut further.
         if _LEAST_SHARE in (reserve.radial, reserve.tangential):
             break
         reserve = reserve.grown(failures[-1].dead_band)

@@ -116,10 +116,10 @@ def test_a_move_too_small_to_start_the_drive_is_named():
     assert "a move of the trolley is too slow to start it" in plan.notes[-1]
 
 
-def there_and_quickly_back(axis, start, distance):
+def there_and_quickly_back(axis, start, distance, back_in=6):
     there = smooth_move(np.eye(3)[axis] * distance, 60, start)
     return Trajectory.joined(
-        [there, smooth_move(np.eye(3)[axis] * -distance, 6, there.position[-1])]
+        [there, smooth_move(np.eye(3)[axis] * -distance, back_in, there.position[-1])]
     )
 
 
@@ -144,8 +144,7 @@ def test_an_overload_that_the_dead_band_would_cause_fails():
 @pytest.mark.parametrize(("lost", "passes"), [(0.08, True), (0.2, False)])
 def test_a_load_may_land_a_little_early_and_no_more(lost, passes):
     # The slow way up is lost in the band, so the way down ends too low.
-    up = smooth_move(np.array([0, 0, -lost]), 60, (0, 3, 6))
-    command = Trajectory.joined([up, smooth_move(np.array([0, 0, lost]), 2, up.position[-1])])
+    command = there_and_quickly_back(2, (0, 3, 6), -lost, back_in=2)
     crane = replace(late(SCALE, NONE, NONE, dead_band=0.1), ground_height=SCALE.jib_height - 6)
     assert verify(command, crane).dead_band.miss > 0.8 * lost
     assert (f"load height {WITH_BAND}" not in failures(command, crane)) == passes
