@@ -79,7 +79,19 @@ class OverloadError(UnsafeError):
 
 
 class KeepOutError(UnsafeError):
-    """The path comes too near a keep-out zone."""
+    """The path comes too near a keep-out zone or a building."""
+
+
+class NoRouteError(KeepOutError):
+    """Something blocks every way from the pick point to the set point.
+
+    Attributes:
+        point: Where the load meets it, as (x, y, z) in m in `crane_base`, or None if unknown.
+        obstacle: The name of the zone or the model, or "" if it is neither.
+    """
+
+    point: tuple[float, float, float] | None = None
+    obstacle: str = ""
 
 
 class WindError(UnsafeError):

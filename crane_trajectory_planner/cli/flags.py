@@ -23,12 +23,23 @@ SEARCH_OPTIONS = (
     "evaluations",
     "workers",
 )
-LIFT_OPTIONS = tuple(name for name in OPTION_SPECS if name not in SEARCH_OPTIONS)
+#: These matter only while a path is still to be found.
+ROUTE_OPTIONS = ("one_axis_at_a_time",)
+LIFT_OPTIONS = tuple(name for name in OPTION_SPECS if name not in SEARCH_OPTIONS + ROUTE_OPTIONS)
 _EXCLUSIVE = ("select", "within")
-_UNIT_NAMES = {"s": "SECONDS", "kg": "KG", "m": "M", "m^2": "M2", "m/s": "M_PER_S", "": "NUMBER"}
+_UNIT_NAMES = {
+    "s": "SECONDS",
+    "kg": "KG",
+    "m": "M",
+    "m^2": "M2",
+    "m/s": "M_PER_S",
+    "rad": "DEG",
+    "": "NUMBER",
+}
 _KIND_NAMES = {
     "integer": "N",
     "site": "FILE",
+    "size": "L,W,H",
     "swing": "RADIAL,TANGENTIAL[,RADIAL_RATE,TANGENTIAL_RATE]",
 }
 
@@ -112,10 +123,37 @@ def quantity(unit: str) -> Callable[[str], float]:
     return read
 
 
+def three_lengths(text: str) -> tuple[float, ...]:
+    """Read a point or a size, such as 40,-28,0, in m unless each value has its unit."""
+    from crane_trajectory_planner.files.document import Entry
+    from crane_trajectory_planner.files.units import LENGTH
+
+    parts = text.split(",")
+    if len(parts) != 3:
+        raise argparse.ArgumentTypeError(
+            f"needs three values between commas, not {len(parts)}; write decimals with a point"
+        )
+    try:
+        listed = Entry([Entry(part.strip(), text) for part in parts], text, name="the value")
+        return listed.quantities(LENGTH, LENGTH, LENGTH)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def _reader(spec: OptionSpec) -> Callable[[str], object]:
     if spec.kind == "number":
-        return quantity(spec.unit)
-    return _swing if spec.kind == "swing" else int if spec.kind == "integer" else str
+        return _angle if spec.unit == "rad" else quantity(spec.unit)
+    readers: dict[str, Callable[[str], object]] = {
+        "swing": _swing,
+        "size": three_lengths,
+        "integer": int,
+    }
+    return readers.get(spec.kind, str)
+
+
+def _angle(text: str) -> float:
+    """Read a direction in degrees, and convert it to rad within half a turn of 0."""
+    return math.remainder(quantity("deg")(text), math.tau)
 
 
 def _swing(text: str) -> tuple[float, ...]:

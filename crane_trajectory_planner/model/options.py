@@ -37,7 +37,7 @@ class OptionSpec:
     """
 
     name: str
-    kind: Literal["choice", "integer", "number", "switch", "swing", "site"]
+    kind: Literal["choice", "integer", "number", "switch", "swing", "size", "site"]
     description: str
     default: Any = None
     unit: str = ""
@@ -63,6 +63,8 @@ class OptionSpec:
             return value
         if self.kind == "swing":
             return self._checked_swing(value)
+        if self.kind == "size":
+            return self._checked_size(value)
         number = require_between(self.name, value, *self.limits, error=OptionError)
         if self.kind == "integer" and not isinstance(value, Integral):
             raise OptionError(f"{self.name} must be a whole number, not {value!r}")
@@ -75,6 +77,13 @@ class OptionSpec:
         label = f"{self.name} (in radians)"
         given = [require_between(label, each, *self.limits, error=OptionError) for each in value]
         return (*given, 0.0, 0.0)[:4] if any(given) else None
+
+    def _checked_size(self, value: Any) -> tuple[float, ...]:
+        if not hasattr(value, "__len__") or len(value) != 3:
+            raise OptionError(f"{self.name} needs three numbers: length, width and height")
+        return tuple(
+            require_between(self.name, each, *self.limits, OptionError, self.unit) for each in value
+        )
 
 
 def _option(name: str, kind: Any, description: str, **details: Any) -> Any:
@@ -107,6 +116,8 @@ class Load:
         sling_length: The distance from the hook to the load's centre of gravity in m.
         area: The area that the load presents to the wind in m^2.
         drag_coefficient: The drag coefficient for that area.
+        size: The (length, width, height) in m of a box whose centre hangs `sling_length` below the
+            hook. With None, the load is a sphere of the site's `load_radius`.
 
     Raises:
         InputError: A value is out of range.
@@ -131,6 +142,13 @@ class Load:
     )
     drag_coefficient: float = _option(
         "drag_coefficient", "number", "The load's drag coefficient.", default=1.2, limits=(0, 10)
+    )
+    size: tuple[float, float, float] | None = _option(
+        "load_size",
+        "size",
+        "Length, width and height of the load, a box about its centre of gravity.",
+        unit="m",
+        limits=(0.001, 200),
     )
 
     def __post_init__(self) -> None:
@@ -162,11 +180,17 @@ class Options:
         corridor: If set, the axes move together, and the load stays within this distance in m of
             the path.
         one_way: Whether, in a corridor, no axis may reverse more often than its path does. None
-            means so on a crane that states a `min_speed`.
-        site: The keep-out zones, from `read_site`.
+            means so on a crane that states a `min_speed`, and for a load with a size.
+        site: The keep-out zones and the buildings, from `read_site`.
         initial_swing: The (radial, tangential) angles at the start in rad, optionally followed by
             their rates in rad/s.
         start_tolerance: How far the hook may stand from the first waypoint, in m.
+        from_heading: The direction of the load's length where it is picked up, in rad,
+            counter-clockwise from the site's +x.
+        to_heading: The same where it is set down.
+        landing_speed: The hoist's speed limit in m/s near those two places, for a load with a size.
+        landing_height: How far above them that limit holds, in m.
+        one_axis_at_a_time: Whether a route is to move only one axis on each leg.
 
     Raises:
         InputError: A value is out of range, or conflicts with another.
@@ -250,9 +274,9 @@ class Options:
         "one_way",
         "switch",
         "In a corridor, reverse no axis more often than its path does. "
-        "By default, on for a crane that states a min_speed.",
+        "By default, on for a crane that states a min_speed, and for a load with a size.",
     )
-    site: Site | None = _option("site", "site", "Keep-out zones.")  # noqa: RUF009
+    site: Site | None = _option("site", "site", "Keep-out zones and buildings.")  # noqa: RUF009
     initial_swing: tuple[float, ...] | None = _option(
         "initial_swing",
         "swing",
@@ -267,6 +291,41 @@ class Options:
         default=0.01,
         unit="m",
         limits=(0, 1),
+    )
+    from_heading: float = _option(
+        "from_heading",
+        "number",
+        "Direction of the load's length at the pick point, counter-clockwise from the site's x.",
+        default=0.0,
+        unit="rad",
+        limits=(-math.tau, math.tau),
+    )
+    to_heading: float = _option(
+        "to_heading",
+        "number",
+        "Direction of the load's length at the set point, counter-clockwise from the site's x.",
+        default=0.0,
+        unit="rad",
+        limits=(-math.tau, math.tau),
+    )
+    landing_speed: float = _option(
+        "landing_speed",
+        "number",
+        "Speed at which a load with a size leaves the pick point and reaches the set point.",
+        default=0.1,
+        unit="m/s",
+        limits=(0.001, 10),
+    )
+    landing_height: float = _option(
+        "landing_height",
+        "number",
+        "Height above those points within which the landing speed holds; 0 turns it off.",
+        default=0.3,
+        unit="m",
+        limits=(0, 100),
+    )
+    one_axis_at_a_time: bool | None = _option(
+        "one_axis_at_a_time", "switch", "Find a route on which each leg moves one axis."
     )
 
     def __post_init__(self) -> None:
@@ -287,13 +346,18 @@ class Options:
         return GUST_FACTOR * self.wind if self.gust is None else self.gust
 
     def is_one_way_on(self, crane: Crane) -> bool:
-        """Say whether `one_way` holds on this crane. Each reversal crosses a drive's dead band."""
-        return any(axis.min_speed for axis in crane.axes) if self.one_way is None else self.one_way
+        """Say whether `one_way` holds on this crane.
+
+        Each reversal crosses a drive's dead band, and surprises the riggers who wait for a load.
+        """
+        if self.one_way is not None:
+            return self.one_way
+        return bool(self.load.size) or any(axis.min_speed for axis in crane.axes)
 
     def by_name(self) -> dict[str, Any]:
         """Give the value of every option, the load's included, by its name in plan.json.
 
-        The load's mass and area are called "load_mass" and "load_area" there.
+        The load's mass, area and size are called "load_mass", "load_area" and "load_size" there.
         """
         return {
             spec.name: getattr(owner, attribute)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +48,9 @@ class LiftPath:
     Args:
         waypoints: Each is a position, or (position, stop, corridor) as in `Waypoint`. A position is
             (slew in rad, trolley in m, hoist in m), where the hoist is the rope's length.
-        cartesian: If true, each position is instead the hook's (x, y, z) in m, in `crane_base`.
+        cartesian: If true, each position is instead the hook's (x, y, z) in m. That is in the
+            site's frame if the site has a `crane_pose`, and otherwise in `crane_base`.
+        in_crane_base: If true, those positions are in `crane_base` on any site, as a plan's are.
 
     Raises:
         InputError: The path is empty or too long, or a waypoint is malformed.
@@ -56,9 +58,14 @@ class LiftPath:
 
     waypoints: tuple[Waypoint, ...]
     cartesian: bool
+    in_crane_base: bool = field(compare=False)
 
     def __init__(
-        self, waypoints: Iterable[Sequence[Any] | Array], *, cartesian: bool = False
+        self,
+        waypoints: Iterable[Sequence[Any] | Array],
+        *,
+        cartesian: bool = False,
+        in_crane_base: bool = False,
     ) -> None:
         given = list(waypoints)
         if not given:
@@ -71,6 +78,7 @@ class LiftPath:
         )
         object.__setattr__(self, "waypoints", tuple(checked))
         object.__setattr__(self, "cartesian", cartesian)
+        object.__setattr__(self, "in_crane_base", in_crane_base)
         turns = 0.0 if cartesian else np.abs(np.diff(self.positions[:, SLEW])).sum() / (2 * np.pi)
         if turns > MAX_TURNS:
             raise PathError(f"the path slews through {turns:.4g} turns; the limit is {MAX_TURNS}")

@@ -1,4 +1,4 @@
-"""Keep-out zones, in the frame `crane_base`. Lengths are in m and angles in rad.
+"""A site and its keep-out zones, in the frame `crane_base`. Lengths are in m and angles in rad.
 
 A zone's `applies_to` is "all" for a solid, which the crane, the rope and the load must all clear.
 It is "load" for airspace that the jib may cross, but the load and its rope may not.
@@ -16,6 +16,9 @@ from functools import cached_property
 import numpy as np
 
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.model.building import Model
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.values import (
     Array,
     require_between,
@@ -158,17 +161,24 @@ Zone = Box | Cylinder | Prism | Sector
 
 @dataclass(frozen=True)
 class Site:
-    """The keep-out zones of a site. Get one from `read_site`.
+    """The keep-out zones and the buildings of a site. Get one from `read_site`.
+
+    Zones and models are held in `crane_base`, whichever frame the site's file gives them in.
 
     Attributes:
         zones: The boxes, cylinders, prisms and sectors.
-        clearance: The least distance in m to keep from every zone.
-        load_radius: The radius in m of the sphere that stands for the load.
+        clearance: The least distance in m to keep from every zone and model.
+        load_radius: The radius in m of the sphere that stands for a load without a size.
+        models: The buildings, as triangles.
+        crane_pose: Where `crane_base` lies in the site's frame. Cartesian paths, pick and set
+            points and the load's headings are given in that frame.
     """
 
     zones: tuple[Zone, ...]
     clearance: float = 0.0
     load_radius: float = 0.0
+    models: tuple[Model, ...] = ()
+    crane_pose: Pose = Pose()
 
     def __post_init__(self) -> None:
         require_between("clearance", self.clearance, 0)
@@ -178,6 +188,20 @@ class Site:
     def bounds(self) -> Array:
         """The lowest and the highest corner of each zone's box, with shape (zones, 2, 3)."""
         return np.array([zone.bounds for zone in self.zones]).reshape(-1, 2, 3)
+
+    @property
+    def has_obstacles(self) -> bool:
+        """Whether it has any zone or model."""
+        return bool(self.zones or self.models)
+
+    def path_in_crane_base(self, path: LiftPath) -> LiftPath:
+        """Convert a Cartesian path from the site's frame. Any other path stays as it is."""
+        if not path.cartesian or path.in_crane_base or self.crane_pose == Pose():
+            return path
+        points = self.crane_pose.from_site(path.positions).tolist()
+        pairs = zip(path.waypoints, points, strict=True)
+        moved = (waypoint._replace(position=point) for waypoint, point in pairs)
+        return LiftPath(moved, cartesian=True, in_crane_base=True)
 
 
 #: A site without zones, for lifts that are given none.

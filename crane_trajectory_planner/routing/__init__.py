@@ -1,0 +1,1 @@
+"""From a pick point and a set point to a path."""
