@@ -18,7 +18,7 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.crane import crane_data, crane_from
 from crane_trajectory_planner.files.document import Entry, list_of, quantities, quantity, record
 from crane_trajectory_planner.files.folder import write_files
-from crane_trajectory_planner.files.site import site_data, site_from
+from crane_trajectory_planner.files.site import site_data, site_as_written
 from crane_trajectory_planner.files.text import MEGABYTE, FileName, decoded, quoted, read_bytes
 from crane_trajectory_planner.files.trajectory import read_trajectory, trajectory_csv
 from crane_trajectory_planner.files.units import RATIO
@@ -189,6 +189,6 @@ def _waypoint(entry: Entry) -> Waypoint:
 
 def _options(entry: Entry, values: dict[str, Any]) -> Options:
     given = entry.keys(Options().by_name())
-    site = site_from(given["site"]) if "site" in given else None
+    site = site_as_written(given["site"]) if "site" in given else None
     with entry.locating_errors():
         return Options().updated(values | {"site": site})

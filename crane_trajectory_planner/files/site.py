@@ -1,64 +1,65 @@
-"""Site files: keep-out zones."""
+"""Site files: where the crane stands, keep-out zones and models."""
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
-from crane_trajectory_planner.files.document import Entry, Reader, list_of, quantities, quantity
+from crane_trajectory_planner.files.document import Entry, quantity
+from crane_trajectory_planner.files.site_models import POSE_KEYS, models_from
 from crane_trajectory_planner.files.text import FileName
-from crane_trajectory_planner.files.units import ANGLE, LENGTH
+from crane_trajectory_planner.files.units import LENGTH
 from crane_trajectory_planner.files.yaml_file import read_yaml
-from crane_trajectory_planner.model.site import Box, Cylinder, Prism, Sector, Site, Zone
+from crane_trajectory_planner.files.zones import zone_data, zone_from, zone_in_crane_base
+from crane_trajectory_planner.model.pose import Pose
+from crane_trajectory_planner.model.site import Site
 
-_length, _point = quantity(LENGTH), quantities(LENGTH, LENGTH, LENGTH)
-_ground_point = quantities(LENGTH, LENGTH)
-_SHAPES: dict[str, tuple[type[Zone], dict[str, Reader]]] = {
-    "box": (Box, {"center": _point, "size": _point, "yaw": quantity(ANGLE)}),
-    "cylinder": (
-        Cylinder,
-        {"center": _ground_point, "radius": _length, "height": _length, "base": _length},
-    ),
-    "sector": (Sector, {"slew": quantities(ANGLE, ANGLE), "beyond_radius": _length}),
-    "prism": (Prism, {"outline": list_of(_ground_point), "base": _length, "top": _length}),
-}
-_LABELS = ("name", "applies_to")
+_MARGINS = ("clearance", "load_radius")
+SITE_KEYS = (*_MARGINS, "zones", "crane_pose", "models")
 
 
 def read_site(file: FileName) -> Site:
-    """Read a site's keep-out zones from a YAML file, for use as `Options.site`.
+    """Read a site's keep-out zones and models from a YAML file, for use as `Options.site`.
+
+    Both are converted to `crane_base`. A model is tessellated once, and then cached by its content.
+    A `UserWarning` names any element of a model that counts only as its bounding box.
 
     Raises:
-        InputError: The file cannot be read, or is invalid.
+        InputError: The file or one of its models cannot be read, is invalid or is too large.
     """
-    return site_from(read_yaml(file))
+    entry = read_yaml(file)
+    given = entry.keys(SITE_KEYS)
+    if given.keys() <= set(_MARGINS):
+        raise entry.error("zones is missing; a site needs zones, models or a crane_pose")
+    site = site_as_written(entry)
+    if "crane_pose" in given:
+        with entry.locating_errors():
+            zones = tuple(zone_in_crane_base(zone, site.crane_pose) for zone in site.zones)
+        site = replace(site, zones=zones)
+    if "models" in given:
+        models = models_from(given["models"], Path(file).parent, site.crane_pose)
+        site = replace(site, models=models)
+    return site
 
 
-def site_from(entry: Entry) -> Site:
-    """Build a site from a document."""
-    keys = {"clearance": _length, "load_radius": _length, "zones": list_of(_zone)}
-    return entry.record(Site, keys)
+def site_as_written(entry: Entry) -> Site:
+    """Build a site without its models from a document, and convert none of its zones."""
+    given = entry.keys(SITE_KEYS)
+    has_pose, pose = "crane_pose" in given, Pose()
+    if has_pose:
+        given["crane_pose"].keys(POSE_KEYS, required=("position",))
+        pose = given["crane_pose"].record(Pose, POSE_KEYS)
+    items: Sequence[Entry] = given["zones"].items() if "zones" in given else ()
+    zones = tuple(zone_from(item, has_pose=has_pose) for item in items)
+    margins: dict[str, Any] = {key: quantity(LENGTH)(given[key]) for key in _MARGINS if key in given}
+    with entry.locating_errors():
+        return Site(zones, crane_pose=pose, **margins)
 
 
 def site_data(site: Site) -> dict[str, Any]:
-    """Convert a site to the document that `site_from` reads, in SI."""
-    zones = [
-        {key: getattr(zone, key) for key in _LABELS}
-        | {shape: {key: getattr(zone, key) for key in keys}}
-        for zone in site.zones
-        for shape, (kind, keys) in _SHAPES.items()
-        if isinstance(zone, kind)
-    ]
-    return asdict(site) | {"zones": zones}
-
-
-def _zone(entry: Entry) -> Zone:
-    given = entry.keys([*_LABELS, *_SHAPES])
-    labels: dict[str, Any] = {"name": entry.name}
-    labels |= {key: given.pop(key).text() for key in _LABELS if key in given}
-    if len(given) != 1:
-        raise entry.error(f"{entry.name} needs exactly one of {', '.join(_SHAPES)}")
-    [(shape, dimensions)] = given.items()
-    kind, keys = _SHAPES[shape]
-    zone: Zone = dimensions.record(kind, keys, **labels)
-    return zone
+    """Convert a site without its models to the document that `site_as_written` reads, in SI."""
+    data = {"zones": [zone_data(zone) for zone in site.zones]}
+    data |= {key: getattr(site, key) for key in _MARGINS}
+    return data | ({} if site.crane_pose == Pose() else {"crane_pose": asdict(site.crane_pose)})

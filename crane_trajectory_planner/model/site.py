@@ -84,7 +84,7 @@ class Cylinder:
         for value in self.center:
             require_finite(f"zone '{self.name}': center", value)
         require_positive(f"zone '{self.name}': radius", self.radius)
-        require_positive(f"zone '{self.name}': height", self.height)
+        require_finite(f"zone '{self.name}': height", self.height)
         _require_base_below(self, "height, which is the z of its top", self.height)
         _require_known_scope(self)
 
