@@ -7,10 +7,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import trimesh
 from cranes import SITE, SITE_ZONES
 
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.crane import Drives, LoadChart
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -61,6 +63,15 @@ def eased_plan(path, crane, options=None, *, seconds_per_leg=40.0, front=()):
 def shuttle(legs):
     """A path that runs the trolley out and back."""
     return LiftPath([(0.0, 20 + 10 * (leg % 2), 20) for leg in range(legs + 1)])
+
+
+def block(low, high):
+    """The mesh of a box between two corners."""
+    return trimesh.creation.box(bounds=[low, high])
+
+
+def model_of(name, mesh):
+    return Model(name, np.array(mesh.vertices), np.array(mesh.faces, np.int32))
 
 
 def charts_of(page):
