@@ -4,12 +4,14 @@ project(crane_trajectory_planner)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
 find_package(rcl_interfaces REQUIRED)
 find_package(std_msgs REQUIRED)
 find_package(trajectory_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/ExecuteLift.action
+  action/MoveLoad.action
   action/PlanLift.action
   msg/Check.msg
   msg/LiftPath.msg
@@ -19,7 +21,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Outcome.msg
   msg/SwingAngles.msg
   msg/Waypoint.msg
-  DEPENDENCIES rcl_interfaces std_msgs trajectory_msgs
+  DEPENDENCIES geometry_msgs rcl_interfaces std_msgs trajectory_msgs
 )
 
 # CMake refuses to export NumPy's headers from a virtual environment inside the source folder.
