@@ -33,10 +33,15 @@ _GREATEST_PITCH, _GREATEST_STRAIN = math.radians(10), 0.05
 
 @dataclass(frozen=True)
 class Rig:
-    """A crane rigged with one load. Limits are SI, with an entry for each joint."""
+    """A crane rigged with one load. Limits are SI, with an entry for each joint.
+
+    Attributes:
+        max_hoist_speed: A further limit in m/s, as when the load creeps to its place.
+    """
 
     crane: Crane
     load: Load
+    max_hoist_speed: float = math.inf
 
     def __post_init__(self) -> None:
         if self.load.mass is not None:
@@ -116,7 +121,9 @@ class Rig:
     @cached_property
     def max_speed(self) -> Array:
         """The speed limits with this load."""
-        return np.array([self._speed(*pair) for pair in zip(AXES, self.crane.axes, strict=True)])
+        limits = np.array([self._speed(*pair) for pair in zip(AXES, self.crane.axes, strict=True)])
+        limits[HOIST] = min(limits[HOIST], self.max_hoist_speed)
+        return limits
 
     @cached_property
     def max_acceleration(self) -> Array:

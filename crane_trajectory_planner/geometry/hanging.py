@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -120,23 +121,33 @@ class Hanging:
             points[:, :, 1:, 2] += raised[..., None]
         return replace(self, points=points)
 
+    @cached_property
     def in_any_wind(self) -> Array:
-        """Give an upright cylinder for each point, which holds it whichever way the wind blows.
+        """An upright cylinder for each point, which holds it whichever way the wind blows.
 
         The shape is (time, pendulum length, point, 5), with the centre's x, y and z, the radius and
         the half height in the last axis, all in m.
         """
         return _cylinders(self.points.transpose(2, 0, 1, 3), self.leans.transpose(2, 0, 1))
 
+    def during(self, samples: slice) -> Hanging:
+        """Give a part of the motion."""
+        time, points, leans = self.time[samples], self.points[samples], self.leans[samples]
+        return replace(self, time=time, points=points, leans=leans)
+
     def sweeps(self, load_radius: float) -> list[Sweep]:
         """Give the swept volumes of the ball at the chain's end, and of its links."""
-        cylinders, count = self.in_any_wind(), self.points.shape[2]
-        ends = [(upper, upper + 1) for upper in range(count - 1)]
-        links = cylinders.take(ends, axis=2).reshape(len(self.time), -1, 2, cylinders.shape[-1])
-        return [
-            Sweep.of_cylinders(self.time, cylinders[:, :, -1], load_radius, smooth=self.smooth),
-            Sweep.of_cylinders(self.time, links, 0.0, smooth=self.smooth),
-        ]
+        return [self.swept(self.in_any_wind[:, :, -1], load_radius), self.link_sweep()]
+
+    def link_sweep(self) -> Sweep:
+        """Give the volume that the chain's links sweep."""
+        ends = [(upper, upper + 1) for upper in range(self.points.shape[2] - 1)]
+        links = self.in_any_wind.take(ends, axis=2)
+        return self.swept(links.reshape(len(self.time), -1, 2, links.shape[-1]))
+
+    def swept(self, cylinders: Array, ball: float = 0.0) -> Sweep:
+        """Give the sweep of bodies that move with the chain; see `Sweep.of_cylinders`."""
+        return Sweep.of_cylinders(self.time, cylinders, ball, smooth=self.smooth)
 
 
 @kernel

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.model_gaps import least_model_gap, steps_within
 from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Sweep
-from crane_trajectory_planner.geometry.zones import zone_gaps
+from crane_trajectory_planner.geometry.zones import (
+    is_solid,
+    obstacle_bounds,
+    obstacle_gaps,
+    obstacle_label,
+)
 from crane_trajectory_planner.kinematics import JibExtent, Kinematics, in_space, nearest_turn
 from crane_trajectory_planner.model.crane import Crane
-from crane_trajectory_planner.model.site import ALL, Site
+from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import SLEW, Array
 
 JIB, COUNTER_JIB, MAST = "jib", "counter-jib", "mast"
@@ -27,12 +34,14 @@ _EXTENT_STEP = 0.25
 
 
 class StructureGap(NamedTuple):
-    """The least gap between a zone and the crane's body."""
+    """The least gap between an obstacle and the crane's body."""
 
-    #: The check's name, with the zone and the part that comes nearest to it.
+    #: The check's name, with the obstacle and the part that comes nearest to it.
     name: str
-    #: In m, and negative inside the zone.
+    #: In m, and negative inside the obstacle.
     distance: float
+    #: The gap in m that has to be kept.
+    clearance: float
     #: The gap occurs between this row of the joints and the next.
     row: int
 
@@ -55,6 +64,7 @@ def structure_sweeps(
     The sweeps' time is the jib's heading in rad. Jib and counter-jib are boxes as wide as the
     mast. The mast's own heading is unknown, so it counts as the cylinder through its corners. That
     starts the site's clearance above the ground, since the mast need not clear what it stands on.
+    Against a model, see `_mast_gaps_to_models`.
     """
     crane, outline = kinematics.crane, kinematics.crane.outline
     span = min(float(kinematics.heading(highest - lowest)), math.tau)
@@ -83,44 +93,70 @@ def structure_sweeps(
 def structure_gaps(
     kinematics: Kinematics, site: Site, joints: Array, within: float
 ) -> list[StructureGap]:
-    """List the solid zones that the crane's body comes `within` metres of, in the site's order.
+    """List the solid obstacles that the crane's body comes `within` metres of, in the site's order.
 
     `joints` has shape (poses, 3). From each pose to the next, every joint stays between the two.
     """
-    if not site.zones:
+    if not site.has_obstacles:
         return []
     nearest: dict[int, StructureGap] = {}
     for first, last in _spans_of_one_extent(kinematics, joints, 0, len(joints) - 1):
         poses = joints[first : last + 1]
         sweeps = structure_sweeps(kinematics, site, poses.min(axis=0), poses.max(axis=0))
         for part, sweep in sweeps.items():
-            for index, gap in zone_gaps(site, [sweep], within, solid_only=True).items():
+            among = partial(_counts_against, part, site)
+            for index, gap in obstacle_gaps(site, [sweep], within, among=among).items():
                 if index not in nearest or gap.distance < nearest[index].distance:
-                    name = f"clearance of the {part} to zone '{site.zones[index].name}'"
+                    name = f"clearance of the {part} to {obstacle_label(site, index)}"
                     row = first + _row_that_passes(kinematics.heading(poses), gap.time)
-                    nearest[index] = StructureGap(name, gap.distance, row)
-    return [nearest[index] for index in sorted(nearest)]
+                    nearest[index] = StructureGap(name, gap.distance, site.clearance, row)
+    of_mast = _mast_gaps_to_models(kinematics.crane, site)
+    return [*(nearest[index] for index in sorted(nearest)), *of_mast]
+
+
+def _counts_against(part: str, site: Site, index: int) -> bool:
+    return is_solid(site, index) and (part != MAST or index < len(site.zones))
+
+
+def _mast_gaps_to_models(crane: Crane, site: Site) -> Iterator[StructureGap]:
+    """List the models that the mast comes within the site's clearance of. It must not meet one.
+
+    It never moves, so it needs no clearance, and may well stand in a building's shaft. A model may
+    also hold its foundation or the terrain, so it counts from its own width above its foot.
+    """
+    if not (crane.outline.mast_width and site.models):
+        return
+    foot = max(crane.ground_height, 0.0) + crane.outline.mast_width
+    axis = in_space(0.0, [[[foot, crane.jib_height + (crane.outline.height_above_jib or 0.0)]]])
+    mast = Sweep.through(np.zeros(1), axis, [crane.mast_radius, 0.0], smooth=False)
+    for model in site.models:
+        if gap := least_model_gap(mast, model, 0.0, site.clearance):
+            name = f"clearance of the {MAST} to model '{model.name}'"
+            yield StructureGap(name, gap.distance, 0.0, 0)
 
 
 def free_slew(kinematics: Kinematics, site: Site, joints: Array) -> Array:
-    """Give the least and the greatest heading in rad to which the jib can turn, clear of zones.
+    """Give the least and the greatest heading in rad to which the jib can turn, clear of solids.
 
     It turns from the middle of the headings of `joints`, which has shape (poses, 3), and with any
     extent that it has among them. The results err inwards by up to a degree, and are infinite
     where a whole turn is free.
     """
-    is_solid = np.array([zone.applies_to == ALL for zone in site.zones], bool)
+    boxes = obstacle_bounds(site)
+    solid = np.array([is_solid(site, index) for index in range(len(boxes))], bool)
     lowest, highest = joints.min(axis=0), joints.max(axis=0)
     start = float(kinematics.heading(lowest + highest)) / 2
     lowest[SLEW], highest[SLEW] = start, start + math.tau
-    sweeps = structure_sweeps(kinematics, site, lowest, highest) if is_solid.any() else {}
+    sweeps = structure_sweeps(kinematics, site, lowest, highest) if solid.any() else {}
     blocked_turns = []
     for sweep in (sweeps[part] for part in sweeps if part != MAST):
         turns = np.linspace(0, math.tau, len(sweep.cells) + 1)
-        is_near = is_solid & (sweep.bounds_to_boxes(site.bounds) < site.clearance)
-        for index in np.flatnonzero(is_near):
-            gaps = sweep.bounds_by_step(solid_of(site.zones[index]))
-            steps = np.flatnonzero(gaps < site.clearance)
+        for index in np.flatnonzero(solid & (sweep.bounds_to_boxes(boxes) < site.clearance)):
+            if index < len(site.zones):
+                blocked = sweep.bounds_by_step(solid_of(site.zones[index])) < site.clearance
+            else:
+                blocked = steps_within(sweep, site.models[index - len(site.zones)], site.clearance)
+            steps = np.flatnonzero(blocked)
             blocked_turns += [*turns[steps], *turns[steps + 1]]
     if not blocked_turns:
         return np.array([-math.inf, math.inf])

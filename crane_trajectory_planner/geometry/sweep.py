@@ -97,6 +97,12 @@ class Sweep:
         points = self.cells.reshape(len(self.cells), -1, _COORDINATES)
         return solid.distance(points[..., _XYZ], points[..., _MARGINS]) - self.radius
 
+    def bounds_by_pose(self, solid: Solid) -> Array:
+        """Bound the gap at each pose from below."""
+        poses = np.concatenate([self.cells[:, :, 0], self.cells[-1:, :, -1]])
+        points = poses.reshape(len(poses), -1, _COORDINATES)
+        return solid.distance(points[..., _XYZ], points[..., _MARGINS]) - self.radius
+
     def least_gap(self, obstacle: Obstacle, limit: float, ceiling: float = math.inf) -> Gap | None:
         """Give the least gap, or None if it is above `ceiling`.
 

@@ -61,10 +61,10 @@ class OptionSpec:
             if not isinstance(value, bool):
                 raise OptionError(f"{self.name} must be true or false, not {value!r}")
             return value
-        if self.kind == "swing":
-            return self._checked_swing(value)
-        if self.kind == "size":
-            return self._checked_size(value)
+        checks = {"swing": self._checked_swing, "size": self._checked_size}
+        return checks.get(self.kind, self._checked_number)(value)
+
+    def _checked_number(self, value: Any) -> float:
         number = require_between(self.name, value, *self.limits, error=OptionError)
         if self.kind == "integer" and not isinstance(value, Integral):
             raise OptionError(f"{self.name} must be a whole number, not {value!r}")

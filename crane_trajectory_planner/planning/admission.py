@@ -16,7 +16,9 @@ from crane_trajectory_planner.errors import (
     WindError,
     format_quantity,
 )
+from crane_trajectory_planner.geometry.load_shape import LoadShape
 from crane_trajectory_planner.geometry.segments import PathSegment, path_segments
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import height, kinematics_of, rope_length
 from crane_trajectory_planner.model.options import GUST_FACTOR, Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -46,12 +48,13 @@ def admitted_segments(
     path: LiftPath, rig: Rig, options: Options, start: Array | None
 ) -> list[PathSegment]:
     """Give the path's legs, or raise why they cannot be run from the measured joints `start`."""
+    path = (options.site or OPEN_SITE).path_in_crane_base(path)
     segments = segments_in_turn(path, rig, options, start)
-    joints = np.array([segments[0].leg.start, *(each.leg.end for each in segments)])
+    joints, surroundings = _corners(segments), surroundings_of(segments, rig, options)
     if path.cartesian:
         _require_clear_of_mast(segments, rig)
     rig.require_small_sag(joints)
-    _require_reach(joints, rig, (options.site or OPEN_SITE).load_radius)
+    _require_reach(joints, rig, surroundings.shape)
     _require_capacity(joints, rig, options)
     _require_speed_to_start(joints, rig)
     _require_ordinary_duration(joints, rig)
@@ -59,8 +62,18 @@ def admitted_segments(
         _require_start(rig, start, joints[0], options.start_tolerance)
     _require_calm(segments, rig, options)
     _require_modest_swing(joints[0], segments[0].width, rig, options)
-    require_clear_path(segments, rig, options)
+    _require_speed_to_creep(surroundings, options)
+    require_clear_path(segments, surroundings, options)
     return segments
+
+
+def surroundings_of(segments: Sequence[PathSegment], rig: Rig, options: Options) -> Surroundings:
+    """Give the surroundings of the lift that has these legs."""
+    return Surroundings.along(_corners(segments), rig, options)
+
+
+def _corners(segments: Sequence[PathSegment]) -> Array:
+    return np.array([segments[0].leg.start, *(each.leg.end for each in segments)])
 
 
 def segments_in_turn(
@@ -127,14 +140,20 @@ def _require_speed_to_start(joints: Array, rig: Rig) -> None:
             )
 
 
-def _require_reach(joints: Array, rig: Rig, load_radius: float) -> None:
+def _require_speed_to_creep(surroundings: Surroundings, options: Options) -> None:
+    """Refuse a landing speed at which the hoist would stand still."""
+    least = surroundings.rig.crane.hoist.min_speed
+    if options.landing_speed <= least and any(each.creep_height for each in surroundings.berths):
+        hint = "raise landing_speed, so that it starts the hoist"
+        raise InfeasibleError("hoist.min_speed", least, options.landing_speed, "m/s", hint=hint)
+
+
+def _require_reach(joints: Array, rig: Rig, shape: LoadShape) -> None:
     """Refuse a waypoint that is below the ground or outside an axis's range."""
-    heights = height(rig.kinematics.hook(joints, rig.load.sling_length + load_radius))
-    part = (
-        f"the load's underside, with a load_radius of {load_radius:g} m,"
-        if load_radius
-        else "the load"
-    )
+    heights = height(rig.kinematics.hook(joints, rig.load.sling_length + shape.half_height))
+    part = "the load's underside" if shape.size else "the load"
+    if shape.ball:
+        part = f"the load's underside, with a load_radius of {shape.ball:g} m,"
     for index in np.flatnonzero(heights < rig.crane.ground_height - _ROUNDING)[:1]:
         raise PathError(
             f"waypoint {index + 1} puts {part} below ground: at a height of "

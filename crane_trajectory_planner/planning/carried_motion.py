@@ -65,7 +65,7 @@ def with_carried_motion(
     # What is left at the end must also fit between the load and whatever it is set down on.
     last = operations[-1]
     underside = last.rig.kinematics.hook(
-        last.leg.end, last.rig.load.sling_length + last.site.load_radius
+        last.leg.end, last.rig.load.sling_length + last.load_shape.half_height
     )
     gap_below = max(min(float(height(underside)) - crane.ground_height, clearances[-1]), 0.0)
     moving = max(sum(each.leg.moves_pivot for each in operations) + bool(options.initial_swing), 1)

@@ -37,7 +37,7 @@ def with_carried_swing(
     Operation i gets the budget b_i = min(max_uncertain_residual, f_j for all j >= i), where f_j is
     the swing that fits the clearances of operation j. Of the n operations that leave a swing, each
     leaves at most b_i / n, so operation k carries the sum of that over those before it. All are in
-    rad. `clearances` holds the `least_clearance` of each operation's segment.
+    rad. `clearances` holds the least clearance of each operation's segment.
     """
     if not options.rope_tolerance or not operations:
         return list(operations)

@@ -1,6 +1,6 @@
-"""How far the load may stray from a leg, before it leaves its corridor or comes too near a zone.
+"""How far the load may stray from a leg, before it leaves its corridor or comes too near anything.
 
-    clearance = min(corridor's width - lean,  gap to the zones and the mast - the site's clearance)
+    clearance = min(corridor's width - lean,  gap to obstacles and mast - the gap to be kept)
 
 The gap is that of a load which hangs still, and leans with the wind. All are in metres.
 """
@@ -10,16 +10,16 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import PathSegment
-from crane_trajectory_planner.geometry.zones import mast_is_obstacle, spare_clearance
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import Array
 
 # In m. A load that touches a zone is still given this much, so that its limits stay positive.
@@ -32,14 +32,19 @@ _FIRST_CUT = 0.2
 _SPACING = 0.25
 
 
-def least_clearance(segment: PathSegment, rig: Rig, options: Options) -> float:
-    """Give the clearance in m where the segment has least; infinite if nothing bounds it."""
-    return float(_clearances(segment, rig, options)[1].min())
+class Clearances(NamedTuple):
+    """`stations` along a segment, as its progress from 0 to 1, and the clearance in m at each.
+
+    A clearance is infinite if nothing bounds it.
+    """
+
+    stations: Array
+    values: Array
 
 
-def narrowed(segment: PathSegment, rig: Rig, options: Options) -> list[PathSegment]:
+def narrowed(segment: PathSegment, along: Clearances) -> list[PathSegment]:
     """Cut a segment of a corridor into parts, each no wider than its least clearance."""
-    stations, clearances = _clearances(segment, rig, options)
+    stations, clearances = along
     # Levels count down from the widest place, so that an open leg stays in one part.
     narrowing = clearances.max() / np.minimum(clearances[:-1], clearances[1:])
     levels = np.ceil(np.log(narrowing) / math.log(_CUT_FACTOR) - _FIRST_CUT)
@@ -59,11 +64,10 @@ def greatest_lean(rig: Rig, options: Options, rope: Array | float) -> Array:
     return rig.wind_offset(options.wind, rope) * (1 + options.rope_tolerance)
 
 
-def _clearances(segment: PathSegment, rig: Rig, options: Options) -> tuple[Array, Array]:
-    """Give stations along the segment, as its progress from 0 to 1, and the clearance at each."""
-    site = options.site or OPEN_SITE
+def clearances_of(segment: PathSegment, surroundings: Surroundings, options: Options) -> Clearances:
+    """Find the clearance all along a segment."""
+    rig, has_obstacles = surroundings.rig, surroundings.confine_the_load
     spacing = min(segment.width or _SPACING, _SPACING)
-    has_obstacles = site.zones or mast_is_obstacle(rig.crane, site)
     stations = segment.stations(spacing) if has_obstacles else np.array([0.0, 1.0])
     joints = segment.leg(stations)
     clearances = (segment.width or math.inf) - greatest_lean(rig, options, rope_length(joints))
@@ -73,16 +77,16 @@ def _clearances(segment: PathSegment, rig: Rig, options: Options) -> tuple[Array
         lever = 1 + rig.empty_slings / length
         out_of_reach = lever * _greatest_deviation(segment, rig, options)
         hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
-        spare = spare_clearance(rig.crane, site, hanging, out_of_reach)
+        spare = surroundings.spare(hanging, out_of_reach)
         within_reach = spare < out_of_reach * (1 - 1e-9)
         clearances = np.minimum(clearances, np.where(within_reach, spare / lever, math.inf))
-    return stations, np.maximum(clearances, _LEAST_CLEARANCE)
+    return Clearances(stations, np.maximum(clearances, _LEAST_CLEARANCE))
 
 
 def _greatest_deviation(segment: PathSegment, rig: Rig, options: Options) -> float:
     """Give the most that the corridor, or else the swing limits, let the load stray, in m."""
     if segment.width:
-        return segment.width
+        return segment.width - float(greatest_lean(rig, options, segment.leg.shortest_rope))
     swing = rig.crane.swing
     length = (segment.leg.longest_rope + rig.pendulum.sling_length) * (1 + options.rope_tolerance)
     # A pivot that absorbs an initial swing strays about as far again.

@@ -25,9 +25,14 @@ from crane_trajectory_planner.model.plan import (
     Plan,
     PlannedOperation,
 )
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.planning.admission import admitted_segments, checked_start
+from crane_trajectory_planner.planning.admission import (
+    admitted_segments,
+    checked_start,
+    surroundings_of,
+)
 from crane_trajectory_planner.planning.commands import lift_commands
 from crane_trajectory_planner.planning.inherited_motion import with_inherited_motion
 from crane_trajectory_planner.planning.operations import Section, planned_sections
@@ -66,18 +71,22 @@ def plan_lift(
     """
     options = options or Options()
     rig, measured = Rig(crane, options.load), checked_start(start)
+    path = (options.site or OPEN_SITE).path_in_crane_base(path)
     segments = admitted_segments(path, rig, options, measured)
+    surroundings = surroundings_of(segments, rig, options)
     first = segments[0].leg.start if measured is None else measured
-    thinned, drives = sections_of(path, segments), DriveModel.of(crane)
+    thinned, drives = sections_of(path, segments, surroundings), DriveModel.of(crane)
     has_corridor = any(each.width for each in segments)
     path_notes = list(_long_slews(segments))
     if offset := hook_offset(path, rig):
         path_notes.append(str(offset))
     if options.one_way and not has_corridor:
         path_notes.append("one_way has no effect, since the path has no corridor")
+    if options.load.size and surroundings.site.load_radius:
+        path_notes.append("the site's load_radius has no effect, since the load has a size")
 
     def attempt(reserve: Reserve, *, back_off: int, together: bool) -> Plan:
-        sections = planned_sections(thinned, rig, options, first, back_off)
+        sections = planned_sections(thinned, surroundings, options, first, back_off)
         sections = [reserve.applied_to(each) for each in sections]
         if not together:
             sections = [

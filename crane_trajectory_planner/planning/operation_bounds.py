@@ -5,6 +5,7 @@ A stored plan holds samples, the path and the options, but not the problems that
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -14,10 +15,13 @@ from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH, PathSegment
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import Kinematics
+from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.planning.admission import segments_in_turn
+from crane_trajectory_planner.planning.admission import segments_in_turn, surroundings_of
+from crane_trajectory_planner.planning.clearance import clearances_of, greatest_lean, narrowed
 from crane_trajectory_planner.planning.operations import operation_along
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.profiles.operation import Operation
@@ -69,6 +73,8 @@ class OperationBounds:
         if self.line:
             current = int(np.searchsorted(self.entries, time, side="right"))
             constraints.append(StopCorridor(self.line, self.widths, current, self.wind))
+        if rig.load.size:
+            return constraints
         return [*constraints, ZoneClearance(rig, operation.site, self.wind, widest_swing)]
 
 
@@ -84,8 +90,12 @@ def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> Operati
     exact = _EXACT if response is plan.trajectory else _EXACT_RESPONSE
     straight = _straight_leg(rig.kinematics, joints, exact, plan.path.cartesian)
     leg = straight or Leg(rig.kinematics, joints[0], joints[-1])
-    operation = operation_along(leg, planned.axis, rig, plan.options, share=1.0)
-    corridor = _corridor_along(leg, load, plan, rig, exact)
+    segments = segments_in_turn(plan.path, rig, plan.options, plan.trajectory.position[0])
+    around = surroundings_of(segments, rig, plan.options)
+    operation = operation_along(leg, planned.axis, around, plan.options, share=1.0)
+    corridor = _corridor_along(leg, load, plan, segments, around, exact)
+    if not straight and (rig.load.size or around.site.models):
+        corridor = [part for each in corridor for part in _cleared(each, around, plan.options)]
     line, widths = None, np.array([each.width for each in corridor], float)
     entries = np.zeros(0)
     if corridor:
@@ -117,13 +127,31 @@ def _straight_leg(
     return None
 
 
-def _corridor_along(leg: Leg, load: Array, plan: Plan, rig: Rig, exact: float) -> list[PathSegment]:
+def _cleared(piece: PathSegment, around: Surroundings, options: Options) -> list[PathSegment]:
+    """Narrow a piece of corridor as the lift's was, but leave the lean in the wind in its width.
+
+    `ZoneClearance` knows only zones and a sphere, so this keeps a stop clear of all else.
+    """
+    parts = narrowed(piece, clearances_of(piece, around, options))
+    leans = greatest_lean(around.rig, options, np.array([each.leg.longest_rope for each in parts]))
+    pairs = zip(parts, leans.tolist(), strict=True)
+    return [replace(part, width=(part.width or 0.0) + lean) for part, lean in pairs]
+
+
+def _corridor_along(
+    leg: Leg,
+    load: Array,
+    plan: Plan,
+    segments: Sequence[PathSegment],
+    around: Surroundings,
+    exact: float,
+) -> list[PathSegment]:
     """Find the pieces of corridor in which the load goes from one end of `leg` to the other."""
-    segments = segments_in_turn(plan.path, rig, plan.options, plan.trajectory.position[0])
+    rig = around.rig
     if not any(segment.width for segment in segments):
         return []
     ways = []
-    for section in sections_of(plan.path, segments):
+    for section in sections_of(plan.path, segments, around):
         starts = np.array([each.leg.start for each in section])
         ends = np.array([each.leg.end for each in section])
         to_start = rig.kinematics.hook_travel(starts, leg.start).max(axis=1)

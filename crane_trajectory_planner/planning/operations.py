@@ -14,13 +14,20 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import OverloadError
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, Array
 from crane_trajectory_planner.planning.carried_motion import with_carried_motion
 from crane_trajectory_planner.planning.carried_swing import less_carried, with_carried_swing
-from crane_trajectory_planner.planning.clearance import greatest_lean, least_clearance, narrowed
+from crane_trajectory_planner.planning.clearance import (
+    Clearances,
+    clearances_of,
+    greatest_lean,
+    narrowed,
+)
+from crane_trajectory_planner.planning.creep import creeps
 from crane_trajectory_planner.planning.thinning import axis_of
 from crane_trajectory_planner.profiles.operation import Operation
 
@@ -39,11 +46,18 @@ _ADIABATIC_EXPONENT = 0.75
 
 @dataclass(frozen=True)
 class LegOperation:
-    """An operation that follows `segment` exactly, and how far in m the load may stray from it."""
+    """An operation that follows `segment` exactly, among the `surroundings` of its lift.
+
+    Attributes:
+        clearance: How far in m the load may stray from it, where it has least room.
+        along: The room all along it, before any is set aside for swing that is carried in.
+    """
 
     operation: Operation
     segment: PathSegment
+    surroundings: Surroundings
     clearance: float
+    along: Clearances
 
 
 @dataclass(frozen=True)
@@ -74,32 +88,40 @@ class _NamedSegment(NamedTuple):
 
 def planned_sections(
     sections: Sequence[Sequence[PathSegment]],
-    rig: Rig,
+    surroundings: Surroundings,
     options: Options,
     start: Array,
     back_off: int,
 ) -> list[Section]:
     """Make the operations. The first begins at the joints `start` and absorbs any initial swing."""
     named = [[_NamedSegment(each, axis_of(each.leg)) for each in section] for section in sections]
-    swinging = bool(options.initial_swing)
+    swinging, crane = bool(options.initial_swing), surroundings.rig.crane
     # Absorbing a swing takes reversals, so it is over before a one-way corridor begins.
-    apart = swinging and bool(sections[0][0].width) and options.is_one_way_on(rig.crane)
+    apart = swinging and bool(sections[0][0].width) and options.is_one_way_on(crane)
     named[0][:1] = _opening(sections[0][0], start, swinging=swinging, apart=apart)
     if apart:
         named[:1] = [named[0][:1], named[0][1:]]
     in_order = [each for section in named for each in section]
-    legs, result = iter(_leg_operations(in_order, rig, options, back_off)), []
+    legs, result = iter(_leg_operations(in_order, surroundings, options, back_off)), []
     for section in named:
         for tight, run in groupby(islice(legs, len(section)), key=_is_tight):
             alike = tuple(run)
-            result.append(Section(alike, None if tight else _combined(alike, options)))
+            result.append(Section(alike, None if tight else _combined(alike)))
     return result
 
 
 def operation_along(
-    leg: Leg, axis: str, rig: Rig, options: Options, share: float, back_off: int = 0
+    leg: Leg,
+    axis: str,
+    surroundings: Surroundings,
+    options: Options,
+    share: float,
+    back_off: int = 0,
 ) -> Operation:
     """Make an operation that may leave `share` of the swing that the lift may."""
+    rig = surroundings.rig
+    if creeps(leg, surroundings):
+        rig = replace(rig, max_hoist_speed=options.landing_speed / (1 + rig.kinematics.rope_strain))
     swing, start_radius = rig.crane.swing, float(rig.kinematics.radius(leg.start))
     limits = rig.crane.flexibility or swing
     # Verification lets a load on the chart's very limit keep the swing that counts as none.
@@ -124,24 +146,28 @@ def operation_along(
 
 
 def _leg_operations(
-    named: Sequence[_NamedSegment], rig: Rig, options: Options, back_off: int
+    named: Sequence[_NamedSegment], surroundings: Surroundings, options: Options, back_off: int
 ) -> list[LegOperation]:
     """Make an operation of each segment of the whole lift."""
     segments, swing = [each.segment for each in named], options.initial_swing
+    rig = surroundings.rig
     shares = _residual_shares([each.leg for each in segments], rig, swinging=bool(swing))
     operations: list[Operation] = []
     radii = np.maximum.accumulate([each.leg.greatest_radius for each in reversed(segments)])[::-1]
     for (segment, axis), share, radius in zip(named, shares, radii.tolist(), strict=True):
-        operation = operation_along(segment.leg, axis, rig, options, share, back_off)
+        operation = operation_along(segment.leg, axis, surroundings, options, share, back_off)
         operation = replace(operation, later_radius=radius)
         _require_capacity_to_slew(operation, options)
         operations.append(operation if operations else replace(operation, initial_swing=swing))
-    clearances = [least_clearance(each, rig, options) for each in segments]
+    rooms = [clearances_of(each, surroundings, options) for each in segments]
+    least = [float(each.values.min()) for each in rooms]
     with_carried = with_carried_motion if rig.structure else with_carried_swing
-    operations = with_carried(operations, segments, clearances, options)
+    operations = with_carried(operations, segments, least, options)
     return [
-        LegOperation(operation, segment, less_carried(clearance, operation))
-        for operation, segment, clearance in zip(operations, segments, clearances, strict=True)
+        LegOperation(operation, segment, surroundings, less_carried(clearance, operation), room)
+        for operation, segment, clearance, room in zip(
+            operations, segments, least, rooms, strict=True
+        )
     ]
 
 
@@ -178,10 +204,12 @@ def _residual_shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[f
 
 
 def _is_tight(leg: LegOperation) -> bool:
-    return leg.clearance < min(_TIGHT_CLEARANCE, _TIGHT_SHARE * (leg.segment.width or math.inf))
+    """Say whether a leg is to be followed exactly, from rest to rest, even in a corridor."""
+    least = min(_TIGHT_CLEARANCE, _TIGHT_SHARE * (leg.segment.width or math.inf))
+    return leg.clearance < least or creeps(leg.segment.leg, leg.surroundings)
 
 
-def _combined(legs: Sequence[LegOperation], options: Options) -> Operation | None:
+def _combined(legs: Sequence[LegOperation]) -> Operation | None:
     """Make the operation that takes these legs in one motion, if they have a corridor.
 
     It has the residual's shares of all of them. On the stated rope it uses only half of that, since
@@ -196,7 +224,7 @@ def _combined(legs: Sequence[LegOperation], options: Options) -> Operation | Non
     corridor: list[PathSegment] = []
     for leg in moving:
         carrying = replace(leg.operation, carried_swing=first.carried_swing)
-        parts = narrowed(leg.segment, last.rig, options)
+        parts = narrowed(leg.segment, leg.along)
         corridor += [
             replace(part, width=less_carried(part.width or 0.0, carrying)) for part in parts
         ]

@@ -16,7 +16,8 @@ from crane_trajectory_planner.planning.dwelling import dwelling_note
 from crane_trajectory_planner.planning.operations import LegOperation, Section
 from crane_trajectory_planner.profiles import motions_of
 from crane_trajectory_planner.profiles.operation import Motions, Operation
-from crane_trajectory_planner.verification import verify
+from crane_trajectory_planner.verification.judge import Judge
+from crane_trajectory_planner.verification.motion import Motion
 
 # The limits on the deflection that are tried in turn, in clearances. A load that trails along its
 # path does no harm, so the loose ones often pass. The last is sure to.
@@ -137,11 +138,13 @@ def _passes_alone(motions: Motions, leg: LegOperation, options: Options) -> bool
     """Verify the quickest motion along one leg, as if that were the whole lift."""
     operation, width = leg.operation, leg.segment.width
     ends, cartesian = operation.leg.ends, operation.leg.cartesian
-    path = LiftPath(operation.rig.kinematics.hook(ends) if cartesian else ends, cartesian=cartesian)
+    points = operation.rig.kinematics.hook(ends) if cartesian else ends
+    path = LiftPath(points, cartesian=cartesian, in_crane_base=True)
     width = width and max(_SHARE_OF_CORRIDOR * less_carried(width, operation), MIN_CORRIDOR)
     alone = replace(options, corridor=width, initial_swing=operation.initial_swing)
     trajectory = motions.trajectory(motions.least_duration())
-    return verify(trajectory, operation.rig.crane, path, alone).passed
+    judge = Judge(Motion(trajectory, operation.rig.crane, path, alone, of_lift=leg.surroundings))
+    return judge.verification(judge.highest_wind).passed
 
 
 def _duration_bound(operation: Operation) -> float:

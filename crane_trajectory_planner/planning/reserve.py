@@ -17,7 +17,7 @@ from crane_trajectory_planner.model.plan import (
     DeadBand,
     Plan,
 )
-from crane_trajectory_planner.planning.operations import LegOperation, Section
+from crane_trajectory_planner.planning.operations import Section
 from crane_trajectory_planner.profiles.operation import Operation
 from crane_trajectory_planner.verification.dead_band import DeadBandError
 
@@ -65,8 +65,10 @@ class Reserve:
         if self == Reserve():
             return section
         legs = tuple(
-            LegOperation(
-                self._tightened(leg.operation), leg.segment, self._room_left(leg.clearance)
+            replace(
+                leg,
+                operation=self._tightened(leg.operation),
+                clearance=self._room_left(leg.clearance),
             )
             for leg in section.legs
         )

@@ -12,6 +12,7 @@ from crane_trajectory_planner.kinematics import Kinematics, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath, Waypoint
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import SLEW, Array, described_joints
 
 # In m. Two distances from the path that differ by less than this are equal.
@@ -36,7 +37,7 @@ def rest_of_path(
     """
     if len(path.waypoints) == 1:
         return path, 0.0
-    kinematics = kinematics_of(crane)
+    kinematics, path = kinematics_of(crane), (options.site or OPEN_SITE).path_in_crane_base(path)
     candidates, to_metres = _in_path_coordinates(path, kinematics, position)
     starts, chords = path.positions[:-1], np.diff(path.positions, axis=0)
     # Project each candidate, a row, onto each leg, a column.
@@ -64,7 +65,8 @@ def rest_of_path(
         # Going straight back to the path, in what is left of the corridor, keeps inside it.
         left = max(widths[leg] - distances[row, leg], MIN_CORRIDOR) if widths[leg] else None
         opening = [Waypoint(tuple(candidates[row])), Waypoint(nearest, corridor=left)]
-    rest = LiftPath([*opening, *path.waypoints[leg + 1 :]], cartesian=path.cartesian)
+    onwards = [*opening, *path.waypoints[leg + 1 :]]
+    rest = LiftPath(onwards, cartesian=path.cartesian, in_crane_base=True)
     return rest, float(behind[row, leg])
 
 

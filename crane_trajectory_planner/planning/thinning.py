@@ -11,9 +11,11 @@ import numpy as np
 
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import THINNING_TOLERANCE, PathSegment
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import AXES, COMBINED, Array
+from crane_trajectory_planner.planning.creep import Stage, with_creep
 
 #: A move shorter than this many metres at the hook is no move of its own.
 NEGLIGIBLE = 1e-4
@@ -29,11 +31,14 @@ _SHARP_CORNER_COSINE = math.cos(math.radians(45))
 _LONGEST_TURN, _SHARE_OF_RADIUS = 1.0, 0.9
 
 
-def sections_of(path: LiftPath, segments: Sequence[PathSegment]) -> list[list[PathSegment]]:
+def sections_of(
+    path: LiftPath, segments: Sequence[PathSegment], surroundings: Surroundings
+) -> list[list[PathSegment]]:
     """Give a list of segments for each run through a corridor, and for each leg without one."""
     stops = [waypoint.stop for waypoint in path.waypoints[-len(segments) :]]
+    stages = with_creep(list(zip(segments, stops, strict=True)), surroundings)
     runs: list[list[PathSegment]] = [[]]
-    for segment, stop in _without_negligible(segments, stops):
+    for segment, stop in _without_negligible(stages):
         if runs[-1] and (segment.width is None) != (runs[-1][-1].width is None):
             runs.append([])
         runs[-1].append(segment)
@@ -68,17 +73,12 @@ def _chunks(segments: list[PathSegment]) -> list[list[PathSegment]]:
     ]
 
 
-def _without_negligible(
-    segments: Sequence[PathSegment], stops: Sequence[bool]
-) -> Iterator[tuple[PathSegment, bool]]:
-    """Join each negligible leg to a neighbour, keeping both ends of the path exact.
-
-    Each segment comes with whether the crane must rest at its end.
-    """
-    start = segments[0].leg.start
+def _without_negligible(stages: Sequence[Stage]) -> Iterator[Stage]:
+    """Join each negligible leg to a neighbour, keeping both ends of the path exact."""
+    start = stages[0][0].leg.start
     kept: list[PathSegment] = []
     rests: list[bool] = []
-    for segment, stop in zip(segments, stops, strict=True):
+    for segment, stop in stages:
         leg = replace(segment.leg, start=start)
         if np.linalg.norm(leg.hook_travel) >= NEGLIGIBLE:
             kept.append(replace(segment, leg=leg))
@@ -86,7 +86,7 @@ def _without_negligible(
             start = leg.end
         elif kept:
             rests[-1] = rests[-1] or stop
-    last = segments[-1]
+    last = stages[-1][0]
     if not kept:
         kept, rests = [replace(last, leg=replace(last.leg, start=start))], [False]
     kept[-1] = replace(kept[-1], leg=replace(kept[-1].leg, end=last.leg.end))

@@ -12,6 +12,7 @@ import numpy as np
 from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.leg import Leg
+from crane_trajectory_planner.geometry.load_shape import LoadShape
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import free_slew
 from crane_trajectory_planner.kinematics import height
@@ -69,6 +70,11 @@ class Operation:
     site: Site = OPEN_SITE
 
     @property
+    def load_shape(self) -> LoadShape:
+        """What the load counts as."""
+        return LoadShape.on_site(self.rig.load, self.site)
+
+    @property
     def start(self) -> CraneState:
         """The crane at rest at the start of the leg, with any initial swing.
 
@@ -93,10 +99,10 @@ class Operation:
         under a pivot that is no lower than at the leg's ends.
         """
         kinematics, ground = self.rig.kinematics, self.rig.crane.ground_height
-        ball, slings = self.site.load_radius, self.rig.load.sling_length
+        half, slings = self.load_shape.half_height, self.rig.load.sling_length
         lowest_pivot = height(kinematics.pivot(self.leg.ends)).min()
         limits = np.array([[-math.inf], [math.inf]]).repeat(3, axis=1)
-        limits[:, HOIST] = ball - slings, lowest_pivot - ground - slings - ball
+        limits[:, HOIST] = half - slings, lowest_pivot - ground - slings - half
         limits[1, HOIST] /= 1 + kinematics.rope_strain
         limits[:, SLEW] = free_slew(kinematics, self.site, self.leg.ends)
         return np.asarray(np.clip(limits, *self.rig.joint_range))

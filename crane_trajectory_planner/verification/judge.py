@@ -23,13 +23,14 @@ from crane_trajectory_planner.verification.checks.clearance import (
     NOMINAL_REPORT_RANGE,
     REPEATED_REPORT_RANGE,
     MastClearance,
-    ZoneClearance,
+    ObstacleClearance,
     report_distance,
 )
 from crane_trajectory_planner.verification.checks.corridor import Corridor
 from crane_trajectory_planner.verification.checks.deflection import Deflection
 from crane_trajectory_planner.verification.checks.ground import GroundClearance
 from crane_trajectory_planner.verification.checks.jib import JibClearance
+from crane_trajectory_planner.verification.checks.landing_speed import landing_speed_checks
 from crane_trajectory_planner.verification.checks.load_chart import LoadCapacity
 from crane_trajectory_planner.verification.checks.residual import (
     ensemble_residual_check,
@@ -78,7 +79,7 @@ class Judge:
             JibClearance(motion),
             Deflection(motion),
             MastClearance(motion),
-            ZoneClearance(motion),
+            ObstacleClearance(motion),
         )
         self._repeated = LoadChecks(self._swing, self._corridor, self._capacity, self._clearances)
 
@@ -139,6 +140,7 @@ class Judge:
         yield tension_check(motion, self._nominal_load)
         yield from wind_checks(motion, replays.nominal, wind, motion.options.peak_wind)
         yield from self._clearances.run(self._nominal_load)
+        yield from landing_speed_checks(motion, replays.nominal)
         yield from structure_checks(motion, replays.nominal)
         within = report_distance(motion, REPEATED_REPORT_RANGE)
 

@@ -26,7 +26,7 @@ class SwingingLoad:
     Attributes:
         hanging: Where rope, slings and load are at each of the replay's steps.
         wind: The mean wind in m/s.
-        report_within: A zone gets a check of its own if the load comes within this many metres.
+        report_within: An obstacle gets its own check if the load comes within so many metres.
         is_repeat: False for the nominal replay in the stated wind, which is reported in full.
     """
 

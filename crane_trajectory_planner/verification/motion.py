@@ -11,6 +11,7 @@ import numpy as np
 from crane_trajectory_planner.dynamics.drives import DriveModel, Response, whole_response
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -32,6 +33,7 @@ class Motion:
         command: What is sent to the drives. What the axes then do is the `trajectory`.
         inherits_excess: Whether this is a stop that branches off a verified plan, and so may start
             beyond a limit. The `stopped_at` of a plan that was read from a file proves nothing.
+        of_lift: For one leg that is verified alone, the surroundings of its whole lift.
     """
 
     command: Trajectory
@@ -42,6 +44,7 @@ class Motion:
     stopped_at: float | None = None
     given_up: Sequence[str] = ()
     inherits_excess: bool = False
+    of_lift: Surroundings | None = None
 
     def __post_init__(self) -> None:
         if rope_length(self.command.position).min() <= 0:
@@ -71,6 +74,12 @@ class Motion:
     def site(self) -> Site:
         """The site, which is open if none was given."""
         return self.options.site or OPEN_SITE
+
+    @cached_property
+    def surroundings(self) -> Surroundings:
+        """What the load could meet. Without a path, the samples show where it stands."""
+        joints = self.waypoint_joints if self.path else self.trajectory.position
+        return self.of_lift or Surroundings.along(joints, self.rig, self.options)
 
     @cached_property
     def envelope(self) -> Envelope:

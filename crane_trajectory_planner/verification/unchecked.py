@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
+from crane_trajectory_planner.geometry.load_shape import TOUCH, LoadShape
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import (
@@ -15,7 +16,6 @@ from crane_trajectory_planner.model.plan import (
     Check,
     DeadBand,
 )
-from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.verification.checks.reversals import reversing_in_stop
 from crane_trajectory_planner.verification.landing import EARLY_LANDING
@@ -53,6 +53,7 @@ def unchecked(
         yield "waypoints and corridor: no path was given"
     yield from _of_the_crane(crane)
     yield from _of_the_site(options)
+    yield from _of_the_berths(motion)
     yield from _of_the_wind(crane, options)
     if ROPE_TOLERANCE in given_up:
         yield (
@@ -69,7 +70,8 @@ def unchecked(
         yield "dynamic loads: the load chart is taken as static"
     yield from _of_the_structure(motion, replays)
     yield from _of_the_drives(crane)
-    yield "the rigging's strength, and the load's turning and tilting: they are not modelled"
+    unmodelled = "tilting" if options.load.size else "turning and tilting"
+    yield f"the rigging's strength, and the load's {unmodelled}: they are not modelled"
 
 
 def _of_the_stop(given_up: Sequence[str], waived: Sequence[Check]) -> Iterator[str]:
@@ -146,9 +148,20 @@ def _of_the_site(options: Options) -> Iterator[str]:
     if options.site is None:
         yield "keep-out zones: no site was given"
     else:
-        yield "people, other cranes and all else that the site's zones leave out"
-    if not (options.site or OPEN_SITE).load_radius:
-        yield "the load's size: without a site's load_radius, it is taken as a point"
+        given = "zones and models" if options.site.models else "zones"
+        yield f"people, other cranes and all else that the site's {given} leave out"
+    if not LoadShape.of(options).radius:
+        yield "the load's size: without a load_size or a site's load_radius, it is taken as a point"
+
+
+def _of_the_berths(motion: Motion) -> Iterator[str]:
+    if berths := motion.surroundings.berths:
+        places = " and ".join(f"the {berth.name}" for berth in berths)
+        yield (
+            f"the load's heading straight above {places}: riggers are taken to hold it there, and "
+            "it need not keep the site's clearance from what it stands on or beside"
+        )
+        yield f"what carries the load at {places}: it may stand in the air, or {TOUCH:g} m too low"
 
 
 def _of_the_wind(crane: Crane, options: Options) -> Iterator[str]:

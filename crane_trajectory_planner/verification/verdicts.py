@@ -19,6 +19,7 @@ from crane_trajectory_planner.model.plan import (
     Verification,
     WindLimit,
 )
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.verification.dead_band import DeadBandError
 from crane_trajectory_planner.verification.judge import Judge
@@ -38,7 +39,9 @@ def verify(
     options: Options | None = None,
 ) -> Verification:
     """Judge any planner's trajectory. A broken limit is a failed check in the result, no error."""
-    motion = Motion(trajectory, crane, path, options or Options())
+    options = options or Options()
+    path = path and (options.site or OPEN_SITE).path_in_crane_base(path)
+    motion = Motion(trajectory, crane, path, options)
     motion.rig.require_small_sag(trajectory.position)
     judge = Judge(motion)
     return judge.verification(judge.highest_wind)
@@ -69,7 +72,7 @@ def verified_plan(
     sacrifices = (ROPE_TOLERANCE, FREQUENCY_TOLERANCE, STILLNESS)
     if set(given_up) - set(sacrifices if stopped_at is not None else ()):
         raise InputError(f"only a stop can give anything up: {', '.join(map(repr, sacrifices))}")
-    branches = earlier is not None
+    branches, path = earlier is not None, (options.site or OPEN_SITE).path_in_crane_base(path)
     motion = Motion(trajectory, crane, path, options, operations, stopped_at, given_up, branches)
     judge = Judge(motion, earlier)
     # A node holds many plans at once, so a plan keeps neither the judge nor the motion's caches.

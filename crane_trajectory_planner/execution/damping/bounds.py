@@ -17,7 +17,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import segments_from
 from crane_trajectory_planner.geometry.structure import free_slew
-from crane_trajectory_planner.geometry.zones import spare_clearance
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import horizontal, rope_length
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE
@@ -147,11 +147,12 @@ def _joint_clearance(plan: Plan, rig: Rig, run: Replay) -> Array:
     kinematics, joints, load = rig.kinematics, run.position, run.chain()[-1]
     site, rope = plan.options.site or OPEN_SITE, rope_length(joints)
     lean = rig.wind_offset(plan.options.wind, rope)
+    waypoints = kinematics.waypoint_joints(plan.path, joints[0])
     hanging = Hanging.swinging(run, rig, plan.options.wind)
     clearances = [
         np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION),
         _corridor_clearance(plan, rig, load) - lean,
-        spare_clearance(rig.crane, site, hanging, MAX_CORRECTION),
+        Surroundings.along(waypoints, rig, plan.options).spare(hanging, MAX_CORRECTION),
     ]
     # In m for each joint. They move the pivot at right angles, and both may be at their bounds.
     travel = np.maximum(np.min(clearances, axis=0), 0.0) / math.sqrt(2)
@@ -166,7 +167,7 @@ def _joint_clearance(plan: Plan, rig: Rig, run: Replay) -> Array:
     in_and_out = np.array([travel, np.clip(rig.max_load_radius - outermost, 0.0, travel)])
     ends = joints[[0, 0]]
     ends[:, TROLLEY] = rig.joint_range[:, TROLLEY]
-    if site.zones and len({kinematics.jib_extent(end, end) for end in ends}) > 1:
+    if site.has_obstacles and len({kinematics.jib_extent(end, end) for end in ends}) > 1:
         # This joint moves the jib itself, whose clearance is known only where the plan has it.
         in_and_out[:] = 0.0
     first_radius, last_radius = kinematics.radius(ends)

@@ -1,4 +1,4 @@
-"""Rope, slings and load against the mast and the site's zones."""
+"""Rope, slings and load against the mast and the site's zones and models."""
 
 from __future__ import annotations
 
@@ -6,14 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from crane_trajectory_planner.geometry.structure import full_extent
-from crane_trajectory_planner.geometry.zones import (
-    least_allowed_gap,
-    mast_gaps,
-    mast_is_obstacle,
-    zone_gaps,
-)
+from crane_trajectory_planner.geometry.surroundings import Encounter
+from crane_trajectory_planner.geometry.zones import least_allowed_gap
 from crane_trajectory_planner.model.plan import Check
-from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.verification.landing import landed
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
@@ -24,18 +19,11 @@ from crane_trajectory_planner.verification.peaks import (
     smooth_peak,
 )
 
-#: A zone gets a check of its own if the lift comes within its clearance and this share of the jib.
+#: An obstacle gets its own check if the lift comes within the clearance and this share of the jib.
 NOMINAL_REPORT_RANGE = 0.2
 #: The same share for a repeated check, which adds little to the nominal figures further out.
 REPEATED_REPORT_RANGE = 0.05
 _MAST = "clearance to the mast"
-
-
-@dataclass(frozen=True, order=True)
-class _ZoneKey:
-    """The key of a zone's peak: its place among the site's zones."""
-
-    index: int
 
 
 @dataclass(frozen=True)
@@ -45,44 +33,42 @@ class MastClearance(LoadCheck):
     motion: Motion
 
     def peaks(self, load: SwingingLoad) -> Peaks:
-        crane, site = self.motion.crane, self.motion.site
-        if not mast_is_obstacle(crane, site):
+        surroundings = self.motion.surroundings
+        if not surroundings.mast_is_obstacle:
             return {}
-        return {_MAST: smooth_peak(load.hanging.time, -mast_gaps(crane, site, load.hanging))}
+        return {_MAST: smooth_peak(load.hanging.time, -surroundings.mast_gaps(load.hanging))}
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:
         if _MAST in peaks:
-            yield clearance_check(_MAST, -peaks[_MAST], self.motion.site)
+            yield clearance_check(_MAST, -peaks[_MAST], self.motion.site.clearance)
 
 
 @dataclass(frozen=True)
-class ZoneClearance(LoadCheck):
-    """`zone_gaps` >= the site's clearance. A full report has the nearest zone, however far."""
+class ObstacleClearance(LoadCheck):
+    """Each `Encounter`'s gap >= its clearance. A full report has the nearest, however far."""
 
     motion: Motion
 
     def peaks(self, load: SwingingLoad) -> Peaks:
-        site = self.motion.site
-        if not site.zones:
+        if not self.motion.site.has_obstacles:
             return {}
-        sweeps = landed(self.motion, load.hanging).sweeps(site.load_radius)
-        gaps = zone_gaps(site, sweeps, load.report_within, and_nearest=not load.is_repeat)
-        return {_ZoneKey(index): Peak(-gap.distance, gap.time) for index, gap in gaps.items()}
+        gaps = self.motion.surroundings.gaps(
+            landed(self.motion, load.hanging), load.report_within, and_nearest=not load.is_repeat
+        )
+        return {encounter: Peak(-gap.distance, gap.time) for encounter, gap in gaps.items()}
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:
-        site = self.motion.site
-        for key in sorted(key for key in peaks if isinstance(key, _ZoneKey)):
-            name = f"clearance to zone '{site.zones[key.index].name}'"
-            yield clearance_check(name, -peaks[key], site)
+        for encounter in sorted(key for key in peaks if isinstance(key, Encounter)):
+            yield clearance_check(encounter.name, -peaks[encounter], encounter.clearance)
 
 
 def report_distance(motion: Motion, share_of_jib: float) -> float:
-    """Give the gap in m below which a zone is reported."""
-    if not motion.site.zones:
+    """Give the gap in m below which an obstacle is reported."""
+    if not motion.site.has_obstacles:
         return 0.0
     return motion.site.clearance + share_of_jib * full_extent(motion.rig.kinematics).length
 
 
-def clearance_check(name: str, gap: Peak, site: Site) -> Check:
-    """Compare a least gap in m with the site's clearance."""
-    return not_below(name, gap, site.clearance, "m", site.clearance - least_allowed_gap(site))
+def clearance_check(name: str, gap: Peak, clearance: float) -> Check:
+    """Compare a least gap with the clearance that has to be kept, both in m."""
+    return not_below(name, gap, clearance, "m", clearance - least_allowed_gap(clearance))

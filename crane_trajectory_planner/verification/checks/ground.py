@@ -19,7 +19,7 @@ _NAME, _STANDING = "load height", "load height where it has landed"
 
 @dataclass(frozen=True)
 class GroundClearance(LoadCheck):
-    """z - load_radius >= ground_height in m, where z is the height of the chain's end.
+    """z - h / 2 >= ground_height in m, for the height z of the load's centre and its own, h.
 
     A load that is picked off the ground may be measured below it, by up to the start tolerance.
     Swing and lean only raise a load, so the check is repeated only on a crane that flexes. There
@@ -39,7 +39,8 @@ class GroundClearance(LoadCheck):
         if _NAME not in peaks:
             return
         motion, rig, ground = self.motion, self.motion.rig, self.motion.crane.ground_height
-        sunk = ground - float(height(rig.kinematics.hook(motion.start, rig.load.sling_length)))
+        drop = rig.load.sling_length + motion.surroundings.shape.half_height
+        sunk = ground - float(height(rig.kinematics.hook(motion.start, drop)))
         slack = RANGE_SLACK + (sunk if 0 < sunk <= motion.start_tolerance else 0.0)
         standing = not_below(_NAME, -peaks[_STANDING], ground, "m", slack)
         true = not_below(_NAME, -peaks[_NAME], ground, "m", slack)
@@ -47,4 +48,4 @@ class GroundClearance(LoadCheck):
 
     def _depth(self, hanging: Hanging) -> Peak:
         lowest = height(hanging.points[:, :, -1]).min(axis=1)
-        return smooth_peak(hanging.time, self.motion.site.load_radius - lowest)
+        return smooth_peak(hanging.time, self.motion.surroundings.shape.half_height - lowest)

@@ -5,10 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from crane_trajectory_planner.geometry.zones import (
-    jib_gaps,
-    jib_slope,
-)
 from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.values import HOIST
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
@@ -32,10 +28,10 @@ class JibClearance(LoadCheck):
     motion: Motion
 
     def peaks(self, load: SwingingLoad) -> Peaks:
-        crane, site, hanging = self.motion.crane, self.motion.site, load.hanging
-        if not site.load_radius or (load.is_repeat and not jib_slope(crane, hanging).any()):
+        around, hanging = self.motion.surroundings, load.hanging
+        if not around.shape.radius or (load.is_repeat and not around.jib_slope(hanging).any()):
             return {}
-        return {_NAME: smooth_peak(hanging.time, -jib_gaps(crane, site, hanging))}
+        return {_NAME: smooth_peak(hanging.time, -around.jib_gaps(hanging))}
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:
         if _NAME in peaks:

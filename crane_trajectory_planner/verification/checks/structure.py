@@ -1,4 +1,4 @@
-"""The crane's own jib, counter-jib and mast against solid zones."""
+"""The crane's own jib, counter-jib and mast against solid zones and models."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ from crane_trajectory_planner.verification.peaks import (
 
 
 def structure_checks(motion: Motion, replay: Replay) -> Iterator[Check]:
-    """Check each solid zone near the crane against the part that comes nearest to it."""
-    if not motion.site.zones:
+    """Check each solid near the crane against the part that comes nearest to it."""
+    if not motion.site.has_obstacles:
         return
     envelope, within = motion.envelope, report_distance(motion, NOMINAL_REPORT_RANGE)
     # Each piece's lowest and highest joints in turn, between which the whole piece lies.
@@ -38,4 +38,4 @@ def structure_checks(motion: Motion, replay: Replay) -> Iterator[Check]:
         beyond_static = replay.flex.pitch - kinematics.pitch_per_metre * joints[:, TROLLEY]
         kinematics = replace(kinematics, dynamic_pitch=float(beyond_static.max()))
     for gap in structure_gaps(kinematics, motion.site, joints, within):
-        yield clearance_check(gap.name, Peak(gap.distance, times[gap.row]), motion.site)
+        yield clearance_check(gap.name, Peak(gap.distance, times[gap.row]), gap.clearance)

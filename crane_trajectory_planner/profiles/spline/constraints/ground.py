@@ -84,4 +84,4 @@ class Ground(Constraint):
 def _ground_for_the_load(operation: Operation) -> float:
     """Give the height in m of the pendulum's end, with the load's underside on the ground."""
     rig = operation.rig
-    return rig.crane.ground_height + operation.site.load_radius + rig.empty_slings
+    return rig.crane.ground_height + operation.load_shape.half_height + rig.empty_slings

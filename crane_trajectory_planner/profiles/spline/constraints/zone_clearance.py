@@ -12,7 +12,7 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.solids import Solid, solid_of
-from crane_trajectory_planner.geometry.zones import mast_is_obstacle
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.model.site import Cylinder, Site
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.constraints.constraint import (
@@ -47,7 +47,7 @@ class ZoneClearance(Constraint):
     def __init__(self, rig: Rig, site: Site, wind: float, widest_swing: float) -> None:
         self._rig, self._site, self._wind, self._widest_swing = rig, site, wind, widest_swing
         self._zones, self._bounds = list(site.zones), site.bounds
-        if mast_is_obstacle(rig.crane, site):
+        if Surroundings(rig, site).mast_is_obstacle:
             radius = max(rig.crane.mast_radius, _DIFFERENCE_STEP)
             mast = Cylinder("mast", (0.0, 0.0), radius, rig.crane.jib_height)
             self._zones.append(mast)
