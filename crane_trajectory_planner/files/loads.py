@@ -24,11 +24,19 @@ _QUANTITIES = (
     Column("load_area", AREA, ("area",)),
     Column("drag_coefficient", RATIO, ("drag", "cd"), SI),
 )
+# Together, these set the option load_size.
+_SIZE = (
+    Column("load_length", LENGTH),
+    Column("load_width", LENGTH),
+    Column("load_height", LENGTH),
+)
+_COLUMNS = (*_QUANTITIES, *_SIZE)
 _EXAMPLE = "file,load_mass_kg"
 # An unknown column with one of these words could bear on safety, so it is refused.
 _SAFETY_WORDS = ("wind", "gust", "area", "sail", "drag", "sling", "slings", "rigging")
+_WHOLE_SIZE = "a load's size needs all of load_length, load_width and load_height"
 _REMEDY = (
-    f"put its values under {', '.join(column.name for column in _QUANTITIES)}, with their unit, "
+    f"put its values under {', '.join(column.name for column in _COLUMNS)}, with their unit, "
     "or else delete it"
 )
 
@@ -39,16 +47,20 @@ def read_loads(file: FileName, options: Options) -> dict[str, Options | InputErr
     Each name maps to `options` with that row's load filled in. A row that is invalid maps to its
     error instead, so that it fails only its own lift.
     """
-    table = read_table(file, (_FILE, *_QUANTITIES), _EXAMPLE, MAX_LIFTS)
+    table = read_table(file, (_FILE, *_COLUMNS), _EXAMPLE, MAX_LIFTS)
     table.require([_FILE], f"the header is like {_EXAMPLE}")
-    table.refuse_lookalikes(_QUANTITIES)
+    table.refuse_lookalikes(_COLUMNS)
+    if any(column in table.found for column in _SIZE):
+        table.require(_SIZE, _WHOLE_SIZE)
     # If no column is known to give the mass, then any unknown column of numbers might.
     has_mass = _QUANTITIES[0] in table.found
     report_unused_columns(
         table,
         table.found,
         _REMEDY,
-        lambda name: not has_mass or bool(set(name) & set(_SAFETY_WORDS)),
+        lambda name: (
+            not has_mass or name[:2] == ("load", "size") or bool(set(name) & set(_SAFETY_WORDS))
+        ),
     )
     if len(table.found) == 1:
         raise table.header_error(f"no column describes a load; the header is like {_EXAMPLE}")
@@ -69,7 +81,14 @@ def read_loads(file: FileName, options: Options) -> dict[str, Options | InputErr
 
 
 def _with_load(options: Options, table: Table, line: int, cells: list[Cell]) -> Options:
-    values = {each.name: table.optional_number(each, line, cells) for each in _QUANTITIES}
+    values: dict[str, object] = {
+        each.name: table.optional_number(each, line, cells) for each in _QUANTITIES
+    }
+    size = tuple(table.optional_number(each, line, cells) for each in _SIZE)
+    if None not in size:
+        values["load_size"] = size
+    elif any(each is not None for each in size):
+        raise table.sheet.error(line, _WHOLE_SIZE)
     try:
         return options.updated({name: each for name, each in values.items() if each is not None})
     except InputError as error:

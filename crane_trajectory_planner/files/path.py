@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from crane_trajectory_planner.errors import InputError, PathError
 from crane_trajectory_planner.files.header import Column
 from crane_trajectory_planner.files.notes import note
@@ -41,6 +43,8 @@ _STOP = Column("stop", aliases=("full stop", "stop here"))
 _CORRIDOR = Column("corridor", LENGTH)
 _EXAMPLE = "slew_deg,trolley_m,hoist_m or x_m,y_m,z_m"
 LOAD_REMEDY = "give the weight as the load's mass (--load-mass), and delete the column"
+# A written path is exact to this many decimals of a metre or a degree.
+_DECIMALS = 12
 _STOP_MARKS = {"": False, "-": False, "x": True, "stop": True}
 
 
@@ -62,6 +66,26 @@ def read_path(file: FileName, *, unwrap: bool = False) -> LiftPath:
         return _path(read_table(file, columns, _EXAMPLE, MAX_WAYPOINTS), unwrap)
     except InputError as error:
         raise PathError(str(error)) from None
+
+
+def path_csv(path: LiftPath) -> str:
+    """Give the text of a path file that `read_path` reads back. Slew angles are in degrees.
+
+    A Cartesian path is written in the frame that it is in, which the file does not record.
+    """
+    names = ("x_m", "y_m", "z_m") if path.cartesian else ("slew_deg", "trolley_m", "hoist_m")
+    rows: list[tuple[str, ...]] = [(*names, "stop", "corridor_m")]
+    for (first, *others), stop, corridor in path.waypoints:
+        position = first if path.cartesian else math.degrees(first), *others
+        width = "" if corridor is None else _decimal(corridor)
+        rows.append((*map(_decimal, position), "yes" if stop else "no", width))
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+def _decimal(value: float) -> str:
+    """Write a number without the noise in its last digits. Three decimals could be thousands."""
+    text = repr(round(value, _DECIMALS) + 0.0)
+    return text + "0" if len(text.partition(".")[2]) == 3 and "e" not in text else text
 
 
 def _path(table: Table, unwrap: bool) -> LiftPath:

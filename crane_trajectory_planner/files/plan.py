@@ -1,4 +1,4 @@
-"""A plan's folder: trajectory.csv, plan.json and report.html."""
+"""A plan's folder: trajectory.csv, plan.json, report.html and site.npz."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.crane import crane_data, crane_from
 from crane_trajectory_planner.files.document import Entry, list_of, quantities, quantity, record
 from crane_trajectory_planner.files.folder import write_files
-from crane_trajectory_planner.files.site import site_data, site_as_written
+from crane_trajectory_planner.files.stored_site import GEOMETRY_FILE, read_stored_site, stored_site
 from crane_trajectory_planner.files.text import MEGABYTE, FileName, decoded, quoted, read_bytes
 from crane_trajectory_planner.files.trajectory import read_trajectory, trajectory_csv
 from crane_trajectory_planner.files.units import RATIO
@@ -32,6 +32,8 @@ from crane_trajectory_planner.verification.verdicts import EDITION, verified_pla
 FORMAT = 1
 MAX_PLAN_BYTES = 64 * MEGABYTE
 TRAJECTORY_FILE, REPORT_FILE, PLAN_FILE = "trajectory.csv", "report.html", "plan.json"
+#: Every file that a plan's folder may have, with plan.json last.
+PLAN_FILES = (TRAJECTORY_FILE, REPORT_FILE, GEOMETRY_FILE, PLAN_FILE)
 
 # The packages whose versions can change a plan, or the damping of its swing.
 _PACKAGES = ("crane_trajectory_planner", "numpy", "scipy", "numba", "pymoo", "daqp")
@@ -49,7 +51,8 @@ _OPERATION = record(
 def write_plan(plan: Plan, directory: FileName, *, report: bool = True) -> None:
     """Write a plan's folder: trajectory.csv, plan.json and report.html.
 
-    The files are replaced together or not at all.
+    If the site has models, site.npz keeps their triangles. The files are replaced together or not
+    at all.
 
     Args:
         plan: The plan to store.
@@ -62,8 +65,9 @@ def write_plan(plan: Plan, directory: FileName, *, report: bool = True) -> None:
     write_files(directory, plan_files(plan, report=report))
 
 
-def plan_files(plan: Plan, *, report: bool) -> dict[str, str | None]:
-    """Give the text of each of the plan's files for `write_files`, with plan.json last."""
+def plan_files(plan: Plan, *, report: bool) -> dict[str, str | bytes | None]:
+    """Give the content of each of the plan's files for `write_files`, with plan.json last."""
+    site, geometry = stored_site(plan.options.site) if plan.options.site else (None, None)
     page = None
     if report:
         from crane_trajectory_planner.report.plan_page import plan_report
@@ -72,7 +76,8 @@ def plan_files(plan: Plan, *, report: bool) -> dict[str, str | None]:
     return {
         TRAJECTORY_FILE: trajectory_csv(plan.trajectory, plan.verification.swing),
         REPORT_FILE: page,
-        PLAN_FILE: json.dumps(_without_non_finite(_plan_data(plan)), indent=1) + "\n",
+        GEOMETRY_FILE: geometry,
+        PLAN_FILE: json.dumps(_without_non_finite(_plan_data(plan, site)), indent=1) + "\n",
     }
 
 
@@ -107,7 +112,7 @@ def read_plan(directory: FileName) -> Plan:
     return verified_plan(
         crane=crane_from(parts["crane"]),
         path=_path(parts["path"]),
-        options=_options(parts["options"], data["options"]),
+        options=_options(parts["options"], data["options"], Path(directory)),
         trajectory=trajectory,
         operations=list_of(_OPERATION)(parts["operations"]),
         notes=list_of(Entry.text)(parts["notes"]) if "notes" in parts else (),
@@ -117,8 +122,8 @@ def read_plan(directory: FileName) -> Plan:
     )
 
 
-def _plan_data(plan: Plan) -> dict[str, Any]:
-    verification, site = plan.verification, plan.options.site
+def _plan_data(plan: Plan, site: dict[str, Any] | None) -> dict[str, Any]:
+    verification = plan.verification
     rig = Rig(plan.crane, plan.options.load)
     energy = drive_energy(response_to(plan.trajectory, plan.crane), rig)
     offset = hook_offset(plan.path, rig)
@@ -147,8 +152,9 @@ def _plan_data(plan: Plan) -> dict[str, Any]:
         "path": {
             "cartesian": plan.path.cartesian,
             "waypoints": [waypoint._asdict() for waypoint in plan.path.waypoints],
+            "in_crane_base": plan.path.in_crane_base,
         },
-        "options": plan.options.by_name() | {"site": site and site_data(site)},
+        "options": plan.options.by_name() | {"site": site},
         "versions": {"python": platform.python_version()}
         | {n: _installed_version(n) for n in _PACKAGES},
     }
@@ -173,11 +179,12 @@ def _without_non_finite(data: Any) -> Any:
 
 def _path(entry: Entry) -> LiftPath:
     keys = ("cartesian", "waypoints")
-    given = entry.keys(keys, required=keys)
+    given = entry.keys((*keys, "in_crane_base"), required=keys)
     waypoints = list_of(_waypoint)(given["waypoints"])
     cartesian = given["cartesian"].flag()
+    in_crane_base = "in_crane_base" in given and given["in_crane_base"].flag()
     with entry.locating_errors():
-        return LiftPath(waypoints, cartesian=cartesian)
+        return LiftPath(waypoints, cartesian=cartesian, in_crane_base=in_crane_base)
 
 
 def _waypoint(entry: Entry) -> Waypoint:
@@ -187,8 +194,8 @@ def _waypoint(entry: Entry) -> Waypoint:
     return Waypoint((a, b, c), given["stop"].flag(), corridor)
 
 
-def _options(entry: Entry, values: dict[str, Any]) -> Options:
+def _options(entry: Entry, values: dict[str, Any], directory: Path) -> Options:
     given = entry.keys(Options().by_name())
-    site = site_as_written(given["site"]) if "site" in given else None
+    site = read_stored_site(given["site"], directory) if "site" in given else None
     with entry.locating_errors():
         return Options().updated(values | {"site": site})

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from crane_trajectory_planner.files.document import Entry, quantity
+from crane_trajectory_planner.files.document import Entry, list_of, quantity
 from crane_trajectory_planner.files.site_models import POSE_KEYS, models_from
 from crane_trajectory_planner.files.text import FileName
 from crane_trajectory_planner.files.units import LENGTH
 from crane_trajectory_planner.files.yaml_file import read_yaml
-from crane_trajectory_planner.files.zones import zone_data, zone_from, zone_in_crane_base
+from crane_trajectory_planner.files.zones import ZONE_KEYS, zone_data, zone_from, zone_in_crane_base
 from crane_trajectory_planner.model.pose import Pose
-from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.site import Cylinder, Site
+from crane_trajectory_planner.model.values import require_positive
 
 _MARGINS = ("clearance", "load_radius")
 SITE_KEYS = (*_MARGINS, "zones", "crane_pose", "models")
@@ -34,7 +34,9 @@ def read_site(file: FileName) -> Site:
     if given.keys() <= set(_MARGINS):
         raise entry.error("zones is missing; a site needs zones, models or a crane_pose")
     site = site_as_written(entry)
-    if "crane_pose" in given:
+    if "crane_pose" not in given:
+        _require_cylinders_above_ground(site, given)
+    else:
         with entry.locating_errors():
             zones = tuple(zone_in_crane_base(zone, site.crane_pose) for zone in site.zones)
         site = replace(site, zones=zones)
@@ -47,13 +49,14 @@ def read_site(file: FileName) -> Site:
 def site_as_written(entry: Entry) -> Site:
     """Build a site without its models from a document, and convert none of its zones."""
     given = entry.keys(SITE_KEYS)
-    has_pose, pose = "crane_pose" in given, Pose()
-    if has_pose:
+    pose = Pose()
+    if "crane_pose" in given:
         given["crane_pose"].keys(POSE_KEYS, required=("position",))
         pose = given["crane_pose"].record(Pose, POSE_KEYS)
-    items: Sequence[Entry] = given["zones"].items() if "zones" in given else ()
-    zones = tuple(zone_from(item, has_pose=has_pose) for item in items)
-    margins: dict[str, Any] = {key: quantity(LENGTH)(given[key]) for key in _MARGINS if key in given}
+    zones = list_of(zone_from)(given["zones"]) if "zones" in given else ()
+    margins: dict[str, Any] = {
+        key: quantity(LENGTH)(given[key]) for key in _MARGINS if key in given
+    }
     with entry.locating_errors():
         return Site(zones, crane_pose=pose, **margins)
 
@@ -63,3 +66,12 @@ def site_data(site: Site) -> dict[str, Any]:
     data = {"zones": [zone_data(zone) for zone in site.zones]}
     data |= {key: getattr(site, key) for key in _MARGINS}
     return data | ({} if site.crane_pose == Pose() else {"crane_pose": asdict(site.crane_pose)})
+
+
+def _require_cylinders_above_ground(site: Site, given: dict[str, Entry]) -> None:
+    """Refuse a height of 0 or less. In a file without a `crane_pose`, that is a mistake."""
+    entries = given["zones"].items() if site.zones else []
+    for entry, zone in zip(entries, site.zones, strict=True):
+        if isinstance(zone, Cylinder):
+            with entry.keys(ZONE_KEYS)["cylinder"].locating_errors():
+                require_positive(f"zone '{zone.name}': height", zone.height)

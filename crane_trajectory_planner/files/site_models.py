@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.document import Entry, quantities, quantity
 from crane_trajectory_planner.files.models.limits import require_few_triangles
-from crane_trajectory_planner.files.models.reading import read_mesh
+from crane_trajectory_planner.files.models.reading import read_mesh, require_readable
 from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.files.units import ANGLE, LENGTH, words
 from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.pose import Pose
+from crane_trajectory_planner.model.values import Array
 
 POSE_KEYS = {"position": quantities(LENGTH, LENGTH, LENGTH), "yaw": quantity(ANGLE)}
 _KEYS = ("name", "file", "unit", *POSE_KEYS, "georeferenced")
+# In m. That is ten times the longest jib.
+_REMOTE = 1000
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,14 @@ class _Listing:
     pose: Pose
     georeferenced: bool
 
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        """Add the site file's line and the model's file to any InputError of the block."""
+        try:
+            yield
+        except InputError as error:
+            raise self.entry.error(f"{self.file}: {error}") from None
+
 
 def models_from(entry: Entry, folder: Path, crane_pose: Pose) -> tuple[Model, ...]:
     """Read the listed models, whose files are relative to `folder`, into `crane_base`."""
@@ -39,22 +53,37 @@ def models_from(entry: Entry, folder: Path, crane_pose: Pose) -> tuple[Model, ..
     listings = [_listing(item, folder) for item in entry.items()]
     models, triangles = [], 0
     for name, listing in zip(_distinct([each.name for each in listings]), listings, strict=True):
-        try:
+        with listing.naming_errors():
             mesh = read_mesh(listing.file, listing.unit, georeferenced=listing.georeferenced)
             triangles += len(mesh.faces)
             require_few_triangles(triangles)
-        except InputError as error:
-            raise listing.entry.error(f"{listing.file}: {error}") from None
-        for message in mesh.notes:
+        model = mesh.named(name, _in_crane_base(mesh.vertices, listing.pose, crane_pose))
+        for message in (*mesh.notes, *_remoteness(model)):
             note(f"{listing.file}: {message}")
-        models.append(mesh.named(name, crane_pose.from_site(listing.pose.to_site(mesh.vertices))))
+        models.append(model)
     return tuple(models)
+
+
+def _in_crane_base(vertices: Array, pose: Pose, crane_pose: Pose) -> Array:
+    x, y, z = crane_pose.from_site(pose.position).tolist()
+    return Pose((x, y, z), pose.yaw - crane_pose.yaw).to_site(vertices)
+
+
+def _remoteness(model: Model) -> list[str]:
+    """Warn of a model that lies so far away that it was probably meant to be elsewhere."""
+    distance = float(np.linalg.norm(np.clip(0, *model.bounds)))
+    message = (
+        f"it lies {distance:,.0f} m from the crane, where it blocks nothing; "
+        "check `crane_pose`, and the model's `unit`, `position` and `georeferenced`"
+    )
+    return [message] if distance > _REMOTE else []
 
 
 def _listing(entry: Entry, folder: Path) -> _Listing:
     given = entry.keys(_KEYS, required=("file",))
-    file = folder / given["file"].text()
-    return _Listing(
+    # A site file may have been written on Windows.
+    file = folder / given["file"].text().replace("\\", "/")
+    listing = _Listing(
         entry,
         (given["name"].text().strip() if "name" in given else "") or file.name,
         file,
@@ -62,6 +91,9 @@ def _listing(entry: Entry, folder: Path) -> _Listing:
         Pose(**{key: read(given[key]) for key, read in POSE_KEYS.items() if key in given}),
         "georeferenced" in given and given["georeferenced"].flag(),
     )
+    with listing.naming_errors():
+        require_readable(file, listing.unit, georeferenced=listing.georeferenced)
+    return listing
 
 
 def _unit(entry: Entry) -> float:

@@ -9,7 +9,6 @@ from crane_trajectory_planner.files.document import Entry, Reader, list_of, quan
 from crane_trajectory_planner.files.units import ANGLE, LENGTH
 from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.site import Box, Cylinder, Prism, Sector, Zone
-from crane_trajectory_planner.model.values import require_positive
 
 _length, _point = quantity(LENGTH), quantities(LENGTH, LENGTH, LENGTH)
 _ground_point = quantities(LENGTH, LENGTH)
@@ -23,15 +22,12 @@ _SHAPES: dict[str, tuple[type[Zone], dict[str, Reader]]] = {
     "prism": (Prism, {"outline": list_of(_ground_point), "base": _length, "top": _length}),
 }
 _LABELS = ("name", "applies_to")
+ZONE_KEYS = (*_LABELS, *_SHAPES)
 
 
-def zone_from(entry: Entry, *, has_pose: bool) -> Zone:
-    """Build a zone from a document, in the frame in which it is written.
-
-    `has_pose` tells whether the site has a `crane_pose`. Without one, z = 0 is the mast's foot, and
-    a cylinder whose top is not above that is taken for a mistake.
-    """
-    given = entry.keys([*_LABELS, *_SHAPES])
+def zone_from(entry: Entry) -> Zone:
+    """Build a zone from a document, in the frame in which it is written."""
+    given = entry.keys(ZONE_KEYS)
     labels: dict[str, Any] = {"name": entry.name}
     labels |= {key: given.pop(key).text() for key in _LABELS if key in given}
     if len(given) != 1:
@@ -39,9 +35,6 @@ def zone_from(entry: Entry, *, has_pose: bool) -> Zone:
     [(shape, dimensions)] = given.items()
     kind, keys = _SHAPES[shape]
     zone: Zone = dimensions.record(kind, keys, **labels)
-    if isinstance(zone, Cylinder) and not has_pose:
-        with dimensions.locating_errors():
-            require_positive(f"zone '{zone.name}': height", zone.height)
     return zone
 
 

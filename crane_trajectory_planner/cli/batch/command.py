@@ -17,7 +17,7 @@ from crane_trajectory_planner.errors import InputError, PlannerError
 from crane_trajectory_planner.files import read_crane, read_path, read_plan
 from crane_trajectory_planner.files.folder import require_writable, write_files
 from crane_trajectory_planner.files.notes import redirect_notes
-from crane_trajectory_planner.files.plan import PLAN_FILE, REPORT_FILE, TRAJECTORY_FILE, plan_files
+from crane_trajectory_planner.files.plan import PLAN_FILE, PLAN_FILES, REPORT_FILE, plan_files
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -39,7 +39,7 @@ class Job:
     report: bool
     notes: tuple[str, ...]
 
-    def run(self) -> tuple[Outcome, dict[str, str | None]]:
+    def run(self) -> tuple[Outcome, dict[str, str | bytes | None]]:
         """Plan the lift, and give its row of the summary and the contents of its files."""
         plan = plan_lift(self.path, self.crane, self.options)
         outcome = Outcome.of_plan(self.name, "planned", plan, self.notes)
@@ -47,8 +47,10 @@ class Job:
 
     def is_done_by(self, plan: Plan) -> bool:
         """Say whether a stored plan is a whole lift that was made from this job's inputs."""
+        site = self.options.site
+        path = site.path_in_crane_base(self.path) if site else self.path
         made_from = plan.path, plan.crane, plan.options, plan.stopped_at
-        return made_from == (self.path, self.crane, self.options, None)
+        return made_from == (path, self.crane, self.options, None)
 
 
 def run(arguments: Namespace) -> int:
@@ -131,5 +133,5 @@ def _record_failure(lift: Lift, error: Exception) -> Outcome:
     """Record a failure. Remove any earlier plan, which could be mistaken for this run's."""
     with suppress(InputError, OSError):
         if (lift.out / PLAN_FILE).exists():
-            write_files(lift.out, dict.fromkeys((TRAJECTORY_FILE, REPORT_FILE, PLAN_FILE)))
+            write_files(lift.out, dict.fromkeys(PLAN_FILES))
     return Outcome.of_error(lift.file.name, error)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.loads import read_loads
+from crane_trajectory_planner.files.models.reading import MODEL_SUFFIXES
 from crane_trajectory_planner.files.notes import listed, note
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.model.options import Options
@@ -16,6 +17,9 @@ from crane_trajectory_planner.model.values import suggestion
 
 SUMMARY_FILE = "summary.csv"
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
+# A crane, a site and its models may well lie beside the paths, with an OBJ's materials and a
+# glTF's buffers.
+_COMPANIONS = (".yaml", ".yml", *MODEL_SUFFIXES, ".mtl", ".bin")
 # Hidden files, and the lock files of open workbooks.
 _IGNORED_PREFIXES = (".", "~$")
 # A hint may list every file of a large folder, so it is cut to this many characters.
@@ -90,8 +94,7 @@ def _report_other_files(files: list[Path], *, has_loads: bool) -> None:
     for file in files:
         if not has_loads and _key(file.name).startswith("loads."):
             raise InputError(f"{file} would not be read; save it as loads.csv or loads.xlsx")
-    # A crane or a site may well lie beside the paths.
-    if names := [quoted(file.name) for file in files if file.suffix not in (".yaml", ".yml")]:
+    if names := [quoted(file.name) for file in files if file.suffix.lower() not in _COMPANIONS]:
         note(f"files passed over, since a path ends in {' or '.join(_SUFFIXES)}: {listed(names)}")
 
 

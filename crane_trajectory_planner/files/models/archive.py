@@ -23,6 +23,7 @@ MAX_ARCHIVE_BYTES = MAX_MODEL_BYTES
 
 _COORDINATE, _INDEX, _BYTE = np.dtype("<f8"), np.dtype("<i4"), np.dtype("u1")
 _NPY_VERSION = (1, 0)
+_npy: Any = np.lib.format  # NumPy 1.26 has no annotations for it.
 # What zipfile, NumPy and json raise for content that they cannot read.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, OSError, RuntimeError)
 
@@ -41,7 +42,7 @@ def packed(meshes: Sequence[Mesh]) -> bytes:
         for name, array in arrays.items():
             # Unlike `numpy.savez`, a bare ZipInfo does not record the time.
             with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
-                np.lib.format.write_array(member, array, _NPY_VERSION, allow_pickle=False)
+                _npy.write_array(member, array, _NPY_VERSION, allow_pickle=False)
     return content.getvalue()
 
 
@@ -75,10 +76,10 @@ def _array(archive: zipfile.ZipFile, name: str, dtype: np.dtype[Any]) -> NDArray
     info = archive.getinfo(f"{name}.npy")
     with archive.open(info) as member:
         # NumPy would allocate whatever the header states, so that is checked first.
-        np.lib.format.read_magic(member)
-        shape, _, stated = np.lib.format.read_array_header_1_0(member)
+        _npy.read_magic(member)
+        shape, _, stated = _npy.read_array_header_1_0(member)
         if stated != dtype or member.tell() + math.prod(shape) * dtype.itemsize != info.file_size:
             raise ValueError(f"{name} has the wrong type or size")
         member.seek(0)
-        array: NDArray[Any] = np.lib.format.read_array(member, allow_pickle=False)
+        array: NDArray[Any] = _npy.read_array(member, allow_pickle=False)
     return array
