@@ -66,6 +66,7 @@ class Element(NamedTuple):
 def building() -> list[Element]:
     """List the elements that stand, in the order of their erection."""
     elements = [core_unit(storey) for storey in range(1, CORE_STOREYS + 1)]
+    elements.append(core_roof())
     for storey in range(1, STOREYS + 1):
         is_top = storey == STOREYS
         elements += [*columns(storey), *beams(storey)]
@@ -80,6 +81,13 @@ def core_unit(storey: int) -> Element:
     floor, top = _levels(storey)
     low, high = (east - CORE_WIDTH, south, floor), (east, south + CORE_WIDTH, top)
     return Element("core", storey, 1, low, high, Opening(Z, (WALL_THICKNESS, WALL_THICKNESS, 0)))
+
+
+def core_roof() -> Element:
+    """Give the slab that closes the stair core."""
+    shaft = core_unit(CORE_STOREYS)
+    (west, south, _), (east, north, top) = shaft.low, shaft.high
+    return Element("slab", CORE_STOREYS, 1, (west, south, top), (east, north, top + SLAB_THICKNESS))
 
 
 def columns(storey: int) -> Iterator[Element]:

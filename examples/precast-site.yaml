@@ -12,5 +12,5 @@ models:
   - {name: block A, file: precast-building.obj, unit: m, position: [50, 40, 0]}
 zones:
   - name: road
-    prism: {outline: [[10, 56], [100, 56], [100, 63], [10, 63]], base: 0, top: 100}
+    prism: {outline: [[24, 56], [80, 56], [80, 62], [24, 62]], base: 0, top: 100}
     applies_to: load

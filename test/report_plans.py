@@ -17,6 +17,8 @@ from crane_trajectory_planner.model.crane import Drives, LoadChart
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.pose import Pose
+from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.verification import verify
@@ -72,6 +74,18 @@ def block(low, high):
 
 def model_of(name, mesh):
     return Model(name, np.array(mesh.vertices), np.array(mesh.faces, np.int32))
+
+
+def slab_plan(*models, pose=None, **settings):
+    """Carry a 6 x 1.2 x 0.2 m slab up from (20, 0, 10), out by 20 m and down, in 120 s.
+
+    That is in `crane_base`, as the models are. They are only drawn, and not checked.
+    """
+    path = LiftPath([(0, 20, 55.9), (0, 20, 40), (0, 40, 40), (0, 40, 55.9)])
+    load = Load(mass=2000, sling_length=4, size=(6, 1.2, 0.2))
+    plan = eased_plan(path, SITE, Options(load=replace(load, size=None)))
+    site = Site((), models=models, crane_pose=pose or Pose())
+    return replace(plan, options=Options(load=load, site=site, **settings))
 
 
 def charts_of(page):

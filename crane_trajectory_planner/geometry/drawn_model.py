@@ -16,13 +16,13 @@ from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.values import Array
 
-#: For each corner of a box, whether it lies at the high end in x, y and z.
-BOX_CORNERS = np.array(list(product([False, True], repeat=3)))
-#: A box's faces as rows of `BOX_CORNERS`, each counter-clockwise as seen from outside.
-BOX_FACES = np.array(
+# For each corner of a box, whether it lies at the high end in x, y and z.
+_BOX_CORNERS = np.array(list(product([False, True], repeat=3)))
+# A box's faces as rows of `_BOX_CORNERS`, each counter-clockwise as seen from outside.
+_BOX_FACES = np.array(
     [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
 )
-_BOX_TRIANGLES = triangles_of(BOX_FACES)
+_BOX_TRIANGLES = triangles_of(_BOX_FACES)
 # The cells along a model's longest side in the first grid, and their growth to each next one.
 _FINEST_GRID, _COARSENING = 128, 1.2
 # This many triangles are enough to show which way the walls run.
@@ -59,7 +59,7 @@ def _simplified(model: Model, most: int) -> Array:
     while low.shape[1] > most_boxes:
         low, high = _merged_by_cell(low, high, cells)
         cells /= _COARSENING
-    corners = frame.to_site(np.where(BOX_CORNERS, high.T[:, None], low.T[:, None]))
+    corners = frame.to_site(np.where(_BOX_CORNERS, high.T[:, None], low.T[:, None]))
     boxes = corners[:, _BOX_TRIANGLES].reshape(-1, 3, 3)
     return np.concatenate([model.vertices[model.faces[np.sort(kept)]], boxes])
 

@@ -38,6 +38,12 @@ class Extrusion:
         return np.append(self.corners, self.corners[0])
 
     @property
+    def bounds(self) -> Array:
+        """The lowest and the highest corner of its axis-aligned box, with shape (2, 3)."""
+        x, y = self.corners.real, self.corners.imag
+        return np.array([[x.min(), y.min(), self.bottom], [x.max(), y.max(), self.top]])
+
+    @property
     def inner_point(self) -> complex:
         """A point well inside the outline."""
         return complex(*_polygon(self.corners).representative_point().coords[0])

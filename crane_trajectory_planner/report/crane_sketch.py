@@ -12,6 +12,7 @@ from crane_trajectory_planner.kinematics import Kinematics, height, in_space
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report.charts import with_gaps
 
+STEEL = "#9a7b1c"
 # Enough panels of bracing to read as a lattice, and few enough to redraw in every frame.
 _MAST_PANELS, _JIB_PANELS = 20, 24
 # Where the outline does not give them: the jib's tip over the pivot's reach, the counter-jib over

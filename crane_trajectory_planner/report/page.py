@@ -22,7 +22,7 @@ def render_page(template: str, **content: Any) -> str:
     assets = files(__package__) / "templates"
     style, *scripts = (
         (assets / name).read_text(encoding="utf-8")
-        for name in ("page.css", "charts.js", "playback.js")
+        for name in ("page.css", "buildings.js", "charts.js", "playback.js")
     )
     page = environment.get_template(template).render(
         style=style, scripts=[get_plotlyjs(), *scripts], **content

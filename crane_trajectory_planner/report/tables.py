@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,18 +12,28 @@ from crane_trajectory_planner.dynamics.hook_offset import hook_offset
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Crane
-from crane_trajectory_planner.model.options import OPTION_SPECS
+from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.plan import Check, Plan, PlannedOperation
+from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import AXES, TROLLEY
-from crane_trajectory_planner.report.wording import joint_units, number, quantity, seconds, sentence
+from crane_trajectory_planner.report.wording import (
+    coordinates,
+    joint_units,
+    number,
+    quantity,
+    seconds,
+    sentence,
+)
 
 Row = tuple[str, ...]
 
 _ALWAYS_SHOWN = ("profile", "optimizer", "select")
-_SHOWN_WITH_THE_CRANE = ("load_mass", "hook_mass", "sling_length")
-# A site may have thousands of zones. Those after this many are only counted.
-_ZONES_NAMED = 12
+_SHOWN_WITH_THE_CRANE = ("load_mass", "hook_mass", "sling_length", "load_size")
+# These bear on every load with a size, and on no other.
+_FOR_A_SIZED_LOAD = ("from_heading", "to_heading", "landing_speed", "landing_height")
+# A site may have thousands of zones or models. Those after this many are only counted.
+_MOST_NAMED = 12
 _SWING_UNITS = ("rad", "rad", "rad/s", "rad/s")
 
 
@@ -90,6 +100,8 @@ def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
     yield "Source", crane.source or "not stated"
     yield "Jib height", quantity(crane.jib_height, "m")
     yield "Load", "mass not stated" if rig.load.mass is None else quantity(rig.load.mass, "kg")
+    if rig.load.size:
+        yield "Load size", " \N{MULTIPLICATION SIGN} ".join(map(number, rig.load.size)) + " m"
     if rig.hook_mass:
         yield "Hook block", quantity(rig.hook_mass, "kg")
     if crane.load_chart:
@@ -116,14 +128,40 @@ def drive_rows(crane: Crane) -> Iterator[Row]:
 
 def option_rows(plan: Plan) -> Iterator[Row]:
     """Give the path, the options that are always shown, and every other that was set."""
-    coordinates = "x, y and z" if plan.path.cartesian else "slew, trolley and hoist"
-    yield "Waypoints", f"{len(plan.path.waypoints):,}, in {coordinates}"
+    given_in = "x, y and z" if plan.path.cartesian else "slew, trolley and hoist"
+    yield "Waypoints", f"{len(plan.path.waypoints):,}, in {given_in}"
     for name, value in plan.options.by_name().items():
-        spec = OPTION_SPECS[name]
-        if name in _SHOWN_WITH_THE_CRANE or (name == "select" and plan.options.within):
-            continue
-        if value != spec.default or name in _ALWAYS_SHOWN:
-            yield sentence(name.replace("_", " ")), _option_text(value, spec.unit)
+        if isinstance(value, Site):
+            yield from _site_rows(value, is_load_sized=bool(plan.options.load.size))
+        elif _is_shown(name, value, plan.options):
+            yield sentence(name.replace("_", " ")), _option_text(value, OPTION_SPECS[name].unit)
+
+
+def _is_shown(name: str, value: object, options: Options) -> bool:
+    if name in _SHOWN_WITH_THE_CRANE or (name == "select" and options.within):
+        return False
+    if name in _FOR_A_SIZED_LOAD:
+        return bool(options.load.size and (name != "landing_speed" or options.landing_height))
+    return value != OPTION_SPECS[name].default or name in _ALWAYS_SHOWN
+
+
+def _site_rows(site: Site, *, is_load_sized: bool) -> Iterator[Row]:
+    margins = f"clearance {quantity(site.clearance, 'm')}"
+    if not is_load_sized:
+        margins += f", load radius {quantity(site.load_radius, 'm')}"
+    yield "Site", f"{_listed([zone.name for zone in site.zones]) or 'no zones'}; {margins}"
+    if site.models:
+        triangles = sum(len(model.faces) for model in site.models)
+        names = _listed([model.name for model in site.models])
+        yield "Models", f"{names}; {triangles:,} triangles"
+    if (pose := site.crane_pose) != Pose():
+        yaw = quantity(pose.yaw, "rad")
+        yield "Crane pose", f"mast at {coordinates(pose.position)}, slew 0 at {yaw} from site x"
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _flexibility_rows(crane: Crane) -> Iterator[Row]:
@@ -147,12 +185,8 @@ def _flexibility_rows(crane: Crane) -> Iterator[Row]:
 
 
 def _option_text(value: object, unit: str) -> str:
-    if isinstance(value, Site):
-        names = ", ".join(zone.name for zone in value.zones[:_ZONES_NAMED]) or "no zones"
-        if len(value.zones) > _ZONES_NAMED:
-            names += f" and {len(value.zones) - _ZONES_NAMED:,} more"
-        clearance, radius = quantity(value.clearance, "m"), quantity(value.load_radius, "m")
-        return f"{names}; clearance {clearance}, load radius {radius}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, tuple):
         return ", ".join(map(quantity, value, _SWING_UNITS))
     return quantity(value, unit) if isinstance(value, float) else str(value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -43,6 +44,12 @@ def quantity(value: float, unit: str) -> str:
     shown = shown_unit(unit)
     space = "" if shown.startswith(("°", "%")) else " "
     return f"{number(value * shown_scale(unit))}{space}{shown}".rstrip()
+
+
+def coordinates(point: Iterable[float]) -> str:
+    """Write a position to the millimetre, however far from the origin it lies."""
+    figures = (np.format_float_positional(round(each, 3) + 0.0, trim="-") for each in point)
+    return f"({', '.join(figures)}) m"
 
 
 def millimetres(metres: float) -> str:

@@ -9,13 +9,14 @@ import pytest
 from cranes import REFERENCE_LIFT, SCALE, SITE, SITE_LIFT, SITE_ZONES
 from lifts import quickest
 from PIL import Image
-from report_plans import CHARTED, SLUNG, eased_plan, shuttle
+from report_plans import CHARTED, SLUNG, block, eased_plan, model_of, shuttle, slab_plan
 
 from crane_trajectory_planner.dynamics.replay import replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.report.plan_page import plan_report
 from crane_trajectory_planner.verification import verify
@@ -102,6 +103,49 @@ class TestOneOpenPage:
         )
         spans = report.page.evaluate("timeCharts.map((chart) => chart.layout.xaxis.range)")
         assert spans == [[10, 30]] * 14
+
+
+@pytest.fixture(scope="class")
+def slab_report(open_report):
+    low, tall = block((25, -5, 0), (45, 5, 10)), block((25, -5, 0), (30, 5, 20))
+    pose = Pose((2_600_300, 5_200_400, 50), np.pi / 2)
+    plan = slab_plan(model_of(MARKUP, tall + low), pose=pose, to_heading=np.pi / 2)
+    with open_report(plan_report(plan)) as opened:
+        yield opened
+
+
+class TestASlabOnASurveyedSite:
+    """The site's y runs along the crane's x, and the drawn mast stands at (300, 400, 50)."""
+
+    def test_the_box_is_held_at_each_end_and_has_its_ring_between(self, slab_report):
+        for time, centre, size in ((0, 420, (6, 1.2, 0.2)), (120, 440, (1.2, 6, 0.2))):
+            slab_report.scrub_to(time)
+            box = np.array(slab_report.drawn("in-space", "box"))
+            assert box.mean(axis=0) == pytest.approx([300, centre, 60.1], abs=0.1)
+            assert np.ptp(box, axis=0) == pytest.approx(size, abs=1e-3)
+            assert slab_report.drawn("in-space", "swept") == []
+        slab_report.scrub_to(60)
+        middle = np.mean(slab_report.drawn("in-space", "box"), axis=0)
+        ring = np.array(slab_report.drawn("in-space", "swept")) - middle
+        assert np.hypot(*ring.T[:2]) == pytest.approx(np.hypot(3, 0.6), abs=1e-3)
+
+    def test_from_above_the_taller_part_of_a_building_is_darker(self, slab_report):
+        image = slab_report.page.evaluate("fromAbove.layout.images[0]")
+        picture = Image.open(io.BytesIO(base64.b64decode(image["source"].split(",")[1])))
+
+        def pixel_at(y):
+            row = (image["y"] - y) / image["sizey"] * picture.height
+            return picture.convert("LA").getpixel((picture.width // 2, int(row)))
+
+        (tall, _), (low, opacity), (_, beside) = map(pixel_at, (427, 440, 445.4))
+        assert tall < low
+        assert (opacity, beside) == (255, 0)
+        assert slab_report.page.locator("#from-above image").count() == 1
+
+    def test_a_models_name_stays_text(self, slab_report):
+        assert MARKUP in slab_report.page.locator("#inputs").inner_text()
+        assert slab_report.page.evaluate("window.ran") is None
+        assert slab_report.page.locator("main img, main b").count() == 0
 
 
 def test_the_reference_lift_plays_from_its_first_waypoint_to_its_last(open_report):

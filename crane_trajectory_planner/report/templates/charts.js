@@ -21,8 +21,15 @@ function hasWebGL() {
   return Boolean(document.createElement("canvas").getContext("webgl"));
 }
 
+function figureOf(chart) {
+  return JSON.parse(chart.nextElementSibling.textContent);
+}
+
 async function drawChart(chart) {
-  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+  const { data, layout } = figureOf(chart);
+  for (const image of layout.images ?? []) {
+    image.source = paintRoofs(image, data.find(({ meta }) => meta === "heights").marker);
+  }
   if (layout.scene && !hasWebGL()) {
     chart.textContent = "This view needs WebGL, which the browser does not offer.";
     return;

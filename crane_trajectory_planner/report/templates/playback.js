@@ -8,7 +8,7 @@ const [playButton, scrub, rate, readout, fromAbove, inSpace] =
 const duration = poses.time.at(-1);
 // The playback starts at the slowest speed that shows the whole lift within this many seconds.
 const LONGEST_PLAYBACK = 90;
-// The slings' corners are drawn this share of their length to each side of the load.
+// A load without a size has its slings' corners drawn this share of their length to each side.
 const SLING_SPREAD = 0.25;
 const GAP = [null, null, null];
 let playing = false;
@@ -21,13 +21,31 @@ function poseAt(time) {
   const last = Math.max(next - 1, 0);
   const share = (time - poses.time[last]) / (poses.time[next] - poses.time[last] || 1);
   const between = (rows) => rows[last].map((value, i) => value + share * (rows[next][i] - value));
-  const names = ["crane", "swing", "pivot", "hook", "load", "flex"].filter((name) => name in poses);
+  const names = ["crane", "swing", "pivot", "hook", "load", "flex", "attitude"].filter((name) => name in poses);
   return Object.fromEntries(names.map((name) => [name, between(poses[name])]));
 }
 
-// Gives the points of each moving trace, under the name in its `meta`.
-function movingParts({ crane: [heading, elevation], flex: [twist, pitch] = [0, 0], pivot, hook, load }) {
-  const [cos, sin] = [Math.cos(heading + twist), Math.sin(heading + twist)];
+// Gives the function that turns a point about z by `angle`, and then moves it by an offset.
+function placing(angle, [dx, dy, dz] = [0, 0, 0]) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return ([x, y, z]) => (x === null ? GAP : [dx + x * cos - y * sin, dy + x * sin + y * cos, dz + z]);
+}
+
+function loadParts({ crane: [heading], hook, load, attitude }) {
+  const slingsTo = (corners) => [...corners, corners[0], ...corners.flatMap((corner) => [GAP, hook, corner])];
+  if (attitude) {
+    const [turn, isFree] = attitude;
+    const box = poses.box.map(placing(turn, load));
+    return { box, slings: slingsTo(box.slice(4)), swept: isFree ? poses.swept.map(placing(0, load)) : [GAP] };
+  }
+  const spread = SLING_SPREAD * Math.hypot(...load.map((value, i) => value - hook[i]));
+  const corners = [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([x, y]) => [x * spread, y * spread, 0]);
+  return { slings: slingsTo(corners.map(placing(heading, load))), load: [load] };
+}
+
+// Gives the points of each moving trace in crane_base, under the name in its `meta`.
+function movingParts(pose) {
+  const { crane: [heading, elevation], flex: [twist, pitch] = [0, 0], pivot, hook } = pose;
   // What lies ahead of the mast is the jib, which is raised about its foot.
   const raised = ([x, y, z]) => {
     if (!(x > 0)) return [x, y, z];
@@ -37,20 +55,16 @@ function movingParts({ crane: [heading, elevation], flex: [twist, pitch] = [0, 0
   // On a flexible crane, all that slews nods by a small angle about a point on the mast.
   const nodded = ([x, y, z]) =>
     (x === null || !pitch ? [x, y, z] : [x + (z - poses.nodHeight) * pitch, y, z - x * pitch]);
-  const turned = ([x, y, z]) => (x === null ? GAP : [x * cos - y * sin, x * sin + y * cos, z]);
-  const spread = SLING_SPREAD * Math.hypot(...load.map((value, i) => value - hook[i]));
-  const corners = [[1, 1], [-1, 1], [-1, -1], [1, -1]].map(([x, y]) =>
-    turned([x * spread, y * spread, 0]).map((value, i) => value + load[i]));
   return {
-    jib: poses.jib.map(raised).map(nodded).map(turned),
+    jib: poses.jib.map(raised).map(nodded).map(placing(heading + twist)),
     rope: [pivot, hook],
-    slings: [...corners, corners[0], ...corners.flatMap((corner) => [GAP, hook, corner])],
-    load: [load],
+    ...loadParts(pose),
   };
 }
 
 function moveCrane(pose) {
-  const parts = Object.entries(movingParts(pose));
+  const drawn = placing(poses.base[3], poses.base);
+  const parts = Object.entries(movingParts(pose)).map(([name, points]) => [name, points.map(drawn)]);
   const tracesIn = (chart) => parts.map(([name]) => chart.data.findIndex((trace) => trace.meta === name));
   const [x, y, z] = [0, 1, 2].map((i) => parts.map(([, points]) => points.map((point) => point[i])));
   const frame = { data: parts.map((_, i) => ({ x: x[i], y: y[i] })), traces: tracesIn(fromAbove) };
