@@ -67,3 +67,14 @@ def test_a_mass_needs_its_unit(saved):
 def test_a_table_that_may_hide_a_load_is_refused_whole(saved, content, message):
     with pytest.raises(InputError, match=message):
         read_loads(saved(content), DEFAULTS)
+
+
+def test_a_size_has_all_three_lengths_or_none(saved):
+    header = "file,Load weight (t),load_length_m,Load width (mm),load_height_m,sling_length_m"
+    loads = read_loads(saved(f"{header}\na,2,4,1200,0.4,3\nb,2,,,,3\nc,2,4,,1,3"), Options())
+    assert (loads["a"].load.size, loads["b"].load.size) == ((4, 1.2, 0.4), None)
+    assert "line 4: a load's size needs all of" in str(loads["c"])
+    with pytest.raises(InputError, match="no column for load_height"):
+        read_loads(saved("file,load_length_m,load_width_m\na,4,1"), Options())
+    with pytest.raises(InputError, match="'load_size' may describe the load"):
+        read_loads(saved("file,load_mass_t,load_size\na,2,4x1x1"), Options())

@@ -6,6 +6,7 @@ from cranes import REFERENCE_LIFT, SITE_LIFT, path_in_degrees
 
 from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.files import read_path
+from crane_trajectory_planner.files.path import path_csv
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.values import MAX_WAYPOINTS
 
@@ -177,3 +178,13 @@ def test_an_oversized_file_is_refused(saved):
 def test_what_cannot_be_opened_is_named(tmp_path, name):
     with pytest.raises(PathError, match="cannot read"):
         read_path(tmp_path / name)
+
+
+@pytest.mark.parametrize("cartesian", [False, True])
+def test_a_written_path_reads_back(saved, cartesian):
+    waypoints = [((-7.1, 12.125, 1e-7), False, None), ((1 / 3, 5_800_000.125, 2.4), True, 1.125)]
+    path = LiftPath(waypoints, cartesian=cartesian)
+    read = read_path(saved(path_csv(path)))
+    assert read.positions == pytest.approx(path.positions, rel=0, abs=1e-11)
+    assert [each[1:] for each in read.waypoints] == [each[1:] for each in waypoints]
+    assert read.cartesian == cartesian

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
 
@@ -65,6 +65,20 @@ class Mesh:
         used[faces] = True
         places = np.cumsum(used, dtype=np.int32) - 1
         return cls(vertices[used], places[faces], notes=tuple(notes))
+
+    def welded(self) -> Mesh:
+        """Store each point once, if every triangle has its own vertices, as in an STL file.
+
+        Only equal points are joined. trimesh's own merging would round them to a grid first.
+        """
+        if len(self.vertices) < self.faces.size:
+            return self
+        order = np.lexsort(self.vertices.T)
+        points = self.vertices[order]
+        is_new = np.concatenate([[True], (points[1:] != points[:-1]).any(axis=1)])
+        places = np.empty(len(points), np.int32)
+        places[order] = np.cumsum(is_new) - 1
+        return replace(self, vertices=points[is_new], faces=places[self.faces])
 
     def named(self, name: str, vertices: Array) -> Model:
         """Make a model of these triangles, with `vertices` in place of the mesh's own."""

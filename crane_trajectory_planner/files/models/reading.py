@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -50,6 +49,7 @@ def read_mesh(file: Path, unit: float | None, *, georeferenced: bool) -> Mesh:
             mesh = read_gltf(file)
         else:
             mesh = _WITHOUT_UNIT[suffix](file, settled_unit(None, unit))
+        mesh = mesh.welded()
         if _key(file, unit, georeferenced) != key:
             raise InputError("it changed while it was being read; try again")
     cache.store(key, mesh)
@@ -90,10 +90,7 @@ def _key(file: Path, unit: float | None, georeferenced: bool) -> str:
 def _as_input_error() -> Iterator[None]:
     """Report any failure as the file's, since parsers raise all kinds of errors for a bad one."""
     try:
-        with warnings.catch_warnings():
-            # NumPy 1 only warns of text that is no number, and goes on without the rest.
-            warnings.filterwarnings("error", "string or file could not be read")
-            yield
+        yield
     except InputError:
         raise
     except OSError as error:

@@ -39,8 +39,8 @@ def read_stl(file: Path, unit: float) -> Mesh:
             corners = load_stl_binary(stream).get("vertices", np.empty((0, 3)))
         else:
             corners = np.vstack([np.empty((0, 3)), *map(_text_corners, _blocks(stream))])
-    vertices, faces = _welded(corners)
-    return Mesh.joining(in_metres(vertices, unit), faces)
+    faces = np.arange(len(corners), dtype=np.int32).reshape(-1, 3)
+    return Mesh(in_metres(corners, unit), faces)
 
 
 def _blocks(stream: IO[bytes]) -> Iterator[bytes]:
@@ -62,21 +62,9 @@ def _text_corners(facets: bytes) -> NDArray[Any]:
     """Give the three corners of each facet in a block of text, one after another."""
     from trimesh.exchange.stl import load_stl_ascii
 
+    if b"," in facets:
+        raise InputError("it has commas; write its numbers with decimal points")
     corners = load_stl_ascii(io.BytesIO(b"solid\n" + facets + b"\nendsolid\n")).get("vertices", ())
     if not len(corners) == facets.count(b"vertex") == 3 * facets.count(b"endfacet"):
         raise InputError("each facet needs three vertices, and each vertex three numbers")
     return np.reshape(corners, (-1, 3))
-
-
-def _welded(corners: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
-    """Give the distinct vertices and the faces. STL repeats a vertex for each of its triangles.
-
-    Only equal points are joined. trimesh's own merging rounds them to a grid first.
-    """
-    order = np.lexsort(corners.T)
-    corners = corners[order]
-    is_new = np.ones(len(corners), bool)
-    is_new[1:] = (corners[1:] != corners[:-1]).any(axis=1)
-    faces = np.empty(len(corners), np.int32)
-    faces[order] = np.cumsum(is_new) - 1
-    return corners[is_new], faces.reshape(-1, 3)

@@ -8,9 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from model_files import box_corners, obj_text
 
 from crane_trajectory_planner.cli.batch import command, executors
-from crane_trajectory_planner.files import read_plan
+from crane_trajectory_planner.files import read_plan, read_site
 from crane_trajectory_planner.planning import plan_lift
 
 BATCH = "batch week --crane scale.yaml --optimizer sweep --select fastest --no-report --out plans"
@@ -202,3 +203,21 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(crane_plan, monkeypatch):
 def test_without_dask_the_error_names_the_extra(crane_plan, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "[dask]" in crane_plan(f"{BATCH} --scheduler unused").err
+
+
+def test_a_lift_is_planned_again_only_if_the_sites_model_has_changed(crane_plan):
+    Path("week/b.csv").write_text("x_m,y_m,z_m\n100,203,1\n100,203,1.2")
+    Path("week/shed.obj").write_text(obj_text(box_corners((80, 180, 0), (84, 182, 1))))
+    Path("week/site.yaml").write_text(
+        "crane_pose: {position: [100, 200, 0], yaw: 90 deg}\nmodels: [{file: shed.obj, unit: m}]"
+    )
+    line = f"{BATCH} --site week/site.yaml"
+    for status in ("planned", "skipped"):
+        result = crane_plan(line)
+        assert (result.err, summary()) == ("", {"a.csv": status, "b.csv": status})
+    edit("week/shed.obj", "84.0", "85.0")
+    Path("week/a.csv").write_text("?")
+    crane_plan(line)
+    assert summary() == {"a.csv": "bad input", "b.csv": "planned"}
+    assert list(Path("plans/a").iterdir()) == []
+    assert read_plan("plans/b").options.site == read_site("week/site.yaml")

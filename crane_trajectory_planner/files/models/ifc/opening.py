@@ -34,7 +34,8 @@ _GRAVE_WARNINGS = re.compile("Overwriting instance|attribute values, found|inval
 _INSTANCE = re.compile(r"(?:by|for) instance #(\d+)")
 # A fault in one of these moves no surface.
 _WITHOUT_SHAPE = (
-    *("IfcRelationship", "IfcPropertyDefinition", "IfcProperty", "IfcPhysicalQuantity"),
+    *("IfcRelDefines", "IfcRelAssociates", "IfcRelAssigns", "IfcRelSpaceBoundary"),
+    *("IfcPropertyDefinition", "IfcProperty", "IfcPhysicalQuantity"),
     *("IfcTypeObject", "IfcOwnerHistory", "IfcMaterial", "IfcStyledItem", "IfcPresentationStyle"),
     "IfcPresentationLayerAssignment",
 )
