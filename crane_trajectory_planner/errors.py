@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Self
 
 
 def format_quantity(value: float, unit: str) -> str:
@@ -79,19 +80,25 @@ class OverloadError(UnsafeError):
 
 
 class KeepOutError(UnsafeError):
-    """The path comes too near a keep-out zone or a building."""
-
-
-class NoRouteError(KeepOutError):
-    """Something blocks every way from the pick point to the set point.
+    """The path comes too near a keep-out zone, a building or the crane.
 
     Attributes:
-        point: Where the load meets it, as (x, y, z) in m in `crane_base`, or None if unknown.
+        point: Where the load then is, as (x, y, z) in m in `crane_base`, or None if unknown.
         obstacle: The name of the zone or the model, or "" if it is neither.
     """
 
     point: tuple[float, float, float] | None = None
     obstacle: str = ""
+
+    def at(self, point: Iterable[float], obstacle: str) -> Self:
+        """Say where and with what."""
+        x, y, z = map(float, point)
+        self.point, self.obstacle = (x, y, z), obstacle
+        return self
+
+
+class NoRouteError(KeepOutError):
+    """Something blocks every way from the pick point to the set point."""
 
 
 class WindError(UnsafeError):

@@ -10,9 +10,11 @@ from pathlib import Path
 
 from crane_trajectory_planner.cli.flags import (
     LIFT_OPTIONS,
+    ROUTE_OPTIONS,
     SEARCH_OPTIONS,
     add_option_flags,
     quantity,
+    three_lengths,
 )
 
 
@@ -31,6 +33,7 @@ def build_parser() -> ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module, declare in (
         ("plan", "plan", _plan),
+        ("route", "route", _route),
         ("verify", "verify", _verify),
         ("stop", "stop", _stop),
         ("simulate", "simulate", _simulate),
@@ -49,6 +52,7 @@ def build_parser() -> ArgumentParser:
 
 _SUMMARIES = {
     "plan": "Plan and verify a lift.",
+    "route": "Find the quickest way between two points, and plan and verify it.",
     "verify": "Check any planner's trajectory.",
     "stop": "Plan a lift's swing-free stop from a given time.",
     "simulate": "Run a plan on the simulated crane, with and without damping.",
@@ -64,6 +68,23 @@ def _plan(parser: ArgumentParser) -> None:
     _crane(parser)
     _out(parser, "trajectory.csv, plan.json and report.html", required=False)
     _planning_options(parser)
+
+
+def _route(parser: ArgumentParser) -> None:
+    parser.usage = (
+        "%(prog)s --from X,Y,Z --to X,Y,Z --crane NAME|FILE --site FILE --load-size L,W,H "
+        "[--out DIR] [options]"
+    )
+    for flag, name, verb in (("--from", "pick", "picked up"), ("--to", "place", "set down")):
+        text = f"The middle of the load's underside where it is {verb}, in the site's frame."
+        parser.add_argument(
+            flag, dest=name, type=three_lengths, required=True, metavar="X,Y,Z", help=text
+        )
+    _crane(parser)
+    _out(parser, "the plan and path.csv, or a picture of what blocks the way", required=False)
+    _no_report(parser)
+    add_option_flags(parser, "the search", (*ROUTE_OPTIONS, *SEARCH_OPTIONS))
+    add_option_flags(parser, "the load and the site", LIFT_OPTIONS)
 
 
 def _verify(parser: ArgumentParser) -> None:

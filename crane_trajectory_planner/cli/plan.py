@@ -29,6 +29,11 @@ def write_and_print(plan: Plan, out: Path | None, *, report: bool) -> None:
     """Write a plan and then print it. In this order, a closed pipe cannot cost the files."""
     if out:
         write_plan(plan, out, report=report)
+    print_plan(plan, out)
+
+
+def print_plan(plan: Plan, out: Path | None) -> None:
+    """Print a plan's warnings and tables, and where it has been written."""
     for note in plan.notes:
         print_diagnostic("warning", note)
     print_lines(*plan_lines(plan), f"Written to {out}" if out else "Not saved; --out DIR saves it.")

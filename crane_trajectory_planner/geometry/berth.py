@@ -71,6 +71,11 @@ def column_radius(crane: Crane) -> float:
     return _COLUMN_SHARE * crane.jib_length
 
 
+def is_straight_above(one: Array, other: Array, crane: Crane) -> bool:
+    """Say whether the way between two points counts as vertical."""
+    return bool(horizontal_length(one - other) <= _VERTICAL_SHARE * column_radius(crane))
+
+
 def berths_of(points: Array, options: Options, crane: Crane) -> tuple[Berth, ...]:
     """Find the berths of a lift, from its still load's centre at each waypoint, as (waypoints, 3).
 

@@ -44,6 +44,8 @@ class StructureGap(NamedTuple):
     clearance: float
     #: The gap occurs between this row of the joints and the next.
     row: int
+    #: The obstacle's index.
+    obstacle: int
 
 
 def range_ends(crane: Crane) -> Array:
@@ -109,7 +111,7 @@ def structure_gaps(
                 if index not in nearest or gap.distance < nearest[index].distance:
                     name = f"clearance of the {part} to {obstacle_label(site, index)}"
                     row = first + _row_that_passes(kinematics.heading(poses), gap.time)
-                    nearest[index] = StructureGap(name, gap.distance, site.clearance, row)
+                    nearest[index] = StructureGap(name, gap.distance, site.clearance, row, index)
     of_mast = _mast_gaps_to_models(kinematics.crane, site)
     return [*(nearest[index] for index in sorted(nearest)), *of_mast]
 
@@ -129,10 +131,10 @@ def _mast_gaps_to_models(crane: Crane, site: Site) -> Iterator[StructureGap]:
     foot = max(crane.ground_height, 0.0) + crane.outline.mast_width
     axis = in_space(0.0, [[[foot, crane.jib_height + (crane.outline.height_above_jib or 0.0)]]])
     mast = Sweep.through(np.zeros(1), axis, [crane.mast_radius, 0.0], smooth=False)
-    for model in site.models:
+    for index, model in enumerate(site.models, start=len(site.zones)):
         if gap := least_model_gap(mast, model, 0.0, site.clearance):
-            name = f"clearance of the {MAST} to model '{model.name}'"
-            yield StructureGap(name, gap.distance, 0.0, 0)
+            name = f"clearance of the {MAST} to {obstacle_label(site, index)}"
+            yield StructureGap(name, gap.distance, 0.0, 0, index)
 
 
 def free_slew(kinematics: Kinematics, site: Site, joints: Array) -> Array:

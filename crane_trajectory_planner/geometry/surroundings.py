@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.berth import Berth, berths_of
 from crane_trajectory_planner.geometry.hanging import Hanging
-from crane_trajectory_planner.geometry.load_shape import LoadShape
+from crane_trajectory_planner.geometry.load_shape import TOUCH, LoadShape
 from crane_trajectory_planner.geometry.model_gaps import gaps_by_step
 from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
@@ -97,12 +97,13 @@ class Surroundings:
             else:
                 sweeps, reduced = self.shape.in_flight(part), {}
                 gaps = obstacle_gaps(site, sweeps, within, and_nearest=and_nearest)
-            for index, gap in gaps.items():
+            for index, measured in gaps.items():
                 place = berth.name if berth else ""
                 name = f"clearance to {obstacle_label(site, index)}" + f" at the {place}" * bool(
                     place
                 )
                 key = Encounter(place, index, name, reduced.get(index, site.clearance))
+                gap = _of_the_whole_box(measured, key.clearance) if berth else measured
                 found[key] = min(gap, found.get(key, gap))
         return found
 
@@ -198,20 +199,27 @@ class Surroundings:
         """For each berth, the clearance in m from the solids that are too near for the site's.
 
         A load that stands on a slab or between two panels cannot keep the site's clearance from
-        them. In its column it keeps max(gap / 2 - 0.1 m, 0), for its gap as it stands.
+        them. In its column it keeps max(gap / 2 - 0.1 m, 0), for its gap as it stands. The
+        models count as one solid here, since how a building is split into files means nothing.
         """
         site, rig, reduced = self.site, self.rig, {}
+        models = range(len(site.zones), len(site.zones) + len(site.models))
         for berth in self.berths:
-            hook = np.array([berth.centre]) + [0.0, 0.0, rig.load.sling_length]  # noqa: RUF005
+            hook = np.add([berth.centre], [0.0, 0.0, rig.load.sling_length])
             standing = Hanging.still(rig.kinematics.inverse(hook), rig, wind=0.0)
             box = self.shape.held(standing, berth.heading)[:1]
             within = site.clearance + _STANDING_MARGIN
             gaps = obstacle_gaps(site, box, within, among=lambda index: is_solid(site, index))
-            reduced[berth] = {
-                index: max(_KEPT_SHARE * gap.distance - _FORGIVEN, 0.0)
-                for index, gap in gaps.items()
-            }
+            kept = {i: max(_KEPT_SHARE * gap.distance - _FORGIVEN, 0.0) for i, gap in gaps.items()}
+            if of_models := [kept[index] for index in models if index in kept]:
+                kept |= dict.fromkeys(models, min(of_models))
+            reduced[berth] = kept
         return reduced
+
+
+def _of_the_whole_box(gap: Gap, clearance: float) -> Gap:
+    """Take the `TOUCH` that a held box leaves out off its gap, as far as that keeps the verdict."""
+    return Gap(max(gap.distance - TOUCH, min(gap.distance, clearance)), gap.time)
 
 
 def _runs(flags: NDArray[np.bool_]) -> list[slice]:

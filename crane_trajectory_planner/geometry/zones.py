@@ -29,11 +29,15 @@ def obstacle_bounds(site: Site) -> Array:
     return np.concatenate([site.bounds, *(model.bounds[None] for model in site.models)])
 
 
+def obstacle_name(site: Site, index: int) -> str:
+    """Give the name that the site gives an obstacle."""
+    zones = site.zones
+    return zones[index].name if index < len(zones) else site.models[index - len(zones)].name
+
+
 def obstacle_label(site: Site, index: int) -> str:
     """Name an obstacle for a check or a message."""
-    if index < len(site.zones):
-        return f"zone '{site.zones[index].name}'"
-    return f"model '{site.models[index - len(site.zones)].name}'"
+    return f"{'zone' if index < len(site.zones) else 'model'} '{obstacle_name(site, index)}'"
 
 
 def is_solid(site: Site, index: int) -> bool:

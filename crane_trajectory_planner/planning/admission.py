@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -36,6 +36,8 @@ from crane_trajectory_planner.model.values import (
 from crane_trajectory_planner.planning.clearance import greatest_lean
 from crane_trajectory_planner.planning.obstacles import require_clear_path
 
+#: Gives what a message calls a row of joints.
+_Namer = Callable[[int], str]
 _ROUNDING = 1e-9
 # In m. On the slewing axis itself the slew angle is undefined, and near it its rate is unbounded.
 _NEAREST_TO_MAST = 0.01
@@ -54,8 +56,7 @@ def admitted_segments(
     if path.cartesian:
         _require_clear_of_mast(segments, rig)
     rig.require_small_sag(joints)
-    _require_reach(joints, rig, surroundings.shape)
-    _require_capacity(joints, rig, options)
+    require_attainable(joints, rig, options, lambda index: f"waypoint {index + 1}")
     _require_speed_to_start(joints, rig)
     _require_ordinary_duration(joints, rig)
     if start is not None:
@@ -65,6 +66,12 @@ def admitted_segments(
     _require_speed_to_creep(surroundings, options)
     require_clear_path(segments, surroundings, options)
     return segments
+
+
+def require_attainable(joints: Array, rig: Rig, options: Options, name: _Namer) -> None:
+    """Refuse a row of joints that is out of reach, or beyond the load chart."""
+    _require_reach(joints, rig, LoadShape.of(options), name)
+    _require_capacity(joints, rig, options, name)
 
 
 def surroundings_of(segments: Sequence[PathSegment], rig: Rig, options: Options) -> Surroundings:
@@ -148,7 +155,7 @@ def _require_speed_to_creep(surroundings: Surroundings, options: Options) -> Non
         raise InfeasibleError("hoist.min_speed", least, options.landing_speed, "m/s", hint=hint)
 
 
-def _require_reach(joints: Array, rig: Rig, shape: LoadShape) -> None:
+def _require_reach(joints: Array, rig: Rig, shape: LoadShape, name: _Namer) -> None:
     """Refuse a waypoint that is below the ground or outside an axis's range."""
     heights = height(rig.kinematics.hook(joints, rig.load.sling_length + shape.half_height))
     part = "the load's underside" if shape.size else "the load"
@@ -156,7 +163,7 @@ def _require_reach(joints: Array, rig: Rig, shape: LoadShape) -> None:
         part = f"the load's underside, with a load_radius of {shape.ball:g} m,"
     for index in np.flatnonzero(heights < rig.crane.ground_height - _ROUNDING)[:1]:
         raise PathError(
-            f"waypoint {index + 1} puts {part} below ground: at a height of "
+            f"{name(index)} puts {part} below ground: at a height of "
             f"{heights[index]:.6g} m, where ground_height is {rig.crane.ground_height:g} m"
         )
     outside = (joints < rig.joint_range[0] - _ROUNDING) | (joints > rig.joint_range[1] + _ROUNDING)
@@ -166,11 +173,10 @@ def _require_reach(joints: Array, rig: Rig, shape: LoadShape) -> None:
             for each in (joints[index, axis], *(rig.crane.axes[axis].range or ()))
         )
         raise PathError(
-            f"waypoint {index + 1}: {AXES[axis]} is {value}, "
-            f"out of its range, {lowest} to {highest}"
+            f"{name(index)}: {AXES[axis]} is {value}, out of its range, {lowest} to {highest}"
         )
     for index in np.flatnonzero(rope_length(joints) < SHORTEST_ROPE)[:1]:
-        raise PathError(f"waypoint {index + 1}: the rope must be at least {SHORTEST_ROPE} m long")
+        raise PathError(f"{name(index)}: the rope must be at least {SHORTEST_ROPE} m long")
 
 
 def _require_clear_of_mast(segments: Sequence[PathSegment], rig: Rig) -> None:
@@ -184,7 +190,7 @@ def _require_clear_of_mast(segments: Sequence[PathSegment], rig: Rig) -> None:
             )
 
 
-def _require_capacity(joints: Array, rig: Rig, options: Options) -> None:
+def _require_capacity(joints: Array, rig: Rig, options: Options, name: _Namer) -> None:
     """Refuse a waypoint at which the load, leaning with the wind, exceeds the load chart."""
     chart = rig.crane.load_chart
     if chart is None:
@@ -196,7 +202,7 @@ def _require_capacity(joints: Array, rig: Rig, options: Options) -> None:
     capacities = np.where(charted, chart.capacity(radii), 0.0)
     index = int(capacities.argmin())
     if rig.rated_mass > capacities[index]:
-        where = f"waypoint {index + 1}, overload at a radius of {radii[index]:.4g} m"
+        where = f"{name(index)}, overload at a radius of {radii[index]:.4g} m"
         raise OverloadError("the load", rig.rated_mass, capacities[index], "kg", where=where)
 
 

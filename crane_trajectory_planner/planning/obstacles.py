@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crane_trajectory_planner.errors import KeepOutError, UnsafeError, WindError
+from crane_trajectory_planner.errors import KeepOutError, WindError
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import structure_gaps
 from crane_trajectory_planner.geometry.surroundings import Surroundings
-from crane_trajectory_planner.geometry.zones import least_allowed_gap
+from crane_trajectory_planner.geometry.zones import least_allowed_gap, obstacle_name
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import Array
 
@@ -23,12 +23,20 @@ _ROUNDING = 1e-9
 
 
 class Conflict(NamedTuple):
-    """A gap in m that is below its clearance, the pose at which it occurs, and the check's name."""
+    """A gap that is too small.
+
+    Attributes:
+        gap, clearance: What it is and what it has to be, in m.
+        pose: The row of the joints at which it occurs.
+        name: That of the check.
+        obstacle: Its index among the site's obstacles, or -1 for the mast.
+    """
 
     gap: float
     pose: int
     name: str
     clearance: float
+    obstacle: int = -1
 
 
 def require_clear_path(
@@ -37,25 +45,31 @@ def require_clear_path(
     """Raise KeepOutError, or WindError where only the lean in the wind is in the way."""
     if not surroundings.confine_the_load:
         return
-    rig = surroundings.rig
+    rig, site = surroundings.rig, surroundings.site
     per_leg = [segment.leg(segment.stations(_SPACING)) for segment in segments]
     joints = np.concatenate(per_leg)
     legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
     _require_clear_of_jib(joints, legs, surroundings)
-    cases: list[tuple[type[UnsafeError], float, str]] = [(KeepOutError, 0.0, "find another path")]
-    if rig.drag(options.wind):
-        cases.append((WindError, options.wind, "the wind leans the load too near"))
-    for error, wind, hint in cases:
-        hanging = Hanging.still(joints, rig, wind, options.rope_tolerance)
-        if found := min(conflicts(hanging, surroundings), default=None):
-            where = f"leg {legs[found.pose]}"
-            raise error(found.name, found.gap, found.clearance, "m", where=where, hint=hint)
-    if found := min(structure_conflicts(joints, surroundings), default=None):
-        hint = "check the site's crane_pose and the crane's height"
-        if "to zone '" in found.name:
-            hint = "if the crane may cross this zone, give it 'applies_to: load'"
+
+    def refusal(found: Conflict, hint: str) -> KeepOutError:
         where = f"leg {legs[found.pose]}"
-        raise KeepOutError(found.name, found.gap, found.clearance, "m", where=where, hint=hint)
+        error = KeepOutError(found.name, found.gap, found.clearance, "m", where=where, hint=hint)
+        obstacle = obstacle_name(site, found.obstacle) if found.obstacle >= 0 else ""
+        return error.at(rig.kinematics.hook(joints[found.pose], rig.load.sling_length), obstacle)
+
+    def worst_in(wind: float) -> Conflict | None:
+        hanging = Hanging.still(joints, rig, wind, options.rope_tolerance)
+        return min(conflicts(hanging, surroundings), default=None)
+
+    if found := worst_in(0.0):
+        raise refusal(found, "find another path")
+    if rig.drag(options.wind) and (found := worst_in(options.wind)):
+        where, hint = f"leg {legs[found.pose]}", "the wind leans the load too near"
+        raise WindError(found.name, found.gap, found.clearance, "m", where=where, hint=hint)
+    if found := min(structure_conflicts(joints, surroundings), default=None):
+        if found.obstacle < len(site.zones):
+            raise refusal(found, "if the crane may cross this zone, give it 'applies_to: load'")
+        raise refusal(found, "check the site's crane_pose and the crane's height")
 
 
 def conflicts(hanging: Hanging, surroundings: Surroundings) -> Iterator[Conflict]:
@@ -64,8 +78,8 @@ def conflicts(hanging: Hanging, surroundings: Surroundings) -> Iterator[Conflict
     name = "the clearance to the mast"
     found = [Conflict(float(to_mast.min()), int(to_mast.argmin()), name, clearance)]
     for encounter, gap in surroundings.gaps(hanging, clearance).items():
-        name = f"the {encounter.name}"
-        found.append(Conflict(gap.distance, round(gap.time), name, encounter.clearance))
+        of_check = f"the {encounter.name}", encounter.clearance, encounter.obstacle
+        found.append(Conflict(gap.distance, round(gap.time), *of_check))
     return (each for each in found if each.gap < least_allowed_gap(each.clearance))
 
 
@@ -74,7 +88,9 @@ def structure_conflicts(joints: Array, surroundings: Surroundings) -> Iterator[C
     site = surroundings.site
     for each in structure_gaps(surroundings.rig.kinematics, site, joints, site.clearance):
         if each.distance < least_allowed_gap(each.clearance):
-            yield Conflict(each.distance, each.row, f"the {each.name}", each.clearance)
+            yield Conflict(
+                each.distance, each.row, f"the {each.name}", each.clearance, each.obstacle
+            )
 
 
 def _require_clear_of_jib(

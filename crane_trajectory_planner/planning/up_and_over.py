@@ -1,0 +1,102 @@
+"""The plain route: straight up, across at one height, and straight down.
+
+Its height is found with the exact checks, and not on the height map. So it also fits through gaps
+that the map rounds away, and no lift is refused or slowed where this route would do.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from crane_trajectory_planner.cancellation import check_canceled
+from crane_trajectory_planner.errors import KeepOutError, WindError
+from crane_trajectory_planner.kinematics import height
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
+from crane_trajectory_planner.planning.admission import admitted_segments
+from crane_trajectory_planner.routing.candidates import Candidate, Candidates
+from crane_trajectory_planner.routing.flights import FlightSearch
+
+# Heights are tried this many cells of the height map apart, and then bisected to one cell.
+_RUNG_CELLS = 8
+
+
+def up_and_over(candidates: Candidates, room: float, to_beat: float) -> Iterator[Candidate]:
+    """Give each such flight whose estimate is below `to_beat` seconds.
+
+    It flies `room` metres above the lowest height that is clear, where it can.
+    """
+    airspace = candidates.airspace
+    for search in candidates.searches:
+        for across in _ways_across(search):
+            longest = _longest_rope(search, across)
+            spare_time = to_beat - candidates.scored(_at(across, longest - room), room).estimate
+            highest = longest - spare_time / 2 * airspace.rig.max_speed[HOIST]
+            shortest = max(highest, airspace.joint_range[0, HOIST])
+            if spare_time > 0 and (rope := _lowest_clear(candidates, across, longest, shortest)):
+                raised = max(rope - room, airspace.joint_range[0, HOIST])
+                rope = raised if refusal(candidates, _at(across, raised)) is None else rope
+                yield candidates.scored(_at(across, rope), room)
+
+
+def highest_flights(candidates: Candidates) -> Iterator[Array]:
+    """Give each such flight at the greatest height."""
+    shortest = candidates.airspace.joint_range[0, HOIST]
+    return (_at(way, shortest) for each in candidates.searches for way in _ways_across(each))
+
+
+def refusal(candidates: Candidates, flight: Array) -> KeepOutError | WindError | None:
+    """Give what the exact checks object to on a flight with its two columns, if anything."""
+    check_canceled()
+    airspace = candidates.airspace
+    try:
+        admitted_segments(
+            LiftPath(candidates.corners(flight)), airspace.rig, airspace.options, None
+        )
+    except (KeepOutError, WindError) as error:
+        return error
+    return None
+
+
+def _ways_across(search: FlightSearch) -> Iterator[Array]:
+    first, last = search.first, search.last
+    if not search.airspace.options.one_axis_at_a_time:
+        yield np.array([first, last])
+        return
+    for axis in (SLEW, TROLLEY):
+        yield np.array([first, np.where(np.arange(3) == axis, last, first), last])
+
+
+def _longest_rope(search: FlightSearch, across: Array) -> float:
+    """Give the rope in m that clears both landing heights, and the ground by the clearance."""
+    airspace = search.airspace
+    floor = airspace.rig.crane.ground_height + airspace.site.clearance
+    above_floor = height(airspace.undersides(_at(across, 0.0))).min() - floor
+    longest = min(across[:, HOIST].min(), above_floor / (1 + airspace.rig.kinematics.rope_strain))
+    return float(max(longest, airspace.joint_range[0, HOIST]))
+
+
+def _lowest_clear(
+    candidates: Candidates, across: Array, longest: float, shortest: float
+) -> float | None:
+    """Give the longest rope in m between these two with which the flight is clear."""
+    cell, blocked = candidates.airspace.cell, longest
+    rungs = math.ceil((longest - shortest) / (_RUNG_CELLS * cell)) + 1
+    for clear in np.linspace(longest, shortest, rungs).tolist():
+        if refusal(candidates, _at(across, clear)) is None:
+            break
+        blocked = clear
+    else:
+        return None
+    while blocked - clear > cell:
+        middle = (blocked + clear) / 2
+        is_clear = refusal(candidates, _at(across, middle)) is None
+        clear, blocked = (middle, blocked) if is_clear else (clear, middle)
+    return float(clear)
+
+
+def _at(across: Array, rope: float) -> Array:
+    return np.column_stack([across[:, :HOIST], np.full(len(across), rope)])

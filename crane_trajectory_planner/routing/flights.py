@@ -1,0 +1,114 @@
+"""A *flight* is the way from the top of the pick point's column to that of the set point's.
+
+It is an array of joints with shape (corners, 3), between which the legs are straight.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crane_trajectory_planner.kinematics import horizontal
+from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.routing.airspace import Airspace
+from crane_trajectory_planner.routing.search import Grid, quickest_way
+
+# Within this many times the wanted room of either end, a flight needs only the least to its sides.
+_RUN_UP = 2.0
+# A shortcut may use up the room down to this share, so that a curve needs few corners.
+_SHORTCUT_SHARE = 0.7
+# An even number, since each pass turns the way round.
+_PASSES = 4
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class FlightSearch:
+    """Seeks flights between two sets of joints, which are at the landing height."""
+
+    airspace: Airspace
+    first: Array
+    last: Array
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The nodes that are searched."""
+        return Grid.between(self.airspace, self.first, self.last)
+
+    def quickest(self, room: float) -> Array | None:
+        """Give the quickest flight that has this `room` in m, or None if there is none."""
+        way = self.on_the_grid(room)
+        return None if way is None else self._straightened(way, room)
+
+    def on_the_grid(self, room: float) -> Array | None:
+        """Give the same before it is straightened, with a corner at each of the grid's steps."""
+        airspace = self.airspace
+        ropes = self.first[HOIST], self.last[HOIST], airspace.joint_range[0, HOIST]
+        longest = self.longest_ropes(self.grid.joints, room)
+        return quickest_way(self.grid, longest, ropes, airspace.rig.max_speed[HOIST])
+
+    def longest_ropes(self, joints: Array, room: float) -> Array:
+        """Give the longest rope in m that leaves the room, at each slew and trolley.
+
+        A load that stands beside a wall cannot have much room at once. Near both ends, it therefore
+        needs that room only below itself, and only as far as the hoist's range lets it rise.
+        """
+        airspace, least = self.airspace, self.airspace.cell
+        shortest, tightest = airspace.joint_range[0, HOIST], airspace.longest_ropes(joints, least)
+        raised = np.maximum(tightest - (room - least), np.minimum(tightest, shortest))
+        roomy = airspace.longest_ropes(joints, room)
+        inside_chart = airspace.rig.kinematics.radius(joints) <= self._greatest_radius(room)
+        return np.where(
+            self._is_near_an_end(joints, room), raised, np.where(inside_chart, roomy, -np.inf)
+        )
+
+    def _greatest_radius(self, room: float) -> float:
+        """Give the radius in m within which a slewing load has room to lean out under the chart."""
+        return self.airspace.charted_radius - max(room - self.airspace.cell, 0.0) + _ROUNDING
+
+    def _is_near_an_end(self, joints: Array, room: float) -> Array:
+        pivot = self.airspace.rig.kinematics.pivot
+        places, ends = (
+            horizontal(pivot(joints)),
+            horizontal(pivot(np.array([self.first, self.last]))),
+        )
+        return np.asarray(
+            np.minimum(abs(places - ends[0]), abs(places - ends[1])) <= _RUN_UP * room
+        )
+
+    def _straightened(self, way: Array, room: float) -> Array:
+        """Replace the grid's steps by few legs. A straight leg never takes longer than a detour."""
+        # Each pass pulls the corners that the one before left, from the other end.
+        for _ in range(_PASSES):
+            way = self._shortcuts(self.airspace.along(way)[0], room)[::-1]
+        return way
+
+    def _shortcuts(self, way: Array, room: float) -> Array:
+        """From each corner, go straight to the furthest point that bisection finds in sight.
+
+        Near the ends, a shortcut needs no more room than the way that it replaces has.
+        """
+        airspace, corners, wanted = self.airspace, [0], _SHORTCUT_SHARE * room
+        rooms, radius = airspace.room(way, wanted), airspace.rig.kinematics.radius
+        away = np.where(self._is_near_an_end(way, room), wanted, rooms)
+
+        def in_sight(here: int, there: int) -> bool:
+            joints, stations = airspace.along(way[[here, there]])
+            replaced = slice(here, there + 1)
+            before = np.interp(stations, np.linspace(0, 1, there - here + 1), rooms[replaced])
+            is_near = self._is_near_an_end(joints, room)
+            needed = np.where(is_near, before, away[replaced].min())
+            return bool(
+                (airspace.room(joints, wanted) >= needed - _ROUNDING).all()
+                and (is_near | (radius(joints) <= self._greatest_radius(wanted))).all()
+            )
+
+        while (here := corners[-1]) < len(way) - 1:
+            seen, hidden, trial = here + 1, len(way), len(way) - 1
+            while trial > seen:
+                seen, hidden = (trial, hidden) if in_sight(here, trial) else (seen, trial)
+                trial = (seen + hidden) // 2
+            corners.append(seen)
+        return way[corners]
