@@ -43,7 +43,9 @@ def no_route_picture(
     """
     lift = RefusedLift(np.array([pick, place], float), crane, options, error)
     figure = Figure(figsize=_SIZE, dpi=_DPI)
-    figure.text(_LEFT, 0.975, "No route", size=17, weight="bold", color=charts.VERMILION, va="top")
+    figure.text(
+        _LEFT, 0.975, "Lift refused", size=17, weight="bold", color=charts.VERMILION, va="top"
+    )
     reason = textwrap.fill(sentence(str(error)), _LINE_LENGTH, max_lines=_MOST_LINES)
     figure.text(_LEFT, 0.93, **as_text(reason), size=11.5, color=charts.INK, va="top")
     draw_plan_view(figure.add_axes(_PLAN_VIEW), lift)

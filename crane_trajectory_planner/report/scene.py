@@ -68,7 +68,7 @@ _LABEL_X, _LABEL_Y = 25.2, 18
 # A path's first direction is taken where it has left its start by this share of its size, so that
 # swing does not decide it, and by at least this many metres.
 _DEPARTURE_SHARE, _LEAST_DEPARTURE = 0.05, 1e-3
-_LOAD_FILL, _BERTH_FILL = "rgba(230, 159, 0, 0.85)", "rgba(230, 159, 0, 0.3)"
+_LOAD_FILL, _BERTH_FILL = "rgba(230, 159, 0, 0.85)", "#f8e2b3"
 
 
 @dataclass(frozen=True)
@@ -196,7 +196,9 @@ class Scene:
             points = self._frame.points(run.load_position[pose_samples(run)])
             yield line(points, name, run.color, width=2.4, dash=run.dash)
         if len(self.route.waypoints) <= _MOST_MARKED_WAYPOINTS:
-            style = {"mode": "markers", "marker": {"color": charts.GREY, "size": 2.2}}
+            # A route has several waypoints just above each berth, which must not hide the load.
+            size = 1.3 if self._berths else 2.2
+            style = {"mode": "markers", "marker": {"color": charts.GREY, "size": size}}
             yield without_legend(line(self._route.waypoints, "Waypoint")) | style
 
     def _load_in_space(self) -> Iterator[Trace]:
@@ -228,17 +230,20 @@ class Scene:
 
     def _labels(self) -> Iterator[dict[str, Any]]:
         yield from (_zone_label(zone, prism) for zone, prism in self.obstacles.zones)
-        for name, box in self._standing_loads:
-            above = complex(box.corners.real.mean(), box.corners.imag.max())
-            yield label(above, name, yanchor="bottom", yshift=3, bgcolor="rgba(255,255,255,0.75)")
-        path = horizontal(self._frame.points(self.runs[0].load_position))
-        ends = {PICK: ("start", path, 1j), SET: ("end", path[::-1], -1j)}
-        for berth in self._berths:
-            del ends[berth.name]
-        for text, points, fallback in ends.values():
+        path, boxes = (
+            horizontal(self._frame.points(self.runs[0].load_position)),
+            dict(self._standing_loads),
+        )
+        for text, berth, points, fallback in (
+            ("start", PICK, path, 1j),
+            ("end", SET, path[::-1], -1j),
+        ):
             away = _facing_away(points) or fallback
-            shift = {"xshift": _LABEL_X * away.real, "yshift": _LABEL_Y * away.imag}
-            yield label(complex(points[0]), text, **shift)
+            if berth in boxes:
+                yield _berth_label(berth, boxes[berth], is_above=away.imag > 0)
+            else:
+                shift = {"xshift": _LABEL_X * away.real, "yshift": _LABEL_Y * away.imag}
+                yield label(complex(points[0]), text, **shift)
 
     def _swept(self) -> Array:
         """Give the points that the jib's tip and the counter-jib's end pass, at the crane's top."""
@@ -316,6 +321,13 @@ def _zone_label(zone: Zone, prism: Extrusion) -> dict[str, Any]:
     # From above, a load that passes over a zone looks as if it went through, so give the height.
     beside = complex(middle.real, prism.footprint.imag.max())
     return label(beside, f"{name}, top {quantity(prism.top, 'm')}", font=font, yanchor="bottom")
+
+
+def _berth_label(name: str, box: Extrusion, *, is_above: bool) -> dict[str, Any]:
+    (west, south, _), (east, north, _) = box.bounds
+    y, anchor, shift = (north, "bottom", 2) if is_above else (south, "top", -2)
+    backing = "rgba(255, 255, 255, 0.75)"
+    return label(complex((west + east) / 2, y), name, yanchor=anchor, yshift=shift, bgcolor=backing)
 
 
 def _facing_away(points: ComplexArray) -> complex:

@@ -6,6 +6,11 @@ import numpy as np
 import pytest
 import trimesh
 
+from crane_trajectory_planner.files import read_crane, read_site
+from crane_trajectory_planner.model.options import Load, Options
+from crane_trajectory_planner.model.values import HOIST, TROLLEY
+from crane_trajectory_planner.planning import find_route
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
@@ -31,3 +36,14 @@ def test_no_two_elements_overlap_and_the_next_slab_is_that_of_the_example_lift(s
         assert overlap.min() < 1e-9, (one.name, other.name)
     x, y, _ = np.add(next_slab.low, next_slab.high) / 2 + (50, 40, 0)
     assert f"--to {x:g},{y:g},{next_slab.low[2]:g} " in (EXAMPLES / "precast-site.yaml").read_text()
+
+
+def test_the_example_lift_goes_round_the_stair_core_and_not_over_it(script):
+    crane, site = (
+        read_crane(EXAMPLES / "precast-crane.yaml"),
+        read_site(EXAMPLES / "precast-site.yaml"),
+    )
+    options = Options(load=Load(mass=2100, sling_length=4, size=(6, 1.2, 0.2)), site=site)
+    joints = find_route((30, 30, 0), (59.1, 45.6, 9.4), crane, options).positions
+    assert crane.jib_height - joints[:, HOIST].min() < script["core_roof"]().high[2]
+    assert joints[:, TROLLEY].min() < joints[[0, -1], TROLLEY].min() - 3
