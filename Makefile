@@ -9,6 +9,9 @@ export OPENBLAS_NUM_THREADS := 1
 
 demo:
 	@$(ISOLATED) python -m crane_trajectory_planner.ros.demo examples/reference-lift.csv
+	@$(ISOLATED) python -m crane_trajectory_planner.ros.route_demo --from 30,30,0 --to 59.1,45.6,9.4 \
+	  --crane examples/precast-crane.yaml --site examples/precast-site.yaml \
+	  --load-size 6,1.2,0.2 --load-mass 2100 --sling-length 4
 
 # Compiling once beforehand keeps it out of every test's timeout.
 kernels:

@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Point
 from rclpy.action import ActionClient
 from rclpy.qos import QoSProfile
 from ros_harness import PATIENCE
@@ -15,7 +16,7 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
-from crane_trajectory_planner.action import ExecuteLift, PlanLift
+from crane_trajectory_planner.action import ExecuteLift, MoveLoad, PlanLift
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.msg import LiftPath, Outcome, SwingAngles, Waypoint
@@ -127,6 +128,7 @@ class Crane:
         )
         self.executing = ActionClient(ros.node, ExecuteLift, self.name("execute_lift"), **deep)
         self.planning = ActionClient(ros.node, PlanLift, self.name("plan_lift"), **deep)
+        self.moving = ActionClient(ros.node, MoveLoad, self.name("move_load"), **deep)
         self.commands = {}
         ros.wait_until(lambda: self.joints and self.swings and self.statuses)
         self.wait_for_the_planner()
@@ -228,6 +230,12 @@ class Crane:
         fields = {"path": path_through(*points), **fields}
         request = PlanLift.Goal(options=options_message(options or {}), **fields)
         return Goal(self.ros, self.planning, request)
+
+    def move(self, target, frame="", options=None, **fields):
+        request = MoveLoad.Goal(options=options_message(options or {}), **fields)
+        x, y, z = map(float, target)
+        request.target.point, request.target.header.frame_id = Point(x=x, y=y, z=z), frame
+        return Goal(self.ros, self.moving, request)
 
     def cruising(self):
         """Start the long lift, and give its goal once the trolley is at full speed."""

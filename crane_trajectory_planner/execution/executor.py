@@ -18,7 +18,7 @@ from crane_trajectory_planner.execution.motion import Motion
 from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
 from crane_trajectory_planner.execution.preparation.bookmark import Bookmark
 from crane_trajectory_planner.execution.preparation.sequence import Preparation, Workers
-from crane_trajectory_planner.execution.request import Lift, Request
+from crane_trajectory_planner.execution.request import Lift, Request, Target
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import Snapshot
 from crane_trajectory_planner.execution.states import Event, State, next_state
@@ -110,7 +110,7 @@ class LiftExecutor:
         return lift
 
     def is_serving(self, request: Request) -> bool:
-        """Say whether the newest open lift takes the same load along the same path."""
+        """Say whether the newest open lift takes the same load by the same path or target."""
         latest = self._successor or self.lift
         if latest is None:
             return False
@@ -307,13 +307,13 @@ class LiftExecutor:
 
     def _begin(self, lift: Lift) -> None:
         self._fire(Event.REQUEST)
-        self.lift = lift
+        self.lift, path = lift, lift.request.path
         self._preparation = Preparation(
             lift,
             self.crane,
             self._workers,
             self._swing,
-            covered=self._bookmark.covered(lift.request.path),
+            covered=0.0 if isinstance(path, Target) else self._bookmark.covered(path),
             load_swings=self.load_swings,
         )
 
@@ -336,14 +336,15 @@ class LiftExecutor:
         self.lift = self.motion = self._preparation = None
         self._pending.clear()
         self._enter_resting_state()
-        if motion and outcome.code == Code.OK:
-            self.load_swings = False
-            self._bookmark.note_arrival(lift.request.path, motion.plan)
-        elif motion:
-            lift.plan = motion.plan
-            self._bookmark.note_stop(
-                lift.request.path, motion.skipped, motion.plan, motion.travelled()
-            )
+        if motion:
+            path = lift.request.path
+            asked = motion.plan.path if isinstance(path, Target) else path
+            if outcome.code == Code.OK:
+                self.load_swings = False
+                self._bookmark.note_arrival(asked, motion.plan)
+            else:
+                lift.plan = motion.plan
+                self._bookmark.note_stop(asked, motion.skipped, motion.plan, motion.travelled())
         if successor := self._successor:
             self._successor = None
             self._begin(successor)

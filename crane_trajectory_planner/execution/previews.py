@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
+from functools import partial
 from threading import Event
 
+from crane_trajectory_planner.execution.faults import named
 from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
-from crane_trajectory_planner.execution.request import Request
+from crane_trajectory_planner.execution.request import Request, Target
 from crane_trajectory_planner.execution.sensors.anemometer import with_wind
+from crane_trajectory_planner.execution.snapshot import Snapshot
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.planning import plan_lift
+from crane_trajectory_planner.planning import plan_lift, plan_route
 
 #: Bounds the memory and the delay that a burst of requests can cause.
 MOST_WAITING = 32
@@ -28,51 +32,85 @@ class Preview:
     canceled: Event = field(default_factory=Event)
 
 
+@dataclass
+class _Queued:
+    """A request, the real time until which it may wait for joint states, and then its job."""
+
+    request: Request
+    deadline: float
+    job: Future[Plan] | None = None
+
+
 class Previews:
     """The queue of previews. Call it from one thread, and `tick` it often."""
 
     def __init__(self, crane: Crane, worker: Executor) -> None:
         self._crane, self._worker = crane, worker
-        self._jobs: dict[Preview, Future[Plan]] = {}
+        self._queue: dict[Preview, _Queued] = {}
 
-    def submit(self, request: Request, peak_wind: float) -> Preview:
-        """Queue a request for the measured wind in m/s. A full queue refuses it at once."""
-        if len(self._jobs) >= MOST_WAITING:
+    def submit(self, request: Request, snapshot: Snapshot) -> Preview:
+        """Queue a request for the measured wind. A full queue refuses it at once."""
+        if len(self._queue) >= MOST_WAITING:
             return Preview(outcome=Outcome(Code.BUSY, f"{MOST_WAITING} plans are waiting already"))
         preview = Preview(request)
-
-        def report(done: int, total: int) -> None:
-            preview.progress = done, total
-
-        self._jobs[preview] = self._worker.submit(
-            plan_lift,
-            request.path,
-            self._crane,
-            with_wind(request.options, peak_wind),
-            progress=report,
-            canceled=preview.canceled.is_set,
-        )
+        self._queue[preview] = _Queued(request, snapshot.steady + request.settings.connect_timeout)
+        self._order(preview, snapshot)
         return preview
 
     def cancel(self, preview: Preview) -> None:
         """Give a request up, without waiting for the worker to notice."""
-        if job := self._jobs.pop(preview, None):
-            job.cancel()
+        if queued := self._queue.get(preview):
+            if queued.job:
+                queued.job.cancel()
             preview.canceled.set()
-            preview.outcome = Outcome(Code.CANCELED, "planning was canceled")
+            self._end(preview, Outcome(Code.CANCELED, "planning was canceled"))
 
     def cancel_all(self) -> None:
         """Give every request up."""
-        for preview in list(self._jobs):
+        for preview in list(self._queue):
             self.cancel(preview)
 
-    def tick(self) -> None:
-        """Fill in the records of the plans that are done."""
-        for preview in [each for each, job in self._jobs.items() if job.done()]:
-            job = self._jobs.pop(preview)
-            if error := job.exception():
-                preview.outcome = outcome_of(error)
-            else:
+    def tick(self, snapshot: Snapshot) -> None:
+        """Order the plans that waited for joint states, and fill in the records of those done."""
+        for preview, queued in list(self._queue.items()):
+            if (job := queued.job) is None:
+                self._order(preview, snapshot)
+            elif job.done() and (error := job.exception()):
+                self._end(preview, outcome_of(error))
+            elif job.done():
                 preview.plan = job.result()
                 notes = ["the plan is verified", *preview.plan.notes]
-                preview.outcome = Outcome(Code.OK, "; ".join(notes))
+                self._end(preview, Outcome(Code.OK, "; ".join(notes)))
+
+    def _order(self, preview: Preview, snapshot: Snapshot) -> None:
+        """Hand a request to the worker. A route needs joint states that show the crane at rest."""
+        queued, measured = self._queue[preview], snapshot.measured
+        request = queued.request
+
+        def report(done: int, total: int) -> None:
+            preview.progress = done, total
+
+        work: Callable[..., Plan]
+        if not isinstance(request.path, Target):
+            work = partial(plan_lift, request.path)
+        elif measured.state and not measured.moving:
+            work = partial(plan_route, None, request.path, start=measured.state.position)
+        else:
+            if snapshot.steady >= queued.deadline:
+                self._end(preview, _without_a_start(snapshot))
+            return
+        options = with_wind(request.options, measured.peak_wind)
+        queued.job = self._worker.submit(
+            work, self._crane, options, progress=report, canceled=preview.canceled.is_set
+        )
+
+    def _end(self, preview: Preview, outcome: Outcome) -> None:
+        del self._queue[preview]
+        preview.outcome = outcome
+
+
+def _without_a_start(snapshot: Snapshot) -> Outcome:
+    measured, reason = snapshot.measured, "a route starts where the crane stands"
+    if measured.state:
+        return Outcome(Code.NOT_AT_REST, f"{reason}, and {named(measured.moving)} is not at rest")
+    return Outcome(Code.NO_JOINT_STATES, f"{reason}, and there are no fresh joint states")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 from crane_trajectory_planner.execution.outcome import Outcome
 from crane_trajectory_planner.execution.settings import Settings
@@ -22,16 +23,25 @@ class Approved:
     operations: tuple[PlannedOperation, ...]
 
 
+class Target(NamedTuple):
+    """Where the middle of the load's underside is to be set down, in m in the site's frame."""
+
+    x: float
+    y: float
+    z: float
+
+
 @dataclass(frozen=True)
 class Request:
-    """A lift to run.
+    """A lift to run, along a path or to a target.
 
     Attributes:
+        path: The path to follow, or a target, to which one is found from where the crane stands.
         approved: A motion along the path, to be run instead of planning one.
         resume: Plan the rest of the path from where the crane stands. This ignores `approved`.
     """
 
-    path: LiftPath
+    path: LiftPath | Target
     options: Options = field(default_factory=Options)
     settings: Settings = field(default_factory=Settings)
     approved: Approved | None = None

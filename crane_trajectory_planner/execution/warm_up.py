@@ -13,7 +13,9 @@ from crane_trajectory_planner.planning.workers import one_thread
 # What planning imports only once a lift needs it, so that the command starts quickly.
 _LATE_IMPORTS = (
     "crane_trajectory_planner.profiles.bezier",
+    "fcl",
     "scipy.interpolate",
+    "scipy.ndimage",
     "scipy.spatial",
     "shapely",
 )

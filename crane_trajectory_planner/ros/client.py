@@ -1,4 +1,4 @@
-"""`crane_send`: ask the planner node to run a path file or a stored plan."""
+"""`crane_send`: ask the planner node to run a path file or a stored plan, or to move a load."""
 
 from __future__ import annotations
 
@@ -13,16 +13,19 @@ from typing import Any
 
 import rclpy
 import yaml
+from geometry_msgs.msg import Point
 from rclpy.action.client import ActionClient, ClientGoalHandle
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 from unique_identifier_msgs.msg import UUID
 
-from crane_trajectory_planner.action import ExecuteLift
+from crane_trajectory_planner.action import ExecuteLift, MoveLoad
 from crane_trajectory_planner.errors import InputError, OptionError, PlannerError, VerificationError
 from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.files import read_crane, read_path, read_plan
+from crane_trajectory_planner.files.document import Entry
+from crane_trajectory_planner.files.units import LENGTH
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.ros.lift_messages import (
     CARTESIAN_LEGS,
@@ -30,6 +33,7 @@ from crane_trajectory_planner.ros.lift_messages import (
     path_message,
     plan_message,
 )
+from crane_trajectory_planner.ros.messages import seconds_of
 from crane_trajectory_planner.ros.process import PLANNER_NODE
 
 # In s: long enough for a planner that was started together with this client.
@@ -62,11 +66,23 @@ def goal_from(source: Path, options: dict[str, Any], crane: str | None = None) -
         options = {**options, CARTESIAN_LEGS: True}
     else:
         raise OptionError("a Cartesian path needs --crane, for the height of the jib")
+    goal.options = _parameters(options)
+    return goal
+
+
+def move_goal(target: Sequence[float], options: dict[str, Any], *, plan_only: bool = False) -> Any:
+    """Build a MoveLoad goal for a `target` in m in the site's frame. `options` give the load."""
+    goal = MoveLoad.Goal(options=_parameters(options), plan_only=plan_only)
+    x, y, z = map(float, target)
+    goal.target.point = Point(x=x, y=y, z=z)
+    return goal
+
+
+def _parameters(options: dict[str, Any]) -> list[Any]:
     try:
-        goal.options = options_message(options)
+        return options_message(options)
     except (TypeError, ValueError, OverflowError) as error:
         raise OptionError(f"an option cannot be sent: {error}") from None
-    return goal
 
 
 def _passed_plan(folder: Path) -> Plan:
@@ -81,8 +97,13 @@ def _passed_plan(folder: Path) -> Plan:
 
 
 def lift_client(node: Node) -> Any:
-    """Make an action client for the planner in this node's namespace."""
+    """Make a client of `execute_lift`, for the planner in this node's namespace."""
     return ActionClient(node, ExecuteLift, "execute_lift")
+
+
+def move_client(node: Node) -> Any:
+    """Make a client of `move_load`, for the planner in this node's namespace."""
+    return ActionClient(node, MoveLoad, "move_load")
 
 
 def run_goal(
@@ -92,12 +113,12 @@ def run_goal(
     on_feedback: Callable[[Any], None] = lambda _: None,
     interrupts: Sequence[int] = (),
 ) -> Any:
-    """Send an ExecuteLift goal, and spin `node` until its result arrives.
+    """Send a goal, and spin `node` until its result arrives.
 
     Args:
         node: The node that owns `client`.
-        client: From `lift_client`.
-        goal: From `goal_from`.
+        client: From `lift_client` or `move_client`.
+        goal: From `goal_from` or `move_goal`, to match.
         on_feedback: Called with each feedback message.
         interrupts: A list that a signal handler appends to. The first entry cancels the goal, and
             a second one ends the wait for its result.
@@ -160,10 +181,25 @@ def _option(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     try:
         if equals:
-            return name.strip().replace("-", "_"), yaml.safe_load(value)
+            return name.strip().replace("-", "_"), _of_one_type(yaml.safe_load(value))
     except yaml.YAMLError:
         pass
     raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+
+
+def _of_one_type(value: Any) -> Any:
+    """Turn a list such as [4, 1.2, 0.4] into floats, since a ROS array cannot mix types."""
+    mixed = isinstance(value, list) and set(map(type, value)) == {int, float}
+    return [float(each) for each in value] if mixed else value
+
+
+def three_lengths(text: str) -> tuple[float, ...]:
+    """Read an argument such as 40,-28,0, in m unless each value has its unit."""
+    values: list[Entry] = [Entry(each.strip(), text) for each in text.split(",")]
+    try:
+        return Entry(values, text, name="X,Y,Z or L,W,H").quantities(LENGTH, LENGTH, LENGTH)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -173,7 +209,20 @@ def build_parser() -> argparse.ArgumentParser:
         description="Run a lift on the planner's crane. Ctrl-C stops it without swing.",
         epilog="For a planner in a namespace, add: --ros-args -r __ns:=/NAME",
     )
-    parser.add_argument("source", type=Path, metavar="PATH|PLAN_DIR", help="a path or a saved plan")
+    way = parser.add_mutually_exclusive_group(required=True)
+    way.add_argument(
+        "source", type=Path, nargs="?", metavar="PATH|PLAN_DIR", help="a path or a saved plan"
+    )
+    way.add_argument(
+        "--to",
+        type=three_lengths,
+        metavar="X,Y,Z",
+        help="find a route, and set the middle of the load's underside here, in the site's frame",
+    )
+    parser.add_argument(
+        "--load-size", type=three_lengths, metavar="L,W,H", help="the load's length, width, height"
+    )
+    parser.add_argument("--plan-only", action="store_true", help="with --to, move nothing")
     parser.add_argument(
         "-o",
         "--option",
@@ -188,9 +237,41 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def parse(given: Sequence[str]) -> argparse.Namespace:
+    """Parse the arguments, and refuse any that would have no effect."""
+    parser, words = build_parser(), iter(given)
+    # Left apart, a target with a negative x would be taken for a flag.
+    arguments = parser.parse_args(
+        [f"--to={next(words, '')}" if each == "--to" else each for each in words]
+    )
+    if arguments.to and (arguments.resume or arguments.crane):
+        parser.error("--to takes neither --resume nor --crane: it starts where the crane stands")
+    if arguments.plan_only and not arguments.to:
+        parser.error("--plan-only needs --to; crane-plan plans a path without moving anything")
+    if arguments.load_size:
+        if "load_size" in dict(arguments.option):
+            parser.error("give either --load-size or -o load_size")
+        arguments.option.append(("load_size", arguments.load_size))
+    return arguments
+
+
+def _send(
+    arguments: argparse.Namespace, on_feedback: Callable[[Any], None], interrupts: Sequence[int]
+) -> Any:
+    """Send the goal that the arguments describe, and give its result."""
+    options = dict(arguments.option)
+    if arguments.to:
+        goal, client = move_goal(arguments.to, options, plan_only=arguments.plan_only), move_client
+    else:
+        goal, client = goal_from(arguments.source, options, arguments.crane), lift_client
+        goal.resume = arguments.resume
+    node = Node("crane_send")
+    return run_goal(node, client(node), goal, on_feedback, interrupts)
+
+
 def main() -> int:
     """Send one lift. The exit status is 0 if it is done, 2 for bad input, and otherwise 3."""
-    arguments = build_parser().parse_args(remove_ros_args(sys.argv)[1:])
+    arguments = parse(remove_ros_args(sys.argv)[1:])
     interrupts: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: interrupts.append(number))
@@ -206,16 +287,16 @@ def main() -> int:
 
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        goal = goal_from(arguments.source, dict(arguments.option), arguments.crane)
-        goal.resume = arguments.resume
-        node = Node("crane_send")
-        outcome = run_goal(node, lift_client(node), goal, print_progress, interrupts).outcome
+        result = _send(arguments, print_progress, interrupts)
     except PlannerError as error:
         print(f"crane_send: {error}", file=sys.stderr)
         return _BAD_INPUT if isinstance(error, InputError) else _NOT_DONE
     finally:
         rclpy.try_shutdown()
-    code = Code(outcome.code)
-    print(f"{code.name}: {outcome.message}", file=sys.stdout if code == Code.OK else sys.stderr)
+    code, message = Code(result.outcome.code), result.outcome.message
+    if code == Code.OK and arguments.plan_only:
+        duration = seconds_of(result.plan.trajectory.points[-1].time_from_start)
+        message += f"; it takes {duration:.1f} s, and nothing has moved"
+    print(f"{code.name}: {message}", file=sys.stdout if code == Code.OK else sys.stderr)
     bad_input = code in (Code.INVALID_PATH, Code.INVALID_OPTION)
     return 0 if code == Code.OK else _BAD_INPUT if bad_input else _NOT_DONE

@@ -7,8 +7,9 @@ import math
 import signal
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import rclpy
 from rclpy.node import Node
@@ -31,22 +32,29 @@ _CASES: dict[str, dict[str, Any]] = {
     "0.1 m corridor, fastest": {"corridor": 0.1, "select": "fastest"},
 }
 _ROW = "{:<28}{:>9}{:>9}{:>17}{:>17}"
-# Simulated time runs fast, so readings arrive in bursts. None of them may be dropped.
-_QUEUE_DEPTH = 1000
+#: Simulated time runs fast, so readings arrive in bursts. None of them may be dropped.
+QUEUE_DEPTH = 1000
 
 
-class _Bench:
+class Run(NamedTuple):
+    """A lift's LiftPlan message, and its measured swing in degrees, on the way and at the end."""
+
+    plan: Any
+    peak_swing: float
+    swing_left: float
+
+
+class Bench:
     """Runs lifts on the simulated crane, and measures their swing with the simulator's sensor."""
 
-    def __init__(self, node: Node, rig: Rig, joints: Array) -> None:
-        self._node, self._start = node, joints[0].tolist()
+    def __init__(self, node: Node, client: Any, rig: Rig, joints: Array) -> None:
+        self._node, self._client, self._start = node, client, joints[0].tolist()
         self._period = rig.pendulum.longest_period(rope_length(joints[-1]))
-        self._client = lift_client(node)
         self._swings: list[Any] = []
-        node.create_subscription(SwingAngles, "swing/measured", self._swings.append, _QUEUE_DEPTH)
+        node.create_subscription(SwingAngles, "swing/measured", self._swings.append, QUEUE_DEPTH)
 
-    def row(self, label: str, goal: Any) -> str:
-        """Put the crane at the start, run a goal, and give its row of the table."""
+    def run(self, goal: Any) -> Run:
+        """Put the crane at the start, and run a goal. Raise RefusalError unless it succeeds."""
         place(self._node, self._start)
         self._peak_swing_over(self._period)
         self._swings.clear()
@@ -55,12 +63,7 @@ class _Bench:
             raise RefusalError(Code(result.outcome.code), result.outcome.message)
         peak = math.degrees(max(max(abs(s.radial), abs(s.tangential)) for s in self._swings))
         self._peak_swing_over(self._period)  # Readings from the lift may still be queued.
-        residual = self._peak_swing_over(self._period)
-        duration = seconds_of(result.plan.trajectory.points[-1].time_from_start)
-        effort = sum(operation.effort for operation in result.plan.operations)
-        return _ROW.format(
-            label, f"{duration:.2f}", f"{effort:.2f}", f"{peak:.3f}", f"{residual:.4f}"
-        )
+        return Run(result.plan, peak, self._peak_swing_over(self._period))
 
     def _peak_swing_over(self, seconds: float) -> float:
         """Wait for `seconds` of simulated time, and give the load's largest angle in degrees."""
@@ -76,12 +79,19 @@ class _Bench:
         raise RefusalError(Code.INTERNAL, "the simulator fell silent")
 
 
+def _row(label: str, run: Run) -> str:
+    duration = seconds_of(run.plan.trajectory.points[-1].time_from_start)
+    effort = sum(operation.effort for operation in run.plan.operations)
+    swings = f"{run.peak_swing:.3f}", f"{run.swing_left:.4f}"
+    return _ROW.format(label, f"{duration:.2f}", f"{effort:.2f}", *swings)
+
+
 def _print_table(source: Path, crane_name: str, load_mass: float) -> None:
     crane, load = read_crane(crane_name), {"load_mass": load_mass}
     rig = Rig(crane, Load(mass=load_mass))
     joints = rig.kinematics.waypoint_joints(read_path(source))
     with local_crane(crane_name, load_mass=load_mass) as (node, _):
-        bench = _Bench(node, rig, joints)
+        bench = Bench(node, lift_client(node), rig, joints)
         print(f"{source.name} on the simulated {crane.name}; the simulator measures the swing.\n")
         header = ("", "Time (s)", "Effort", "Peak swing (deg)", "Swing left (deg)")
         print(_ROW.format(*header), flush=True)
@@ -89,7 +99,7 @@ def _print_table(source: Path, crane_name: str, load_mass: float) -> None:
             if crane.flexibility and options.get("profile") == "bezier":
                 print(f"{label:<28}cannot bring a crane that flexes to rest", flush=True)
                 continue
-            print(bench.row(label, goal_from(source, options | load, crane_name)), flush=True)
+            print(_row(label, bench.run(goal_from(source, options | load, crane_name))), flush=True)
 
 
 def main() -> int:
@@ -101,9 +111,14 @@ def main() -> int:
         "--load-mass", type=float, default=0.0, metavar="KG", help="By default, the hook is empty."
     )
     arguments = parser.parse_args()
+    return exit_status(lambda: _print_table(arguments.path, arguments.crane, arguments.load_mass))
+
+
+def exit_status(demo: Callable[[], None]) -> int:
+    """Run a demo so that a signal lets it end its nodes, and give the process's exit status."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        _print_table(arguments.path, arguments.crane, arguments.load_mass)
+        demo()
     except PlannerError as error:
         print(f"demo: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3

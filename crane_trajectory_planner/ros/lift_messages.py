@@ -17,12 +17,16 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import AXES, COMBINED, Array
 from crane_trajectory_planner.ros.messages import trajectory_message, trajectory_of
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
 
 #: A message's waypoints are always joints. With this option, its legs are straight in space.
 CARTESIAN_LEGS = "cartesian_legs"
+#: A plan's message has no site. This option holds the yaw of its `crane_pose` in rad, without which
+#: the load's headings would mean something else on another site.
+CRANE_YAW = "crane_yaw"
 
 
 def options_of(parameters: Iterable[Any]) -> dict[str, Any]:
@@ -66,7 +70,7 @@ def path_of(message: Any, crane: Crane, *, cartesian: bool = False) -> LiftPath:
         return path
     points = kinematics_of(crane).hook(path.positions).tolist()
     moved = (each._replace(position=at) for each, at in zip(path.waypoints, points, strict=True))
-    return LiftPath(moved, cartesian=True)
+    return LiftPath(moved, cartesian=True, in_crane_base=True)
 
 
 def path_message(path: LiftPath, crane: Crane | None = None, near: Array | None = None) -> Any:
@@ -100,6 +104,7 @@ def plan_message(plan: Plan, joints: tuple[str, ...] = STANDARD_JOINTS) -> Any:
     path = path_message(plan.path, plan.crane, plan.trajectory.position[0])
     path.load = _load_message(plan.options.load)
     options = {**plan.options.by_name(), "site": None, CARTESIAN_LEGS: plan.path.cartesian or None}
+    options[CRANE_YAW] = (plan.options.site or OPEN_SITE).crane_pose.yaw or None
     radial, tangential = plan.verification.swing.T.tolist()
     return msg.LiftPlan(
         path=path,

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Duration, Time
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
@@ -19,6 +20,8 @@ from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.msg import SwingAngles
 from crane_trajectory_planner.ros.parameters import Names
 
+#: A publisher with this quality of service keeps its last message for late subscribers.
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _NANOSECONDS = 10**9
 
 

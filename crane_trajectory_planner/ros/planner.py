@@ -11,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from nav_msgs.msg import Path
@@ -19,14 +20,14 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from crane_trajectory_planner import compiled
-from crane_trajectory_planner.action import ExecuteLift, PlanLift
+from crane_trajectory_planner.action import ExecuteLift, MoveLoad, PlanLift
 from crane_trajectory_planner.errors import CanceledError
 from crane_trajectory_planner.execution.executor import LiftExecutor
 from crane_trajectory_planner.execution.faults import FaultReport
 from crane_trajectory_planner.execution.loop import ControlLoop
 from crane_trajectory_planner.execution.preparation.sequence import Workers
 from crane_trajectory_planner.execution.previews import Preview, Previews
-from crane_trajectory_planner.execution.request import Lift
+from crane_trajectory_planner.execution.request import Lift, Progress
 from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.execution.time_base import TimeBase, read_together
 from crane_trajectory_planner.execution.warm_up import warm_up
@@ -65,12 +66,16 @@ class Planner:
     def __init__(self, node: Node, interrupted: Callable[[], bool]) -> None:
         crane, names = declare_crane(node), declare_names(node)
         frames, self._controllers = Frames(node, names.base_frame), RosControllers(node, names)
+        # Reading a site warns of any element of a model that counts only as its bounding box.
+        logging.captureWarnings(capture=True)
+        logging.getLogger("py.warnings").addHandler(LogForwarder(node))
         self._configuration = configuration = Configuration(node)
         # A bad parameter is reported before this, and no request can arrive until after it.
         _warm_up(node, interrupted)
         self._node, self._closing = node, False
         workers = Workers(ThreadPoolExecutor(1, "lift"), ThreadPoolExecutor(1, "stop"))
         self.executor = LiftExecutor(crane, workers, self._log_fault)
+        configuration.supervising = lambda: self.executor.lift is not None or self.executor.holds
         self.clock = TimeBase(*read_together(self._stamp, time.monotonic))
         self._loop = loop = ControlLoop(self.executor, self._controllers, self.clock)
         self._previews = Previews(crane, ThreadPoolExecutor(1, "preview"))
@@ -85,9 +90,12 @@ class Planner:
         PathTopic(node, Path, "planned_cartesian_path", read.of_cartesian_path, jobs, loop)
         node.create_service(Trigger, "stop", self._stop)
         node.create_service(Trigger, "reset", self._reset)
+        lift_feedback = partial(self._lift_feedback, ExecuteLift)
+        move_feedback = partial(self._lift_feedback, MoveLoad)
         self._actions = [
             Goals(node, PlanLift, "plan_lift", jobs, self._plan, self._plan_feedback),
-            Goals(node, ExecuteLift, "execute_lift", jobs, self._execute, self._lift_feedback),
+            Goals(node, ExecuteLift, "execute_lift", jobs, self._execute, lift_feedback),
+            Goals(node, MoveLoad, "move_load", jobs, self._move, move_feedback),
         ]
         self._qos_events = QosEvents(node)
         node.get_logger().info(f"ready for lifts of crane '{crane.name}'")
@@ -108,11 +116,11 @@ class Planner:
         for action in self._actions:
             action.pass_on_cancels()
         self._step()
-        self._previews.tick()
+        self._previews.tick(self._loop.snapshot)
         self._jobs.tick()
         for action in self._actions:
             action.tick(self.clock.steady)
-        self._reports.tick()
+        self._reports.tick(self._configuration.choices.options.site)
         self._diagnostics.tick()
         self._qos_events.tick(self.clock.steady)
 
@@ -158,13 +166,16 @@ class Planner:
     def _execute(self, goal: Any) -> Job:
         return self._jobs.start(lambda: self._read.of_goal(goal), run=True)
 
+    def _move(self, goal: Any) -> Job:
+        return self._jobs.start(lambda: self._read.of_move(goal), run=not goal.plan_only)
+
     def _plan_feedback(self, preview: Preview) -> Any:
         done, total = preview.progress
         return PlanLift.Feedback(operations_done=done, operations_total=total)
 
-    def _lift_feedback(self, lift: Lift) -> Any:
-        progress = lift.progress
-        return ExecuteLift.Feedback(
+    def _lift_feedback(self, action: Any, record: Lift | Preview) -> Any:
+        progress = record.progress if isinstance(record, Lift) else Progress()
+        return action.Feedback(
             phase=str(progress.phase),
             operation=progress.operation,
             progress=progress.fraction,

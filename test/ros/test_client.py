@@ -12,6 +12,8 @@ from ros_harness import RosNetwork
 from crane_trajectory_planner.files import write_plan
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.planning import plan_lift
+from crane_trajectory_planner.ros.client import move_goal, parse
+from crane_trajectory_planner.ros.lift_messages import options_of
 
 SAMPLES = Path(__file__).parents[1] / "files" / "samples"
 
@@ -84,3 +86,27 @@ def test_bad_input_is_named_and_ends_with_status_2(crane, tmp_path):
     assert (ended(crane, missing), ended(crane, typo)) == (2, 2)
     assert "none.csv" in missing.log
     assert "did you mean 'select'" in typo.log
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("", "PATH|PLAN_DIR --to is required"),
+        ("lift.csv --to 1,2,3", "not allowed with"),
+        ("--to 1,2", "needs 3 values"),
+        ("--to 1,2,3 --resume", "neither --resume"),
+        ("lift.csv --plan-only", "--plan-only needs --to"),
+        ("--to 1,2,3 --load-size 1,1,1 -o load_size=[2,2,2]", "either --load-size or"),
+    ],
+)
+def test_arguments_that_do_not_fit_together_are_refused(arguments, words, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        parse(arguments.split())
+    assert words in capsys.readouterr().err
+
+
+def test_a_target_may_be_negative_and_a_size_may_mix_whole_numbers_with_others():
+    arguments = parse(["--to", "-14,-8,0", "-o", "load_size=[4, 1.2, 0.4]"])
+    goal = move_goal(arguments.to, dict(arguments.option))
+    assert (goal.target.point.x, goal.target.point.y) == (-14, -8)
+    assert list(options_of(goal.options)["load_size"]) == [4, 1.2, 0.4]

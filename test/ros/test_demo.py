@@ -1,10 +1,13 @@
-"""The demo, on a short path."""
+"""The demos, on short lifts."""
 
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 from ros_harness import RosNetwork
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def test_it_prints_three_swing_free_ways_and_leaves_no_process_behind(tmp_path):
@@ -39,3 +42,24 @@ def test_a_flexible_crane_runs_all_but_the_paper_s_way(tmp_path):
     assert "cannot" in bezier
     # The load and the jib may each move by 2 cm, which on this rope is 0.15 degrees together.
     assert max(float(row.split()[-1]) for row in rows) < 0.15
+
+
+def test_the_route_demo_sets_the_load_down_still_on_its_target():
+    command = [sys.executable, "-m", "crane_trajectory_planner.ros.route_demo"]
+    command += [
+        "--crane",
+        EXAMPLES / "precast-crane.yaml",
+        "--site",
+        EXAMPLES / "precast-site.yaml",
+    ]
+    command += ["--from", "59.1,45.6,9.9", "--to", "59.1,45.6,9.4", "--load-size", "6,1.2,0.2"]
+    command += ["--load-mass", "2100", "--sling-length", "4"]
+    with RosNetwork() as ros:
+        run = subprocess.run(
+            command, env=ros.environment, stdout=subprocess.PIPE, text=True, timeout=240, check=True
+        )
+    time, miss, left, gap = (float(row.split()[-1]) for row in run.stdout.splitlines()[-4:])
+    assert time > 3  # The load creeps for that long.
+    assert miss <= 0.002
+    assert left <= 0.04
+    assert gap >= 1

@@ -146,7 +146,7 @@ def test_every_kernel_is_loaded_before_a_goal_can_arrive(ros):
     planner = ros.start("python", {"crane": CRANE}, args=["-c", PLANNER_THAT_COUNTS_KERNELS])
     ros.wait_until(lambda: "ready for lifts" in planner.log)
 
-    assert planner.log.count("an action is offered with 0 cold kernels") == 2
+    assert planner.log.count("an action is offered with 0 cold kernels") == 3
 
 
 def test_a_client_waits_for_a_planner_that_is_still_starting(ros):

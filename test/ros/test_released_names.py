@@ -72,4 +72,6 @@ def test_the_nodes_keep_their_topics_services_and_actions(ros):
 
 
 def test_crane_send_keeps_its_flags():
-    assert lost("crane_send", command_surface(build_parser())) == []
+    # --to may take the argument's place, which breaks no caller.
+    relaxed = {"crane_send: requires argument 1"}
+    assert set(lost("crane_send", command_surface(build_parser()))) <= relaxed

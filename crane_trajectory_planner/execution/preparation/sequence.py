@@ -28,7 +28,7 @@ from crane_trajectory_planner.execution.preparation.approval import (
     reverified,
 )
 from crane_trajectory_planner.execution.preparation.initial_swing import InitialSwing
-from crane_trajectory_planner.execution.request import Lift
+from crane_trajectory_planner.execution.request import Lift, Target
 from crane_trajectory_planner.execution.schedule import ScheduledPlan
 from crane_trajectory_planner.execution.sensors.anemometer import with_wind
 from crane_trajectory_planner.execution.sensors.encoder import ERRATIC_TIME
@@ -38,7 +38,7 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.planning import plan_lift
+from crane_trajectory_planner.planning import plan_lift, plan_route
 from crane_trajectory_planner.planning.resume import rest_of_path
 
 Result = TypeVar("Result")
@@ -196,7 +196,9 @@ class Preparation:
     def _await_rest(self) -> Waiting[Array | None]:
         """Give where the crane rests, or None if that is neither known nor required."""
         yield from self._await_plausible_joints()
-        if self._measured.missing and not self.settings.require_joint_states:
+        # A route begins where the crane stands, so it cannot be found blind.
+        required = self.settings.require_joint_states or isinstance(self._request.path, Target)
+        if self._measured.missing and not required:
             return None
         yield from self._await_connection(lambda: self._measured.missing)
         first, deadline = self._joint_positions(), self._now + _REST_WAIT
@@ -258,26 +260,33 @@ class Preparation:
         require_standing_at(first, position, self._crane, tolerance, "goal_tolerance")
         return approach_time(first, position, self._rig)
 
-    def _path_from(self, position: Array | None) -> tuple[LiftPath, float]:
-        """Give the path to plan, and the metres of the requested one that lie before it."""
+    def _path_from(self, position: Array | None) -> tuple[LiftPath | Target, float]:
+        """Give the path to plan, and the metres of the requested one that lie before it.
+
+        A target stays as it is, since its route always begins at `position`.
+        """
         request = self._request
-        if not request.resume:
+        if isinstance(request.path, Target) or not request.resume:
             return request.path, 0.0
         if position is None:
             raise RefusalError(Code.NO_JOINT_STATES, "a lift cannot resume without joint states")
         return rest_of_path(request.path, self._crane, request.options, position, self._covered)
 
     def _plan(
-        self, path: LiftPath, position: Array | None, swing: tuple[float, ...] | None
+        self, path: LiftPath | Target, position: Array | None, swing: tuple[float, ...] | None
     ) -> Waiting[Plan]:
         options = with_wind(self._request.options, self._measured.peak_wind)
         options = replace(options, initial_swing=swing)
         work: Callable[[], Plan]
-        if self._approved:
-            work = partial(reverified, self._approved, path, self._crane, options, position)
+        crane, canceled = self._crane, self._abandoned.is_set
+        if isinstance(path, Target):
+            work = partial(
+                plan_route, None, path, crane, options, start=position, canceled=canceled
+            )
+        elif self._approved:
+            work = partial(reverified, self._approved, path, crane, options, position)
         else:
-            canceled = self._abandoned.is_set
-            work = partial(plan_lift, path, self._crane, options, start=position, canceled=canceled)
+            work = partial(plan_lift, path, crane, options, start=position, canceled=canceled)
         job = self._workers.lift.submit(work)
         self.computing = True
         while not job.done():

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 
-from crane_trajectory_planner.errors import InputError, OptionError
+from crane_trajectory_planner.errors import OptionError, PlannerError
 from crane_trajectory_planner.execution.settings import Settings
-from crane_trajectory_planner.files import read_site
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options
-from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.pose import Pose
+from crane_trajectory_planner.model.site import OPEN_SITE, Site
+from crane_trajectory_planner.ros.node.sites import declare_crane_pose, merged, site_from_file
 from crane_trajectory_planner.ros.parameters import declare
 
 #: ROS cannot unset a declared parameter, so an empty string stands for "not set".
@@ -30,45 +31,46 @@ class Choices:
     options: Options
     settings: Settings
 
-    def updated(self, values: Mapping[str, Any]) -> Choices:
-        """Change options and settings by name, or raise OptionError."""
+    @property
+    def crane_pose(self) -> Pose:
+        """Where `crane_base` lies in the site's frame."""
+        return (self.options.site or OPEN_SITE).crane_pose
+
+    def updated(
+        self, values: Mapping[str, Any], kept: Site | None, *, supervising: bool
+    ) -> Choices:
+        """Change options and settings by name, or raise OptionError or RefusalError.
+
+        Args:
+            values: The new values. That of `site` is a file's name.
+            kept: What the site is to hold in any case.
+            supervising: Whether the node is watching over a crane, and so has no time for models.
+        """
         settings = {name: value for name, value in values.items() if name in _SETTING_NAMES}
-        options = {name: _option(name, values[name]) for name in values if name not in settings}
+        options = {name: _option(values[name]) for name in values if name not in settings}
+        if "site" in options:
+            file = options["site"]
+            added = None if file is None else site_from_file(file, supervising=supervising)
+            options["site"] = merged(kept, added)
         return Choices(self.options.updated(options), replace(self.settings, **settings))
 
-    def overridden(self, values: Mapping[str, Any]) -> Choices:
-        """Apply a request's options. It may add keep-out zones, but take none away."""
-        if fixed := _SETTING_NAMES.intersection(values) - {"damping"}:
-            raise OptionError(f"{', '.join(sorted(fixed))} can be set only on the node")
-        chosen = self.updated(values)
-        sites = [site for site in dict.fromkeys([self.options.site, chosen.options.site]) if site]
-        if not sites:
-            return chosen
-        site = Site(
-            tuple(zone for each in sites for zone in each.zones),
-            max(each.clearance for each in sites),
-            max(each.load_radius for each in sites),
-        )
-        return replace(chosen, options=replace(chosen.options, site=site))
 
-
-def _option(name: str, value: Any) -> Any:
-    if isinstance(value, str) and value == UNSET:
-        return None
-    if name != "site" or value is None:
-        return value
-    if not isinstance(value, str):
-        raise OptionError(f"site must be the name of a file, not {value!r}")
-    try:
-        return read_site(value)
-    except InputError as error:
-        raise OptionError(f"site: {error}") from None
+def _option(value: Any) -> Any:
+    return None if isinstance(value, str) and value == UNSET else value
 
 
 class Configuration:
-    """Declares the parameters, refuses bad values, and keeps the good ones in `choices`."""
+    """Declares the parameters, refuses bad values, and keeps the good ones in `choices`.
+
+    Attributes:
+        supervising: Says whether a lift is open, or the crane is held after one.
+    """
 
     def __init__(self, node: Node) -> None:
+        self.supervising: Callable[[], bool] = lambda: False
+        pose = declare_crane_pose(node)
+        # The options carry the pose in their site, even if that has nothing else.
+        self._bare_site = None if pose == Pose() else Site((), crane_pose=pose)
         values = {}
         for name, spec in OPTION_SPECS.items():
             default = _NODE_DEFAULTS.get(name, spec.default)
@@ -87,18 +89,29 @@ class Configuration:
                 node, each.name, each.default, **each.metadata, any_type=True
             )
         self._names = frozenset(values)
-        self.choices = Choices(Options(), Settings()).updated(values)
+        self.choices = Choices(Options(), Settings()).updated(
+            values, self._bare_site, supervising=False
+        )
         self._judged = self.choices
         node.add_on_set_parameters_callback(self._judge)
         node.add_post_set_parameters_callback(self._adopt)
+
+    def overridden(self, values: Mapping[str, Any]) -> Choices:
+        """Apply a request's options. It may add zones and models, but take none away."""
+        if fixed := _SETTING_NAMES.intersection(values) - {"damping"}:
+            raise OptionError(f"{', '.join(sorted(fixed))} can be set only on the node")
+        own_site = self.choices.options.site
+        return self.choices.updated(values, own_site, supervising=self.supervising())
 
     def _judge(self, parameters: Sequence[Any]) -> Any:
         changes = {each.name: each.value for each in parameters if each.name in self._names}
         if None in changes.values():
             return SetParametersResult(successful=False, reason='to unset an option, set it to ""')
         try:
-            self._judged = self.choices.updated(changes)
-        except InputError as error:
+            self._judged = self.choices.updated(
+                changes, self._bare_site, supervising=self.supervising()
+            )
+        except PlannerError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 

@@ -37,8 +37,8 @@ class Jobs:
     def start(self, read: Callable[[], Request], *, run: bool) -> Job:
         """Start the request that `read` gives. If that raises, the job ends with the reason."""
         try:
-            request, wind = read(), self._loop.snapshot.measured.peak_wind
-            record = self._executor.submit(request) if run else self._previews.submit(request, wind)
+            request, seen = read(), self._loop.snapshot
+            record = self._executor.submit(request) if run else self._previews.submit(request, seen)
             job = Job(record)
         except Exception as error:  # noqa: BLE001 - every request gets an answer
             return self.refuse(outcome_of(error))

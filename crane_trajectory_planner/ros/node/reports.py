@@ -6,23 +6,22 @@ import math
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from crane_trajectory_planner.execution.loop import ControlLoop
 from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.execution.swing_report import given_up
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.state import Swing
 from crane_trajectory_planner.msg import LiftPlan, SwingAngles
 from crane_trajectory_planner.report.wording import wind_limit
 from crane_trajectory_planner.ros.display.publisher import Display, planned_flex
 from crane_trajectory_planner.ros.lift_messages import plan_message
-from crane_trajectory_planner.ros.messages import header_message, swing_message
+from crane_trajectory_planner.ros.messages import LATCHED, header_message, swing_message
 from crane_trajectory_planner.ros.parameters import Names
 
 # Real seconds between two updates of the display.
 _DISPLAY_PERIOD = 0.05
-_LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Reports:
@@ -31,10 +30,11 @@ class Reports:
     def __init__(self, node: Node, names: Names, loop: ControlLoop) -> None:
         self._names, self._loop, self._clock = names, loop, loop.time_base
         self._logger = node.get_logger()
-        self._plans = node.create_publisher(LiftPlan, "plan", _LATEST)
+        self._plans = node.create_publisher(LiftPlan, "plan", LATCHED)
         self._swings = node.create_publisher(SwingAngles, "swing/planned", 10)
         self._display = Display(node, loop.executor.crane, names)
         self._displayed_at = self._swing_sent_for = -math.inf
+        self._site: Site | None = None
 
     def plan(self, plan: Plan, *, drawn: bool) -> Any:
         """Publish a plan, log what its verdict leaves out, and give its message."""
@@ -60,8 +60,12 @@ class Reports:
         """Give SwingAngles: as measured if that is fresh, and otherwise as planned."""
         return swing_message(*self._swing(), self._names.base_frame)
 
-    def tick(self) -> None:
-        """Publish what is due."""
+    def tick(self, site: Site | None) -> None:
+        """Publish what is due. The node's own `site` is drawn when it is new."""
+        if site is not self._site:
+            self._site = site
+            self._display.buildings.show(site)
+        self._display.buildings.tick()
         executor, clock = self._loop.executor, self._clock
         lift, motion = executor.lift, executor.motion
         if lift and motion and clock.stamp != self._swing_sent_for:

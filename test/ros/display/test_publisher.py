@@ -3,15 +3,19 @@ import math
 import numpy as np
 import pytest
 from cranes import SITE, SITE_ZONES
+from geometry_msgs.msg import Vector3
 from ros_harness import RosNetwork
 from sensor_msgs.msg import JointState
 from simulated import smooth_move
 from visualization_msgs.msg import Marker, MarkerArray
 
 from crane_trajectory_planner.files import read_crane
+from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.pose import Pose
+from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.ros.display.publisher import Display, planned_flex
 from crane_trajectory_planner.ros.parameters import Names
 from crane_trajectory_planner.verification import verify
@@ -142,3 +146,31 @@ def test_the_swing_joints_come_alone_and_never_as_nan(ros, display):
     first = ros.wait_until(show)[0]
     assert first.name == ["west/swing_radial_joint", "west/swing_tangential_joint"]
     assert list(first.position) == [0.1, -0.2]
+
+
+def test_a_load_with_a_size_is_its_box_above_a_berth_and_a_cylinder_in_flight(ros, display):
+    site, load = Site((), crane_pose=Pose(yaw=0.2)), Load(sling_length=5, size=(4, 3, 1))
+    display.show_plan(lowering(load=load, site=site, to_heading=1.2))
+    standing = ros.wait_until(drawn(ros, "berths"))[-1]
+    assert (standing.type, standing.pose.position.z) == (Marker.CUBE, 35)
+    assert standing.pose.orientation.z == pytest.approx(math.sin(0.5))
+    for position, kind, size in (
+        (START, Marker.CUBE, Vector3(x=4.0, y=3.0, z=1.0)),
+        ((1.0, 10.0, 20.0), Marker.CYLINDER, Vector3(x=5.0, y=5.0, z=1.0)),
+    ):
+        arrays = ros.record(MarkerArray, "markers")
+        shown = ros.wait_until(
+            lambda at=position, got=arrays: display.show_state(at, (0.0, 0.0)) or got
+        )[-1].markers[1]
+        assert (shown.type, shown.scale, shown.pose.position.z) == (kind, size, 45)
+
+
+def test_a_large_model_is_drawn_in_a_small_message_and_a_new_site_clears_it(ros, display):
+    corners = np.random.default_rng(0).uniform(0, 50, (30_000, 1, 3)) + np.eye(3)
+    model = Model("rubble", corners.reshape(-1, 3), np.arange(90_000).reshape(-1, 3))
+    arrays = ros.record(MarkerArray, "site_markers", latched=True)
+    for site in (Site((), models=(model,)), None):
+        display.buildings.show(site)
+        ros.wait_until(lambda n=len(arrays): display.buildings.tick() or len(arrays) > n)  # noqa: B008
+    assert 0 < len(arrays[0].markers[1].points) <= 30_000
+    assert [marker.action for marker in arrays[1].markers] == [Marker.DELETEALL]
