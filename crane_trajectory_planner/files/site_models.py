@@ -13,6 +13,7 @@ import numpy as np
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.document import Entry, quantities, quantity
 from crane_trajectory_planner.files.models.limits import require_few_triangles
+from crane_trajectory_planner.files.models.mesh import require_on_earth
 from crane_trajectory_planner.files.models.reading import read_mesh, require_readable
 from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.text import quoted
@@ -57,7 +58,8 @@ def models_from(entry: Entry, folder: Path, crane_pose: Pose) -> tuple[Model, ..
             mesh = read_mesh(listing.file, listing.unit, georeferenced=listing.georeferenced)
             triangles += len(mesh.faces)
             require_few_triangles(triangles)
-        model = mesh.named(name, _in_crane_base(mesh.vertices, listing.pose, crane_pose))
+            model = mesh.named(name, _in_crane_base(mesh.vertices, listing.pose, crane_pose))
+            require_on_earth(model.bounds)
         for message in (*mesh.notes, *_remoteness(model)):
             note(f"{listing.file}: {message}")
         models.append(model)
@@ -83,12 +85,15 @@ def _listing(entry: Entry, folder: Path) -> _Listing:
     given = entry.keys(_KEYS, required=("file",))
     # A site file may have been written on Windows.
     file = folder / given["file"].text().replace("\\", "/")
+    placing = {key: read(given[key]) for key, read in POSE_KEYS.items() if key in given}
+    with entry.locating_errors():
+        pose = Pose(**placing)
     listing = _Listing(
         entry,
         (given["name"].text().strip() if "name" in given else "") or file.name,
         file,
         _unit(given["unit"]) if "unit" in given else None,
-        Pose(**{key: read(given[key]) for key, read in POSE_KEYS.items() if key in given}),
+        pose,
         "georeferenced" in given and given["georeferenced"].flag(),
     )
     with listing.naming_errors():

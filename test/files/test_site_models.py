@@ -81,6 +81,8 @@ def test_the_limit_on_triangles_is_for_all_models_together(read, monkeypatch):
         ("models: [{file: box.obj, units: m}]", "did you mean 'unit'"),
         ("models: [{file: box.obj, unit: 1000}]", "unit cannot be '1000'; a length is in m"),
         ("models: [{file: box.obj, unit: m, georeferenced: yes}]", "only IFC has"),
+        ("models: [{file: box.obj, unit: m, position: [1e9, 0, 0]}]", "and its position"),
+        ("models: [{file: box.obj, unit: m, yaw: 1e300}]", "of ordinary size"),
         ("models: [{file: bax.obj, unit: m}]", "bax.obj: it cannot be read: No such file"),
     ],
 )

@@ -2,6 +2,7 @@ import hashlib
 import io
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -91,3 +92,14 @@ def test_geometry_is_checked_even_if_its_digest_matches(folder, name, array, mes
     (folder / "plan.json").write_text(json.dumps(data))
     with pytest.raises(InputError, match=message):
         read_plan(folder)
+
+
+def test_a_route_stored_in_format_1_is_still_read():
+    plan = read_plan(Path(__file__).with_name("samples") / "format-1-with-a-model")
+    site, checks = plan.options.site, {each.name: each for each in plan.verification.checks}
+    assert (plan.options.load.size, plan.options.to_heading) == ((1.2, 0.8, 0.4), 0.5)
+    assert site.crane_pose == Pose((500_000, 5_800_000, 100), np.pi / 2)
+    assert site.models[0].element_at(0).label == "IfcSlab 'plinth'"
+    np.testing.assert_allclose(site.models[0].bounds, [(21.5, -1.5, 50), (24.5, 1.5, 50.3)])
+    assert plan.verification.passed
+    assert checks["clearance to model 'plinth'"].value == pytest.approx(0.7, abs=0.05)

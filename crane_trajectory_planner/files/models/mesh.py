@@ -45,8 +45,7 @@ class Mesh:
 
     def __post_init__(self) -> None:
         require_valid_triangles(self.vertices, self.faces)
-        if max(self.vertices.max(), -self.vertices.min()) > MAX_COORDINATE:
-            raise InputError(f"a vertex lies over {MAX_COORDINATE:g} m out; check the file's unit")
+        require_on_earth(self.vertices)
         owners = self.element_of_face
         if owners is not None and not (
             owners.shape == (len(self.faces),) and _are_indices(owners, len(self.elements))
@@ -105,6 +104,12 @@ def require_valid_triangles(vertices: Array, faces: NDArray[Any]) -> None:
         raise InputError("a face refers to a vertex that does not exist")
     if not np.isfinite(vertices).all():
         raise InputError("a vertex has a coordinate that is not a finite number")
+
+
+def require_on_earth(points: Array) -> None:
+    """Raise InputError if a coordinate in m is too large to be meant."""
+    if max(points.max(), -points.min()) > MAX_COORDINATE:
+        raise InputError(f"it lies over {MAX_COORDINATE:g} m out; check its unit and its position")
 
 
 def settled_unit(stated: float | None, given: float | None) -> float:

@@ -131,7 +131,7 @@ def _text_vertices(rows: Iterator[str], table: _Table) -> NDArray[Any]:
 
 def _text_faces(rows: Iterator[str], table: _Table) -> tuple[Indices, Indices]:
     corners, sizes = array("i"), array("i")
-    if table.properties[0] != table.corner_list:
+    if table.corner_list != table.properties[0]:
         raise InputError(f"{table.corner_list} must be the first property of its faces")
     for row in rows:
         first, *values = row.split()

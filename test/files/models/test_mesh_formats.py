@@ -105,7 +105,7 @@ def test_a_warning_names_what_may_be_missing(read_model, text, message):
         ("obj", "", "is empty"),
         ("obj", obj_text(BOX, []), "no triangles"),
         ("obj", OBJ.replace("4.0", "nan"), "not a finite number"),
-        ("obj", OBJ.replace("4.0", "1e30"), "check the file's unit"),
+        ("obj", OBJ.replace("4.0", "1e30"), "check its unit"),
         ("obj", OBJ.replace("4.0", "4,0"), "line 5 is not a vertex"),
         ("obj", OBJ + "f 1 2\n", "fewer than three corners"),
         ("obj", OBJ + "f 1 2 9\n", "does not exist"),
