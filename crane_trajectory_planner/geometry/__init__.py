@@ -9,5 +9,6 @@ zones                   those gaps for all of a site's obstacles
 load_shape, berth       the load as a body, and the places where it is picked up and set down
 surroundings            the gaps between all that hangs and all that it could meet
 interpolation           the cubic spline that joins poses
-outlines, drawn_route   zones and corridor as meshes, for the report and for RViz
+outlines, drawn_route,  zones, corridor and models as meshes, for the report and for RViz
+drawn_model
 """

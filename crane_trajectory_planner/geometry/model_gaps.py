@@ -36,6 +36,8 @@ _COARSEST, _COARSEST_SHARE = 0.5, 0.2
 _MOST_STRETCHES = 5000
 # A circle counts as a polygon about it, with at least and at most so many sides.
 _FEWEST_SIDES, _MOST_SIDES = 4, 256
+# A polygon within the circle, which proves a collision, has so many.
+_SIDES_WITHIN = 12
 # In m. Every corner is grown by this much, so that even the hull of a line has a volume.
 _THICKNESS = 1e-5
 # The planner needs the room beyond a clearance only to within this share of it.
@@ -83,18 +85,28 @@ class _Stretch:
     def measure(self, accuracy: float) -> None:
         """Raise `lower` to the hull's distance. Polygons stand for circles within `accuracy` m."""
         ends, margins, _ = self._chords
-        radii, half_heights = margins + _THICKNESS
+        radius = margins[0].max() + _THICKNESS
         # A polygon of n sides about a circle of the radius r has its corners at r / cos(pi / n).
-        sides = math.ceil(math.pi / math.acos(radii.max() / (radii.max() + accuracy)) / 4) * 4
+        sides = math.ceil(math.pi / math.acos(radius / (radius + accuracy)) / 4) * 4
         sides = min(max(sides, _FEWEST_SIDES), _MOST_SIDES)
+        radii = margins[0] / math.cos(math.pi / sides)
+        self.lower = max(self.lower, self._distance(ends, radii, margins[1], sides, self._ceiling))
+
+    def collides(self) -> bool:
+        """Say whether one of its bodies surely meets a triangle, at an instant half way through."""
+        pose = self.cells[len(self.cells) // 2, 0, 0]
+        margins = pose[:, _RADIUS], pose[:, _HALF_HEIGHT]
+        return not self._distance(pose[None, :, _XYZ], *margins, _SIDES_WITHIN, _FINEST)
+
+    def _distance(
+        self, corners: Array, radii: Array, half_heights: Array, sides: int, enough: float
+    ) -> float:
+        """Measure the hull of upright prisms about `corners`, given as (pose, corner, xyz)."""
         angles = (np.arange(2 * sides) + 0.5) * (math.tau / sides)
         prism = np.array([np.cos(angles), np.sin(angles), np.repeat([-1.0, 1.0], sides)]).T
-        across = radii / math.cos(math.pi / sides)
-        points = ends[:, :, None] + np.array([across, across, half_heights]).T[:, None] * prism
-        distance = self._triangles.distance(
-            points.reshape(-1, 3), self._patches, self._bounds, self._ceiling
-        )
-        self.lower = max(self.lower, distance)
+        sizes = np.array([radii, radii, half_heights]).T + _THICKNESS
+        points = (corners[:, :, None] + sizes[:, None] * prism).reshape(-1, 3)
+        return self._triangles.distance(points, self._patches, self._bounds, enough)
 
     def halves(self, *, in_time: bool = False) -> list[_Stretch]:
         """Split it in time, or among its bodies if they spread by much of the deviation."""
@@ -152,7 +164,10 @@ def least_model_gap(sweep: Sweep, model: Model, limit: float, ceiling: float) ->
     while queue:
         _, deviation, number, is_measured, stretch = heapq.heappop(queue)
         wanted = _FINEST if stretch.lower < limit else _accuracy_at(stretch.lower)
-        if (is_measured and deviation <= wanted) or number > _MOST_STRETCHES:
+        is_known = is_measured and (
+            deviation <= wanted or (not stretch.lower and stretch.collides())
+        )
+        if is_known or number > _MOST_STRETCHES:
             least = min([stretch.lower, *(each[-1].lower for each in queue)])
             time = np.interp((stretch.first + stretch.last) / 2, range(len(sweep.time)), sweep.time)
             return Gap((least or COLLISION) - sweep.radius, float(time))
@@ -165,16 +180,23 @@ def least_model_gap(sweep: Sweep, model: Model, limit: float, ceiling: float) ->
     return None
 
 
-def gaps_by_step(sweep: Sweep, model: Model, limit: float, ceiling: float) -> Array:
-    """Bound the gap in each step from below, as closely as the room beyond `limit` m needs.
+def gaps_by_pose(
+    sweep: Sweep, model: Model, limit: float, ceiling: float, *, least_only: bool
+) -> Array:
+    """Bound the gap at each pose from below, as closely as the room beyond `limit` m needs.
 
-    No more than `ceiling` metres is looked for.
+    No more than `ceiling` metres is looked for. With `least_only`, every pose gets the least gap.
     """
-    gaps = np.full(len(sweep.cells), ceiling + sweep.radius)
-    for stretch in _even_stretches(_whole(sweep, model, gaps[0]), limit + sweep.radius, gaps[0]):
-        steps = slice(int(stretch.first), math.ceil(stretch.last))
-        gaps[steps] = np.minimum(gaps[steps], stretch.lower or COLLISION)
-    return gaps - sweep.radius
+    gaps = np.full(len(sweep.cells) + 1, ceiling)
+    if least_only:
+        least = least_model_gap(sweep, model, limit, ceiling)
+        return np.minimum(gaps, least.distance) if least else gaps
+    # The stretches know nothing of the sweep's ball.
+    limit, ceiling = limit + sweep.radius, ceiling + sweep.radius
+    for stretch in _even_stretches(_whole(sweep, model, ceiling), limit, ceiling):
+        poses = slice(int(stretch.first), math.ceil(stretch.last) + 1)
+        gaps[poses] = np.minimum(gaps[poses], (stretch.lower or COLLISION) - sweep.radius)
+    return gaps
 
 
 def steps_within(sweep: Sweep, model: Model, limit: float) -> NDArray[np.bool_]:

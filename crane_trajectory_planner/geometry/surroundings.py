@@ -16,7 +16,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.berth import Berth, berths_of
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.load_shape import TOUCH, LoadShape
-from crane_trajectory_planner.geometry.model_gaps import gaps_by_step
+from crane_trajectory_planner.geometry.model_gaps import gaps_by_pose
 from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
 from crane_trajectory_planner.geometry.zones import (
@@ -139,10 +139,11 @@ class Surroundings:
         gaps -= hanging.leans[:, :, -1] * np.abs(np.sin(slope))
         return np.asarray((gaps - self.shape.reach_towards(slope)).min(axis=1))
 
-    def spare(self, hanging: Hanging, most: float) -> Array:
+    def spare(self, hanging: Hanging, most: float, *, least_only: bool = False) -> Array:
         """Give how much further the load could stray at each time, clear of obstacles and mast.
 
-        The result is in metres and errs low. No more than `most` is looked for.
+        The result is in metres and errs low. No more than `most` is looked for. If `least_only`
+        matters, a model counts as equally near at all times, which is far quicker.
         """
         spare = np.minimum(self.mast_gaps(hanging) - self.site.clearance, most)
         if not self.site.has_obstacles:
@@ -152,17 +153,21 @@ class Surroundings:
             to_wall = berth.radius - berth.offsets(centres).max(axis=1)
             for run in _runs(to_wall >= 0):
                 sweeps = self.shape.held(hanging.during(run), berth.heading)
-                beside = self._spare(sweeps, self._reduced[berth], min(most, berth.radius))
+                beside = self._spare(
+                    sweeps, self._reduced[berth], min(most, berth.radius), least_only
+                )
                 beside = np.minimum(beside, to_wall[run])
                 # Where two columns overlap, the load has to fit at both headings.
                 held[run] = np.where(np.isinf(held[run]), beside, np.minimum(held[run], beside))
         # The cylinder holds the box, so a load that is clear in flight is clear in a column too.
         for run in _runs(held < most):
-            free = self._spare(self.shape.in_flight(hanging.during(run)), {}, most)
+            free = self._spare(self.shape.in_flight(hanging.during(run)), {}, most, least_only)
             held[run] = np.maximum(held[run], free)
         return np.asarray(np.minimum(spare, held))
 
-    def _spare(self, sweeps: list[Sweep], reduced: dict[int, float], most: float) -> Array:
+    def _spare(
+        self, sweeps: list[Sweep], reduced: dict[int, float], most: float, least_only: bool
+    ) -> Array:
         site, boxes = self.site, obstacle_bounds(self.site)
         spare = np.full(len(sweeps[0].time), most)
         for sweep in sweeps:
@@ -174,8 +179,7 @@ class Surroundings:
                     gaps = sweep.bounds_by_pose(solid_of(site.zones[index]))
                 else:
                     model, enough = site.models[index - len(site.zones)], clearance + spare.max()
-                    steps = gaps_by_step(sweep, model, clearance, enough)
-                    gaps = np.minimum(np.append(steps, math.inf), np.insert(steps, 0, math.inf))
+                    gaps = gaps_by_pose(sweep, model, clearance, enough, least_only=least_only)
                 spare = np.minimum(spare, gaps[: len(spare)] - clearance)
         return spare
 

@@ -77,7 +77,7 @@ def clearances_of(segment: PathSegment, surroundings: Surroundings, options: Opt
         lever = 1 + rig.empty_slings / length
         out_of_reach = lever * _greatest_deviation(segment, rig, options)
         hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
-        spare = surroundings.spare(hanging, out_of_reach)
+        spare = surroundings.spare(hanging, out_of_reach, least_only=not segment.width)
         within_reach = spare < out_of_reach * (1 - 1e-9)
         clearances = np.minimum(clearances, np.where(within_reach, spare / lever, math.inf))
     return Clearances(stations, np.maximum(clearances, _LEAST_CLEARANCE))

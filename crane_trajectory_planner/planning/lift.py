@@ -69,7 +69,20 @@ def plan_lift(
         progress: Called as `progress(done, total)`, which count operations.
         canceled: Polled while planning. Once it returns true, planning ends in a PlannerError.
     """
-    options = options or Options()
+    return planned_lift(path, crane, options or Options(), start, progress, canceled)
+
+
+def planned_lift(
+    path: LiftPath,
+    crane: Crane,
+    options: Options,
+    start: Sequence[float] | Array | None,
+    progress: Progress | None,
+    canceled: Callable[[], bool] | None,
+    *,
+    is_trial: bool = False,
+) -> Plan:
+    """Do what `plan_lift` does. A trial leaves its highest wind until that is asked for."""
     rig, measured = Rig(crane, options.load), checked_start(start)
     path = (options.site or OPEN_SITE).path_in_crane_base(path)
     segments = admitted_segments(path, rig, options, measured)
@@ -115,6 +128,7 @@ def plan_lift(
             trajectory=lift_commands(motion, drives, [each.end_time for each in operations]),
             operations=operations,
             notes=[*path_notes, *notes],
+            defers_highest_wind=is_trial,
         )
 
     with one_thread(), cancelable(canceled):

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from crane_trajectory_planner.errors import (
     UnsafeError,
 )
 from crane_trajectory_planner.geometry.berth import PICK, SET, is_straight_above
+from crane_trajectory_planner.geometry.structure import range_ends
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -33,12 +35,18 @@ from crane_trajectory_planner.planning.admission import (
     checked_start,
     require_attainable,
 )
-from crane_trajectory_planner.planning.lift import Progress, plan_lift
-from crane_trajectory_planner.planning.up_and_over import highest_flights, refusal, up_and_over
+from crane_trajectory_planner.planning.lift import Progress, planned_lift
+from crane_trajectory_planner.planning.up_and_over import (
+    exact_room,
+    highest_flights,
+    refusal,
+    up_and_over,
+)
 from crane_trajectory_planner.planning.workers import one_thread
 from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.blockage import blockage, element_near
 from crane_trajectory_planner.routing.candidates import ROOMS, Candidate, Candidates
+from crane_trajectory_planner.routing.corridor import Room
 from crane_trajectory_planner.routing.ends import Point, joints_at, ways_round, within_reach
 
 # So many of the search's routes are planned. On average, the better of two is within 0.3% of the
@@ -81,10 +89,13 @@ def plan_route(
     plan = _quickest(pick, place, crane, options, checked_start(start), canceled)
     path = plan.path
     if plan.options != options:
-        plan = plan_lift(path, crane, options, start=start, progress=progress, canceled=canceled)
+        plan = planned_lift(path, crane, options, start, progress, canceled)
+    # Found now, so that a node's own thread never has to.
+    _ = plan.verification.highest_wind
     # A path in the joints is warned of for ignoring the crane's sag, but a route allows for that.
     of_sag = str(hook_offset(path, Rig(crane, options.load)))
-    return replace(plan, notes=tuple(note for note in plan.notes if note != of_sag))
+    notes = tuple(note for note in plan.notes if note != of_sag)
+    return replace(plan, notes=notes)
 
 
 def _quickest(
@@ -103,21 +114,21 @@ def _quickest(
     ends = _ends(pick, place, rig, options, start)
 
     def trial(path: LiftPath) -> Plan:
-        return plan_lift(path, crane, hasty, start=start, canceled=canceled)
+        return planned_lift(path, crane, hasty, start, None, canceled, is_trial=True)
 
     if is_straight_above(*rig.kinematics.hook(ends), crane):
         return trial(LiftPath(ends))
     with one_thread(), cancelable(canceled):
-        candidates = Candidates(Airspace(rig, options, ends))
+        candidates = Candidates(airspace := Airspace(rig, options, ends))
         _require_room_to_stand(candidates)
         trials = _Trials(candidates, trial)
         ranked = candidates.ranked()
         for candidate in ranked:
             if len(trials.passed) < _TRIALS and candidate.estimate <= trials.worst_contender:
-                trials.run(candidate)
-        room = trials.quickest[1].room if trials.passed else ROOMS[1] * candidates.airspace.cell
+                trials.run(candidate, airspace.room)
+        room = trials.quickest[1].room if trials.passed else ROOMS[1] * airspace.cell
         for candidate in up_and_over(candidates, room, trials.worst_contender):
-            trials.run(candidate)
+            trials.run(candidate, partial(exact_room, airspace))
         if not trials.passed:
             raise _reason(candidates, trials.failures)
     return trials.quickest[0]
@@ -141,14 +152,14 @@ class _Trials:
         """The greatest estimate in s with which a candidate might still be quicker."""
         return (1 + _CONTENDER) * min((each.estimate for _, each in self.passed), default=math.inf)
 
-    def run(self, candidate: Candidate) -> None:
+    def run(self, candidate: Candidate, room: Room) -> None:
         """Plan a candidate, unless the same flight has been planned before."""
         flight = candidate.flight
         if any(each.shape == flight.shape and np.allclose(each, flight) for each in self._tried):
             return
         self._tried.append(flight)
         try:
-            self.passed.append((self._plan(self._candidates.path(flight)), candidate))
+            self.passed.append((self._plan(self._candidates.path(flight, room)), candidate))
         except UnsafeError as error:
             self.failures.append(error)
 
@@ -163,9 +174,9 @@ def _ends(
         first = joints_at(PICK, () if pick is None else pick, rig, options)
     else:
         first = within_reach(start, rig, options)
+    rig.require_small_sag(range_ends(rig.crane)[:1])
     last = joints_at(SET, place, rig, options)
     ends = np.array([first, next(iter(ways_round(first, last, rig)), last)])
-    rig.require_small_sag(ends)
     require_attainable(ends, rig, options, lambda index: f"the {(PICK, SET)[index]}")
     if math.dist(*rig.kinematics.hook(ends)) <= options.start_tolerance:
         raise PathError(f"the load is at the {SET} already")
@@ -181,9 +192,11 @@ def _require_room_to_stand(candidates: Candidates) -> None:
         try:
             admitted_segments(LiftPath(creep), airspace.rig, airspace.options, None)
         except KeepOutError as error:
-            raise _as_no_route(error, airspace, f"the load does not fit at the {name}") from None
+            raise _as_no_route(
+                error, airspace, f"the load with its slings and its rope does not fit at the {name}"
+            ) from None
         except UnsafeError as error:
-            error.where = f"at the {name}"
+            error.where = "" if name in error.limit else f"at the {name}"
             raise
 
 

@@ -13,10 +13,13 @@ import numpy as np
 
 from crane_trajectory_planner.cancellation import check_canceled
 from crane_trajectory_planner.errors import KeepOutError, WindError
+from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import height
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.planning.admission import admitted_segments
+from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.candidates import Candidate, Candidates
 from crane_trajectory_planner.routing.flights import FlightSearch
 
@@ -40,6 +43,13 @@ def up_and_over(candidates: Candidates, room: float, to_beat: float) -> Iterator
                 raised = max(rope - room, airspace.joint_range[0, HOIST])
                 rope = raised if refusal(candidates, _at(across, raised)) is None else rope
                 yield candidates.scored(_at(across, rope), room)
+
+
+def exact_room(airspace: Airspace, joints: Array, most: float) -> Array:
+    """Do what `Airspace.room` does, with the exact distances."""
+    rig, options, site = airspace.rig, airspace.options, airspace.site
+    hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
+    return Surroundings(rig, site).spare(hanging, most)
 
 
 def highest_flights(candidates: Candidates) -> Iterator[Array]:
@@ -73,8 +83,7 @@ def _ways_across(search: FlightSearch) -> Iterator[Array]:
 def _longest_rope(search: FlightSearch, across: Array) -> float:
     """Give the rope in m that clears both landing heights, and the ground by the clearance."""
     airspace = search.airspace
-    floor = airspace.rig.crane.ground_height + airspace.site.clearance
-    above_floor = height(airspace.undersides(_at(across, 0.0))).min() - floor
+    above_floor = height(airspace.undersides(_at(across, 0.0))).min() - airspace.lowest_flight
     longest = min(across[:, HOIST].min(), above_floor / (1 + airspace.rig.kinematics.rope_strain))
     return float(max(longest, airspace.joint_range[0, HOIST]))
 

@@ -29,7 +29,7 @@ WIDEST = 12
 class Airspace:
     """The *room* of a load in flight: how far it could stray, and still keep the site's clearance.
 
-    It also keeps that clearance above the ground, where people walk.
+    It also flies that clearance above the ground.
 
     Attributes:
         ends: The joints at which it stands at the pick and at the set point, with shape (2, 3).
@@ -99,6 +99,11 @@ class Airspace:
         lean = self.lean(rope_length(self.ends).max())
         return min(self.rig.max_load_radius - lean, chart.rows[-1][0]) if chart else math.inf
 
+    @property
+    def lowest_flight(self) -> float:
+        """The least height in m of the load's underside in flight."""
+        return self.rig.crane.ground_height + self.site.clearance
+
     def lean(self, rope: float) -> float:
         """Give the load's lean in the wind in m, on the longest rope within the tolerance."""
         options = self.options
@@ -115,12 +120,16 @@ class Airspace:
         gaps = self.map.gaps(self.undersides(joints), self.radius, clearance + most)
         return np.where(gaps > 0, gaps - clearance, -clearance - self.cell)
 
-    def longest_ropes(self, joints: Array, room: float) -> Array:
-        """Give the longest rope in m that leaves this `room`, at each slew and trolley."""
+    def longest_ropes(self, joints: Array, room: float, *, higher: float = 0.0) -> Array:
+        """Give the longest rope in m that leaves this `room`, at each slew and trolley.
+
+        The load hangs `higher` metres higher above obstacles than that takes.
+        """
         if room not in self._floors:
             self._floors[room] = self.map.floor(self.radius, self.site.clearance + room)
         undersides = self.undersides(joints)
-        spare = height(undersides) - self._floors[room][self.map.cells_at(horizontal(undersides))]
+        floors = self._floors[room][self.map.cells_at(horizontal(undersides))]
+        spare = height(undersides) - np.maximum(floors + higher, self.lowest_flight)
         return np.asarray(rope_length(joints) + spare / (1 + self.rig.kinematics.rope_strain))
 
     def along(self, corners: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.flights import FlightSearch
-from crane_trajectory_planner.routing.height_map import GROUND, MAST
+from crane_trajectory_planner.routing.height_map import MAST, NOTHING
 from crane_trajectory_planner.routing.search import connected
 
 
@@ -47,7 +47,7 @@ def element_near(airspace: Airspace, centre: Array, obstacle: str) -> str:
 def _error(airspace: Airspace, joints: Array, place: str) -> NoRouteError:
     site, underside = airspace.site, airspace.undersides(joints)
     gap, owner, face, point = airspace.map.nearest(underside, airspace.radius, _reach(airspace))
-    label = {GROUND: "the ground", MAST: "the mast"}.get(owner) or obstacle_label(site, owner)
+    label = {NOTHING: "the ground", MAST: "the mast"}.get(owner) or obstacle_label(site, owner)
     if element := _element(site, owner, face):
         label += f" ({element})"
     x, y, z = site.crane_pose.to_site([*point[:2], underside[2]])

@@ -14,7 +14,7 @@ from crane_trajectory_planner.cancellation import check_canceled
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 from crane_trajectory_planner.routing.airspace import WIDEST, Airspace
-from crane_trajectory_planner.routing.corridor import in_corridor, with_rests
+from crane_trajectory_planner.routing.corridor import Room, in_corridor, with_rests
 from crane_trajectory_planner.routing.ends import ways_round
 from crane_trajectory_planner.routing.flights import FlightSearch
 from crane_trajectory_planner.routing.one_axis import one_axis_flights, rest_to_rest_time
@@ -75,12 +75,12 @@ class Candidates:
         seconds = np.abs(np.diff(corners, axis=0)) / airspace.rig.max_speed
         return Candidate(float(seconds.max(axis=1).sum()) + lost, room, flight)
 
-    def path(self, flight: Array) -> LiftPath:
-        """Give the whole path of a flight, from the pick point to the set point."""
+    def path(self, flight: Array, room: Room) -> LiftPath:
+        """Give the whole path of a flight, in a corridor as wide as the `room` along it."""
         corners = self.corners(flight)
         if self.airspace.options.one_axis_at_a_time:
             return with_rests(corners)
-        return in_corridor(corners, self.airspace)
+        return in_corridor(corners, self.airspace, room)
 
     def corners(self, flight: Array) -> Array:
         """Add the joints at the pick point and at the set point to those of a flight."""

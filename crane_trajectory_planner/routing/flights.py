@@ -57,7 +57,8 @@ class FlightSearch:
         """
         airspace, least = self.airspace, self.airspace.cell
         shortest, tightest = airspace.joint_range[0, HOIST], airspace.longest_ropes(joints, least)
-        raised = np.maximum(tightest - (room - least), np.minimum(tightest, shortest))
+        raised = airspace.longest_ropes(joints, least, higher=room - least)
+        raised = np.maximum(raised, np.minimum(tightest, shortest))
         roomy = airspace.longest_ropes(joints, room)
         inside_chart = airspace.rig.kinematics.radius(joints) <= self._greatest_radius(room)
         return np.where(

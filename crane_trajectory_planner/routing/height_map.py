@@ -29,8 +29,8 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import Box, Cylinder, Prism, Site, Zone
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
-#: What `HeightMap.owners` holds for the ground, and for the mast.
-GROUND, MAST = -1, -2
+#: What `HeightMap.owners` holds for a free cell, and for the mast.
+NOTHING, MAST = -1, -2
 # In m. It stands for an obstacle of any height, and keeps sums finite.
 _ENDLESS = 1e6
 
@@ -41,8 +41,8 @@ class HeightMap:
 
     Attributes:
         cell: The side of a cell in m.
-        tops: The height of the highest obstacle in each cell, in m.
-        owners: The index of that obstacle among the site's zones and models, `GROUND` or `MAST`.
+        tops: The height of the highest obstacle in each cell, in m. The ground is none.
+        owners: The index of that obstacle among the site's zones and models, `NOTHING` or `MAST`.
         faces: For a model, the number of the highest triangle.
     """
 
@@ -55,7 +55,7 @@ class HeightMap:
     def of(cls, site: Site, crane: Crane, reach: float, cell: float, highest: float) -> HeightMap:
         """Map all within `reach` metres of the mast, but nothing wholly above `highest` metres."""
         shape = (2 * math.ceil(reach / cell),) * 2
-        tops, owners = np.full(shape, float(crane.ground_height)), np.full(shape, GROUND)
+        tops, owners = np.full(shape, -_ENDLESS), np.full(shape, NOTHING)
         drawn = cls(cell, tops, owners, np.zeros(shape, np.int64))
         for index, model in enumerate(site.models, start=len(site.zones)):
             triangles = model.vertices, model.faces
@@ -85,7 +85,7 @@ class HeightMap:
         steps = math.ceil((radius + gap) / self.cell) + 1
         aside = np.maximum(np.abs(np.arange(-steps, steps + 1)) - 0.5, 0.0) * self.cell
         beyond = np.maximum(np.hypot.outer(aside, aside) - radius, 0.0)
-        rises = np.where(beyond <= gap, np.sqrt(np.abs(gap**2 - beyond**2)), -2 * _ENDLESS)
+        rises = np.where(beyond <= gap, np.sqrt(np.abs(gap**2 - beyond**2)), -3 * _ENDLESS)
         return _dilated(self.tops, rises)
 
     def gaps(self, undersides: Array, radius: float, most: float) -> Array:

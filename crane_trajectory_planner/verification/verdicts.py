@@ -59,11 +59,13 @@ def verified_plan(
     given_up: Sequence[str] = (),
     earlier: Replays | None = None,
     edition: int = EDITION,
+    defers_highest_wind: bool = False,
 ) -> Plan:
     """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.
 
     `earlier` are the replays of the lift that this stop branches off. A stored plan that passed an
-    older `edition` of the checks is given even if it fails the newer ones, and reports them.
+    older `edition` of the checks is given even if it fails the newer ones, and reports them. A
+    plan that may well be discarded `defers_highest_wind`, which is costly to find.
     """
     end = trajectory.duration + SAME_OPERATION_TIME
     for number, operation in enumerate(operations, start=1):
@@ -85,7 +87,7 @@ def verified_plan(
     plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
     if edition >= EDITION or not judge.passes_motion_checks():
         _require_passed(plan)
-    if branches or not motion.can_lean:
+    if branches or defers_highest_wind or not motion.can_lean:
         return plan
     # Found now, so that a node's own thread never has to. Only a stop is too urgent for it.
     found = partial(_already_found, judge.highest_wind())

@@ -64,9 +64,14 @@ class Corridor(Constraint):
     """n . (x - c) <= width (1 - margin), for each wall of the tube that holds the load.
 
     Here x is the load's position, c the nearest point of the segment, and n the wall's normal.
+
+    Args:
+        in_step: Whether a load on another rope length must be in the same tube as the nominal one.
+            That is stricter, but its walls stay put from step to step, as a narrow tube needs.
     """
 
-    def __init__(self, tubes: Sequence[Tube], margin: float) -> None:
+    def __init__(self, tubes: Sequence[Tube], margin: float, *, in_step: bool = False) -> None:
+        self._in_step = in_step
         self._line, count = CentreLine([tube.segment for tube in tubes]), len(tubes)
         self._widths = np.array([tube.width for tube in tubes]) * (1 - margin)
         checks = np.array([tube.checks for tube in tubes])
@@ -113,7 +118,7 @@ class Corridor(Constraint):
         times = self._to_times @ marks
         for motion in prediction.load_motions:
             positions, velocities, places = motion.interpolate(times)
-            if motion.response.is_nominal:
+            if motion.response.is_nominal or self._in_step:
                 limit, checks, points = _NOMINAL, np.arange(len(times)), self._points
                 (ratios, normals), labels = self._walls(positions), np.arange(len(points))
             else:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.geometry.reversals import joints_along, runs_of
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.kinematics import rope_length
@@ -28,6 +31,7 @@ from crane_trajectory_planner.profiles.spline.searches.knots import breaks_of
 from crane_trajectory_planner.profiles.spline.searches.search import Search
 from crane_trajectory_planner.profiles.spline.sqp.solver import (
     TRUST_RADIUS_IN_PERIODS,
+    Solver,
     SolverSettings,
 )
 from crane_trajectory_planner.profiles.spline.transcription import Transcription
@@ -37,6 +41,8 @@ _BUDGET = SearchBudget(population=4, evaluations=8)
 _ESTIMATE_TOLERANCE = 0.1
 # Each step along a curved wall gains little, so the first pass often seems to converge too soon.
 _PASSES = 2
+# An end of a corridor counts as narrow if another part is over this many times as wide.
+_NARROW_END = 1.5
 
 # Near a sharp corner there are so many spans in a period, and far from any, this share of them.
 _SPANS_PER_PERIOD, _OPEN_SHARE = 8, 0.2
@@ -69,7 +75,28 @@ _AVERAGING_PERIODS, _WAITING_PERIODS = 1 / 4, 1 / 6
 
 
 def corridor_search(operation: Operation) -> Search:
-    """Set up one spline for each axis, with the handovers between segments as further variables."""
+    """Set up one spline for each axis, with the handovers between segments as further variables.
+
+    With a tolerance, the first guess dwells at both ends to shape the swing. In a corridor that is
+    narrow there, as a route's is, the search does not recover from that. It then starts from the
+    quickest motion without the tolerance instead.
+    """
+    if operation.is_uncertain and _has_a_narrow_end(operation):
+        certain = replace(operation, rope_tolerance=0.0, frequency_tolerance=0.0)
+        seed = _search(certain, timed_as=certain)
+        with suppress(InfeasibleError):
+            guess = Solver(seed.problem, seed.settings).least_time(seed.guess)
+            return replace(_search(operation, timed_as=certain), guess=guess)
+    return _search(operation, timed_as=operation)
+
+
+def _has_a_narrow_end(operation: Operation) -> bool:
+    widths = [each.width or 0.0 for each in operation.corridor]
+    return _NARROW_END * min(widths[0], widths[-1]) < max(widths)
+
+
+def _search(operation: Operation, timed_as: Operation) -> Search:
+    """Set the search up, with the spans and the first guess that suit `timed_as`."""
     rig, leg = operation.rig, operation.leg
     segments = [piece for each in operation.corridor for piece in each.pieces()]
     joints, stations = _path_samples(operation, segments)
@@ -80,7 +107,7 @@ def corridor_search(operation: Operation) -> Search:
     parameterisation = Parameterisation.free(leg.start, box, rig)
     corners = np.array([leg.start, *(each.leg.end for each in segments)])
     periods = rig.pendulum.period(rope_length(corners))
-    timing = corner_times(operation, segments, periods)
+    timing = corner_times(timed_as, segments, periods)
     duration = float(timing.times[-1])
     basis = Basis(_breaks(timing, periods))
 
@@ -153,7 +180,8 @@ def _corridor(operation: Operation, segments: Sequence[PathSegment], stays: Arra
     if operation.initial_swing:
         overruns[0] = _OVERRUN_OF_SWINGING_START
     tubes = zip(segments, widths, np.ceil(counts).astype(int) + 2, overruns, strict=True)
-    return Corridor([Tube(*each) for each in tubes], _MARGIN * 2**operation.back_off)
+    margin, in_step = _MARGIN * 2**operation.back_off, _has_a_narrow_end(operation)
+    return Corridor([Tube(*each) for each in tubes], margin, in_step=in_step)
 
 
 def _path_samples(operation: Operation, segments: Sequence[PathSegment]) -> tuple[Array, Array]:
