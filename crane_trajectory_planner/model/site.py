@@ -178,7 +178,7 @@ class Site:
     clearance: float = 0.0
     load_radius: float = 0.0
     models: tuple[Model, ...] = ()
-    crane_pose: Pose = Pose()
+    crane_pose: Pose = Pose()  # noqa: RUF009
 
     def __post_init__(self) -> None:
         require_between("clearance", self.clearance, 0)
