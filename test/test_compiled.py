@@ -15,10 +15,11 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from sites import CITY, PICK, PLACE, TOWER, options_among
 
 import crane_trajectory_planner
 from benchmarks.random_lifts import random_flexible_lift, random_mixed_lift
-from crane_trajectory_planner import compiled, plan_lift, plan_stop
+from crane_trajectory_planner import compiled, find_route, plan_lift, plan_stop
 from crane_trajectory_planner.geometry.structure import free_slew
 from crane_trajectory_planner.model.state import CraneState
 
@@ -263,7 +264,9 @@ def test_loading_the_kernels_finds_all_of_them(compiled_functions):
 
 def test_optimiser_and_verifier_share_no_kernel(compiled_functions, monkeypatch):
     """A mistake in a shared one would pass its own check."""
-    callers = {f"{PACKAGE}.profiles.spline": set(), f"{PACKAGE}.verification": set()}
+    callers = {
+        f"{PACKAGE}.{each}": set() for each in ("profiles.spline", "verification", "routing")
+    }
     # The optimiser is given these, and only asks for them late: the site's and the start's facts.
     inputs = (free_slew.__code__, CraneState.varied.__code__)
     call = compiled._Kernel.__call__  # noqa: SLF001
@@ -281,8 +284,9 @@ def test_optimiser_and_verifier_share_no_kernel(compiled_functions, monkeypatch)
     for crane, path, options in [*map(random_mixed_lift, MIXED_SEEDS), random_flexible_lift(2)]:
         plan = plan_lift(path, crane, options)
         plan_stop(plan, plan.duration / 2)
-    optimiser, verifier = callers.values()
+    find_route(PICK, PLACE, CITY, options_among(TOWER))
+    optimiser, verifier, search = callers.values()
 
-    assert optimiser & verifier == set()
+    assert (optimiser | search) & verifier == set()
     unseen = {each for each, is_kernel in compiled_functions.items() if is_kernel}
-    assert unseen - optimiser - verifier == set(), "add a lift that uses these"
+    assert unseen - optimiser - verifier - search == set(), "add a lift that uses these"
