@@ -24,6 +24,8 @@ SUITES = [
     "robustness",
     "bounded_stops",
     "flexible",
+    "routes",
+    "route_cost",
     "damping",
     "node_memory",
     "node_stops",

@@ -18,7 +18,7 @@ from crane_trajectory_planner import Crane, Load, Options, read_crane, read_site
 from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.site import Box, Site
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.routing.ends import Point
 
 _LIFTS_ON_A_SITE = 20
 # The buildings stand in a ring about the mast, this many metres from it.
@@ -36,8 +36,8 @@ _LOADS = (
 class Lift(NamedTuple):
     """The arguments of `find_route`."""
 
-    pick: Array
-    place: Array
+    pick: Point
+    place: Point
     crane: Crane
     options: Options
 

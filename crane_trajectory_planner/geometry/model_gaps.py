@@ -36,7 +36,7 @@ _COARSEST, _COARSEST_SHARE = 0.5, 0.2
 _MOST_STRETCHES = 5000
 # A circle counts as a polygon about it, with at least and at most so many sides.
 _FEWEST_SIDES, _MOST_SIDES = 4, 256
-# A polygon within the circle, which proves a collision, has so many.
+# A polygon within the circle, which proves that a gap is reached, has so many.
 _SIDES_WITHIN = 12
 # In m. Every corner is grown by this much, so that even the hull of a line has a volume.
 _THICKNESS = 1e-5
@@ -92,11 +92,11 @@ class _Stretch:
         radii = margins[0] / math.cos(math.pi / sides)
         self.lower = max(self.lower, self._distance(ends, radii, margins[1], sides, self._ceiling))
 
-    def collides(self) -> bool:
-        """Say whether one of its bodies surely meets a triangle, at an instant half way through."""
+    def reached(self, enough: float) -> float:
+        """Give a gap in m, up to `enough`, that one of its bodies surely comes as near as."""
         pose = self.cells[len(self.cells) // 2, 0, 0]
         margins = pose[:, _RADIUS], pose[:, _HALF_HEIGHT]
-        return not self._distance(pose[None, :, _XYZ], *margins, _SIDES_WITHIN, _FINEST)
+        return self._distance(pose[None, :, _XYZ], *margins, _SIDES_WITHIN, enough)
 
     def _distance(
         self, corners: Array, radii: Array, half_heights: Array, sides: int, enough: float
@@ -121,10 +121,17 @@ class _Stretch:
         else:
             early, late = _halved_cubics(cells)
             parts = [(early, first, (first + last) / 2), (late, (first + last) / 2, last)]
-        halves = [_Stretch(*part, self._triangles, self._patches, self._ceiling) for part in parts]
-        for each in halves:
-            each.lower = max(each.lower, self.lower)
-        return halves
+        return [self._part(*each) for each in parts]
+
+    def ends(self) -> Iterator[_Stretch]:
+        """Give its first step and its last."""
+        yield self._part(self.cells[:1], self.first, self.first + 1)
+        yield self._part(self.cells[-1:], self.last - 1, self.last)
+
+    def _part(self, cells: Array, first: float, last: float) -> _Stretch:
+        part = _Stretch(cells, first, last, self._triangles, self._patches, self._ceiling)
+        part.lower = max(part.lower, self.lower)
+        return part
 
     @cached_property
     def _chords(self) -> tuple[Array, Array, float]:
@@ -146,11 +153,12 @@ class _Stretch:
 def least_model_gap(sweep: Sweep, model: Model, limit: float, ceiling: float) -> Gap | None:
     """Give the least gap, or None if it is above `ceiling`. It never overstates the gap.
 
-    The result is at least `limit` only if that has been proven for every instant.
+    The result is at least `limit` only if that has been proven for every instant. If the `ceiling`
+    is no higher than that, only the verdict matters, and the first gap that breaks it is given.
     """
     # The search knows nothing of the sweep's ball, so its gaps are larger by the radius.
-    limit = max(limit + sweep.radius, _THICKNESS)
-    ceiling = max(ceiling + sweep.radius, limit + _ACCURACY)
+    only_decides, limit = ceiling <= limit, max(limit + sweep.radius, _THICKNESS)
+    ceiling, conclusive = max(ceiling + sweep.radius, limit), limit if only_decides else _THICKNESS
     queue: list[tuple[int, float, int, bool, _Stretch]] = []
     numbers = count()
 
@@ -164,13 +172,16 @@ def least_model_gap(sweep: Sweep, model: Model, limit: float, ceiling: float) ->
     while queue:
         _, deviation, number, is_measured, stretch = heapq.heappop(queue)
         wanted = _FINEST if stretch.lower < limit else _accuracy_at(stretch.lower)
-        is_known = is_measured and (
-            deviation <= wanted or (not stretch.lower and stretch.collides())
-        )
-        if is_known or number > _MOST_STRETCHES:
-            least = min([stretch.lower, *(each[-1].lower for each in queue)])
-            time = np.interp((stretch.first + stretch.last) / 2, range(len(sweep.time)), sweep.time)
-            return Gap((least or COLLISION) - sweep.radius, float(time))
+        if (
+            is_measured
+            and stretch.lower < conclusive
+            and (gap := stretch.reached(conclusive)) < conclusive
+        ):
+            return _gap_of(sweep, stretch, gap)
+        if (is_measured and deviation <= wanted) or number > _MOST_STRETCHES:
+            return _gap_of(
+                sweep, stretch, min([stretch.lower, *(each[-1].lower for each in queue)])
+            )
         if is_measured or deviation > max(_COARSEST, _COARSEST_SHARE * stretch.lower):
             for half in stretch.halves():
                 enqueue(half, is_measured=False)
@@ -178,6 +189,15 @@ def least_model_gap(sweep: Sweep, model: Model, limit: float, ceiling: float) ->
             _measure_against(stretch, limit)
             enqueue(stretch, is_measured=True)
     return None
+
+
+def _or_collision(distance: float) -> float:
+    return distance if distance >= _THICKNESS else COLLISION
+
+
+def _gap_of(sweep: Sweep, stretch: _Stretch, distance: float) -> Gap:
+    time = np.interp((stretch.first + stretch.last) / 2, range(len(sweep.time)), sweep.time)
+    return Gap(_or_collision(distance) - sweep.radius, float(time))
 
 
 def gaps_by_pose(
@@ -195,7 +215,7 @@ def gaps_by_pose(
     limit, ceiling = limit + sweep.radius, ceiling + sweep.radius
     for stretch in _even_stretches(_whole(sweep, model, ceiling), limit, ceiling):
         poses = slice(int(stretch.first), math.ceil(stretch.last) + 1)
-        gaps[poses] = np.minimum(gaps[poses], (stretch.lower or COLLISION) - sweep.radius)
+        gaps[poses] = np.minimum(gaps[poses], _or_collision(stretch.lower) - sweep.radius)
     return gaps
 
 
@@ -216,7 +236,7 @@ def steps_within(sweep: Sweep, model: Model, limit: float) -> NDArray[np.bool_]:
 
 
 def _even_stretches(whole: _Stretch, limit: float, ceiling: float) -> Iterator[_Stretch]:
-    """Cut what is nearer than `ceiling` into stretches that halving would hardly improve."""
+    """Cut what is nearer than `ceiling` into stretches that are about as near at both ends."""
 
     def slack(stretch: _Stretch) -> float:
         return max(_ROOM_ACCURACY * abs(stretch.lower - limit), 2 * _FINEST)
@@ -227,19 +247,18 @@ def _even_stretches(whole: _Stretch, limit: float, ceiling: float) -> Iterator[_
                 each.measure(max(each.deviation, slack(each)) / 2)
         return [each for each in stretches if each.lower < ceiling]
 
+    def is_even(stretch: _Stretch) -> bool:
+        most = stretch.lower + slack(stretch)
+        return all(any(each.lower <= most for each in near([end])) for end in stretch.ends())
+
     pending = near([whole])
     while pending:
         stretch = pending.pop()
         is_fine = stretch.deviation <= min(slack(stretch), _COARSEST)
-        if is_fine and len(stretch.cells) == 1:
+        if is_fine and (len(stretch.cells) == 1 or is_even(stretch)):
             yield stretch
-            continue
-        halves = near(stretch.halves(in_time=is_fine))
-        alike = [each for each in halves if each.lower <= stretch.lower + slack(stretch)]
-        if is_fine and len(alike) == 2:
-            yield from halves
         else:
-            pending += halves
+            pending += near(stretch.halves(in_time=is_fine))
 
 
 def _whole(sweep: Sweep, model: Model, ceiling: float) -> _Stretch:

@@ -20,6 +20,7 @@ from crane_trajectory_planner.geometry.model_gaps import gaps_by_pose
 from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
 from crane_trajectory_planner.geometry.zones import (
+    breaches,
     is_solid,
     obstacle_bounds,
     obstacle_gaps,
@@ -82,27 +83,26 @@ class Surroundings:
         return self.site.has_obstacles or self.mast_is_obstacle
 
     def gaps(
-        self, hanging: Hanging, within: float, *, and_nearest: bool = False
+        self, hanging: Hanging, within: float | None, *, and_nearest: bool = False
     ) -> dict[Encounter, Gap]:
         """Give the least gap of each encounter that is `within` metres.
 
         With `and_nearest`, the nearest one in flight is among them however far away it is. In a
-        column, only those within the site's clearance are, since the rest add nothing.
+        column, only those within the site's clearance are, since the rest add nothing. If `within`
+        is None, only the verdict matters, and the gaps are the `breaches`.
         """
         site, found = self.site, dict[Encounter, Gap]()
         for berth, part in self._parts(hanging) if site.has_obstacles else ():
-            if berth:
-                sweeps, reduced = self.shape.held(part, berth.heading), self._reduced[berth]
+            sweeps = self.shape.held(part, berth.heading) if berth else self.shape.in_flight(part)
+            reduced = self._reduced[berth] if berth else {}
+            if within is None:
+                gaps = breaches(site, sweeps, reduced)
+            elif berth:
                 gaps = obstacle_gaps(site, sweeps, site.clearance + _FORGIVEN, reduced=reduced)
             else:
-                sweeps, reduced = self.shape.in_flight(part), {}
                 gaps = obstacle_gaps(site, sweeps, within, and_nearest=and_nearest)
             for index, measured in gaps.items():
-                place = berth.name if berth else ""
-                name = f"clearance to {obstacle_label(site, index)}" + f" at the {place}" * bool(
-                    place
-                )
-                key = Encounter(place, index, name, reduced.get(index, site.clearance))
+                key = _encounter(site, index, berth, reduced.get(index, site.clearance))
                 gap = _of_the_whole_box(measured, key.clearance) if berth else measured
                 found[key] = min(gap, found.get(key, gap))
         return found
@@ -200,25 +200,35 @@ class Surroundings:
 
     @cached_property
     def _reduced(self) -> dict[Berth, dict[int, float]]:
-        """For each berth, the clearance in m from the solids that are too near for the site's.
+        """For each berth, the clearances in m that hold in its column in place of the site's.
 
-        A load that stands on a slab or between two panels cannot keep the site's clearance from
-        them. In its column it keeps max(gap / 2 - 0.1 m, 0), for its gap as it stands. The
-        models count as one solid here, since how a building is split into files means nothing.
+        A load that is guided onto a slab or between two panels cannot keep the site's clearance,
+        so it only must not meet a model. A zone may stand for a power line as well as for a
+        building. Only if the load stands within the clearance of a solid zone, at some gap, may it
+        come nearer to that one: to max(gap / 2 - 0.1 m, 0).
         """
         site, rig, reduced = self.site, self.rig, {}
         models = range(len(site.zones), len(site.zones) + len(site.models))
+
+        def is_solid_zone(index: int) -> bool:
+            return index not in models and is_solid(site, index)
+
         for berth in self.berths:
             hook = np.add([berth.centre], [0.0, 0.0, rig.load.sling_length])
             standing = Hanging.still(rig.kinematics.inverse(hook), rig, wind=0.0)
             box = self.shape.held(standing, berth.heading)[:1]
             within = site.clearance + _STANDING_MARGIN
-            gaps = obstacle_gaps(site, box, within, among=lambda index: is_solid(site, index))
+            gaps = obstacle_gaps(site, box, within, among=is_solid_zone)
             kept = {i: max(_KEPT_SHARE * gap.distance - _FORGIVEN, 0.0) for i, gap in gaps.items()}
-            if of_models := [kept[index] for index in models if index in kept]:
-                kept |= dict.fromkeys(models, min(of_models))
-            reduced[berth] = kept
+            reduced[berth] = kept | dict.fromkeys(models, 0.0)
         return reduced
+
+
+def _encounter(site: Site, index: int, berth: Berth | None, clearance: float) -> Encounter:
+    name = f"clearance to {obstacle_label(site, index)}"
+    if berth is None:
+        return Encounter("", index, name, clearance)
+    return Encounter(berth.name, index, f"{name} at the {berth.name}", clearance)
 
 
 def _of_the_whole_box(gap: Gap, clearance: float) -> Gap:

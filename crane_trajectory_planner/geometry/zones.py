@@ -83,6 +83,22 @@ def obstacle_gaps(
     return {index: gap for index, gap in sorted(gaps.items()) if gap.distance <= kept}
 
 
+def breaches(site: Site, sweeps: Sequence[Sweep], reduced: Mapping[int, float]) -> dict[int, Gap]:
+    """Give enough of the `obstacle_gaps` to decide whether every clearance is kept, far sooner.
+
+    They are those of the zones within the clearance, and one gap of one model that is too near.
+    """
+    zones = len(site.zones)
+    gaps = obstacle_gaps(site, sweeps, site.clearance, among=lambda i: i < zones, reduced=reduced)
+    for index, model in enumerate(site.models, start=zones):
+        limit = least_allowed_gap(reduced.get(index, site.clearance))
+        for sweep in sweeps:
+            is_near = sweep.bounds_to_boxes(model.bounds[None])[0] < limit
+            if is_near and (gap := least_model_gap(sweep, model, limit, limit)):
+                return gaps | {index: gap}
+    return gaps
+
+
 def _search(site: Site, index: int) -> Callable[..., Gap | None]:
     if index < len(site.zones):
         return partial(Sweep.least_gap, obstacle=Obstacle.of(site.zones[index]))

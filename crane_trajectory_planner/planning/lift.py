@@ -82,7 +82,7 @@ def planned_lift(
     *,
     is_trial: bool = False,
 ) -> Plan:
-    """Do what `plan_lift` does. A trial leaves its highest wind until that is asked for."""
+    """Do what `plan_lift` does. A trial is verified, but without the costly figures."""
     rig, measured = Rig(crane, options.load), checked_start(start)
     path = (options.site or OPEN_SITE).path_in_crane_base(path)
     segments = admitted_segments(path, rig, options, measured)
@@ -128,7 +128,7 @@ def planned_lift(
             trajectory=lift_commands(motion, drives, [each.end_time for each in operations]),
             operations=operations,
             notes=[*path_notes, *notes],
-            defers_highest_wind=is_trial,
+            is_trial=is_trial,
         )
 
     with one_thread(), cancelable(canceled):

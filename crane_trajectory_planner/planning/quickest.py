@@ -143,7 +143,8 @@ def _passes_alone(motions: Motions, leg: LegOperation, options: Options) -> bool
     width = width and max(_SHARE_OF_CORRIDOR * less_carried(width, operation), MIN_CORRIDOR)
     alone = replace(options, corridor=width, initial_swing=operation.initial_swing)
     trajectory = motions.trajectory(motions.least_duration())
-    judge = Judge(Motion(trajectory, operation.rig.crane, path, alone, of_lift=leg.surroundings))
+    crane, around = operation.rig.crane, leg.surroundings
+    judge = Judge(Motion(trajectory, crane, path, alone, of_lift=around, is_trial=True))
     return judge.verification(judge.highest_wind).passed
 
 

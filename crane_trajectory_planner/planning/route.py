@@ -45,15 +45,17 @@ from crane_trajectory_planner.planning.up_and_over import (
 from crane_trajectory_planner.planning.workers import one_thread
 from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.blockage import blockage, element_near
-from crane_trajectory_planner.routing.candidates import ROOMS, Candidate, Candidates
-from crane_trajectory_planner.routing.corridor import Room
+from crane_trajectory_planner.routing.candidates import Candidate, Candidates
 from crane_trajectory_planner.routing.ends import Point, joints_at, ways_round, within_reach
+from crane_trajectory_planner.verification.verdicts import in_full
 
 # So many of the search's routes are planned. On average, the better of two is within 0.3% of the
 # best of all.
 _TRIALS = 2
 # A route is planned only if its estimate is within this share of the best one.
-_CONTENDER = 0.08
+_MARGIN = 0.08
+# The same for going up and over, whose estimate is for more room than it may have.
+_PLAIN_MARGIN = 0.04
 
 
 def find_route(pick: Point, place: Point, crane: Crane, options: Options | None = None) -> LiftPath:
@@ -86,12 +88,12 @@ def plan_route(
     canceled: Callable[[], bool] | None = None,
 ) -> Plan:
     """Do `find_route` and then `plan_lift`. The measured joints `start` may stand in for `pick`."""
-    plan = _quickest(pick, place, crane, options, checked_start(start), canceled)
-    path = plan.path
-    if plan.options != options:
+    trial = _quickest(pick, place, crane, options, checked_start(start), canceled)
+    path = trial.path
+    if trial.options == options:
+        plan = in_full(trial)
+    else:
         plan = planned_lift(path, crane, options, start, progress, canceled)
-    # Found now, so that a node's own thread never has to.
-    _ = plan.verification.highest_wind
     # A path in the joints is warned of for ignoring the crane's sag, but a route allows for that.
     of_sag = str(hook_offset(path, Rig(crane, options.load)))
     notes = tuple(note for note in plan.notes if note != of_sag)
@@ -107,10 +109,8 @@ def _quickest(
     canceled: Callable[[], bool] | None,
 ) -> Plan:
     """Give the quickest of the trial plans, which are made for `fastest`."""
-    rig, hasty = (
-        Rig(crane, options.load),
-        replace(options, optimizer="sweep", select="fastest", within=None),
-    )
+    rig = Rig(crane, options.load)
+    hasty = replace(options, optimizer="sweep", select="fastest", within=None)
     ends = _ends(pick, place, rig, options, start)
 
     def trial(path: LiftPath) -> Plan:
@@ -119,16 +119,15 @@ def _quickest(
     if is_straight_above(*rig.kinematics.hook(ends), crane):
         return trial(LiftPath(ends))
     with one_thread(), cancelable(canceled):
-        candidates = Candidates(airspace := Airspace(rig, options, ends))
+        candidates = Candidates(Airspace(rig, options, ends))
         _require_room_to_stand(candidates)
         trials = _Trials(candidates, trial)
         ranked = candidates.ranked()
         for candidate in ranked:
-            if len(trials.passed) < _TRIALS and candidate.estimate <= trials.worst_contender:
-                trials.run(candidate, airspace.room)
-        room = trials.quickest[1].room if trials.passed else ROOMS[1] * airspace.cell
-        for candidate in up_and_over(candidates, room, trials.worst_contender):
-            trials.run(candidate, partial(exact_room, airspace))
+            if len(trials.passed) < _TRIALS and candidate.estimate <= trials.to_beat(_MARGIN):
+                trials.run(candidate)
+        for candidate in up_and_over(candidates, trials.to_beat(_PLAIN_MARGIN)):
+            trials.run(candidate)
         if not trials.passed:
             raise _reason(candidates, trials.failures)
     return trials.quickest[0]
@@ -147,17 +146,21 @@ class _Trials:
     def quickest(self) -> tuple[Plan, Candidate]:
         return min(self.passed, key=lambda each: each[0].duration)
 
-    @property
-    def worst_contender(self) -> float:
-        """The greatest estimate in s with which a candidate might still be quicker."""
-        return (1 + _CONTENDER) * min((each.estimate for _, each in self.passed), default=math.inf)
+    def to_beat(self, margin: float) -> float:
+        """Give the least estimate in s of those that passed, raised by this share."""
+        return (1 + margin) * min((each.estimate for _, each in self.passed), default=math.inf)
 
-    def run(self, candidate: Candidate, room: Room) -> None:
+    def run(self, candidate: Candidate) -> None:
         """Plan a candidate, unless the same flight has been planned before."""
         flight = candidate.flight
         if any(each.shape == flight.shape and np.allclose(each, flight) for each in self._tried):
             return
         self._tried.append(flight)
+        airspace = self._candidates.airspace
+        room = airspace.room if candidate.is_on_the_map else partial(exact_room, airspace)
+        if not candidate.is_on_the_map and (error := refusal(self._candidates, flight)):
+            self.failures.append(error)
+            return
         try:
             self.passed.append((self._plan(self._candidates.path(flight, room)), candidate))
         except UnsafeError as error:

@@ -123,10 +123,13 @@ class Airspace:
     def longest_ropes(self, joints: Array, room: float, *, higher: float = 0.0) -> Array:
         """Give the longest rope in m that leaves this `room`, at each slew and trolley.
 
-        The load hangs `higher` metres higher above obstacles than that takes.
+        A negative room shrinks the obstacles. The load hangs `higher` metres further above them.
         """
         if room not in self._floors:
-            self._floors[room] = self.map.floor(self.radius, self.site.clearance + room)
+            gap = self.site.clearance + room
+            self._floors[room] = self.map.floor(
+                max(self.radius + min(gap, 0.0), 0.0), max(gap, 0.0)
+            )
         undersides = self.undersides(joints)
         floors = self._floors[room][self.map.cells_at(horizontal(undersides))]
         spare = height(undersides) - np.maximum(floors + higher, self.lowest_flight)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,14 +25,24 @@ ROOMS = (1, 3, 6, WIDEST)
 # A flight with the room of n cells loses about this many periods of the swing, over sqrt(n).
 # Fitted to 350 planned flights on two cranes.
 _NARROWNESS_COST = 0.7
+# A reversal of the slew loses about this share of the time that it needs to reach its top speed.
+_REVERSAL_COST = 0.4
+# In rad. A leg that slews by less does not slew.
+_NO_TURN = 1e-6
+# A flight that grazes is sought if it might leave a column this many cells lower.
+_GAIN_CELLS = 6
 
 
 class Candidate(NamedTuple):
-    """A flight, the room in m that it was sought with, and its time in s but for a constant."""
+    """A flight, the room in m that it was sought with, and its time in s but for a constant.
+
+    It `is_on_the_map` if the height map finds it clear, and so can also give its corridor.
+    """
 
     estimate: float
     room: float
     flight: Array
+    is_on_the_map: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +73,8 @@ class Candidates:
             could_win = all(at_best < each.estimate for each in found)
             if could_win and lowest <= search.last[SLEW] <= highest:
                 found += self._flights(search)
+                if self._gains_by_grazing(search):
+                    found += self._flights(replace(search, grazes=True))
         return sorted(found, key=lambda each: each.estimate)
 
     def scored(self, flight: Array, room: float) -> Candidate:
@@ -73,7 +85,11 @@ class Candidates:
         if airspace.options.one_axis_at_a_time:
             return Candidate(float(rest_to_rest_time(airspace.rig, corners)) + lost, room, flight)
         seconds = np.abs(np.diff(corners, axis=0)) / airspace.rig.max_speed
-        return Candidate(float(seconds.max(axis=1).sum()) + lost, room, flight)
+        turns = np.diff(corners[:, SLEW])
+        reversals = np.count_nonzero(np.diff(np.sign(turns[np.abs(turns) > _NO_TURN])))
+        ramp = airspace.rig.max_speed[SLEW] / airspace.rig.max_acceleration[SLEW]
+        lost += _REVERSAL_COST * ramp * reversals
+        return Candidate(float(seconds.max(axis=1).sum() + lost), room, flight)
 
     def path(self, flight: Array, room: Room) -> LiftPath:
         """Give the whole path of a flight, in a corridor as wide as the `room` along it."""
@@ -93,7 +109,17 @@ class Candidates:
             if self.airspace.options.one_axis_at_a_time:
                 flights = one_axis_flights(search, room)
             else:
-                flights = [each for each in [search.quickest(room)] if each is not None]
+                flights = list(search.flights(room))
             if not flights:
                 return
-            yield from (self.scored(each, room) for each in flights)
+            for flight in flights:
+                yield self.scored(flight, room)._replace(is_on_the_map=not search.grazes)
+
+    def _gains_by_grazing(self, search: FlightSearch) -> bool:
+        """Say whether the map's rounding may be what makes the load rise far in either column."""
+        cell, ends = self.airspace.cell, np.array([search.first, search.last])
+        rounded, grazing = (
+            np.minimum(self.airspace.longest_ropes(ends, room), ends[:, HOIST])
+            for room in (cell, -cell)
+        )
+        return bool((grazing - rounded).max() > _GAIN_CELLS * cell)

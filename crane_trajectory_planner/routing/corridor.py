@@ -26,7 +26,7 @@ _SWING_FACTOR = 2.0
 # A leg is cut where its room has changed by this factor. Each cut makes planning slower.
 _CUT_FACTOR = 2.0
 # The corridor takes this share of the room, so that the planner's own distances leave it whole.
-_SHARE_OF_ROOM = 0.97
+_SHARE_OF_ROOM = 0.99
 # In m or rad. Joints that differ by less are the same.
 _SAME = 1e-9
 

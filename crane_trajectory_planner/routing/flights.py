@@ -5,6 +5,7 @@ It is an array of joints with shape (corners, 3), between which the legs are str
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,36 +18,55 @@ from crane_trajectory_planner.routing.search import Grid, quickest_way
 
 # Within this many times the wanted room of either end, a flight needs only the least to its sides.
 _RUN_UP = 2.0
+# A flight that `grazes` does so within this many cells of either end.
+_GRAZING_CELLS = 3
 # A shortcut may use up the room down to this share, so that a curve needs few corners.
 _SHORTCUT_SHARE = 0.7
 # An even number, since each pass turns the way round.
-_PASSES = 4
+_PASSES = 2
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class FlightSearch:
-    """Seeks flights between two sets of joints, which are at the landing height."""
+    """Seeks flights between two sets of joints, which are at the landing height.
+
+    Attributes:
+        grazes: Whether to take the map's rounding off the obstacles beside both ends. The load may
+            then fit beside a wall that it would otherwise have to rise above, or it may not.
+    """
 
     airspace: Airspace
     first: Array
     last: Array
+    grazes: bool = False
 
     @cached_property
     def grid(self) -> Grid:
         """The nodes that are searched."""
         return Grid.between(self.airspace, self.first, self.last)
 
-    def quickest(self, room: float) -> Array | None:
-        """Give the quickest flight that has this `room` in m, or None if there is none."""
-        way = self.on_the_grid(room)
-        return None if way is None else self._straightened(way, room)
+    def flights(self, room: float) -> Iterator[Array]:
+        """Give the quickest flight that has this `room` in m, if there is one.
 
-    def on_the_grid(self, room: float) -> Array | None:
-        """Give the same before it is straightened, with a corner at each of the grid's steps."""
+        If that goes round anything, the quickest that goes straight over it follows. The search
+        takes an axis to reverse in no time, and so may prefer the way round wrongly.
+        """
+        if (way := self.on_the_grid(room)) is None:
+            return
+        yield self._straightened(way, room)
+        if not self.grid.is_on_the_line(way).all() and (
+            (way := self.on_the_grid(room, straight=True)) is not None
+        ):
+            yield self._straightened(way, room)
+
+    def on_the_grid(self, room: float, *, straight: bool = False) -> Array | None:
+        """Give such a flight before it is straightened, with a corner at each step of the grid."""
         airspace = self.airspace
         ropes = self.first[HOIST], self.last[HOIST], airspace.joint_range[0, HOIST]
         longest = self.longest_ropes(self.grid.joints, room)
+        if straight:
+            longest[~self.grid.is_on_the_line(self.grid.joints)] = -np.inf
         return quickest_way(self.grid, longest, ropes, airspace.rig.max_speed[HOIST])
 
     def longest_ropes(self, joints: Array, room: float) -> Array:
@@ -58,6 +78,10 @@ class FlightSearch:
         airspace, least = self.airspace, self.airspace.cell
         shortest, tightest = airspace.joint_range[0, HOIST], airspace.longest_ropes(joints, least)
         raised = airspace.longest_ropes(joints, least, higher=room - least)
+        if self.grazes:
+            grazing = airspace.longest_ropes(joints, -least, higher=room + least)
+            is_beside = self._distance_to_an_end(joints) <= _GRAZING_CELLS * least
+            raised = np.where(is_beside, np.maximum(raised, grazing), raised)
         raised = np.maximum(raised, np.minimum(tightest, shortest))
         roomy = airspace.longest_ropes(joints, room)
         inside_chart = airspace.rig.kinematics.radius(joints) <= self._greatest_radius(room)
@@ -70,14 +94,13 @@ class FlightSearch:
         return self.airspace.charted_radius - max(room - self.airspace.cell, 0.0) + _ROUNDING
 
     def _is_near_an_end(self, joints: Array, room: float) -> Array:
+        reach = max(_RUN_UP * room, self.grazes * _GRAZING_CELLS * self.airspace.cell)
+        return np.asarray(self._distance_to_an_end(joints) <= reach)
+
+    def _distance_to_an_end(self, joints: Array) -> Array:
         pivot = self.airspace.rig.kinematics.pivot
-        places, ends = (
-            horizontal(pivot(joints)),
-            horizontal(pivot(np.array([self.first, self.last]))),
-        )
-        return np.asarray(
-            np.minimum(abs(places - ends[0]), abs(places - ends[1])) <= _RUN_UP * room
-        )
+        places, ends = horizontal(pivot(joints)), horizontal(pivot(self.airspace.ends))
+        return np.asarray(np.minimum(abs(places - ends[0]), abs(places - ends[1])))
 
     def _straightened(self, way: Array, room: float) -> Array:
         """Replace the grid's steps by few legs. A straight leg never takes longer than a detour."""

@@ -31,6 +31,8 @@ NEVER = 1 << 40
 _CELLS_PER_STEP, _MOST_NODES = 5, 400_000
 # The grid reaches this many rad past both ends, so that a way may first turn back.
 _BACKWARDS = math.radians(60)
+# Among equally quick ways, a step aside from the straight line counts as so many along it.
+_DETOUR_COST = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,13 @@ class Grid:
         joints[..., SLEW], joints[..., TROLLEY] = slew[:, None], trolley
         start, goal = zip(along_slew, along_trolley, strict=True)
         return cls(joints, start, goal, step)
+
+    def is_on_the_line(self, joints: Array) -> NDArray[np.bool_]:
+        """Say whether nodes (..., 3) lie within a step of the straight line from start to goal."""
+        rows = self.joints[:, 0, SLEW].searchsorted(joints[..., SLEW]) - self.start[0]
+        columns = self.joints[0, :, TROLLEY].searchsorted(joints[..., TROLLEY]) - self.start[1]
+        ahead, aside = np.subtract(self.goal, self.start)
+        return np.asarray(np.abs(rows * aside - columns * ahead) <= math.hypot(ahead, aside))
 
 
 def _nodes(first: float, last: float, limits: Array, stride: float) -> tuple[Array, int, int]:
@@ -196,21 +205,22 @@ def _way_back(
 ) -> Indices:
     """Give the node at each step, from the first at which the start is open to the goal's last.
 
-    Many ways are equally quick. Going back from the goal, each step takes the node that is nearest
-    to an even pace towards the start.
+    Many ways are equally quick. Going back from the goal, each step heads for the start, but would
+    rather wait for the hoist than leave the straight line.
     """
     rows, columns = arrivals.shape
     first = arrivals[start_row, start_column]
     nodes = np.empty((steps - closes_before_end[goal_row, goal_column] - first + 1, 2), np.int64)
     nodes[-1, 0], nodes[-1, 1] = goal_row, goal_column
+    ahead = complex(goal_row - start_row, goal_column - start_column)
+    ahead /= max(abs(ahead), 1.0)
     for place in range(len(nodes) - 2, -1, -1):
         here, there, least = nodes[place + 1, 0], nodes[place + 1, 1], np.inf
-        share, step = place / (len(nodes) - 1), first + place
-        wanted_row = start_row + share * (goal_row - start_row)
-        wanted_column = start_column + share * (goal_column - start_column)
+        step = first + place
         for row in range(max(here - 1, 0), min(here + 2, rows)):
             for column in range(max(there - 1, 0), min(there + 2, columns)):
-                miss = (row - wanted_row) ** 2 + (column - wanted_column) ** 2
+                away = complex(row - start_row, column - start_column)
+                miss = abs(away) + _DETOUR_COST * abs((away * ahead.conjugate()).imag)
                 is_open = arrivals[row, column] <= step <= steps - closes_before_end[row, column]
                 if is_open and miss < least:
                     least, nodes[place, 0], nodes[place, 1] = miss, row, column

@@ -182,7 +182,7 @@ class Judge:
         motion, replays = self._motion, self._replays
 
         def on(checks: LoadChecks, replay: Replay, suffix: str = "") -> ChecksInWind:
-            load = partial(SwingingLoad.of, replay, motion, report_within=motion.site.clearance)
+            load = partial(SwingingLoad.of, replay, motion, report_within=None)
             return lambda wind: _renamed(checks.run(load(wind)), suffix)
 
         yield lambda wind: wind_checks(motion, replays.nominal, wind, gust_in(wind, motion.options))

@@ -27,13 +27,14 @@ class SwingingLoad:
         hanging: Where rope, slings and load are at each of the replay's steps.
         wind: The mean wind in m/s.
         report_within: An obstacle gets its own check if the load comes within so many metres.
+            With None, only the verdict matters.
         is_repeat: False for the nominal replay in the stated wind, which is reported in full.
     """
 
     replay: Replay
     hanging: Hanging
     wind: float
-    report_within: float
+    report_within: float | None
     is_repeat: bool
 
     @classmethod
@@ -42,7 +43,7 @@ class SwingingLoad:
         replay: Replay,
         motion: Motion,
         wind: float,
-        report_within: float,
+        report_within: float | None,
         *,
         is_repeat: bool = True,
     ) -> SwingingLoad:

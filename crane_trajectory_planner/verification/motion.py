@@ -34,6 +34,7 @@ class Motion:
         inherits_excess: Whether this is a stop that branches off a verified plan, and so may start
             beyond a limit. The `stopped_at` of a plan that was read from a file proves nothing.
         of_lift: For one leg that is verified alone, the surroundings of its whole lift.
+        is_trial: Whether only the verdict matters, and no figure for a clearance that is kept.
     """
 
     command: Trajectory
@@ -45,6 +46,7 @@ class Motion:
     given_up: Sequence[str] = ()
     inherits_excess: bool = False
     of_lift: Surroundings | None = None
+    is_trial: bool = False
 
     def __post_init__(self) -> None:
         if rope_length(self.command.position).min() <= 0:

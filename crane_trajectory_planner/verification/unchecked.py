@@ -145,8 +145,8 @@ def _of_the_drives(crane: Crane) -> Iterator[str]:
 
 
 def _of_the_site(options: Options) -> Iterator[str]:
-    if options.site is None:
-        yield "keep-out zones: no site was given"
+    if options.site is None or not options.site.has_obstacles:
+        yield f"keep-out zones: {'the site has none' if options.site else 'no site was given'}"
     else:
         given = "zones and models" if options.site.models else "zones"
         yield f"people, other cranes and all else that the site's {given} leave out"
@@ -159,7 +159,7 @@ def _of_the_berths(motion: Motion) -> Iterator[str]:
         places = " and ".join(f"the {berth.name}" for berth in berths)
         yield (
             f"the load's heading straight above {places}: riggers are taken to hold it there, and "
-            "it need not keep the site's clearance from what it stands on or beside"
+            "it need not keep the site's clearance from a model, or from a zone that it stands by"
         )
         yield f"what carries the load at {places}: it may stand in the air, or {TOUCH:g} m too low"
 

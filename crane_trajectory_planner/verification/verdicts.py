@@ -59,13 +59,13 @@ def verified_plan(
     given_up: Sequence[str] = (),
     earlier: Replays | None = None,
     edition: int = EDITION,
-    defers_highest_wind: bool = False,
+    is_trial: bool = False,
 ) -> Plan:
     """Make a plan of these parts, or raise VerificationError for the first limit that it breaks.
 
     `earlier` are the replays of the lift that this stop branches off. A stored plan that passed an
     older `edition` of the checks is given even if it fails the newer ones, and reports them. A
-    plan that may well be discarded `defers_highest_wind`, which is costly to find.
+    trial passes the same checks, but lacks the costly figures: its clearances and its highest wind.
     """
     end = trajectory.duration + SAME_OPERATION_TIME
     for number, operation in enumerate(operations, start=1):
@@ -76,7 +76,7 @@ def verified_plan(
         raise InputError(f"only a stop can give anything up: {', '.join(map(repr, sacrifices))}")
     branches, path = earlier is not None, (options.site or OPEN_SITE).path_in_crane_base(path)
     motion = Motion(trajectory, crane, path, options, operations, stopped_at, given_up, branches)
-    judge = Judge(motion, earlier)
+    judge = Judge(replace(motion, is_trial=True) if is_trial else motion, earlier)
     # A node holds many plans at once, so a plan keeps neither the judge nor the motion's caches.
     verification = judge.verification(partial(_highest_wind_of, replace(motion)))
     parts = (crane, path, options, trajectory, tuple(operations), verification)
@@ -87,11 +87,23 @@ def verified_plan(
     plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
     if edition >= EDITION or not judge.passes_motion_checks():
         _require_passed(plan)
-    if branches or defers_highest_wind or not motion.can_lean:
+    if branches or is_trial or not motion.can_lean:
         return plan
     # Found now, so that a node's own thread never has to. Only a stop is too urgent for it.
     found = partial(_already_found, judge.highest_wind())
     return replace(plan, verification=replace(verification, _find_highest_wind=found))
+
+
+def in_full(trial: Plan) -> Plan:
+    """Verify a trial again, and give it every figure."""
+    return verified_plan(
+        crane=trial.crane,
+        path=trial.path,
+        options=trial.options,
+        trajectory=trial.trajectory,
+        operations=trial.operations,
+        notes=trial.notes,
+    )
 
 
 def _require_passed(plan: Plan) -> None:

@@ -64,12 +64,15 @@ def _reversals(motion: Motion, last: float) -> tuple[list[int], list[list[float]
 
 
 def _allowed(motion: Motion, levers: Array) -> list[int]:
-    """Count the path's reversals, from its first waypoint or from where the crane stands."""
+    """Count the path's reversals, from its first waypoint or from where the crane stands.
+
+    The crane may also go to the first waypoint first, as it does to run an approved plan.
+    """
     joints, cartesian = motion.waypoint_joints, bool(motion.path and motion.path.cartesian)
     goals = joints[1:] if len(joints) > 1 else joints
     most = np.ones(3, int)
-    for start in (joints[0], motion.start):
-        legs = legs_between(motion.rig.kinematics, np.vstack([start, goals]), cartesian)
+    for start in ([joints[0]], [motion.start], [motion.start, joints[0]]):
+        legs = legs_between(motion.rig.kinematics, np.vstack([*start, goals]), cartesian)
         runs = _runs_by_axis(joints_along(legs) * levers, _SHORTEST_RUN_OF_PATH)
         most = np.maximum(most, list(map(len, runs)))
     return [count - 1 for count in most.tolist()]
