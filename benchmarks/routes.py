@@ -22,6 +22,7 @@ from benchmarks.table import Table
 from crane_trajectory_planner import PlannerError, find_route, plan_lift
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.candidates import Candidates
 
@@ -62,7 +63,7 @@ def result_of(lift: Lift) -> Result:
 _buildings = cache(Buildings)
 
 
-def _by_sampling(lift: Lift, ends: np.ndarray, seconds: float) -> float | None:
+def _by_sampling(lift: Lift, ends: Array, seconds: float) -> float | None:
     """Give OMPL all the time that `find_route` took, and its flight our corridor and planner."""
     _, _, crane, options = lift
     candidates = Candidates(Airspace(Rig(crane, options.load), options, ends))

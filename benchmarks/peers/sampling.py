@@ -87,7 +87,8 @@ class _Problem:
         path = setup.getSolutionPath()
         # The smoothing adds dozens of corners in nearly straight lines, which only slow planning.
         setup.getPathSimplifier().reduceVertices(path)
-        return np.array([[each[0], each[1], each[2]] for each in path.getStates()]) * self._speeds
+        corners = [[each[0], each[1], each[2]] for each in path.getStates()]
+        return np.asarray(corners * self._speeds)
 
     def _lowest_above(self, joints: Array) -> list[float]:
         slew, trolley, hoist = (joints / self._speeds).tolist()

@@ -27,17 +27,18 @@ def up_over_down(lift: Lift) -> Plan | None:
     _, _, crane, options = lift
     rig, site, size = Rig(crane, options.load), options.site or OPEN_SITE, options.load.size
     below_hook = np.array([0.0, 0.0, options.load.sling_length + (size[2] if size else 0.0) / 2])
-    start, end = rig.kinematics.inverse(site.crane_pose.from_site(lift[:2]) + below_hook)
+    start, end = rig.kinematics.inverse(site.crane_pose.from_site(np.array(lift[:2])) + below_hook)
     short = math.remainder(end[SLEW] - start[SLEW], math.tau)
     longest = min(start[HOIST], end[HOIST]) - options.landing_height
     longest = min(longest, crane.jib_height - below_hook[2] - site.clearance)
-    shortest, plans = rig.joint_range[0, HOIST], []
+    shortest, plans = rig.joint_range[0, HOIST], list[Plan]()
     for turn in (short, short - math.copysign(math.tau, short)):
         goal = np.array([start[SLEW] + turn, *end[1:]])
         if any(abs(turn) / rig.max_speed[SLEW] > each.duration for each in plans):
             break
-        lowest = _lowest_clear(start, goal, (longest, shortest), lift)
-        for width in _CORRIDORS if lowest else ():
+        if (lowest := _lowest_clear(start, goal, (longest, shortest), lift)) is None:
+            continue
+        for width in _CORRIDORS:
             path = _path(start, goal, lowest, max(lowest - width, shortest), width)
             with suppress(PlannerError):
                 plans.append(plan_lift(path, crane, options))

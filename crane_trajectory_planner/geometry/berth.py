@@ -71,9 +71,9 @@ def column_radius(crane: Crane) -> float:
     return _COLUMN_SHARE * crane.jib_length
 
 
-def is_straight_above(one: Array, other: Array, crane: Crane) -> bool:
-    """Say whether the way between two points counts as vertical."""
-    return bool(horizontal_length(one - other) <= _VERTICAL_SHARE * column_radius(crane))
+def is_vertical(ends: Array, crane: Crane) -> bool:
+    """Say whether the way between two points, given as (2, 3), counts as vertical."""
+    return bool(horizontal_length(ends[1] - ends[0]) <= _VERTICAL_SHARE * column_radius(crane))
 
 
 def berths_of(points: Array, options: Options, crane: Crane) -> tuple[Berth, ...]:

@@ -23,7 +23,7 @@ from crane_trajectory_planner.errors import (
     PathError,
     UnsafeError,
 )
-from crane_trajectory_planner.geometry.berth import PICK, SET, is_straight_above
+from crane_trajectory_planner.geometry.berth import PICK, SET, is_vertical
 from crane_trajectory_planner.geometry.structure import range_ends
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -116,7 +116,7 @@ def _quickest(
     def trial(path: LiftPath) -> Plan:
         return planned_lift(path, crane, hasty, start, None, canceled, is_trial=True)
 
-    if is_straight_above(*rig.kinematics.hook(ends), crane):
+    if is_vertical(rig.kinematics.hook(ends), crane):
         return trial(LiftPath(ends))
     with one_thread(), cancelable(canceled):
         candidates = Candidates(Airspace(rig, options, ends))

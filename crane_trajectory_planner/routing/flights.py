@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crane_trajectory_planner.kinematics import horizontal
 from crane_trajectory_planner.model.values import HOIST, Array
@@ -93,7 +94,7 @@ class FlightSearch:
         """Give the radius in m within which a slewing load has room to lean out under the chart."""
         return self.airspace.charted_radius - max(room - self.airspace.cell, 0.0) + _ROUNDING
 
-    def _is_near_an_end(self, joints: Array, room: float) -> Array:
+    def _is_near_an_end(self, joints: Array, room: float) -> NDArray[np.bool_]:
         reach = max(_RUN_UP * room, self.grazes * _GRAZING_CELLS * self.airspace.cell)
         return np.asarray(self._distance_to_an_end(joints) <= reach)
 

@@ -58,7 +58,7 @@ class HeightMap:
         tops, owners = np.full(shape, -_ENDLESS), np.full(shape, NOTHING)
         drawn = cls(cell, tops, owners, np.zeros(shape, np.int64))
         for index, model in enumerate(site.models, start=len(site.zones)):
-            triangles = model.vertices, model.faces
+            triangles = model.vertices, model.faces.astype(np.int64)
             _draw_triangles(*triangles, cell, highest, index, tops, owners, drawn.faces)
         for index, zone in enumerate(site.zones):
             if zone.bounds[0][2] < highest:
@@ -197,7 +197,7 @@ def _dilated(tops: Matrix, rises: Matrix) -> Array:
     A cell without a lower neighbour is passed over, since the neighbour towards p gives no less.
     """
     count, reach = len(tops), len(rises) // 2
-    floor = tops + rises[reach, reach]
+    floor: Array = tops + rises[reach, reach]
     for row in range(1, count - 1):
         for column in range(1, count - 1):
             top = tops[row, column]

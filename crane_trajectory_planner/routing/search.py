@@ -128,7 +128,7 @@ def quickest_way(
     allowed = longest[nodes]
     allowed[[0, -1]] = np.minimum(allowed[[0, -1]], [first, last])
     way[:, HOIST] = _taut(allowed)
-    return way
+    return np.asarray(way)
 
 
 def connected(passable: NDArray[np.bool_], start: tuple[int, int]) -> NDArray[np.bool_]:
