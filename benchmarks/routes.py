@@ -69,7 +69,7 @@ def _by_sampling(lift: Lift, ends: Array, seconds: float) -> float | None:
     candidates = Candidates(Airspace(Rig(crane, options.load), options, ends))
     if (flight := sampled_flight(candidates.searches, seconds)) is not None:
         with suppress(PlannerError):
-            path = candidates.path(flight, candidates.airspace.room)
+            path = candidates.path(flight, candidates.airspace.margin)
             return plan_lift(path, crane, options).duration
     return None
 

@@ -10,9 +10,9 @@ from ompl import base, geometric, util
 from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 from crane_trajectory_planner.routing.flights import FlightSearch
 
-# The room in cells that OMPL has to leave, away from the ends. Among our own searches, this one is
+# The margin in cells that OMPL has to leave, away from the ends. Of our own searches, this one is
 # quickest on average.
-_ROOM_CELLS = 3
+_MARGIN_CELLS = 3
 # The longest step in s at top speed that is not checked: at most 0.5 m at the jib's tip.
 _RESOLUTION = 0.1
 
@@ -20,11 +20,11 @@ _RESOLUTION = 0.1
 def sampled_flight(searches: list[FlightSearch], seconds: float) -> Array | None:
     """Plan again and again for so many seconds, and give the flight that is quickest at top speed.
 
-    The runs take turns between the ways round, and fall back to the least room if one fails.
+    The runs take turns between the ways round, and fall back to the least margin if one fails.
     """
     util.noOutputHandler()
     speeds, deadline = searches[0].airspace.rig.max_speed, time.process_time() + seconds
-    problems = [_Problem(each, _ROOM_CELLS) for each in searches]
+    problems = [_Problem(each, _MARGIN_CELLS) for each in searches]
     flights, runs = [], 0
     while runs < len(problems) or time.process_time() < deadline:
         turn = runs % len(problems)
@@ -46,7 +46,7 @@ class _Problem:
     def __init__(self, search: FlightSearch, cells: int) -> None:
         airspace, joints = search.airspace, search.grid.joints
         self._search, self._speeds = search, airspace.rig.max_speed
-        self._room = cells * airspace.cell
+        self._margin = cells * airspace.cell
         # The checks run in Python, so they are made as cheap as can be: one look-up in a table.
         self._low = np.array([*joints[0, 0, :HOIST], airspace.joint_range[0, HOIST]]) / self._speeds
         self._high = (
@@ -57,7 +57,7 @@ class _Problem:
             for low, high in zip(self._low[:HOIST], self._high[:HOIST], strict=True)
         )
         nodes = np.stack(np.meshgrid(slews, trolleys, [0.0], indexing="ij"), axis=-1)[:, :, 0]
-        longest = search.longest_ropes(nodes * self._speeds, self._room) / self._speeds[HOIST]
+        longest = search.longest_ropes(nodes * self._speeds, self._margin) / self._speeds[HOIST]
         self._longest, self._origin = longest.tolist(), self._low.tolist()
 
     def solved(self, seconds: float) -> Array | None:

@@ -57,6 +57,8 @@ def run(arguments: Namespace) -> int:
     write_files(arguments.out, files)
     for fault in filter(None, (each.fault for each in runs)):
         print_diagnostic("warning", f"damping faded out: {fault}")
+    if plan.options.site and plan.options.site.has_obstacles:
+        print_diagnostic("note", "the simulated load is not checked against zones and models")
     which = "with" if arguments.damping else "without"
     print_lines(
         *_comparison(plan, runs), "", f"The run {which} damping is written to {arguments.out}"

@@ -8,7 +8,7 @@ from crane_trajectory_planner.files.sheet import Cell
 from crane_trajectory_planner.files.table import Table
 from crane_trajectory_planner.files.table_file import read_table
 from crane_trajectory_planner.files.text import FileName, quoted
-from crane_trajectory_planner.files.units import AREA, LENGTH, MASS, RATIO, SI
+from crane_trajectory_planner.files.units import ANGLE, AREA, LENGTH, MASS, RATIO, SI
 from crane_trajectory_planner.files.unused_columns import report_unused_columns
 from crane_trajectory_planner.model.options import Options
 
@@ -23,6 +23,8 @@ _QUANTITIES = (
     Column("sling_length", LENGTH, ("sling", "slings")),
     Column("load_area", AREA, ("area",)),
     Column("drag_coefficient", RATIO, ("drag", "cd"), SI),
+    Column("from_heading", ANGLE),
+    Column("to_heading", ANGLE),
 )
 # Together, these set the option load_size.
 _SIZE = (
@@ -33,7 +35,7 @@ _SIZE = (
 _COLUMNS = (*_QUANTITIES, *_SIZE)
 _EXAMPLE = "file,load_mass_kg"
 # An unknown column with one of these words could bear on safety, so it is refused.
-_SAFETY_WORDS = ("wind", "gust", "area", "sail", "drag", "sling", "slings", "rigging")
+_SAFETY_WORDS = ("wind", "gust", "area", "sail", "drag", "sling", "slings", "rigging", "heading")
 _WHOLE_SIZE = "a load's size needs all of load_length, load_width and load_height"
 _REMEDY = (
     f"put its values under {', '.join(column.name for column in _COLUMNS)}, with their unit, "

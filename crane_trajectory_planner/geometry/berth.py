@@ -6,12 +6,14 @@ and may come nearer to its neighbours than a load in flight.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.kinematics import height, horizontal_length
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -28,6 +30,8 @@ _VERTICAL_SHARE = 0.04
 _STEEPNESS = 10.0
 # In m. Heights that differ by less than this are the same.
 _SAME_HEIGHT = 1e-4
+# In rad. So are such headings.
+_SAME_HEADING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,8 @@ class Berth:
         centre: That of the load as it stands there, in m in `crane_base`.
         heading: The direction of its length, in rad from the +x of `crane_base`.
         radius: That of the column, in m.
-        creep_height: How far above `centre` the landing speed holds, in m.
+        creep_height: How far above `centre` the landing speed holds, in m. It is less than
+            the landing height if the path is vertical for less than that.
     """
 
     name: str
@@ -53,17 +58,20 @@ class Berth:
         return horizontal_length(points - self.centre)
 
     def holds(self, points: Array) -> NDArray[np.bool_]:
-        """Say whether a load with its centre at each of these points is in the column."""
-        return self.offsets(points) <= self.radius
+        """Say whether a load with its centre at each of these points is in the column.
+
+        The column reaches as far below the berth as it does sideways, for a load that lands low.
+        """
+        return (self.offsets(points) <= self.radius) & (self.rises(points) >= -self.radius)
 
     def rises(self, points: Array) -> Array:
         """Give each point's height in m above the standing load's centre."""
         return height(points) - self.centre[2]
 
-    def creeps_at(self, points: Array) -> NDArray[np.bool_]:
-        """Say whether the landing speed holds for a load with its centre at each point."""
-        is_low = self.rises(points) < self.creep_height - _SAME_HEIGHT
-        return self.holds(points) & is_low & (self.creep_height > 0)
+    def is_low(self, points: Array) -> NDArray[np.bool_]:
+        """Say whether each point is in the column, and below the creep height."""
+        is_below = self.rises(points) < self.creep_height - _SAME_HEIGHT
+        return self.holds(points) & is_below & (self.creep_height > 0)
 
 
 def column_radius(crane: Crane) -> float:
@@ -80,8 +88,21 @@ def berths_of(points: Array, options: Options, crane: Crane) -> tuple[Berth, ...
     """Find the berths of a lift, from its still load's centre at each waypoint, as (waypoints, 3).
 
     It has a pick point if it starts straight up, and a set point if it ends straight down.
+
+    Raises:
+        PathError: The load would have to turn between two columns that overlap. It never is in
+            flight there, so nothing would check that it is free to turn.
     """
-    return tuple(_berths(points, options, column_radius(crane))) if options.load.size else ()
+    berths = tuple(_berths(points, options, column_radius(crane))) if options.load.size else ()
+    turn = math.remainder(options.to_heading - options.from_heading, math.pi)
+    if len(berths) == 2 and abs(turn) > _SAME_HEADING:
+        apart = horizontal_length(np.subtract(berths[0].centre, berths[1].centre))
+        if apart <= (least := 2 * berths[0].radius):
+            raise PathError(
+                f"the {PICK} and the {SET} are within {least:.2g} m of one vertical, so the load "
+                "cannot turn between them; give both the same heading, or make two lifts"
+            )
+    return berths
 
 
 def _berths(points: Array, options: Options, radius: float) -> Iterator[Berth]:

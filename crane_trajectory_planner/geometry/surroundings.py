@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from crane_trajectory_planner.geometry.model_gaps import gaps_by_pose
 from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
 from crane_trajectory_planner.geometry.zones import (
-    breaches,
+    deciding_gaps,
     is_solid,
     obstacle_bounds,
     obstacle_gaps,
@@ -35,6 +35,8 @@ from crane_trajectory_planner.model.values import Array
 _STANDING_MARGIN = 0.02
 # From such a neighbour it keeps this share of its standing gap, less these metres.
 _KEPT_SHARE, _FORGIVEN = 0.5, 0.1
+#: Gives the gaps of some sweeps by the obstacles' indices, as `obstacle_gaps` does.
+_Measure = Callable[..., dict[int, Gap]]
 
 
 class Encounter(NamedTuple):
@@ -83,24 +85,33 @@ class Surroundings:
         return self.site.has_obstacles or self.mast_is_obstacle
 
     def gaps(
-        self, hanging: Hanging, within: float | None, *, and_nearest: bool = False
+        self, hanging: Hanging, within: float, *, and_nearest: bool = False
     ) -> dict[Encounter, Gap]:
         """Give the least gap of each encounter that is `within` metres.
 
         With `and_nearest`, the nearest one in flight is among them however far away it is. In a
-        column, only those within the site's clearance are, since the rest add nothing. If `within`
-        is None, only the verdict matters, and the gaps are the `breaches`.
+        column, only those within the site's clearance are, since the rest add nothing.
         """
+        site = self.site
+        in_flight = partial(obstacle_gaps, site, within=within, and_nearest=and_nearest)
+        held = partial(obstacle_gaps, site, within=site.clearance + _STANDING_MARGIN)
+        return self._encounters(hanging, in_flight, held)
+
+    def breaches(self, hanging: Hanging) -> dict[Encounter, Gap]:
+        """Give just enough of the `gaps` to decide whether every clearance is kept."""
+        deciding = partial(deciding_gaps, self.site)
+        return self._encounters(hanging, deciding, deciding)
+
+    def _encounters(
+        self, hanging: Hanging, in_flight: _Measure, held: _Measure
+    ) -> dict[Encounter, Gap]:
         site, found = self.site, dict[Encounter, Gap]()
         for berth, part in self._parts(hanging) if site.has_obstacles else ():
-            sweeps = self.shape.held(part, berth.heading) if berth else self.shape.in_flight(part)
             reduced = self._reduced[berth] if berth else {}
-            if within is None:
-                gaps = breaches(site, sweeps, reduced)
-            elif berth:
-                gaps = obstacle_gaps(site, sweeps, site.clearance + _FORGIVEN, reduced=reduced)
+            if berth:
+                gaps = held(self.shape.held(part, berth.heading), reduced=reduced)
             else:
-                gaps = obstacle_gaps(site, sweeps, within, and_nearest=and_nearest)
+                gaps = in_flight(self.shape.in_flight(part), reduced=reduced)
             for index, measured in gaps.items():
                 key = _encounter(site, index, berth, reduced.get(index, site.clearance))
                 gap = _of_the_whole_box(measured, key.clearance) if berth else measured
@@ -151,7 +162,7 @@ class Surroundings:
         centres, held = hanging.points[:, :, -1], np.full(len(spare), -math.inf)
         for berth in self.berths:
             to_wall = berth.radius - berth.offsets(centres).max(axis=1)
-            for run in _runs(to_wall >= 0):
+            for run in _runs(berth.holds(centres).all(axis=1)):
                 sweeps = self.shape.held(hanging.during(run), berth.heading)
                 beside = self._spare(
                     sweeps, self._reduced[berth], min(most, berth.radius), least_only

@@ -83,7 +83,9 @@ def obstacle_gaps(
     return {index: gap for index, gap in sorted(gaps.items()) if gap.distance <= kept}
 
 
-def breaches(site: Site, sweeps: Sequence[Sweep], reduced: Mapping[int, float]) -> dict[int, Gap]:
+def deciding_gaps(
+    site: Site, sweeps: Sequence[Sweep], reduced: Mapping[int, float]
+) -> dict[int, Gap]:
     """Give enough of the `obstacle_gaps` to decide whether every clearance is kept, far sooner.
 
     They are those of the zones within the clearance, and one gap of one model that is too near.

@@ -6,12 +6,12 @@ speed. So the load leaves and lands exactly vertically, and halts once while it 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from crane_trajectory_planner.geometry.berth import Berth
+from crane_trajectory_planner.geometry.berth import PICK, Berth
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.surroundings import Surroundings
@@ -24,33 +24,39 @@ _SAME_HEIGHT = 1e-5
 
 
 def with_creep(stages: Sequence[Stage], surroundings: Surroundings) -> list[Stage]:
-    """Add a rest wherever a leg in a berth's column passes the landing height."""
-    for berth in surroundings.berths:
-        if berth.creep_height:
-            stages = [part for each in stages for part in _cut(each, berth, surroundings)]
-    return list(stages)
+    """Add a rest where the creep from the pick point ends, and where the last one begins."""
+    stages = list(stages)
+    for berth in (each for each in surroundings.berths if each.creep_height):
+        order = range(len(stages))[:: 1 if berth.name == PICK else -1]
+        for index in order:
+            if parts := _cut(stages[index], berth, surroundings):
+                stages[index : index + 1] = parts
+                break
+    return stages
 
 
 def creeps(leg: Leg, surroundings: Surroundings) -> bool:
-    """Say whether a leg lies wholly within the landing height of a berth."""
+    """Say whether a leg rises within the pick point's creep, or descends within the set point's."""
     ends = _centres(leg, surroundings)
-    return any(
-        berth.holds(ends).all() and berth.creeps_at(ends).any() for berth in surroundings.berths
-    )
+    for berth in surroundings.berths:
+        inner, outer = ends if berth.name == PICK else ends[::-1]
+        is_within = berth.holds(outer) and berth.rises(outer) <= berth.creep_height + _SAME_HEIGHT
+        if is_within and berth.is_low(inner) and berth.rises(inner) <= berth.rises(outer):
+            return True
+    return False
 
 
-def _cut(stage: Stage, berth: Berth, surroundings: Surroundings) -> Iterator[Stage]:
+def _cut(stage: Stage, berth: Berth, surroundings: Surroundings) -> list[Stage]:
+    """Give a stage with a rest at the creep height, or nothing if it does not reach that."""
     segment, rests = stage
-    ends = _centres(segment.leg, surroundings)
-    (first, last), held = berth.rises(ends) - berth.creep_height, berth.holds(ends)
-    if held[1] and abs(last) <= _SAME_HEIGHT:
-        yield segment, True
-    elif held.all() and first * last < 0 and abs(first) > _SAME_HEIGHT:
-        share = first / (first - last)
-        yield replace(segment, leg=segment.leg.part(0.0, share)), True
-        yield replace(segment, leg=segment.leg.part(share, 1.0)), rests
-    else:
-        yield stage
+    first, last = berth.rises(_centres(segment.leg, surroundings)) - berth.creep_height
+    if abs(last) <= _SAME_HEIGHT:
+        return [(segment, True)]
+    if abs(first) <= _SAME_HEIGHT or first * last > 0:
+        return []
+    share = first / (first - last)
+    before, after = segment.leg.part(0.0, share), segment.leg.part(share, 1.0)
+    return [(replace(segment, leg=before), True), (replace(segment, leg=after), rests)]
 
 
 def _centres(leg: Leg, surroundings: Surroundings) -> Array:

@@ -15,9 +15,11 @@ from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.dynamics.hook_offset import hook_offset
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InfeasibleError, UnsafeError, VerificationError
+from crane_trajectory_planner.geometry.berth import PICK, SET
 from crane_trajectory_planner.geometry.segments import PathSegment
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.model.crane import Crane
-from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import (
     RESIDUAL_OF_JIB,
@@ -93,10 +95,7 @@ def planned_lift(
     path_notes = list(_long_slews(segments))
     if offset := hook_offset(path, rig):
         path_notes.append(str(offset))
-    if options.one_way and not has_corridor:
-        path_notes.append("one_way has no effect, since the path has no corridor")
-    if options.load.size and surroundings.site.load_radius:
-        path_notes.append("the site's load_radius has no effect, since the load has a size")
+    path_notes += _without_effect(options, surroundings, has_corridor=has_corridor)
 
     def attempt(reserve: Reserve, *, back_off: int, together: bool) -> Plan:
         sections = planned_sections(thinned, surroundings, options, first, back_off)
@@ -202,6 +201,26 @@ def _chosen(
         records.append(PlannedOperation(each.operation.axis, time, part.duration, effort, points))
         time = records[-1].end_time
     return parts, records
+
+
+def _without_effect(
+    options: Options, surroundings: Surroundings, *, has_corridor: bool
+) -> Iterator[str]:
+    """Note each input that was given, and plays no part in this lift."""
+    if options.one_way and not has_corridor:
+        yield "one_way has no effect, since the path has no corridor"
+    if options.load.size and surroundings.site.load_radius:
+        yield "the site's load_radius has no effect, since the load has a size"
+    berths, values = {berth.name for berth in surroundings.berths}, options.by_name()
+    reason = "the path has no such vertical end" if options.load.size else "the load has no size"
+    for name, applies in (
+        ("from_heading", PICK in berths),
+        ("to_heading", SET in berths),
+        ("landing_speed", berths),
+        ("landing_height", berths),
+    ):
+        if not applies and values[name] != OPTION_SPECS[name].default:
+            yield f"{name} has no effect, since {reason}"
 
 
 def _long_slews(segments: Sequence[PathSegment]) -> Iterator[str]:

@@ -77,7 +77,7 @@ def conflicts(hanging: Hanging, surroundings: Surroundings) -> Iterator[Conflict
     clearance, to_mast = surroundings.site.clearance, surroundings.mast_gaps(hanging)
     name = "the clearance to the mast"
     found = [Conflict(float(to_mast.min()), int(to_mast.argmin()), name, clearance)]
-    for encounter, gap in surroundings.gaps(hanging, within=None).items():
+    for encounter, gap in surroundings.breaches(hanging).items():
         of_check = f"the {encounter.name}", encounter.clearance, encounter.obstacle
         found.append(Conflict(gap.distance, round(gap.time), *of_check))
     return (each for each in found if each.gap < least_allowed_gap(each.clearance))

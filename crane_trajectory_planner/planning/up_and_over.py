@@ -26,37 +26,37 @@ from crane_trajectory_planner.routing.flights import FlightSearch
 # Heights are tried this many cells of the height map apart, and then bisected to one cell.
 _RUNG_CELLS = 8
 # It flies so many cells above the lowest clear height: for a quick hoist, and for a slow one.
-_ROOMS = (8, 2)
-# The map's rounding matters where it leaves less room than so many cells.
-_LITTLE_ROOM = 3
+_MARGINS = (8, 2)
+# The map's rounding matters where it leaves a smaller margin than so many cells.
+_SMALL_MARGIN = 3
 
 
 def up_and_over(candidates: Candidates, to_beat: float) -> Iterator[Candidate]:
     """Give each such flight whose estimate is below `to_beat` seconds.
 
-    It flies some room above the lowest height that is clear, where it can. Its corridor lets the
+    It flies some margin above the lowest height that is clear, where it can. Its corridor lets the
     load cut that detour, so the estimate is for the lowest height.
     """
     airspace = candidates.airspace
-    rooms, least = [each * airspace.cell for each in _ROOMS], airspace.joint_range[0, HOIST]
+    margins, least = [each * airspace.cell for each in _MARGINS], airspace.joint_range[0, HOIST]
     for search in candidates.searches:
         for across in _ways_across(search):
             longest = _longest_rope(search, across)
-            spare_time = to_beat - candidates.scored(_at(across, longest), rooms[0]).estimate
+            spare_time = to_beat - candidates.scored(_at(across, longest), margins[0]).estimate
             shortest = max(longest - spare_time / 2 * airspace.rig.max_speed[HOIST], least)
             if spare_time > 0 and (rope := _lowest_clear(candidates, across, longest, shortest)):
-                lowest = candidates.scored(_at(across, rope), rooms[0])
-                for raised in (_at(across, max(rope - room, least)) for room in rooms):
+                lowest = candidates.scored(_at(across, rope), margins[0])
+                for raised in (_at(across, max(rope - margin, least)) for margin in margins):
                     yield lowest if refusal(candidates, raised) else lowest._replace(flight=raised)
 
 
-def exact_room(airspace: Airspace, joints: Array, most: float) -> Array:
-    """Do what `Airspace.room` does, but with the exact distances where the map leaves little."""
-    rig, options, rooms = airspace.rig, airspace.options, airspace.room(joints, most)
-    if rooms.min() >= (little := _LITTLE_ROOM * airspace.cell):
-        return rooms
+def exact_margin(airspace: Airspace, joints: Array, most: float) -> Array:
+    """Do what `Airspace.margin` does, but with the exact distances where the map leaves little."""
+    rig, options, margins = airspace.rig, airspace.options, airspace.margin(joints, most)
+    if margins.min() >= (little := _SMALL_MARGIN * airspace.cell):
+        return margins
     hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
-    return np.maximum(rooms, Surroundings(rig, airspace.site).spare(hanging, little))
+    return np.maximum(margins, Surroundings(rig, airspace.site).spare(hanging, little))
 
 
 def highest_flights(candidates: Candidates) -> Iterator[Array]:

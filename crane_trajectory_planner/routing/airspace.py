@@ -27,7 +27,7 @@ WIDEST = 12
 
 @dataclass(frozen=True, eq=False)
 class Airspace:
-    """The *room* of a load in flight: how far it could stray, and still keep the site's clearance.
+    """The *margin* of a load in flight: how far it could stray, and keep the site's clearance.
 
     It also flies that clearance above the ground.
 
@@ -57,7 +57,7 @@ class Airspace:
 
     @cached_property
     def cell(self) -> float:
-        """The side of the height map's cells in m, which is also the least room that is sought."""
+        """The side of the height map's cells in m, and also the least margin that is sought."""
         of_load = (self.radius + self.site.clearance) / _MOST_CELLS_PER_LOAD
         return max(self.rig.crane.jib_length / _CELLS_PER_JIB, of_load)
 
@@ -87,7 +87,7 @@ class Airspace:
         limits[1, TROLLEY] = within_chart[0, TROLLEY]
         at_the_pick = np.array([self.ends[0], [self.ends[0, SLEW], *limits[1, TROLLEY:]]])
         limits[:, SLEW] = free_slew(rig.kinematics, self.site, at_the_pick).clip(*limits[:, SLEW])
-        # The two ends have passed exact checks, whatever the margins here are.
+        # The two ends have passed exact checks, whatever is kept free here.
         limits[0, TROLLEY:] = np.minimum(limits[0], self.ends.min(axis=0))[TROLLEY:]
         limits[1, TROLLEY:] = np.maximum(limits[1], self.ends.max(axis=0))[TROLLEY:]
         return limits
@@ -113,25 +113,25 @@ class Airspace:
         """Give the middle of the still load's underside, for joints of shape (..., 3)."""
         return self.rig.kinematics.hook(joints, self.shape.sling_length + self.shape.half_height)
 
-    def room(self, joints: Array, most: float) -> Array:
-        """Give the room in m at each row of joints, up to `most`. Without any, it is negative."""
+    def margin(self, joints: Array, most: float) -> Array:
+        """Give the margin in m at each row of joints, up to `most`. Without any, it is negative."""
         clearance = self.site.clearance
         # On a site without a clearance, a load inside an obstacle must not count as touching it.
         gaps = self.map.gaps(self.undersides(joints), self.radius, clearance + most)
         return np.where(gaps > 0, gaps - clearance, -clearance - self.cell)
 
-    def longest_ropes(self, joints: Array, room: float, *, higher: float = 0.0) -> Array:
-        """Give the longest rope in m that leaves this `room`, at each slew and trolley.
+    def longest_ropes(self, joints: Array, margin: float, *, higher: float = 0.0) -> Array:
+        """Give the longest rope in m that leaves this `margin`, at each slew and trolley.
 
-        A negative room shrinks the obstacles. The load hangs `higher` metres further above them.
+        A negative margin shrinks the obstacles. The load hangs `higher` metres further above them.
         """
-        if room not in self._floors:
-            gap = self.site.clearance + room
-            self._floors[room] = self.map.floor(
+        if margin not in self._floors:
+            gap = self.site.clearance + margin
+            self._floors[margin] = self.map.floor(
                 max(self.radius + min(gap, 0.0), 0.0), max(gap, 0.0)
             )
         undersides = self.undersides(joints)
-        floors = self._floors[room][self.map.cells_at(horizontal(undersides))]
+        floors = self._floors[margin][self.map.cells_at(horizontal(undersides))]
         spare = height(undersides) - np.maximum(floors + higher, self.lowest_flight)
         return np.asarray(rope_length(joints) + spare / (1 + self.rig.kinematics.rope_strain))
 

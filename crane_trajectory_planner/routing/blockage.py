@@ -36,14 +36,6 @@ def blockage(search: FlightSearch) -> NoRouteError | None:
     return _error(airspace, np.array([*grid.joints[node][:HOIST], shortest]), place)
 
 
-def element_near(airspace: Airspace, centre: Array, obstacle: str) -> str:
-    """Name the element of the model `obstacle` that is nearest to a load, or give ""."""
-    underside = centre - [0.0, 0.0, airspace.shape.half_height]
-    _, owner, face, _ = airspace.map.nearest(underside, 0.0, _reach(airspace))
-    is_it = owner >= 0 and obstacle_name(airspace.site, owner) == obstacle
-    return _element(airspace.site, owner, face) if is_it else ""
-
-
 def _error(airspace: Airspace, joints: Array, place: str) -> NoRouteError:
     site, underside = airspace.site, airspace.undersides(joints)
     gap, owner, face, point = airspace.map.nearest(underside, airspace.radius, _reach(airspace))
@@ -57,6 +49,7 @@ def _error(airspace: Airspace, joints: Array, place: str) -> NoRouteError:
     )
     where = f"no route: at x = {x:.1f} m, y = {y:.1f} m"
     needed = site.clearance + airspace.cell
+    hint += f". The limit is the site's clearance, and {airspace.cell:.2g} m for the search's grid"
     error = NoRouteError(f"the clearance to {label}", gap, needed, "m", where=where, hint=hint)
     return error.at(point, obstacle_name(site, owner) if owner >= 0 else "")
 

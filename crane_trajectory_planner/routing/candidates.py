@@ -14,15 +14,15 @@ from crane_trajectory_planner.cancellation import check_canceled
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 from crane_trajectory_planner.routing.airspace import WIDEST, Airspace
-from crane_trajectory_planner.routing.corridor import Room, in_corridor, with_rests
+from crane_trajectory_planner.routing.corridor import Measure, in_corridor, with_rests
 from crane_trajectory_planner.routing.ends import ways_round
 from crane_trajectory_planner.routing.flights import FlightSearch
 from crane_trajectory_planner.routing.one_axis import one_axis_flights, rest_to_rest_time
 
-#: The rooms that are sought, in cells. More room takes a longer way, but lets the load cut its
+#: The margins that are sought, in cells. A wider one takes a longer way, but lets the load cut its
 #: corners and swing as it accelerates.
-ROOMS = (1, 3, 6, WIDEST)
-# A flight with the room of n cells loses about this many periods of the swing, over sqrt(n).
+MARGINS = (1, 3, 6, WIDEST)
+# A flight with the margin of n cells loses about this many periods of the swing, over sqrt(n).
 # Fitted to 350 planned flights on two cranes.
 _NARROWNESS_COST = 0.7
 # A reversal of the slew loses about this share of the time that it needs to reach its top speed.
@@ -34,22 +34,22 @@ _GAIN_CELLS = 6
 
 
 class Candidate(NamedTuple):
-    """A flight, the room in m that it was sought with, and its time in s but for a constant.
+    """A flight, and an estimate of its time in s, but for a constant.
 
     It `is_on_the_map` if the height map finds it clear, and so can also give its corridor.
     """
 
     estimate: float
-    room: float
     flight: Array
     is_on_the_map: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The search for one lift's routes."""
+    """The search for one lift's routes, which may slew so many rad `beyond` either end."""
 
     airspace: Airspace
+    beyond: float = math.radians(60)
 
     @cached_property
     def searches(self) -> list[FlightSearch]:
@@ -62,7 +62,7 @@ class Candidates:
             return np.array([*joints[:HOIST], max(rope, airspace.joint_range[0, HOIST])])
 
         goals = ways_round(pick, place, airspace.rig)
-        return [FlightSearch(airspace, raised(pick), raised(goal)) for goal in goals]
+        return [FlightSearch(airspace, raised(pick), raised(goal), self.beyond) for goal in goals]
 
     def ranked(self) -> list[Candidate]:
         """Search the height map, and give what is found, the quickest first."""
@@ -77,26 +77,26 @@ class Candidates:
                     found += self._flights(replace(search, grazes=True))
         return sorted(found, key=lambda each: each.estimate)
 
-    def scored(self, flight: Array, room: float) -> Candidate:
-        """Estimate the time of a flight with this `room` in m, and of the hoists at its ends."""
+    def scored(self, flight: Array, margin: float) -> Candidate:
+        """Estimate the time of a flight with this `margin` in m, and of the hoists at its ends."""
         airspace, corners = self.airspace, self.corners(flight)
         period = float(airspace.rig.pendulum.period(airspace.ends[:, HOIST].mean()))
-        lost = _NARROWNESS_COST * period * math.sqrt(airspace.cell / room)
+        lost = _NARROWNESS_COST * period * math.sqrt(airspace.cell / margin)
         if airspace.options.one_axis_at_a_time:
-            return Candidate(float(rest_to_rest_time(airspace.rig, corners)) + lost, room, flight)
+            return Candidate(float(rest_to_rest_time(airspace.rig, corners)) + lost, flight)
         seconds = np.abs(np.diff(corners, axis=0)) / airspace.rig.max_speed
         turns = np.diff(corners[:, SLEW])
         reversals = np.count_nonzero(np.diff(np.sign(turns[np.abs(turns) > _NO_TURN])))
         ramp = airspace.rig.max_speed[SLEW] / airspace.rig.max_acceleration[SLEW]
         lost += _REVERSAL_COST * ramp * reversals
-        return Candidate(float(seconds.max(axis=1).sum() + lost), room, flight)
+        return Candidate(float(seconds.max(axis=1).sum() + lost), flight)
 
-    def path(self, flight: Array, room: Room) -> LiftPath:
-        """Give the whole path of a flight, in a corridor as wide as the `room` along it."""
+    def path(self, flight: Array, measure: Measure) -> LiftPath:
+        """Give the whole path of a flight, in a corridor as wide as `measure` finds free."""
         corners = self.corners(flight)
         if self.airspace.options.one_axis_at_a_time:
             return with_rests(corners)
-        return in_corridor(corners, self.airspace, room)
+        return in_corridor(corners, self.airspace, measure)
 
     def corners(self, flight: Array) -> Array:
         """Add the joints at the pick point and at the set point to those of a flight."""
@@ -104,22 +104,22 @@ class Candidates:
         return np.array([pick, *flight, [*flight[-1, :HOIST], place[HOIST]]])
 
     def _flights(self, search: FlightSearch) -> Iterator[Candidate]:
-        for room in (cells * self.airspace.cell for cells in ROOMS):
+        for margin in (cells * self.airspace.cell for cells in MARGINS):
             check_canceled()
             if self.airspace.options.one_axis_at_a_time:
-                flights = one_axis_flights(search, room)
+                flights = one_axis_flights(search, margin)
             else:
-                flights = list(search.flights(room))
+                flights = list(search.flights(margin))
             if not flights:
                 return
             for flight in flights:
-                yield self.scored(flight, room)._replace(is_on_the_map=not search.grazes)
+                yield self.scored(flight, margin)._replace(is_on_the_map=not search.grazes)
 
     def _gains_by_grazing(self, search: FlightSearch) -> bool:
         """Say whether the map's rounding may be what makes the load rise far in either column."""
         cell, ends = self.airspace.cell, np.array([search.first, search.last])
         rounded, grazing = (
-            np.minimum(self.airspace.longest_ropes(ends, room), ends[:, HOIST])
-            for room in (cell, -cell)
+            np.minimum(self.airspace.longest_ropes(ends, margin), ends[:, HOIST])
+            for margin in (cell, -cell)
         )
         return bool((grazing - rounded).max() > _GAIN_CELLS * cell)

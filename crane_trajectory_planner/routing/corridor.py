@@ -16,24 +16,24 @@ from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.routing.airspace import WIDEST, Airspace
 
-#: Gives the room in m at each row of joints, up to so many metres.
-Room = Callable[[Array, float], Array]
+#: Gives the margin in m at each row of joints, up to so many metres.
+Measure = Callable[[Array, float], Array]
 # A load that is held at its heading strays by at most this share of its column's radius: 5 cm
 # under a jib of 60 m. A crane that cannot place it so exactly gets the second share.
 _HELD_SHARE, _INEXACT_SHARE = 0.2, 0.9
 # The first leg's corridor holds this many times a swing that is there from the start.
 _SWING_FACTOR = 2.0
-# A leg is cut where its room has changed by this factor. Each cut makes planning slower.
+# A leg is cut where its margin has changed by this factor. Each cut makes planning slower.
 _CUT_FACTOR = 2.0
-# The corridor takes this share of the room, so that the planner's own distances leave it whole.
-_SHARE_OF_ROOM = 0.99
+# The corridor takes this share of the margin, so that the planner's own distances leave it whole.
+_SHARE_OF_MARGIN = 0.99
 # In m or rad. Joints that differ by less are the same.
 _SAME = 1e-9
 
 
-def in_corridor(corners: Array, airspace: Airspace, room: Room) -> LiftPath:
+def in_corridor(corners: Array, airspace: Airspace, measure: Measure) -> LiftPath:
     """Give the path along these joints, from the pick point to the set point."""
-    first, *others = (part for leg in _moves(corners) for part in _parts(leg, airspace, room))
+    first, *others = (part for leg in _moves(corners) for part in _parts(leg, airspace, measure))
     if swing := airspace.options.initial_swing:
         start = CraneState(corners[0], swing=in_line(swing))
         width = _SWING_FACTOR * float(free_deflection(airspace.rig.pendulum, start))
@@ -52,27 +52,29 @@ def _moves(corners: Array) -> Iterator[Array]:
     return (np.array(leg) for leg in pairwise(corners) if np.abs(leg[1] - leg[0]).max() > _SAME)
 
 
-def _parts(leg: Array, airspace: Airspace, room: Room) -> Iterator[Waypoint]:
-    """Cut a leg wherever its room has changed much, and give the end of each part."""
+def _parts(leg: Array, airspace: Airspace, measure: Measure) -> Iterator[Waypoint]:
+    """Cut a leg wherever its margin has changed much, and give the end of each part."""
     joints, _ = airspace.along(leg)
-    held, rooms = _held_width(airspace), room(joints, WIDEST * airspace.cell)
+    held, margins = _held_width(airspace), measure(joints, WIDEST * airspace.cell)
     # A one-way hoist rises once and descends once, so a wide corridor cannot take the load lower.
     above_ground = height(airspace.undersides(joints)) - airspace.lowest_flight
     is_one_way = airspace.options.is_one_way_on(airspace.rig.crane)
-    rooms = np.where(is_one_way & (above_ground >= -_SAME), rooms, np.minimum(rooms, above_ground))
-    rooms = np.maximum(_SHARE_OF_ROOM * np.minimum(rooms[:-1], rooms[1:]), held)
-    rooms[_creeps(joints, airspace)] = held
-    levels = np.floor(np.log(rooms.max() / rooms) / np.log(_CUT_FACTOR))
-    levels[rooms <= held] = -1
-    cuts = [0, *(np.flatnonzero(np.diff(levels)) + 1), len(rooms)]
+    margins = np.where(
+        is_one_way & (above_ground >= -_SAME), margins, np.minimum(margins, above_ground)
+    )
+    margins = np.maximum(_SHARE_OF_MARGIN * np.minimum(margins[:-1], margins[1:]), held)
+    margins[_creeps(joints, airspace)] = held
+    levels = np.floor(np.log(margins.max() / margins) / np.log(_CUT_FACTOR))
+    levels[margins <= held] = -1
+    cuts = [0, *(np.flatnonzero(np.diff(levels)) + 1), len(margins)]
     for first, last in pairwise(cuts):
-        width = rooms[first:last].min() + airspace.lean(joints[first : last + 1, HOIST].max())
+        width = margins[first:last].min() + airspace.lean(joints[first : last + 1, HOIST].max())
         width = max(min(width, airspace.options.corridor or width), MIN_CORRIDOR)
         yield Waypoint(tuple(joints[last]), corridor=float(width))
 
 
 def _held_width(airspace: Airspace) -> float:
-    """Give the corridor in m of a load that has no room to turn."""
+    """Give the corridor in m of a load that is not free to turn."""
     rig = airspace.rig
     is_inexact = (
         airspace.options.rope_tolerance
@@ -85,6 +87,6 @@ def _held_width(airspace: Airspace) -> float:
 def _creeps(joints: Array, airspace: Airspace) -> NDArray[np.bool_]:
     """Say of each step between these joints whether it is partly within a landing height."""
     away = airspace.undersides(joints)[:, None] - airspace.undersides(airspace.ends)
-    is_low = height(away) < airspace.options.landing_height - _SAME
+    is_low = (height(away) > -_SAME) & (height(away) < airspace.options.landing_height - _SAME)
     creeps = (is_low & (horizontal_length(away) <= _SAME)).any(axis=1)
     return np.asarray(creeps[:-1] | creeps[1:])

@@ -32,11 +32,28 @@ def joints_at(name: str, underside: Point, rig: Rig, options: Options) -> Array:
     hook, shape = (options.site or OPEN_SITE).crane_pose.from_site(point), LoadShape.of(options)
     hook[2] += shape.half_height + shape.sling_length
     joints = rig.kinematics.inverse(hook)
-    if rig.crane.slew.range:
-        nearest_to_zero = joints.copy()
-        nearest_to_zero[SLEW] = np.clip(0.0, *rig.crane.slew.range)
-        return next(iter(ways_round(nearest_to_zero, joints, rig)), joints)
-    return joints
+    nearest_to_zero = joints.copy()
+    nearest_to_zero[SLEW] = np.clip(0.0, *rig.joint_range[:, SLEW])
+    return next(iter(ways_round(nearest_to_zero, joints, rig)), joints)
+
+
+def starting_turns(pick: Array, place: Array, rig: Rig) -> list[Array]:
+    """Give the pick point in as few turns as open every way round that the slew's range has.
+
+    With a range of over a turn, the crane can stand above the pick point in more than one.
+    """
+    turns, opened = [], set[int]()
+    others = (pick + np.eye(3)[SLEW] * each for each in (0.0, -math.tau, math.tau))
+    lowest, highest = rig.joint_range[:, SLEW]
+    in_range = [each for each in others if lowest <= each[SLEW] <= highest]
+    for start in sorted(in_range, key=lambda each: -len(ways_round(each, place, rig))):
+        directions = {
+            int(np.sign(goal[SLEW] - start[SLEW])) for goal in ways_round(start, place, rig)
+        }
+        if directions - opened:
+            turns.append(start)
+            opened |= directions
+    return turns or [pick]
 
 
 def within_reach(measured: Array, rig: Rig, options: Options) -> Array:

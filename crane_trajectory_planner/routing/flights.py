@@ -17,12 +17,12 @@ from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.search import Grid, quickest_way
 
-# Within this many times the wanted room of either end, a flight needs only the least to its sides.
+# Within this many times the wanted margin of either end, a flight needs only a cell to its sides.
 _RUN_UP = 2.0
 # A flight that `grazes` does so within this many cells of either end.
 _GRAZING_CELLS = 3
-# A shortcut may use up the room down to this share, so that a curve needs few corners.
-_SHORTCUT_SHARE = 0.7
+# A shortcut may use up the margin down to this share, so that a curve needs few corners.
+_SHORTCUT_SHARE = 0.85
 # An even number, since each pass turns the way round.
 _PASSES = 2
 _ROUNDING = 1e-9
@@ -33,6 +33,7 @@ class FlightSearch:
     """Seeks flights between two sets of joints, which are at the landing height.
 
     Attributes:
+        beyond: How far in rad a flight may slew past either end.
         grazes: Whether to take the map's rounding off the obstacles beside both ends. The load may
             then fit beside a wall that it would otherwise have to rise above, or it may not.
     """
@@ -40,62 +41,67 @@ class FlightSearch:
     airspace: Airspace
     first: Array
     last: Array
+    beyond: float
     grazes: bool = False
 
     @cached_property
     def grid(self) -> Grid:
         """The nodes that are searched."""
-        return Grid.between(self.airspace, self.first, self.last)
+        return Grid.between(self.airspace, self.first, self.last, self.beyond)
 
-    def flights(self, room: float) -> Iterator[Array]:
-        """Give the quickest flight that has this `room` in m, if there is one.
+    def flights(self, margin: float) -> Iterator[Array]:
+        """Give the quickest flight that has this `margin` in m, if there is one.
 
         If that goes round anything, the quickest that goes straight over it follows. The search
         takes an axis to reverse in no time, and so may prefer the way round wrongly.
         """
-        if (way := self.on_the_grid(room)) is None:
+        if (way := self.on_the_grid(margin)) is None:
             return
-        yield self._straightened(way, room)
+        yield self._straightened(way, margin)
         if not self.grid.is_on_the_line(way).all() and (
-            (way := self.on_the_grid(room, straight=True)) is not None
+            (way := self.on_the_grid(margin, straight=True)) is not None
         ):
-            yield self._straightened(way, room)
+            yield self._straightened(way, margin)
 
-    def on_the_grid(self, room: float, *, straight: bool = False) -> Array | None:
+    def on_the_grid(self, margin: float, *, straight: bool = False) -> Array | None:
         """Give such a flight before it is straightened, with a corner at each step of the grid."""
         airspace = self.airspace
         ropes = self.first[HOIST], self.last[HOIST], airspace.joint_range[0, HOIST]
-        longest = self.longest_ropes(self.grid.joints, room)
+        longest = self.longest_ropes(self.grid.joints, margin)
         if straight:
             longest[~self.grid.is_on_the_line(self.grid.joints)] = -np.inf
         return quickest_way(self.grid, longest, ropes, airspace.rig.max_speed[HOIST])
 
-    def longest_ropes(self, joints: Array, room: float) -> Array:
-        """Give the longest rope in m that leaves the room, at each slew and trolley.
+    def longest_ropes(self, joints: Array, margin: float) -> Array:
+        """Give the longest rope in m that leaves the margin, at each slew and trolley."""
+        airspace = self.airspace
+        is_charted = airspace.rig.kinematics.radius(joints) <= self._greatest_radius(margin)
+        in_the_open = np.where(is_charted, airspace.longest_ropes(joints, margin), -np.inf)
+        is_near = self._is_near_an_end(joints, margin)
+        return np.where(is_near, self._ropes_near_an_end(joints, margin), in_the_open)
 
-        A load that stands beside a wall cannot have much room at once. Near both ends, it therefore
-        needs that room only below itself, and only as far as the hoist's range lets it rise.
+    def _ropes_near_an_end(self, joints: Array, margin: float) -> Array:
+        """Give the same for a load that may stand beside a wall, with no margin to its sides.
+
+        It needs only one cell c there, and the margin m below itself. With floor(s) for the least
+        height that leaves s all round, it flies at floor(c) + m - c, as far as the hoist's range
+        allows. A flight that `grazes` may also fly at floor(-c) + m + c, beside either end.
         """
-        airspace, least = self.airspace, self.airspace.cell
-        shortest, tightest = airspace.joint_range[0, HOIST], airspace.longest_ropes(joints, least)
-        raised = airspace.longest_ropes(joints, least, higher=room - least)
+        airspace, cell = self.airspace, self.airspace.cell
+        ropes = airspace.longest_ropes(joints, cell, higher=margin - cell)
         if self.grazes:
-            grazing = airspace.longest_ropes(joints, -least, higher=room + least)
-            is_beside = self._distance_to_an_end(joints) <= _GRAZING_CELLS * least
-            raised = np.where(is_beside, np.maximum(raised, grazing), raised)
-        raised = np.maximum(raised, np.minimum(tightest, shortest))
-        roomy = airspace.longest_ropes(joints, room)
-        inside_chart = airspace.rig.kinematics.radius(joints) <= self._greatest_radius(room)
-        return np.where(
-            self._is_near_an_end(joints, room), raised, np.where(inside_chart, roomy, -np.inf)
-        )
+            grazing = airspace.longest_ropes(joints, -cell, higher=margin + cell)
+            is_beside = self._distance_to_an_end(joints) <= _GRAZING_CELLS * cell
+            ropes = np.where(is_beside, np.maximum(ropes, grazing), ropes)
+        shortest = airspace.joint_range[0, HOIST]
+        return np.maximum(ropes, np.minimum(airspace.longest_ropes(joints, cell), shortest))
 
-    def _greatest_radius(self, room: float) -> float:
-        """Give the radius in m within which a slewing load has room to lean out under the chart."""
-        return self.airspace.charted_radius - max(room - self.airspace.cell, 0.0) + _ROUNDING
+    def _greatest_radius(self, margin: float) -> float:
+        """Give the radius in m from which a slewing load can lean out within the load chart."""
+        return self.airspace.charted_radius - max(margin - self.airspace.cell, 0.0) + _ROUNDING
 
-    def _is_near_an_end(self, joints: Array, room: float) -> NDArray[np.bool_]:
-        reach = max(_RUN_UP * room, self.grazes * _GRAZING_CELLS * self.airspace.cell)
+    def _is_near_an_end(self, joints: Array, margin: float) -> NDArray[np.bool_]:
+        reach = max(_RUN_UP * margin, self.grazes * _GRAZING_CELLS * self.airspace.cell)
         return np.asarray(self._distance_to_an_end(joints) <= reach)
 
     def _distance_to_an_end(self, joints: Array) -> Array:
@@ -103,30 +109,30 @@ class FlightSearch:
         places, ends = horizontal(pivot(joints)), horizontal(pivot(self.airspace.ends))
         return np.asarray(np.minimum(abs(places - ends[0]), abs(places - ends[1])))
 
-    def _straightened(self, way: Array, room: float) -> Array:
+    def _straightened(self, way: Array, margin: float) -> Array:
         """Replace the grid's steps by few legs. A straight leg never takes longer than a detour."""
         # Each pass pulls the corners that the one before left, from the other end.
         for _ in range(_PASSES):
-            way = self._shortcuts(self.airspace.along(way)[0], room)[::-1]
+            way = self._shortcuts(self.airspace.along(way)[0], margin)[::-1]
         return way
 
-    def _shortcuts(self, way: Array, room: float) -> Array:
+    def _shortcuts(self, way: Array, margin: float) -> Array:
         """From each corner, go straight to the furthest point that bisection finds in sight.
 
-        Near the ends, a shortcut needs no more room than the way that it replaces has.
+        Near the ends, a shortcut needs no a wider margin than the way that it replaces has.
         """
-        airspace, corners, wanted = self.airspace, [0], _SHORTCUT_SHARE * room
-        rooms, radius = airspace.room(way, wanted), airspace.rig.kinematics.radius
-        away = np.where(self._is_near_an_end(way, room), wanted, rooms)
+        airspace, corners, wanted = self.airspace, [0], _SHORTCUT_SHARE * margin
+        margins, radius = airspace.margin(way, wanted), airspace.rig.kinematics.radius
+        away = np.where(self._is_near_an_end(way, margin), wanted, margins)
 
         def in_sight(here: int, there: int) -> bool:
             joints, stations = airspace.along(way[[here, there]])
             replaced = slice(here, there + 1)
-            before = np.interp(stations, np.linspace(0, 1, there - here + 1), rooms[replaced])
-            is_near = self._is_near_an_end(joints, room)
+            before = np.interp(stations, np.linspace(0, 1, there - here + 1), margins[replaced])
+            is_near = self._is_near_an_end(joints, margin)
             needed = np.where(is_near, before, away[replaced].min())
             return bool(
-                (airspace.room(joints, wanted) >= needed - _ROUNDING).all()
+                (airspace.margin(joints, wanted) >= needed - _ROUNDING).all()
                 and (is_near | (radius(joints) <= self._greatest_radius(wanted))).all()
             )
 

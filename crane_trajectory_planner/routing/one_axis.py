@@ -16,17 +16,17 @@ _NO_MOVE = 1e-9
 _SHAPED_PERIODS = 0.7
 
 
-def one_axis_flights(search: FlightSearch, room: float) -> list[Array]:
-    """Give the quickest flights that have this `room` in m.
+def one_axis_flights(search: FlightSearch, margin: float) -> list[Array]:
+    """Give the quickest flights that have this `margin` in m.
 
     One moves the trolley to the best radius for the whole slew, and another slews to the best angle
     for the trolley's whole move. Where neither exists, the quickest free flight is cut into steps.
     """
-    longest = search.longest_ropes(search.grid.joints, room)
+    longest = search.longest_ropes(search.grid.joints, margin)
     longest = np.minimum(longest, min(search.first[HOIST], search.last[HOIST]))
     found = [_in_three_legs(search, longest, axis) for axis in (SLEW, TROLLEY)]
     flights = [each for each in found if each is not None]
-    if not flights and (stairs := _in_steps(search, longest, room)) is not None:
+    if not flights and (stairs := _in_steps(search, longest, margin)) is not None:
         flights.append(stairs)
     return flights
 
@@ -71,9 +71,9 @@ def _least_from(values: Array, index: int) -> Array:
     return np.concatenate([before, np.minimum.accumulate(values[index:])])
 
 
-def _in_steps(search: FlightSearch, longest: Array, room: float) -> Array | None:
+def _in_steps(search: FlightSearch, longest: Array, margin: float) -> Array | None:
     """Follow the quickest flight in as few pairs of moves as fit, at its greatest height."""
-    way = search.on_the_grid(room)
+    way = search.on_the_grid(margin)
     if way is None:
         return None
     joints, rope = search.grid.joints, min(way[:, HOIST].min(), longest.max())

@@ -29,8 +29,6 @@ NEVER = 1 << 40
 # No step moves the load further than so many cells of the height map, unless the grid would then
 # have more than so many nodes.
 _CELLS_PER_STEP, _MOST_NODES = 5, 400_000
-# The grid reaches this many rad past both ends, so that a way may first turn back.
-_BACKWARDS = math.radians(60)
 # Among equally quick ways, a step aside from the straight line counts as so many along it.
 _DETOUR_COST = 1.5
 
@@ -50,11 +48,11 @@ class Grid:
     step: float
 
     @classmethod
-    def between(cls, airspace: Airspace, first: Array, last: Array) -> Grid:
-        """Lay a grid over what the crane can reach between two sets of joints."""
+    def between(cls, airspace: Airspace, first: Array, last: Array, beyond: float) -> Grid:
+        """Lay a grid between two sets of joints, and so many rad of slew `beyond` each."""
         rig, limits = airspace.rig, airspace.joint_range.copy()
         slews = sorted([first[SLEW], last[SLEW]])
-        limits[:, SLEW] = np.clip(np.add(slews, [-_BACKWARDS, _BACKWARDS]), *limits[:, SLEW])
+        limits[:, SLEW] = np.clip(np.add(slews, [-beyond, beyond]), *limits[:, SLEW])
         speeds, levers = rig.max_speed[:HOIST], rig.kinematics.levers(limits).max(axis=0)[:HOIST]
         # A longer step could jump over an obstacle that has been widened by the load.
         widened = airspace.radius + airspace.site.clearance + airspace.cell

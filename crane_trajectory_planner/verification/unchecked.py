@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
+from crane_trajectory_planner.geometry.berth import PICK, SET
 from crane_trajectory_planner.geometry.load_shape import TOUCH, LoadShape
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
@@ -155,13 +156,23 @@ def _of_the_site(options: Options) -> Iterator[str]:
 
 
 def _of_the_berths(motion: Motion) -> Iterator[str]:
-    if berths := motion.surroundings.berths:
+    options, berths = motion.options, motion.surroundings.berths
+    vertical = {berth.name: berth.creep_height for berth in berths}
+    for name in (PICK, SET) if options.load.size else ():
+        if name not in vertical:
+            yield f"landing speed and heading at the {name}: the path is not vertical there"
+        elif vertical[name] < options.landing_height:
+            yield (
+                f"landing speed more than {vertical[name]:.3g} m above the {name}: the path is "
+                "vertical for no further"
+            )
+    if berths:
         places = " and ".join(f"the {berth.name}" for berth in berths)
         yield (
             f"the load's heading straight above {places}: riggers are taken to hold it there, and "
-            "it need not keep the site's clearance from a model, or from a zone that it stands by"
+            "it need not keep the site's clearance from a model, or a zone that it stands by"
         )
-        yield f"what carries the load at {places}: it may stand in the air, or {TOUCH:g} m too low"
+        yield f"what carries the load at {places}: it may stand in the air, or {TOUCH:.2f} m too low"
 
 
 def _of_the_wind(crane: Crane, options: Options) -> Iterator[str]:

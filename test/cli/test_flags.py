@@ -34,9 +34,11 @@ def test_a_flag_takes_the_units_that_files_take(command, name, text, value):
     assert getattr(parse([*command.split(), flag(name), text]), name) == pytest.approx(value)
 
 
-def test_a_bare_number_is_si_for_every_option():
+def test_a_bare_number_is_si_for_every_option_but_a_heading():
     for name in (name for name, spec in OPTION_SPECS.items() if spec.kind == "number"):
-        assert getattr(parse([*PLAN.split(), flag(name), "0.3"]), name) == 0.3
+        assert getattr(parse([*PLAN.split(), flag(name), "0.3"]), name) == (
+            pytest.approx(0.005236, rel=1e-4) if name.endswith("heading") else 0.3
+        )
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,8 @@ def test_the_least_gap_of_several_curved_ways_is_never_overstated_and_is_close(s
 @pytest.mark.parametrize(("limit", "holds"), [(0.998, True), (1.002, False)])
 def test_a_limit_is_decided_to_two_millimetres(limit, holds):
     sweep = cylinders_along([[-9, 8, 1], [9, 8, 1]], 6.0, 0.2)
-    assert (least_model_gap(sweep, BLOCK, limit, limit).distance >= limit) == holds
+    assert (least_model_gap(sweep, BLOCK, limit, limit) is None) == holds
+    assert (least_model_gap(sweep, BLOCK, limit, 5.0).distance >= limit) == holds
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from crane_trajectory_planner.errors import NoRouteError, OverloadError, WindErr
 from crane_trajectory_planner.model.building import Element
 from crane_trajectory_planner.model.crane import LoadChart, Outline
 from crane_trajectory_planner.model.pose import Pose
-from crane_trajectory_planner.model.site import Box, Sector
+from crane_trajectory_planner.model.site import Box, Prism, Sector
 from crane_trajectory_planner.planning import plan_route
 
 RADIUS = np.hypot(4, 1.2) / 2
@@ -76,7 +76,7 @@ def test_the_load_leaves_and_lands_vertically_and_slowly(height, speed):
     assert len(plan.operations) == 3
     assert speeds[is_low].max() == pytest.approx(speed, rel=0.002)
     assert aside[is_low].max() < 0.01
-    assert aside[places[:, 2] < 0.99].max() < 0.05
+    assert aside[places[:, 2] < 0.9].max() < 0.05
 
 
 def test_the_way_round_that_is_free_is_taken():
@@ -204,6 +204,47 @@ def test_survey_coordinates_give_the_same_lift():
 def test_a_load_straight_above_its_place_is_only_lowered():
     plan = plan_route((22, 20, 5), PLACE, CITY, options_among())
     assert [each.axis for each in plan.operations] == ["hoist", "hoist"]
+
+
+@pytest.mark.parametrize(
+    ("pick", "place", "longest"),
+    [((22, 20.1, 20), PLACE, 36), (PLACE, (22, 20.1, 20), 36), ((30, 0, 0), (0, 30, 20), 41)],
+    ids=["from just beside its column", "to just beside it", "to a point in the air"],
+)
+def test_the_air_below_a_berth_is_passed_at_speed(pick, place, longest):
+    assert plan_route(pick, place, CITY, options_among()).duration < longest
+
+
+def test_a_load_is_not_turned_between_two_columns_that_overlap():
+    with pytest.raises(InputError, match="cannot turn between them"):
+        find_route((30, 0, 0), (30.3, 0, 0), CITY, options_among(to_heading=radians(90)))
+
+
+@pytest.mark.parametrize("span", [(-270, 270), (-180, 540), (0, 540)])
+def test_the_crane_starts_in_whichever_turn_opens_the_way(span):
+    crane = replace(CITY, slew=replace(CITY.slew, range=tuple(np.radians(span))))
+    options = options_among(zones=[ROAD])
+    plan = plan_route((-10, 30, 0), (10, -30, 0.0), crane, options)
+    assert turn_of(plan) == pytest.approx(np.pi)
+
+
+def test_a_way_that_first_slews_far_backwards_is_found():
+    arc = [np.array([np.cos(each), np.sin(each)]) for each in np.radians(np.arange(12, -90, -6))]
+    outline = [*(20 * each for each in arc), *(22 * each for each in reversed(arc))]
+    zones = [
+        Sector("ahead", (radians(10), radians(12)), beyond_radius=20.5),
+        Sector("behind", (radians(200), radians(202))),
+        Prism("fence", tuple(map(tuple, outline)), top=100, applies_to="load"),
+    ]
+    plan = plan_route((35, -5, 0), (0, 30, 0), CITY, options_among(zones=zones))
+    assert plan.trajectory.position[:, 0].min() < radians(-84)
+
+
+def test_a_point_that_is_too_low_is_told_from_what_height_it_fits():
+    with pytest.raises(NoRouteError, match=r"it does from z = 3\.0[01] m up"):
+        find_route(
+            PICK, (22, 20, 2.7), CITY, options_among(block("slab", (15, 15, 0), (30, 25, 3)))
+        )
 
 
 def test_a_barrier_is_named_and_not_the_tower_that_could_be_passed():

@@ -86,6 +86,18 @@ def test_a_hasty_lift_off_fails_with_or_without_the_path():
         assert "speed at the pick point" in [each.name for each in verification.failures]
 
 
+@pytest.mark.parametrize(
+    ("tail", "line"),
+    [(0.0, "landing speed and heading at the set point"), (0.02, "landing speed more than 0.02 m")],
+)
+def test_a_path_that_hardly_ends_vertically_says_what_is_not_checked(tail, line):
+    path = LiftPath([(0, 30, 38), (0, 30.5, ON_THE_GROUND - tail), (0, 30.5, ON_THE_GROUND)])
+    plan = plan_lift(path, CITY, options_among(to_heading=1.0))
+
+    assert any(each.startswith(line) for each in plan.verification.unchecked)
+    assert any("to_heading has no effect" in each for each in plan.notes) == (not tail)
+
+
 def test_the_crane_is_checked_against_models_and_its_mast_may_stand_in_a_shaft():
     crane = replace(CITY, outline=Outline(2, 62, 16, 3))
     models = (

@@ -52,9 +52,11 @@ class ObstacleClearance(LoadCheck):
     def peaks(self, load: SwingingLoad) -> Peaks:
         if not self.motion.site.has_obstacles:
             return {}
-        within = None if self.motion.is_trial else load.report_within
-        hanging = landed(self.motion, load.hanging)
-        gaps = self.motion.surroundings.gaps(hanging, within, and_nearest=not load.is_repeat)
+        around, hanging = self.motion.surroundings, landed(self.motion, load.hanging)
+        if self.motion.is_trial or load.report_within is None:
+            gaps = around.breaches(hanging)
+        else:
+            gaps = around.gaps(hanging, load.report_within, and_nearest=not load.is_repeat)
         return {encounter: Peak(-gap.distance, gap.time) for encounter, gap in gaps.items()}
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:
