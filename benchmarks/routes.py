@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.baseline import beside_baseline
 from benchmarks.peers.clearance import Buildings
 from benchmarks.peers.sampling import sampled_flight
 from benchmarks.peers.up_over_down import up_over_down
@@ -34,6 +35,7 @@ class Result(NamedTuple):
 
     Attributes:
         refusal: The kind of our error, or "".
+        seconds: The CPU time of `find_route` and `plan_lift` together.
         is_clear: Whether the second opinion finds our plan clear of the buildings.
     """
 
@@ -41,6 +43,7 @@ class Result(NamedTuple):
     plain: float | None
     sampled: float | None = None
     refusal: str = ""
+    seconds: float = 0.0
     is_clear: bool = True
 
 
@@ -54,10 +57,11 @@ def result_of(lift: Lift) -> Result:
         return Result(None, plain, refusal=type(error).__name__)
     seconds, site = time.process_time() - began, lift.options.site or OPEN_SITE
     plan = plan_lift(path, lift.crane, lift.options)
+    in_all = time.process_time() - began
     in_flight, held = _buildings(site.models).clearances_of(plan)
     is_clear = in_flight >= 0.999 * site.clearance and held > 0
     sampled = _by_sampling(lift, path.positions[[0, -1]], seconds)
-    return Result(plan.duration, plain, sampled, is_clear=is_clear)
+    return Result(plan.duration, plain, sampled, seconds=in_all, is_clear=is_clear)
 
 
 _buildings = cache(Buildings)
@@ -102,6 +106,10 @@ def tables(results: Sequence[Result]) -> Iterator[Table]:
         "Over 1.02",
     ]
     yield Table("Our duration over the peer's", header, rows)
+    costs = np.array([each.seconds for each in results if each.ours]) / beside_baseline({}, 5)[1]
+    row = [f"{each:.2f}" for each in np.percentile(costs, [50, 90, 100])]
+    header = ["Median", "90th percentile", "Greatest"]
+    yield Table("`find_route` and `plan_lift` over the IPOPT baseline", header, [row])
 
 
 def _comparison(peer: str, pairs: Sequence[tuple[float | None, float | None]]) -> list[str]:

@@ -5,7 +5,6 @@ It uses nothing of the route search. `plan_lift` says whether a height is clear.
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -65,11 +64,11 @@ def _lowest_clear(
 
 
 def _is_clear(start: Array, goal: Array, rope: float, lift: Lift) -> bool:
-    options = replace(lift.options, corridor=None)
+    """Check the flight alone, on which the load may turn throughout, and then the whole lift."""
+    whole, rig = _path(start, goal, rope, rope, 1.0), Rig(lift.crane, lift.options.load)
     try:
-        admitted_segments(
-            _path(start, goal, rope, rope, 1.0), Rig(lift.crane, options.load), options, None
-        )
+        for path in (LiftPath(whole.waypoints[2:4]), whole):
+            admitted_segments(path, rig, lift.options, None)
     except PlannerError:
         return False
     return True

@@ -239,7 +239,7 @@ def _even_stretches(whole: _Stretch, limit: float, ceiling: float) -> Iterator[_
     """Cut what is nearer than `ceiling` into stretches that are about as near at both ends."""
 
     def slack(stretch: _Stretch) -> float:
-        return max(_ROOM_ACCURACY * abs(stretch.lower - limit), 2 * _FINEST)
+        return max(_ROOM_ACCURACY * abs(stretch.lower - limit), _ACCURACY)
 
     def near(stretches: list[_Stretch]) -> list[_Stretch]:
         for each in stretches:

@@ -15,10 +15,11 @@ from crane_trajectory_planner.cancellation import check_canceled
 from crane_trajectory_planner.errors import KeepOutError, WindError
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.surroundings import Surroundings
-from crane_trajectory_planner.kinematics import height
+from crane_trajectory_planner.kinematics import height, moves_pivot
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
-from crane_trajectory_planner.planning.admission import admitted_segments
+from crane_trajectory_planner.planning.admission import admitted_segments, segments_in_turn
+from crane_trajectory_planner.planning.obstacles import require_clear_path
 from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.candidates import Candidate, Candidates
 from crane_trajectory_planner.routing.flights import FlightSearch
@@ -53,10 +54,14 @@ def up_and_over(candidates: Candidates, to_beat: float) -> Iterator[Candidate]:
 def exact_margin(airspace: Airspace, joints: Array, most: float) -> Array:
     """Do what `Airspace.margin` does, but with the exact distances where the map leaves little."""
     rig, options, margins = airspace.rig, airspace.options, airspace.margin(joints, most)
-    if margins.min() >= (little := _SMALL_MARGIN * airspace.cell):
-        return margins
-    hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
-    return np.maximum(margins, Surroundings(rig, airspace.site).spare(hanging, little))
+    small = _SMALL_MARGIN * airspace.cell
+    # In a column the load is held anyway, so a wider corridor there would gain little.
+    if moves_pivot(joints[-1] - joints[0]) and len(tight := np.flatnonzero(margins < small)):
+        part = slice(tight[0], tight[-1] + 1)
+        hanging = Hanging.still(joints[part], rig, options.wind, options.rope_tolerance)
+        exact = Surroundings(rig, airspace.site).spare(hanging, small)
+        margins[part] = np.maximum(margins[part], exact)
+    return margins
 
 
 def highest_flights(candidates: Candidates) -> Iterator[Array]:
@@ -66,13 +71,17 @@ def highest_flights(candidates: Candidates) -> Iterator[Array]:
 
 
 def refusal(candidates: Candidates, flight: Array) -> KeepOutError | WindError | None:
-    """Give what the exact checks object to on a flight with its two columns, if anything."""
+    """Give what the exact checks object to on a flight with its two columns, if anything.
+
+    The load must be free to turn on the whole flight, even where that is still within a column.
+    """
     check_canceled()
     airspace = candidates.airspace
+    rig, options, site = airspace.rig, airspace.options, airspace.site
     try:
-        admitted_segments(
-            LiftPath(candidates.corners(flight)), airspace.rig, airspace.options, None
-        )
+        in_flight = segments_in_turn(LiftPath(flight), rig, options, None)
+        require_clear_path(in_flight, Surroundings(rig, site), options)
+        admitted_segments(LiftPath(candidates.corners(flight)), rig, options, None)
     except (KeepOutError, WindError) as error:
         return error
     return None

@@ -16,7 +16,7 @@ from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 from crane_trajectory_planner.routing.airspace import WIDEST, Airspace
 from crane_trajectory_planner.routing.corridor import Measure, in_corridor, with_rests
 from crane_trajectory_planner.routing.ends import ways_round
-from crane_trajectory_planner.routing.flights import FlightSearch
+from crane_trajectory_planner.routing.flights import FlightSearch, seconds_at_top_speed
 from crane_trajectory_planner.routing.one_axis import one_axis_flights, rest_to_rest_time
 
 #: The margins that are sought, in cells. A wider one takes a longer way, but lets the load cut its
@@ -84,12 +84,11 @@ class Candidates:
         lost = _NARROWNESS_COST * period * math.sqrt(airspace.cell / margin)
         if airspace.options.one_axis_at_a_time:
             return Candidate(float(rest_to_rest_time(airspace.rig, corners)) + lost, flight)
-        seconds = np.abs(np.diff(corners, axis=0)) / airspace.rig.max_speed
         turns = np.diff(corners[:, SLEW])
         reversals = np.count_nonzero(np.diff(np.sign(turns[np.abs(turns) > _NO_TURN])))
         ramp = airspace.rig.max_speed[SLEW] / airspace.rig.max_acceleration[SLEW]
         lost += _REVERSAL_COST * ramp * reversals
-        return Candidate(float(seconds.max(axis=1).sum() + lost), flight)
+        return Candidate(seconds_at_top_speed(corners, airspace.rig) + float(lost), flight)
 
     def path(self, flight: Array, measure: Measure) -> LiftPath:
         """Give the whole path of a flight, in a corridor as wide as `measure` finds free."""

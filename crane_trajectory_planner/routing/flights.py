@@ -12,8 +12,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.kinematics import horizontal
-from crane_trajectory_planner.model.values import HOIST, Array
+from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 from crane_trajectory_planner.routing.airspace import Airspace
 from crane_trajectory_planner.routing.search import Grid, quickest_way
 
@@ -23,6 +24,8 @@ _RUN_UP = 2.0
 _GRAZING_CELLS = 3
 # A shortcut may use up the margin down to this share, so that a curve needs few corners.
 _SHORTCUT_SHARE = 0.85
+# A rival is kept if it takes at most this many times as long as the quickest flight.
+_RIVAL = 1.12
 # An even number, since each pass turns the way round.
 _PASSES = 2
 _ROUNDING = 1e-9
@@ -50,27 +53,40 @@ class FlightSearch:
         return Grid.between(self.airspace, self.first, self.last, self.beyond)
 
     def flights(self, margin: float) -> Iterator[Array]:
-        """Give the quickest flight that has this `margin` in m, if there is one.
+        """Give the quickest flight that has this `margin` in m, and its simpler rivals.
 
-        If that goes round anything, the quickest that goes straight over it follows. The search
-        takes an axis to reverse in no time, and so may prefer the way round wrongly.
+        The search takes an axis to reverse in no time, and so may prefer a roundabout way wrongly.
+        Each rival does without one kind of detour that the quickest flight makes.
         """
-        if (way := self.on_the_grid(margin)) is None:
+        grid, longest = self.grid, self.longest_ropes(self.grid.joints, margin)
+        if (quickest := self.on_the_grid(longest)) is None:
             return
-        yield self._straightened(way, margin)
-        if not self.grid.is_on_the_line(way).all() and (
-            (way := self.on_the_grid(margin, straight=True)) is not None
+        yield self._straightened(quickest, margin)
+        slews, highest_end = (
+            sorted([self.first[SLEW], self.last[SLEW]]),
+            quickest[[0, -1], HOIST].min(),
+        )
+        for keeps_to in (
+            # It goes straight over, and not round.
+            grid.is_on_the_line(),
+            # It never slews past either end.
+            (slews[0] <= grid.joints[..., SLEW]) & (grid.joints[..., SLEW] <= slews[1]),
+            # It goes round, and rises no higher than its ends need.
+            longest >= highest_end,
         ):
-            yield self._straightened(way, margin)
+            if not keeps_to[grid.nodes_at(quickest)].all():
+                rival = self.on_the_grid(np.where(keeps_to, longest, -np.inf))
+                if rival is not None and self._seconds(rival) <= _RIVAL * self._seconds(quickest):
+                    yield self._straightened(rival, margin)
 
-    def on_the_grid(self, margin: float, *, straight: bool = False) -> Array | None:
-        """Give such a flight before it is straightened, with a corner at each step of the grid."""
+    def on_the_grid(self, longest: Array) -> Array | None:
+        """Give the quickest way within each node's `longest` rope, with a corner at each step."""
         airspace = self.airspace
         ropes = self.first[HOIST], self.last[HOIST], airspace.joint_range[0, HOIST]
-        longest = self.longest_ropes(self.grid.joints, margin)
-        if straight:
-            longest[~self.grid.is_on_the_line(self.grid.joints)] = -np.inf
         return quickest_way(self.grid, longest, ropes, airspace.rig.max_speed[HOIST])
+
+    def _seconds(self, way: Array) -> float:
+        return seconds_at_top_speed(np.array([self.first, *way, self.last]), self.airspace.rig)
 
     def longest_ropes(self, joints: Array, margin: float) -> Array:
         """Give the longest rope in m that leaves the margin, at each slew and trolley."""
@@ -143,3 +159,8 @@ class FlightSearch:
                 trial = (seen + hidden) // 2
             corners.append(seen)
         return way[corners]
+
+
+def seconds_at_top_speed(corners: Array, rig: Rig) -> float:
+    """Give the time along legs on each of which the slowest axis runs at its top speed."""
+    return float((np.abs(np.diff(corners, axis=0)) / rig.max_speed).max(axis=1).sum())

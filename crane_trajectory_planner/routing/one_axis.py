@@ -26,7 +26,7 @@ def one_axis_flights(search: FlightSearch, margin: float) -> list[Array]:
     longest = np.minimum(longest, min(search.first[HOIST], search.last[HOIST]))
     found = [_in_three_legs(search, longest, axis) for axis in (SLEW, TROLLEY)]
     flights = [each for each in found if each is not None]
-    if not flights and (stairs := _in_steps(search, longest, margin)) is not None:
+    if not flights and (stairs := _in_steps(search, longest)) is not None:
         flights.append(stairs)
     return flights
 
@@ -71,14 +71,13 @@ def _least_from(values: Array, index: int) -> Array:
     return np.concatenate([before, np.minimum.accumulate(values[index:])])
 
 
-def _in_steps(search: FlightSearch, longest: Array, margin: float) -> Array | None:
+def _in_steps(search: FlightSearch, longest: Array) -> Array | None:
     """Follow the quickest flight in as few pairs of moves as fit, at its greatest height."""
-    way = search.on_the_grid(margin)
+    way = search.on_the_grid(longest)
     if way is None:
         return None
-    joints, rope = search.grid.joints, min(way[:, HOIST].min(), longest.max())
-    rows = joints[:, 0, SLEW].searchsorted(way[:, SLEW])
-    columns = joints[0, :, TROLLEY].searchsorted(way[:, TROLLEY])
+    joints, rope = search.grid.joints, way[:, HOIST].min()
+    rows, columns = search.grid.nodes_at(way)
     nodes, here = [(rows[0], columns[0])], 0
 
     def is_free(*corners: tuple[int, int]) -> bool:

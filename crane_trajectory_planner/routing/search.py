@@ -69,10 +69,15 @@ class Grid:
         start, goal = zip(along_slew, along_trolley, strict=True)
         return cls(joints, start, goal, step)
 
-    def is_on_the_line(self, joints: Array) -> NDArray[np.bool_]:
-        """Say whether nodes (..., 3) lie within a step of the straight line from start to goal."""
-        rows = self.joints[:, 0, SLEW].searchsorted(joints[..., SLEW]) - self.start[0]
-        columns = self.joints[0, :, TROLLEY].searchsorted(joints[..., TROLLEY]) - self.start[1]
+    def nodes_at(self, joints: Array) -> tuple[Indices, Indices]:
+        """Give the indices of the nodes that have these joints, of shape (..., 3)."""
+        rows = self.joints[:, 0, SLEW].searchsorted(joints[..., SLEW])
+        return rows, self.joints[0, :, TROLLEY].searchsorted(joints[..., TROLLEY])
+
+    def is_on_the_line(self) -> NDArray[np.bool_]:
+        """Say of each node whether it is within a step of the straight line from start to goal."""
+        rows, columns = np.ogrid[: len(self.joints), : self.joints.shape[1]]
+        rows, columns = rows - self.start[0], columns - self.start[1]
         ahead, aside = np.subtract(self.goal, self.start)
         return np.asarray(np.abs(rows * aside - columns * ahead) <= math.hypot(ahead, aside))
 

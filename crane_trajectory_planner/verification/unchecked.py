@@ -172,7 +172,7 @@ def _of_the_berths(motion: Motion) -> Iterator[str]:
             f"the load's heading straight above {places}: riggers are taken to hold it there, and "
             "it need not keep the site's clearance from a model, or a zone that it stands by"
         )
-        yield f"what carries the load at {places}: it may stand in the air, or {TOUCH:.2f} m too low"
+        yield f"what carries the load at {places}: it may be in the air, or {TOUCH:.2f} m too low"
 
 
 def _of_the_wind(crane: Crane, options: Options) -> Iterator[str]:
