@@ -4,7 +4,8 @@ leg, segments           the path, in joint space and as a curve with its corrido
 hanging, structure      the moving bodies: rope and load, and the crane itself
 solids                  the fixed ones, with the signed distances that the planner steers by
 sweep, gap_search       the least gap between a moving body and a zone, over continuous time
-triangles, model_gaps   the same for a model's triangles
+triangles, stretch,     the same for a model's triangles
+model_gaps
 zones                   those gaps for all of a site's obstacles
 load_shape, berth       the load as a body, and the places where it is picked up and set down
 surroundings            the gaps between all that hangs and all that it could meet

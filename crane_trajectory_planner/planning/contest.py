@@ -116,12 +116,11 @@ class Contest:
         return math.inf
 
     def _best_trial(self) -> Plan | None:
-        best = None
+        best: Plan | None = None
         waiting, self._waiting = sorted(self._waiting, key=lambda each: each[:2]), []
         for rehearsed, _, path in waiting:
-            if self._trials >= _MOST_TRIALS or (
-                best and best.duration < _DISAPPOINTING * rehearsed
-            ):
+            is_settled = best is not None and best.duration < _DISAPPOINTING * rehearsed
+            if is_settled or self._trials >= _MOST_TRIALS:
                 break
             self._trials += 1
             try:

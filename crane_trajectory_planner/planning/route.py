@@ -142,9 +142,8 @@ def _ends(
     rig.require_small_sag(range_ends(rig.crane)[:1])
     last = joints_at(SET, place, rig, options)
     if start is None:
-        firsts = starting_turns(
-            joints_at(PICK, () if pick is None else pick, rig, options), last, rig
-        )
+        above_the_pick = joints_at(PICK, () if pick is None else pick, rig, options)
+        firsts = starting_turns(above_the_pick, last, rig)
     else:
         firsts = [within_reach(start, rig, options)]
     for first in firsts:

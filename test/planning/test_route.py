@@ -150,13 +150,17 @@ def test_a_panel_that_is_askew_or_leans_does_not_fit_its_slot(changes, error):
         find_route((20, -25, 0), (30, 10, 0), CITY, options_among(neighbour, load=PANEL, **changes))
 
 
-def test_a_12_m_beam_clears_the_mast_or_is_refused():
-    crane = replace(CITY, outline=Outline(2, 62, 16, 3))
-    options = options_among(load=Load(mass=900, sling_length=6, size=(12, 0.3, 0.5)))
+@pytest.mark.parametrize(
+    ("base", "wind"), [(CITY, 0.0), (FLEXIBLE, 3.0)], ids=["rigid", "flexible in wind"]
+)
+def test_a_12_m_beam_clears_the_mast_or_is_refused(base, wind):
+    crane = replace(base, outline=Outline(2, 62, 16, 3))
+    beam = Load(mass=900, sling_length=6, size=(12, 0.3, 0.5), area=6)
+    options, lean = options_among(load=beam, wind=wind), 0.735 * 6 * wind**2 / (1200 * 9.81) * 40
 
     plan = plan_route((9, 0, 0), (-9, 1, 0), crane, options)
 
-    assert np.hypot(*plan.verification.load_position[:, :2].T).min() >= 6 + 2**0.5 + 1
+    assert np.hypot(*plan.verification.load_position[:, :2].T).min() >= 6 + 2**0.5 + 1 + lean
     with pytest.raises(NoRouteError, match="clearance to the mast"):
         find_route((8.3, 0, 0), (-9, 1, 0), crane, options)
 
