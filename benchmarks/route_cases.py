@@ -103,7 +103,7 @@ def _site(buildings: Sequence[tuple[Model, ...]], random: np.random.Generator) -
         ]
     at = _anywhere(random)
     yard = Box("yard", (at.real, at.imag, 50.0), (14.0, 8.0, 100.0), applies_to="load")
-    zones = (yard,) * (random.integers(3) == 0)
+    zones = (yard,) if random.integers(3) == 0 else ()
     return Site(zones, float(random.choice([0.5, 1.0])), models=tuple(models))
 
 

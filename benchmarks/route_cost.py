@@ -1,7 +1,7 @@
 """What a route costs in time and memory, and how that grows with the site's triangles.
 
 `python -m benchmarks.route_cost SITE` also measures three lifts on that site, which is to have the
-Schependomlaan block and its tower as docs/benchmarks.md places them.
+Schependomlaan block and the tower as docs/benchmarks.md places them.
 """
 
 import argparse
