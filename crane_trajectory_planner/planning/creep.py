@@ -15,6 +15,7 @@ from crane_trajectory_planner.geometry.berth import PICK, Berth
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.surroundings import Surroundings
+from crane_trajectory_planner.kinematics import height
 from crane_trajectory_planner.model.values import Array
 
 #: A segment, and whether the crane must rest at its end.
@@ -36,14 +37,18 @@ def with_creep(stages: Sequence[Stage], surroundings: Surroundings) -> list[Stag
 
 
 def creeps(leg: Leg, surroundings: Surroundings) -> bool:
-    """Say whether a leg rises within the pick point's creep, or descends within the set point's."""
+    """Say whether a leg rises within the pick point's creep, or descends within the set point's.
+
+    Its middle decides, since a measured start may put an end a little outside.
+    """
     ends = _centres(leg, surroundings)
-    for berth in surroundings.berths:
-        inner, outer = ends if berth.name == PICK else ends[::-1]
-        is_within = berth.holds(outer) and berth.rises(outer) <= berth.creep_height + _SAME_HEIGHT
-        if is_within and berth.is_low(inner) and berth.rises(inner) <= berth.rises(outer):
-            return True
-    return False
+    rises = height(ends[1] - ends[0]) > 0
+    return any(
+        berth.holds(ends).all()
+        and berth.is_low(ends.mean(axis=0))
+        and rises == (berth.name == PICK)
+        for berth in surroundings.berths
+    )
 
 
 def _cut(stage: Stage, berth: Berth, surroundings: Surroundings) -> list[Stage]:

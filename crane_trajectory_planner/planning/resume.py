@@ -46,11 +46,11 @@ def rest_of_path(
     progress = np.clip(progress, 0, 1)
     distances = np.linalg.norm(offsets - progress[..., None] * scaled, axis=-1)
 
-    # The path passes where its distance has a local minimum that lies within its corridor.
+    # The path passes where its distance has a local minimum among the legs whose corridor holds it.
     widths = np.array([each.corridor or options.corridor or 0.0 for each in path.waypoints[1:]])
-    padded = np.pad(distances, ((0, 0), (1, 1)), constant_values=np.inf)
-    passes = distances <= np.minimum(padded[:, :-2], padded[:, 2:]) + _SAME_DISTANCE
-    passes &= distances <= options.start_tolerance + np.maximum(widths, THINNING_TOLERANCE)
+    is_held = distances <= options.start_tolerance + np.maximum(widths, THINNING_TOLERANCE)
+    padded = np.pad(np.where(is_held, distances, np.inf), ((0, 0), (1, 1)), constant_values=np.inf)
+    passes = is_held & (distances <= np.minimum(padded[:, :-2], padded[:, 2:]) + _SAME_DISTANCE)
     if not passes.any():
         where = described_joints(position)
         raise StartError(f"the crane stands at ({where}), {distances.min():.3g} m from the path")

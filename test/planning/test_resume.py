@@ -63,3 +63,13 @@ def test_at_its_end_nothing_is_left_to_do():
     end = REFERENCE_LIFT.positions[-1]
     path, _ = rest(REFERENCE_LIFT, end)
     assert plan_lift(path, SCALE, start=end).duration == 0
+
+
+def test_a_crane_in_a_wide_corridor_resumes_although_a_narrow_leg_is_nearer():
+    corners = [(0, 3, 6), (0, 3, 5), (0, 3.1, 4.9), (0, 5, 4.9)]
+    path = LiftPath(list(zip(corners, [False] * 4, [None, 0.01, 0.3, 0.3], strict=True)))
+
+    rest, _ = rest_of_path(path, SCALE, Options(), np.array([0, 3.1, 5.15]))
+
+    assert rest.positions[[0, -1]].tolist() == [[0, 3.1, 5.15], [0, 5, 4.9]]
+    assert rest.positions[1:, 2].max() <= 5

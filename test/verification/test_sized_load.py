@@ -98,6 +98,12 @@ def test_a_path_that_hardly_ends_vertically_says_what_is_not_checked(tail, line)
     assert any("to_heading has no effect" in each for each in plan.notes) == (not tail)
 
 
+def test_a_crane_that_stands_a_little_above_the_creep_still_creeps():
+    path = LiftPath([(0, 30, ON_THE_GROUND - 0.3), (0, 30, ON_THE_GROUND)])
+    plan = plan_lift(path, CITY, options_among(), start=(0, 30, ON_THE_GROUND - 0.305))
+    assert np.abs(plan.trajectory.velocity).max() == pytest.approx(0.1, rel=0.002)
+
+
 def test_the_crane_is_checked_against_models_and_its_mast_may_stand_in_a_shaft():
     crane = replace(CITY, outline=Outline(2, 62, 16, 3))
     models = (
