@@ -15,7 +15,7 @@ from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.values import Array
 
 #: In m. A standing load may reach this far into what it stands on, since a point is given to about
-#: a centimetre, and a crane measures its hook no better. The rest allows for rounding.
+#: a centimetre, and a crane measures its hook no better. The last 0.5 mm are for rounding.
 TOUCH = 0.0105
 # The coordinates of a cylinder of `Hanging.in_any_wind`.
 _X, _Y, _Z, _RADIUS, _HALF_HEIGHT = range(5)

@@ -80,8 +80,8 @@ class Surroundings:
         return bool(self.rig.crane.mast_radius or self.shape.radius)
 
     @property
-    def confine_the_load(self) -> bool:
-        """Whether there is anything for the load to meet on its way."""
+    def has_obstacles(self) -> bool:
+        """Whether there is anything for the load to meet on its way, be it only the mast."""
         return self.site.has_obstacles or self.mast_is_obstacle
 
     def gaps(
@@ -168,7 +168,7 @@ class Surroundings:
                     sweeps, self._reduced[berth], min(most, berth.radius), least_only
                 )
                 beside = np.minimum(beside, to_wall[run])
-                # Where two columns overlap, the load has to fit at both headings.
+                # Where two columns overlap, the load has to keep the clearances of both.
                 held[run] = np.where(np.isinf(held[run]), beside, np.minimum(held[run], beside))
         # The cylinder holds the box, so a load that is clear in flight is clear in a column too.
         for run in _runs(held < most):

@@ -66,7 +66,7 @@ class Triangles:
 
         Args:
             points: With shape (points, 3). They must span a volume.
-            patches: The patches to look at, by rising bound.
+            patches: The patches to look at.
             bounds: A lower bound in m on the distance from each of them.
             enough: The result is no more than this many metres.
         """

@@ -66,7 +66,7 @@ def greatest_lean(rig: Rig, options: Options, rope: Array | float) -> Array:
 
 def clearances_of(segment: PathSegment, surroundings: Surroundings, options: Options) -> Clearances:
     """Find the clearance all along a segment."""
-    rig, has_obstacles = surroundings.rig, surroundings.confine_the_load
+    rig, has_obstacles = surroundings.rig, surroundings.has_obstacles
     spacing = min(segment.width or _SPACING, _SPACING)
     stations = segment.stations(spacing) if has_obstacles else np.array([0.0, 1.0])
     joints = segment.leg(stations)

@@ -32,7 +32,7 @@ _CONTENDERS = 5
 _LEEWAY = 0.1
 # The same for going up and over, whose estimate is for a wider margin than it may have.
 _PLAIN_LEEWAY = 0.04
-# A trial that takes this many times as long as the next route's rehearsal is followed by its trial.
+# The next route gets a trial too if the best so far takes this many times as long as its rehearsal.
 _DISAPPOINTING = 1.08
 # At most so many trials are planned to the end, since one that fails can take many seconds.
 _MOST_TRIALS = 4
@@ -46,7 +46,7 @@ class _Contender(NamedTuple):
     path: LiftPath
 
 
-def hasty(options: Options) -> Options:
+def for_comparison(options: Options) -> Options:
     """Give the options with which routes are compared: those of the quickest motion."""
     return replace(options, optimizer="sweep", select="fastest", within=None)
 
@@ -73,8 +73,9 @@ class Contest:
                 self._enter(candidate)
         for candidate in up_and_over(self._candidates, self._to_beat(_PLAIN_LEEWAY)):
             self._enter(candidate)
-        has_left_any_out = bool(self._waiting)
-        if (plan := self._best_trial()) or not has_left_any_out or self._trials >= _MOST_TRIALS:
+        # Until one contender is waiting there is no time to beat, so no candidate is left out.
+        all_have_entered = not self._waiting
+        if (plan := self._best_trial()) or all_have_entered or self._trials >= _MOST_TRIALS:
             return plan
         for candidate in (*ranked, *up_and_over(self._candidates, math.inf)):
             self._enter(candidate)
@@ -103,14 +104,15 @@ class Contest:
 
     def _rehearsed(self, path: LiftPath) -> float:
         """Give the duration in s, or infinity if the rehearsal fails. Its trial then says why."""
-        crane, options = self._candidates.airspace.rig.crane, self._candidates.airspace.options
-        prompt = {
+        airspace = self._candidates.airspace
+        crane, options = airspace.rig.crane, for_comparison(airspace.options)
+        without_dead_band = {
             name: replace(axis, min_speed=0.0) for name, axis in zip(AXES, crane.axes, strict=True)
         }
-        ideal = replace(crane, flexibility=None, **prompt)  # type: ignore[arg-type]
+        ideal = replace(crane, flexibility=None, **without_dead_band)  # type: ignore[arg-type]
         # Without a corridor, only the obstacles themselves slow a route that passes close by.
         site = options.site if options.one_axis_at_a_time else None
-        options = replace(hasty(options), site=site, rope_tolerance=0.0, initial_swing=None)
+        options = replace(options, site=site, rope_tolerance=0.0, initial_swing=None)
         with suppress(UnsafeError, PathError):
             return planned_lift(path, ideal, options, None, None, None, is_trial=True).duration
         return math.inf
@@ -128,7 +130,8 @@ class Contest:
             except UnsafeError as error:
                 self.failures.append(error)
                 # A route that is not clear is refused before anything is planned.
-                self._trials -= isinstance(error, KeepOutError)
+                if isinstance(error, KeepOutError):
+                    self._trials -= 1
             else:
                 best = plan if best is None or plan.duration < best.duration else best
         return best

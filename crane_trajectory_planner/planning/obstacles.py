@@ -43,7 +43,7 @@ def require_clear_path(
     segments: Sequence[PathSegment], surroundings: Surroundings, options: Options
 ) -> None:
     """Raise KeepOutError, or WindError where only the lean in the wind is in the way."""
-    if not surroundings.confine_the_load:
+    if not surroundings.has_obstacles:
         return
     rig, site = surroundings.rig, surroundings.site
     per_leg = [segment.leg(segment.stations(_SPACING)) for segment in segments]

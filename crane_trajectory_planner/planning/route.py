@@ -27,7 +27,7 @@ from crane_trajectory_planner.planning.admission import (
     checked_start,
     require_attainable,
 )
-from crane_trajectory_planner.planning.contest import Contest, hasty
+from crane_trajectory_planner.planning.contest import Contest, for_comparison
 from crane_trajectory_planner.planning.lift import Progress, planned_lift
 from crane_trajectory_planner.planning.no_route import reason, require_fit_at_the_ends
 from crane_trajectory_planner.planning.workers import one_thread
@@ -97,7 +97,8 @@ def _quickest(
     rig = Rig(crane, options.load)
 
     def trial(path: LiftPath) -> Plan:
-        return planned_lift(path, crane, hasty(options), start, None, canceled, is_trial=True)
+        fastest = for_comparison(options)
+        return planned_lift(path, crane, fastest, start, None, canceled, is_trial=True)
 
     plans, errors = [], []
     with one_thread(), cancelable(canceled):

@@ -1,7 +1,7 @@
 """The plain route: straight up, across at one height, and straight down.
 
 Its height is found with the exact checks, and not on the height map. So it also fits through gaps
-that the map rounds away, and no lift is refused or slowed where this route would do.
+that the map rounds away, and no lift is refused where this route would do.
 """
 
 from __future__ import annotations

@@ -19,11 +19,11 @@ from crane_trajectory_planner.routing.ends import ways_round
 from crane_trajectory_planner.routing.flights import FlightSearch, seconds_at_top_speed
 from crane_trajectory_planner.routing.one_axis import one_axis_flights, rest_to_rest_time
 
-#: The margins that are sought, in cells. A wider one takes a longer way, but lets the load cut its
-#: corners and swing as it accelerates.
-MARGINS = (1, 3, 6, WIDEST)
+# The margins that are sought, in cells. A wider one takes a longer way, but lets the load cut its
+# corners and swing as it accelerates.
+_MARGINS = (1, 3, 6, WIDEST)
 # A flight with the margin of n cells loses about this many periods of the swing, over sqrt(n).
-# Fitted to 350 planned flights on two cranes.
+# This is a rough fit to planned flights, so it only chooses what is rehearsed.
 _NARROWNESS_COST = 0.7
 # A reversal of the slew loses about this share of the time that it needs to reach its top speed.
 _REVERSAL_COST = 0.4
@@ -103,7 +103,7 @@ class Candidates:
         return np.array([pick, *flight, [*flight[-1, :HOIST], place[HOIST]]])
 
     def _flights(self, search: FlightSearch) -> Iterator[Candidate]:
-        for margin in (cells * self.airspace.cell for cells in MARGINS):
+        for margin in (cells * self.airspace.cell for cells in _MARGINS):
             check_canceled()
             if self.airspace.options.one_axis_at_a_time:
                 flights = one_axis_flights(search, margin)

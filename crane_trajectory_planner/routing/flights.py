@@ -135,7 +135,7 @@ class FlightSearch:
     def _shortcuts(self, way: Array, margin: float) -> Array:
         """From each corner, go straight to the furthest point that bisection finds in sight.
 
-        Near the ends, a shortcut needs no a wider margin than the way that it replaces has.
+        Near the ends, a shortcut needs only the margin of the way that it replaces.
         """
         airspace, corners, wanted = self.airspace, [0], _SHORTCUT_SHARE * margin
         margins, radius = airspace.margin(way, wanted), airspace.rig.kinematics.radius

@@ -15,6 +15,7 @@ from matplotlib.colors import to_rgba
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import NoRouteError, PlannerError
+from crane_trajectory_planner.geometry.berth import PICK, SET
 from crane_trajectory_planner.geometry.outlines import Extrusion
 from crane_trajectory_planner.geometry.structure import range_ends
 from crane_trajectory_planner.kinematics import Kinematics, horizontal, in_space, kinematics_of
@@ -81,7 +82,7 @@ class RefusedLift:
             self.options.load.size,
             (self.options.from_heading, self.options.to_heading),
         )
-        names, points = ("pick point", "set point"), self.points - self.frame.origin
+        names, points = (PICK, SET), self.points - self.frame.origin
         return [
             End(name, point, size and load_box(size, point + in_space(0, size[2] / 2), heading))
             for name, point, heading in zip(names, points, headings, strict=True)

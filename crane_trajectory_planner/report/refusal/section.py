@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import cmath
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from crane_trajectory_planner.geometry.load_shape import LoadShape
 from crane_trajectory_planner.geometry.structure import range_ends
 from crane_trajectory_planner.kinematics import height, in_space
 from crane_trajectory_planner.model.pose import Pose
@@ -76,9 +76,8 @@ class _Section:
     @property
     def _half_thickness(self) -> float:
         """How far in m to each side an obstacle is in the way of a load on the plane."""
-        size, site = self.lift.options.load.size, self.lift.site
-        radius = math.hypot(*size[:2]) / 2 if size else site.load_radius
-        return max(radius + site.clearance, _LEAST_HALF_THICKNESS)
+        radius = LoadShape.of(self.lift.options).radius
+        return max(radius + self.lift.site.clearance, _LEAST_HALF_THICKNESS)
 
     def _draw_crane(self) -> Array:
         kinematics, foot = self.lift.kinematics, in_space(0, self.lift.frame.mast[2])
