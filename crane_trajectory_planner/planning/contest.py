@@ -12,7 +12,6 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +20,17 @@ from crane_trajectory_planner.errors import KeepOutError, PathError, UnsafeError
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.values import AXES, Array
+from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.planning.lift import planned_lift
-from crane_trajectory_planner.planning.up_and_over import exact_margin, refusal, up_and_over
+from crane_trajectory_planner.planning.up_and_over import margin_measure, refusal, up_and_over
 from crane_trajectory_planner.routing.candidates import Candidate, Candidates
 
 # At most so many of the search's routes are rehearsed at first.
 _CONTENDERS = 5
 # Each has an estimate within this share of the best one.
 _LEEWAY = 0.1
-# The same for going up and over, whose estimate is for a wider margin than it may have.
+# The same for going up and over, whose estimate errs low.
 _PLAIN_LEEWAY = 0.04
 # The next route gets a trial too if the best so far takes this many times as long as its rehearsal.
 _DISAPPOINTING = 1.08
@@ -60,7 +60,7 @@ class Contest:
 
     def __init__(self, candidates: Candidates, trial: Callable[[LiftPath], Plan]) -> None:
         self._candidates, self._trial = candidates, trial
-        self._entered: list[Array] = []
+        self._entered: list[Candidate] = []
         self._waiting: list[_Contender] = []
         self._trials = 0
         self.failures: list[UnsafeError] = []
@@ -90,19 +90,21 @@ class Contest:
         return (1 + leeway) * min((each.estimate for each in self._waiting), default=math.inf)
 
     def _enter(self, candidate: Candidate) -> None:
-        """Rehearse a candidate, unless it is not clear, or the same flight has entered before."""
+        """Rehearse a candidate, unless it is not clear, or the same one has entered before."""
         airspace, flight = self._candidates.airspace, candidate.flight
-        if any(each.shape == flight.shape and np.allclose(each, flight) for each in self._entered):
+        if any(_are_the_same(each, candidate) for each in self._entered):
             return
-        self._entered.append(flight)
+        self._entered.append(candidate)
         if not candidate.is_on_the_map and (error := refusal(self._candidates, flight)):
             self.failures.append(error)
             return
-        measure = airspace.margin if candidate.is_on_the_map else partial(exact_margin, airspace)
-        path = self._candidates.path(flight, measure)
-        self._waiting.append(_Contender(self._rehearsed(path), candidate.estimate, path))
+        path = self._candidates.path(flight, margin_measure(airspace, candidate))
+        # Without a corridor that is clear, only the obstacles themselves slow a route near them.
+        needs_site = airspace.options.one_axis_at_a_time or candidate.width is not None
+        duration = self._rehearsed(path, airspace.options.site if needs_site else None)
+        self._waiting.append(_Contender(duration, candidate.estimate, path))
 
-    def _rehearsed(self, path: LiftPath) -> float:
+    def _rehearsed(self, path: LiftPath, site: Site | None) -> float:
         """Give the duration in s, or infinity if the rehearsal fails. Its trial then says why."""
         airspace = self._candidates.airspace
         crane, options = airspace.rig.crane, for_comparison(airspace.options)
@@ -110,8 +112,6 @@ class Contest:
             name: replace(axis, min_speed=0.0) for name, axis in zip(AXES, crane.axes, strict=True)
         }
         ideal = replace(crane, flexibility=None, **without_dead_band)  # type: ignore[arg-type]
-        # Without a corridor, only the obstacles themselves slow a route that passes close by.
-        site = options.site if options.one_axis_at_a_time else None
         options = replace(options, site=site, rope_tolerance=0.0, initial_swing=None)
         with suppress(UnsafeError, PathError):
             return planned_lift(path, ideal, options, None, None, None, is_trial=True).duration
@@ -135,3 +135,8 @@ class Contest:
             else:
                 best = plan if best is None or plan.duration < best.duration else best
         return best
+
+
+def _are_the_same(one: Candidate, other: Candidate) -> bool:
+    is_alike = one.width == other.width and one.flight.shape == other.flight.shape
+    return is_alike and np.allclose(one.flight, other.flight)

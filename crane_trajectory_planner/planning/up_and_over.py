@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -20,8 +21,9 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.values import HOIST, SLEW, TROLLEY, Array
 from crane_trajectory_planner.planning.admission import admitted_segments, segments_in_turn
 from crane_trajectory_planner.planning.obstacles import require_clear_path
-from crane_trajectory_planner.routing.airspace import Airspace
+from crane_trajectory_planner.routing.airspace import WIDEST, Airspace
 from crane_trajectory_planner.routing.candidates import Candidate, Candidates
+from crane_trajectory_planner.routing.corridor import Measure
 from crane_trajectory_planner.routing.flights import FlightSearch
 
 # Heights are tried this many cells of the height map apart, and then bisected to one cell.
@@ -30,38 +32,34 @@ _RUNG_CELLS = 8
 _MARGINS = (8, 2)
 # The map's rounding matters where it leaves a smaller margin than so many cells.
 _SMALL_MARGIN = 3
+# In m. Ropes that differ by less are the same.
+_ROUNDING = 1e-9
 
 
 def up_and_over(candidates: Candidates, to_beat: float) -> Iterator[Candidate]:
     """Give each such flight whose estimate is below `to_beat` seconds.
 
-    It flies some margin above the lowest height that is clear, where it can. Its corridor lets the
-    load cut that detour, so the estimate is for the lowest height.
+    Its corridor lets the load cut the detour above the lowest clear height. So the estimate is for
+    that height, and errs low.
     """
     airspace = candidates.airspace
-    margins, least = [each * airspace.cell for each in _MARGINS], airspace.joint_range[0, HOIST]
+    widest, least = WIDEST * airspace.cell, airspace.joint_range[0, HOIST]
     for search in candidates.searches:
         for across in _ways_across(search):
             longest = _longest_rope(search, across)
-            spare_time = to_beat - candidates.scored(_at(across, longest), margins[0]).estimate
+            spare_time = to_beat - candidates.scored(_at(across, longest), widest).estimate
             shortest = max(longest - spare_time / 2 * airspace.rig.max_speed[HOIST], least)
             if spare_time > 0 and (rope := _lowest_clear(candidates, across, longest, shortest)):
-                lowest = candidates.scored(_at(across, rope), margins[0])
-                for raised in (_at(across, max(rope - margin, least)) for margin in margins):
-                    yield lowest if refusal(candidates, raised) else lowest._replace(flight=raised)
+                yield from _raised(candidates, candidates.scored(_at(across, rope), widest))
 
 
-def exact_margin(airspace: Airspace, joints: Array, most: float) -> Array:
-    """Do what `Airspace.margin` does, but with the exact distances where the map leaves little."""
-    rig, options, margins = airspace.rig, airspace.options, airspace.margin(joints, most)
-    small = _SMALL_MARGIN * airspace.cell
-    # In a column the load is held anyway, so a wider corridor there would gain little.
-    if moves_pivot(joints[-1] - joints[0]) and len(tight := np.flatnonzero(margins < small)):
-        part = slice(tight[0], tight[-1] + 1)
-        hanging = Hanging.still(joints[part], rig, options.wind, options.rope_tolerance)
-        exact = Surroundings(rig, airspace.site).spare(hanging, small)
-        margins[part] = np.maximum(margins[part], exact)
-    return margins
+def margin_measure(airspace: Airspace, candidate: Candidate) -> Measure:
+    """Give the function that says how wide a candidate's corridor may be."""
+    if width := candidate.width:
+        # Below its flight, the load is not free to turn.
+        lowest = candidate.flight[0, HOIST] + _ROUNDING
+        return lambda joints, _: np.where(joints[:, HOIST] <= lowest, width, 0.0)
+    return airspace.margin if candidate.is_on_the_map else partial(_exact_margin, airspace)
 
 
 def highest_flights(candidates: Candidates) -> Iterator[Array]:
@@ -85,6 +83,33 @@ def refusal(candidates: Candidates, flight: Array) -> KeepOutError | WindError |
     except (KeepOutError, WindError) as error:
         return error
     return None
+
+
+def _raised(candidates: Candidates, lowest: Candidate) -> Iterator[Candidate]:
+    """Fly each margin above the lowest clear flight, where that is clear too.
+
+    A corridor that is cut to the free space is quicker on some lifts, and an even one on others.
+    """
+    airspace, ends = candidates.airspace, lowest.flight[[0, -1]]
+    for margin in (cells * airspace.cell for cells in _MARGINS):
+        raised = _at(lowest.flight, max(ends[0, HOIST] - margin, airspace.joint_range[0, HOIST]))
+        flight = lowest.flight if refusal(candidates, raised) else raised
+        yield lowest._replace(flight=flight)
+        if not airspace.options.one_axis_at_a_time:
+            yield lowest._replace(flight=np.array([ends[0], *flight, ends[1]]), width=margin)
+
+
+def _exact_margin(airspace: Airspace, joints: Array, most: float) -> Array:
+    """Do what `Airspace.margin` does, but with the exact distances where the map leaves little."""
+    rig, options, margins = airspace.rig, airspace.options, airspace.margin(joints, most)
+    small = _SMALL_MARGIN * airspace.cell
+    # In a column the load is held anyway, so a wider corridor there would gain little.
+    if moves_pivot(joints[-1] - joints[0]) and len(tight := np.flatnonzero(margins < small)):
+        part = slice(tight[0], tight[-1] + 1)
+        hanging = Hanging.still(joints[part], rig, options.wind, options.rope_tolerance)
+        exact = Surroundings(rig, airspace.site).spare(hanging, small)
+        margins[part] = np.maximum(margins[part], exact)
+    return margins
 
 
 def _ways_across(search: FlightSearch) -> Iterator[Array]:

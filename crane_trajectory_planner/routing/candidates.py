@@ -36,12 +36,16 @@ _GAIN_CELLS = 6
 class Candidate(NamedTuple):
     """A flight, and an estimate of its time in s, but for a constant.
 
-    It `is_on_the_map` if the height map finds it clear, and so can also give its corridor.
+    Attributes:
+        is_on_the_map: Whether the height map finds it clear, and so can also give its corridor.
+        width: That of an *even* corridor in m, or None for one that is cut to the free space. An
+            even one may reach into obstacles, so that the planner itself has to keep clear of them.
     """
 
     estimate: float
     flight: Array
     is_on_the_map: bool = False
+    width: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
