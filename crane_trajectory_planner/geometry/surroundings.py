@@ -28,6 +28,7 @@ from crane_trajectory_planner.geometry.zones import (
 )
 from crane_trajectory_planner.kinematics import height, horizontal, horizontal_length
 from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.plan import CLEARANCE
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.values import Array
 
@@ -236,7 +237,7 @@ class Surroundings:
 
 
 def _encounter(site: Site, index: int, berth: Berth | None, clearance: float) -> Encounter:
-    name = f"clearance to {obstacle_label(site, index)}"
+    name = f"{CLEARANCE} {obstacle_label(site, index)}"
     if berth is None:
         return Encounter("", index, name, clearance)
     return Encounter(berth.name, index, f"{name} at the {berth.name}", clearance)

@@ -21,6 +21,8 @@ STILLNESS = "stillness"
 RADIAL_SWING, TANGENTIAL_SWING = "radial swing", "tangential swing"
 #: The checks that a stop may also waive once it has given up stillness, if it cannot keep them.
 SWING_LIMITS = (RADIAL_SWING, TANGENTIAL_SWING, "load deflection")
+#: How the name of each check of a gap to the load, its slings or the rope begins.
+CLEARANCE = "clearance to"
 #: The checks that take the place of the residual swing on a flexible crane.
 RESIDUAL_OF_LOAD, RESIDUAL_OF_JIB = "residual motion of the load", "residual motion of the jib"
 

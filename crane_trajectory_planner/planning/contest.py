@@ -1,7 +1,7 @@
 """Choose among a lift's candidate routes by planning them.
 
 The search's estimates are too rough to tell good routes apart. So each contender is *rehearsed*:
-planned on an ideal crane, and without the obstacles that its corridor already keeps it from. That
+planned on an ideal crane, and without the obstacles if its corridor keeps it from them. That
 takes a fraction of the time of a *trial*, which is planned in earnest and verified. The quickest in
 rehearsal gets the first trial.
 """

@@ -22,6 +22,7 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import (
+    CLEARANCE,
     RESIDUAL_OF_JIB,
     RESIDUAL_OF_LOAD,
     Plan,
@@ -97,9 +98,11 @@ def planned_lift(
         path_notes.append(str(offset))
     path_notes += _without_effect(options, surroundings, has_corridor=has_corridor)
 
-    def attempt(reserve: Reserve, *, back_off: int, together: bool) -> Plan:
+    def attempt(reserve: Reserve, *, back_off: int, together: bool, holds_the_rope: bool) -> Plan:
         sections = planned_sections(thinned, surroundings, options, first, back_off)
         sections = [reserve.applied_to(each) for each in sections]
+        if holds_the_rope:
+            sections = [each.holding_the_rope() for each in sections]
         if not together:
             sections = [
                 each.one_leg_at_a_time("such a motion failed verification") for each in sections
@@ -135,10 +138,16 @@ def planned_lift(
 
 
 def _first_to_pass(attempt: Callable[..., Plan], *, has_corridor: bool) -> Plan:
-    """Plan at each back-off level in turn, and last one leg at a time."""
+    """Plan at each back-off level in turn, and last one leg at a time.
+
+    Holding the rope to the corridor costs time, so it is done only once a clearance has failed.
+    """
+    holds_the_rope = False
 
     def planned(back_off: int, *, together: bool) -> Plan:
-        return with_enough_reserve(partial(attempt, back_off=back_off, together=together))
+        return with_enough_reserve(
+            partial(attempt, back_off=back_off, together=together, holds_the_rope=holds_the_rope)
+        )
 
     for back_off in range(_MOST_BACK_OFF + 1):
         try:
@@ -149,8 +158,8 @@ def _first_to_pass(attempt: Callable[..., Plan], *, has_corridor: bool) -> Plan:
                 with suppress(UnsafeError):
                     return planned(back_off, together=False)
             raise
-        except VerificationError:
-            continue
+        except VerificationError as error:
+            holds_the_rope |= error.limit.startswith(CLEARANCE)
     return planned(_MOST_BACK_OFF, together=False)
 
 

@@ -78,6 +78,10 @@ class Section:
         """Give up on moving the axes together, for that reason."""
         return Section(self.legs, None, reason) if self.combined else self
 
+    def holding_the_rope(self) -> Section:
+        """Keep the rope above the corridor, and not only the load within it."""
+        return replace(self, combined=self.combined and replace(self.combined, holds_the_rope=True))
+
 
 class _NamedSegment(NamedTuple):
     """A segment, and the name of the axis that moves along it, or "combined"."""

@@ -23,7 +23,7 @@ from crane_trajectory_planner.planning.admission import admitted_segments, segme
 from crane_trajectory_planner.planning.obstacles import require_clear_path
 from crane_trajectory_planner.routing.airspace import WIDEST, Airspace
 from crane_trajectory_planner.routing.candidates import Candidate, Candidates
-from crane_trajectory_planner.routing.corridor import Measure
+from crane_trajectory_planner.routing.corridor import SHARE_OF_MARGIN, Measure
 from crane_trajectory_planner.routing.flights import FlightSearch
 
 # Heights are tried this many cells of the height map apart, and then bisected to one cell.
@@ -55,10 +55,10 @@ def up_and_over(candidates: Candidates, to_beat: float) -> Iterator[Candidate]:
 
 def margin_measure(airspace: Airspace, candidate: Candidate) -> Measure:
     """Give the function that says how wide a candidate's corridor may be."""
-    if width := candidate.width:
+    if candidate.width:
         # Below its flight, the load is not free to turn.
-        lowest = candidate.flight[0, HOIST] + _ROUNDING
-        return lambda joints, _: np.where(joints[:, HOIST] <= lowest, width, 0.0)
+        longest, margin = candidate.flight[0, HOIST] + _ROUNDING, candidate.width / SHARE_OF_MARGIN
+        return lambda joints, _: np.where(joints[:, HOIST] <= longest, margin, 0.0)
     return airspace.margin if candidate.is_on_the_map else partial(_exact_margin, airspace)
 
 

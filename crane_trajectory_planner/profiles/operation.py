@@ -46,6 +46,7 @@ class Operation:
         inherited: If it is known, the state in which earlier operations leave load and structure.
         corridor: If given, the load may take any way through these segments.
         one_way: Whether no axis may reverse in that corridor more often than the segments do.
+        holds_the_rope: Whether the rope must also stay above that corridor.
         back_off: How often the plan has failed verification. A profile answers each level with
             wider margins and finer grids.
     """
@@ -66,6 +67,7 @@ class Operation:
     inherited: CraneState | None = None
     corridor: tuple[PathSegment, ...] = ()
     one_way: bool = False
+    holds_the_rope: bool = False
     back_off: int = 0
     site: Site = OPEN_SITE
 

@@ -25,8 +25,8 @@ _HELD_SHARE, _INEXACT_SHARE = 0.2, 0.9
 _SWING_FACTOR = 2.0
 # A leg is cut where its margin has changed by this factor. Each cut makes planning slower.
 _CUT_FACTOR = 2.0
-# The corridor takes this share of the margin, so that the planner's own distances leave it whole.
-_SHARE_OF_MARGIN = 0.99
+#: The corridor takes this share of the margin, so that the planner's own distances leave it whole.
+SHARE_OF_MARGIN = 0.99
 # In m or rad. Joints that differ by less are the same.
 _SAME = 1e-9
 
@@ -62,7 +62,7 @@ def _parts(leg: Array, airspace: Airspace, measure: Measure) -> Iterator[Waypoin
     margins = np.where(
         is_one_way & (above_ground >= -_SAME), margins, np.minimum(margins, above_ground)
     )
-    margins = np.maximum(_SHARE_OF_MARGIN * np.minimum(margins[:-1], margins[1:]), held)
+    margins = np.maximum(SHARE_OF_MARGIN * np.minimum(margins[:-1], margins[1:]), held)
     margins[_creeps(joints, airspace)] = held
     levels = np.floor(np.log(margins.max() / margins) / np.log(_CUT_FACTOR))
     levels[margins <= held] = -1

@@ -54,6 +54,25 @@ def test_the_reported_clearance_is_the_true_one_or_a_little_less():
     assert max(1.0, 0.95 * true) <= reported <= true
 
 
+@pytest.mark.parametrize("crane", [CITY, FLEXIBLE], ids=["rigid", "flexible"])
+def test_the_rope_of_a_small_load_rounds_a_tall_tower_in_one_motion(crane):
+    tower = block("tower", (30, -5, 0), (42, 5, 43))
+    options = options_among(tower, load=Load(mass=1000, sling_length=3, size=(0.6, 0.6, 0.6)))
+
+    plan = plan_route((36, -20, 0), (36, 9, 0), crane, options)
+
+    slew, trolley, _ = plan.trajectory.position.T
+    below_pivot = np.column_stack([trolley * np.cos(slew), trolley * np.sin(slew), 0 * slew])
+    assert len(plan.operations) == 3
+    assert cylinder_to_block(below_pivot, 0, 0, tower).min() > 0.95
+
+
+@pytest.mark.parametrize(("pick", "place"), [((28, 0, 0), (41, 7, 0)), ((14, 0, 0), (20, 9, 0))])
+def test_a_short_hop_is_no_slower_than_up_over_down(pick, place):
+    lift = Lift(pick, place, CITY, options_among(clearance=0.5))
+    assert plan_route(*lift).duration <= up_over_down(lift).duration + 0.001
+
+
 def test_a_low_wall_across_the_whole_reach_is_crossed_just_above_it():
     plan = plan_route(PICK, PLACE, CITY, options_among(block("wall", (2, -1, 0), (70, 1, 4))))
     assert 5 < undersides(plan)[:, 2].max() < 9

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from crane_trajectory_planner.geometry.structure import full_extent
 from crane_trajectory_planner.geometry.surroundings import Encounter
 from crane_trajectory_planner.geometry.zones import least_allowed_gap
-from crane_trajectory_planner.model.plan import Check
+from crane_trajectory_planner.model.plan import CLEARANCE, Check
 from crane_trajectory_planner.verification.landing import landed
 from crane_trajectory_planner.verification.load_check import LoadCheck, SwingingLoad
 from crane_trajectory_planner.verification.motion import Motion
@@ -23,7 +23,7 @@ from crane_trajectory_planner.verification.peaks import (
 NOMINAL_REPORT_RANGE = 0.2
 #: The same share for a repeated check, which adds little to the nominal figures further out.
 REPEATED_REPORT_RANGE = 0.05
-_MAST = "clearance to the mast"
+_MAST = f"{CLEARANCE} the mast"
 
 
 @dataclass(frozen=True)

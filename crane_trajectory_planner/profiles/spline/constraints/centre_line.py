@@ -38,12 +38,17 @@ _Point = tuple[float, float, float]
 class CentreLine:
     """Segments that each bend little, with their progress s from 0 to 1. All lengths are in m.
 
+    Args:
+        from_above: Whether all heights count as zero.
+
     Attributes:
         ends: The first and the last point of each segment, with shape (segments, 2, 3).
     """
 
-    def __init__(self, segments: Sequence[PathSegment]) -> None:
+    def __init__(self, segments: Sequence[PathSegment], *, from_above: bool = False) -> None:
         points = np.array([each.point(_NODES) for each in segments])
+        if from_above:
+            points[..., 2] = 0.0
         self.ends = points[:, [0, -1]]
         start, chord = points[:, :1], points[:, -1:] - points[:, :1]
         bends = points - start - _NODES[:, None] * chord

@@ -19,6 +19,7 @@ from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
 from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint
 from crane_trajectory_planner.profiles.spline.constraints.corridor import OVERRUN, Corridor, Tube
 from crane_trajectory_planner.profiles.spline.constraints.one_way import one_way_within
+from crane_trajectory_planner.profiles.spline.constraints.rope_corridor import RopeCorridor
 from crane_trajectory_planner.profiles.spline.constraints.standard import standard_constraints
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.parameterisation import Parameterisation
@@ -113,6 +114,8 @@ def _search(operation: Operation, timed_as: Operation) -> Search:
 
     transcription = Transcription(operation, parameterisation, basis)
     surroundings.append(_corridor(operation, segments, np.diff(timing.times)))
+    if operation.holds_the_rope:
+        surroundings.append(_rope_corridor(operation, segments))
     constraints = [*standard_constraints(operation, transcription), *surroundings]
     points = _first_guess(basis, parameterisation.coordinates(joints), stations, timing, periods)
     trust_radius = TRUST_RADIUS_IN_PERIODS * float(periods.mean())
@@ -182,6 +185,15 @@ def _corridor(operation: Operation, segments: Sequence[PathSegment], stays: Arra
     tubes = zip(segments, widths, np.ceil(counts).astype(int) + 2, overruns, strict=True)
     margin, in_step = _MARGIN * 2**operation.back_off, _has_a_narrow_end(operation)
     return Corridor([Tube(*each) for each in tubes], margin, in_step=in_step)
+
+
+def _rope_corridor(operation: Operation, segments: Sequence[PathSegment]) -> RopeCorridor:
+    """Make the constraint for a rope that may also use the space which the load's radius needs.
+
+    An overhang may take that space, so each further back-off level leaves the rope less of it.
+    """
+    widths = np.array([each.width for each in segments], float)
+    return RopeCorridor(segments, widths + operation.load_shape.radius / max(operation.back_off, 1))
 
 
 def _path_samples(operation: Operation, segments: Sequence[PathSegment]) -> tuple[Array, Array]:

@@ -38,6 +38,7 @@ from crane_trajectory_planner.profiles.spline.constraints.residual_swing import 
     ResidualSwing,
     ResidualSwingWithinTolerance,
 )
+from crane_trajectory_planner.profiles.spline.constraints.rope_corridor import RopeCorridor
 from crane_trajectory_planner.profiles.spline.constraints.stop_corridor import StopCorridor
 from crane_trajectory_planner.profiles.spline.constraints.swing_after_rest import SwingAfterRest
 from crane_trajectory_planner.profiles.spline.constraints.swing_angles import SwingAngles
@@ -288,6 +289,17 @@ def test_the_corridors_jacobian_matches_differences_also_by_the_handovers(load):
         assert_agree(predicted[3:4], true[3:4], 0.1)
         assert_agree(predicted[4:], true[4:], 0.01)
     assert_agree(*order[1:], 1e-6)
+
+
+def test_the_rope_corridors_jacobian_matches_differences(load):
+    problem, iterate = braking(load)
+    joints = problem.trajectory(iterate)(np.array([0, iterate.duration]))
+    segments = segments_through(joints + np.array([0, 3, 0]), problem.transcription.rig, None)
+    found = slopes(problem, iterate, RopeCorridor(segments, np.array([0.5])))
+
+    assert len(found) >= 9, "three points of the rope, on each length"
+    for _, predicted, true in found:
+        assert_agree(predicted, true, 0.01)
 
 
 def test_the_stop_corridors_jacobian_matches_differences_across_a_handover(load):
