@@ -57,6 +57,11 @@ class NodeProcess:
     def crashed(self):
         return not self._stopped and self.returncode == 1 and "Traceback" in self.log
 
+    def shared_memory_ports(self):
+        """List the Fast DDS ports that it receives on, by the exclusive lock it holds on each."""
+        files = (each.resolve() for each in Path(f"/proc/{self.pid}/fd").iterdir())
+        return [file.name for file in files if file.match("fast*_port*_el")]
+
     def signal(self, number):
         self._process.send_signal(number)
 

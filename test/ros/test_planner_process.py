@@ -62,8 +62,11 @@ def test_a_killed_planner_leaves_the_whole_lift_or_a_stop_within_the_horizon(
     ros, horizon, monkeypatch
 ):
     # As the manual advises for a planner that is restarted after a kill.
-    monkeypatch.setenv("FASTDDS_DEFAULT_PROFILES_FILE", str(CONFIG / "fastdds-udp.xml"))
+    for variable in ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"):
+        monkeypatch.setenv(variable, str(CONFIG / "fastdds-udp.xml"))
     crane = Crane(ros, planner={"command_horizon": horizon})
+    # An ignored profile would otherwise show only when the kill falls at a rare instant.
+    assert not crane.planner.shared_memory_ports()
     crane.cruising()
     crane.planner.signal(signal.SIGKILL)
     ros.wait_until(lambda: crane.planner.returncode)
