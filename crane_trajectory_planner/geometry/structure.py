@@ -13,12 +13,16 @@ from crane_trajectory_planner.geometry.model_gaps import least_model_gap, steps_
 from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Sweep
 from crane_trajectory_planner.geometry.zones import (
+    indexed_models,
     is_solid,
+    is_zone,
+    obstacle_at,
     obstacle_bounds,
     obstacle_gaps,
     obstacle_label,
 )
 from crane_trajectory_planner.kinematics import JibExtent, Kinematics, in_space, nearest_turn
+from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import SLEW, Array
@@ -117,7 +121,7 @@ def structure_gaps(
 
 
 def _counts_against(part: str, site: Site, index: int) -> bool:
-    return is_solid(site, index) and (part != MAST or index < len(site.zones))
+    return is_solid(site, index) and (part != MAST or is_zone(site, index))
 
 
 def _mast_gaps_to_models(crane: Crane, site: Site) -> Iterator[StructureGap]:
@@ -131,7 +135,7 @@ def _mast_gaps_to_models(crane: Crane, site: Site) -> Iterator[StructureGap]:
     foot = max(crane.ground_height, 0.0) + crane.outline.mast_width
     axis = in_space(0.0, [[[foot, crane.jib_height + (crane.outline.height_above_jib or 0.0)]]])
     mast = Sweep.through(np.zeros(1), axis, [crane.mast_radius, 0.0], smooth=False)
-    for index, model in enumerate(site.models, start=len(site.zones)):
+    for index, model in indexed_models(site).items():
         if gap := least_model_gap(mast, model, 0.0, site.clearance):
             name = f"clearance of the {MAST} to {obstacle_label(site, index)}"
             yield StructureGap(name, gap.distance, 0.0, 0, index)
@@ -154,10 +158,10 @@ def free_slew(kinematics: Kinematics, site: Site, joints: Array) -> Array:
     for sweep in (sweeps[part] for part in sweeps if part != MAST):
         turns = np.linspace(0, math.tau, len(sweep.cells) + 1)
         for index in np.flatnonzero(solid & (sweep.bounds_to_boxes(boxes) < site.clearance)):
-            if index < len(site.zones):
-                blocked = sweep.bounds_by_step(solid_of(site.zones[index])) < site.clearance
+            if isinstance(obstacle := obstacle_at(site, index), Model):
+                blocked = steps_within(sweep, obstacle, site.clearance)
             else:
-                blocked = steps_within(sweep, site.models[index - len(site.zones)], site.clearance)
+                blocked = sweep.bounds_by_step(solid_of(obstacle)) < site.clearance
             steps = np.flatnonzero(blocked)
             blocked_turns += [*turns[steps], *turns[steps + 1]]
     if not blocked_turns:

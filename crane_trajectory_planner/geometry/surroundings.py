@@ -21,12 +21,16 @@ from crane_trajectory_planner.geometry.solids import solid_of
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
 from crane_trajectory_planner.geometry.zones import (
     deciding_gaps,
+    indexed_models,
     is_solid,
+    is_zone,
+    obstacle_at,
     obstacle_bounds,
     obstacle_gaps,
     obstacle_label,
 )
 from crane_trajectory_planner.kinematics import height, horizontal, horizontal_length
+from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import CLEARANCE
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
@@ -187,11 +191,11 @@ class Surroundings:
                 sweep.bounds_to_boxes(boxes) < site.clearance + most
             ).tolist():
                 clearance = reduced.get(index, site.clearance)
-                if index < len(site.zones):
-                    gaps = sweep.bounds_by_pose(solid_of(site.zones[index]))
+                if isinstance(obstacle := obstacle_at(site, index), Model):
+                    enough = clearance + spare.max()
+                    gaps = gaps_by_pose(sweep, obstacle, clearance, enough, least_only=least_only)
                 else:
-                    model, enough = site.models[index - len(site.zones)], clearance + spare.max()
-                    gaps = gaps_by_pose(sweep, model, clearance, enough, least_only=least_only)
+                    gaps = sweep.bounds_by_pose(solid_of(obstacle))
                 spare = np.minimum(spare, gaps[: len(spare)] - clearance)
         return spare
 
@@ -220,10 +224,9 @@ class Surroundings:
         come nearer to that one: to max(gap / 2 - 0.1 m, 0).
         """
         site, rig, reduced = self.site, self.rig, {}
-        models = range(len(site.zones), len(site.zones) + len(site.models))
 
         def is_solid_zone(index: int) -> bool:
-            return index not in models and is_solid(site, index)
+            return is_zone(site, index) and is_solid(site, index)
 
         for berth in self.berths:
             hook = np.add([berth.centre], [0.0, 0.0, rig.load.sling_length])
@@ -232,7 +235,7 @@ class Surroundings:
             within = site.clearance + _STANDING_MARGIN
             gaps = obstacle_gaps(site, box, within, among=is_solid_zone)
             kept = {i: max(_KEPT_SHARE * gap.distance - _FORGIVEN, 0.0) for i, gap in gaps.items()}
-            reduced[berth] = kept | dict.fromkeys(models, 0.0)
+            reduced[berth] = kept | dict.fromkeys(indexed_models(site), 0.0)
         return reduced
 
 

@@ -12,7 +12,8 @@ from crane_trajectory_planner.geometry.gap_search import Obstacle
 from crane_trajectory_planner.geometry.model_gaps import least_model_gap
 from crane_trajectory_planner.geometry.solids import CONTACT
 from crane_trajectory_planner.geometry.sweep import Gap, Sweep
-from crane_trajectory_planner.model.site import ALL, Site
+from crane_trajectory_planner.model.building import Model
+from crane_trajectory_planner.model.site import ALL, Site, Zone
 from crane_trajectory_planner.model.values import Array
 
 # The share by which a gap may fall short of the clearance, as with the verifier's other limits.
@@ -29,20 +30,31 @@ def obstacle_bounds(site: Site) -> Array:
     return np.concatenate([site.bounds, *(model.bounds[None] for model in site.models)])
 
 
-def obstacle_name(site: Site, index: int) -> str:
-    """Give the name that the site gives an obstacle."""
+def obstacle_at(site: Site, index: int) -> Zone | Model:
+    """Give the zone or the model that has this index."""
     zones = site.zones
-    return zones[index].name if index < len(zones) else site.models[index - len(zones)].name
+    return zones[index] if index < len(zones) else site.models[index - len(zones)]
+
+
+def indexed_models(site: Site) -> dict[int, Model]:
+    """Give the models by their index among the obstacles."""
+    return dict(enumerate(site.models, start=len(site.zones)))
+
+
+def is_zone(site: Site, index: int) -> bool:
+    """Say whether an obstacle is a zone, and not a model."""
+    return not isinstance(obstacle_at(site, index), Model)
 
 
 def obstacle_label(site: Site, index: int) -> str:
     """Name an obstacle for a check or a message."""
-    return f"{'zone' if index < len(site.zones) else 'model'} '{obstacle_name(site, index)}'"
+    return f"{'zone' if is_zone(site, index) else 'model'} '{obstacle_at(site, index).name}'"
 
 
 def is_solid(site: Site, index: int) -> bool:
     """Say whether an obstacle is solid, and not just airspace that the load has to keep out of."""
-    return index >= len(site.zones) or site.zones[index].applies_to == ALL
+    obstacle = obstacle_at(site, index)
+    return isinstance(obstacle, Model) or obstacle.applies_to == ALL
 
 
 def obstacle_gaps(
@@ -74,7 +86,7 @@ def obstacle_gaps(
         if not among(index):
             continue
         limit = least_allowed_gap((reduced or {}).get(index, site.clearance))
-        search = _search(site, index)
+        search = _search(obstacle_at(site, index))
         for sweep, bound in zip(sweeps, bounds[:, index], strict=True):
             if bound <= ceiling and (gap := search(sweep, limit=limit, ceiling=ceiling)):
                 gaps[index] = min(gap, gaps.get(index, gap))
@@ -90,9 +102,9 @@ def deciding_gaps(
 
     They are those of the zones within the clearance, and one gap of one model that is too near.
     """
-    zones = len(site.zones)
-    gaps = obstacle_gaps(site, sweeps, site.clearance, among=lambda i: i < zones, reduced=reduced)
-    for index, model in enumerate(site.models, start=zones):
+    zones = partial(is_zone, site)
+    gaps = obstacle_gaps(site, sweeps, site.clearance, among=zones, reduced=reduced)
+    for index, model in indexed_models(site).items():
         limit = least_allowed_gap(reduced.get(index, site.clearance))
         for sweep in sweeps:
             is_near = sweep.bounds_to_boxes(model.bounds[None])[0] < limit
@@ -101,7 +113,7 @@ def deciding_gaps(
     return gaps
 
 
-def _search(site: Site, index: int) -> Callable[..., Gap | None]:
-    if index < len(site.zones):
-        return partial(Sweep.least_gap, obstacle=Obstacle.of(site.zones[index]))
-    return partial(least_model_gap, model=site.models[index - len(site.zones)])
+def _search(obstacle: Zone | Model) -> Callable[..., Gap | None]:
+    if isinstance(obstacle, Model):
+        return partial(least_model_gap, model=obstacle)
+    return partial(Sweep.least_gap, obstacle=Obstacle.of(obstacle))

@@ -13,7 +13,7 @@ from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import structure_gaps
 from crane_trajectory_planner.geometry.surroundings import Surroundings
-from crane_trajectory_planner.geometry.zones import least_allowed_gap, obstacle_name
+from crane_trajectory_planner.geometry.zones import is_zone, least_allowed_gap, obstacle_at
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import Array
 
@@ -54,7 +54,7 @@ def require_clear_path(
     def refusal(found: Conflict, hint: str) -> KeepOutError:
         where = f"leg {legs[found.pose]}"
         error = KeepOutError(found.name, found.gap, found.clearance, "m", where=where, hint=hint)
-        obstacle = obstacle_name(site, found.obstacle) if found.obstacle >= 0 else ""
+        obstacle = obstacle_at(site, found.obstacle).name if found.obstacle >= 0 else ""
         return error.at(rig.kinematics.hook(joints[found.pose], rig.load.sling_length), obstacle)
 
     def worst_in(wind: float) -> Conflict | None:
@@ -67,7 +67,7 @@ def require_clear_path(
         where, hint = f"leg {legs[found.pose]}", "the wind leans the load too near"
         raise WindError(found.name, found.gap, found.clearance, "m", where=where, hint=hint)
     if found := min(structure_conflicts(joints, surroundings), default=None):
-        if found.obstacle < len(site.zones):
+        if is_zone(site, found.obstacle):
             raise refusal(found, "if the crane may cross this zone, give it 'applies_to: load'")
         raise refusal(found, "check the site's crane_pose and the crane's height")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from crane_trajectory_planner.errors import NoRouteError
-from crane_trajectory_planner.geometry.zones import obstacle_label, obstacle_name
+from crane_trajectory_planner.geometry.zones import indexed_models, obstacle_at, obstacle_label
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.routing.airspace import Airspace
@@ -51,7 +51,7 @@ def _error(airspace: Airspace, joints: Array, place: str) -> NoRouteError:
     needed = site.clearance + airspace.cell
     hint += f". The limit is the site's clearance, and {airspace.cell:.2g} m for the search's grid"
     error = NoRouteError(f"the clearance to {label}", gap, needed, "m", where=where, hint=hint)
-    return error.at(point, obstacle_name(site, owner) if owner >= 0 else "")
+    return error.at(point, obstacle_at(site, owner).name if owner >= 0 else "")
 
 
 def _reach(airspace: Airspace) -> float:
@@ -59,5 +59,6 @@ def _reach(airspace: Airspace) -> float:
 
 
 def _element(site: Site, owner: int, face: int) -> str:
-    element = owner >= len(site.zones) and site.models[owner - len(site.zones)].element_at(face)
+    model = indexed_models(site).get(owner)
+    element = model.element_at(face) if model else None
     return element.label if element else ""

@@ -24,6 +24,7 @@ from crane_trajectory_planner.compiled import (
     vectorised_kernel,
 )
 from crane_trajectory_planner.geometry.solids import solid_of
+from crane_trajectory_planner.geometry.zones import indexed_models
 from crane_trajectory_planner.kinematics import in_space
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.site import Box, Cylinder, Prism, Site, Zone
@@ -57,7 +58,7 @@ class HeightMap:
         shape = (2 * math.ceil(reach / cell),) * 2
         tops, owners = np.full(shape, -_ENDLESS), np.full(shape, NOTHING)
         drawn = cls(cell, tops, owners, np.zeros(shape, np.int64))
-        for index, model in enumerate(site.models, start=len(site.zones)):
+        for index, model in indexed_models(site).items():
             triangles = model.vertices, model.faces.astype(np.int64)
             _draw_triangles(*triangles, cell, highest, index, tops, owners, drawn.faces)
         for index, zone in enumerate(site.zones):
