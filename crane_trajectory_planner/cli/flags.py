@@ -124,20 +124,10 @@ def quantity(unit: str) -> Callable[[str], float]:
 
 
 def three_lengths(text: str) -> tuple[float, ...]:
-    """Read a point or a size, such as 40,-28,0, in m unless each value has its unit."""
-    from crane_trajectory_planner.files.document import Entry
-    from crane_trajectory_planner.files.units import LENGTH
+    """Read a point or a size. The readers are slow to import, and `--help` needs none."""
+    from crane_trajectory_planner.files import arguments
 
-    parts = text.split(",")
-    if len(parts) != 3:
-        raise argparse.ArgumentTypeError(
-            f"needs three values between commas, not {len(parts)}; write decimals with a point"
-        )
-    try:
-        listed = Entry([Entry(part.strip(), text) for part in parts], text, name="the value")
-        return listed.quantities(LENGTH, LENGTH, LENGTH)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+    return arguments.three_lengths(text)
 
 
 def _reader(spec: OptionSpec) -> Callable[[str], object]:

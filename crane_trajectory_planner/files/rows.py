@@ -13,11 +13,12 @@ from dataclasses import replace
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.header import Column, Heading
-from crane_trajectory_planner.files.notes import listed, note
+from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.sheet import SPACES, Cell, Row, Sheet
 from crane_trajectory_planner.files.table import Table, cell_readings
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.files.units import words
+from crane_trajectory_planner.model.values import listed
 
 # A comment mark, but not a spreadsheet's error (#REF!, #N/A) or its overflowing cell (###).
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#*$)#*|//+")

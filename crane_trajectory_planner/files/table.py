@@ -10,10 +10,10 @@ from functools import cached_property
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.header import Column, Heading
-from crane_trajectory_planner.files.notes import listed
 from crane_trajectory_planner.files.sheet import Cell, Row, Sheet
 from crane_trajectory_planner.files.text import ambiguous_number_message, quoted, split_quantity
 from crane_trajectory_planner.files.units import LENGTH, MASS, TIME, Unit, words
+from crane_trajectory_planner.model.values import listed
 
 # A number as programs write it. Three decimals are left out, since "2.400" may mean 2400.
 _PLAIN_NUMBER = re.compile(r"-?(?:0\.[0-9]+|[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?)(?:e-[0-9]+)?")

@@ -9,11 +9,12 @@ from itertools import islice
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.delimited_text import text_sheets
 from crane_trajectory_planner.files.header import Column, headings
-from crane_trajectory_planner.files.notes import listed, note
+from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.rows import with_rows
 from crane_trajectory_planner.files.sheet import SPACES, Sheet
 from crane_trajectory_planner.files.table import Table, cell_readings
 from crane_trajectory_planner.files.text import MEGABYTE, FileName, decoded, quoted, read_bytes
+from crane_trajectory_planner.model.values import listed
 
 MAX_TABLE_BYTES = 64 * MEGABYTE
 #: How many rows may stand above the header.

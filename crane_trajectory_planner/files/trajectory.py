@@ -9,7 +9,7 @@ import numpy as np
 
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.header import Column
-from crane_trajectory_planner.files.notes import listed, note
+from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.path import JOINTS, LOAD_REMEDY
 from crane_trajectory_planner.files.slew import unwrapped
 from crane_trajectory_planner.files.table import Table
@@ -18,7 +18,7 @@ from crane_trajectory_planner.files.text import FileName, quoted
 from crane_trajectory_planner.files.units import AXIS_DIMENSIONS, SI, TIME
 from crane_trajectory_planner.files.unused_columns import report_unused_columns
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import AXES, SLEW, Array
+from crane_trajectory_planner.model.values import AXES, SLEW, Array, listed
 
 #: Enough for the longest lift that is allowed, sampled every 0.03 s.
 MAX_SAMPLES = 500_000

@@ -6,9 +6,10 @@ import re
 from collections.abc import Callable, Collection, Iterator
 
 from crane_trajectory_planner.files.header import Column, Heading
-from crane_trajectory_planner.files.notes import listed, note
+from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.table import Table, cell_readings
 from crane_trajectory_planner.files.units import MASS, Words, words
+from crane_trajectory_planner.model.values import listed
 
 _NUMBER = re.compile(r"(?<![\w-])[0-9].*")
 _WEIGHT_NAMES = frozenset(

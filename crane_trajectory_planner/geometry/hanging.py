@@ -13,11 +13,17 @@ from crane_trajectory_planner.dynamics.replay import Replay
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.sweep import Sweep
 from crane_trajectory_planner.kinematics import height, horizontal_length, rope_length
+from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import Array, ComplexArray
 
 # In m. A load that stands is put this far above its place, since the curves through its samples
 # overshoot a little where it lands.
 _STANDING_HEIGHT = 0.001
+
+
+def greatest_lean(rig: Rig, options: Options, rope: Array | float) -> Array:
+    """Give the lean in the wind in m, on the longest rope within the tolerance of `rope` metres."""
+    return rig.wind_offset(options.wind, rope) * (1 + options.rope_tolerance)
 
 
 class _Chain(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import cast
 
@@ -12,6 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crane_trajectory_planner.errors import InputError, format_quantity
+
+# A message lists this many items, and counts the rest.
+_MAX_LISTED = 12
 
 Array = NDArray[np.float64]
 ComplexArray = NDArray[np.complex128]
@@ -72,6 +75,12 @@ def described_joints(joints: Array) -> str:
     """Format one set of joints for a message, with the slew in degrees."""
     parts = zip(AXES, joints, AXIS_UNITS, strict=True)
     return ", ".join(f"{name} {format_quantity(value, unit)}" for name, value, unit in parts)
+
+
+def listed(items: Sequence[str]) -> str:
+    """Join items with commas for a message. A long list is cut short, and the rest counted."""
+    more = len(items) - _MAX_LISTED
+    return ", ".join(items[:_MAX_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def suggestion(unknown: str, known: Iterable[str]) -> str:

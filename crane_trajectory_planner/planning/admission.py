@@ -16,6 +16,7 @@ from crane_trajectory_planner.errors import (
     WindError,
     format_quantity,
 )
+from crane_trajectory_planner.geometry.hanging import greatest_lean
 from crane_trajectory_planner.geometry.load_shape import LoadShape
 from crane_trajectory_planner.geometry.segments import PathSegment, path_segments
 from crane_trajectory_planner.geometry.surroundings import Surroundings
@@ -33,7 +34,6 @@ from crane_trajectory_planner.model.values import (
     described_joints,
     require_finite,
 )
-from crane_trajectory_planner.planning.clearance import greatest_lean
 from crane_trajectory_planner.planning.obstacles import require_clear_path
 
 #: Gives what a message calls a row of joints.

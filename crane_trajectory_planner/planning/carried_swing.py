@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.hanging import greatest_lean
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.planning.clearance import greatest_lean
 from crane_trajectory_planner.profiles.operation import Operation
 
 # The share of any clearance that carried swing may take.

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.geometry.hanging import Hanging
+from crane_trajectory_planner.geometry.hanging import Hanging, greatest_lean
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import rope_length
@@ -57,11 +57,6 @@ def narrowed(segment: PathSegment, along: Clearances) -> list[PathSegment]:
         )
         for first, last in pairwise(cuts)
     ]
-
-
-def greatest_lean(rig: Rig, options: Options, rope: Array | float) -> Array:
-    """Give the lean in the wind in m, on the longest rope within the tolerance of `rope` metres."""
-    return rig.wind_offset(options.wind, rope) * (1 + options.rope_tolerance)
 
 
 def clearances_of(segment: PathSegment, surroundings: Surroundings, options: Options) -> Clearances:

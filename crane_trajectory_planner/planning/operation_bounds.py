@@ -13,6 +13,7 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.hanging import greatest_lean
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH, PathSegment
 from crane_trajectory_planner.geometry.surroundings import Surroundings
@@ -21,7 +22,7 @@ from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import Plan, PlannedOperation
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.planning.admission import segments_in_turn, surroundings_of
-from crane_trajectory_planner.planning.clearance import clearances_of, greatest_lean, narrowed
+from crane_trajectory_planner.planning.clearance import clearances_of, narrowed
 from crane_trajectory_planner.planning.operations import operation_along
 from crane_trajectory_planner.planning.thinning import sections_of
 from crane_trajectory_planner.profiles.operation import Operation

@@ -12,6 +12,7 @@ import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import OverloadError
+from crane_trajectory_planner.geometry.hanging import greatest_lean
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.surroundings import Surroundings
@@ -24,7 +25,6 @@ from crane_trajectory_planner.planning.carried_swing import less_carried, with_c
 from crane_trajectory_planner.planning.clearance import (
     Clearances,
     clearances_of,
-    greatest_lean,
     narrowed,
 )
 from crane_trajectory_planner.planning.creep import creeps

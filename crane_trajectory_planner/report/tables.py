@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,7 @@ from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.plan import Check, Plan, PlannedOperation
 from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.site import Site
-from crane_trajectory_planner.model.values import AXES, TROLLEY
+from crane_trajectory_planner.model.values import AXES, TROLLEY, listed
 from crane_trajectory_planner.report.wording import (
     coordinates,
     joint_units,
@@ -32,8 +32,6 @@ _ALWAYS_SHOWN = ("profile", "optimizer", "select")
 _SHOWN_WITH_THE_CRANE = ("load_mass", "hook_mass", "sling_length", "load_size")
 # These bear on every load with a size, and on no other.
 _FOR_A_SIZED_LOAD = ("from_heading", "to_heading", "landing_speed", "landing_height")
-# A site may have thousands of zones or models. Those after this many are only counted.
-_MOST_NAMED = 12
 _SWING_UNITS = ("rad", "rad", "rad/s", "rad/s")
 
 
@@ -149,19 +147,14 @@ def _site_rows(site: Site, *, is_load_sized: bool) -> Iterator[Row]:
     margins = f"clearance {quantity(site.clearance, 'm')}"
     if not is_load_sized:
         margins += f", load radius {quantity(site.load_radius, 'm')}"
-    yield "Site", f"{_listed([zone.name for zone in site.zones]) or 'no zones'}; {margins}"
+    yield "Site", f"{listed([zone.name for zone in site.zones]) or 'no zones'}; {margins}"
     if site.models:
         triangles = sum(len(model.faces) for model in site.models)
-        names = _listed([model.name for model in site.models])
+        names = listed([model.name for model in site.models])
         yield "Models", f"{names}; {triangles:,} triangles"
     if (pose := site.crane_pose) != Pose():
         yaw = quantity(pose.yaw, "rad")
         yield "Crane pose", f"mast at {coordinates(pose.position)}, slew 0 at {yaw} from site x"
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _flexibility_rows(crane: Crane) -> Iterator[Row]:

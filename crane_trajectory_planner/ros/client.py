@@ -24,8 +24,7 @@ from crane_trajectory_planner.action import ExecuteLift, MoveLoad
 from crane_trajectory_planner.errors import InputError, OptionError, PlannerError, VerificationError
 from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.files import read_crane, read_path, read_plan
-from crane_trajectory_planner.files.document import Entry
-from crane_trajectory_planner.files.units import LENGTH
+from crane_trajectory_planner.files.arguments import three_lengths
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.ros.lift_messages import (
     CARTESIAN_LEGS,
@@ -191,15 +190,6 @@ def _of_one_type(value: Any) -> Any:
     """Turn a list such as [4, 1.2, 0.4] into floats, since a ROS array cannot mix types."""
     mixed = isinstance(value, list) and set(map(type, value)) == {int, float}
     return [float(each) for each in value] if mixed else value
-
-
-def three_lengths(text: str) -> tuple[float, ...]:
-    """Read an argument such as 40,-28,0, in m unless each value has its unit."""
-    values: list[Entry] = [Entry(each.strip(), text) for each in text.split(",")]
-    try:
-        return Entry(values, text, name="X,Y,Z or L,W,H").quantities(LENGTH, LENGTH, LENGTH)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def build_parser() -> argparse.ArgumentParser:

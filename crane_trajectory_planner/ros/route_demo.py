@@ -12,11 +12,12 @@ from sensor_msgs.msg import JointState
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.files import read_crane, read_site
+from crane_trajectory_planner.files.arguments import three_lengths
 from crane_trajectory_planner.geometry.berth import PICK, SET
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.ros.client import move_client, move_goal, three_lengths
+from crane_trajectory_planner.ros.client import move_client, move_goal
 from crane_trajectory_planner.ros.demo import QUEUE_DEPTH, Bench, exit_status
 from crane_trajectory_planner.ros.local_nodes import local_crane
 from crane_trajectory_planner.ros.messages import seconds_of

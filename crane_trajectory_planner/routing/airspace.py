@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.hanging import greatest_lean
 from crane_trajectory_planner.geometry.load_shape import LoadShape
 from crane_trajectory_planner.geometry.structure import free_slew, range_ends
 from crane_trajectory_planner.kinematics import height, horizontal, rope_length
@@ -105,9 +106,8 @@ class Airspace:
         return self.rig.crane.ground_height + self.site.clearance
 
     def lean(self, rope: float) -> float:
-        """Give the load's lean in the wind in m, on the longest rope within the tolerance."""
-        options = self.options
-        return float(self.rig.wind_offset(options.wind, rope)) * (1 + options.rope_tolerance)
+        """Give this load's `greatest_lean` in m, on `rope` metres."""
+        return float(greatest_lean(self.rig, self.options, rope))
 
     def undersides(self, joints: Array) -> Array:
         """Give the middle of the still load's underside, for joints of shape (..., 3)."""

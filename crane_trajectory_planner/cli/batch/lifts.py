@@ -10,10 +10,10 @@ from pathlib import Path
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.loads import read_loads
 from crane_trajectory_planner.files.models.reading import MODEL_SUFFIXES
-from crane_trajectory_planner.files.notes import listed, note
+from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.values import suggestion
+from crane_trajectory_planner.model.values import listed, suggestion
 
 SUMMARY_FILE = "summary.csv"
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
