@@ -72,7 +72,10 @@ def plan_lift(
         progress: Called as `progress(done, total)`, which count operations.
         canceled: Polled while planning. Once it returns true, planning ends in a PlannerError.
     """
-    return planned_lift(path, crane, options or Options(), start, progress, canceled)
+    plan = planned_lift(path, crane, options or Options(), start, progress, canceled)
+    if offset := hook_offset(path, Rig(crane, plan.options.load)):
+        return replace(plan, notes=(str(offset), *plan.notes))
+    return plan
 
 
 def planned_lift(
@@ -85,7 +88,10 @@ def planned_lift(
     *,
     is_trial: bool = False,
 ) -> Plan:
-    """Do what `plan_lift` does. A trial is verified, but without the costly figures."""
+    """Do what `plan_lift` does, but with no note on the crane's sag, for which a route allows.
+
+    A trial is verified, but without the costly figures.
+    """
     rig, measured = Rig(crane, options.load), checked_start(start)
     path = (options.site or OPEN_SITE).path_in_crane_base(path)
     segments = admitted_segments(path, rig, options, measured)
@@ -94,8 +100,6 @@ def planned_lift(
     thinned, drives = sections_of(path, segments, surroundings), DriveModel.of(crane)
     has_corridor = any(each.width for each in segments)
     path_notes = list(_long_slews(segments))
-    if offset := hook_offset(path, rig):
-        path_notes.append(str(offset))
     path_notes += _without_effect(options, surroundings, has_corridor=has_corridor)
 
     def attempt(reserve: Reserve, *, back_off: int, together: bool, holds_the_rope: bool) -> Plan:

@@ -49,8 +49,8 @@ class LegOperation:
     """An operation that follows `segment` exactly, among the `surroundings` of its lift.
 
     Attributes:
-        clearance: How far in m the load may stray from it, where it has least room.
-        along: The room all along it, before any is set aside for swing that is carried in.
+        clearance: How far in m the load may stray from it, at the narrowest place.
+        along: The clearance all along it, before any is set aside for swing that is carried in.
     """
 
     operation: Operation
@@ -163,14 +163,14 @@ def _leg_operations(
         operation = replace(operation, later_radius=radius)
         _require_capacity_to_slew(operation, options)
         operations.append(operation if operations else replace(operation, initial_swing=swing))
-    rooms = [clearances_of(each, surroundings, options) for each in segments]
-    least = [float(each.values.min()) for each in rooms]
+    clearances = [clearances_of(each, surroundings, options) for each in segments]
+    least = [float(each.values.min()) for each in clearances]
     with_carried = with_carried_motion if rig.structure else with_carried_swing
     operations = with_carried(operations, segments, least, options)
     return [
-        LegOperation(operation, segment, surroundings, less_carried(clearance, operation), room)
-        for operation, segment, clearance, room in zip(
-            operations, segments, least, rooms, strict=True
+        LegOperation(operation, segment, surroundings, less_carried(clearance, operation), along)
+        for operation, segment, clearance, along in zip(
+            operations, segments, least, clearances, strict=True
         )
     ]
 

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from crane_trajectory_planner.cancellation import cancelable
-from crane_trajectory_planner.dynamics.hook_offset import hook_offset
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import (
     OptionError,
@@ -74,15 +72,9 @@ def plan_route(
 ) -> Plan:
     """Do `find_route` and then `plan_lift`. The measured joints `start` may stand in for `pick`."""
     trial = _quickest(pick, place, crane, options, checked_start(start), canceled)
-    path = trial.path
     if trial.options == options:
-        plan = in_full(trial)
-    else:
-        plan = planned_lift(path, crane, options, start, progress, canceled)
-    # A path in the joints is warned of for ignoring the crane's sag, but a route allows for that.
-    of_sag = str(hook_offset(path, Rig(crane, options.load)))
-    notes = tuple(note for note in plan.notes if note != of_sag)
-    return replace(plan, notes=notes)
+        return in_full(trial)
+    return planned_lift(trial.path, crane, options, start, progress, canceled)
 
 
 def _quickest(
