@@ -68,7 +68,7 @@ class Reserve:
             replace(
                 leg,
                 operation=self._tightened(leg.operation),
-                clearance=self._room_left(leg.clearance),
+                clearance=self._clearance_left(leg.clearance),
             )
             for leg in section.legs
         )
@@ -85,20 +85,20 @@ class Reserve:
         return replace(
             operation,
             rig=replace(operation.rig, crane=replace(crane, swing=swing)),
-            max_deflection=self._room_left(operation.max_deflection),
-            max_load_radius=radius + self._room_left(operation.max_load_radius - radius),
+            max_deflection=self._clearance_left(operation.max_deflection),
+            max_load_radius=radius + self._clearance_left(operation.max_load_radius - radius),
             corridor=tuple(
-                replace(each, width=self._room_left(each.width or 0.0))
+                replace(each, width=self._clearance_left(each.width or 0.0))
                 for each in operation.corridor
             ),
         )
 
-    def _room_left(self, room: float) -> float:
-        """Give how far in m the load may still stray: max(room - distance, least share * room).
+    def _clearance_left(self, clearance: float) -> float:
+        """Give how far in m the load may still stray: max(c - distance, least share * c).
 
-        A negative `room` is returned as it is, since a share of it would loosen the limit.
+        A negative `clearance` c is returned as it is, since a share of it would loosen the limit.
         """
-        return min(max(room - self.distance, _LEAST_SHARE * room), room)
+        return min(max(clearance - self.distance, _LEAST_SHARE * clearance), clearance)
 
 
 def _share_to_keep(broken: Check, share: float) -> float:
