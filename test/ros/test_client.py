@@ -93,7 +93,7 @@ def test_bad_input_is_named_and_ends_with_status_2(crane, tmp_path):
     [
         ("", "PATH|PLAN_DIR --to is required"),
         ("lift.csv --to 1,2,3", "not allowed with"),
-        ("--to 1,2", "needs 3 values"),
+        ("--to 1,2", "needs three values between commas, not 2"),
         ("--to 1,2,3 --resume", "neither --resume"),
         ("lift.csv --plan-only", "--plan-only needs --to"),
         ("--to 1,2,3 --load-size 1,1,1 -o load_size=[2,2,2]", "either --load-size or"),
