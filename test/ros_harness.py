@@ -59,7 +59,10 @@ class NodeProcess:
 
     def shared_memory_ports(self):
         """List the Fast DDS ports that it receives on, by the exclusive lock it holds on each."""
-        files = (each.resolve() for each in Path(f"/proc/{self.pid}/fd").iterdir())
+        files = []
+        for descriptor in Path(f"/proc/{self.pid}/fd").iterdir():
+            with contextlib.suppress(FileNotFoundError):  # It may have been closed since.
+                files.append(descriptor.readlink())
         return [file.name for file in files if file.match("fast*_port*_el")]
 
     def signal(self, number):
