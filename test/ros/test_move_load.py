@@ -167,9 +167,11 @@ def test_where_there_is_no_route_the_outcome_names_what_blocks_it(crane, tmp_pat
 def test_crane_send_plans_and_moves_to_a_target(crane):
     def send(*more):
         arguments = ["--to", "8.5,23,1", "--load-size", "0.4,0.2,0.1", "-o", "sling_length=0.4"]
-        process = crane.ros.start("crane_send", args=[*arguments, *more])
+        with crane.unhurried():
+            process = crane.ros.start("crane_send", args=[*arguments, *more])
+            crane.ros.wait_until(lambda: process.returncode is not None or crane.velocity.any())
         crane.ros.wait_until(lambda: process.returncode is not None)
-        assert process.returncode == 0, process.log
+        assert process.returncode == 0, process.log + crane.planner.log
         return process.log
 
     assert "nothing has moved" in send("--plan-only")
