@@ -21,6 +21,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Outcome.msg
   msg/SwingAngles.msg
   msg/Waypoint.msg
+  msg/Zone.msg
+  msg/ZoneUpdate.msg
   DEPENDENCIES geometry_msgs rcl_interfaces std_msgs trajectory_msgs
 )
 

@@ -26,6 +26,7 @@ SUITES = [
     "flexible",
     "routes",
     "route_cost",
+    "changes",
     "damping",
     "node_memory",
     "node_stops",

@@ -23,6 +23,7 @@ from benchmarks.route_cases import Lift, city_crane
 from benchmarks.table import Table
 from crane_trajectory_planner import Load, Plan, find_route, plan_lift, read_site, write_plan
 from crane_trajectory_planner.planning import plan_route
+from crane_trajectory_planner.routing.height_map import remembered_map
 
 _Points = tuple[tuple[float, float, float], tuple[float, float, float]]
 _OPTIONS = replace(FASTEST, load=Load(mass=2000, sling_length=3, size=(4, 1.2, 0.4)))
@@ -37,6 +38,7 @@ _MOST_TRIANGLES = 1_000_000
 
 def _lift(site: Path, points: _Points) -> Lift:
     """Read the site from the cache. What was indexed of it goes with the last lift's models."""
+    remembered_map.cache_clear()
     return Lift(*points, city_crane(), replace(_OPTIONS, site=read_site(site)))
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from crane_trajectory_planner.model.path import LiftPath
     from crane_trajectory_planner.model.plan import Plan, Verification
     from crane_trajectory_planner.model.trajectory import Trajectory
-    from crane_trajectory_planner.planning import find_route, plan_lift, plan_stop
+    from crane_trajectory_planner.planning import find_route, plan_change, plan_lift, plan_stop
     from crane_trajectory_planner.verification import verify
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "UnsafeError",
     "Verification",
     "find_route",
+    "plan_change",
     "plan_lift",
     "plan_stop",
     "read_crane",

@@ -109,7 +109,8 @@ class Bench:
         self.clock, self.controllers = TimeBase(100.0, 0.0), Controllers(self.crane)
         self.lift_worker, self.stop_worker = Worker(self.clock), Worker(self.clock)
         self.faults = []
-        workers = Workers(self.lift_worker, self.stop_worker)
+        self.zone_worker = Worker(self.clock)
+        workers = Workers(self.lift_worker, self.stop_worker, self.zone_worker)
         self.executor = LiftExecutor(crane, workers, lambda each: self.faults.append(each.fault))
         self.loop = ControlLoop(self.executor, self.controllers, self.clock)
         self.sensors = self.loop.sensors
@@ -149,6 +150,7 @@ class Bench:
             self.sensors.observe_swing(time, Swing(*swing))
         self.lift_worker.run()
         self.stop_worker.run()
+        self.zone_worker.run()
         self.tick(elapsed / self._pace)
 
     def tick(self, real_seconds):

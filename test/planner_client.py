@@ -18,6 +18,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from crane_trajectory_planner.action import ExecuteLift, MoveLoad, PlanLift
 from crane_trajectory_planner.execution.settings import Settings
+from crane_trajectory_planner.kinematics import in_space, kinematics_of
 from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.msg import LiftPath, Outcome, SwingAngles, Waypoint
 from crane_trajectory_planner.ros.lift_messages import options_message
@@ -294,6 +295,20 @@ class Crane:
         first = len(self.swings)
         self.run_for(2 * math.pi * math.sqrt((rope or self.position[2]) / 9.8))
         return math.degrees(max(math.hypot(s.radial, s.tangential) for s in self.swings[first:]))
+
+    def measured_load(self, crane, slings):
+        """Give the load's centre at each joint state, from that and the measured swing."""
+        self.wait_for_readings()
+        joints = np.array([each.position for each in self.joints])
+        times, swing_times = (
+            [seconds_of(each.header.stamp) for each in readings]
+            for readings in (self.joints, self.swings)
+        )
+        swing = np.interp(
+            times, swing_times, [complex(s.radial, s.tangential) for s in self.swings]
+        )
+        aside = swing * np.exp(1j * joints[:, 0]) * (joints[:, 2] + slings)
+        return kinematics_of(crane).hook(joints, slings) + in_space(aside, 0)
 
     def moved_smoothly(self):
         """Say whether the measured trolley kept its limits of acceleration and jerk."""

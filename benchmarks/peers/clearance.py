@@ -23,7 +23,7 @@ _SKY = 100.0
 
 
 class Clearances(NamedTuple):
-    """The least gaps in m: in flight, and straight above either end."""
+    """The least gaps in m: in flight, and straight above a berth."""
 
     in_flight: float
     held: float
@@ -59,6 +59,8 @@ class Buildings:
             for each in (box, cylinder)
         )
         ends = [(centres[0], options.from_heading), (centres[-1], options.to_heading)]
+        former = (each.former_berth for each in plan.changes)
+        ends += [(np.array(each.centre), each.heading) for each in former if each]
         least = {True: math.inf, False: math.inf}
         for centre in centres:
             headings = [each for at, each in ends if math.dist(at[:2], centre[:2]) <= _ABOVE]

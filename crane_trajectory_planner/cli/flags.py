@@ -61,7 +61,9 @@ def description(spec: OptionSpec) -> str:
     return spec.description + " In degrees and degrees a second." * (spec.kind == "swing")
 
 
-def add_option_flags(parser: argparse.ArgumentParser, title: str, names: Iterable[str]) -> None:
+def add_option_flags(
+    parser: argparse.ArgumentParser, title: str, names: Iterable[str], *, with_defaults: bool = True
+) -> None:
     """Add the flags of the named options, as a group under `title` in the help."""
     group = parser.add_argument_group(title)
     exclusive = None
@@ -69,7 +71,7 @@ def add_option_flags(parser: argparse.ArgumentParser, title: str, names: Iterabl
         owner: Any = group
         if spec.name in _EXCLUSIVE:
             owner = exclusive = exclusive or group.add_mutually_exclusive_group()
-        default = "" if spec.default is None else f" Default: {spec.default}."
+        default = "" if spec.default is None or not with_defaults else f" Default: {spec.default}."
         text = (description(spec) + default).replace("%", "%%")
         if spec.kind == "switch":
             owner.add_argument(flag(spec.name), action=argparse.BooleanOptionalAction, help=text)

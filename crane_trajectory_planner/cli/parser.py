@@ -36,6 +36,7 @@ def build_parser() -> ArgumentParser:
         ("route", "route", _route),
         ("verify", "verify", _verify),
         ("stop", "stop", _stop),
+        ("change", "change", _change),
         ("simulate", "simulate", _simulate),
         ("batch", "batch.command", _batch),
         ("reproduce", "reproduce", _reproduce),
@@ -55,6 +56,7 @@ _SUMMARIES = {
     "route": "Find the quickest way between two points, and plan and verify it.",
     "verify": "Check any planner's trajectory.",
     "stop": "Plan a lift's swing-free stop from a given time.",
+    "change": "Give a lift a new target or a new path, from a given time.",
     "simulate": "Run a plan on the simulated crane, with and without damping.",
     "batch": "Plan every path in a folder.",
     "reproduce": "Print the paper's tables beside ours.",
@@ -98,15 +100,22 @@ def _verify(parser: ArgumentParser) -> None:
 
 def _stop(parser: ArgumentParser) -> None:
     _plan_directory(parser)
-    parser.add_argument(
-        "--at",
-        type=quantity("s"),
-        required=True,
-        metavar="SECONDS",
-        help="When the stop takes over.",
-    )
+    _at(parser, "stop")
     _out(parser, "the stopped lift's trajectory.csv, plan.json and report.html")
     _no_report(parser)
+
+
+def _change(parser: ArgumentParser) -> None:
+    _plan_directory(parser)
+    _at(parser, "change")
+    course = parser.add_mutually_exclusive_group(required=True)
+    text = "The middle of the load's underside where it is now to be set down, in the site's frame."
+    course.add_argument("--to", dest="place", type=three_lengths, metavar="X,Y,Z", help=text)
+    course.add_argument("--path", help="New waypoints, which must pass near the load at that time.")
+    _out(parser, "the changed lift's trajectory.csv, plan.json and report.html")
+    _no_report(parser)
+    _unwrap(parser)
+    add_option_flags(parser, "in place of the plan's", ("site", "to_heading"), with_defaults=False)
 
 
 def _simulate(parser: ArgumentParser) -> None:
@@ -173,6 +182,11 @@ def _crane(parser: ArgumentParser) -> None:
 
 def _plan_directory(parser: ArgumentParser) -> None:
     parser.add_argument("plan", type=_folder, metavar="PLAN_DIR", help="What `plan --out` wrote.")
+
+
+def _at(parser: ArgumentParser, what: str) -> None:
+    text = f"When the {what} takes over."
+    parser.add_argument("--at", type=quantity("s"), required=True, metavar="SECONDS", help=text)
 
 
 def _out(parser: ArgumentParser, content: str, *, required: bool = True) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from crane_trajectory_planner.cli.console import DONE, print_diagnostic, print_lines, progress_bar
 from crane_trajectory_planner.cli.flags import options_from
 from crane_trajectory_planner.cli.tables import plan_lines
+from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files import read_crane, read_path, write_plan
 from crane_trajectory_planner.files.folder import require_writable
 from crane_trajectory_planner.model.plan import Plan
@@ -23,6 +24,13 @@ def run(arguments: Namespace) -> int:
         plan = plan_lift(path, crane, options, progress=progress)
     write_and_print(plan, arguments.out, report=arguments.report)
     return DONE
+
+
+def require_new_folder(out: Path, plan: Path, result: str) -> None:
+    """Refuse to write a `result` into a folder that cannot take it, or that holds its plan."""
+    require_writable(out)
+    if out.resolve() == plan.resolve():
+        raise InputError(f"{result} would replace the plan in {plan}; choose another --out")
 
 
 def write_and_print(plan: Plan, out: Path | None, *, report: bool) -> None:

@@ -7,11 +7,9 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from crane_trajectory_planner.cli.console import DONE, print_lines
-from crane_trajectory_planner.cli.plan import write_and_print
+from crane_trajectory_planner.cli.plan import require_new_folder, write_and_print
 from crane_trajectory_planner.dynamics.rig import Rig
-from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files import read_plan
-from crane_trajectory_planner.files.folder import require_writable
 from crane_trajectory_planner.model.plan import FREQUENCY_TOLERANCE, ROPE_TOLERANCE, STILLNESS, Plan
 from crane_trajectory_planner.planning import plan_stop
 from crane_trajectory_planner.planning.stop_bound import stop_bound
@@ -21,11 +19,7 @@ from crane_trajectory_planner.report.wording import millimetres
 
 def run(arguments: Namespace) -> int:
     plan = read_plan(arguments.plan)
-    require_writable(arguments.out)
-    if arguments.out.resolve() == arguments.plan.resolve():
-        raise InputError(
-            f"the stop would replace the plan in {arguments.plan}; choose another --out"
-        )
+    require_new_folder(arguments.out, arguments.plan, "the stop")
     stopped = plan_stop(plan, arguments.at)
     write_and_print(stopped, arguments.out, report=arguments.report)
     print_lines(*_stop_lines(plan, stopped))

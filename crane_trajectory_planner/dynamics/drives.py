@@ -27,7 +27,7 @@ from crane_trajectory_planner.dynamics.resampling import (
     standing,
 )
 from crane_trajectory_planner.model.crane import Crane
-from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, TICK, Trajectory
+from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, TICK, Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES, Array
 
 # A drive that is this near to a standing command, in m or rad, has come to rest. Its speed and
@@ -95,6 +95,10 @@ class DriveModel:
     def delay(self) -> float:
         """The longest dead time in s, by which a plan's motion follows its first command."""
         return float(self.dead_time.max())
+
+    def answered(self, time: float) -> float:
+        """Give the time in s by which all drives answer the commands of this `time`."""
+        return on_tick(time + self.delay) if self.delay else time
 
     def response(self, command: Trajectory) -> Response:
         """Solve the drives' equation for a command, starting at rest."""

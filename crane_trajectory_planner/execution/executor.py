@@ -10,19 +10,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
+from crane_trajectory_planner.errors import PlannerError
 from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.faults import Fault, FaultReport, Response, named
 from crane_trajectory_planner.execution.hold import Hold
 from crane_trajectory_planner.execution.motion import Motion
 from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
 from crane_trajectory_planner.execution.preparation.bookmark import Bookmark
+from crane_trajectory_planner.execution.preparation.change import ChangePreparation, taking_over
 from crane_trajectory_planner.execution.preparation.sequence import Preparation, Workers
-from crane_trajectory_planner.execution.request import Lift, Request, Target
+from crane_trajectory_planner.execution.request import Lift, Progress, Request, Target
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import Snapshot
-from crane_trajectory_planner.execution.states import Event, State, next_state
+from crane_trajectory_planner.execution.states import UNDER_WAY, Event, State, next_state
 from crane_trajectory_planner.execution.swing_observer import SwingObserver
+from crane_trajectory_planner.execution.zone_watch import ZoneWatch
+from crane_trajectory_planner.execution.zones import LiveZones
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import AXES
 
@@ -30,6 +35,8 @@ _CANCEL = FaultReport(Fault.CANCEL, "the lift was canceled")
 _NEW_PATH = FaultReport(Fault.NEW_PATH, "a new path replaced this one")
 _STOP_REQUEST = FaultReport(Fault.STOP_REQUEST, "a stop was requested")
 _SHUTDOWN = FaultReport(Fault.SHUTDOWN, "the planner is shutting down")
+_TAKEN_OVER = Outcome(Code.CANCELED, "a new goal took over in flight")
+_GOES_ON = "the running lift goes on"
 _BUSY = Outcome(Code.BUSY, "another lift is under way")
 
 
@@ -47,6 +54,8 @@ class LiftExecutor:
         latch: Why no lift may begin. It is set at once, and the state follows when the axes rest.
         load_swings: Whether a stop may have left a swing. A lift then needs a swing sensor.
         command_lead: The seconds within which the last command has to reach the controllers.
+        zones: The live zones. Each step checks the running lift against any that have changed.
+        begun: How often a lift has begun from rest.
     """
 
     def __init__(
@@ -57,10 +66,11 @@ class LiftExecutor:
         self.motion: Motion | None = None
         self.latch: Outcome | None = None
         self.load_swings = False
-        self.command_lead = 0.0
+        self.command_lead, self.zones, self.begun = 0.0, LiveZones(), 0
         self._workers, self._on_fault = workers, on_fault
         self._swing, self._bookmark = SwingObserver(crane), Bookmark()
         self._preparation: Preparation | None = None
+        self._change: ChangePreparation | None = None
         self._hold: Hold | None = None
         self._successor: Lift | None = None
         self._pending: list[FaultReport] = []
@@ -68,6 +78,8 @@ class LiftExecutor:
     @property
     def settings(self) -> Settings | None:
         """The settings of the open lift, or else of the one after which the crane is held."""
+        if self.motion:
+            return self.motion.settings
         if self.lift:
             return self.lift.request.settings
         return self._hold.motion.settings if self._hold else None
@@ -77,6 +89,8 @@ class LiftExecutor:
         """Whether the executor waits for a worker or a controller, which takes real time."""
         if self._preparation:
             return self._preparation.computing
+        if self._change and self._change.computing:
+            return True
         return self.motion is not None and self.motion.needs_time(self.state)
 
     @property
@@ -93,12 +107,14 @@ class LiftExecutor:
 
     def submit(self, request: Request) -> Lift:
         """Take a request. If it is refused, its record has an outcome at once."""
-        lift = Lift(request)
+        lift, settings = Lift(request), request.settings
         if self.latch:
             lift.outcome = _refusal_by(self.latch)
         elif self.lift is None:
             self._begin(lift)
-        elif not request.settings.replace_running_lift or self.is_serving(request):
+        elif self.is_serving(request) or not (
+            settings.replace_running_lift or settings.change_in_flight
+        ):
             lift.outcome = _BUSY
         else:
             midway = self.motion is not None or self.lift.request.resume
@@ -106,7 +122,8 @@ class LiftExecutor:
                 lift.request = replace(request, resume=True)
             self._drop_successor(_NEW_PATH.outcome)
             self._successor = lift
-            self._report(_NEW_PATH)
+            if not (settings.change_in_flight and self.motion):
+                self._report(_NEW_PATH)
         return lift
 
     def is_serving(self, request: Request) -> bool:
@@ -173,9 +190,14 @@ class LiftExecutor:
         try:
             if (scheduled := preparation.advance(snapshot)) is None:
                 return
-            self.motion = Motion(scheduled, preparation.settings, self._swing.estimator, snapshot)
+            watch = partial(ZoneWatch, live=self.zones, worker=self._workers.zones)
+            settings, estimator = preparation.settings, self._swing.estimator
+            self.motion = Motion(scheduled, settings, estimator, snapshot, watch)
         except Exception as error:  # noqa: BLE001 - each reason for a refusal has its code
-            self._finish(outcome_of(error))
+            refusal = outcome_of(error)
+            if stopped := self.lift and self.lift.interruption:
+                refusal = stopped.adding(f"there is no way on from there: {refusal.message}")
+            self._finish(refusal)
         else:
             self._preparation = self._hold = None
             self._fire(Event.SEND)
@@ -186,6 +208,9 @@ class LiftExecutor:
             self._fire(Event.START)
         pending, self._pending = self._pending, []
         self._react(motion, [*pending, *motion.faults(self.state)])
+        if self.state in UNDER_WAY:
+            self._steer(motion)
+        motion.watch_zones(self.state, self._change.splice if self._change else None)
         if self.state is not State.RAMPING:
             motion.update_command()
         if self.lift:
@@ -194,6 +219,50 @@ class LiftExecutor:
             self._await_rest(motion)
         elif self.state is State.MOVING and motion.has_arrived:
             self._finish(motion.annotated(Outcome(Code.OK, motion.how_it_arrived())))
+
+    def _steer(self, motion: Motion) -> None:
+        """Begin, drop or complete a change of course."""
+        waiting = self._successor if self._can_change(motion, self._successor) else None
+        change = self._change
+        if change and change.lift is not (self._successor or self.lift):
+            self._fire(Event.GO_ON)
+        if waiting and self.lift and not self._change:
+            try:
+                waiting.request = taking_over(waiting.request, self.lift.request)
+            except PlannerError as error:
+                self._drop_successor(outcome_of(error).adding(_GOES_ON))
+            else:
+                self._begin_change(motion, waiting)
+        elif self._change:
+            self._advance_change(motion, self._change)
+
+    def _can_change(self, motion: Motion, lift: Lift | None) -> bool:
+        """Say whether a lift's change would take over before the running plan has ended."""
+        return lift is not None and (
+            motion.seen.time + lift.request.settings.change_delay < motion.plan.duration
+        )
+
+    def _begin_change(self, motion: Motion, lift: Lift) -> None:
+        self._fire(Event.CHANGE)
+        self._change = ChangePreparation(lift, motion, self._workers, self.zones)
+
+    def _advance_change(self, motion: Motion, change: ChangePreparation) -> None:
+        """If the change fails, the old lift goes on, unless a zone is in its way."""
+        try:
+            if not change.advance():
+                return
+        except Exception as error:  # noqa: BLE001 - each reason for a refusal has its code
+            self._fire(Event.GO_ON)
+            if change.lift is self._successor:
+                self._drop_successor(outcome_of(error).adding(_GOES_ON))
+            elif conflict := motion.seen.conflict:
+                message = f"{conflict.message}; it was not routed round in flight: {error}"
+                self._react(motion, [FaultReport(Fault.ZONE_IN_THE_WAY, message)])
+            return
+        self._fire(Event.GO_ON)
+        if self.lift and change.lift is self._successor:
+            self.lift.outcome, self.lift, self._successor = _TAKEN_OVER, change.lift, None
+        change.lift.plan = motion.plan
 
     def _await_rest(self, motion: Motion) -> None:
         """End a lift that is stopping, once its axes rest or have had their time to."""
@@ -251,7 +320,9 @@ class LiftExecutor:
         self._enter_resting_state()
 
     def _react(self, motion: Motion, reports: Sequence[FaultReport]) -> None:
-        """Do what the table says. Of several responses, the ramp outranks the verified stop."""
+        """Do what the table says. The ramp outranks a verified stop, and that a new route."""
+        if self.state is State.STARTING:  # A lift that has not set off is simply withdrawn.
+            reports = [_without_time(each) for each in reports]
         for report in reports:
             self._record(motion, report)
         responses = {report.reaction.response for report in reports} - {Response.WARN}
@@ -262,8 +333,19 @@ class LiftExecutor:
             self._ramp(motion, range(len(AXES)))
         elif Response.RAMP in responses:
             self._ramp(motion, axes)
+        elif responses == {Response.REROUTE}:
+            self._reroute(motion, next(x for x in reports if x.fault is Fault.ZONE_AHEAD))
         elif self.state is not State.RAMPING:
             self._make_verified_stop(motion, tuple(axes))
+
+    def _reroute(self, motion: Motion, report: FaultReport) -> None:
+        """Plan a way round a zone, unless a new course is being planned anyway."""
+        if self._change or self._can_change(motion, self._successor):
+            return
+        if self.lift and isinstance(self.lift.request.path, Target) and not self._successor:
+            self._begin_change(motion, self.lift)
+        else:
+            self._react(motion, [_without_time(report)])
 
     def _record(self, motion: Motion, report: FaultReport) -> None:
         """Note the lift's outcome, and latch. A fault before the crane has moved does not."""
@@ -278,12 +360,12 @@ class LiftExecutor:
             self._on_fault(report)
 
     def _make_verified_stop(self, motion: Motion, failed_axes: tuple[int, ...]) -> None:
-        if self.state is State.MOVING and (slip := motion.schedule_fault):
+        if self.state in UNDER_WAY and (slip := motion.schedule_fault):
             self._react(motion, [slip])
         elif not motion.stop(without=failed_axes):
             message = "no verified stop could take over"
             self._react(motion, [FaultReport(Fault.NO_VERIFIED_STOP, message, failed_axes)])
-        elif self.state is State.MOVING:
+        elif self.state in UNDER_WAY:
             self._fire(Event.STOP)
 
     def _ramp(self, motion: Motion, off_command: Collection[int]) -> None:
@@ -304,15 +386,20 @@ class LiftExecutor:
 
     def _fire(self, event: Event) -> None:
         self.state = next_state(self.state, event)
+        if self._change and self.state is not State.CHANGING:
+            self._change.abandon()
+            self._change = None
 
     def _begin(self, lift: Lift) -> None:
         self._fire(Event.REQUEST)
         self.lift, path = lift, lift.request.path
+        self.begun += 1
         self._preparation = Preparation(
             lift,
             self.crane,
             self._workers,
             self._swing,
+            self.zones,
             covered=0.0 if isinstance(path, Target) else self._bookmark.covered(path),
             load_swings=self.load_swings,
         )
@@ -322,8 +409,18 @@ class LiftExecutor:
         if motion.gave_up_stillness or (not self.latch and motion.ramp_left_swing()):
             self.load_swings = True
         self._hold = Hold(motion)
-        if reason := motion.reason:
-            self._finish(motion.annotated(reason.adding(remark)))
+        lift, reason = self.lift, motion.reason
+        if lift is None or reason is None:
+            return
+        outcome = motion.annotated(reason.adding(remark))
+        has_target = isinstance(lift.request.path, Target)
+        if has_target and motion.ended_only_for_a_zone and not (self._successor or self.latch):
+            lift.plan, lift.progress, lift.interruption = motion.plan, Progress(), outcome
+            self.lift = self.motion = None
+            self._enter_resting_state()
+            self._begin(lift)
+        else:
+            self._finish(outcome)
 
     def _finish(self, outcome: Outcome) -> None:
         """Give the open lift, if there is one, its outcome. Then begin the one that waits."""
@@ -338,7 +435,7 @@ class LiftExecutor:
         self._enter_resting_state()
         if motion:
             path = lift.request.path
-            asked = motion.plan.path if isinstance(path, Target) else path
+            asked = motion.plan.path if isinstance(path, Target) or motion.plan.changes else path
             if outcome.code == Code.OK:
                 self.load_swings = False
                 self._bookmark.note_arrival(asked, motion.plan)
@@ -369,6 +466,12 @@ class LiftExecutor:
 
 def _refusal_by(latch: Outcome) -> Outcome:
     return Outcome(Code.LATCHED, f"call reset first, after {latch}")
+
+
+def _without_time(report: FaultReport) -> FaultReport:
+    """Turn a zone ahead into one in the way, for a lift that cannot be routed round it."""
+    is_ahead = report.fault is Fault.ZONE_AHEAD
+    return replace(report, fault=Fault.ZONE_IN_THE_WAY) if is_ahead else report
 
 
 def _internal(error: Exception) -> FaultReport:

@@ -34,6 +34,9 @@ class Fault(Enum):
     INTERNAL_ERROR = auto()
     START_UNCONFIRMED = auto()
     DAMPING_FAILED = auto()
+    ZONE_AHEAD = auto()
+    ZONE_IN_THE_WAY = auto()
+    ZONE_TOO_NEAR = auto()
 
 
 class Response(Enum):
@@ -43,6 +46,8 @@ class Response(Enum):
     VERIFIED_STOP = auto()
     #: Brake each axis at its limits, whatever that does to the load.
     RAMP = auto()
+    #: Go on while a way round is planned. A lift that cannot have one gets ZONE_IN_THE_WAY.
+    REROUTE = auto()
     #: Go on, and say so.
     WARN = auto()
 
@@ -82,6 +87,10 @@ REACTIONS: dict[Fault, Reaction] = {
     # Like any fault, this latches only if the crane may have moved. It normally comes before that.
     Fault.START_UNCONFIRMED: Reaction(Response.RAMP, Code.CONTROLLER_UNAVAILABLE, latches=True),
     Fault.DAMPING_FAILED: Reaction(Response.WARN, Code.OK, latches=False),
+    Fault.ZONE_AHEAD: Reaction(Response.REROUTE, Code.OK, latches=False),
+    # Each further lift is planned round the zones, so a stop that keeps clear needs no reset.
+    Fault.ZONE_IN_THE_WAY: Reaction(Response.VERIFIED_STOP, Code.KEEP_OUT, latches=False),
+    Fault.ZONE_TOO_NEAR: Reaction(Response.RAMP, Code.KEEP_OUT, latches=True),
 }
 
 

@@ -7,7 +7,6 @@ from typing import Protocol
 
 from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.executor import LiftExecutor
-from crane_trajectory_planner.execution.request import Lift
 from crane_trajectory_planner.execution.sensors.hub import Sensors
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import ClockStatus, ControllerStatus, Snapshot
@@ -41,7 +40,7 @@ class ControlLoop:
         self.sensors = Sensors(executor.crane)
         self.snapshot = Snapshot(time_base.now, time_base.steady)
         self._controllers = controllers
-        self._lift: Lift | None = None
+        self._begun = 0
         # A jump of the clock that the executor has yet to hear of, and when it happened.
         self._jump, self._jumped_at = 0.0, -math.inf
 
@@ -76,11 +75,12 @@ class ControlLoop:
                 executor.report_error(error)
 
     def _controller_status(self) -> ControllerStatus:
-        if (lift := self.executor.lift) is None:
+        if self.executor.lift is None:
             return ControllerStatus()
         try:
-            if lift is not self._lift:
-                self._lift = lift
+            # A lift that takes over in flight inherits the controllers' goals.
+            if self.executor.begun != self._begun:
+                self._begun = self.executor.begun
                 self._controllers.reset()
             return self._controllers.status()
         except Exception as error:  # noqa: BLE001 - the executor answers with the ramp

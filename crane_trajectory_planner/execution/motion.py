@@ -6,7 +6,7 @@ The executor decides. This keeps the lift's commander, tracking estimator and mo
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +14,9 @@ import numpy as np
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.commands.commander import Commander
+from crane_trajectory_planner.execution.commands.stops import StopReserve
 from crane_trajectory_planner.execution.damping.estimator import SwingEstimator
-from crane_trajectory_planner.execution.faults import Fault, FaultReport, Response
+from crane_trajectory_planner.execution.faults import REACTIONS, Fault, FaultReport, Response
 from crane_trajectory_planner.execution.joints import hook_errors
 from crane_trajectory_planner.execution.monitors import monitors_by_state
 from crane_trajectory_planner.execution.monitors.arrival import shortfall
@@ -26,7 +27,7 @@ from crane_trajectory_planner.execution.request import Phase, Progress
 from crane_trajectory_planner.execution.schedule import ScheduledPlan
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import Snapshot
-from crane_trajectory_planner.execution.states import State
+from crane_trajectory_planner.execution.states import UNDER_WAY, State
 from crane_trajectory_planner.execution.swing_report import (
     SwingLeft,
     given_up,
@@ -34,6 +35,7 @@ from crane_trajectory_planner.execution.swing_report import (
     swing_after_ramp,
 )
 from crane_trajectory_planner.execution.tracking import TrackingEstimator
+from crane_trajectory_planner.execution.zone_watch import ZoneWatch
 from crane_trajectory_planner.model.plan import STILLNESS, Plan
 from crane_trajectory_planner.planning.resume import distance_along
 
@@ -43,6 +45,9 @@ _SHORTEST_RAMP_INTERVAL = 1.0
 
 class Motion:
     """A lift that has been sent.
+
+    Args:
+        watch: Makes the watch that checks a plan against the live zones.
 
     Attributes:
         seen: The last observation, which the monitors judge.
@@ -56,6 +61,7 @@ class Motion:
         settings: Settings,
         estimator: SwingEstimator,
         snapshot: Snapshot,
+        watch: Callable[[Plan], ZoneWatch],
     ) -> None:
         self.settings, self.skipped = settings, scheduled.covered
         self.reason: Outcome | None = None
@@ -64,6 +70,7 @@ class Motion:
         self._commander = Commander(scheduled, settings, estimator, snapshot.now)
         self._tracking = TrackingEstimator(rig, settings)
         self._monitors = monitors_by_state()
+        self._watch_of, self._watch = watch, watch(scheduled.plan)
         self.seen = Observation(scheduled, rig, settings, snapshot, self.command)
         self._warning = ""
         self._noted: set[Fault] = set()
@@ -95,6 +102,17 @@ class Motion:
         """Take a snapshot without judging it."""
         self.seen = replace(self.seen, snapshot=snapshot, command=self.command)
 
+    def watch_zones(self, state: State, splice: float | None) -> None:
+        """Keep checking the plan against the live zones. Any change is due at its time `splice`."""
+        if state is State.RAMPING:
+            return
+        if self._watch.plan is not self.plan:
+            self._watch = self._watch_of(self.plan)
+        time, settings = self.seen.time, self.settings
+        later = time + settings.change_delay + settings.stop_latency if splice is None else splice
+        stop = self._scheduled.stops.ready(later)
+        self._watch.update(time, later, stop.plan if stop else None)
+
     def observe(self, snapshot: Snapshot) -> None:
         """Compare a snapshot with the command."""
         commander, scheduled = self._commander, self._scheduled
@@ -107,6 +125,7 @@ class Motion:
             self._tracking.update(snapshot.measured, self.command),
             commander.has_lapsed(snapshot.now),
             commander.damping_fault,
+            self._watch.conflict if self._watch.plan is self.plan else None,
         )
         if self._set_off_at == math.inf and not self._stands_at_start():
             self._set_off_at = snapshot.now
@@ -131,9 +150,21 @@ class Motion:
             self._warning = report.message
         elif self.reason and report.reaction.code is None:
             self.reason = self.reason.adding(report.message)
-        elif self.reason is None or (report.outcome.is_failure and not self.reason.is_failure):
+        elif self.reason and self.reason.is_failure:
+            if report.fault is Fault.ZONE_TOO_NEAR:  # Whatever the cause, this must not go unsaid.
+                self.reason = self.reason.adding(report.message)
+        elif report.reaction.response is not Response.REROUTE and (
+            self.reason is None or report.outcome.is_failure
+        ):
             self.reason = report.outcome
         return True
+
+    @property
+    def ended_only_for_a_zone(self) -> bool:
+        """Whether a zone in its way is the only cause of its early end."""
+        going_on = (Response.WARN, Response.REROUTE)
+        causes = {each for each in self._noted if REACTIONS[each].response not in going_on}
+        return causes == {Fault.ZONE_IN_THE_WAY}
 
     @property
     def start_is_confirmed(self) -> bool:
@@ -142,7 +173,7 @@ class Motion:
 
     def may_have_moved(self, state: State) -> bool:
         """Say whether the lift has got past the point at which it could be withdrawn."""
-        if state in (State.MOVING, State.STOPPING):
+        if state in (*UNDER_WAY, State.STOPPING):
             return True
         return min(self.seen.snapshot.now, self._ramped_at) > self._scheduled.start or (
             self._set_off_at < math.inf and self.seen.snapshot.measured.state is not None
@@ -177,10 +208,12 @@ class Motion:
         return self.seen.snapshot.now >= end + self.settings.settle_timeout
 
     def needs_time(self, state: State) -> bool:
-        """Say whether it waits for the controllers' answers, or will soon run out of stops."""
+        """Say whether it waits for the controllers or a check of zones, or runs short of stops."""
         snapshot = self.seen.snapshot
         patient = snapshot.steady < self._sent_at + self.settings.connect_timeout
         if state is State.STARTING and patient and not snapshot.controllers.accepted:
+            return True
+        if self._watch.is_checking and state is not State.RAMPING:
             return True
         stopping = state in (State.STOPPING, State.RAMPING)
         return not stopping and self._scheduled.stops.runs_short(self.seen.time)
@@ -190,6 +223,14 @@ class Motion:
     def update_command(self) -> None:
         """Keep stops in stock. Renew or correct the command, unless that would be a step."""
         self._commander.update(self.seen.snapshot.now, on_schedule=not self.seen.off_schedule)
+
+    def change(self, plan: Plan, stops: StopReserve, splice: float) -> None:
+        """Command a plan that is the same until its time `splice`, or raise RefusalError."""
+        changed = replace(self._scheduled, plan=plan, stops=stops, covered=0.0)
+        self._commander.change(changed, splice, self.seen.snapshot.now)
+        self._scheduled, self.skipped = changed, 0.0
+        self.seen = replace(self.seen, lift=changed, command=self.command, conflict=None)
+        self._noted.discard(Fault.ZONE_AHEAD)
 
     def stop(self, without: Collection[int]) -> bool:
         """Command a verified stop that moves none of these axes. Say whether there was one."""
@@ -231,7 +272,7 @@ class Motion:
         time, duration = self.seen.time, self._scheduled.plan.duration
         phase = Phase.STOPPING if state in (State.STOPPING, State.RAMPING) else Phase.MOVING
         begun = sum(operation.start_time <= time for operation in self.plan.operations)
-        in_stock = state is State.MOVING and self._scheduled.stops.ready(time) is not None
+        in_stock = state in UNDER_WAY and self._scheduled.stops.ready(time) is not None
         slip = None if self.command.is_stop else self.schedule_fault
         return Progress(
             phase=phase if self.time_left > 0 else Phase.SETTLING,

@@ -13,6 +13,7 @@ from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
 from crane_trajectory_planner.execution.request import Request, Target
 from crane_trajectory_planner.execution.sensors.anemometer import with_wind
 from crane_trajectory_planner.execution.snapshot import Snapshot
+from crane_trajectory_planner.execution.zones import LiveZones
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.planning import plan_lift, plan_route
@@ -44,8 +45,8 @@ class _Queued:
 class Previews:
     """The queue of previews. Call it from one thread, and `tick` it often."""
 
-    def __init__(self, crane: Crane, worker: Executor) -> None:
-        self._crane, self._worker = crane, worker
+    def __init__(self, crane: Crane, worker: Executor, zones: LiveZones) -> None:
+        self._crane, self._worker, self._zones = crane, worker, zones
         self._queue: dict[Preview, _Queued] = {}
 
     def submit(self, request: Request, snapshot: Snapshot) -> Preview:
@@ -99,7 +100,7 @@ class Previews:
             if snapshot.steady >= queued.deadline:
                 self._end(preview, _without_a_start(snapshot))
             return
-        options = with_wind(request.options, measured.peak_wind)
+        options = with_wind(self._zones.added_to(request.options), measured.peak_wind)
         queued.job = self._worker.submit(
             work, self._crane, options, progress=report, canceled=preview.canceled.is_set
         )

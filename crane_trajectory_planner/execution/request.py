@@ -80,9 +80,14 @@ class Progress:
 
 @dataclass(eq=False)
 class Lift:
-    """A request's record, which the executor fills in. It gets an outcome exactly once."""
+    """A request's record, which the executor fills in. It gets an outcome exactly once.
+
+    Attributes:
+        interruption: How a zone has stopped it, while a route on from there is being sought.
+    """
 
     request: Request
     plan: Plan | None = None
     progress: Progress = field(default_factory=Progress)
     outcome: Outcome | None = None
+    interruption: Outcome | None = None

@@ -30,6 +30,9 @@ class Settings:
     replace_running_lift: bool = _flag(
         "Let a new path stop the running lift and take over from there.", default=False
     )
+    change_in_flight: bool = _flag(
+        "Let a new goal or path take over the running lift without a stop.", default=False
+    )
     plan_for_swing: bool = _flag(
         "Plan for a load that swings at the start; otherwise refuse it.", default=True
     )
@@ -42,6 +45,9 @@ class Settings:
     )
     stop_latency: float = _number(
         0.5, "s", (0.11, 30), "A stop takes over within this time of being asked for."
+    )
+    change_delay: float = _number(
+        3.0, "s", (0.2, 60), "A change of course takes over this long after it is asked for."
     )
     command_horizon: float = _number(
         0.0, "s", (0, 3600), "End each command in a stop within this time; 0 sends the whole lift."

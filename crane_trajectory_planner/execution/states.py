@@ -16,6 +16,8 @@ class State(Enum):
     STARTING = auto()
     #: The lift runs, until the measured joints have arrived.
     MOVING = auto()
+    #: The lift runs on, while a change of its course is planned.
+    CHANGING = auto()
     #: A verified stop runs.
     STOPPING = auto()
     #: The axes brake at their limits.
@@ -26,12 +28,18 @@ class State(Enum):
     LATCHED = auto()
 
 
+#: The states in which the crane follows its lift.
+UNDER_WAY = (State.MOVING, State.CHANGING)
+
+
 class Event(Enum):
     """What takes the executor from one state to the next."""
 
     REQUEST = auto()
     SEND = auto()
     START = auto()
+    CHANGE = auto()
+    GO_ON = auto()
     STOP = auto()
     RAMP = auto()
     HOLD = auto()
@@ -50,6 +58,13 @@ TRANSITIONS: dict[State, dict[Event, State]] = {
     State.STARTING: {Event.START: State.MOVING, Event.RAMP: State.RAMPING},
     State.MOVING: {
         Event.RELEASE: State.IDLE,
+        Event.CHANGE: State.CHANGING,
+        Event.STOP: State.STOPPING,
+        Event.RAMP: State.RAMPING,
+    },
+    # The lift goes on along its new course, or along the old one if the change has failed.
+    State.CHANGING: {
+        Event.GO_ON: State.MOVING,
         Event.STOP: State.STOPPING,
         Event.RAMP: State.RAMPING,
     },

@@ -24,7 +24,7 @@ from crane_trajectory_planner.files.trajectory import read_trajectory, trajector
 from crane_trajectory_planner.files.units import RATIO
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
-from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.plan import Change, FormerBerth, Plan, PlannedOperation
 from crane_trajectory_planner.model.trajectory import TICK
 from crane_trajectory_planner.verification.verdicts import EDITION, verified_plan
 
@@ -45,6 +45,22 @@ _OPERATION = record(
     duration=_number,
     effort=_number,
     front=list_of(quantities(RATIO, RATIO)),
+)
+
+
+def _index(entry: Entry) -> int:
+    return int(_number(entry))
+
+
+_CHANGE = record(
+    Change,
+    time=_number,
+    sets_off=_number,
+    waypoint=_index,
+    new_obstacles=list_of(_index),
+    former_berth=record(
+        FormerBerth, centre=quantities(RATIO, RATIO, RATIO), heading=_number, creep_height=_number
+    ),
 )
 
 
@@ -118,7 +134,8 @@ def read_plan(directory: FileName) -> Plan:
         notes=list_of(Entry.text)(parts["notes"]) if "notes" in parts else (),
         stopped_at=_number(parts["stopped_at"]) if "stopped_at" in parts else None,
         given_up=list_of(Entry.text)(parts["given_up"]) if "given_up" in parts else (),
-        edition=int(_number(parts["edition"])) if "edition" in parts else 1,
+        changes=list_of(_CHANGE)(parts["changes"]) if "changes" in parts else (),
+        edition=_index(parts["edition"]) if "edition" in parts else 1,
     )
 
 
@@ -138,6 +155,7 @@ def _plan_data(plan: Plan, site: dict[str, Any] | None) -> dict[str, Any]:
         "hook_offset": offset and asdict(offset),
         "stopped_at": plan.stopped_at,
         "given_up": plan.given_up,
+        "changes": [asdict(change) for change in plan.changes],
         "notes": plan.notes,
         "verification": {
             "passed": verification.passed,

@@ -7,8 +7,9 @@ and may come nearer to its neighbours than a load in flight.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +18,11 @@ from crane_trajectory_planner.errors import PathError
 from crane_trajectory_planner.kinematics import height, horizontal_length
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.plan import Change
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import Array
 
-PICK, SET = "pick point", "set point"
+PICK, SET, FORMER = "pick point", "set point", "former set point"
 # A column's radius as a share of the jib's length: 0.25 m on a jib of 60 m. That holds a load which
 # a dead band or an uncertain rope has left a little aside.
 _COLUMN_SHARE = 1 / 240
@@ -39,7 +41,7 @@ class Berth:
     """A pick point or a set point.
 
     Attributes:
-        name: `PICK` or `SET`.
+        name: `PICK`, `SET`, or after a change of course `FORMER`.
         centre: That of the load as it stands there, in m in `crane_base`.
         heading: The direction of its length, in rad from the +x of `crane_base`.
         radius: That of the column, in m.
@@ -84,23 +86,32 @@ def is_vertical(ends: Array, crane: Crane) -> bool:
     return bool(horizontal_length(ends[1] - ends[0]) <= _VERTICAL_SHARE * column_radius(crane))
 
 
-def berths_of(points: Array, options: Options, crane: Crane) -> tuple[Berth, ...]:
+def berths_of(
+    points: Array, options: Options, crane: Crane, changes: Sequence[Change] = ()
+) -> tuple[Berth, ...]:
     """Find the berths of a lift, from its still load's centre at each waypoint, as (waypoints, 3).
 
-    It has a pick point if it starts straight up, and a set point if it ends straight down.
+    It has a pick point if it starts straight up, and a set point if it ends straight down. Its
+    `changes` may add former set points.
 
     Raises:
         PathError: The load would have to turn between two columns that overlap. It never is in
             flight there, so nothing would check that it is free to turn.
     """
-    berths = tuple(_berths(points, options, column_radius(crane))) if options.load.size else ()
-    turn = math.remainder(options.to_heading - options.from_heading, math.pi)
-    if len(berths) == 2 and abs(turn) > _SAME_HEADING:
-        apart = horizontal_length(np.subtract(berths[0].centre, berths[1].centre))
-        if apart <= (least := 2 * berths[0].radius):
+    if not options.load.size:
+        return ()
+    radius, former = column_radius(crane), (each.former_berth for each in changes)
+    berths = (
+        *_berths(points, options, radius),
+        *(Berth(FORMER, at.centre, at.heading, radius, at.creep_height) for at in former if at),
+    )
+    for one, other in combinations(berths, 2):
+        turns = abs(math.remainder(other.heading - one.heading, math.pi)) > _SAME_HEADING
+        if turns and one.offsets(np.array(other.centre)) <= 2 * radius:
             raise PathError(
-                f"the {PICK} and the {SET} are within {least:.2g} m of one vertical, so the load "
-                "cannot turn between them; give both the same heading, or make two lifts"
+                f"the {one.name} and the {other.name} are within {2 * radius:.2g} m of one "
+                "vertical, so the load cannot turn between them; give both the same heading, or "
+                "make two lifts"
             )
     return berths
 

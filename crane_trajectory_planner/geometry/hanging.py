@@ -141,6 +141,11 @@ class Hanging:
         time, points, leans = self.time[samples], self.points[samples], self.leans[samples]
         return replace(self, time=time, points=points, leans=leans)
 
+    def since(self, time: float) -> Hanging:
+        """Give the motion from the last sample that is no later than this time in s."""
+        first = int(self.time.searchsorted(time, "right")) - 1
+        return self.during(slice(first, None)) if first > 0 else self
+
     def sweeps(self, load_radius: float) -> list[Sweep]:
         """Give the swept volumes of the ball at the chain's end, and of its links."""
         return [self.swept(self.in_any_wind[:, :, -1], load_radius), self.link_sweep()]

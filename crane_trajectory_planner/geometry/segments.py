@@ -34,11 +34,13 @@ class PathSegment:
     """The curve c(s) in space on which a leg takes a still load, `drop` metres below the hook.
 
     `width` is how far in m the load may stray from it, or None where the axes follow it exactly.
+    It `is_clear` if all of that width is known to keep the site's clearance.
     """
 
     leg: Leg
     drop: float
     width: float | None = None
+    is_clear: bool = False
 
     def point(self, progress: ArrayLike) -> Array:
         """Give c(s) with shape (*s.shape, 3), for a progress s from 0 to 1."""

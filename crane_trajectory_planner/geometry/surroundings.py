@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
@@ -32,7 +32,7 @@ from crane_trajectory_planner.geometry.zones import (
 from crane_trajectory_planner.kinematics import height, horizontal, horizontal_length
 from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.plan import CLEARANCE
+from crane_trajectory_planner.model.plan import CLEARANCE, Change
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.values import Array
 
@@ -69,10 +69,12 @@ class Surroundings:
     berths: tuple[Berth, ...] = ()
 
     @classmethod
-    def along(cls, joints: Array, rig: Rig, options: Options) -> Surroundings:
+    def along(
+        cls, joints: Array, rig: Rig, options: Options, changes: Sequence[Change] = ()
+    ) -> Surroundings:
         """Give those of the lift that passes these joints, of shape (waypoints, 3)."""
         centres = rig.kinematics.hook(joints, rig.load.sling_length)
-        return cls(rig, options.site or OPEN_SITE, berths_of(centres, options, rig.crane))
+        return cls(rig, options.site or OPEN_SITE, berths_of(centres, options, rig.crane, changes))
 
     @cached_property
     def shape(self) -> LoadShape:
@@ -167,7 +169,7 @@ class Surroundings:
         centres, held = hanging.points[:, :, -1], np.full(len(spare), -math.inf)
         for berth in self.berths:
             to_wall = berth.radius - berth.offsets(centres).max(axis=1)
-            for run in _runs(berth.holds(centres).all(axis=1)):
+            for run in runs_of_true(berth.holds(centres).all(axis=1)):
                 sweeps = self.shape.held(hanging.during(run), berth.heading)
                 beside = self._spare(
                     sweeps, self._reduced[berth], min(most, berth.radius), least_only
@@ -176,7 +178,7 @@ class Surroundings:
                 # Where two columns overlap, the load has to keep the clearances of both.
                 held[run] = np.where(np.isinf(held[run]), beside, np.minimum(held[run], beside))
         # The cylinder holds the box, so a load that is clear in flight is clear in a column too.
-        for run in _runs(held < most):
+        for run in runs_of_true(held < most):
             free = self._spare(self.shape.in_flight(hanging.during(run)), {}, most, least_only)
             held[run] = np.maximum(held[run], free)
         return np.asarray(np.minimum(spare, held))
@@ -209,9 +211,9 @@ class Surroundings:
             inside = berth.holds(hanging.points[:, :, -1]).all(axis=1)
             stays = inside[:-1] & inside[1:] if len(inside) > 1 else inside
             flies &= ~stays
-            for steps in _runs(stays):
+            for steps in runs_of_true(stays):
                 yield berth, hanging.during(slice(steps.start, steps.stop + 1))
-        for steps in _runs(flies):
+        for steps in runs_of_true(flies):
             yield None, hanging.during(slice(steps.start, steps.stop + 1))
 
     @cached_property
@@ -251,7 +253,7 @@ def _of_the_whole_box(gap: Gap, clearance: float) -> Gap:
     return Gap(max(gap.distance - TOUCH, min(gap.distance, clearance)), gap.time)
 
 
-def _runs(flags: NDArray[np.bool_]) -> list[slice]:
+def runs_of_true(flags: NDArray[np.bool_]) -> list[slice]:
     """Give the spans over which the flags are true."""
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return [slice(*span) for span in pairwise(changes)][::2]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -34,6 +35,18 @@ def obstacle_at(site: Site, index: int) -> Zone | Model:
     """Give the zone or the model that has this index."""
     zones = site.zones
     return zones[index] if index < len(zones) else site.models[index - len(zones)]
+
+
+def obstacles_of(site: Site) -> tuple[Zone | Model, ...]:
+    """Give the zones and the models in the order of their indices."""
+    return (*site.zones, *site.models)
+
+
+def with_only(site: Site, indices: Sequence[int]) -> Site:
+    """Give the site with none of its obstacles but those that have these indices."""
+    kept = [obstacle_at(site, index) for index in indices]
+    zones = tuple(each for each in kept if not isinstance(each, Model))
+    return replace(site, zones=zones, models=tuple(x for x in kept if isinstance(x, Model)))
 
 
 def indexed_models(site: Site) -> dict[int, Model]:

@@ -164,15 +164,53 @@ class PlannedOperation:
         return round(self.start_time + self.duration, 9)
 
 
+@dataclass(frozen=True)
+class FormerBerth:
+    """A set point that was given up after the load had come to be straight above it.
+
+    Attributes:
+        centre: That of the load as it would have stood there, in m in `crane_base`.
+        heading: The direction of its length there, in rad from the +x of `crane_base`.
+        creep_height: How far above `centre` the landing speed holds, in m. It is 0 unless the load
+            had come that low.
+    """
+
+    centre: tuple[float, float, float]
+    heading: float
+    creep_height: float
+
+
+@dataclass(frozen=True)
+class Change:
+    """One change of course.
+
+    Attributes:
+        time: When the commands leave those of the plan that was changed, in s.
+        sets_off: When the axes begin the new motion, in s. That is after the drives' dead time,
+            and after any stop that the change begins with.
+        waypoint: The index of the path's waypoint at which the new motion begins.
+        new_obstacles: The indices of the site's obstacles, its zones and then its models, that
+            were not there before `time`.
+        former_berth: The set point that the load has to leave as it would a pick point, if any.
+    """
+
+    time: float
+    sets_off: float
+    waypoint: int
+    new_obstacles: tuple[int, ...] = ()
+    former_berth: FormerBerth | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A verified lift, with all the inputs that are needed to repeat it.
 
-    Get one from `plan_lift`, `plan_stop` or `read_plan`.
+    Get one from `plan_lift`, `plan_stop`, `plan_change` or `read_plan`.
 
     Attributes:
         crane: The crane that it was planned for.
-        path: The path that it follows.
+        path: The path that it follows. After a change, that is the old path as far as the load had
+            come, and then the new one.
         options: The options that it was planned with.
         trajectory: The commands for the axes' controllers. For drives with a dead time or a lag,
             they run ahead of the motion.
@@ -182,6 +220,7 @@ class Plan:
         stopped_at: The time in s at which a stop takes over from the lift, or None.
         given_up: What that stop sacrifices to end within its time bound: any of "rope tolerance",
             "frequency tolerance" and "stillness".
+        changes: Its changes of course in their order. Each has the `time` in s at which it begins.
     """
 
     crane: Crane
@@ -193,6 +232,7 @@ class Plan:
     notes: tuple[str, ...] = ()
     stopped_at: float | None = None
     given_up: tuple[str, ...] = ()
+    changes: tuple[Change, ...] = ()
 
     @property
     def duration(self) -> float:

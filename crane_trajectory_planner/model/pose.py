@@ -10,6 +10,10 @@ from numpy.typing import ArrayLike
 
 from crane_trajectory_planner.model.values import Array, require_finite
 
+# Two poses are the same within these, in m and rad. Either moves a jib's tip by a millimetre at
+# most, and they allow for a yaw in degrees that was rounded to radians.
+_SAME_POSITION, _SAME_YAW = 1e-3, 1e-5
+
 
 @dataclass(frozen=True)
 class Pose:
@@ -37,3 +41,12 @@ class Pose:
     def _rotation(self) -> Array:
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
+
+    def matches(self, other: Pose) -> bool:
+        """Say whether two poses are the same, but for rounding."""
+        turn = math.remainder(self.yaw - other.yaw, math.tau)
+        return math.dist(self.position, other.position) <= _SAME_POSITION and abs(turn) <= _SAME_YAW
+
+    def __str__(self) -> str:
+        position = ", ".join(f"{each:.3f}" for each in self.position)
+        return f"({position}) m with a yaw of {self.yaw:.6f} rad"

@@ -15,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crane_trajectory_planner.errors import InputError
+from crane_trajectory_planner.errors import InputError, OptionError
 from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.pose import Pose
@@ -206,6 +206,28 @@ class Site:
 
 #: A site without zones, for lifts that are given none.
 OPEN_SITE = Site(())
+
+
+def merged(own: Site | None, added: Site | None) -> Site | None:
+    """Give a site with the obstacles of both, their larger margins, and the pose that they state.
+
+    Both hold their obstacles in `crane_base`, so those of a site without a pose stay as they are.
+
+    Raises:
+        OptionError: They state different poses.
+    """
+    if own is None or added is None or own is added:
+        return own or added
+    pose, other = own.crane_pose, added.crane_pose
+    if Pose() not in (pose, other) and not pose.matches(other):
+        raise OptionError(f"site: its crane_pose is {other}, and the node's is {pose}")
+    return Site(
+        tuple(dict.fromkeys(own.zones + added.zones)),
+        max(own.clearance, added.clearance),
+        max(own.load_radius, added.load_radius),
+        tuple(dict.fromkeys(own.models + added.models)),
+        other if pose == Pose() else pose,
+    )
 
 
 def _bounds(outline: Polygon, base: float | None, top: float) -> Bounds:

@@ -100,6 +100,11 @@ class CraneState:
         """Whether any axis has a speed, an acceleration or a jerk."""
         return any(map(np.count_nonzero, (self.velocity, self.acceleration, self.jerk)))
 
+    def halted(self) -> CraneState:
+        """Give the same state with the axes exactly at rest, where only rounding moves them."""
+        still = _zero_joints()
+        return replace(self, velocity=still, acceleration=still, jerk=still)
+
     def varied(self, variation: Variation) -> CraneState:
         """Give the same joints, with the swing and the flex of a crane that differs so."""
         if self.by_variation is None or variation == NOMINAL:

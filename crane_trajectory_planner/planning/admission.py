@@ -23,6 +23,7 @@ from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import height, kinematics_of, rope_length
 from crane_trajectory_planner.model.options import GUST_FACTOR, Options
 from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import Change
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import (
     AXES,
@@ -52,8 +53,19 @@ def admitted_segments(
     """Give the path's legs, or raise why they cannot be run from the measured joints `start`."""
     path = (options.site or OPEN_SITE).path_in_crane_base(path)
     segments = segments_in_turn(path, rig, options, start)
-    joints, surroundings = _corners(segments), surroundings_of(segments, rig, options)
-    if path.cartesian:
+    require_admissible(segments, surroundings_of(segments, rig, options), options, start)
+    return segments
+
+
+def require_admissible(
+    segments: Sequence[PathSegment],
+    surroundings: Surroundings,
+    options: Options,
+    start: Array | None = None,
+) -> None:
+    """Raise why these legs cannot be run, if they cannot."""
+    joints, rig = _corners(segments), surroundings.rig
+    if segments[0].leg.cartesian:
         _require_clear_of_mast(segments, rig)
     rig.require_small_sag(joints)
     require_attainable(joints, rig, options, lambda index: f"waypoint {index + 1}")
@@ -65,7 +77,6 @@ def admitted_segments(
     _require_modest_swing(joints[0], segments[0].width, rig, options)
     _require_speed_to_creep(surroundings, options)
     require_clear_path(segments, surroundings, options)
-    return segments
 
 
 def require_attainable(joints: Array, rig: Rig, options: Options, name: _Namer) -> None:
@@ -74,9 +85,11 @@ def require_attainable(joints: Array, rig: Rig, options: Options, name: _Namer) 
     _require_capacity(joints, rig, options, name)
 
 
-def surroundings_of(segments: Sequence[PathSegment], rig: Rig, options: Options) -> Surroundings:
+def surroundings_of(
+    segments: Sequence[PathSegment], rig: Rig, options: Options, changes: Sequence[Change] = ()
+) -> Surroundings:
     """Give the surroundings of the lift that has these legs."""
-    return Surroundings.along(_corners(segments), rig, options)
+    return Surroundings.along(_corners(segments), rig, options, changes)
 
 
 def _corners(segments: Sequence[PathSegment]) -> Array:

@@ -61,7 +61,7 @@ def narrowed(segment: PathSegment, along: Clearances) -> list[PathSegment]:
 
 def clearances_of(segment: PathSegment, surroundings: Surroundings, options: Options) -> Clearances:
     """Find the clearance all along a segment."""
-    rig, has_obstacles = surroundings.rig, surroundings.has_obstacles
+    rig, has_obstacles = surroundings.rig, surroundings.has_obstacles and not segment.is_clear
     spacing = min(segment.width or _SPACING, _SPACING)
     stations = segment.stations(spacing) if has_obstacles else np.array([0.0, 1.0])
     joints = segment.leg(stations)

@@ -24,6 +24,7 @@ from crane_trajectory_planner.dynamics.resampling import (
 )
 from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES, Array
+from crane_trajectory_planner.profiles.spline.searches.knots import SHORTEST_SPAN
 
 # A motion that takes over may start a hair off the running command, since it is planned from that
 # command's response. The difference fades within about this many seconds.
@@ -79,6 +80,20 @@ def commands_from(
     before = np.array([running.position, running.velocity, running.acceleration])[:, :kept]
     position, velocity, acceleration = np.hstack([before, np.stack(axes, axis=-1)])
     return Trajectory(np.append(running.time[:kept], time), position, velocity, acceleration)
+
+
+def next_sample(trajectory: Trajectory, time: float) -> float:
+    """Give the first sample's time from `time` on. Only samples lie exactly on a curved leg."""
+    return float(trajectory.time[np.searchsorted(trajectory.time[:-1], time)])
+
+
+def splice_time(trajectory: Trajectory, wanted: float) -> float:
+    """Give when a new motion takes over: on a sample, or at least a short span after one.
+
+    Between samples that lie closer, rounding would show as jerk.
+    """
+    earlier = float(trajectory.time[np.searchsorted(trajectory.time, wanted + 1e-8) - 1])
+    return earlier if wanted - earlier < 1e-8 else on_tick(max(wanted, earlier + SHORTEST_SPAN))
 
 
 def _from(leading: Trajectory, axis: int, time: Array, start: float) -> Array:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crane_trajectory_planner.geometry.berth import PICK, Berth
+from crane_trajectory_planner.geometry.berth import FORMER, PICK, SET, Berth
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.surroundings import Surroundings
@@ -28,7 +28,7 @@ def with_creep(stages: Sequence[Stage], surroundings: Surroundings) -> list[Stag
     """Add a rest where the creep from the pick point ends, and where the last one begins."""
     stages = list(stages)
     for berth in (each for each in surroundings.berths if each.creep_height):
-        order = range(len(stages))[:: 1 if berth.name == PICK else -1]
+        order = range(len(stages))[:: -1 if berth.name == SET else 1]
         for index in order:
             if parts := _cut(stages[index], berth, surroundings):
                 stages[index : index + 1] = parts
@@ -39,14 +39,15 @@ def with_creep(stages: Sequence[Stage], surroundings: Surroundings) -> list[Stag
 def creeps(leg: Leg, surroundings: Surroundings) -> bool:
     """Say whether a leg rises within the pick point's creep, or descends within the set point's.
 
-    Its middle decides, since a measured start may put an end a little outside.
+    At a former set point both count. Its middle decides, since a measured start may put an end a
+    little outside.
     """
     ends = _centres(leg, surroundings)
     rises = height(ends[1] - ends[0]) > 0
     return any(
         berth.holds(ends).all()
         and berth.is_low(ends.mean(axis=0))
-        and rises == (berth.name == PICK)
+        and (berth.name == FORMER or rises == (berth.name == PICK))
         for berth in surroundings.berths
     )
 
@@ -54,7 +55,10 @@ def creeps(leg: Leg, surroundings: Surroundings) -> bool:
 def _cut(stage: Stage, berth: Berth, surroundings: Surroundings) -> list[Stage]:
     """Give a stage with a rest at the creep height, or nothing if it does not reach that."""
     segment, rests = stage
-    first, last = berth.rises(_centres(segment.leg, surroundings)) - berth.creep_height
+    centres = _centres(segment.leg, surroundings)
+    if berth.offsets(centres).max() > berth.radius:
+        return []
+    first, last = berth.rises(centres) - berth.creep_height
     if abs(last) <= _SAME_HEIGHT:
         return [(segment, True)]
     if abs(first) <= _SAME_HEIGHT or first * last > 0:

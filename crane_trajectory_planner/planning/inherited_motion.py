@@ -20,16 +20,15 @@ from crane_trajectory_planner.verification.replays import Replays, replays_of
 
 
 def with_inherited_motion(
-    operations: Sequence[FeasibleOperation], before: Trajectory, options: Options
+    operations: Sequence[FeasibleOperation], so_far: Replays, options: Options
 ) -> list[FeasibleOperation] | None:
     """Replace each operation after which too much is left, in the order in which they run.
 
-    `before` is the wait for the drives that the lift starts with. The result is None if such an
-    operation cannot still what it inherits. A hoist is not tried, since it has no good way to.
+    `so_far` is the motion before the first. The result is None if such an operation cannot still
+    what it inherits. A hoist is not tried, since it has no good way to.
     """
     rig, result = operations[0].operation.rig, []
     flexibility = cast(Flexibility, rig.crane.flexibility)
-    so_far = replays_of(before, rig.pendulum, options)
 
     def followed_by(found: FeasibleOperation) -> Replays:
         ((part, _),) = chosen_motions([found], options)
@@ -43,9 +42,10 @@ def with_inherited_motion(
         if max(left.load, left.jib) > flexibility.max_residual:
             if not found.operation.leg.moves_pivot:
                 return None
+            at_rest = so_far.state_at(so_far.trajectory.duration).halted()
             inheriting = replace(
                 found.operation,
-                inherited=so_far.state_at(so_far.trajectory.duration),
+                inherited=found.operation.inherited or at_rest,
                 max_residual=flexibility.max_residual,
                 max_uncertain_residual=flexibility.max_uncertain_residual,
             )

@@ -34,7 +34,7 @@ def require_fit_at_the_ends(candidates: Candidates) -> None:
     """Refuse at once a load that could not even stand at one of its ends."""
     airspace = candidates.airspace
     for name, joints in zip((PICK, SET), airspace.ends, strict=True):
-        error = _misfit(airspace, name, joints)
+        error = None if name == PICK and airspace.is_airborne else _misfit(airspace, name, joints)
         if isinstance(error, KeepOutError):
             hint = f"the load with its slings and its rope does not fit at the {name}"
             if not error.obstacle:

@@ -12,7 +12,7 @@ from crane_trajectory_planner.errors import KeepOutError, WindError
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import structure_gaps
-from crane_trajectory_planner.geometry.surroundings import Surroundings
+from crane_trajectory_planner.geometry.surroundings import Surroundings, runs_of_true
 from crane_trajectory_planner.geometry.zones import is_zone, least_allowed_gap, obstacle_at
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.values import Array
@@ -49,6 +49,7 @@ def require_clear_path(
     per_leg = [segment.leg(segment.stations(_SPACING)) for segment in segments]
     joints = np.concatenate(per_leg)
     legs = np.repeat(np.arange(len(per_leg)) + 1, [len(each) for each in per_leg])
+    is_in_doubt = np.array([not each.is_clear for each in segments])[legs - 1]
     _require_clear_of_jib(joints, legs, surroundings)
 
     def refusal(found: Conflict, hint: str) -> KeepOutError:
@@ -58,8 +59,11 @@ def require_clear_path(
         return error.at(rig.kinematics.hook(joints[found.pose], rig.load.sling_length), obstacle)
 
     def worst_in(wind: float) -> Conflict | None:
-        hanging = Hanging.still(joints, rig, wind, options.rope_tolerance)
-        return min(conflicts(hanging, surroundings), default=None)
+        found = []
+        for run in runs_of_true(is_in_doubt):
+            hanging = Hanging.still(joints[run], rig, wind, options.rope_tolerance)
+            found += [x._replace(pose=run.start + x.pose) for x in conflicts(hanging, surroundings)]
+        return min(found, default=None)
 
     if found := worst_in(0.0):
         raise refusal(found, "find another path")

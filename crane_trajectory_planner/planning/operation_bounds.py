@@ -5,6 +5,7 @@ A stored plan holds samples, the path and the options, but not the problems that
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -19,7 +20,7 @@ from crane_trajectory_planner.geometry.segments import WAYPOINT_REACH, PathSegme
 from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import Kinematics
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.plan import Plan, PlannedOperation
+from crane_trajectory_planner.model.plan import Change, Plan, PlannedOperation
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.planning.admission import segments_in_turn, surroundings_of
 from crane_trajectory_planner.planning.clearance import clearances_of, narrowed
@@ -79,9 +80,15 @@ class OperationBounds:
         return [*constraints, ZoneClearance(rig, operation.site, self.wind, widest_swing)]
 
 
-def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> OperationBounds:
-    """Recover an operation's bounds. It may leave the whole residual, since nothing follows."""
-    span = [planned.start_time - _EXACT, planned.end_time + _EXACT]
+def operation_bounds(
+    plan: Plan, planned: PlannedOperation, rig: Rig, change: Change | None = None
+) -> OperationBounds:
+    """Recover an operation's bounds. It may leave the whole residual, since nothing follows.
+
+    After a `change` of course, only the motion and the path from there on count.
+    """
+    since = max(planned.start_time, change.sets_off if change else 0.0)
+    span = [since - _EXACT, planned.end_time + _EXACT]
     samples = slice(*np.searchsorted(plan.trajectory.time, span))
     response, load = (
         response_to(plan.trajectory, plan.crane),
@@ -92,9 +99,21 @@ def operation_bounds(plan: Plan, planned: PlannedOperation, rig: Rig) -> Operati
     straight = _straight_leg(rig.kinematics, joints, exact, plan.path.cartesian)
     leg = straight or Leg(rig.kinematics, joints[0], joints[-1])
     segments = segments_in_turn(plan.path, rig, plan.options, plan.trajectory.position[0])
-    around = surroundings_of(segments, rig, plan.options)
+    around = surroundings_of(segments, rig, plan.options, plan.changes)
     operation = operation_along(leg, planned.axis, around, plan.options, share=1.0)
-    corridor = _corridor_along(leg, load, plan, segments, around, exact)
+    segments = segments[change.waypoint if change else 0 :]
+    corridor = []
+    if any(segment.width for segment in segments):
+        sections = sections_of(plan.path, segments, around, under_way=bool(plan.changes))
+        # At a change of course, the hook may be anywhere in the corridor.
+        at_changes = [each.sets_off for each in plan.changes]
+        corridor = _corridor_along(
+            leg,
+            load,
+            sections,
+            math.inf if since in at_changes else plan.options.start_tolerance,
+            math.inf if planned.end_time in at_changes else exact,
+        )
     if not straight and (rig.load.size or around.site.models):
         corridor = [part for each in corridor for part in _cleared(each, around, plan.options)]
     line, widths = None, np.array([each.width for each in corridor], float)
@@ -142,22 +161,21 @@ def _cleared(piece: PathSegment, around: Surroundings, options: Options) -> list
 def _corridor_along(
     leg: Leg,
     load: Array,
-    plan: Plan,
-    segments: Sequence[PathSegment],
-    around: Surroundings,
-    exact: float,
+    sections: Sequence[Sequence[PathSegment]],
+    start_tolerance: float,
+    end_tolerance: float,
 ) -> list[PathSegment]:
-    """Find the pieces of corridor in which the load goes from one end of `leg` to the other."""
-    rig = around.rig
-    if not any(segment.width for segment in segments):
-        return []
+    """Find the pieces of corridor in which the load goes from one end of `leg` to the other.
+
+    Their ends may miss those of `leg` by the two tolerances, which are in m.
+    """
     ways = []
-    for section in sections_of(plan.path, segments, around):
+    for section in sections:
         starts = np.array([each.leg.start for each in section])
         ends = np.array([each.leg.end for each in section])
-        to_start = rig.kinematics.hook_travel(starts, leg.start).max(axis=1)
-        first = to_start <= plan.options.start_tolerance + _EXACT
-        last = rig.kinematics.hook_travel(ends, leg.end).max(axis=1) <= exact
+        to_start = leg.kinematics.hook_travel(starts, leg.start).max(axis=1)
+        first = to_start <= start_tolerance + _EXACT
+        last = leg.kinematics.hook_travel(ends, leg.end).max(axis=1) <= end_tolerance
         between = np.logical_or.accumulate(first) & np.logical_or.accumulate(last[::-1])[::-1]
         if section[0].width and between.any():
             ways.append([piece for each in compress(section, between) for piece in each.pieces()])

@@ -19,6 +19,7 @@ from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.values import AXES, COMBINED, HOIST, SLEW, Array
 from crane_trajectory_planner.planning.carried_motion import with_carried_motion
 from crane_trajectory_planner.planning.carried_swing import less_carried, with_carried_swing
@@ -96,17 +97,25 @@ def planned_sections(
     options: Options,
     start: Array,
     back_off: int,
+    inherited: CraneState | None = None,
 ) -> list[Section]:
-    """Make the operations. The first begins at the joints `start` and absorbs any initial swing."""
+    """Make the operations. The first begins at the joints `start` and absorbs any initial swing.
+
+    At a change of course it begins in the `inherited` state, anywhere within its corridor.
+    """
     named = [[_NamedSegment(each, axis_of(each.leg)) for each in section] for section in sections]
     swinging, crane = bool(options.initial_swing), surroundings.rig.crane
     # Absorbing a swing takes reversals, so it is over before a one-way corridor begins.
     apart = swinging and bool(sections[0][0].width) and options.is_one_way_on(crane)
-    named[0][:1] = _opening(sections[0][0], start, swinging=swinging, apart=apart)
+    if not (inherited and sections[0][0].width and sections[0][0].leg.moves):
+        named[0][:1] = _opening(sections[0][0], start, swinging=swinging, apart=apart)
     if apart:
         named[:1] = [named[0][:1], named[0][1:]]
     in_order = [each for section in named for each in section]
-    legs, result = iter(_leg_operations(in_order, surroundings, options, back_off)), []
+    operations = _leg_operations(in_order, surroundings, options, back_off)
+    if inherited:
+        operations[:1] = (_inheriting(each, inherited) for each in operations[:1])
+    legs, result = iter(operations), []
     for section in named:
         for tight, run in groupby(islice(legs, len(section)), key=_is_tight):
             alike = tuple(run)
@@ -175,6 +184,22 @@ def _leg_operations(
     ]
 
 
+def _inheriting(first: LegOperation, state: CraneState) -> LegOperation:
+    """Let an operation begin in this state. Its segment stays as it is.
+
+    Without a corridor, it cannot still what the old plan has left across its leg. So it may leave
+    that too, which a changed plan's wider limit allows for.
+    """
+    leg = replace(first.operation.leg, start=state.position)
+    operation = replace(first.operation, leg=leg, inherited=state)
+    if first.segment.width:
+        operation = replace(operation, axis=axis_of(leg))
+    elif not operation.rig.structure:
+        left = operation.rig.crane.swing.max_residual / 2**operation.back_off
+        operation = replace(operation, max_residual=operation.max_residual + left)
+    return replace(first, operation=operation)
+
+
 def _opening(
     first: PathSegment, start: Array, *, swinging: bool, apart: bool
 ) -> list[_NamedSegment]:
@@ -237,6 +262,7 @@ def _combined(legs: Sequence[LegOperation]) -> Operation | None:
         leg=Leg(first.leg.kinematics, first.leg.start, last.leg.end),
         axis=COMBINED,
         initial_swing=first.initial_swing,
+        inherited=first.inherited,
         carried_swing=first.carried_swing,
         max_deflection=min(leg.operation.max_deflection for leg in legs),
         max_residual=last.max_residual * (1 if last.rig.structure else shares / 2),

@@ -57,6 +57,8 @@ def _quickest(section: Section, options: Options) -> tuple[list[FeasibleOperatio
     try:
         combined = solved(section.combined, options)
     except InfeasibleError as error:
+        if section.combined.takes_over:  # Single legs begin at rest.
+            raise
         return _quickest(section.one_leg_at_a_time(str(error)), options)
     return _legs_if_quicker(section, combined.motions.least_duration(), options) or [combined], None
 
@@ -109,7 +111,8 @@ def _within_clearance(
     """
     first, *tighter = _capped_operations(leg)
     found = loosest or solved(first, options)
-    for capped in tighter:
+    # A motion that takes over cannot be verified alone, so the whole plan's verification decides.
+    for capped in () if first.takes_over else tighter:
         if _passes_alone(found.motions, leg, options):
             break
         found = solved(capped, options)

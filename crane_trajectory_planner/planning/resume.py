@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,57 @@ def distance_along(kinematics: Kinematics, joints: Array) -> Array:
     return np.concatenate([[0.0], np.cumsum(steps)])
 
 
+class Pass(NamedTuple):
+    """Where a path passes a place.
+
+    Attributes:
+        leg: The index of the leg, and `progress` the share of it that lies behind.
+        place: That place, in the path's coordinates and in its turn of the slew.
+        distance: How far it is from the path, in m.
+        behind: The metres of the path before it.
+        is_near: Whether the path comes within the reach that was asked for.
+    """
+
+    leg: int
+    progress: float
+    place: Array
+    distance: float
+    behind: float
+    is_near: bool
+
+
+def corridor_widths(path: LiftPath, options: Options) -> Array:
+    """Give the width in m of each leg's corridor, or 0 if it has none."""
+    return np.array([each.corridor or options.corridor or 0.0 for each in path.waypoints[1:]])
+
+
+def pass_of(
+    path: LiftPath, kinematics: Kinematics, position: Array, reach: Array, covered: float
+) -> Pass:
+    """Find where a path passes the joints `position`, within the `reach` in m of each leg.
+
+    Where it does so more than once, the pass nearest to `covered` metres is taken. Where it never
+    does, the result is its nearest point.
+    """
+    candidates, to_metres = _in_path_coordinates(path, kinematics, position)
+    starts, chords = path.positions[:-1], np.diff(path.positions, axis=0)
+    # Project each candidate, a row, onto each leg, a column.
+    offsets, scaled = (candidates[:, None] - starts) * to_metres, chords * to_metres
+    progress = np.sum(offsets * scaled, axis=-1) / (np.sum(scaled**2, axis=-1) + 1e-30)
+    progress = np.clip(progress, 0, 1)
+    distances = np.linalg.norm(offsets - progress[..., None] * scaled, axis=-1)
+
+    # The path passes where its distance has a local minimum among the legs that are within reach.
+    is_held = distances <= reach
+    padded = np.pad(np.where(is_held, distances, np.inf), ((0, 0), (1, 1)), constant_values=np.inf)
+    passes = is_held & (distances <= np.minimum(padded[:, :-2], padded[:, 2:]) + _SAME_DISTANCE)
+    lengths = distance_along(kinematics, kinematics.waypoint_joints(path, position))
+    behind, is_near = lengths[:-1] + progress * np.diff(lengths), bool(passes.any())
+    mismatch = np.where(passes, np.abs(behind - covered), np.inf) if is_near else distances
+    row, leg = at = np.unravel_index(mismatch.argmin(), mismatch.shape)
+    return Pass(int(leg), progress[at], candidates[row], distances[at], float(behind[at]), is_near)
+
+
 def rest_of_path(
     path: LiftPath, crane: Crane, options: Options, position: Array, covered: float = 0.0
 ) -> tuple[LiftPath, float]:
@@ -37,37 +89,24 @@ def rest_of_path(
     """
     if len(path.waypoints) == 1:
         return path, 0.0
-    kinematics, path = kinematics_of(crane), (options.site or OPEN_SITE).path_in_crane_base(path)
-    candidates, to_metres = _in_path_coordinates(path, kinematics, position)
-    starts, chords = path.positions[:-1], np.diff(path.positions, axis=0)
-    # Project each candidate, a row, onto each leg, a column.
-    offsets, scaled = (candidates[:, None] - starts) * to_metres, chords * to_metres
-    progress = np.sum(offsets * scaled, axis=-1) / (np.sum(scaled**2, axis=-1) + 1e-30)
-    progress = np.clip(progress, 0, 1)
-    distances = np.linalg.norm(offsets - progress[..., None] * scaled, axis=-1)
-
-    # The path passes where its distance has a local minimum among the legs whose corridor holds it.
-    widths = np.array([each.corridor or options.corridor or 0.0 for each in path.waypoints[1:]])
-    is_held = distances <= options.start_tolerance + np.maximum(widths, THINNING_TOLERANCE)
-    padded = np.pad(np.where(is_held, distances, np.inf), ((0, 0), (1, 1)), constant_values=np.inf)
-    passes = is_held & (distances <= np.minimum(padded[:, :-2], padded[:, 2:]) + _SAME_DISTANCE)
-    if not passes.any():
+    path = (options.site or OPEN_SITE).path_in_crane_base(path)
+    widths = corridor_widths(path, options)
+    reach = options.start_tolerance + np.maximum(widths, THINNING_TOLERANCE)
+    leg, progress, place, distance, behind, is_near = pass_of(
+        path, kinematics_of(crane), position, reach, covered
+    )
+    if not is_near:
         where = described_joints(position)
-        raise StartError(f"the crane stands at ({where}), {distances.min():.3g} m from the path")
-    lengths = distance_along(kinematics, kinematics.waypoint_joints(path, position))
-    behind = lengths[:-1] + progress * np.diff(lengths)
-    mismatch = np.where(passes, np.abs(behind - covered), np.inf)
-    row, leg = np.unravel_index(mismatch.argmin(), mismatch.shape)
-
-    nearest = tuple(starts[leg] + progress[row, leg] * chords[leg])
+        raise StartError(f"the crane stands at ({where}), {distance:.3g} m from the path")
+    start, end = path.positions[leg : leg + 2]
+    nearest = tuple(start + progress * (end - start))
     opening = [Waypoint(nearest)]
-    if distances[row, leg] > options.start_tolerance:
+    if distance > options.start_tolerance:
         # Going straight back to the path, in what is left of the corridor, keeps inside it.
-        left = max(widths[leg] - distances[row, leg], MIN_CORRIDOR) if widths[leg] else None
-        opening = [Waypoint(tuple(candidates[row])), Waypoint(nearest, corridor=left)]
+        left = max(widths[leg] - distance, MIN_CORRIDOR) if widths[leg] else None
+        opening = [Waypoint(tuple(place)), Waypoint(nearest, corridor=left)]
     onwards = [*opening, *path.waypoints[leg + 1 :]]
-    rest = LiftPath(onwards, cartesian=path.cartesian, in_crane_base=True)
-    return rest, float(behind[row, leg])
+    return LiftPath(onwards, cartesian=path.cartesian, in_crane_base=True), behind
 
 
 def _in_path_coordinates(

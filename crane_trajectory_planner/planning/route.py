@@ -25,8 +25,9 @@ from crane_trajectory_planner.planning.admission import (
     checked_start,
     require_attainable,
 )
+from crane_trajectory_planner.planning.attempts import Progress
 from crane_trajectory_planner.planning.contest import Contest, for_comparison
-from crane_trajectory_planner.planning.lift import Progress, planned_lift
+from crane_trajectory_planner.planning.lift import planned_lift
 from crane_trajectory_planner.planning.no_route import reason, require_fit_at_the_ends
 from crane_trajectory_planner.planning.workers import one_thread
 from crane_trajectory_planner.routing.airspace import Airspace
@@ -96,7 +97,7 @@ def _quickest(
     with one_thread(), cancelable(canceled):
         for ends in _ends(pick, place, rig, options, start):
             try:
-                plans.append(_between(Airspace(rig, options, ends), trial))
+                plans.append(quickest_between(Airspace(rig, options, ends), trial))
             except UnsafeError as error:
                 errors.append(error)
     if not plans:
@@ -104,7 +105,7 @@ def _quickest(
     return min(plans, key=lambda each: each.duration)
 
 
-def _between(airspace: Airspace, trial: Callable[[LiftPath], Plan]) -> Plan:
+def quickest_between(airspace: Airspace, trial: Callable[[LiftPath], Plan]) -> Plan:
     """Give the quickest trial between the two ends of an airspace."""
     rig, candidates = airspace.rig, Candidates(airspace)
     if is_vertical(rig.kinematics.hook(airspace.ends), rig.crane):
@@ -122,16 +123,21 @@ def _between(airspace: Airspace, trial: Callable[[LiftPath], Plan]) -> Plan:
     raise reason(candidates, contest.failures)
 
 
-def _ends(
-    pick: Point | None, place: Point, rig: Rig, options: Options, start: Array | None
-) -> Iterator[Array]:
-    """Give the joints at both ends as (2, 3), for each turn that the crane may start in."""
+def require_routable(options: Options) -> None:
+    """Refuse options with which no route can be sought."""
     if not options.load.size:
         raise OptionError("a route needs the load's size: set load_size to length, width, height")
     if options.profile == "bezier" and not options.one_axis_at_a_time:
         raise OptionError(
             "the bezier profile moves one axis, so its routes need one_axis_at_a_time"
         )
+
+
+def _ends(
+    pick: Point | None, place: Point, rig: Rig, options: Options, start: Array | None
+) -> Iterator[Array]:
+    """Give the joints at both ends as (2, 3), for each turn that the crane may start in."""
+    require_routable(options)
     rig.require_small_sag(range_ends(rig.crane)[:1])
     last = joints_at(SET, place, rig, options)
     if start is None:

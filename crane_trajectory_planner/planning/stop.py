@@ -20,16 +20,16 @@ from crane_trajectory_planner.model.plan import (
     FREQUENCY_TOLERANCE,
     ROPE_TOLERANCE,
     STILLNESS,
+    Change,
     Plan,
     PlannedOperation,
 )
 from crane_trajectory_planner.model.trajectory import Trajectory, on_tick
 from crane_trajectory_planner.model.values import AXES, require_between
-from crane_trajectory_planner.planning.commands import commands_from
+from crane_trajectory_planner.planning.commands import commands_from, next_sample, splice_time
 from crane_trajectory_planner.planning.operation_bounds import OperationBounds, operation_bounds
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 from crane_trajectory_planner.planning.workers import one_thread
-from crane_trajectory_planner.profiles.spline.searches.knots import SHORTEST_SPAN
 from crane_trajectory_planner.profiles.spline.searches.stop import StopSearch
 from crane_trajectory_planner.profiles.spline.sqp.trust_region import SHORTEST_MOTION
 from crane_trajectory_planner.verification import verified_plan
@@ -82,8 +82,8 @@ class StopPlanner:
             DriveModel.of(plan.crane),
             response_to(plan.trajectory, plan.crane),
         )
-        #: By the start time of their operation.
-        self._bounds: dict[float, OperationBounds] = {}
+        #: By their operation, and by the last change of course before them.
+        self._bounds: dict[tuple[PlannedOperation, Change | None], OperationBounds] = {}
         tolerance = (ROPE_TOLERANCE,) * bool(plan.options.rope_tolerance)
         tolerance += (FREQUENCY_TOLERANCE,) * bool(self._rig.pendulum.frequency_tolerance)
         #: What may be given up, from least to most.
@@ -124,7 +124,7 @@ class StopPlanner:
         the rest of the running operation if that ends in time.
         """
         plan, lift, drives = self._plan, self._plan.trajectory, self._drives
-        answered = self._answered(at)
+        answered = self._drives.answered(at)
         running = next((each for each in plan.operations if answered < each.end_time), None)
         swinging = at == 0 and plan.options.initial_swing
         if running is None or (answered == running.start_time and not swinging):
@@ -132,8 +132,8 @@ class StopPlanner:
             return
         deadline = min(at + longest, running.end_time)
         for delay in _DELAYS:
-            sent = _next_sample(lift, at + delay * longest) if delay else _splice_time(lift, at)
-            splice = self._answered(sent)
+            sent = next_sample(lift, at + delay * longest) if delay else splice_time(lift, at)
+            splice = self._drives.answered(sent)
             search = None
             if splice < deadline - SHORTEST_MOTION:
                 search = self._search(running, splice, deadline)
@@ -146,11 +146,6 @@ class StopPlanner:
                 if deadline == running.end_time:
                     yield _Proposal(self._until(deadline), given_up)
 
-    def _answered(self, time: float) -> float:
-        """Give the time in s by which all drives answer the commands of this `time`."""
-        delay = self._drives.delay
-        return on_tick(time + delay) if delay else time
-
     def _until(self, rest: float) -> Trajectory:
         """Give the lift's commands, ended where the axes rest at the time `rest`."""
         lift = self._plan.trajectory
@@ -160,9 +155,10 @@ class StopPlanner:
 
     def _search(self, running: PlannedOperation, splice: float, deadline: float) -> StopSearch:
         """Set up the search for a stop that takes over at `splice`, and rests by `deadline`."""
-        if running.start_time not in self._bounds:
-            self._bounds[running.start_time] = operation_bounds(self._plan, running, self._rig)
-        bounds = self._bounds[running.start_time]
+        change = next((x for x in reversed(self._plan.changes) if x.sets_off <= splice), None)
+        if (running, change) not in self._bounds:
+            self._bounds[running, change] = operation_bounds(self._plan, running, self._rig, change)
+        bounds = self._bounds[running, change]
         return StopSearch(
             operation=bounds.operation,
             start=self._replays.state_at(splice),
@@ -185,7 +181,7 @@ class StopPlanner:
     def _verified(self, at: float, trajectory: Trajectory, given_up: tuple[str, ...]) -> Plan:
         """Make a plan of the proposal, or raise UnsafeError if it fails verification."""
         plan, rig, end = self._plan, self._rig, trajectory.duration
-        response, answered = response_to(trajectory, plan.crane), self._answered(at)
+        response, answered = response_to(trajectory, plan.crane), self._drives.answered(at)
         operations = [
             each
             for each in plan.operations
@@ -211,19 +207,6 @@ class StopPlanner:
             notes=[*plan.notes, *notes],
             stopped_at=at,
             given_up=given_up,
+            changes=plan.changes,
             earlier=self._replays,
         )
-
-
-def _next_sample(trajectory: Trajectory, time: float) -> float:
-    """Give the first sample's time from `time` on. Only samples lie exactly on a curved leg."""
-    return float(trajectory.time[np.searchsorted(trajectory.time[:-1], time)])
-
-
-def _splice_time(trajectory: Trajectory, wanted: float) -> float:
-    """Give the time at which a stop takes over: on a sample, or at least a short span after one.
-
-    Between samples that lie closer, rounding would show as jerk.
-    """
-    earlier = float(trajectory.time[np.searchsorted(trajectory.time, wanted + 1e-8) - 1])
-    return earlier if wanted - earlier < 1e-8 else on_tick(max(wanted, earlier + SHORTEST_SPAN))

@@ -32,9 +32,17 @@ _LONGEST_TURN, _SHARE_OF_RADIUS = 1.0, 0.9
 
 
 def sections_of(
-    path: LiftPath, segments: Sequence[PathSegment], surroundings: Surroundings
+    path: LiftPath,
+    segments: Sequence[PathSegment],
+    surroundings: Surroundings,
+    *,
+    under_way: bool = False,
 ) -> list[list[PathSegment]]:
-    """Give a list of segments for each run through a corridor, and for each leg without one."""
+    """Give a list of segments for each run through a corridor, and for each leg without one.
+
+    Thinning narrows a corridor, and a load that is `under_way` may be at its wall already. So then
+    only a corridor with very many corners is thinned.
+    """
     stops = [waypoint.stop for waypoint in path.waypoints[-len(segments) :]]
     stages = with_creep(list(zip(segments, stops, strict=True)), surroundings)
     runs: list[list[PathSegment]] = [[]]
@@ -47,7 +55,7 @@ def sections_of(
     sections = []
     for run in runs:
         alike = [list(group) for _, group in groupby(run, key=lambda each: each.width)]
-        thinned = [segment for group in alike for segment in _thinned(group)]
+        thinned = [segment for group in alike for segment in _thinned(group, under_way)]
         sections += (
             _chunks(thinned) if thinned and thinned[0].width else [[each] for each in thinned]
         )
@@ -93,7 +101,7 @@ def _without_negligible(stages: Sequence[Stage]) -> Iterator[Stage]:
     return zip(kept, rests, strict=True)
 
 
-def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
+def _thinned(alike: Sequence[PathSegment], under_way: bool) -> list[PathSegment]:
     """Thin consecutive segments of one width; a corridor loses what the thinning used of it."""
     cartesian, drop, width = alike[0].leg.cartesian, alike[0].drop, alike[0].width
     kinematics = alike[0].leg.kinematics
@@ -105,6 +113,8 @@ def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
         points = joints * kinematics.levers(joints).max(axis=0)
     kept = _straight_runs(points)
     fixed = {kept[0], kept[-1]}
+    if width and under_way and len(kept) <= _MOST_CORNERS:
+        fixed = set(kept)
     if not width and len(kept) <= DENSE + 1:
         # Where one axis hands over to another, the waypoint is meant, however small the moves.
         single = [
@@ -123,7 +133,9 @@ def _thinned(alike: Sequence[PathSegment]) -> list[PathSegment]:
         curves = np.any((travel >= NEGLIGIBLE) & np.array(kinematics.curved))
         leg = Leg(kinematics, joints[first], joints[last], bool(cartesian and curves))
         left = width and width - float(_deviations(points[first : last + 1]).max())
-        thinned.append(PathSegment(leg, drop, left))
+        # What is left of the corridor lies within that of the segments which it replaces.
+        is_clear = all(each.is_clear for each in alike[first:last])
+        thinned.append(PathSegment(leg, drop, left, is_clear))
     return thinned
 
 

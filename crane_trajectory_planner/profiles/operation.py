@@ -25,7 +25,7 @@ from crane_trajectory_planner.verification.replays import Replays
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Operation:
-    """One motion of the axes from rest to rest, and the limits that it must keep.
+    """One motion of the axes that ends at rest, and the limits that it must keep.
 
     Attributes:
         leg: From where to where. Without a corridor, the axes follow it exactly.
@@ -43,7 +43,8 @@ class Operation:
         carried_swing: The most swing in rad that earlier operations leave within them, or on a
             flexible crane at all.
         initial_swing: The swing to absorb, as the fields of a `Swing`.
-        inherited: If it is known, the state in which earlier operations leave load and structure.
+        inherited: If it is known, the state in which the motion before leaves load and structure.
+            Only at a change of course do the axes still move in it.
         corridor: If given, the load may take any way through these segments.
         one_way: Whether no axis may reverse in that corridor more often than the segments do.
         holds_the_rope: Whether the rope must also stay above that corridor.
@@ -78,20 +79,22 @@ class Operation:
 
     @property
     def start(self) -> CraneState:
-        """The crane at rest at the start of the leg, with any initial swing.
+        """The crane at the start of the leg: as `inherited`, or at rest with any initial swing.
 
         That swing is given for the plan's time 0, and goes on while the drives' dead time passes.
         """
         if self.inherited:
-            left = self.inherited
-            return CraneState(
-                self.leg.start, swing=left.swing, flex=left.flex, by_variation=left.by_variation
-            )
+            return replace(self.inherited, position=self.leg.start)
         delay = DriveModel.of(self.rig.crane).delay if self.initial_swing else 0.0
         if not delay:
             return CraneState(self.leg.start, swing=in_line(self.initial_swing))
         by_variation = partial(_state_after, self, delay)
         return replace(by_variation(NOMINAL), by_variation=by_variation)
+
+    @property
+    def takes_over(self) -> bool:
+        """Whether the axes are moving as it starts."""
+        return self.inherited is not None and self.inherited.is_moving
 
     @cached_property
     def joint_range(self) -> Array:

@@ -110,11 +110,11 @@ class Histories:
         return self.chart(title, f"{label} ({shown_unit(unit)})", [*lines, *bounds], legend=False)
 
     def chart(self, title: str, label: str, traces: Sequence[Trace], legend: bool = True) -> Chart:
-        """Chart traces against time, with the plan's operations and any stop marked behind them."""
+        """Chart traces against time, with the plan's operations, changes and stop behind them."""
         layout = charts.layout(
             charts.axis("Time (s)", range=list(self.span), showgrid=False),
             charts.axis(label),
-            shapes=[*self._bands(), *self._stop_mark()],
+            shapes=[*self._bands(), *self._takeover_marks()],
         )
         if not legend:
             layout = charts.without_legend(layout)
@@ -126,12 +126,14 @@ class Histories:
         style = {"type": "rect", "fillcolor": "#f0f3f7", "line": {"width": 0}, "layer": "below"}
         return [_full_height(each.start_time, each.end_time) | style for each in shaded]
 
-    def _stop_mark(self) -> list[dict[str, Any]]:
-        time = self.plan.stopped_at
-        if time is None:
-            return []
-        style = {"color": charts.INK, "width": 1, "dash": "dot"}
-        return [_full_height(time, time) | {"type": "line", "line": style}]
+    def _takeover_marks(self) -> list[dict[str, Any]]:
+        marks = [(each.time, "dash") for each in self.plan.changes]
+        marks += [] if self.plan.stopped_at is None else [(self.plan.stopped_at, "dot")]
+        style = {"color": charts.INK, "width": 1}
+        return [
+            _full_height(time, time) | {"type": "line", "line": style | {"dash": dash}}
+            for time, dash in marks
+        ]
 
 
 def _full_height(start: float, end: float) -> dict[str, Any]:

@@ -43,6 +43,7 @@ from crane_trajectory_planner.ros.node.measurements import subscribe_sensors
 from crane_trajectory_planner.ros.node.reports import Reports
 from crane_trajectory_planner.ros.node.requests import RequestReader
 from crane_trajectory_planner.ros.node.topics import PathTopic
+from crane_trajectory_planner.ros.node.zones import ZoneTopic
 from crane_trajectory_planner.ros.parameters import declare_crane, declare_names
 from crane_trajectory_planner.ros.process import PLANNER_NODE, LogForwarder, run_node
 from crane_trajectory_planner.ros.simulation.lockstep import ClockEcho
@@ -73,12 +74,12 @@ class Planner:
         # A bad parameter is reported before this, and no request can arrive until after it.
         _warm_up(node, interrupted)
         self._node, self._closing = node, False
-        workers = Workers(ThreadPoolExecutor(1, "lift"), ThreadPoolExecutor(1, "stop"))
+        workers = Workers(*(ThreadPoolExecutor(1, name) for name in Workers._fields))
         self.executor = LiftExecutor(crane, workers, self._log_fault)
         configuration.supervising = lambda: self.executor.lift is not None or self.executor.holds
         self.clock = TimeBase(*read_together(self._stamp, time.monotonic))
         self._loop = loop = ControlLoop(self.executor, self._controllers, self.clock)
-        self._previews = Previews(crane, ThreadPoolExecutor(1, "preview"))
+        self._previews = Previews(crane, ThreadPoolExecutor(1, "preview"), self.executor.zones)
         self._reports = Reports(node, names, loop)
         self._diagnostics = Diagnostics(node, loop, configuration)
         self._jobs = jobs = Jobs(loop, self._previews, self._reports, self._diagnostics)
@@ -88,6 +89,7 @@ class Planner:
         subscribe_sensors(node, loop.sensors, names)
         PathTopic(node, LiftPath, "planned_path", read.of_path, jobs, loop)
         PathTopic(node, Path, "planned_cartesian_path", read.of_cartesian_path, jobs, loop)
+        ZoneTopic(node, self.executor.zones, frames, configuration, self._diagnostics.refuse_zones)
         node.create_service(Trigger, "stop", self._stop)
         node.create_service(Trigger, "reset", self._reset)
         lift_feedback = partial(self._lift_feedback, ExecuteLift)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +11,13 @@ import numpy as np
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.hanging import greatest_lean
 from crane_trajectory_planner.geometry.load_shape import LoadShape
+from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.geometry.structure import free_slew, range_ends
 from crane_trajectory_planner.kinematics import height, horizontal, rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.values import HOIST, SHORTEST_ROPE, SLEW, TROLLEY, Array
-from crane_trajectory_planner.routing.height_map import HeightMap
+from crane_trajectory_planner.routing.height_map import HeightMap, remembered_map
 
 # So many cells span the jib, which makes them 0.25 m on one of 60 m.
 _CELLS_PER_JIB = 240
@@ -34,12 +35,13 @@ class Airspace:
 
     Attributes:
         ends: The joints at which it stands at the pick and at the set point, with shape (2, 3).
+        is_airborne: Whether the load is in the air at the first of them, and need not be picked up.
     """
 
     rig: Rig
     options: Options
     ends: Array
-    _floors: dict[float, Array] = field(default_factory=dict)
+    is_airborne: bool = False
 
     @property
     def site(self) -> Site:
@@ -71,7 +73,7 @@ class Airspace:
             np.abs(horizontal(pivots)).max() + self.radius + clearance + (WIDEST + 3) * self.cell
         )
         highest = height(pivots).max() + clearance
-        return HeightMap.of(self.site, self.rig.crane, reach, self.cell, highest)
+        return remembered_map(self.site, self.rig.crane, float(reach), self.cell, float(highest))
 
     @cached_property
     def joint_range(self) -> Array:
@@ -120,18 +122,20 @@ class Airspace:
         gaps = self.map.gaps(self.undersides(joints), self.radius, clearance + most)
         return np.where(gaps > 0, gaps - clearance, -clearance - self.cell)
 
+    def holds(self, segment: PathSegment) -> bool:
+        """Say whether a segment's whole corridor is within the margin, with the load's lean."""
+        joints = segment.leg(segment.stations(self.cell))
+        width = (segment.width or math.inf) - self.lean(segment.leg.shortest_rope)
+        return width <= WIDEST * self.cell and bool(self.margin(joints, 2 * width).min() >= width)
+
     def longest_ropes(self, joints: Array, margin: float, *, higher: float = 0.0) -> Array:
         """Give the longest rope in m that leaves this `margin`, at each slew and trolley.
 
         A negative margin shrinks the obstacles. The load hangs `higher` metres further above them.
         """
-        if margin not in self._floors:
-            gap = self.site.clearance + margin
-            self._floors[margin] = self.map.floor(
-                max(self.radius + min(gap, 0.0), 0.0), max(gap, 0.0)
-            )
-        undersides = self.undersides(joints)
-        floors = self._floors[margin][self.map.cells_at(horizontal(undersides))]
+        gap, undersides = self.site.clearance + margin, self.undersides(joints)
+        floor = self.map.floor(max(self.radius + min(gap, 0.0), 0.0), max(gap, 0.0))
+        floors = floor[self.map.cells_at(horizontal(undersides))]
         spare = height(undersides) - np.maximum(floors + higher, self.lowest_flight)
         return np.asarray(rope_length(joints) + spare / (1 + self.rig.kinematics.rope_strain))
 

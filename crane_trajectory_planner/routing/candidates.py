@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -50,10 +50,14 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The search for one lift's routes, which may slew so many rad `beyond` either end."""
+    """The search for one lift's routes, which may slew so many rad `beyond` either end.
+
+    It seeks flights with each of the rising `margins`, which are in cells.
+    """
 
     airspace: Airspace
     beyond: float = math.radians(60)
+    margins: Sequence[int] = _MARGINS
 
     @cached_property
     def searches(self) -> list[FlightSearch]:
@@ -66,7 +70,8 @@ class Candidates:
             return np.array([*joints[:HOIST], max(rope, airspace.joint_range[0, HOIST])])
 
         goals = ways_round(pick, place, airspace.rig)
-        return [FlightSearch(airspace, raised(pick), raised(goal), self.beyond) for goal in goals]
+        first = pick if airspace.is_airborne else raised(pick)
+        return [FlightSearch(airspace, first, raised(goal), self.beyond) for goal in goals]
 
     def ranked(self) -> list[Candidate]:
         """Search the height map, and give what is found, the quickest first."""
@@ -107,7 +112,7 @@ class Candidates:
         return np.array([pick, *flight, [*flight[-1, :HOIST], place[HOIST]]])
 
     def _flights(self, search: FlightSearch) -> Iterator[Candidate]:
-        for margin in (cells * self.airspace.cell for cells in _MARGINS):
+        for margin in (cells * self.airspace.cell for cells in self.margins):
             check_canceled()
             if self.airspace.options.one_axis_at_a_time:
                 flights = one_axis_flights(search, margin)

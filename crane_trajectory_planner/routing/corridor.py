@@ -33,12 +33,12 @@ _SAME = 1e-9
 
 def in_corridor(corners: Array, airspace: Airspace, measure: Measure) -> LiftPath:
     """Give the path along these joints, from the pick point to the set point."""
-    first, *others = (part for leg in _moves(corners) for part in _parts(leg, airspace, measure))
+    ends = [part for leg in _moves(corners) for part in _parts(leg, airspace, measure)]
     if swing := airspace.options.initial_swing:
         start = CraneState(corners[0], swing=in_line(swing))
         width = _SWING_FACTOR * float(free_deflection(airspace.rig.pendulum, start))
-        first = first._replace(corridor=(first.corridor or 0.0) + width)
-    return LiftPath([Waypoint(tuple(corners[0])), first, *others])
+        ends[0] = ends[0]._replace(corridor=(ends[0].corridor or 0.0) + width)
+    return LiftPath([Waypoint(tuple(corners[0])), *ends])
 
 
 def with_rests(corners: Array) -> LiftPath:
@@ -86,7 +86,8 @@ def _held_width(airspace: Airspace) -> float:
 
 def _creeps(joints: Array, airspace: Airspace) -> NDArray[np.bool_]:
     """Say of each step between these joints whether it is partly within a landing height."""
-    away = airspace.undersides(joints)[:, None] - airspace.undersides(airspace.ends)
+    berths = airspace.ends[1:] if airspace.is_airborne else airspace.ends
+    away = airspace.undersides(joints)[:, None] - airspace.undersides(berths)
     is_low = (height(away) > -_SAME) & (height(away) < airspace.options.landing_height - _SAME)
     creeps = (is_low & (horizontal_length(away) <= _SAME)).any(axis=1)
     return np.asarray(creeps[:-1] | creeps[1:])

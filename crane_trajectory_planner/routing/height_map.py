@@ -8,7 +8,8 @@ use it.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -51,6 +52,7 @@ class HeightMap:
     tops: Array
     owners: Indices
     faces: Indices
+    _floors: dict[tuple[float, float], Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, site: Site, crane: Crane, reach: float, cell: float, highest: float) -> HeightMap:
@@ -83,11 +85,13 @@ class HeightMap:
 
             z = h + sqrt(g^2 - max(d - R, 0)^2),   wherever d < R + g.   All are in m.
         """
+        if (radius, gap) in self._floors:
+            return self._floors[radius, gap]
         steps = math.ceil((radius + gap) / self.cell) + 1
         aside = np.maximum(np.abs(np.arange(-steps, steps + 1)) - 0.5, 0.0) * self.cell
         beyond = np.maximum(np.hypot.outer(aside, aside) - radius, 0.0)
         rises = np.where(beyond <= gap, np.sqrt(np.abs(gap**2 - beyond**2)), -3 * _ENDLESS)
-        return _dilated(self.tops, rises)
+        return self._floors.setdefault((radius, gap), _dilated(self.tops, rises))
 
     def gaps(self, undersides: Array, radius: float, most: float) -> Array:
         """Give how far an upright cylinder is from the map, up to `most`, in m.
@@ -127,6 +131,10 @@ class HeightMap:
             covered = (solid_of(zone).distance(points) <= half_diagonal).reshape(places.shape)
         covered &= self.tops[rows, columns] < (top := min(top, _ENDLESS))
         self.tops[rows, columns][covered], self.owners[rows, columns][covered] = top, index
+
+
+#: `HeightMap.of`, with the last map kept. A change of course needs that of its lift again.
+remembered_map = lru_cache(maxsize=1)(HeightMap.of)
 
 
 @kernel

@@ -4,6 +4,7 @@ The verifier takes only the samples from an optimiser, and none of its time grid
 or predicted swings. docs/verification.md lists what the two do share.
 
     verdicts     the entry points
+    lookout      the rest of a plan, against zones that have appeared since
     judge        which checks run on which replay
     checks/      one file for each kind of check
     motion       the commands, the drives' response, and all that they are judged against

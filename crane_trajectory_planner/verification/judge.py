@@ -20,6 +20,7 @@ from crane_trajectory_planner.model.plan import (
 )
 from crane_trajectory_planner.verification.checks.axes import axis_checks, range_checks
 from crane_trajectory_planner.verification.checks.clearance import (
+    CHANGED_REPORT_RANGE,
     NOMINAL_REPORT_RANGE,
     REPEATED_REPORT_RANGE,
     MastClearance,
@@ -58,18 +59,14 @@ class Judge:
     """Runs the checks of one motion. A stop reuses the `earlier` replays of its lift."""
 
     def __init__(self, motion: Motion, earlier: Replays | None = None) -> None:
-        options, pendulum = motion.options, motion.rig.pendulum
-        if ROPE_TOLERANCE in motion.given_up:
-            options = replace(options, rope_tolerance=0.0)
-        if FREQUENCY_TOLERANCE in motion.given_up:
-            pendulum = pendulum.at_stated_frequencies()
-        self._motion = motion
-        self._replays = replays_of(motion.trajectory, pendulum, options, earlier)
+        self._motion, self._replays = motion, replays_to_check(motion, earlier)
         self._nominal_load = SwingingLoad.of(
             self._replays.nominal,
             motion,
-            options.wind,
-            report_distance(motion, NOMINAL_REPORT_RANGE),
+            motion.options.wind,
+            report_distance(
+                motion, CHANGED_REPORT_RANGE if motion.changes else NOMINAL_REPORT_RANGE
+            ),
             is_repeat=False,
         )
         self._swing, self._capacity = SwingAngles(motion), LoadCapacity(motion)
@@ -203,6 +200,16 @@ class Judge:
         motion = self._motion
         since = (motion.stopped_at or 0.0) if STILLNESS in motion.given_up else np.inf
         return not check.passed and check.time >= since and check.name.startswith(SWING_LIMITS)
+
+
+def replays_to_check(motion: Motion, earlier: Replays | None = None) -> Replays:
+    """Give a motion's replays, within the tolerances that it has not given up."""
+    options, pendulum = motion.options, motion.rig.pendulum
+    if ROPE_TOLERANCE in motion.given_up:
+        options = replace(options, rope_tolerance=0.0)
+    if FREQUENCY_TOLERANCE in motion.given_up:
+        pendulum = pendulum.at_stated_frequencies()
+    return replays_of(motion.trajectory, pendulum, options, earlier)
 
 
 def _ringing_jib_checks(motion: Motion, at_rest: Replay) -> Iterator[Check]:

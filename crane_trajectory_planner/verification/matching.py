@@ -36,10 +36,15 @@ class Deviation(NamedTuple):
 
 
 class Matching(NamedTuple):
-    """The best matching's worst deviation from a segment, and from a waypoint."""
+    """The best matching's worst deviation from a segment, and from a waypoint.
+
+    Of the tubes in which a matching within the cutoff can end, `last_tube` holds the last sample
+    deepest.
+    """
 
     from_path: Deviation
     from_waypoint: Deviation
+    last_tube: int
 
 
 def best_matching(
@@ -55,6 +60,7 @@ def best_matching(
     # the first in this tube.
     first, entry = 0, np.zeros(1)
     best, from_waypoint, visited = np.inf, Deviation(0.0, 1.0, 0), []
+    deepest = (np.inf, 0)
     for tube, (trace, limit) in enumerate(followers):
         ratios = tubes.ratios(tube, trace, limit, range(first, first + len(entry)), cutoff)
         visited.append((limit, first, ratios))
@@ -65,6 +71,7 @@ def best_matching(
         )
         if first + len(ratios) == count and (is_last or not complete):
             best = min(best, last_cost)
+            deepest = min(deepest, (ratios[-1] if last_cost <= cutoff else np.inf, tube))
         if is_last or not len(entry):
             break
         from_waypoint = max(from_waypoint, Deviation(closest, allowed, sample))
@@ -74,7 +81,7 @@ def best_matching(
     # The cost is one of the ratios, so finding that one again says where it occurred.
     limit, first, ratios = next((each for each in visited if best in each[2]), visited[-1])
     sample = first + int((ratios == best).argmax())
-    return Matching(Deviation(float(best), limit, sample), from_waypoint)
+    return Matching(Deviation(float(best), limit, sample), from_waypoint, deepest[1])
 
 
 @kernel

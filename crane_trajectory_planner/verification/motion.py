@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +12,12 @@ from crane_trajectory_planner.dynamics.drives import DriveModel, Response, whole
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.geometry.surroundings import Surroundings
+from crane_trajectory_planner.geometry.zones import obstacles_of, with_only
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
-from crane_trajectory_planner.model.plan import PlannedOperation
+from crane_trajectory_planner.model.plan import Change, PlannedOperation
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
@@ -47,6 +48,7 @@ class Motion:
     inherits_excess: bool = False
     of_lift: Surroundings | None = None
     is_trial: bool = False
+    changes: Sequence[Change] = ()
 
     def __post_init__(self) -> None:
         if rope_length(self.command.position).min() <= 0:
@@ -81,7 +83,19 @@ class Motion:
     def surroundings(self) -> Surroundings:
         """What the load could meet. Without a path, the samples show where it stands."""
         joints = self.waypoint_joints if self.path else self.trajectory.position
-        return self.of_lift or Surroundings.along(joints, self.rig, self.options)
+        return self.of_lift or Surroundings.along(joints, self.rig, self.options, self.changes)
+
+    @cached_property
+    def obstacles_by_time(self) -> dict[float, Surroundings]:
+        """The surroundings, split by the time in s from which their obstacles have been there."""
+        around = self.surroundings
+        since = {index: each.time for each in self.changes for index in each.new_obstacles}
+        if not since:
+            return {0.0: around} if around.site.has_obstacles else {}
+        groups: dict[float, list[int]] = {}
+        for index in range(len(obstacles_of(around.site))):
+            groups.setdefault(since.get(index, 0.0), []).append(index)
+        return {at: replace(around, site=with_only(around.site, of)) for at, of in groups.items()}
 
     @cached_property
     def envelope(self) -> Envelope:

@@ -59,11 +59,13 @@ class Tubes:
         lines: In m, as (tube, row, xyz), with the rows `_START`, `_END` and `_CONSTANT` onwards.
         bends: Whether each line leaves its chord enough to matter.
         widths: Each corridor's width in m, or 0 where the axes follow the line exactly.
+        legs: The index of the path's leg that each line is a part of.
     """
 
     lines: Array
     bends: NDArray[np.bool_]
     widths: Array
+    legs: NDArray[np.int_]
 
     @classmethod
     def along(cls, path: LiftPath, rig: Rig, corridor: float | None, joints: Array) -> Tubes:
@@ -92,7 +94,7 @@ class Tubes:
         ways = np.where(bends[:, None, None], nodes - first, progress * (last - first))
         lines = np.concatenate([first, last, _COEFFICIENTS_OF_NODES @ ways], axis=1)
         lines[:, _CONSTANT] += lines[:, _START]
-        return cls(lines, bends, widths)
+        return cls(lines, bends, widths, leg)
 
     @property
     def ends(self) -> Array:
@@ -102,7 +104,7 @@ class Tubes:
     def with_corridor(self) -> Tubes:
         """Leave out the tubes that have no width."""
         kept = self.widths > 0
-        return Tubes(self.lines[kept], self.bends[kept], self.widths[kept])
+        return Tubes(self.lines[kept], self.bends[kept], self.widths[kept], self.legs[kept])
 
     def ratios(self, tube: int, trace: Trace, limit: float, samples: range, cutoff: float) -> Array:
         """Give (distance from one line + margin) / `limit`, but not below 0, for these `samples`.

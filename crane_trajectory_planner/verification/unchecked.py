@@ -8,6 +8,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.geometry.berth import PICK, SET
 from crane_trajectory_planner.geometry.load_shape import TOUCH, LoadShape
+from crane_trajectory_planner.geometry.zones import obstacle_label
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import (
@@ -17,7 +18,7 @@ from crane_trajectory_planner.model.plan import (
     Check,
     DeadBand,
 )
-from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.model.values import AXES, listed
 from crane_trajectory_planner.verification.checks.reversals import reversing_in_stop
 from crane_trajectory_planner.verification.landing import EARLY_LANDING
 from crane_trajectory_planner.verification.motion import Motion
@@ -54,6 +55,7 @@ def unchecked(
         yield "waypoints and corridor: no path was given"
     yield from _of_the_crane(crane)
     yield from _of_the_site(options)
+    yield from _of_the_changes(motion)
     yield from _of_the_berths(motion)
     yield from _of_the_wind(crane, options)
     if ROPE_TOLERANCE in given_up:
@@ -155,6 +157,12 @@ def _of_the_site(options: Options) -> Iterator[str]:
         yield "the load's size: without a load_size or a site's load_radius, it is taken as a point"
 
 
+def _of_the_changes(motion: Motion) -> Iterator[str]:
+    for change in motion.changes:
+        if names := [obstacle_label(motion.site, each) for each in change.new_obstacles]:
+            yield f"{listed(names)} before {change.time:.2f} s: new at that change of course"
+
+
 def _of_the_berths(motion: Motion) -> Iterator[str]:
     options, berths = motion.options, motion.surroundings.berths
     vertical = {berth.name: berth.creep_height for berth in berths}
@@ -167,7 +175,7 @@ def _of_the_berths(motion: Motion) -> Iterator[str]:
                 "vertical for no further"
             )
     if berths:
-        places = " and ".join(f"the {berth.name}" for berth in berths)
+        places = " and ".join(f"the {name}" for name in vertical)
         yield (
             f"the load's heading straight above {places}: riggers are taken to hold it there, and "
             "it need not keep the site's clearance from a model, or a zone that it stands by"

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from crane_trajectory_planner.errors import InputError, VerificationError
+from crane_trajectory_planner.geometry.zones import obstacles_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -14,12 +15,13 @@ from crane_trajectory_planner.model.plan import (
     FREQUENCY_TOLERANCE,
     ROPE_TOLERANCE,
     STILLNESS,
+    Change,
     Plan,
     PlannedOperation,
     Verification,
     WindLimit,
 )
-from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.verification.dead_band import DeadBandError
 from crane_trajectory_planner.verification.judge import Judge
@@ -57,6 +59,7 @@ def verified_plan(
     notes: Sequence[str] = (),
     stopped_at: float | None = None,
     given_up: Sequence[str] = (),
+    changes: Sequence[Change] = (),
     earlier: Replays | None = None,
     edition: int = EDITION,
     is_trial: bool = False,
@@ -74,8 +77,10 @@ def verified_plan(
     sacrifices = (ROPE_TOLERANCE, FREQUENCY_TOLERANCE, STILLNESS)
     if set(given_up) - set(sacrifices if stopped_at is not None else ()):
         raise InputError(f"only a stop can give anything up: {', '.join(map(repr, sacrifices))}")
+    _require_within_plan(changes, path, options.site or OPEN_SITE)
     branches, path = earlier is not None, (options.site or OPEN_SITE).path_in_crane_base(path)
     motion = Motion(trajectory, crane, path, options, operations, stopped_at, given_up, branches)
+    motion = replace(motion, changes=changes)
     judge = Judge(replace(motion, is_trial=True) if is_trial else motion, earlier)
     # A node holds many plans at once, so a plan keeps neither the judge nor the motion's caches.
     verification = judge.verification(partial(_highest_wind_of, replace(motion)))
@@ -84,7 +89,7 @@ def verified_plan(
     notes = [note for note in notes if not note.startswith(_WITH_DEAD_BAND)]
     if verification.dead_band:
         notes.append(f"{_WITH_DEAD_BAND}{verification.dead_band}")
-    plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up))
+    plan = Plan(*parts, tuple(notes), stopped_at, tuple(given_up), tuple(changes))
     if edition >= EDITION or not judge.passes_motion_checks():
         _require_passed(plan)
     if branches or is_trial or not motion.can_lean:
@@ -103,7 +108,16 @@ def in_full(trial: Plan) -> Plan:
         trajectory=trial.trajectory,
         operations=trial.operations,
         notes=trial.notes,
+        changes=trial.changes,
     )
+
+
+def _require_within_plan(changes: Sequence[Change], path: LiftPath, site: Site) -> None:
+    """Refuse a stored change that names a waypoint or an obstacle which the plan does not have."""
+    for number, change in enumerate(changes, start=1):
+        has_obstacles = set(change.new_obstacles) <= set(range(len(obstacles_of(site))))
+        if not (has_obstacles and 0 <= change.waypoint < len(path.waypoints)):
+            raise InputError(f"change {number} lies outside the plan's path or its site")
 
 
 def _require_passed(plan: Plan) -> None:

@@ -10,6 +10,7 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "ros.md").read_text()
 RESPONSES = {
     Response.VERIFIED_STOP: "Verified stop",
     Response.RAMP: "Ramp",
+    Response.REROUTE: "New route",
     Response.WARN: "Warning",
 }
 

@@ -13,7 +13,10 @@ from crane_trajectory_planner.model.path import LiftPath
 
 def test_a_full_queue_refuses_and_a_cancel_makes_room():
     bench, request = Bench(), Request(LiftPath([START, NEAR]), QUICK)
-    previews, seen = Previews(bench.executor.crane, bench.lift_worker), bench.loop.snapshot
+    previews, seen = (
+        Previews(bench.executor.crane, bench.lift_worker, bench.executor.zones),
+        bench.loop.snapshot,
+    )
     waiting = [previews.submit(request, seen) for _ in range(MOST_WAITING)]
     assert previews.submit(request, seen).outcome.code == Code.BUSY
     previews.cancel_all()
@@ -31,7 +34,7 @@ def test_a_route_waits_for_the_crane_to_be_seen_at_rest_and_is_then_refused(code
     bench = Bench()
     if code == Code.NOT_AT_REST:
         bench.cruising()
-    previews = Previews(bench.executor.crane, bench.lift_worker)
+    previews = Previews(bench.executor.crane, bench.lift_worker, bench.executor.zones)
     request, seen = Request(Target(2.0, 0.0, 0.0), QUICK), bench.loop.snapshot
     preview = previews.submit(request, seen)
     previews.tick(seen)

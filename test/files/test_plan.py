@@ -72,6 +72,21 @@ def test_an_old_report_never_stays_beside_a_new_plan(stored):
     assert sorted(file.name for file in stored.iterdir()) == ["plan.json", "trajectory.csv"]
 
 
+def test_a_stored_plan_with_a_change_of_course_is_still_read():
+    (change,) = read_plan(STORED.with_name("format-1-changed")).changes
+    assert (change.new_obstacles, change.former_berth.heading) == ((0,), 0)
+
+
+@pytest.mark.parametrize("damage", [{"waypoint": 99}, {"new_obstacles": [1]}])
+def test_a_change_that_names_what_the_plan_lacks_is_refused(tmp_path, damage):
+    file = Path(shutil.copytree(STORED.with_name("format-1-changed"), tmp_path / "a"), "plan.json")
+    data = json.loads(file.read_text())
+    data["changes"][0] |= damage
+    file.write_text(json.dumps(data))
+    with pytest.raises(InputError, match="change 1 lies outside"):
+        read_plan(file.parent)
+
+
 def test_a_plan_stored_in_format_1_is_still_read():
     plan = read_plan(STORED)
     assert [each.axis for each in plan.operations] == ["hoist", "trolley"]

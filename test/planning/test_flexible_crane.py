@@ -30,7 +30,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import LoadChart
 from crane_trajectory_planner.model.flexibility import Pitch, RopeStretch, Twist
 from crane_trajectory_planner.model.site import Box, Site
-from crane_trajectory_planner.planning import lift
+from crane_trajectory_planner.planning import attempts
 from crane_trajectory_planner.planning.stop_bound import stop_bound
 
 LOAD = Load(mass=2000)
@@ -219,10 +219,10 @@ def test_lift_and_stop_bring_the_structure_to_rest(crane, options):
 
 def test_an_operation_stills_what_it_inherits_before_the_whole_lift_backs_off(monkeypatch):
     crane, path, options = random_flexible_lift(166)
-    monkeypatch.setattr(lift, "_MOST_BACK_OFF", 0)
+    monkeypatch.setattr(attempts, "_MOST_BACK_OFF", 0)
     assert judged(plan_lift(path, crane, options)).load_motion <= 0.02
 
-    monkeypatch.setattr(lift, "with_inherited_motion", lambda *_: None)
+    monkeypatch.setattr(attempts, "with_inherited_motion", lambda *_: None)
     with pytest.raises(UnsafeError, match="residual motion of the load"):
         plan_lift(path, crane, options)
 

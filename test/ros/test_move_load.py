@@ -11,11 +11,9 @@ from planner_client import Crane
 from ros_harness import RosNetwork
 from visualization_msgs.msg import MarkerArray
 
-from crane_trajectory_planner.kinematics import in_space, kinematics_of
 from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.msg import Load, Outcome
 from crane_trajectory_planner.ros.lift_messages import options_of
-from crane_trajectory_planner.ros.messages import seconds_of
 
 POSE = Pose((10.0, 20.0, 1.0), math.pi / 2)
 SITE = """
@@ -53,15 +51,7 @@ def crane(nodes):
 
 def underside(crane):
     """Give the middle of the load's underside at each joint state, in the site's frame."""
-    crane.wait_for_readings()
-    joints = np.array([each.position for each in crane.joints])
-    times, swing_times = (
-        [seconds_of(each.header.stamp) for each in readings]
-        for readings in (crane.joints, crane.swings)
-    )
-    swing = np.interp(times, swing_times, [complex(s.radial, s.tangential) for s in crane.swings])
-    aside = swing * np.exp(1j * joints[:, 0]) * (joints[:, 2] + SLINGS)
-    return POSE.to_site(kinematics_of(SCALE).hook(joints, SLINGS + SIZE.z / 2) + in_space(aside, 0))
+    return POSE.to_site(crane.measured_load(SCALE, SLINGS) - [0, 0, SIZE.z / 2])
 
 
 def has_not_moved(crane):

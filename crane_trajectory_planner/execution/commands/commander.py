@@ -1,4 +1,4 @@
-"""Make the commands of one lift: the lift, its renewals and corrections, a stop or the ramp."""
+"""Make the commands of one lift: the lift, its renewals and changes, a stop or the ramp."""
 
 from __future__ import annotations
 
@@ -76,6 +76,21 @@ class Commander:
             self.command = self._intended(now)
             if not self._stopping:
                 self.abandoned = self.command
+
+    def change(self, lift: ScheduledPlan, splice: float, now: float) -> None:
+        """Go over to a plan that is the same until its time `splice`, or raise RefusalError."""
+        final_stop, damper = None, self._damper
+        if self._settings.command_horizon:
+            final_stop = lift.stops.within_horizon(now - self._start)
+            if final_stop is None:
+                message = "command_horizon needs a verified stop, and none was ready in time"
+                raise RefusalError(Code.BUSY, message)
+        if damper and not (damper := damper.diverted(replace(lift.plan, stopped_at=splice))):
+            message = "the damping's correction leaves the axes too little for the change"
+            raise RefusalError(Code.INFEASIBLE, message)
+        self.plan, self._stops = lift.plan, lift.stops
+        self._final_stop, self._damper = final_stop, damper
+        self.command = self.abandoned = self._intended(now)
 
     def stop(self, now: float, without: Collection[int]) -> bool:
         """Go over to a verified stop that moves none of these axes. Say whether there is one."""

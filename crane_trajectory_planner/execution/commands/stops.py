@@ -44,16 +44,22 @@ class Stop:
 
 
 class StopReserve:
-    """The stops of one lift, planned one at a time by a worker. All times are the lift's own."""
+    """The stops of one lift, planned one at a time by a worker. All times are the lift's own.
 
-    def __init__(self, plan: Plan, settings: Settings, worker: Executor) -> None:
+    Those of a changed plan begin at the time `first`, where the old plan's end.
+    """
+
+    def __init__(
+        self, plan: Plan, settings: Settings, worker: Executor, first: float | None = None
+    ) -> None:
         self._plan, self._planner, self._worker = plan, StopPlanner(plan), worker
         self._lead, self._latency = settings.command_lead, settings.stop_latency
         self._horizon = settings.command_horizon
         self._spacing = _SPACING_SHARE * (self._latency - self._lead)
         self._stops: deque[Stop] = deque()
         self._job: Future[Stop | None] | None = None
-        self._next_at, self._ordered_at, self._finished = self._spacing, 0.0, 0
+        self._next_at = self._spacing if first is None else first
+        self._ordered_at, self._finished = 0.0, 0
 
     @property
     def stocked(self) -> bool:

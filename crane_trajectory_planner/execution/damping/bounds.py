@@ -152,7 +152,9 @@ def _joint_clearance(plan: Plan, rig: Rig, run: Replay) -> Array:
     clearances = [
         np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION),
         _corridor_clearance(plan, rig, load) - lean,
-        Surroundings.along(waypoints, rig, plan.options).spare(hanging, MAX_CORRECTION),
+        Surroundings.along(waypoints, rig, plan.options, plan.changes).spare(
+            hanging, MAX_CORRECTION
+        ),
     ]
     # In m for each joint. They move the pivot at right angles, and both may be at their bounds.
     travel = np.maximum(np.min(clearances, axis=0), 0.0) / math.sqrt(2)

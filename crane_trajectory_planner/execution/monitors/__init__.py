@@ -15,6 +15,7 @@ from crane_trajectory_planner.execution.monitors.runaway import RunawayMonitor
 from crane_trajectory_planner.execution.monitors.swing import SwingMonitor
 from crane_trajectory_planner.execution.monitors.tracking import TrackingMonitor
 from crane_trajectory_planner.execution.monitors.wind import WindMonitor
+from crane_trajectory_planner.execution.monitors.zones import StopZoneMonitor, ZoneMonitor
 from crane_trajectory_planner.execution.states import State
 
 
@@ -30,12 +31,14 @@ def monitors_by_state() -> dict[State, list[Monitor]]:
         SwingMonitor(),
         DampingMonitor(),
     ]
+    under_way = [*running, HorizonMonitor(), ArrivalMonitor(), ZoneMonitor()]
     # The ramp is the strongest response, so all that is left to ask is whether it was taken.
     braking: list[Monitor] = [RunawayMonitor()]
     return {
-        State.STARTING: [*running, StartMonitor()],
-        State.MOVING: [*running, HorizonMonitor(), ArrivalMonitor()],
-        State.STOPPING: running,
+        State.STARTING: [*running, StartMonitor(), ZoneMonitor()],
+        State.MOVING: under_way,
+        State.CHANGING: under_way,
+        State.STOPPING: [*running, StopZoneMonitor()],
         State.RAMPING: braking,
         State.HOLDING: braking,
     }

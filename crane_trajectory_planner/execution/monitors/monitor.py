@@ -13,6 +13,7 @@ from crane_trajectory_planner.execution.schedule import ScheduledPlan
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.execution.snapshot import Snapshot
 from crane_trajectory_planner.execution.tracking import AxisTracking
+from crane_trajectory_planner.execution.zone_watch import Conflict
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Observation:
         tracking: By axis, how each joint with a usable reading follows that command.
         lapsed: Whether the command has run into its final stop, because no renewal came.
         damping_fault: Why damping has faded out, if it has.
+        conflict: A live zone that the rest of the lift, or of its verified stop, comes too near to.
     """
 
     lift: ScheduledPlan
@@ -34,6 +36,7 @@ class Observation:
     tracking: Mapping[int, AxisTracking] = field(default_factory=dict)
     lapsed: bool = False
     damping_fault: str = ""
+    conflict: Conflict | None = None
 
     @property
     def time(self) -> float:

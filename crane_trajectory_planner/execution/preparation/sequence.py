@@ -34,6 +34,7 @@ from crane_trajectory_planner.execution.sensors.anemometer import with_wind
 from crane_trajectory_planner.execution.sensors.encoder import ERRATIC_TIME
 from crane_trajectory_planner.execution.snapshot import Measurements, Snapshot
 from crane_trajectory_planner.execution.swing_observer import SwingObserver
+from crane_trajectory_planner.execution.zones import LiveZones
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
@@ -59,10 +60,11 @@ _MOST_RESTARTS = 3
 
 
 class Workers(NamedTuple):
-    """Lifts and stops are planned by separate workers, so that no stop waits for a lift."""
+    """Lifts, stops and checks of zones have separate workers, so that none waits for another."""
 
     lift: Executor
     stop: Executor
+    zones: Executor
 
 
 class Preparation:
@@ -84,13 +86,14 @@ class Preparation:
         crane: Crane,
         workers: Workers,
         swing: SwingObserver,
+        zones: LiveZones,
         *,
         covered: float,
         load_swings: bool,
     ) -> None:
         self.settings, self.computing = lift.request.settings, False
         self._lift, self._request, self._crane = lift, lift.request, crane
-        self._workers, self._swing = workers, swing
+        self._workers, self._swing, self._zones = workers, swing, zones
         self._covered, self._load_swings = covered, load_swings
         self._approved = None if lift.request.resume else lift.request.approved
         self._abandoned, self._restarts = Event(), 0
@@ -276,7 +279,7 @@ class Preparation:
         self, path: LiftPath | Target, position: Array | None, swing: tuple[float, ...] | None
     ) -> Waiting[Plan]:
         options = with_wind(self._request.options, self._measured.peak_wind)
-        options = replace(options, initial_swing=swing)
+        options = replace(self._zones.added_to(options), initial_swing=swing)
         work: Callable[[], Plan]
         crane, canceled = self._crane, self._abandoned.is_set
         if isinstance(path, Target):

@@ -19,7 +19,8 @@ from crane_trajectory_planner.profiles.spline.searches.through_corridor import c
 def motions(operation: Operation) -> Motions:
     """Give the operation's motions, one for each feasible duration."""
     search = _search(operation)
-    if any(axis.min_speed for axis in operation.rig.crane.axes):
+    # The rounding to bursts begins at rest. The verifier replays the dead band all the same.
+    if any(axis.min_speed for axis in operation.rig.crane.axes) and not operation.takes_over:
         return DeadBandMotions(operation, search)
     return SplineMotions(search)
 

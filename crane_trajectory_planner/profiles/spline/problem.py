@@ -1,4 +1,4 @@
-"""The optimal control problem behind every lift, stop and swinging start.
+"""The optimal control problem behind every lift, stop, change and swinging start.
 
     minimise    the duration T, or for a given T the effort E = integral of |q'' / a_max|^2 dt
     subject to  the pendulum's equations of motion, from the state `start`,
@@ -12,8 +12,10 @@ are the variables, together with T. The positions and the swing follow by integr
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.trajectory import Trajectory
@@ -67,12 +69,42 @@ class MotionProblem:
         return [each for limit in self.constraints for each in limit.linearise(prediction)]
 
     def stretched(self, iterate: Iterate, duration: float) -> Iterate:
-        """Change the duration. From rest this keeps the distances, and otherwise the speeds."""
+        """Change the duration. This keeps the distances, or for a stop the speeds."""
         points, start = iterate.control_points, self.initial_conditions
-        if start.is_moving:
-            points = points * (duration / iterate.duration)
-            points[:, :END_POINTS] = start.control_points(duration)
+        if not start.is_moving:
+            return replace(iterate, duration=duration)
+        if self.goal is not None:
+            return self._ending_later(iterate, duration)
+        points = points * (duration / iterate.duration)
+        points[:, :END_POINTS] = start.control_points(duration)
         return Iterate(points, duration, iterate.handovers)
+
+    def _ending_later(self, iterate: Iterate, duration: float) -> Iterate:
+        """Prolong a motion, but not its beginning, which the start's momentum dictates.
+
+        What happened at the share s of the duration T then happens at T s + (T' - T) s^2. Fitting
+        the splines to that misses the distances a little, so the speeds share the difference.
+        """
+        basis, gain = self.transcription.basis, duration / iterate.duration - 1
+        now = basis.greville_abscissae
+        rates = np.sqrt(1 + 4 * gain * (1 + gain) * now)
+        speeds = basis.evaluate(iterate.control_points, 2 * (1 + gain) * now / (1 + rates))[1]
+        fitted = np.linalg.solve(basis.functions(now)[1], speeds * (1 + gain) / rates[:, None])
+        # A control point at zero stays there, or rounding would make a reversal of it.
+        points = self.guess(
+            np.where(iterate.control_points, fitted.T, 0.0), duration
+        ).control_points
+        missed, inner = (iterate.control_points - points) @ basis.integrals, np.abs(points)
+        inner[:, :END_POINTS] = 0.0
+        points += inner * (missed / (inner @ basis.integrals + 1e-300))[:, None]
+        handovers = iterate.handovers * (1 + gain * iterate.handovers) / (1 + gain)
+        return Iterate(np.ascontiguousarray(points), duration, handovers)
+
+    def guess(self, points: Array, duration: float) -> Iterate:
+        """Make the first control points continue the start, and the last ones come to rest."""
+        points[:, :END_POINTS] = self.initial_conditions.control_points(duration)
+        points[:, -END_POINTS:] = 0.0
+        return Iterate(points, duration)
 
     def trajectory(self, iterate: Iterate) -> Trajectory:
         """Sample an iterate's motion. It ends exactly on any goal."""

@@ -1,4 +1,4 @@
-"""A plan, the buildings, the load and a flexed jib as RViz markers, each in its own namespace."""
+"""A plan, zones, buildings, the load and a flexed jib as RViz markers, each in a namespace."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.site import OPEN_SITE, Zone
 from crane_trajectory_planner.model.state import CraneState, Flex
 from crane_trajectory_planner.model.values import SLEW, TROLLEY, Array
 from crane_trajectory_planner.ros.display.urdf import drawing_unit
@@ -36,6 +36,7 @@ _COLORS = {
     "load_path": (0.2, 0.6, 1.0, 1.0),
     "corridor": (0.3, 0.9, 0.5, 0.2),
     "zones": (1.0, 0.25, 0.2, 0.35),
+    "live_zones": (1.0, 0.6, 0.0, 0.45),
     "buildings": (0.72, 0.72, 0.7, 1.0),
     "berths": (0.2, 0.6, 1.0, 0.35),
     "jib": (1.0, 0.45, 0.1, 1.0),
@@ -63,7 +64,7 @@ class Markers:
         A load with a size is also drawn where it stands at each of the `berths`.
         """
         route, site = Route.of(plan, rig), plan.options.site
-        yield self._clearing()
+        yield self.clearing()
         yield self._marker("waypoints", Marker.SPHERE_LIST, _thinned(route.waypoints))
         load_path = _thinned(plan.verification.load_position)
         if len(load_path) > 1:
@@ -71,14 +72,18 @@ class Markers:
         if route.widest:
             yield self._surface("corridor", *route.corridor_surface())
         for number, zone in enumerate(site.zones if site else ()):
-            yield self._surface("zones", *zone_prism(zone, self._crane).triangles(), number)
+            yield self._zone("zones", zone, number)
         if size := rig.load.size:
             for number, berth in enumerate(berths):
                 yield self._solid("berths", Marker.CUBE, berth.centre, size, berth.heading, number)
 
+    def of_live_zone(self, zone: Zone) -> Any:
+        """Draw a zone that came by topic."""
+        return self._zone("live_zones", zone, 0)
+
     def of_models(self, models: Sequence[Model]) -> list[Any]:
         """Clear the last buildings, and draw these."""
-        markers = [self._clearing()]
+        markers = [self.clearing()]
         for number, triangles in enumerate(drawn_triangles(models, _MOST_TRIANGLES)):
             markers.append(
                 self._marker("buildings", Marker.TRIANGLE_LIST, triangles.reshape(-1, 3))
@@ -144,7 +149,11 @@ class Markers:
         hinge = [0.0, 0.0, crane.jib_height - pivot_depth]
         return self._marker("jib", Marker.LINE_STRIP, np.vstack([hinge, top_and_tip]))
 
-    def _clearing(self) -> Any:
+    def _zone(self, name: str, zone: Zone, number: int) -> Any:
+        return self._surface(name, *zone_prism(zone, self._crane).triangles(), number)
+
+    def clearing(self) -> Any:
+        """Make the marker that removes all others of its topic."""
         marker = Marker(action=Marker.DELETEALL)
         marker.header.frame_id = self._frame
         return marker

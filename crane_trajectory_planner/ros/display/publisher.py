@@ -17,6 +17,7 @@ from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.state import CraneState, Flex, Swing
 from crane_trajectory_planner.ros.display.buildings import Buildings
+from crane_trajectory_planner.ros.display.live_zones import LiveZoneMarkers
 from crane_trajectory_planner.ros.display.markers import Markers
 from crane_trajectory_planner.ros.display.urdf import swing_joints
 from crane_trajectory_planner.ros.messages import LATCHED
@@ -38,6 +39,7 @@ class Display:
         self._node, self._swing_joints = node, swing_joints(names.frame_prefix)
         self._markers = Markers(crane, names.base_frame)
         self.buildings = Buildings(node, self._markers)
+        self.live_zones = LiveZoneMarkers(node, self._markers)
         # Until a plan says otherwise, the hook is taken to be empty.
         self._rig = Rig(crane, Load(mass=0))
         self._berths: Sequence[Berth] = ()
@@ -53,7 +55,7 @@ class Display:
         """Draw a plan in place of the last one."""
         self._rig = rig = Rig(plan.crane, plan.options.load)
         joints = rig.kinematics.waypoint_joints(plan.path, plan.trajectory.position[0])
-        self._berths = Surroundings.along(joints, rig, plan.options).berths
+        self._berths = Surroundings.along(joints, rig, plan.options, plan.changes).berths
         drawing = MarkerArray(markers=list(self._markers.of_plan(plan, rig, self._berths)))
         for publisher in self._plans:
             publisher.publish(drawing)

@@ -13,8 +13,8 @@ from crane_trajectory_planner.errors import OptionError, PlannerError
 from crane_trajectory_planner.execution.settings import Settings
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 from crane_trajectory_planner.model.pose import Pose
-from crane_trajectory_planner.model.site import OPEN_SITE, Site
-from crane_trajectory_planner.ros.node.sites import declare_crane_pose, merged, site_from_file
+from crane_trajectory_planner.model.site import OPEN_SITE, Site, merged
+from crane_trajectory_planner.ros.node.sites import declare_crane_pose, site_from_file
 from crane_trajectory_planner.ros.parameters import declare
 
 #: ROS cannot unset a declared parameter, so an empty string stands for "not set".

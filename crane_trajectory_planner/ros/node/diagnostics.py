@@ -15,6 +15,8 @@ from crane_trajectory_planner.ros.node.configuration import Configuration
 
 # Real seconds between two messages, as REP 107 advises.
 _PERIOD = 1.0
+# Real seconds for which a refused update of the zones is a warning.
+_REFUSAL_SHOWN = 10.0
 
 
 class Diagnostics:
@@ -27,6 +29,7 @@ class Diagnostics:
         self._last: Outcome | None = None
         self._published: object = None
         self._published_at = -math.inf
+        self._refused_updates, self._refusal, self._refused_at = 0, "", -math.inf
 
     def report(self, outcome: Outcome) -> None:
         """Tell how a request ended."""
@@ -36,6 +39,12 @@ class Diagnostics:
         else:
             self._logger.info(str(outcome))
         self._publish()
+
+    def refuse_zones(self, why: str) -> None:
+        """Tell of an update of the zones that has changed nothing."""
+        self._refused_updates += 1
+        self._refusal, self._refused_at = why, self._loop.time_base.steady
+        self._logger.error(why, throttle_duration_sec=_PERIOD)
 
     def clear(self) -> None:
         """Forget the last outcome."""
@@ -61,6 +70,8 @@ class Diagnostics:
             return level, f"{state}: {latch}"
         if self._loop.time_base.stands_still and not self._loop.needs_time:
             return DiagnosticStatus.WARN, f"{state}: the clock stands still; check /clock"
+        if self._loop.time_base.steady < self._refused_at + _REFUSAL_SHOWN:
+            return DiagnosticStatus.WARN, f"{state}: {self._refusal}"
         if executor.lift and executor.lift.progress.warning:
             return DiagnosticStatus.WARN, f"{state}: {executor.lift.progress.warning}"
         if self._last and self._last.is_failure:
@@ -83,6 +94,8 @@ class Diagnostics:
             "ignored_samples": measured.ignored,
             "wind": measured.wind,
             "peak_wind": measured.peak_wind,
+            "zones": len(executor.zones.zones),
+            "refused_zone_updates": self._refused_updates,
         }
         if self._last:
             values |= {"outcome_code": int(self._last.code), "outcome": self._last}

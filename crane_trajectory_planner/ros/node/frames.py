@@ -42,9 +42,13 @@ class Frames:
             require_finite(f"the target's {name}", getattr(message.point, name), PathError)
             for name in "xyz"
         )
-        if not self._is_site(message.header.frame_id or self._site, "target"):
+        if not self.is_on_site(message.header, "target"):
             x, y, z = crane_pose.to_site((x, y, z)).tolist()
         return Target(x, y, z)
+
+    def is_on_site(self, header: Any, owner: str) -> bool:
+        """Say whether a header names the site's frame, as one that names none does."""
+        return self._is_site(header.frame_id or self._site, owner)
 
     def _is_site(self, frame: str, owner: str) -> bool:
         """Say whether a frame is the site's and not the base's. Raise PathError for any other."""

@@ -69,10 +69,9 @@ class Jobs:
             if record.plan is not None and record.plan is not job.shown:
                 # A preview is not drawn over the lift that the crane is running.
                 drawn = isinstance(record, Lift) or self._executor.motion is None
-                job.shown, job.plan_message = (
-                    record.plan,
-                    self._reports.plan(record.plan, drawn=drawn),
-                )
+                site = record.request.options.site if record.request else None
+                job.shown = record.plan
+                job.plan_message = self._reports.plan(record.plan, site, drawn=drawn)
             if record.outcome:
                 self._open.remove(job)
                 self._diagnostics.report(record.outcome)

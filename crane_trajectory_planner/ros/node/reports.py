@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from rclpy.node import Node
 
 from crane_trajectory_planner.execution.loop import ControlLoop
-from crane_trajectory_planner.execution.states import State
+from crane_trajectory_planner.execution.states import UNDER_WAY, State
 from crane_trajectory_planner.execution.swing_report import given_up
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import Site
@@ -36,8 +37,11 @@ class Reports:
         self._displayed_at = self._swing_sent_for = -math.inf
         self._site: Site | None = None
 
-    def plan(self, plan: Plan, *, drawn: bool) -> Any:
-        """Publish a plan, log what its verdict leaves out, and give its message."""
+    def plan(self, plan: Plan, site: Site | None, *, drawn: bool) -> Any:
+        """Publish a plan, log what its verdict leaves out, and give its message.
+
+        It is drawn on the `site` of its request, since the live zones are drawn where they are now.
+        """
         message = plan_message(plan, self._names.joints)
         message.header = header_message(self._clock.stamp, self._names.base_frame)
         self._plans.publish(message)
@@ -51,7 +55,7 @@ class Reports:
             self._logger.warning(f"the stop {waived}")
         try:
             if drawn:
-                self._display.show_plan(plan)
+                self._display.show_plan(replace(plan, options=replace(plan.options, site=site)))
         except Exception as error:  # noqa: BLE001 - a picture is no reason to stop a crane
             self._logger.error(f"the plan could not be drawn: {error!r}")
         return message
@@ -74,6 +78,7 @@ class Reports:
         if clock.steady - self._displayed_at < _DISPLAY_PERIOD:
             return
         self._displayed_at = clock.steady
+        self._display.live_zones.show(executor.zones.zones)
         if state := self._loop.snapshot.measured.state:
             position = state.position
         elif motion:
@@ -82,7 +87,7 @@ class Reports:
             return
         _, swing = self._swing()
         # The ramp leaves the plan, whose prediction then says nothing.
-        on_plan = executor.state in (State.MOVING, State.STOPPING)
+        on_plan = executor.state in (*UNDER_WAY, State.STOPPING)
         flex = planned_flex(motion.plan, motion.seen.time) if motion and on_plan else None
         self._display.show_state(position.tolist(), swing.angles.tolist(), flex)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from crane_trajectory_planner.geometry.structure import full_extent
 from crane_trajectory_planner.geometry.surroundings import Encounter
+from crane_trajectory_planner.geometry.sweep import Gap
 from crane_trajectory_planner.geometry.zones import least_allowed_gap
 from crane_trajectory_planner.model.plan import CLEARANCE, Check
 from crane_trajectory_planner.verification.landing import landed
@@ -23,6 +24,9 @@ from crane_trajectory_planner.verification.peaks import (
 NOMINAL_REPORT_RANGE = 0.2
 #: The same share for a repeated check, which adds little to the nominal figures further out.
 REPEATED_REPORT_RANGE = 0.05
+#: A changed plan is needed in a hurry, so it has figures only for the nearest obstacle, and for any
+#: that it comes too near to.
+CHANGED_REPORT_RANGE = 0.0
 _MAST = f"{CLEARANCE} the mast"
 
 
@@ -50,13 +54,16 @@ class ObstacleClearance(LoadCheck):
     motion: Motion
 
     def peaks(self, load: SwingingLoad) -> Peaks:
-        if not self.motion.site.has_obstacles:
-            return {}
-        around, hanging = self.motion.surroundings, landed(self.motion, load.hanging)
-        if self.motion.is_trial or load.report_within is None:
-            gaps = around.breaches(hanging)
-        else:
-            gaps = around.gaps(hanging, load.report_within, and_nearest=not load.is_repeat)
+        gaps: dict[Encounter, Gap] = {}
+        for since, around in self.motion.obstacles_by_time.items():
+            if since > load.hanging.time[-1]:
+                continue
+            hanging = landed(self.motion, load.hanging).since(since)
+            if self.motion.is_trial or load.report_within is None:
+                found = around.breaches(hanging)
+            else:
+                found = around.gaps(hanging, load.report_within, and_nearest=not load.is_repeat)
+            gaps |= {key: min(gap, gaps.get(key, gap)) for key, gap in found.items()}
         return {encounter: Peak(-gap.distance, gap.time) for encounter, gap in gaps.items()}
 
     def checks(self, peaks: Peaks) -> Iterator[Check]:

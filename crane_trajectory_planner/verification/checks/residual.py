@@ -23,8 +23,8 @@ from crane_trajectory_planner.verification.tolerances import (
     SAME_OPERATION_TIME,
 )
 
-# Stops, swinging starts and double pendulums are harder to bring to rest, and may leave this many
-# times the crane's `max_residual`.
+# Stops, changes, swinging starts and double pendulums are harder to bring to rest, and may leave
+# this many times the crane's `max_residual`.
 _HARD_CASE_FACTOR = 2
 
 
@@ -43,6 +43,7 @@ def residual_checks(motion: Motion, replay: Replay) -> Iterator[Check]:
     residuals = residual_swing(replay.pendulum, list(replay.states[:, steps]), ropes)
     is_hard = (
         motion.stopped_at is not None
+        or bool(motion.changes)
         or motion.options.initial_swing is not None
         or replay.pendulum.mass_ratio is not None
     )

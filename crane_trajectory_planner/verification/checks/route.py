@@ -17,7 +17,7 @@ from crane_trajectory_planner.model.plan import Check
 from crane_trajectory_planner.model.state import CraneState, in_line
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.checks.reversals import reversal_checks
-from crane_trajectory_planner.verification.matching import Follower, best_matching
+from crane_trajectory_planner.verification.matching import Follower, Matching, best_matching
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
     Peak,
@@ -59,6 +59,14 @@ def route_checks(motion: Motion, replay: Replay, wind: float) -> Iterator[Check]
             yield _stop_check(replay, rig, joints[stops], limit + THINNING_TOLERANCE)
     yield _distance_check(motion, tubes, *_followers(motion, replay, tubes, wind))
     yield from reversal_checks(motion)
+
+
+def leg_reached(motion: Motion, replay: Replay) -> int:
+    """Give the index of the path's leg on which a motion ends that keeps to its path."""
+    if (tubes := motion.tubes) is None:
+        return 0
+    _, followers = _followers(motion, replay, tubes, motion.options.wind)
+    return int(tubes.legs[_matched(tubes, followers, complete=False)[0].last_tube])
 
 
 def _stop_check(replay: Replay, rig: Rig, stops: Array, within: float) -> Check:
@@ -111,14 +119,22 @@ def _dense_times(time: Array, load: Array, width: float) -> Array:
     return np.asarray(np.interp(np.arange(marks[-1] + 1), marks, time))
 
 
+def _matched(
+    tubes: Tubes, followers: Sequence[Follower], *, complete: bool
+) -> tuple[Matching, float]:
+    """Give the best matching and its cutoff, which doubles for a motion that leaves its path."""
+    cutoff = 1 + TOLERANCE
+    while not (matching := best_matching(tubes, followers, cutoff, complete=complete)):
+        cutoff *= 2
+    return matching, cutoff
+
+
 def _distance_check(
     motion: Motion, tubes: Tubes, time: Array, followers: Sequence[Follower]
 ) -> Check:
-    """Report the best matching. For a motion that fails, the cutoff doubles until there is one."""
-    cutoff = passing = 1 + TOLERANCE
-    complete = motion.stopped_at is None
-    while not (matching := best_matching(tubes, followers, cutoff, complete=complete)):
-        cutoff *= 2
+    """Report the best matching."""
+    matching, cutoff = _matched(tubes, followers, complete=motion.stopped_at is None)
+    passing = 1 + TOLERANCE
     name, (ratio, limit, sample) = "distance from the path", matching.from_path
     if ratio <= passing < cutoff:
         # The motion keeps to the path, so it was a waypoint that failed the first cutoff.

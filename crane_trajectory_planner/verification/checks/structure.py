@@ -37,5 +37,9 @@ def structure_checks(motion: Motion, replay: Replay) -> Iterator[Check]:
         joints[:, SLEW] += replay.flex.twist
         beyond_static = replay.flex.pitch - kinematics.pitch_per_metre * joints[:, TROLLEY]
         kinematics = replace(kinematics, dynamic_pitch=float(beyond_static.max()))
-    for gap in structure_gaps(kinematics, motion.site, joints, within):
-        yield clearance_check(gap.name, Peak(gap.distance, times[gap.row]), gap.clearance)
+    for since, around in motion.obstacles_by_time.items():
+        # A piece has two rows, and the one that holds that instant counts whole.
+        first = max(int(times.searchsorted(since)) - 2, 0)
+        for gap in structure_gaps(kinematics, around.site, joints[first:], within):
+            peak = Peak(gap.distance, times[first + gap.row])
+            yield clearance_check(gap.name, peak, gap.clearance)

@@ -64,7 +64,7 @@ def test_a_lift_does_not_start_above_its_own_highest_wind(peak, code):
 )
 def test_lifts_and_previews_take_the_stronger_of_the_stated_wind_and_the_peak(stated, planned):
     bench, options = after_a_gust(12.0), replace(QUICK, **stated)
-    previews = Previews(bench.executor.crane, bench.lift_worker)
+    previews = Previews(bench.executor.crane, bench.lift_worker, bench.executor.zones)
     preview = previews.submit(Request(LiftPath([START, NEAR]), options), bench.loop.snapshot)
     lift = bench.submit(START, NEAR, options=options)
     bench.finish(lift, Code.OK)

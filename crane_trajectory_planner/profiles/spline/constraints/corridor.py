@@ -68,9 +68,17 @@ class Corridor(Constraint):
     Args:
         in_step: Whether a load on another rope length must be in the same tube as the nominal one.
             That is stricter, but its walls stay put from step to step, as a narrow tube needs.
+        is_open_behind: Whether the load comes from a further tube, behind the first.
     """
 
-    def __init__(self, tubes: Sequence[Tube], margin: float, *, in_step: bool = False) -> None:
+    def __init__(
+        self,
+        tubes: Sequence[Tube],
+        margin: float,
+        *,
+        in_step: bool = False,
+        is_open_behind: bool = False,
+    ) -> None:
         self._in_step = in_step
         self._line, count = CentreLine([tube.segment for tube in tubes]), len(tubes)
         self._widths = np.array([tube.width for tube in tubes]) * (1 - margin)
@@ -95,7 +103,8 @@ class Corridor(Constraint):
         # faces the other way also brings the handover itself near the corner.
         outwards = tangents * np.array([[-1.0], [1.0]]) / self._widths[:, None, None]
         at_ends = np.sum(outwards * self._line.ends, axis=2)
-        walls = [(numbers, end, 1.0, 1 - overruns[of_check]) for end in (0, 1)]
+        closed = numbers[of_check >= is_open_behind], numbers
+        walls = [(at, end, 1.0, 1 - overruns[of_check[at]]) for end, at in enumerate(closed)]
         last_checks = np.cumsum(checks)[:-1] - 2
         narrower, wider = (
             self._widths[1:] <= self._widths[:-1],

@@ -1,7 +1,10 @@
-"""The motion from rest to rest along one leg."""
+"""The motion along one leg, from rest or from a speed along it."""
 
 from __future__ import annotations
 
+import numpy as np
+
+from crane_trajectory_planner.errors import InfeasibleError
 from crane_trajectory_planner.profiles.operation import Operation, SearchBudget
 from crane_trajectory_planner.profiles.spline.basis import Basis
 from crane_trajectory_planner.profiles.spline.constraints.standard import standard_constraints
@@ -12,9 +15,11 @@ from crane_trajectory_planner.profiles.spline.searches.knots import breaks_dense
 from crane_trajectory_planner.profiles.spline.searches.pulses import pulses_of
 from crane_trajectory_planner.profiles.spline.searches.quasi_static import (
     SMOOTHING,
+    SCurve,
     quasi_static_limits,
     s_curve,
     smooth_trapezium,
+    trapezium,
 )
 from crane_trajectory_planner.profiles.spline.searches.search import Search
 from crane_trajectory_planner.profiles.spline.sqp.solver import (
@@ -42,6 +47,8 @@ _SPANS_OF_HOIST, _FEWEST_SPANS, _FEWEST_WITH_TOLERANCE, _MOST_SPANS = 9, 13, 18,
 _SPANS_PER_PERIOD = 3.5
 # A slow swing is cancelled by quick changes of speed, each as short as a ramp.
 _SPANS_PER_RAMP, _MOST_SPANS_FOR_RAMPS = 2.5, 24
+# In m/s at the hook. A start that crosses the leg more slowly than this moves along it.
+_ROUNDING = 1e-4
 
 
 def leg_search(operation: Operation) -> Search:
@@ -78,11 +85,34 @@ def leg_search(operation: Operation) -> Search:
 
     transcription = Transcription(operation, Parameterisation.along(leg), basis)
     constraints = standard_constraints(operation, transcription)
+    problem = MotionProblem(operation.start, leg.end, constraints, transcription)
+    if operation.takes_over:
+        _require_heading_along(problem)
+        guess = _under_way(problem, curve, limits.speed, guess.duration)
     return Search(
-        MotionProblem(operation.start, leg.end, constraints, transcription),
+        problem,
         SolverSettings(
             min(duration, 2 * transient), TRUST_RADIUS_IN_PERIODS * (period or duration)
         ),
         guess,
         _BUDGET,
     )
+
+
+def _require_heading_along(problem: MotionProblem) -> None:
+    """Refuse a start that moves across the leg or back along it, as no spline of the leg does."""
+    start, conditions = problem.start, problem.initial_conditions
+    forwards = np.array([conditions.coordinates, *conditions.rates[:2].clip(0.0)])[:, None]
+    along = problem.transcription.parameterisation.motion(forwards)[1, 0]
+    levers = problem.transcription.rig.kinematics.levers(start.position)
+    if (across := float(np.abs((start.velocity - along) * levers).max())) > _ROUNDING:
+        raise InfeasibleError("the speed across the leg", across, 0.0, "m/s")
+
+
+def _under_way(problem: MotionProblem, curve: SCurve, top_speed: float, duration: float) -> Iterate:
+    """Guess at a motion that has part of its first ramp behind it, and so saves half of that."""
+    ramped = curve.ramp * min(float(problem.initial_conditions.rates[0, 0]) / top_speed, 1.0)
+    duration, basis = max(duration - ramped / 2, SHORTEST_MOTION), problem.transcription.basis
+    time = ramped + duration * basis.greville_abscissae
+    speeds = trapezium(time, SCurve(ramped + duration, curve.ramp))
+    return problem.guess(speeds[None] / (basis.integrals @ speeds), duration)

@@ -51,6 +51,8 @@ def corner_times(
     speeds = np.minimum(_at_corners(top_speeds), np.sqrt(_at_corners(accelerations) * radii))
 
     squares, gains = np.concatenate([[0.0], speeds**2, [0.0]]), 2 * accelerations * lengths
+    first_speed = _speed_along(operation, directions[0, 0], top_speeds[0])
+    squares[0] = first_speed**2
     for index, gain in enumerate(gains):
         squares[index + 1] = min(squares[index + 1], squares[index] + gain)
     for index, gain in reversed(list(enumerate(gains))):
@@ -60,12 +62,21 @@ def corner_times(
     stays = lengths / peaks + ramps / (2 * accelerations * peaks)
 
     added = _ADDED_WITH_TOLERANCE if operation.is_uncertain else _ADDED_PERIODS
-    stays[0] += periods[0] * (added + _ADDED_BY_INITIAL_SWING * bool(operation.initial_swing))
+    at_start = added * (1 - first_speed / top_speeds[0])
+    stays[0] += periods[0] * (at_start + _ADDED_BY_INITIAL_SWING * bool(operation.initial_swing))
     stays[-1] += periods[-1] * added
     sharpness = np.minimum(_SHARPNESS_GAIN * np.sqrt(1 - cosines**2), 1.0)
     return CornerTimes(
         np.concatenate([[0.0], np.cumsum(stays)]), np.concatenate([[1.0], sharpness, [1.0]])
     )
+
+
+def _speed_along(operation: Operation, direction: Array, most: float) -> float:
+    """Give the speed in m/s with which the hook starts in this direction, from 0 to `most`."""
+    if operation.inherited is None:
+        return 0.0
+    velocity = operation.rig.kinematics.hook_velocity(operation.leg.start, operation.start.velocity)
+    return float(np.clip(velocity @ direction, 0.0, most))
 
 
 def _at_corners(values: Array) -> Array:

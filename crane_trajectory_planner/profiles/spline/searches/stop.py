@@ -18,7 +18,7 @@ from crane_trajectory_planner.model.state import CraneState
 from crane_trajectory_planner.model.trajectory import TICK, Trajectory, on_tick
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.operation import Operation
-from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
+from crane_trajectory_planner.profiles.spline.basis import Basis
 from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint, Priority
 from crane_trajectory_planner.profiles.spline.constraints.one_way import one_way_within
 from crane_trajectory_planner.profiles.spline.constraints.standard import standard_constraints
@@ -284,7 +284,7 @@ class StopSearch:
         else:
             velocity = rest(time * (1 + clock_rate) / 2, 1)
             speeds = self._parameterisation.coordinate_changes(velocity).T
-        return _joined(problem, speeds * clock_rate * duration, duration)
+        return problem.guess(speeds * clock_rate * duration, duration)
 
     def _copied(self, problem: MotionProblem, stop: Trajectory) -> Iterate:
         """Fit the splines to the speeds of another stop, which took over nearby."""
@@ -294,11 +294,4 @@ class StopSearch:
         slopes = parameterisation.jacobian(parameterisation.coordinates(joints))
         speeds = np.sum(slopes * velocity[:, None], axis=2) / np.sum(slopes**2, axis=2)
         points = np.linalg.solve(basis.functions(times)[1], speeds).T * duration
-        return _joined(problem, points, duration)
-
-
-def _joined(problem: MotionProblem, points: Array, duration: float) -> Iterate:
-    """Make a guess's first control points continue the start, and its last ones come to rest."""
-    points[:, :END_POINTS] = problem.initial_conditions.control_points(duration)
-    points[:, -END_POINTS:] = 0.0
-    return Iterate(points, duration)
+        return problem.guess(points, duration)

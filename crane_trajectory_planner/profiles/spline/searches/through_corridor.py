@@ -1,4 +1,4 @@
-"""The motion of all axes together through a corridor, from rest to rest."""
+"""The motion of all axes together through a corridor, from any state to rest."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from crane_trajectory_planner.geometry.segments import PathSegment
 from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.values import HOIST, Array
 from crane_trajectory_planner.profiles.operation import Operation, SearchBudget
-from crane_trajectory_planner.profiles.spline.basis import END_POINTS, Basis
+from crane_trajectory_planner.profiles.spline.basis import Basis
 from crane_trajectory_planner.profiles.spline.constraints.constraint import Constraint
 from crane_trajectory_planner.profiles.spline.constraints.corridor import OVERRUN, Corridor, Tube
 from crane_trajectory_planner.profiles.spline.constraints.one_way import one_way_within
@@ -42,6 +43,9 @@ _BUDGET = SearchBudget(population=4, evaluations=8)
 _ESTIMATE_TOLERANCE = 0.1
 # Each step along a curved wall gains little, so the first pass often seems to converge too soon.
 _PASSES = 2
+# From a moving start, the first guess mistimes the first handovers, which more time would not mend.
+# So many steps may put them right before the search restarts.
+_PATIENCE = 3
 # An end of a corridor counts as narrow if another part is over this many times as wide.
 _NARROW_END = 1.5
 
@@ -66,7 +70,7 @@ _OVERRUN_OF_SWINGING_START = math.sqrt(0.5)
 
 # In widths. Thinning moves a path by up to this share of the corridor that it leaves.
 _SHORTEST_RUN = 1 / 3
-# In m or rad. A smaller change of a joint is the rounding of the inverse kinematics.
+# In m or rad, and the same per second. A smaller change of a joint is rounding.
 _NO_CHANGE = 1e-11
 
 # The first guess samples a leg that is straight in space once for each such angle that it slews.
@@ -117,12 +121,13 @@ def _search(operation: Operation, timed_as: Operation) -> Search:
     if operation.holds_the_rope:
         surroundings.append(_rope_corridor(operation, segments))
     constraints = [*standard_constraints(operation, transcription), *surroundings]
-    points = _first_guess(basis, parameterisation.coordinates(joints), stations, timing, periods)
+    problem = MotionProblem(operation.start, leg.end, constraints, transcription)
     trust_radius = TRUST_RADIUS_IN_PERIODS * float(periods.mean())
+    patience = _PATIENCE * operation.takes_over
     return Search(
-        MotionProblem(operation.start, leg.end, constraints, transcription),
-        SolverSettings(duration, trust_radius, _ESTIMATE_TOLERANCE),
-        Iterate(points, duration, timing.times[1:-1] / duration),
+        problem,
+        SolverSettings(duration, trust_radius, _ESTIMATE_TOLERANCE, patience=patience),
+        _first_guess(problem, parameterisation.coordinates(joints), stations, timing, periods),
         _BUDGET,
         _PASSES,
         surroundings,
@@ -154,16 +159,23 @@ def _directions(operation: Operation) -> list[list[int]]:
 
     A run that the corridor easily holds is left out. Thinning a Cartesian path can make such runs,
     which the path itself does not have.
+
+    At a change of course, an axis may first end the run that it is in, and come back.
     """
     leg, joints = operation.leg, joints_along(each.leg for each in operation.corridor)
     positions = joints * leg.kinematics.levers(joints).max(axis=0)
     narrowest = min(each.width or 0.0 for each in operation.corridor)
     hysteresis = min(_SHORTEST_RUN * narrowest, np.ptp(positions, axis=0).max() / 2)
     directions = []
-    for along_axis, change in zip(positions.T, leg.end - leg.start, strict=True):
+    speeds = operation.inherited.velocity if operation.inherited else np.zeros(3)
+    for along_axis, change, speed in zip(positions.T, leg.end - leg.start, speeds, strict=True):
         runs = [run.direction for run in runs_of(along_axis, hysteresis)]
         overall = int(np.sign(change)) if abs(change) > _NO_CHANGE else 0
-        directions.append(runs or [overall] * abs(overall))
+        if abs(speed) > _NO_CHANGE:
+            runs = [int(np.sign(speed)), -int(np.sign(speed)), *runs]
+        elif overall and (not runs or (operation.inherited and overall not in runs)):
+            runs = [overall, *runs]
+        directions.append([direction for direction, _ in groupby(runs)])
     return directions
 
 
@@ -184,7 +196,8 @@ def _corridor(operation: Operation, segments: Sequence[PathSegment], stays: Arra
         overruns[0] = _OVERRUN_OF_SWINGING_START
     tubes = zip(segments, widths, np.ceil(counts).astype(int) + 2, overruns, strict=True)
     margin, in_step = _MARGIN * 2**operation.back_off, _has_a_narrow_end(operation)
-    return Corridor([Tube(*each) for each in tubes], margin, in_step=in_step)
+    chain, continues = [Tube(*each) for each in tubes], operation.takes_over
+    return Corridor(chain, margin, in_step=in_step, is_open_behind=continues)
 
 
 def _rope_corridor(operation: Operation, segments: Sequence[PathSegment]) -> RopeCorridor:
@@ -214,18 +227,18 @@ def _path_samples(operation: Operation, segments: Sequence[PathSegment]) -> tupl
 
 
 def _first_guess(
-    basis: Basis, coordinates: Array, stations: Array, timing: CornerTimes, periods: Array
-) -> Array:
-    """Give control points that follow the path's samples on time, smoothed by a moving average."""
+    problem: MotionProblem, coordinates: Array, stations: Array, timing: CornerTimes, periods: Array
+) -> Iterate:
+    """Follow the path's samples on time, smoothed by a moving average."""
+    basis, waits_at_start = problem.transcription.basis, not problem.start.is_moving
     duration, window = timing.times[-1], _AVERAGING_PERIODS * periods.mean()
     at_corners = timing.times.copy()
-    at_corners[[0, -1]] += _WAITING_PERIODS * periods[[0, -1]] * [1, -1]
+    at_corners[[0, -1]] += _WAITING_PERIODS * periods[[0, -1]] * [waits_at_start, -1]
     at_samples = np.interp(stations, np.arange(len(at_corners)), at_corners)
     windows = np.add.outer(basis.greville_abscissae * duration, [-window, window])
     covered = [np.diff(np.interp(windows, at_samples, each))[:, 0] for each in coordinates.T]
     points = np.array(covered) * (duration / (2 * window))
-    points[:, :END_POINTS] = points[:, -END_POINTS:] = 0.0
-    return np.asarray(points)
+    return replace(problem.guess(points, duration), handovers=timing.times[1:-1] / duration)
 
 
 def _breaks(timing: CornerTimes, periods: Array) -> Array:

@@ -47,6 +47,7 @@ class SolverSettings:
         estimate_tolerance: `Solver.estimate` ends once a step's own effort is below this share.
         max_steps: For the least time. The least effort gets half as many, an estimate a quarter.
         max_duration: In s. A longer motion is of no use.
+        patience: So many steps in a row may need slack before the search restarts.
     """
 
     time_scale: float
@@ -54,6 +55,7 @@ class SolverSettings:
     estimate_tolerance: float = 0.02
     max_steps: int = 50
     max_duration: float = math.inf
+    patience: int = 0
 
 
 class Solver:
@@ -71,6 +73,7 @@ class Solver:
         Feasibility is not monotonic in the duration: at some phases of the swing a little more time
         does not help, and a lot does. So where a step needs slack and does not ask for more time,
         the search restarts from a longer duration, above a floor that it keeps until feasible.
+        Such a *setback* is first given up to `patience` more steps.
 
         It ends when a feasible iterate's duration has converged, when a restart could not beat the
         best so far, or after `max_steps`.
@@ -78,26 +81,33 @@ class Solver:
         `relax` may widen the linearised constraints before each step.
         """
         settings, radius = self._settings, self._settings.trust_radius
-        best, duration_to_beat = None, settings.max_duration
+        best, duration_to_beat, setbacks = None, settings.max_duration, 0
         iterate, trust = self._problem.stretched(guess, guess.duration), self._trust_region()
         for _ in range(settings.max_steps):
             constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
             if _feasible(constraints) and self._step.points.keeps_bounds(iterate):
-                if best is None or duration < best.duration:
-                    best, duration_to_beat = iterate, duration
+                best = min(best or iterate, iterate, key=lambda each: each.duration)
+                duration_to_beat = best.duration
                 if trust.is_on_floor(duration):
                     trust = self._trust_region()  # feasible on the floor, so look below it
                 elif trust.converged:
                     break
 
-            result = self._step(iterate, constraints, trust.regularisation, trust.around(duration))
+            shortest, longest = trust.around(duration)
+            # A shorter motion often needs less slack, and yet is no way out of a setback.
+            shortest = duration if setbacks else shortest
+            result = self._step(iterate, constraints, trust.regularisation, (shortest, longest))
             if result:
                 iterate, change = result.iterate, result.iterate.duration - duration
                 more_time_helps = change > trust.radius / 2 and duration < duration_to_beat
                 if result.keeps_constraints or more_time_helps:
                     trust.update(duration, change)
+                    setbacks = 0
                     continue
 
+            setbacks = setbacks + 1 if result and setbacks < settings.patience else 0
+            if setbacks:
+                continue
             if duration + radius > duration_to_beat:
                 break
             trust = self._trust_region(floor=duration + radius)

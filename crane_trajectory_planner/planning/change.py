@@ -1,0 +1,181 @@
+"""Change a lift's course in flight. docs/changes.md explains the ways that are tried."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from crane_trajectory_planner.dynamics.drives import DriveModel
+from crane_trajectory_planner.errors import KeepOutError, OptionError, UnsafeError
+from crane_trajectory_planner.geometry.zones import obstacle_label, obstacles_of
+from crane_trajectory_planner.kinematics import horizontal_length, rope_length
+from crane_trajectory_planner.model.options import Options
+from crane_trajectory_planner.model.path import LiftPath
+from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.trajectory import on_tick
+from crane_trajectory_planner.model.values import listed, require_between
+from crane_trajectory_planner.planning.commands import splice_time
+from crane_trajectory_planner.planning.joining import Joining
+from crane_trajectory_planner.planning.rerouting import Rerouting
+from crane_trajectory_planner.planning.stop import plan_stop
+from crane_trajectory_planner.planning.takeover import Takeover
+from crane_trajectory_planner.planning.workers import one_thread
+from crane_trajectory_planner.routing.ends import Point
+from crane_trajectory_planner.routing.flights import seconds_at_top_speed
+from crane_trajectory_planner.routing.momentum import least_time_with_a_stop
+from crane_trajectory_planner.verification.lookout import Lookout
+
+# The old path is followed for these multiples of the estimated braking distance, in turn.
+_LEADS = (1.0, 1.6)
+# In m/s. A pivot that is slower than this loses little by a stop.
+_SLOW_PIVOT = 0.5
+# Stilling the load adds at least this many periods to a stop and a new lift.
+_SHAPING_PERIODS = 0.3
+# A change that takes this many periods longer than its path does at top speed has a poor route.
+_SLUGGISH_PERIODS = 0.75
+
+
+def plan_change(
+    plan: Plan, at: float, path: LiftPath | Point, options: Options | None = None
+) -> Plan:
+    """Give a plan up to the time `at`, followed by the quickest verified way onto a new course.
+
+    The new motion joins with no jump in speed or acceleration, and the whole is verified from time
+    0. Where the load cannot turn in flight, the change begins with a verified stop.
+
+    Args:
+        plan: The lift that is under way. It may have been changed or stopped before.
+        at: When the commands begin to differ, in s from its start.
+        path: A new path, which has to pass near where the load then is. Or a new target for a load
+            with a size: the middle of its underside as (x, y, z) in m, in the site's frame.
+        options: Those for the new course, such as `replace(plan.options, site=...)`. None keeps
+            the plan's. The load must be the same, and a `site` of None keeps the plan's.
+
+    Raises:
+        InputError: The path does not pass near the load, or the target is out of reach.
+        UnsafeError: No safe change was found.
+    """
+    return changed_plan(plan, at, path, options, is_urgent=False)
+
+
+def changed_plan(
+    plan: Plan, at: float, path: LiftPath | Point, options: Options | None, *, is_urgent: bool
+) -> Plan:
+    """Do what `plan_change` does. If it `is_urgent`, give the first change that passes."""
+    plan.require_passed()
+    at = require_between("the time of the change", at, 0, plan.duration + 1e-6, OptionError)
+    at = min(splice_time(plan.trajectory, on_tick(at)), plan.duration)
+    options = _with_the_past(options or plan.options, plan.options)
+    # The new legs state their corridor themselves, so that an old leg without one stays so.
+    whole = options if plan.options.corridor else replace(options, corridor=None)
+    now = Takeover(plan, at, DriveModel.of(plan.crane).answered(at), whole)
+    with one_thread():
+        way = (
+            Joining(path, options, now)
+            if isinstance(path, LiftPath)
+            else Rerouting(path, options, now)
+        )
+        found = _in_flight(way, now)
+        if found is None:
+            found = _after_a_stop(way, now)
+        elif not is_urgent and _may_lose_to_a_stop(found, now):
+            with suppress(UnsafeError):
+                found = min(found, _after_a_stop(way, now), key=lambda each: each.duration)
+    notes = dict.fromkeys([*found.notes, *_notes(plan.options, options)])
+    return replace(found, notes=tuple(notes))
+
+
+def _in_flight(way: Joining | Rerouting, now: Takeover) -> Plan | None:
+    """Give the first change that passes without a stop of its own, if one does."""
+    if now.running and now.creeps:
+        if now.former_berth(now.station):
+            return None
+        # Every route leaves the pick point at the landing speed, so that goes on unchanged.
+        now = replace(now, splice=now.running.end_time)
+    if now.running and now.options.profile == "bezier":
+        return None
+    attempts: list[Callable[[], Plan | None]] = [partial(way.directly, now)]
+    stations = dict.fromkeys(now.station_after_braking(each) for each in _LEADS)
+    attempts += (partial(way.by_way_of, now, each) for each in stations)
+    for attempt in attempts:
+        with suppress(UnsafeError):
+            if found := attempt():
+                return found
+    return None
+
+
+def _after_a_stop(way: Joining | Rerouting, now: Takeover) -> Plan:
+    try:
+        stop = plan_stop(now.plan, now.time) if now.running else now.plan
+        _require_clear(stop, now)
+        rest = max(stop.duration, now.splice) if now.running else now.splice
+        return way.from_rest(replace(now, plan=stop, splice=rest))
+    except UnsafeError as error:
+        context = f"no change at {now.time:.2f} s is safe, even after a stop"
+        error.where = ": ".join(filter(None, [context, error.where]))
+        raise
+
+
+def _require_clear(stop: Plan, now: Takeover) -> None:
+    """Refuse at once where even the stop comes too near to a new zone, which no route could mend."""
+    known, site = (each.site or OPEN_SITE for each in (stop.options, now.options))
+    new = [each for each in site.zones if each not in known.zones]
+    if now.running and (check := Lookout(stop).conflict(new, now.time)):
+        hint = "the load cannot be stopped in time"
+        raise KeepOutError(f"the {check.name}", check.value, check.limit, check.unit, hint=hint)
+
+
+def _may_lose_to_a_stop(found: Plan, now: Takeover) -> bool:
+    """Say whether stopping first could be quicker than the change that was found.
+
+    It cannot if the change beats a stop and a new lift on an empty site. It hardly does if a quick
+    pivot would have to stop, and the change runs along its path nearly at top speed.
+    """
+    rig, state, options = now.rig, now.state, now.options
+    period = float(rig.pendulum.longest_period(rope_length(state.position)))
+    creep = options.landing_height / options.landing_speed if options.load.size else 0.0
+    taken = found.duration - now.splice
+    with_a_stop = least_time_with_a_stop(found.trajectory.position[-1], rig, state) + 2 * creep
+    if taken <= with_a_stop + _SHAPING_PERIODS * period:
+        return False
+    joints = rig.kinematics.waypoint_joints(found.path)[found.changes[-1].waypoint :]
+    is_sluggish = taken - seconds_at_top_speed(joints, rig) > creep + _SLUGGISH_PERIODS * period
+    speed = horizontal_length(rig.kinematics.hook_velocity(state.position, state.velocity))
+    return bool(is_sluggish or speed < _SLOW_PIVOT)
+
+
+def _with_the_past(new: Options, old: Options) -> Options:
+    """Keep what is a fact of the lift by now, or raise OptionError if `new` contradicts it."""
+    if new.load != old.load:
+        values = old.by_name()
+        others = replace(old, load=new.load).by_name()
+        names = [name for name in values if others[name] != values[name]]
+        raise OptionError(f"the load cannot change in flight, and its {listed(names)} would")
+    site = new.site or old.site
+    pose, before = ((each or OPEN_SITE).crane_pose for each in (site, old.site))
+    if not pose.matches(before):
+        raise OptionError(f"the site's crane_pose is {pose}, and the plan's is {before}")
+    return replace(
+        new,
+        site=site,
+        initial_swing=old.initial_swing,
+        from_heading=old.from_heading,
+        start_tolerance=old.start_tolerance,
+    )
+
+
+def _notes(old: Options, new: Options) -> list[str]:
+    """Note what a change passes over: a choice of timing, and obstacles that have gone."""
+    notes = []
+    if new.within is not None or new.select != "fastest":
+        notes.append("a change of course takes the quickest motion, whatever select and within say")
+    before, now = old.site or OPEN_SITE, new.site or OPEN_SITE
+    names = {each.name for each in obstacles_of(now)}
+    gone = [index for index, each in enumerate(obstacles_of(before)) if each.name not in names]
+    if gone:
+        labels = listed([obstacle_label(before, index) for index in gone])
+        notes.append(f"the site of the changed plan no longer has {labels}")
+    return notes
