@@ -120,7 +120,7 @@ def _after_a_stop(way: Joining | Rerouting, now: Takeover) -> Plan:
 
 
 def _require_clear(stop: Plan, now: Takeover) -> None:
-    """Refuse at once where even the stop comes too near to a new zone, which no route could mend."""
+    """Refuse at once if even the stop comes too near to a new zone, which no route could mend."""
     known, site = (each.site or OPEN_SITE for each in (stop.options, now.options))
     new = [each for each in site.zones if each not in known.zones]
     if now.running and (check := Lookout(stop).conflict(new, now.time)):
