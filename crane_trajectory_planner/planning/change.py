@@ -29,7 +29,7 @@ from crane_trajectory_planner.routing.momentum import least_time_with_a_stop
 from crane_trajectory_planner.verification.lookout import Lookout
 
 # The old path is followed for these multiples of the estimated braking distance, in turn.
-_LEADS = (1.0, 1.6)
+_LEADS = (1.0, 1.6, 2.6)
 # In m/s. A pivot that is slower than this loses little by a stop.
 _SLOW_PIVOT = 0.5
 # Stilling the load adds at least this many periods to a stop and a new lift.

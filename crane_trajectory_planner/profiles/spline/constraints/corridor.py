@@ -40,6 +40,8 @@ _CORNER_CUT = 1.05
 _NEIGHBOURS = 2
 #: Where one plane stands for the wall, an instance with a lower ratio is left out of a step.
 NEAR_WALL = 0.5
+# The share of the width that the target, the margin and the overrun keep free at the least.
+_WAIVED = 0.02
 # A segment counts as vertical if the sine of its slope is above this.
 _STEEP = 0.7
 
@@ -135,6 +137,7 @@ class Corridor(Constraint):
                 limit, checks = _OFF_NOMINAL, np.flatnonzero(ratios > NEAR_WALL)
                 ratios, normals = ratios[checks], normals[checks]
                 points, labels = np.arange(len(checks)), checks
+            ratios -= _WAIVED * prediction.is_committed(times[checks][points])
             if not len(checks):
                 yield LinearisedConstraints.none_near(limit)
                 continue

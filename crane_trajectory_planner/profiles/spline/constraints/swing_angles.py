@@ -69,6 +69,8 @@ class SwingAngles(Constraint):
                 if not len(near):
                     yield LinearisedConstraints.none_near(limit)
                     continue
+                times = response.crane.grid.time
+                ratio -= (1 - kept * _TARGET) * prediction.is_committed(times[near % len(times)])
                 jacobians = response.direction_jacobian(near, is_tangential)
                 points = np.arange(len(near))
                 yield LinearisedConstraints(limit, ratio, normals, points, jacobians, near)

@@ -8,7 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
+import numpy as np
+from numpy.typing import NDArray
+
 from crane_trajectory_planner.model.state import NOMINAL, Variation
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.profiles.spline.iterate import Iterate
 from crane_trajectory_planner.profiles.spline.sensitivity.crane_motion import (
     CraneMotion,
@@ -33,6 +37,8 @@ _FEWEST_LENGTHS, _MOST_LENGTHS = 4, 120
 _STRUCTURE_PHASE_GAP, _MOST_STRUCTURES = 1.0, 24
 # So many of those lengths, with both extremes, are followed all the way, which costs far more.
 _FOLLOWED_LENGTHS, _ROUGHLY_FOLLOWED_LENGTHS = 4, 2
+# In s. At a change of course, the load is committed to the old plan's way for about this long.
+_COMMITTED = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +53,14 @@ class Prediction:
     start: InitialConditions
     iterate: Iterate
     is_stop: bool = True
+
+    def is_committed(self, times: Array) -> NDArray[np.bool_]:
+        """Say of normalised times whether a motion that takes over can hardly act on them yet.
+
+        The old plan may run along a limit there, so a constraint has to waive its own margin.
+        """
+        takes_over = self.start.is_moving and not self.is_stop
+        return (times * self.iterate.duration < _COMMITTED) & takes_over
 
     @cached_property
     def crane(self) -> CraneMotion:
