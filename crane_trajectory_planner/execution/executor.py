@@ -12,14 +12,18 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
-from crane_trajectory_planner.errors import PlannerError
+from crane_trajectory_planner.errors import PlannerError, UnsafeError
 from crane_trajectory_planner.execution.commands.command import Command
 from crane_trajectory_planner.execution.faults import Fault, FaultReport, Response, named
 from crane_trajectory_planner.execution.hold import Hold
 from crane_trajectory_planner.execution.motion import Motion
 from crane_trajectory_planner.execution.outcome import Code, Outcome, outcome_of
 from crane_trajectory_planner.execution.preparation.bookmark import Bookmark
-from crane_trajectory_planner.execution.preparation.change import ChangePreparation, taking_over
+from crane_trajectory_planner.execution.preparation.change import (
+    ChangePreparation,
+    on_the_site_of,
+    require_able_to_take_over,
+)
 from crane_trajectory_planner.execution.preparation.sequence import Preparation, Workers
 from crane_trajectory_planner.execution.request import Lift, Progress, Request, Target
 from crane_trajectory_planner.execution.settings import Settings
@@ -30,6 +34,7 @@ from crane_trajectory_planner.execution.zone_watch import ZoneWatch
 from crane_trajectory_planner.execution.zones import LiveZones
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.values import AXES
+from crane_trajectory_planner.planning.resume import ends_above_its_pick_point
 
 _CANCEL = FaultReport(Fault.CANCEL, "the lift was canceled")
 _NEW_PATH = FaultReport(Fault.NEW_PATH, "a new path replaced this one")
@@ -117,6 +122,8 @@ class LiftExecutor:
         ):
             lift.outcome = _BUSY
         else:
+            if settings.change_in_flight:
+                lift.request = request = on_the_site_of(self.lift.request, request)
             midway = self.motion is not None or self.lift.request.resume
             if midway and not request.approved:
                 lift.request = replace(request, resume=True)
@@ -226,9 +233,9 @@ class LiftExecutor:
         change = self._change
         if change and change.lift is not (self._successor or self.lift):
             self._fire(Event.GO_ON)
-        if waiting and self.lift and not self._change:
+        if waiting and not self._change:
             try:
-                waiting.request = taking_over(waiting.request, self.lift.request)
+                require_able_to_take_over(waiting.request, motion)
             except PlannerError as error:
                 self._drop_successor(outcome_of(error).adding(_GOES_ON))
             else:
@@ -256,7 +263,11 @@ class LiftExecutor:
             if change.lift is self._successor:
                 self._drop_successor(outcome_of(error).adding(_GOES_ON))
             elif conflict := motion.seen.conflict:
-                message = f"{conflict.message}; it was not routed round in flight: {error}"
+                # A search that has failed is made again from rest, and then gives its reason.
+                why = (
+                    "no way round was found in flight" if isinstance(error, UnsafeError) else error
+                )
+                message = f"{conflict.message}; {why}"
                 self._react(motion, [FaultReport(Fault.ZONE_IN_THE_WAY, message)])
             return
         self._fire(Event.GO_ON)
@@ -322,7 +333,7 @@ class LiftExecutor:
     def _react(self, motion: Motion, reports: Sequence[FaultReport]) -> None:
         """Do what the table says. The ramp outranks a verified stop, and that a new route."""
         if self.state is State.STARTING:  # A lift that has not set off is simply withdrawn.
-            reports = [_without_time(each) for each in reports]
+            reports = [_as_in_the_way(each) for each in reports]
         for report in reports:
             self._record(motion, report)
         responses = {report.reaction.response for report in reports} - {Response.WARN}
@@ -345,7 +356,7 @@ class LiftExecutor:
         if self.lift and isinstance(self.lift.request.path, Target) and not self._successor:
             self._begin_change(motion, self.lift)
         else:
-            self._react(motion, [_without_time(report)])
+            self._react(motion, [_as_in_the_way(report)])
 
     def _record(self, motion: Motion, report: FaultReport) -> None:
         """Note the lift's outcome, and latch. A fault before the crane has moved does not."""
@@ -416,6 +427,7 @@ class LiftExecutor:
         has_target = isinstance(lift.request.path, Target)
         if has_target and motion.ended_only_for_a_zone and not (self._successor or self.latch):
             lift.plan, lift.progress, lift.interruption = motion.plan, Progress(), outcome
+            lift.is_airborne |= not ends_above_its_pick_point(motion.plan)
             self.lift = self.motion = None
             self._enter_resting_state()
             self._begin(lift)
@@ -468,7 +480,7 @@ def _refusal_by(latch: Outcome) -> Outcome:
     return Outcome(Code.LATCHED, f"call reset first, after {latch}")
 
 
-def _without_time(report: FaultReport) -> FaultReport:
+def _as_in_the_way(report: FaultReport) -> FaultReport:
     """Turn a zone ahead into one in the way, for a lift that cannot be routed round it."""
     is_ahead = report.fault is Fault.ZONE_AHEAD
     return replace(report, fault=Fault.ZONE_IN_THE_WAY) if is_ahead else report

@@ -84,6 +84,7 @@ class Lift:
 
     Attributes:
         interruption: How a zone has stopped it, while a route on from there is being sought.
+        is_airborne: Whether that route starts in mid-air, where nobody holds the load.
     """
 
     request: Request
@@ -91,3 +92,4 @@ class Lift:
     progress: Progress = field(default_factory=Progress)
     outcome: Outcome | None = None
     interruption: Outcome | None = None
+    is_airborne: bool = False

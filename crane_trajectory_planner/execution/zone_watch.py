@@ -30,15 +30,17 @@ class ZoneWatch:
 
     Attributes:
         conflict: What the last check found.
+        has_answered: Whether a check has finished, or none was needed.
     """
 
     def __init__(self, plan: Plan, live: LiveZones, worker: Executor) -> None:
         self.plan, self._live, self._worker = plan, live, worker
         self.conflict: Conflict | None = None
+        self.has_answered = not live.zones
         self._lookout, self._planned_with = Lookout(plan), (plan.options.site or OPEN_SITE).zones
         # The rest of the plan only gets shorter, so a zone that was clear of it stays so.
         self._clear: set[Zone] = set()
-        self._checked: tuple[Zone, ...] = ()
+        self._checked: tuple[Zone, ...] | None = None if live.zones else live.zones
         self._job: Future[Conflict | None] | None = None
 
     @property
@@ -46,7 +48,7 @@ class ZoneWatch:
         """Whether it waits for the worker."""
         return self._job is not None
 
-    def update(self, time: float, later: float, stop_then: Plan | None) -> None:
+    def update(self, time: float, later: float = 0.0, stop_then: Plan | None = None) -> None:
         """Collect a finished check, and order the next if the zones have changed.
 
         Args:
@@ -58,7 +60,7 @@ class ZoneWatch:
             if not self._job.done():
                 return
             job, self._job = self._job, None
-            self.conflict = job.result()
+            self.conflict, self.has_answered = job.result(), True
         if (zones := self._live.zones) is not self._checked:
             self._checked = zones
             self._job = self._worker.submit(self._check, zones, time, later, stop_then)

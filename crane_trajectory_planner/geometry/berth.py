@@ -105,15 +105,19 @@ def berths_of(
         *_berths(points, options, radius),
         *(Berth(FORMER, at.centre, at.heading, radius, at.creep_height) for at in former if at),
     )
-    for one, other in combinations(berths, 2):
-        turns = abs(math.remainder(other.heading - one.heading, math.pi)) > _SAME_HEADING
-        if turns and one.offsets(np.array(other.centre)) <= 2 * radius:
-            raise PathError(
-                f"the {one.name} and the {other.name} are within {2 * radius:.2g} m of one "
-                "vertical, so the load cannot turn between them; give both the same heading, or "
-                "make two lifts"
-            )
+    for pair in combinations(berths, 2):
+        require_room_to_turn(*pair)
     return berths
+
+
+def require_room_to_turn(one: Berth, other: Berth) -> None:
+    """Raise PathError if two berths have different headings, and their columns overlap."""
+    turns = abs(math.remainder(other.heading - one.heading, math.pi)) > _SAME_HEADING
+    if turns and one.offsets(np.array(other.centre)) <= (least := one.radius + other.radius):
+        raise PathError(
+            f"the {one.name} and the {other.name} are within {least:.2g} m of one vertical, so "
+            "the load cannot turn between them; give both the same heading, or make two lifts"
+        )
 
 
 def _berths(points: Array, options: Options, radius: float) -> Iterator[Berth]:

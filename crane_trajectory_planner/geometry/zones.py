@@ -42,9 +42,8 @@ def obstacles_of(site: Site) -> tuple[Zone | Model, ...]:
     return (*site.zones, *site.models)
 
 
-def with_only(site: Site, indices: Sequence[int]) -> Site:
-    """Give the site with none of its obstacles but those that have these indices."""
-    kept = [obstacle_at(site, index) for index in indices]
+def with_only(site: Site, kept: Sequence[Zone | Model]) -> Site:
+    """Give the site with these obstacles in place of its own."""
     zones = tuple(each for each in kept if not isinstance(each, Model))
     return replace(site, zones=zones, models=tuple(x for x in kept if isinstance(x, Model)))
 

@@ -8,15 +8,16 @@ from dataclasses import replace
 from functools import partial
 
 from crane_trajectory_planner.dynamics.drives import DriveModel
-from crane_trajectory_planner.errors import KeepOutError, OptionError, UnsafeError
-from crane_trajectory_planner.geometry.zones import obstacle_label, obstacles_of
+from crane_trajectory_planner.errors import OptionError, UnsafeError
+from crane_trajectory_planner.geometry.zones import obstacles_of
 from crane_trajectory_planner.kinematics import horizontal_length, rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.trajectory import on_tick
-from crane_trajectory_planner.model.values import listed, require_between
+from crane_trajectory_planner.model.values import require_between
+from crane_trajectory_planner.planning.change_options import options_for_change
 from crane_trajectory_planner.planning.commands import splice_time
 from crane_trajectory_planner.planning.joining import Joining
 from crane_trajectory_planner.planning.rerouting import Rerouting
@@ -26,7 +27,7 @@ from crane_trajectory_planner.planning.workers import one_thread
 from crane_trajectory_planner.routing.ends import Point
 from crane_trajectory_planner.routing.flights import seconds_at_top_speed
 from crane_trajectory_planner.routing.momentum import least_time_with_a_stop
-from crane_trajectory_planner.verification.lookout import Lookout
+from crane_trajectory_planner.verification.lookout import Lookout, keep_out_error
 
 # The old path is followed for these multiples of the estimated braking distance, in turn.
 _LEADS = (1.0, 1.6, 2.6)
@@ -68,7 +69,7 @@ def changed_plan(
     plan.require_passed()
     at = require_between("the time of the change", at, 0, plan.duration + 1e-6, OptionError)
     at = min(splice_time(plan.trajectory, on_tick(at)), plan.duration)
-    options = _with_the_past(options or plan.options, plan.options)
+    options, notes = options_for_change(options or plan.options, plan.options)
     # The new legs state their corridor themselves, so that an old leg without one stays so.
     whole = options if plan.options.corridor else replace(options, corridor=None)
     now = Takeover(plan, at, DriveModel.of(plan.crane).answered(at), whole)
@@ -84,8 +85,7 @@ def changed_plan(
         elif not is_urgent and _may_lose_to_a_stop(found, now):
             with suppress(UnsafeError):
                 found = min(found, _after_a_stop(way, now), key=lambda each: each.duration)
-    notes = dict.fromkeys([*found.notes, *_notes(plan.options, options)])
-    return replace(found, notes=tuple(notes))
+    return replace(found, notes=tuple(dict.fromkeys([*found.notes, *notes])))
 
 
 def _in_flight(way: Joining | Rerouting, now: Takeover) -> Plan | None:
@@ -120,12 +120,11 @@ def _after_a_stop(way: Joining | Rerouting, now: Takeover) -> Plan:
 
 
 def _require_clear(stop: Plan, now: Takeover) -> None:
-    """Refuse at once if even the stop comes too near to a new zone, which no route could mend."""
-    known, site = (each.site or OPEN_SITE for each in (stop.options, now.options))
-    new = [each for each in site.zones if each not in known.zones]
+    """Refuse at once if even the stop comes too near to a new obstacle, as no route mends that."""
+    known, present = (obstacles_of(each.site or OPEN_SITE) for each in (stop.options, now.options))
+    new = [each for each in present if each not in known]
     if now.running and (check := Lookout(stop).conflict(new, now.time)):
-        hint = "the load cannot be stopped in time"
-        raise KeepOutError(f"the {check.name}", check.value, check.limit, check.unit, hint=hint)
+        raise keep_out_error(check, "the load cannot be stopped in time")
 
 
 def _may_lose_to_a_stop(found: Plan, now: Takeover) -> bool:
@@ -145,37 +144,3 @@ def _may_lose_to_a_stop(found: Plan, now: Takeover) -> bool:
     is_sluggish = taken - seconds_at_top_speed(joints, rig) > creep + _SLUGGISH_PERIODS * period
     speed = horizontal_length(rig.kinematics.hook_velocity(state.position, state.velocity))
     return bool(is_sluggish or speed < _SLOW_PIVOT)
-
-
-def _with_the_past(new: Options, old: Options) -> Options:
-    """Keep what is a fact of the lift by now, or raise OptionError if `new` contradicts it."""
-    if new.load != old.load:
-        values = old.by_name()
-        others = replace(old, load=new.load).by_name()
-        names = [name for name in values if others[name] != values[name]]
-        raise OptionError(f"the load cannot change in flight, and its {listed(names)} would")
-    site = new.site or old.site
-    pose, before = ((each or OPEN_SITE).crane_pose for each in (site, old.site))
-    if not pose.matches(before):
-        raise OptionError(f"the site's crane_pose is {pose}, and the plan's is {before}")
-    return replace(
-        new,
-        site=site,
-        initial_swing=old.initial_swing,
-        from_heading=old.from_heading,
-        start_tolerance=old.start_tolerance,
-    )
-
-
-def _notes(old: Options, new: Options) -> list[str]:
-    """Note what a change passes over: a choice of timing, and obstacles that have gone."""
-    notes = []
-    if new.within is not None or new.select != "fastest":
-        notes.append("a change of course takes the quickest motion, whatever select and within say")
-    before, now = old.site or OPEN_SITE, new.site or OPEN_SITE
-    names = {each.name for each in obstacles_of(now)}
-    gone = [index for index, each in enumerate(obstacles_of(before)) if each.name not in names]
-    if gone:
-        labels = listed([obstacle_label(before, index) for index in gone])
-        notes.append(f"the site of the changed plan no longer has {labels}")
-    return notes

@@ -29,7 +29,7 @@ from crane_trajectory_planner.planning.clearance import (
     narrowed,
 )
 from crane_trajectory_planner.planning.creep import creeps
-from crane_trajectory_planner.planning.thinning import axis_of
+from crane_trajectory_planner.planning.thinning import NEGLIGIBLE, axis_of
 from crane_trajectory_planner.profiles.operation import Operation
 
 # A slew that the load chart would hold below this share of its top speed is refused instead.
@@ -103,6 +103,8 @@ def planned_sections(
 
     At a change of course it begins in the `inherited` state, anywhere within its corridor.
     """
+    if inherited and not (sections := _still_ahead(sections, start)):
+        return []
     named = [[_NamedSegment(each, axis_of(each.leg)) for each in section] for section in sections]
     swinging, crane = bool(options.initial_swing), surroundings.rig.crane
     # Absorbing a swing takes reversals, so it is over before a one-way corridor begins.
@@ -182,6 +184,15 @@ def _leg_operations(
             operations, segments, least, clearances, strict=True
         )
     ]
+
+
+def _still_ahead(
+    sections: Sequence[Sequence[PathSegment]], start: Array
+) -> list[list[PathSegment]]:
+    """Leave out a first segment whose end the hook has reached already, ahead of its load."""
+    (first, *others), *later = (list(each) for each in sections)
+    has_arrived = replace(first.leg, start=start).hook_travel.max() < NEGLIGIBLE
+    return [each for each in (others if has_arrived else [first, *others], *later) if each]
 
 
 def _inheriting(first: LegOperation, state: CraneState) -> LegOperation:

@@ -10,8 +10,15 @@ from functools import partial
 
 import numpy as np
 
-from crane_trajectory_planner.errors import KeepOutError
-from crane_trajectory_planner.geometry.berth import SET, is_vertical
+from crane_trajectory_planner.errors import KeepOutError, OptionError
+from crane_trajectory_planner.geometry.berth import (
+    FORMER,
+    SET,
+    Berth,
+    column_radius,
+    is_vertical,
+    require_room_to_turn,
+)
 from crane_trajectory_planner.geometry.leg import Leg
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
@@ -57,6 +64,8 @@ class Rerouting:
     """
 
     def __init__(self, target: Point, options: Options, takeover: Takeover) -> None:
+        if not options.load.size:
+            raise OptionError("a target needs the load's size, and this lift was planned without")
         require_routable(options)
         self._rig, self._options = takeover.rig, replace(options, initial_swing=None)
         self._goal = joints_at(SET, target, self._rig, options)
@@ -109,7 +118,12 @@ class Rerouting:
         rig, options = self._rig, self._options
         if berth := takeover.former_berth(furthest):
             yaw = (options.site or OPEN_SITE).crane_pose.yaw
-            options = replace(options, from_heading=berth.heading + yaw)
+            former = Berth(FORMER, berth.centre, berth.heading, column_radius(rig.crane), 0.0)
+            x, y, z = rig.kinematics.hook(self._goal, rig.load.sling_length).tolist()
+            new = replace(former, name=SET, centre=(x, y, z), heading=options.to_heading - yaw)
+            require_room_to_turn(former, new)
+            # The search takes a vertical start for a pick point.
+            options = replace(options, from_heading=math.remainder(berth.heading + yaw, math.tau))
         ends = np.array([first, next(iter(ways_round(first, self._goal, rig)), self._goal)])
         return Airspace(rig, options, ends, is_airborne=True)
 

@@ -7,12 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import StartError
+from crane_trajectory_planner.geometry.berth import PICK
 from crane_trajectory_planner.geometry.segments import THINNING_TOLERANCE
+from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.kinematics import Kinematics, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import MIN_CORRIDOR, LiftPath, Waypoint
+from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import SLEW, Array, described_joints
 
@@ -107,6 +111,17 @@ def rest_of_path(
         opening = [Waypoint(tuple(place)), Waypoint(nearest, corridor=left)]
     onwards = [*opening, *path.waypoints[leg + 1 :]]
     return LiftPath(onwards, cartesian=path.cartesian, in_crane_base=True), behind
+
+
+def ends_above_its_pick_point(stop: Plan) -> bool:
+    """Say whether a stopped lift's load is still in the column where riggers hold it."""
+    rig = Rig(stop.crane, stop.options.load)
+    joints = rig.kinematics.waypoint_joints(stop.path, stop.trajectory.position[0])
+    berths, load = (
+        Surroundings.along(joints, rig, stop.options).berths,
+        stop.verification.load_position,
+    )
+    return any(each.name == PICK and each.holds(load[-1]) for each in berths)
 
 
 def _in_path_coordinates(

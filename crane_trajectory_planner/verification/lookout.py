@@ -1,12 +1,17 @@
-"""Check the rest of a verified plan against zones that it was not planned with."""
+"""Check the rest of a verified plan against obstacles that it was not planned with."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 from crane_trajectory_planner.dynamics.dead_band import dead_banded
+from crane_trajectory_planner.errors import KeepOutError
+from crane_trajectory_planner.geometry.berth import PICK
+from crane_trajectory_planner.geometry.zones import with_only
+from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.plan import Change, Check, Plan
 from crane_trajectory_planner.model.site import Zone
 from crane_trajectory_planner.verification.checks.clearance import ObstacleClearance
@@ -35,22 +40,25 @@ class Lookout:
             changes=[replace(each, new_obstacles=()) for each in plan.changes],
         )
 
-    def conflict(self, zones: Sequence[Zone], since: float) -> Check | None:
-        """Give a clearance to these zones that the plan breaks from the time `since` on, in s."""
-        if not zones:
+    def conflict(self, obstacles: Sequence[Zone | Model], since: float) -> Check | None:
+        """Give a clearance to these obstacles that the plan breaks from the time `since` on."""
+        if not obstacles:
             return None
         motion = self._motion
-        site = replace(motion.site, zones=tuple(zones), models=())
-        arrival = Change(since, since, 0, new_obstacles=tuple(range(len(zones))))
-        among_them = replace(
-            motion, options=replace(motion.options, site=site), changes=[*motion.changes, arrival]
-        )
-        return next((check for check in self._checks(among_them) if not check.passed), None)
+        options = replace(motion.options, site=with_only(motion.site, obstacles))
+        arrival = Change(since, since, 0, new_obstacles=tuple(range(len(obstacles))))
+        return self._broken(replace(motion, options=options, changes=[*motion.changes, arrival]))
 
-    def _checks(self, motion: Motion) -> Iterator[Check]:
-        for load in self._loads:
-            yield from ObstacleClearance(motion).run(load)
-        yield from structure_checks(motion, self._loads[0].replay)
+    def conflict_if_not_held(self) -> Check | None:
+        """Give a clearance that the plan breaks if it starts in mid-air, where nobody holds it."""
+        around = self._motion.surroundings
+        berths = tuple(each for each in around.berths if each.name != PICK)
+        return self._broken(replace(self._motion, of_lift=replace(around, berths=berths)))
+
+    def _broken(self, motion: Motion) -> Check | None:
+        of_load = (check for load in self._loads for check in ObstacleClearance(motion).run(load))
+        checks = chain(of_load, structure_checks(motion, self._loads[0].replay))
+        return next((check for check in checks if not check.passed), None)
 
     @cached_property
     def _loads(self) -> list[SwingingLoad]:
@@ -70,3 +78,8 @@ class Lookout:
                 standing = landed_early(motion, load.hanging, self._dead_band.deviation)
                 loads.append(replace(load, hanging=standing))
         return loads
+
+
+def keep_out_error(check: Check, hint: str) -> KeepOutError:
+    """Make the error for a clearance that a lookout has found broken."""
+    return KeepOutError(f"the {check.name}", check.value, check.limit, check.unit, hint=hint)

@@ -14,11 +14,12 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.geometry.surroundings import Surroundings
 from crane_trajectory_planner.geometry.zones import obstacles_of, with_only
 from crane_trajectory_planner.kinematics import rope_length
+from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Change, PlannedOperation
-from crane_trajectory_planner.model.site import OPEN_SITE, Site
+from crane_trajectory_planner.model.site import OPEN_SITE, Site, Zone
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.verification.envelope import Envelope, envelope_of
@@ -34,7 +35,7 @@ class Motion:
         command: What is sent to the drives. What the axes then do is the `trajectory`.
         inherits_excess: Whether this is a stop that branches off a verified plan, and so may start
             beyond a limit. The `stopped_at` of a plan that was read from a file proves nothing.
-        of_lift: For one leg that is verified alone, the surroundings of its whole lift.
+        of_lift: Surroundings in place of the path's own, as for one leg that is verified alone.
         is_trial: Whether only the verdict matters, and no figure for a clearance that is kept.
     """
 
@@ -92,9 +93,9 @@ class Motion:
         since = {index: each.time for each in self.changes for index in each.new_obstacles}
         if not since:
             return {0.0: around} if around.site.has_obstacles else {}
-        groups: dict[float, list[int]] = {}
-        for index in range(len(obstacles_of(around.site))):
-            groups.setdefault(since.get(index, 0.0), []).append(index)
+        groups: dict[float, list[Zone | Model]] = {}
+        for index, obstacle in enumerate(obstacles_of(around.site)):
+            groups.setdefault(since.get(index, 0.0), []).append(obstacle)
         return {at: replace(around, site=with_only(around.site, of)) for at, of in groups.items()}
 
     @cached_property

@@ -16,7 +16,7 @@ from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.execution.zones import MOST_UPDATES_PER_SECOND, MOST_ZONES, LiveZones
 from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.options import Load
-from crane_trajectory_planner.model.site import Cylinder
+from crane_trajectory_planner.model.site import Cylinder, Site
 
 # Fewer stops keep these tests quick.
 CHANGE = {"change_in_flight": True, "change_delay": 2.0, "stop_latency": 1.5}
@@ -93,7 +93,7 @@ def test_a_change_without_a_verified_stop_is_not_taken():
     bench.stop_worker.takes = 3.0
     second = bench.submit(START, FURTHER, **CHANGE)
     bench.finish(first, Code.OK)
-    assert "a verified stop for it was not ready" in second.outcome.message
+    assert "its verified stops were not ready" in second.outcome.message
 
 
 def test_of_two_changes_in_a_row_the_newer_counts():
@@ -135,6 +135,42 @@ def test_a_path_that_comes_too_late_to_take_over_follows_the_lift():
     bench.run_until(lambda: first.progress.time_left < 1.5)
     bench.finish(bench.submit(START, FURTHER, **CHANGE), Code.OK)
     assert first.outcome.code == Code.OK
+
+
+@pytest.mark.parametrize("time_left", [5.0, 1.5], ids=["in flight", "from rest"])
+def test_a_new_goal_keeps_the_site_of_the_running_lift(time_left):
+    bench = Bench()
+    first = bench.submit(START, FAR, options=replace(QUICK, site=Site((post(4.6),))), **CHANGE)
+    bench.run_until(lambda: 0 < first.progress.time_left < time_left)
+    second = bench.submit(START, FURTHER, **CHANGE)
+    bench.run_until(lambda: first.outcome and second.outcome)
+    assert (first.outcome.code, second.outcome.code) == (Code.OK, Code.KEEP_OUT)
+
+
+def test_a_goals_own_zone_counts_before_the_splice_too():
+    bench = Bench()
+    bench.cruising(**CHANGE)
+    options = replace(QUICK, site=Site((post(2.05),)))
+    second = bench.submit(START, FURTHER, options=options, **CHANGE)
+    bench.run_until(lambda: second.outcome)
+    assert "before the change can take over" in second.outcome.message
+
+
+def test_a_zone_that_appears_on_the_new_course_meanwhile_refuses_the_change():
+    bench = Bench()
+    first, second = bench.cruising(**CHANGE), bench.submit(START, FURTHER, **CHANGE)
+    bench.run_for(0.2)
+    bench.executor.zones.update([post(4.6)], [])
+    bench.finish(first, Code.OK)
+    assert (second.outcome.code, bench.faults) == (Code.KEEP_OUT, [])
+
+
+def test_a_zone_that_has_gone_does_not_block_a_change():
+    bench = Bench()
+    bench.executor.zones.update([post(4.6)], [])
+    bench.cruising(**CHANGE)
+    bench.executor.zones.update([], ["post"])
+    bench.finish(bench.submit(START, FURTHER, **CHANGE), Code.OK)
 
 
 def test_zones_that_do_not_conflict_change_nothing():
@@ -197,6 +233,16 @@ def test_a_lift_with_a_target_stops_first_for_a_near_zone_and_is_then_routed_rou
     bench.finish(lift, Code.OK)
     assert bench.faults == [Fault.ZONE_IN_THE_WAY]
     assert gap_to(zone, bench) > HALF_DIAGONAL - 0.05
+
+
+def test_a_load_that_a_zone_has_stopped_is_not_taken_to_be_held_by_riggers():
+    bench, lift = moving_to_a_target()
+    bench.executor.zones.update([post(3.9, slew=0.0)], [])
+    bench.run_until(lambda: bench.executor.state is State.PLANNING)
+    # It clears the load's box, and not the circle in which that can turn.
+    beside = Cylinder("beside", (bench.crane.position[1], 0.3), 0.1, 4.9)
+    bench.executor.zones.update([beside], [])
+    assert "may turn" in bench.finish(lift, Code.KEEP_OUT)
 
 
 def test_a_cancel_ends_a_lift_that_is_stopping_for_a_zone():

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 from math import radians
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -31,6 +32,8 @@ from crane_trajectory_planner import (
     plan_change,
     plan_lift,
     plan_stop,
+    read_crane,
+    read_site,
     verify,
 )
 from crane_trajectory_planner.errors import KeepOutError, StartError
@@ -41,6 +44,7 @@ from crane_trajectory_planner.planning import plan_route
 
 FURTHER = path_in_degrees((-40, 18, 56), (-40, 18, 20), (160, 18, 20), (160, 40, 20), (160, 40, 31))
 TARGET = (10, 30, 0)
+FLEXIBLE = replace(CITY, hook_mass=300.0, flexibility=ELASTIC.flexibility)
 
 
 @cache
@@ -146,7 +150,7 @@ def test_late_drives_change_course_with_no_earlier_command_touched():
 
 
 def test_a_flexible_crane_changes_course_and_ends_still():
-    changed = to_the_target(crane=replace(CITY, hook_mass=300.0, flexibility=ELASTIC.flexibility))
+    changed = to_the_target(crane=FLEXIBLE)
     assert keeps_moving(changed)
     assert check_named(changed.verification, "residual motion of the load").value <= 0.02
 
@@ -181,9 +185,28 @@ def test_a_zone_that_the_load_cannot_keep_clear_of_refuses_the_change():
 def test_what_a_change_passes_over_is_noted():
     plan = round_the_tower()
     options = replace(plan.options, select="balanced", site=replace(plan.options.site, models=()))
+    options = replace(options, from_heading=1.0)
     notes = " ".join(plan_change(plan, 15.0, TARGET, options).notes)
     assert "whatever select and within say" in notes
     assert "no longer has model 'tower'" in notes
+    assert "keeps the plan's from_heading" in notes
+
+
+def test_the_load_cannot_turn_in_the_column_of_its_set_point():
+    plan = round_the_tower()
+    with pytest.raises(InputError, match="the former set point and the set point are within"):
+        plan_change(plan, plan.duration - 2, PLACE, replace(plan.options, to_heading=1.0))
+
+
+def test_a_load_that_has_only_just_left_can_be_put_back():
+    examples = Path(__file__).parents[2] / "examples"
+    slab = Load(mass=2100, sling_length=4, size=(6, 1.2, 0.2))
+    options = Options(site=read_site(examples / "precast-site.yaml"), load=slab, **QUICK)
+    plan = plan_route(
+        (30, 30, 0), (34, 28, 0), read_crane(examples / "precast-crane.yaml"), options
+    )
+    ends = plan_change(plan, 1.0, (30, 30, 0)).trajectory.position[[0, -1]]
+    assert ends[1] == pytest.approx(ends[0])
 
 
 def test_options_without_a_site_keep_the_plans():

@@ -85,6 +85,7 @@ class Commander:
             if final_stop is None:
                 message = "command_horizon needs a verified stop, and none was ready in time"
                 raise RefusalError(Code.BUSY, message)
+        # The damper fades its correction out where the plans part, as it does for a stop.
         if damper and not (damper := damper.diverted(replace(lift.plan, stopped_at=splice))):
             message = "the damping's correction leaves the axes too little for the change"
             raise RefusalError(Code.INFEASIBLE, message)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from threading import Event
+from typing import NamedTuple
 
 from crane_trajectory_planner.cancellation import cancelable
 from crane_trajectory_planner.execution.commands.stops import StopReserve
@@ -18,25 +19,36 @@ from crane_trajectory_planner.execution.outcome import Code, RefusalError
 from crane_trajectory_planner.execution.preparation.sequence import Workers
 from crane_trajectory_planner.execution.request import Lift, Request
 from crane_trajectory_planner.execution.sensors.anemometer import with_wind
+from crane_trajectory_planner.execution.zone_watch import ZoneWatch
 from crane_trajectory_planner.execution.zones import LiveZones
+from crane_trajectory_planner.geometry.zones import obstacle_at
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.site import merged
+from crane_trajectory_planner.model.site import OPEN_SITE, merged
 from crane_trajectory_planner.planning.change import changed_plan
+from crane_trajectory_planner.verification.lookout import Lookout, keep_out_error
 
 
-def taking_over(request: Request, running: Request) -> Request:
-    """Give a request as it takes over a running one, or raise why it cannot.
+def on_the_site_of(running: Request, request: Request) -> Request:
+    """Add the running lift's site to a request's own, since its obstacles are still there."""
+    site = merged(running.options.site, request.options.site)
+    return replace(request, options=replace(request.options, site=site))
 
-    The running lift's site stays, since its buildings are still there.
-    """
+
+def require_able_to_take_over(request: Request, motion: Motion) -> None:
+    """Raise RefusalError for a request that can only start from rest."""
     if request.approved and not request.resume:
         message = "an approved plan starts from rest, so it cannot take over; send it with resume"
         raise RefusalError(Code.BUSY, message)
-    if request.settings.damping != running.settings.damping:
+    if request.settings.damping != motion.settings.damping:
         raise RefusalError(Code.INVALID_OPTION, "damping cannot change in flight")
-    site = merged(running.options.site, request.options.site)
-    return replace(request, options=replace(request.options, site=site))
+
+
+class _Planned(NamedTuple):
+    """What a changed plan needs before it is sent: its stops, and a check of the newest zones."""
+
+    stops: StopReserve
+    watch: ZoneWatch
 
 
 class ChangePreparation:
@@ -49,19 +61,23 @@ class ChangePreparation:
     """
 
     def __init__(self, lift: Lift, motion: Motion, workers: Workers, zones: LiveZones) -> None:
-        self.lift, self._motion, self._stop_worker = lift, motion, workers.stop
+        self.lift, self._motion, self._workers, self._zones = lift, motion, workers, zones
         request, seen = lift.request, motion.seen
         self._delay = request.settings.change_delay
         self.splice = min(max(seen.time + self._delay, 0.0), motion.plan.duration)
         self._abandoned = Event()
-        self._stops: StopReserve | None = None
+        self._planned: _Planned | None = None
         options = with_wind(zones.added_to(request.options), seen.snapshot.measured.peak_wind)
-        self._job = workers.lift.submit(self._plan, motion.plan, request, options)
+        # Without a site, a change would keep the plan's, with any live zones that have gone since.
+        if motion.plan.options.site:
+            options = replace(options, site=options.site or OPEN_SITE)
+        self._job = workers.lift.submit(self._plan, motion.plan, request, options, seen.time)
 
     @property
     def computing(self) -> bool:
         """Whether it is waiting for a worker."""
-        return self._stops is None or self._stops.runs_short(self.splice)
+        planned = self._planned
+        return planned is None or planned.watch.is_checking or not planned.stops.stocked
 
     def abandon(self) -> None:
         """Tell the worker to give up the plan that it is making."""
@@ -77,22 +93,34 @@ class ChangePreparation:
         """
         motion, seen = self._motion, self._motion.seen
         if seen.time + motion.settings.command_lead >= self.splice:
-            missing = "a verified stop for it" if self._stops else "its plan"
-            message = f"{missing} was not ready within change_delay, {self._delay:g} s"
+            missing = "its verified stops were" if self._planned else "its plan was"
+            message = f"{missing} not ready within change_delay, {self._delay:g} s"
             raise RefusalError(Code.BUSY, f"the change was late: {message}")
         if not self._job.done():
             return False
         plan = self._job.result()
         splice = plan.changes[-1].time
-        self._stops = self._stops or StopReserve(plan, motion.settings, self._stop_worker, splice)
-        self._stops.replenish(seen.time)
-        if self._stops.ready(seen.time) is None:
+        stops, watch = self._planned = self._planned or _Planned(
+            StopReserve(plan, motion.settings, self._workers.stop, splice),
+            ZoneWatch(plan, self._zones, self._workers.zones),
+        )
+        stops.replenish(seen.time)
+        watch.update(seen.time)
+        if not (stops.stocked and stops.ready(seen.time) and watch.has_answered):
             return False
+        if watch.conflict:
+            raise RefusalError(Code.KEEP_OUT, f"on the new course, {watch.conflict.message}")
         if report := motion.schedule_fault or wind_fault(plan, seen.snapshot.measured.peak_wind):
             raise report.refusal()
-        motion.change(plan, self._stops, splice)
+        motion.change(plan, stops, splice)
         return True
 
-    def _plan(self, running: Plan, request: Request, options: Options) -> Plan:
+    def _plan(self, running: Plan, request: Request, options: Options, now: float) -> Plan:
+        """Plan the change. A new obstacle counts from `now`, and not only from the splice."""
         with cancelable(self._abandoned.is_set):
-            return changed_plan(running, self.splice, request.path, options, is_urgent=True)
+            plan = changed_plan(running, self.splice, request.path, options, is_urgent=True)
+        site = plan.options.site or OPEN_SITE
+        new = [obstacle_at(site, index) for index in plan.changes[-1].new_obstacles]
+        if check := Lookout(plan).conflict(new, now):
+            raise keep_out_error(check, "the load passes there before the change can take over")
+        return plan

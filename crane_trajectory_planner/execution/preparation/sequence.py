@@ -13,7 +13,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from threading import Event
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InfeasibleError, OptionError, VerificationError
@@ -41,6 +41,7 @@ from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.planning import plan_lift, plan_route
 from crane_trajectory_planner.planning.resume import rest_of_path
+from crane_trajectory_planner.verification.lookout import Lookout, keep_out_error
 
 Result = TypeVar("Result")
 Waiting = Generator[None, None, Result]
@@ -283,9 +284,8 @@ class Preparation:
         work: Callable[[], Plan]
         crane, canceled = self._crane, self._abandoned.is_set
         if isinstance(path, Target):
-            work = partial(
-                plan_route, None, path, crane, options, start=position, canceled=canceled
-            )
+            route = _route_from_mid_air if self._lift.is_airborne else plan_route
+            work = partial(route, None, path, crane, options, start=position, canceled=canceled)
         elif self._approved:
             work = partial(reverified, self._approved, path, crane, options, position)
         else:
@@ -331,3 +331,11 @@ class Preparation:
         while (absent := missing()) and self._snapshot.steady < deadline:
             yield
         return absent
+
+
+def _route_from_mid_air(*arguments: Any, **keywords: Any) -> Plan:
+    """Do `plan_route`, but refuse one that needs the load to be held as at a pick point."""
+    plan = plan_route(*arguments, **keywords)
+    if check := Lookout(plan).conflict_if_not_held():
+        raise keep_out_error(check, "the load hangs free there, and may turn")
+    return plan
