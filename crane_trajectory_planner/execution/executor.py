@@ -217,9 +217,10 @@ class LiftExecutor:
         self._react(motion, [*pending, *motion.faults(self.state)])
         if self.state in UNDER_WAY:
             self._steer(motion)
-        motion.watch_zones(self.state, self._change.splice if self._change else None)
+        splice = self._change.splice if self._change else None
+        motion.watch_zones(self.state, splice)
         if self.state is not State.RAMPING:
-            motion.update_command()
+            motion.update_command(splice)
         if self.lift:
             self.lift.progress = motion.progress(self.state)
         if motion.reason:

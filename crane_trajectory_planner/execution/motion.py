@@ -220,9 +220,10 @@ class Motion:
 
     # Commanding
 
-    def update_command(self) -> None:
+    def update_command(self, splice: float | None) -> None:
         """Keep stops in stock. Renew or correct the command, unless that would be a step."""
-        self._commander.update(self.seen.snapshot.now, on_schedule=not self.seen.off_schedule)
+        seen = self.seen
+        self._commander.update(seen.snapshot.now, splice, on_schedule=not seen.off_schedule)
 
     def change(self, plan: Plan, stops: StopReserve, splice: float) -> None:
         """Command a plan that is the same until its time `splice`, or raise RefusalError."""

@@ -47,7 +47,7 @@ class Settings:
         0.5, "s", (0.11, 30), "A stop takes over within this time of being asked for."
     )
     change_delay: float = _number(
-        3.0, "s", (0.2, 60), "A change of course takes over this long after it is asked for."
+        4.0, "s", (0.2, 60), "A change of course takes over this long after it is asked for."
     )
     command_horizon: float = _number(
         0.0, "s", (0, 3600), "End each command in a stop within this time; 0 sends the whole lift."

@@ -61,11 +61,11 @@ class Commander:
         arrival = now - self._start + self._settings.command_lead
         return self._final_stop is not None and self._final_stop.diverges_at < arrival
 
-    def update(self, now: float, *, on_schedule: bool) -> None:
+    def update(self, now: float, splice: float | None, *, on_schedule: bool) -> None:
         """Keep stops in stock. Renew or correct the command while the axes are `on_schedule`."""
         time = now - self._start
         if not self._stopping:
-            self._stops.replenish(max(time, -self._settings.command_lead))
+            self._stops.replenish(max(time, -self._settings.command_lead), splice)
         if not on_schedule:
             return
         renewed = False

@@ -70,8 +70,12 @@ class StopReserve:
         """Say whether the stop that is being planned will soon be needed."""
         return self._job is not None and self._next_at <= time + self._latency + _SOON
 
-    def replenish(self, time: float) -> None:
-        """Drop the stops that have passed, collect a finished one, and order the next."""
+    def replenish(self, time: float, splice: float | None = None) -> None:
+        """Drop the stops that have passed, collect a finished one, and order the next.
+
+        While a change is due at the time `splice`, it needs the processor. The stock then reaches
+        only as far past that as a lift's does at its start, in case the change fails.
+        """
         while self._stops and self._stops[0].diverges_at < time:
             self._stops.popleft()
         took = 0.0
@@ -83,7 +87,8 @@ class StopReserve:
             self._next_at = (stop.diverges_at if stop else self._next_at) + self._spacing
             self._job, took = None, max(time - self._ordered_at, 0.0)
             self._finished += 1
-        if self._next_at == math.inf or len(self._stops) >= _MOST_HELD:
+        last = math.inf if splice is None else splice + _STOCK_AT_START * self._spacing
+        if self._next_at >= last or len(self._stops) >= _MOST_HELD:
             return
         if self._next_at < time + self._lead:
             # The worker has fallen behind, and skips the stops that would come too late.
