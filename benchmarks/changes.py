@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ from crane_trajectory_planner.planning import plan_route
 _CHANGES, _SMALL_CHANGES = 200, 50
 # In m/s. A pivot that moves faster than this is in flight, and not above a berth.
 _IN_FLIGHT = 0.5
+# In m. A load is straight above a point within this distance.
+_ABOVE = 0.25
 # The baseline is measured again after so many changes, since a machine's speed drifts.
 _BASELINE_EVERY = 20
 
@@ -64,7 +67,10 @@ def result_of(case: Case) -> Result | None:
     seconds, saved = time.process_time() - began, math.nan
     with suppress(PlannerError):
         stop = plan_stop(plan, case.at)
-        again = plan_route(None, case.target, crane, options, start=stop.trajectory.position[-1])
+        # Above its old set point, the load is held at that heading.
+        has_come = math.dist(*(x.verification.load_position[-1, :2] for x in (stop, plan))) < _ABOVE
+        anew = replace(options, from_heading=options.to_heading) if has_come else options
+        again = plan_route(None, case.target, crane, anew, start=stop.trajectory.position[-1])
         saved = stop.duration + again.duration - changed.duration
     left = math.degrees(changed.verification.residual_swing)
     if crane.flexibility:

@@ -121,7 +121,7 @@ class Contest:
         best: Plan | None = None
         waiting, self._waiting = sorted(self._waiting, key=lambda each: each[:2]), []
         for rehearsed, _, path in waiting:
-            is_settled = best is not None and best.duration < _DISAPPOINTING * rehearsed
+            is_settled = best is not None and _of_route(best) < _DISAPPOINTING * rehearsed
             if is_settled or self._trials >= _MOST_TRIALS:
                 break
             self._trials += 1
@@ -135,6 +135,11 @@ class Contest:
             else:
                 best = plan if best is None or plan.duration < best.duration else best
         return best
+
+
+def _of_route(trial: Plan) -> float:
+    """Give the seconds that the route itself takes, without any motion before a change to it."""
+    return trial.duration - (trial.changes[-1].sets_off if trial.changes else 0.0)
 
 
 def _are_the_same(one: Candidate, other: Candidate) -> bool:
