@@ -137,6 +137,14 @@ class Rig:
         """Jerk limits, infinite where the crane has none."""
         return np.array([axis.max_jerk or math.inf for axis in self.crane.axes])
 
+    def least_time(self, distances: Array) -> float:
+        """Give a time in s that no motion from rest to rest beats, over each axis's distance d.
+
+        That is the greatest d / v + v / a, for the peak speed v <= sqrt(a d).
+        """
+        peaks = np.minimum(self.max_speed, np.sqrt(distances * self.max_acceleration)) + 1e-300
+        return float(np.max(distances / peaks + peaks / self.max_acceleration))
+
     @cached_property
     def joint_range(self) -> Array:
         """The lowest and the highest joints, with shape (2, 3); infinite for an endless slew.

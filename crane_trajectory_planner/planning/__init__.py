@@ -2,10 +2,9 @@
 
 `lift` and `attempts` run these in turn: `admission` refuses what no timing could make safe,
 `thinning` finds the legs that matter, `operations` shares the limits among them, `quickest` finds
-their least durations, and `timing` chooses their motions.
-`reserve` tightens the limits that a dead band would break.
-`stop` and `resume` interrupt a lift and carry on with it. `route` finds the path as well.
-`change` gives a lift that is under way a new course, by `joining` a path or `rerouting` it.
+their least durations, and `timing` chooses their motions. `reserve` tightens the limits that a dead
+band would break. `stop` and `resume` interrupt a lift and carry on with it. `route` finds the path
+as well. `change` gives a lift a new course at a `takeover`, by `joining` a path or by `rerouting`.
 """
 
 from crane_trajectory_planner.planning.change import plan_change

@@ -152,7 +152,5 @@ def _passes_alone(motions: Motions, leg: LegOperation, options: Options) -> bool
 
 
 def _duration_bound(operation: Operation) -> float:
-    """Give a time in s that no motion beats: d / v + v / a, for the peak speed v <= sqrt(a d)."""
-    distance, rig = np.abs(operation.leg.end - operation.leg.start), operation.rig
-    peak_speed = np.minimum(rig.max_speed, np.sqrt(distance * rig.max_acceleration)) + 1e-300
-    return float(np.max(distance / peak_speed + peak_speed / rig.max_acceleration))
+    """Give a time in s that no motion from rest beats."""
+    return operation.rig.least_time(np.abs(operation.leg.end - operation.leg.start))

@@ -69,13 +69,10 @@ def seconds_lost(flight: Array, rig: Rig, state: CraneState) -> float:
 def least_time_with_a_stop(goal: Array, rig: Rig, state: CraneState) -> float:
     """Give a time in s that no stop and new start to the joints `goal` beats, whatever is between.
 
-    The axes brake together in t_b = max |v| / a. From there, each needs d / u + u / a for the
-    distance d, with the peak speed u <= sqrt(a d).
+    The axes brake together in t_b = max |v| / a, which takes each on by v t_b / 2.
     """
     braking = float((np.abs(state.velocity) / rig.max_acceleration).max())
-    distance = np.abs(goal - state.position - state.velocity * braking / 2)
-    peak = np.minimum(rig.max_speed, np.sqrt(distance * rig.max_acceleration)) + 1e-300
-    return braking + float((distance / peak + peak / rig.max_acceleration).max())
+    return braking + rig.least_time(np.abs(goal - state.position - state.velocity * braking / 2))
 
 
 def _first_speeds(flight: Array, rig: Rig, seconds: float) -> Array:
