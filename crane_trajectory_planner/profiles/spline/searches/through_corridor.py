@@ -46,6 +46,9 @@ _PASSES = 2
 # From a moving start, the first guess mistimes the first handovers, which more time would not mend.
 # So many steps may put them right before the search restarts.
 _PATIENCE = 3
+# A load that cannot turn in its corridor fails at any duration, and a change has other ways to try.
+# So its search restarts only this often.
+_RESTARTS_UNDER_WAY = 2
 # An end of a corridor counts as narrow if another part is over this many times as wide.
 _NARROW_END = 1.5
 
@@ -123,10 +126,12 @@ def _search(operation: Operation, timed_as: Operation) -> Search:
     constraints = [*standard_constraints(operation, transcription), *surroundings]
     problem = MotionProblem(operation.start, leg.end, constraints, transcription)
     trust_radius = TRUST_RADIUS_IN_PERIODS * float(periods.mean())
-    patience = _PATIENCE * operation.takes_over
+    settings = SolverSettings(duration, trust_radius, _ESTIMATE_TOLERANCE)
+    if operation.takes_over:
+        settings = replace(settings, patience=_PATIENCE, max_restarts=_RESTARTS_UNDER_WAY)
     return Search(
         problem,
-        SolverSettings(duration, trust_radius, _ESTIMATE_TOLERANCE, patience=patience),
+        settings,
         _first_guess(problem, parameterisation.coordinates(joints), stations, timing, periods),
         _BUDGET,
         _PASSES,

@@ -48,6 +48,7 @@ class SolverSettings:
         max_steps: For the least time. The least effort gets half as many, an estimate a quarter.
         max_duration: In s. A longer motion is of no use.
         patience: So many steps in a row may need slack before the search restarts.
+        max_restarts: So many are made in search of a first feasible motion.
     """
 
     time_scale: float
@@ -56,6 +57,7 @@ class SolverSettings:
     max_steps: int = 50
     max_duration: float = math.inf
     patience: int = 0
+    max_restarts: float = math.inf
 
 
 class Solver:
@@ -76,12 +78,12 @@ class Solver:
         Such a *setback* is first given up to `patience` more steps.
 
         It ends when a feasible iterate's duration has converged, when a restart could not beat the
-        best so far, or after `max_steps`.
+        best so far, or after `max_steps` or `max_restarts`.
 
         `relax` may widen the linearised constraints before each step.
         """
         settings, radius = self._settings, self._settings.trust_radius
-        best, duration_to_beat, setbacks = None, settings.max_duration, 0
+        best, duration_to_beat, setbacks, restarts = None, settings.max_duration, 0, 0
         iterate, trust = self._problem.stretched(guess, guess.duration), self._trust_region()
         for _ in range(settings.max_steps):
             constraints, duration = relax(self._problem.linearise(iterate)), iterate.duration
@@ -108,7 +110,8 @@ class Solver:
             setbacks = setbacks + 1 if result and setbacks < settings.patience else 0
             if setbacks:
                 continue
-            if duration + radius > duration_to_beat:
+            restarts += best is None
+            if duration + radius > duration_to_beat or restarts > settings.max_restarts:
                 break
             trust = self._trust_region(floor=duration + radius)
             iterate = self._problem.stretched(iterate, duration + 2 * radius)
