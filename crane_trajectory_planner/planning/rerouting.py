@@ -25,7 +25,7 @@ from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.state import CraneState
-from crane_trajectory_planner.model.values import SLEW, Array
+from crane_trajectory_planner.model.values import HOIST, SLEW, Array
 from crane_trajectory_planner.planning.admission import require_attainable
 from crane_trajectory_planner.planning.course import Course
 from crane_trajectory_planner.planning.creep import Stage
@@ -100,17 +100,21 @@ class Rerouting:
         return _first_clear(airspace, planned)
 
     def from_rest(self, takeover: Takeover) -> Plan:
-        """Hold the whole contest of routes, as for a lift that starts where a stop has ended."""
+        """Hold the whole contest of routes, as for a lift that starts where a stop has ended.
+
+        Within the landing height of its old set point, the load joins a route that starts there.
+        """
         here, station = takeover.state.position, takeover.station
         here = within_reach(here, self._rig, self._options)
 
         def trial(route: LiftPath) -> Plan:
-            aside = _aside(takeover, here)
-            return takeover.planned(self._stages(route), station, aside, is_trial=True)
+            onwards = self._stages(LiftPath([here, *route.waypoints[1:]]))
+            return takeover.planned(onwards, station, _aside(takeover, here), is_trial=True)
 
-        berth = takeover.former_berth(station)
-        is_low = bool(berth and berth.creep_height)
-        airspace = replace(self._airspace(takeover, here, station), is_airborne=not is_low)
+        berth, first = takeover.former_berth(station), here.copy()
+        if is_low := bool(berth and berth.creep_height):
+            first[HOIST] = takeover.course.joints_at(len(takeover.course.stages))[HOIST]
+        airspace = replace(self._airspace(takeover, first, station), is_airborne=not is_low)
         return in_full(quickest_between(airspace, trial))
 
     def _airspace(self, takeover: Takeover, first: Array, furthest: float) -> Airspace:

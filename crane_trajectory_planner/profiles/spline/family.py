@@ -17,6 +17,8 @@ from crane_trajectory_planner.profiles.spline.searches.search import Search
 from crane_trajectory_planner.profiles.spline.sqp.solver import Solver
 
 _DURATION = attrgetter("duration")
+# A pass that shortens the motion by less than this share is the last.
+_WORTH_ANOTHER_PASS = 0.01
 
 
 class SplineMotions:
@@ -35,8 +37,11 @@ class SplineMotions:
         if not self._solved:
             quickest = self._solver.least_time(self._guess)
             for _ in range(self._passes - 1):
+                before = quickest.duration
                 with suppress(InfeasibleError):
                     quickest = min(quickest, self._solver.least_time(quickest), key=_DURATION)
+                if quickest.duration > (1 - _WORTH_ANOTHER_PASS) * before:
+                    break
             self._keep(quickest)
         return self._solved[0].duration
 

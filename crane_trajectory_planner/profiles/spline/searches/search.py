@@ -17,7 +17,7 @@ class Search:
     """A problem, its solver's settings and first guess, and the budget that its cost allows.
 
     Attributes:
-        passes: How often the least time is sought, each time from the quickest motion so far.
+        passes: The least time is sought up to so often, each time from the quickest motion so far.
         surroundings: The problem's constraints beyond the standard ones. They hold on any knots.
     """
 
