@@ -116,6 +116,10 @@ def planned_sections(
     in_order = [each for section in named for each in section]
     operations = _leg_operations(in_order, surroundings, options, back_off)
     if inherited:
+        operations = [
+            replace(each, operation=replace(each.operation, follows_a_change=True))
+            for each in operations
+        ]
         operations[:1] = (_inheriting(each, inherited) for each in operations[:1])
     legs, result = iter(operations), []
     for section in named:

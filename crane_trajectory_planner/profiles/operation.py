@@ -44,6 +44,7 @@ class Operation:
             flexible crane at all.
         initial_swing: The swing to absorb, as the fields of a `Swing`.
         inherited: If it is known, the state in which the motion before leaves load and structure.
+        follows_a_change: Whether it comes anywhere after a change of course.
             Only at a change of course do the axes still move in it.
         corridor: If given, the load may take any way through these segments.
         one_way: Whether no axis may reverse in that corridor more often than the segments do.
@@ -66,6 +67,7 @@ class Operation:
     carried_swing: float = 0.0
     initial_swing: tuple[float, ...] | None = None
     inherited: CraneState | None = None
+    follows_a_change: bool = False
     corridor: tuple[PathSegment, ...] = ()
     one_way: bool = False
     holds_the_rope: bool = False

@@ -111,6 +111,16 @@ def test_a_target_can_change_near_either_berth_and_the_creep_is_kept(share):
     assert np.abs(changed.trajectory(time, 1)[is_low, 2]).max() <= 0.1001
 
 
+@pytest.mark.parametrize("seconds_before_the_end", [0.5, 2])
+def test_a_landing_load_gets_there_no_later_than_by_a_stop_and_a_new_lift(seconds_before_the_end):
+    plan = round_the_tower()
+    at = plan.duration - seconds_before_the_end
+    stop = plan_stop(plan, at)
+    anew = plan_route(None, TARGET, CITY, plan.options, start=stop.trajectory.position[-1])
+
+    assert to_the_target(at).duration <= stop.duration + anew.duration + 0.01
+
+
 def test_a_load_between_two_walls_leaves_its_old_set_point_upwards():
     walls = [block(f"wall {y}", (19, y, 0), (25, y + 0.2, 4)) for y in (19.0, 20.8)]
     plan = plan_route((22, 10, 0), PLACE, CITY, options_among(*walls))

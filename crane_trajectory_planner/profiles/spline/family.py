@@ -17,8 +17,8 @@ from crane_trajectory_planner.profiles.spline.searches.search import Search
 from crane_trajectory_planner.profiles.spline.sqp.solver import Solver
 
 _DURATION = attrgetter("duration")
-# A pass that shortens the motion by less than this share is the last.
-_WORTH_ANOTHER_PASS = 0.01
+# A squeezed motion is run in this share of its duration.
+_SQUEEZE = 0.87
 
 
 class SplineMotions:
@@ -26,7 +26,8 @@ class SplineMotions:
 
     def __init__(self, search: Search) -> None:
         self.budget, self._problem, self._guess = search.budget, search.problem, search.guess
-        self._solver, self._passes = Solver(search.problem, search.settings), search.passes
+        self._solver = Solver(search.problem, search.settings)
+        self._passes, self._squeezes = search.passes, search.squeezes
         #: The solutions so far, by rising duration. The first is the quickest motion.
         self._solved: list[Iterate] = []
         #: The effort of each duration that was tried; infinite where none was feasible.
@@ -37,11 +38,10 @@ class SplineMotions:
         if not self._solved:
             quickest = self._solver.least_time(self._guess)
             for _ in range(self._passes - 1):
-                before = quickest.duration
-                with suppress(InfeasibleError):
-                    quickest = min(quickest, self._solver.least_time(quickest), key=_DURATION)
-                if quickest.duration > (1 - _WORTH_ANOTHER_PASS) * before:
-                    break
+                quickest = self._quicker(quickest, quickest)
+            if self._squeezes:
+                squeezed = self._problem.stretched(quickest, _SQUEEZE * quickest.duration)
+                quickest = self._quicker(quickest, squeezed)
             self._keep(quickest)
         return self._solved[0].duration
 
@@ -68,6 +68,12 @@ class SplineMotions:
         if duration == least:
             return self._solved[0]
         return self._solver.least_effort(self._warm_start(duration))
+
+    def _quicker(self, quickest: Iterate, guess: Iterate) -> Iterate:
+        """Seek the least time from another guess, and give the better of the two motions."""
+        with suppress(InfeasibleError):
+            return min(quickest, self._solver.least_time(guess), key=_DURATION)
+        return quickest
 
     def _keep(self, solution: Iterate) -> None:
         bisect.insort(self._solved, solution, key=_DURATION)

@@ -17,8 +17,10 @@ class Search:
     """A problem, its solver's settings and first guess, and the budget that its cost allows.
 
     Attributes:
-        passes: The least time is sought up to so often, each time from the quickest motion so far.
+        passes: How often the least time is sought, each time from the quickest motion so far.
         surroundings: The problem's constraints beyond the standard ones. They hold on any knots.
+        squeezes: Whether the least time is last sought from the quickest motion run too fast, which
+            can take the search out of a local optimum.
     """
 
     problem: MotionProblem
@@ -27,3 +29,4 @@ class Search:
     budget: SearchBudget
     passes: int = 1
     surroundings: Sequence[Constraint] = ()
+    squeezes: bool = False

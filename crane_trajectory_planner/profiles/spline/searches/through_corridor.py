@@ -42,8 +42,7 @@ from crane_trajectory_planner.profiles.spline.transcription import Transcription
 _BUDGET = SearchBudget(population=4, evaluations=8)
 _ESTIMATE_TOLERANCE = 0.1
 # Each step along a curved wall gains little, so the first pass often seems to converge too soon.
-# At a change of course the first guess is further off, and may need more passes.
-_PASSES, _PASSES_AT_A_CHANGE = 2, 6
+_PASSES = 2
 # From a moving start, the first guess mistimes the first handovers, which more time would not mend.
 # So many steps may put them right before the search restarts.
 _PATIENCE = 3
@@ -135,8 +134,10 @@ def _search(operation: Operation, timed_as: Operation) -> Search:
         settings,
         _first_guess(problem, parameterisation.coordinates(joints), stations, timing, periods),
         _BUDGET,
-        _PASSES_AT_A_CHANGE if operation.inherited else _PASSES,
+        _PASSES,
         surroundings,
+        # A change has rehearsed no other route, which might have led to a better optimum.
+        squeezes=operation.follows_a_change,
     )
 
 
