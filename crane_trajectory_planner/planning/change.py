@@ -6,11 +6,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from crane_trajectory_planner.dynamics.drives import DriveModel
 from crane_trajectory_planner.errors import OptionError, UnsafeError
 from crane_trajectory_planner.geometry.zones import obstacles_of
-from crane_trajectory_planner.kinematics import horizontal_length, rope_length
+from crane_trajectory_planner.kinematics import rope_length
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
@@ -31,12 +32,17 @@ from crane_trajectory_planner.verification.lookout import Lookout, keep_out_erro
 
 # The old path is followed for these multiples of the estimated braking distance, in turn.
 _LEADS = (1.0, 1.6, 2.6)
-# In m/s. A pivot that is slower than this loses little by a stop.
-_SLOW_PIVOT = 0.5
 # Stilling the load adds at least this many periods to a stop and a new lift.
 _SHAPING_PERIODS = 0.3
 # A change that takes this many periods longer than its path does at top speed has a poor route.
 _SLUGGISH_PERIODS = 0.75
+
+
+class _InFlight(NamedTuple):
+    """A change without a stop, and whether it `runs_on` beyond the first of the `_LEADS`."""
+
+    plan: Plan
+    runs_on: bool
 
 
 def plan_change(
@@ -79,16 +85,15 @@ def changed_plan(
             if isinstance(path, LiftPath)
             else Rerouting(path, options, now)
         )
-        found = _in_flight(way, now)
-        if found is None:
-            found = _after_a_stop(way, now)
-        elif not is_urgent and _may_lose_to_a_stop(found, now):
+        in_flight = _in_flight(way, now)
+        found = in_flight.plan if in_flight else _after_a_stop(way, now)
+        if in_flight and not is_urgent and _may_lose_to_a_stop(in_flight, now):
             with suppress(UnsafeError):
                 found = min(found, _after_a_stop(way, now), key=lambda each: each.duration)
     return replace(found, notes=tuple(dict.fromkeys([*found.notes, *notes])))
 
 
-def _in_flight(way: Joining | Rerouting, now: Takeover) -> Plan | None:
+def _in_flight(way: Joining | Rerouting, now: Takeover) -> _InFlight | None:
     """Give the first change that passes without a stop of its own, if one does."""
     if now.running and now.creeps:
         if now.former_berth(now.station):
@@ -100,10 +105,10 @@ def _in_flight(way: Joining | Rerouting, now: Takeover) -> Plan | None:
     attempts: list[Callable[[], Plan | None]] = [partial(way.directly, now)]
     stations = dict.fromkeys(now.station_after_braking(each) for each in _LEADS)
     attempts += (partial(way.by_way_of, now, each) for each in stations)
-    for attempt in attempts:
+    for number, attempt in enumerate(attempts):
         with suppress(UnsafeError):
             if found := attempt():
-                return found
+                return _InFlight(found, runs_on=number > 1)
     return None
 
 
@@ -127,13 +132,13 @@ def _require_clear(stop: Plan, now: Takeover) -> None:
         raise keep_out_error(check, "the load cannot be stopped in time")
 
 
-def _may_lose_to_a_stop(found: Plan, now: Takeover) -> bool:
+def _may_lose_to_a_stop(change: _InFlight, now: Takeover) -> bool:
     """Say whether stopping first could be quicker than the change that was found.
 
-    It cannot if the change beats a stop and a new lift on an empty site. It hardly does if a quick
-    pivot would have to stop, and the change runs along its path nearly at top speed.
+    It cannot if the change beats a stop and a new lift on an empty site. It hardly does if a load
+    in flight turns at once, and then runs along its path nearly at top speed.
     """
-    rig, state, options = now.rig, now.state, now.options
+    rig, state, options, found = now.rig, now.state, now.options, change.plan
     period = float(rig.pendulum.longest_period(rope_length(state.position)))
     creep = options.landing_height / options.landing_speed if options.load.size else 0.0
     taken = found.duration - now.splice
@@ -142,5 +147,4 @@ def _may_lose_to_a_stop(found: Plan, now: Takeover) -> bool:
         return False
     joints = rig.kinematics.waypoint_joints(found.path)[found.changes[-1].waypoint :]
     is_sluggish = taken - seconds_at_top_speed(joints, rig) > creep + _SLUGGISH_PERIODS * period
-    speed = horizontal_length(rig.kinematics.hook_velocity(state.position, state.velocity))
-    return bool(is_sluggish or speed < _SLOW_PIVOT)
+    return is_sluggish or change.runs_on or now.creeps or not now.running
