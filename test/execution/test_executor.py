@@ -17,6 +17,7 @@ from crane_trajectory_planner.execution.outcome import Code
 from crane_trajectory_planner.execution.request import Lift
 from crane_trajectory_planner.execution.states import State
 from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.model.site import Cylinder
 
 CRANE = replace(SCALE, max_wind_speed=15.0)
 RIG = Rig(CRANE, Load())
@@ -107,6 +108,13 @@ class Operator(RuleBasedStateMachine):
     def replace_the_lift(self, goal):
         self.request((goal, {"replace_running_lift": True}, 0.05))
 
+    @precondition(lambda self: self.executor.motion)
+    @rule(goal=st.sampled_from(TARGETS), after=st.sampled_from([0.05, 0.5, 2.5]))
+    def change_the_course(self, goal, after):
+        damping = self.executor.motion.settings.damping
+        choices = {"change_in_flight": True, "change_delay": 1.0, "damping": damping}
+        self.request((goal, choices, after))
+
     @precondition(lambda self: self.lifts)
     @rule(age=st.integers(1, 2))
     def cancel(self, age):
@@ -153,6 +161,12 @@ class Operator(RuleBasedStateMachine):
             bench.sensors.observe_wind(20.0)
         self.run(0.8)
 
+    @rule(radius=st.sampled_from([5.0, 7.2, 7.45]))
+    def drop_a_zone(self, radius):
+        centre = radius * np.cos(HOME[0]), radius * np.sin(HOME[0])
+        self.executor.zones.update([Cylinder("post", centre, 0.02, 6.4, None, "load")], [])
+        self.run(0.3)
+
     @precondition(lambda self: self.executor.state is State.MOVING)
     @rule(seconds_left=st.sampled_from([2.0, 1.2, 0.6]), pace=st.sampled_from([1.0, 1.3]))
     def jump_the_clock_near_the_end(self, seconds_left, pace):
@@ -182,6 +196,7 @@ class Operator(RuleBasedStateMachine):
     @rule()
     def mend(self):
         self.crane.joint_states_stale, self.crane.sensor.failure = False, None
+        self.executor.zones.update([], ["post"])
         for drive, controller in zip(self.crane.drives, self.crane.controllers, strict=True):
             drive.stalled = controller.refusing = False
             controller.speed_scale = 1.0

@@ -96,6 +96,19 @@ def test_a_zone_that_is_dropped_in_the_way_is_routed_round_and_shown(crane):
     )
 
 
+def test_a_lift_along_a_given_path_stops_short_of_a_zone(crane):
+    load = {"load_mass": 20.0, "sling_length": SLINGS, "load_size": [SIZE.x, SIZE.y, SIZE.z]}
+    goal = crane.execute(PICK, [0.0, 2.0, 5.5], [0.0, 6.5, 5.5], options=load)
+    zone = post(10.0, 25.3)
+    crane.ros.wait_until(lambda: crane.position[1] > 2.5 or goal.done())
+    crane.zones.publish(ZoneUpdate(zones=[zone]))
+
+    assert "zone 'post'" in goal.expect(Outcome.KEEP_OUT).outcome.message
+    assert crane.met(Fault.ZONE_IN_THE_WAY)
+    assert gap_to(zone, crane) >= CLEARANCE
+    assert crane.swing_left(crane.position[2] + SLINGS) <= 0.02
+
+
 def test_a_zone_that_appears_too_late_stops_the_crane_at_once_and_says_so(crane):
     goal = under_way(crane)
     with crane.unhurried():
@@ -104,6 +117,7 @@ def test_a_zone_that_appears_too_late_stops_the_crane_at_once_and_says_so(crane)
         crane.zones.publish(ZoneUpdate(zones=[post(10.0, 20.6 + radius)]))
         crane.ros.wait_until(lambda: crane.met(Fault.ZONE_TOO_NEAR))
 
+    assert crane.met(Fault.ZONE_TOO_NEAR)
     assert "cannot keep clear" in goal.expect(Outcome.KEEP_OUT).outcome.message
     assert crane.position[1] < radius + 0.5
     crane.move(TARGET, **LOAD).expect(Outcome.LATCHED)

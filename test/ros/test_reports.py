@@ -24,7 +24,7 @@ def log_of(plan):
     with RosNetwork() as ros:
         node, logger = ros.node, Mock()
         node.get_logger = lambda: logger
-        Reports(node, declare_names(node), Bench().loop).plan(plan, drawn=False)
+        Reports(node, declare_names(node), Bench().loop).plan(plan, None, drawn=False)
     return [f"{level}: {text}" for level, (text,), _ in logger.method_calls]
 
 
