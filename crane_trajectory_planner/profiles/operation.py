@@ -44,8 +44,8 @@ class Operation:
             flexible crane at all.
         initial_swing: The swing to absorb, as the fields of a `Swing`.
         inherited: If it is known, the state in which the motion before leaves load and structure.
-        follows_a_change: Whether it comes anywhere after a change of course.
             Only at a change of course do the axes still move in it.
+        follows_a_change: Whether it comes anywhere after a change of course.
         corridor: If given, the load may take any way through these segments.
         one_way: Whether no axis may reverse in that corridor more often than the segments do.
         holds_the_rope: Whether the rope must also stay above that corridor.
