@@ -39,7 +39,11 @@ _SLUGGISH_PERIODS = 0.75
 
 
 class _InFlight(NamedTuple):
-    """A change without a stop, and whether it `runs_on` beyond the first of the `_LEADS`."""
+    """A change without a stop.
+
+    Attributes:
+        runs_on: Whether it follows the old path for more than one braking distance.
+    """
 
     plan: Plan
     runs_on: bool
@@ -108,6 +112,7 @@ def _in_flight(way: Joining | Rerouting, now: Takeover) -> _InFlight | None:
     for number, attempt in enumerate(attempts):
         with suppress(UnsafeError):
             if found := attempt():
+                # Attempt 0 turns at once, and attempt 1 after one braking distance.
                 return _InFlight(found, runs_on=number > 1)
     return None
 
@@ -135,8 +140,8 @@ def _require_clear(stop: Plan, now: Takeover) -> None:
 def _may_lose_to_a_stop(change: _InFlight, now: Takeover) -> bool:
     """Say whether stopping first could be quicker than the change that was found.
 
-    It cannot if the change beats a stop and a new lift on an empty site. It hardly does if a load
-    in flight turns at once, and then runs along its path nearly at top speed.
+    It cannot if the change beats a stop and a new lift on an empty site. It hardly does if the load
+    is past its creep, turns within one braking distance, and then runs nearly at top speed.
     """
     rig, state, options, found = now.rig, now.state, now.options, change.plan
     period = float(rig.pendulum.longest_period(rope_length(state.position)))

@@ -102,7 +102,8 @@ class Rerouting:
     def from_rest(self, takeover: Takeover) -> Plan:
         """Hold the whole contest of routes, as for a lift that starts where a stop has ended.
 
-        Within the landing height of its old set point, the load joins a route that starts there.
+        Within the landing height of its old set point, the load joins a route that starts at that
+        point. Its creep then ends at the same height as the route's narrow first leg.
         """
         here, station = takeover.state.position, takeover.station
         here = within_reach(here, self._rig, self._options)

@@ -19,8 +19,8 @@ class Search:
     Attributes:
         passes: How often the least time is sought, each time from the quickest motion so far.
         surroundings: The problem's constraints beyond the standard ones. They hold on any knots.
-        squeezes: Whether the least time is last sought from the quickest motion run too fast, which
-            can take the search out of a local optimum.
+        squeezes: Whether one more pass follows, from the quickest motion squeezed into less time.
+            That guess is infeasible, and can take the search out of a local optimum.
     """
 
     problem: MotionProblem

@@ -136,7 +136,7 @@ def _search(operation: Operation, timed_as: Operation) -> Search:
         _BUDGET,
         _PASSES,
         surroundings,
-        # A change has rehearsed no other route, which might have led to a better optimum.
+        # A change mostly plans one route only, so no other makes up for a poor local optimum.
         squeezes=operation.follows_a_change,
     )
 

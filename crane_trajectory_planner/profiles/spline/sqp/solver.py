@@ -48,7 +48,7 @@ class SolverSettings:
         max_steps: For the least time. The least effort gets half as many, an estimate a quarter.
         max_duration: In s. A longer motion is of no use.
         patience: So many steps in a row may need slack before the search restarts.
-        max_restarts: So many are made in search of a first feasible motion.
+        max_restarts: The search gives up if so many restarts have found no feasible motion.
     """
 
     time_scale: float
