@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         read_site,
         write_plan,
     )
+    from crane_trajectory_planner.many_lifts.schedule import plan_schedule
     from crane_trajectory_planner.model.crane import Crane
     from crane_trajectory_planner.model.options import Load, Options
     from crane_trajectory_planner.model.path import LiftPath
@@ -39,6 +40,7 @@ __all__ = [
     "find_route",
     "plan_change",
     "plan_lift",
+    "plan_schedule",
     "plan_stop",
     "read_crane",
     "read_path",
@@ -64,6 +66,7 @@ _HOMES = (
     "planning",
     "files",
     "execution.dry_run",
+    "many_lifts.schedule",
 )
 
 

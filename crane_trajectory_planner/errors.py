@@ -14,6 +14,11 @@ def format_quantity(value: float, unit: str) -> str:
     return f"{value:.6g} {unit}".rstrip()
 
 
+def printable(text: str) -> str:
+    """Escape control characters, so that text from a user's file cannot steer the terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
 class PlannerError(Exception):
     """The base class of every error that this package raises on purpose."""
 

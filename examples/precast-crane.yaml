@@ -12,6 +12,8 @@ swing: {max_radial: 2.5 deg, max_tangential: 2.5 deg, max_residual: 0.01 deg}
 load_chart:
   includes_hook: false
   rows: [[18 m, 6 t], [24 m, 4.3 t], [30 m, 3.3 t], [35 m, 2.7 t], [40 m, 2.3 t]]
+max_wind_speed: 20 m/s
+drives: {slew_inertia: 20000 t m^2, trolley_mass: 300 kg, efficiency: 0.8}
 flexibility:
   twist: {frequency: 0.2 Hz, damping: 0.02, inertia: 20000 t m^2}
   pitch: {frequency: 0.3 Hz, damping: 0.02, stiffness: 100 MN m/rad, pivot_depth: 26 m}

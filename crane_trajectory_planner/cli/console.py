@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
-from crane_trajectory_planner.errors import InputError, UnsafeError
+from crane_trajectory_planner.errors import InputError, UnsafeError, printable
 
 #: The exit statuses. FAULT is any failure that is neither bad input nor an unsafe lift.
 DONE, FAULT, BAD_INPUT, UNSAFE = 0, 1, 2, 3
@@ -19,11 +19,6 @@ def exit_status(error: BaseException) -> int:
     if isinstance(error, InputError):
         return BAD_INPUT
     return UNSAFE if isinstance(error, UnsafeError) else FAULT
-
-
-def printable(text: str) -> str:
-    """Escape control characters, so that text from a user's file cannot steer the terminal."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 def print_lines(*lines: str) -> None:

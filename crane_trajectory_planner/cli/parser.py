@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
+from datetime import time
 from importlib import metadata
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from crane_trajectory_planner.cli.flags import (
     quantity,
     three_lengths,
 )
+from crane_trajectory_planner.model.schedule import DAY_START
 
 
 def parse(arguments: Sequence[str]) -> Namespace:
@@ -39,6 +41,7 @@ def build_parser() -> ArgumentParser:
         ("change", "change", _change),
         ("simulate", "simulate", _simulate),
         ("batch", "batch.command", _batch),
+        ("schedule", "schedule", _schedule),
         ("reproduce", "reproduce", _reproduce),
         ("cranes", "cranes", _cranes),
     ):
@@ -59,6 +62,7 @@ _SUMMARIES = {
     "change": "Give a lift a new target or a new path, from a given time.",
     "simulate": "Run a plan on the simulated crane, with and without damping.",
     "batch": "Plan every path in a folder.",
+    "schedule": "Plan a day's lifts from a spreadsheet, on a site that grows.",
     "reproduce": "Print the paper's tables beside ours.",
     "cranes": "List the built-in cranes, or print one as YAML.",
 }
@@ -160,10 +164,23 @@ def _batch(parser: ArgumentParser) -> None:
     )
     _crane(parser)
     _out(parser, "summary.csv and a folder for each lift")
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="Plan on this Dask cluster, not on the local cores."
-    )
+    _scheduler(parser)
     _planning_options(parser)
+
+
+def _schedule(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE --crane NAME|FILE --site FILE --out DIR [--start 07:30] [options]"
+    parser.add_argument("file", metavar="FILE", help="A row for each lift, as CSV or .xlsx.")
+    _crane(parser)
+    _out(parser, "index.html, schedule.csv and a folder for each lift")
+    text = f"When the first lift's rigging begins. Default: {DAY_START:%H:%M}."
+    parser.add_argument("--start", type=_time, default=DAY_START, metavar="HH:MM", help=text)
+    text = "IFC elements that start at this z or above are absent, until a row sets them down."
+    parser.add_argument("--built-below", type=quantity("m"), metavar="Z", help=text)
+    _scheduler(parser)
+    _no_report(parser)
+    add_option_flags(parser, "the search", (*ROUTE_OPTIONS, *SEARCH_OPTIONS))
+    add_option_flags(parser, "the site, and the load where a row does not say", LIFT_OPTIONS)
 
 
 def _reproduce(parser: ArgumentParser) -> None:
@@ -177,6 +194,12 @@ def _cranes(parser: ArgumentParser) -> None:
 def _crane(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--crane", required=True, metavar="NAME|FILE", help="A built-in crane or a YAML file."
+    )
+
+
+def _scheduler(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="Plan on this Dask cluster, not on the local cores."
     )
 
 
@@ -225,6 +248,13 @@ def _folder(text: str) -> Path:
     if not text:
         raise ArgumentTypeError("the folder's name is empty")
     return Path(text)
+
+
+def _time(text: str) -> time:
+    if not (match := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?", text)):
+        raise ArgumentTypeError("needs a time of day from 00:00 to 23:59, such as 07:30")
+    hour, minute, second = map(int, match.groups("0"))
+    return time(hour, minute, second)
 
 
 def _with_negative_values_attached(arguments: Sequence[str]) -> list[str]:

@@ -11,10 +11,14 @@ from crane_trajectory_planner.errors import PathError, UnsafeError
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.files.folder import require_writable, write_files
 from crane_trajectory_planner.files.path import path_csv
-from crane_trajectory_planner.files.plan import PLAN_FILE, plan_files
+from crane_trajectory_planner.files.plan import (
+    PATH_FILE,
+    PICTURE_FILE,
+    PLAN_FILE,
+    brief_for,
+    plan_files,
+)
 from crane_trajectory_planner.planning import plan_route
-
-PATH_FILE, PICTURE_FILE = "path.csv", "no-route.png"
 
 
 def run(arguments: Namespace) -> int:
@@ -38,6 +42,6 @@ def run(arguments: Namespace) -> int:
         raise
     if out:
         of_route = {PICTURE_FILE: None, PATH_FILE: path_csv(plan.path)}
-        write_files(out, of_route | plan_files(plan, report=arguments.report))
+        write_files(out, of_route | plan_files(plan, brief_for(out), report=arguments.report))
     print_plan(plan, out)
     return DONE

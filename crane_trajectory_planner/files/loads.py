@@ -68,10 +68,7 @@ def read_loads(file: FileName, options: Options) -> dict[str, Options | InputErr
         raise table.header_error(f"no column describes a load; the header is like {_EXAMPLE}")
     loads: dict[str, Options | InputError] = {}
     for line, cells in table.rows:
-        cell = table.cell(cells, _FILE)
-        # A workbook stores the name 12 as the number 12.0.
-        name = str(cell).removesuffix(".0") if isinstance(cell, float) else cell
-        if not name:
+        if not (name := table.text(cells, _FILE)):
             raise table.sheet.error(line, "this load names no file")
         try:
             if name in loads:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import math
+import os
 import platform
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,11 @@ from crane_trajectory_planner.files.stored_site import GEOMETRY_FILE, read_store
 from crane_trajectory_planner.files.text import MEGABYTE, FileName, decoded, quoted, read_bytes
 from crane_trajectory_planner.files.trajectory import read_trajectory, trajectory_csv
 from crane_trajectory_planner.files.units import RATIO
+from crane_trajectory_planner.model.draft import Draft
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.plan import Change, FormerBerth, Plan, PlannedOperation
+from crane_trajectory_planner.model.schedule import Brief, Sharing
 from crane_trajectory_planner.model.trajectory import TICK
 from crane_trajectory_planner.verification.verdicts import EDITION, verified_plan
 
@@ -32,6 +35,8 @@ from crane_trajectory_planner.verification.verdicts import EDITION, verified_pla
 FORMAT = 1
 MAX_PLAN_BYTES = 64 * MEGABYTE
 TRAJECTORY_FILE, REPORT_FILE, PLAN_FILE = "trajectory.csv", "report.html", "plan.json"
+#: What a route's folder has as well: its path, or the picture of its refusal.
+PATH_FILE, PICTURE_FILE = "path.csv", "no-route.png"
 #: Every file that a plan's folder may have, with plan.json last.
 PLAN_FILES = (TRAJECTORY_FILE, REPORT_FILE, GEOMETRY_FILE, PLAN_FILE)
 
@@ -78,22 +83,39 @@ def write_plan(plan: Plan, directory: FileName, *, report: bool = True) -> None:
     Raises:
         InputError: The folder cannot be written.
     """
-    write_files(directory, plan_files(plan, report=report))
+    write_files(directory, plan_files(plan, brief_for(directory), report=report))
 
 
-def plan_files(plan: Plan, *, report: bool) -> dict[str, str | bytes | None]:
-    """Give the content of each of the plan's files for `write_files`, with plan.json last."""
-    site, geometry = stored_site(plan.options.site) if plan.options.site else (None, None)
-    page = None
+def brief_for(directory: FileName) -> Brief:
+    """Give a lift that has no id the name of its folder."""
+    return Brief(Path(os.path.abspath(directory)).name)  # noqa: PTH100 (no link is followed)
+
+
+def plan_files(
+    plan: Plan,
+    brief: Brief,
+    *,
+    report: bool,
+    sharing: Sharing | None = None,
+    draft: Draft | None = None,
+) -> dict[str, str | bytes | None]:
+    """Give the content of each of the plan's files for `write_files`, with plan.json last.
+
+    A schedule's plan comes with its `sharing`, and with the `draft` that a rerun may take over.
+    """
+    site, geometry = stored_site(plan.options.site, sharing) if plan.options.site else (None, None)
+    data, page = _plan_data(plan, site), None
+    if draft:
+        data["schedule"] = asdict(brief) | {"inputs": draft.inputs, "route_notes": draft.notes}
     if report:
         from crane_trajectory_planner.report.plan_page import plan_report
 
-        page = plan_report(plan)
+        page = plan_report(plan, brief, sharing)
     return {
         TRAJECTORY_FILE: trajectory_csv(plan.trajectory, plan.verification.swing),
         REPORT_FILE: page,
         GEOMETRY_FILE: geometry,
-        PLAN_FILE: json.dumps(_without_non_finite(_plan_data(plan, site)), indent=1) + "\n",
+        PLAN_FILE: json.dumps(_without_non_finite(data), indent=1) + "\n",
     }
 
 
@@ -110,6 +132,43 @@ def read_plan(directory: FileName) -> Plan:
         InputError: A file is missing or invalid.
         UnsafeError: The plan fails a check that it passed when it was stored.
     """
+    data, root = _document(directory)
+    # Unknown keys are allowed. The stored results are not read, because they are computed again.
+    parts = root.keys(data, required=("duration", "crane", "path", "options", "operations"))
+    trajectory = read_trajectory(Path(directory, TRAJECTORY_FILE))
+    if not math.isclose(trajectory.duration, _number(parts["duration"]), abs_tol=TICK):
+        raise root.error(f"{TRAJECTORY_FILE} has another duration, so it is not this plan's")
+    return verified_plan(
+        crane=crane_from(parts["crane"]),
+        path=_path(parts["path"]),
+        options=_options(parts, data["options"], Path(directory)),
+        trajectory=trajectory,
+        operations=list_of(_OPERATION)(parts["operations"]),
+        notes=list_of(Entry.text)(parts["notes"]) if "notes" in parts else (),
+        stopped_at=_number(parts["stopped_at"]) if "stopped_at" in parts else None,
+        given_up=list_of(Entry.text)(parts["given_up"]) if "given_up" in parts else (),
+        changes=list_of(_CHANGE)(parts["changes"]) if "changes" in parts else (),
+        edition=_index(parts["edition"]) if "edition" in parts else 1,
+    )
+
+
+def read_draft(directory: FileName) -> Draft:
+    """Read the motion of a schedule's plan without verifying it, or raise InputError."""
+    data, root = _document(directory)
+    parts = root.keys(data, required=("schedule", "path", "operations"))
+    known = (*asdict(Brief()), "inputs", "route_notes")
+    stored = parts["schedule"].keys(known, required=known[-2:])
+    return Draft(
+        stored["inputs"].text(),
+        _path(parts["path"]),
+        read_trajectory(Path(directory, TRAJECTORY_FILE)),
+        list_of(_OPERATION)(parts["operations"]),
+        list_of(Entry.text)(stored["route_notes"]),
+    )
+
+
+def _document(directory: FileName) -> tuple[dict[str, Any], Entry]:
+    """Give the content of a folder's plan.json, both as it is and as an entry."""
     file = Path(directory, PLAN_FILE)
     text = decoded(read_bytes(file, MAX_PLAN_BYTES), str(file))
     try:
@@ -120,23 +179,7 @@ def read_plan(directory: FileName) -> Plan:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         stated = data.get("format") if isinstance(data, dict) else None
         raise root.error(f"its format is {quoted(stated)}, and this version reads format {FORMAT}")
-    # Unknown keys are allowed. The stored results are not read, because they are computed again.
-    parts = root.keys(data, required=("duration", "crane", "path", "options", "operations"))
-    trajectory = read_trajectory(Path(directory, TRAJECTORY_FILE))
-    if not math.isclose(trajectory.duration, _number(parts["duration"]), abs_tol=TICK):
-        raise root.error(f"{TRAJECTORY_FILE} has another duration, so it is not this plan's")
-    return verified_plan(
-        crane=crane_from(parts["crane"]),
-        path=_path(parts["path"]),
-        options=_options(parts["options"], data["options"], Path(directory)),
-        trajectory=trajectory,
-        operations=list_of(_OPERATION)(parts["operations"]),
-        notes=list_of(Entry.text)(parts["notes"]) if "notes" in parts else (),
-        stopped_at=_number(parts["stopped_at"]) if "stopped_at" in parts else None,
-        given_up=list_of(Entry.text)(parts["given_up"]) if "given_up" in parts else (),
-        changes=list_of(_CHANGE)(parts["changes"]) if "changes" in parts else (),
-        edition=_index(parts["edition"]) if "edition" in parts else 1,
-    )
+    return data, root
 
 
 def _plan_data(plan: Plan, site: dict[str, Any] | None) -> dict[str, Any]:
@@ -173,6 +216,7 @@ def _plan_data(plan: Plan, site: dict[str, Any] | None) -> dict[str, Any]:
             "in_crane_base": plan.path.in_crane_base,
         },
         "options": plan.options.by_name() | {"site": site},
+        "load_footprint": plan.options.load.footprint,
         "versions": {"python": platform.python_version()}
         | {n: _installed_version(n) for n in _PACKAGES},
     }
@@ -212,8 +256,14 @@ def _waypoint(entry: Entry) -> Waypoint:
     return Waypoint((a, b, c), given["stop"].flag(), corridor)
 
 
-def _options(entry: Entry, values: dict[str, Any], directory: Path) -> Options:
+def _options(parts: dict[str, Entry], values: dict[str, Any], directory: Path) -> Options:
+    entry = parts["options"]
     given = entry.keys(Options().by_name())
     site = read_stored_site(given["site"], directory) if "site" in given else None
     with entry.locating_errors():
-        return Options().updated(values | {"site": site})
+        options = Options().updated(values | {"site": site})
+    if "load_footprint" not in parts:
+        return options
+    footprint = list_of(quantities(RATIO, RATIO))(parts["load_footprint"])
+    with parts["load_footprint"].locating_errors():
+        return replace(options, load=replace(options.load, footprint=footprint))

@@ -23,6 +23,10 @@ _MAX_PLAIN_LENGTH = 40
 _SMALL_UNIT = 0.1
 
 
+class HeaderError(InputError):
+    """An error in a table's header, which is no single row's fault."""
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A header and the rows of data below it.
@@ -45,7 +49,7 @@ class Table:
         return {heading.column: heading for heading in self.header if heading.column}
 
     def header_error(self, message: str) -> InputError:
-        return self.sheet.error(self.header_line, message)
+        return HeaderError(str(self.sheet.error(self.header_line, message)))
 
     def require(self, columns: Sequence[Column], remedy: str) -> None:
         """Refuse a table that lacks one of `columns`, with `remedy` as the advice."""
@@ -72,6 +76,11 @@ class Table:
         """Pick a column's cell from a row; an absent column has empty cells."""
         heading = self.found.get(column)
         return cells[heading.index] if heading and heading.index < len(cells) else ""
+
+    def text(self, cells: list[Cell], column: Column) -> str:
+        """Give a row's cell as text. A workbook stores the name 12 as the number 12.0."""
+        cell = self.cell(cells, column)
+        return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
 
     def numbers(self, column: Column) -> list[float]:
         """Give a column in SI, and refuse empty cells."""

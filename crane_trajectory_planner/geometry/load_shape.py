@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
+from crane_trajectory_planner.geometry.berth import PICK, Berth
 from crane_trajectory_planner.geometry.hanging import Hanging
 from crane_trajectory_planner.geometry.sweep import Sweep
 from crane_trajectory_planner.model.options import Load, Options
-from crane_trajectory_planner.model.site import OPEN_SITE, Site
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.model.site import OPEN_SITE, Polygon, Site
+from crane_trajectory_planner.model.values import Array, ComplexArray
 
 #: In m. A standing load may reach this far into what it stands on, since a point is given to about
 #: a centimetre, and a crane measures its hook no better. The last 0.5 mm are for rounding.
@@ -29,11 +31,13 @@ class LoadShape:
         size: The box's (length, width, height) in m, or None for a sphere.
         ball: That sphere's radius in m, and 0 for a box.
         sling_length: From the hook to the centre, in m.
+        footprint: The outline that stands for the box above a set point, or None.
     """
 
     size: tuple[float, float, float] | None
     ball: float
     sling_length: float
+    footprint: Polygon | None = None
 
     @classmethod
     def of(cls, options: Options) -> LoadShape:
@@ -43,7 +47,8 @@ class LoadShape:
     @classmethod
     def on_site(cls, load: Load, site: Site) -> LoadShape:
         """Take the load's own size, or without one the site's `load_radius`."""
-        return cls(load.size, 0.0 if load.size else site.load_radius, load.sling_length)
+        ball = 0.0 if load.size else site.load_radius
+        return cls(load.size, ball, load.sling_length, load.footprint)
 
     @property
     def radius(self) -> float:
@@ -75,24 +80,38 @@ class LoadShape:
         cone = np.stack([top, hook], axis=2)
         return [hanging.swept(cylinder), hanging.swept(cone), hanging.link_sweep()]
 
-    def held(self, hanging: Hanging, heading: float) -> list[Sweep]:
-        """Give the same for a box that is held with its length at `heading`, in rad from +x.
+    def held(self, hanging: Hanging, berth: Berth) -> list[Sweep]:
+        """Give the same for a load that is held at a berth's heading.
 
         Its slings are then the pyramid from the hook to its top. Its lowest `TOUCH` is left out.
         """
         hook, centre = self._hook_and_centre(hanging)
-        box = centre[:, :, None, None, None] + self._corners(heading)
-        pyramid = box.copy()
-        pyramid[:, :, 0], pyramid[:, :, 1] = box[:, :, 1], hook[:, :, None, None]
-        return [hanging.swept(box), hanging.swept(pyramid), hanging.link_sweep()]
+        sweeps = []
+        for corners in self._prisms(berth):
+            prism = centre[:, :, None, None, None] + corners
+            pyramid = prism.copy()
+            pyramid[:, :, 0], pyramid[:, :, 1] = prism[:, :, 1], hook[:, :, None, None]
+            sweeps += [hanging.swept(prism), hanging.swept(pyramid)]
+        return [*sweeps, hanging.link_sweep()]
 
-    def _corners(self, heading: float) -> Array:
-        """Give the box's corners from its centre, as (bottom or top, side, end, coordinate)."""
+    def held_box(self, hanging: Hanging, berth: Berth) -> Sweep:
+        """Give what the box alone sweeps at a berth's heading."""
+        return replace(self, footprint=None).held(hanging, berth)[0]
+
+    def _prisms(self, berth: Berth) -> Array:
+        """Give the load as convex prisms: its box, or one for each triangle of its footprint.
+
+        Their corners are from its centre, as (prism, bottom or top, side, end, coordinate).
+        """
         (length, width, height), ends = self.size or (0.0, 0.0, 0.0), np.array([-0.5, 0.5])
-        in_plan = np.add.outer(1j * width * ends, length * ends) * cmath.rect(1.0, heading)
-        corners = np.zeros((2, 2, 2, 5))
-        corners[..., _X], corners[..., _Y] = in_plan.real, in_plan.imag
-        corners[0, ..., _Z], corners[1, ..., _Z] = TOUCH - height / 2, max(height, TOUCH) / 2
+        in_plan = np.add.outer(1j * width * ends, length * ends)[None]
+        if self.footprint and berth.name != PICK:
+            in_plan = _triangles_of(self.footprint)
+        turned = in_plan[:, None] * cmath.rect(1.0, berth.heading)
+        corners = np.zeros((len(in_plan), 2, 2, 2, 5))
+        corners[..., _X], corners[..., _Y] = turned.real, turned.imag
+        corners[:, 0, ..., _Z] = TOUCH - height / 2
+        corners[:, 1, ..., _Z] = max(height, TOUCH) / 2
         return corners
 
     def _hook_and_centre(self, hanging: Hanging) -> tuple[Array, Array]:
@@ -105,3 +124,14 @@ class LoadShape:
         link = np.linalg.norm(hanging.points[:, :, -2] - hanging.points[:, :, -1], axis=-1)
         share = np.minimum(self.sling_length / link, 1.0)[..., None]
         return centre + share * (above - centre), centre
+
+
+@lru_cache(maxsize=8)
+def _triangles_of(outline: Polygon) -> ComplexArray:
+    """Cut an outline into triangles. Each has four corners x + iy, of which two are the same."""
+    import shapely  # Slow to import, and few loads have a footprint.
+
+    triangles = shapely.constrained_delaunay_triangles(shapely.Polygon(outline))
+    # A ring repeats its first corner at its end.
+    x, y = shapely.get_coordinates(triangles).T
+    return np.asarray((x + 1j * y).reshape(-1, 4)[:, [[0, 3], [1, 2]]])

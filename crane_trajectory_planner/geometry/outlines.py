@@ -1,14 +1,15 @@
-"""Keep-out zones as upright extrusions, for whatever draws them."""
+"""Keep-out zones and loads as upright extrusions."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from crane_trajectory_planner.geometry.structure import full_extent, range_ends
 from crane_trajectory_planner.kinematics import height, in_space, kinematics_of
@@ -60,6 +61,13 @@ class Extrusion:
         # Corners in the order of a counter-clockwise outline make a triangle that faces up.
         floor = np.sort(np.abs(coordinates[..., None] - corners).argmin(axis=-1), axis=1)
         return vertices, np.concatenate([walls, floor[:, ::-1], floor + count])
+
+
+def load_box(size: Sequence[float], centre: ArrayLike, heading: float) -> Extrusion:
+    """Give the box of this length, width and height in m, with its length along `heading`."""
+    half, (x, y, z) = complex(size[0], size[1]) / 2, np.asarray(centre).tolist()
+    corners = np.array([-half, half.conjugate(), half, -half.conjugate()]) * np.exp(1j * heading)
+    return Extrusion(complex(x, y) + corners, z - size[2] / 2, z + size[2] / 2)
 
 
 def triangles_of(quads: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -116,7 +116,7 @@ class Surroundings:
         for berth, part in self._parts(hanging) if site.has_obstacles else ():
             reduced = self._reduced[berth] if berth else {}
             if berth:
-                gaps = held(self.shape.held(part, berth.heading), reduced=reduced)
+                gaps = held(self.shape.held(part, berth), reduced=reduced)
             else:
                 gaps = in_flight(self.shape.in_flight(part), reduced=reduced)
             for index, measured in gaps.items():
@@ -170,7 +170,7 @@ class Surroundings:
         for berth in self.berths:
             to_wall = berth.radius - berth.offsets(centres).max(axis=1)
             for run in runs_of_true(berth.holds(centres).all(axis=1)):
-                sweeps = self.shape.held(hanging.during(run), berth.heading)
+                sweeps = self.shape.held(hanging.during(run), berth)
                 beside = self._spare(
                     sweeps, self._reduced[berth], min(most, berth.radius), least_only
                 )
@@ -233,7 +233,7 @@ class Surroundings:
         for berth in self.berths:
             hook = np.add([berth.centre], [0.0, 0.0, rig.load.sling_length])
             standing = Hanging.still(rig.kinematics.inverse(hook), rig, wind=0.0)
-            box = self.shape.held(standing, berth.heading)[:1]
+            box = [self.shape.held_box(standing, berth)]
             within = site.clearance + _STANDING_MARGIN
             gaps = obstacle_gaps(site, box, within, among=is_solid_zone)
             kept = {i: max(_KEPT_SHARE * gap.distance - _FORGIVEN, 0.0) for i, gap in gaps.items()}

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +55,30 @@ class Model:
     def element_at(self, face: int) -> Element | None:
         """Give the element that a triangle belongs to, if the model has elements."""
         return None if self.element_of_face is None else self.elements[self.element_of_face[face]]
+
+    def part(self, faces: NDArray[np.intp]) -> Model:
+        """Give the model of just these triangles, with only the vertices and elements they use."""
+        vertices, corners = np.unique(self.faces[faces].ravel(), return_inverse=True)
+        mesh = self.name, self.vertices[vertices], corners.reshape(-1, 3).astype(np.int32)
+        if self.element_of_face is None:
+            return Model(*mesh)
+        elements, owners = np.unique(self.element_of_face[faces], return_inverse=True)
+        return Model(*mesh, tuple(self.elements[n] for n in elements), owners.astype(np.int32))
+
+    @classmethod
+    def joined(cls, name: str, parts: Sequence[Model]) -> Model:
+        """Make one model of several. It has elements only if all of them do."""
+        faces, owners, elements = [], [], list[Element]()
+        starts = accumulate((len(part.vertices) for part in parts), initial=0)
+        for part, start in zip(parts, starts, strict=False):
+            faces.append(part.faces + np.int32(start))
+            if part.element_of_face is not None:
+                owners.append(part.element_of_face + np.int32(len(elements)))
+                elements += part.elements
+        mesh = name, np.vstack([part.vertices for part in parts]), np.vstack(faces)
+        if len(owners) < len(parts):
+            return cls(*mesh)
+        return cls(*mesh, tuple(elements), np.concatenate(owners))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and (self.name, self.digest) == (other.name, other.digest)

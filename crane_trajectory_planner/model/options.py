@@ -15,11 +15,15 @@ from typing import Any, Literal
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.path import MIN_CORRIDOR
-from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.site import Polygon, Site
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, require_between, suggestion
 
 #: The ratio of the strongest 3 s gust to the mean wind, assumed where only one of them is given.
 GUST_FACTOR = 1.5
+#: Each corner of a load's footprint adds a body to every check above the set point.
+MAX_FOOTPRINT_CORNERS = 32
+# In m. A footprint may pass its box by this much, for rounding.
+_FOOTPRINT_SLACK = 0.001
 
 
 @dataclass(frozen=True)
@@ -118,6 +122,9 @@ class Load:
         drag_coefficient: The drag coefficient for that area.
         size: The (length, width, height) in m of a box whose centre hangs `sling_length` below the
             hook. With None, the load is a sphere of the site's `load_radius`.
+        footprint: The corners (x, y) in m of an outline within that box, about its centre and with
+            x along its length. Straight above the set point, the load counts as this outline in
+            place of its box, so that a notched slab fits round a shaft.
 
     Raises:
         InputError: A value is out of range.
@@ -150,9 +157,35 @@ class Load:
         unit="m",
         limits=(0.001, 200),
     )
+    footprint: Polygon | None = None
 
     def __post_init__(self) -> None:
         _check_fields(self)
+        if self.footprint is not None:
+            object.__setattr__(self, "footprint", _checked_footprint(self.footprint, self.size))
+
+
+def _checked_footprint(given: Any, size: tuple[float, float, float] | None) -> Polygon:
+    import shapely  # Slow to import, and few loads have a footprint.
+
+    if size is None:
+        raise OptionError("a footprint needs the load's size")
+    half_length, half_width = (each / 2 + _FOOTPRINT_SLACK for each in size[:2])
+    try:
+        corners = tuple(
+            (
+                require_between("footprint: x", x, -half_length, half_length, OptionError, "m"),
+                require_between("footprint: y", y, -half_width, half_width, OptionError, "m"),
+            )
+            for x, y in given
+        )
+    except (TypeError, ValueError):
+        raise OptionError("each corner of a footprint needs two numbers: x, y") from None
+    if not (3 <= len(corners) <= MAX_FOOTPRINT_CORNERS and shapely.Polygon(corners).is_valid):
+        raise OptionError(
+            f"a footprint needs 3 to {MAX_FOOTPRINT_CORNERS} corners, in order round its outline"
+        )
+    return corners
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,7 +20,7 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.model.values import SLEW, Array
 from crane_trajectory_planner.planning.admission import (
     checked_start,
     require_attainable,
@@ -40,6 +40,9 @@ from crane_trajectory_planner.routing.ends import (
     within_reach,
 )
 from crane_trajectory_planner.verification.verdicts import in_full
+
+#: The slew angles in rad at the start and at the end of a route.
+Slews = tuple[float, float]
 
 
 def find_route(pick: Point, place: Point, crane: Crane, options: Options | None = None) -> LiftPath:
@@ -78,6 +81,19 @@ def plan_route(
     return planned_lift(trial.path, crane, options, start, progress, canceled)
 
 
+def route_trial(
+    pick: Point, place: Point, crane: Crane, options: Options, slews: Slews | None = None
+) -> Plan:
+    """Do `plan_route` without the verdict's costly figures.
+
+    With `slews`, the route starts and ends in the turns that are nearest to those two angles.
+    """
+    trial = _quickest(pick, place, crane, options, None, None, slews)
+    if trial.options == options:
+        return trial
+    return planned_lift(trial.path, crane, options, None, None, None, is_trial=True)
+
+
 def _quickest(
     pick: Point | None,
     place: Point,
@@ -85,6 +101,7 @@ def _quickest(
     options: Options,
     start: Array | None,
     canceled: Callable[[], bool] | None,
+    slews: Slews | None = None,
 ) -> Plan:
     """Give the quickest route's trial, which is planned for `fastest`."""
     rig = Rig(crane, options.load)
@@ -95,9 +112,10 @@ def _quickest(
 
     plans, errors = [], []
     with one_thread(), cancelable(canceled):
-        for ends in _ends(pick, place, rig, options, start):
+        for ends in _ends(pick, place, rig, options, start, slews):
+            airspace = Airspace(rig, options, ends, is_turn_fixed=slews is not None)
             try:
-                plans.append(quickest_between(Airspace(rig, options, ends), trial))
+                plans.append(quickest_between(airspace, trial))
             except UnsafeError as error:
                 errors.append(error)
     if not plans:
@@ -134,7 +152,12 @@ def require_routable(options: Options) -> None:
 
 
 def _ends(
-    pick: Point | None, place: Point, rig: Rig, options: Options, start: Array | None
+    pick: Point | None,
+    place: Point,
+    rig: Rig,
+    options: Options,
+    start: Array | None,
+    slews: Slews | None,
 ) -> Iterator[Array]:
     """Give the joints at both ends as (2, 3), for each turn that the crane may start in."""
     require_routable(options)
@@ -145,8 +168,10 @@ def _ends(
         firsts = starting_turns(above_the_pick, last, rig)
     else:
         firsts = [within_reach(start, rig, options)]
-    for first in firsts:
+    for first in firsts[:1] if slews else firsts:
         ends = np.array([first, next(iter(ways_round(first, last, rig)), last)])
+        if slews:
+            ends[:, SLEW] += math.tau * np.round((slews - ends[:, SLEW]) / math.tau)
         require_attainable(ends, rig, options, lambda index: f"the {(PICK, SET)[index]}")
         if math.dist(*rig.kinematics.hook(ends)) <= options.start_tolerance:
             raise PathError(f"the load is at the {SET} already")

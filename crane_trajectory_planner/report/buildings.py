@@ -37,11 +37,13 @@ class Building:
     Attributes:
         triangles: In m in the `DrawnFrame`, with shape (triangles, 3, 3).
         true_count: How many of the model's triangles they stand for.
+        index: The model's place among those that were to be drawn.
     """
 
     name: str
     triangles: Array
     true_count: int
+    index: int
 
     @property
     def is_simplified(self) -> bool:
@@ -63,13 +65,19 @@ class Building:
         return mesh | {"meta": "building", "lighting": _LIGHTING}
 
 
+def shared_mesh(name: str, parts: Sequence[str]) -> Trace:
+    """Draw a model whose triangles data.js takes from a day's shared site, by these digests."""
+    nothing = Building(name, np.empty((0, 3, 3)), 0, 0)
+    return nothing.mesh() | {"parts": list(parts)}
+
+
 def buildings_near(models: Sequence[Model], frame: DrawnFrame, within: float) -> list[Building]:
     """Give the parts of `models` that come `within` m of the mast in both x and y."""
-    near = list(_cropped(models, within))
-    drawn = drawn_triangles(near, MOST_TRIANGLES)
+    near = dict(_cropped(models, within))
+    drawn = drawn_triangles(list(near.values()), MOST_TRIANGLES)
     return [
-        Building(model.name, frame.points(triangles), len(model.faces))
-        for model, triangles in zip(near, drawn, strict=True)
+        Building(model.name, frame.points(triangles), len(model.faces), index)
+        for (index, model), triangles in zip(near.items(), drawn, strict=True)
     ]
 
 
@@ -99,12 +107,12 @@ def roofs_image(buildings: Sequence[Building], mast: Array, within: float) -> di
     return place | {"xref": "x", "yref": "y", "sizing": "stretch", "layer": "below"}
 
 
-def _cropped(models: Sequence[Model], within: float) -> Iterator[Model]:
+def _cropped(models: Sequence[Model], within: float) -> Iterator[tuple[int, Model]]:
     """Drop each triangle that lies wholly beyond one side of the square about the mast."""
-    for model in models:
+    for index, model in enumerate(models):
         x, y, _ = model.vertices.T
         sides = (x < -within, x > within, y < -within, y > within)
         beyond = np.sum([side.view(np.uint8) << bit for bit, side in enumerate(sides)], 0, np.uint8)
         is_near = np.bitwise_and.reduce([beyond[corner] for corner in model.faces.T]) == 0
         if is_near.any():
-            yield Model(model.name, model.vertices, model.faces[is_near])
+            yield index, Model(model.name, model.vertices, model.faces[is_near])

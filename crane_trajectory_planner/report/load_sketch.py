@@ -1,12 +1,10 @@
-"""A load with a size: its box, its slings, and the cylinder that it may sweep in flight."""
+"""A load with a size: its slings, and the cylinder that it may sweep in flight."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from crane_trajectory_planner.geometry.outlines import Extrusion
 from crane_trajectory_planner.kinematics import in_space
@@ -15,13 +13,6 @@ from crane_trajectory_planner.report.charts import with_gaps
 
 # The corners of a drawn circle.
 _CIRCLE = np.exp(1j * np.linspace(0, math.tau, 37))
-
-
-def load_box(size: Sequence[float], centre: ArrayLike, heading: float) -> Extrusion:
-    """Give the box of this length, width and height in m, with its length along `heading`."""
-    half, (x, y, z) = complex(size[0], size[1]) / 2, np.asarray(centre).tolist()
-    corners = np.array([-half, half.conjugate(), half, -half.conjugate()]) * np.exp(1j * heading)
-    return Extrusion(complex(x, y) + corners, z - size[2] / 2, z + size[2] / 2)
 
 
 def sling_lines(box: Extrusion, sling_length: float) -> Array:

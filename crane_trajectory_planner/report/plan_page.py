@@ -1,4 +1,4 @@
-"""The page on which a lift engineer judges a plan."""
+"""The page on which a site manager signs a plan, and a lift engineer judges it."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from crane_trajectory_planner.dynamics.energy import DriveEnergy, drive_energy
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.schedule import Brief, Sharing
 from crane_trajectory_planner.report import tables
+from crane_trajectory_planner.report.figures import fullest_capacity
 from crane_trajectory_planner.report.flexing import after_rest_charts, flex_charts
 from crane_trajectory_planner.report.fronts import front_charts
 from crane_trajectory_planner.report.histories import Histories
@@ -18,6 +20,7 @@ from crane_trajectory_planner.report.page import render_page
 from crane_trajectory_planner.report.residual_motion import ResidualMotion
 from crane_trajectory_planner.report.run import Run
 from crane_trajectory_planner.report.scene import Scene
+from crane_trajectory_planner.report.sheet import LiftSheet
 from crane_trajectory_planner.report.wording import (
     millimetres,
     number,
@@ -28,19 +31,24 @@ from crane_trajectory_planner.report.wording import (
 from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, TOLERANCE
 
 
-def plan_report(plan: Plan) -> str:
-    """Give the plan's report: one HTML page, to be stored as UTF-8."""
+def plan_report(plan: Plan, brief: Brief | None = None, sharing: Sharing | None = None) -> str:
+    """Give the plan's report, which opens with its lift sheet: HTML, to be stored as UTF-8."""
+    brief = brief or Brief()
     rig, runs = Rig(plan.crane, plan.options.load), [Run.planned(plan)]
-    histories = Histories(plan, rig, runs)
+    histories, route = Histories(plan, rig, runs), Route.of(plan, rig)
     energy = drive_energy(runs[0].trajectory, rig)
     return render_page(
         "plan.html.j2",
+        shared=sharing.folder if sharing else None,
         plan=plan,
+        crane_name=plan.crane.name,
+        brief=brief,
+        sheet=LiftSheet(plan, brief, rig, route),
         figures=list(_key_figures(plan, energy)),
         checks=[tables.CheckRow.of(check) for check in plan.verification.checks],
         wind=plan.verification.highest_wind and wind_limit(plan.verification.highest_wind),
         tolerances=(TOLERANCE, JERK_TOLERANCE),
-        scene=Scene(plan, Route.of(plan, rig), runs),
+        scene=Scene(plan, route, runs, sharing),
         operations=list(tables.operation_rows(plan)),
         joint_headings=tables.joint_headings(rig),
         histories=histories,
@@ -71,7 +79,5 @@ def _key_figures(plan: Plan, energy: DriveEnergy | None) -> Iterator[tables.Row]
     if energy is not None:
         yield "Drive energy", quantity(energy.kwh, "kWh")
         yield "Peak power", quantity(energy.peak_power / 1000, "kW")
-    if loads := [check for check in plan.verification.checks if check.unit == "kg"]:
-        yield "Load-chart utilisation", f"{max(each.value / each.limit for each in loads):.1%}"
-    if wind := plan.verification.highest_wind:
-        yield "Highest mean wind", quantity(wind.mean, "m/s")
+    if check := fullest_capacity(plan):
+        yield "Load-chart utilisation", f"{check.value / check.limit:.1%}"

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.berth import Berth
+from crane_trajectory_planner.geometry.outlines import load_box
 from crane_trajectory_planner.kinematics import horizontal, kinematics_of, rope_length
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report.charts import numbers
 from crane_trajectory_planner.report.crane_sketch import jib_elevation, jib_lines
 from crane_trajectory_planner.report.frame import DrawnFrame
-from crane_trajectory_planner.report.load_sketch import load_box, swept_lines
+from crane_trajectory_planner.report.load_sketch import swept_lines
 from crane_trajectory_planner.report.run import Run, flex_in_metres
 
 # This keeps every sample of a lift of up to 13 minutes, and bounds the page's size for longer ones.

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import cmath
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 
-from crane_trajectory_planner.geometry.berth import PICK, SET, Berth, berths_of
+from crane_trajectory_planner.geometry.berth import Berth, berths_of
 from crane_trajectory_planner.geometry.drawn_route import Route
-from crane_trajectory_planner.geometry.outlines import Extrusion
+from crane_trajectory_planner.geometry.outlines import Extrusion, load_box
 from crane_trajectory_planner.kinematics import (
     Kinematics,
     height,
@@ -21,23 +21,25 @@ from crane_trajectory_planner.kinematics import (
     kinematics_of,
 )
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.site import LOAD, OPEN_SITE, Sector, Site, Zone
-from crane_trajectory_planner.model.values import Array, ComplexArray
+from crane_trajectory_planner.model.schedule import Sharing
+from crane_trajectory_planner.model.site import OPEN_SITE, Site
+from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report import charts
-from crane_trajectory_planner.report.buildings import height_key, roofs_image
+from crane_trajectory_planner.report.buildings import height_key, roofs_image, shared_mesh
 from crane_trajectory_planner.report.charts import Chart, Trace
 from crane_trajectory_planner.report.crane_sketch import (
     STEEL,
     jib_elevation,
     jib_length,
     jib_lines,
-    mast_lines,
 )
 from crane_trajectory_planner.report.frame import DrawnFrame
-from crane_trajectory_planner.report.load_sketch import load_box, sling_lines
+from crane_trajectory_planner.report.load_sketch import sling_lines
 from crane_trajectory_planner.report.obstacles import Obstacles
 from crane_trajectory_planner.report.playback import playback_data, pose_samples
 from crane_trajectory_planner.report.run import Run
+from crane_trajectory_planner.report.scene_labels import Label, end_labels, zone_label
+from crane_trajectory_planner.report.space import is_airspace, mast_trace, space_layout, zone_traces
 from crane_trajectory_planner.report.traces import (
     area,
     label,
@@ -46,7 +48,7 @@ from crane_trajectory_planner.report.traces import (
     projected,
     without_legend,
 )
-from crane_trajectory_planner.report.wording import coordinates, quantity
+from crane_trajectory_planner.report.wording import coordinates
 
 # More markers than this would hide the path that they lie on.
 _MOST_MARKED_WAYPOINTS = 60
@@ -55,19 +57,9 @@ _SHOWN_WITHIN = 1.2
 # The empty space around what is shown, as a share of its size. A lift that only hoists has no size
 # from above, so the size counts as at least this share of the radius within which zones are shown.
 _MARGIN, _LEAST_SIZE = 0.06, 0.1
-# The 3D box reaches this share of the jib's height below the ground, so that lines on it show.
-_BELOW_GROUND = 0.01
-# The 3D box's diagonals in space and on the ground, in plotly's units, of which the view has two.
-# With these the box and its labels fit however it is turned.
-_BOX_DIAGONAL, _GROUND_DIAGONAL = 2.1, 1.9
-# The camera's distance and height in the same units, and the angle in rad by which it stands beside
-# the jib, so as not to see it end-on.
-_CAMERA_DISTANCE, _CAMERA_HEIGHT, _CAMERA_ANGLE = 1.35, 0.6, 0.6
-# Pixels from an end of the load's path to its label, in x and y. A word is wider than it is tall.
-_LABEL_X, _LABEL_Y = 25.2, 18
-# A path's first direction is taken where it has left its start by this share of its size, so that
-# swing does not decide it, and by at least this many metres.
-_DEPARTURE_SHARE, _LEAST_DEPARTURE = 0.05, 1e-3
+# In pixels. The sheet is printed at about six tenths of its size.
+_SHEET_FONT_SIZE = 16
+_ZONE_FILL = "rgba(213, 94, 0, 0.16)"
 _LOAD_FILL, _BERTH_FILL = "rgba(230, 159, 0, 0.85)", "#f8e2b3"
 
 
@@ -75,73 +67,91 @@ _LOAD_FILL, _BERTH_FILL = "rgba(230, 159, 0, 0.85)", "#f8e2b3"
 class Scene:
     """Draws the load's path in each of `runs` on the plan's site. The crane plays the last run.
 
-    The arguments are in `crane_base`, and all that is drawn is in the `DrawnFrame`.
+    The arguments are in `crane_base`, and all that is drawn is in the `DrawnFrame`. With
+    `sharing`, the buildings' triangles are left to a day's shared site.
     """
 
     plan: Plan
     route: Route
     runs: Sequence[Run]
+    sharing: Sharing | None = None
+
+    def plan_view(self) -> Chart:
+        """Chart the lift as a site plan for its sheet, without anything that moves."""
+        x, y, _ = self._frame.mast
+        mast = label(complex(x, y), "mast", yanchor="top", yshift=-6)
+        chart = self._site_plan("Plan view", [], list(self._load_paths()), [], [mast])
+        chart.layout["font"] = charts.FONT | {"size": _SHEET_FONT_SIZE}
+        return chart
 
     def from_above(self) -> Chart:
-        """Chart the lift as a site plan."""
-        frame, traces = self._frame, []
+        """Chart the lift as a site plan, with the crane that playback.js moves."""
+        below, above = [], []
         if self.route.widest:
             outlines = self._route.corridor_from_above()
-            traces.append(area(outlines, "Corridor", "rgba(86, 180, 233, 0.35)", charts.SKY, 0))
-        if self.obstacles.zones:
-            outlines, fill = (
-                [prism.footprint for _, prism in self.obstacles.zones],
-                "rgba(213, 94, 0, 0.16)",
-            )
-            traces.append(area(outlines, "Keep-out zone", fill, charts.VERMILION, 1.2))
+            below.append(area(outlines, "Corridor", "rgba(86, 180, 233, 0.35)", charts.SKY, 0))
+        if self.plan.options.load.size:
+            box = area([np.array([np.nan], complex)], "Load", _LOAD_FILL, charts.INK, 1)
+            above.append(without_legend(box) | {"meta": "box"})
+        above += [projected(trace) for trace in self._moving_parts()]
+        return self._site_plan("From above", below, list(self._paths()), above, [])
+
+    def _site_plan(
+        self,
+        title: str,
+        below: list[Trace],
+        paths: list[Trace],
+        above: list[Trace],
+        labels: list[Label],
+    ) -> Chart:
+        """Chart the site and the `paths` from above, between the traces `below` and `above`."""
+        frame, traces, zones = self._frame, list(below), self.obstacles.zones
+        if zones:
+            outlines = [prism.footprint for _, prism in zones]
+            traces.append(area(outlines, "Keep-out zone", _ZONE_FILL, charts.VERMILION, 1.2))
         traces += [
             without_legend(area([box.footprint], name, _BERTH_FILL, charts.INK, 0.8))
             for name, box in self._standing_loads
         ]
-        traces += [projected(trace) for trace in self._paths()]
+        traces += [projected(trace) for trace in paths]
         x, y, _ = frame.mast
         traces.append(without_legend(charts.markers([x], [y], "Mast", STEEL, symbol="square")))
         images = []
-        if self.obstacles.buildings:
-            traces.append(
-                height_key(self.obstacles.buildings, f"Building's top, {frame.title('z')}")
-            )
-            images.append(roofs_image(self.obstacles.buildings, frame.mast, self.obstacles.within))
-        if self.plan.options.load.size:
-            box = area([np.array([np.nan], complex)], "Load", _LOAD_FILL, charts.INK, 1)
-            traces.append(without_legend(box) | {"meta": "box"})
-        traces += [projected(trace) for trace in self._moving_parts()]
-        low, high = self._extent(frame.mast[None], [prism for _, prism in self.obstacles.zones])
+        if buildings := self.obstacles.buildings:
+            traces.append(height_key(buildings, f"Building's top, {frame.title('z')}"))
+            images.append(roofs_image(buildings, frame.mast, self.obstacles.within))
+        low, high = self._extent(frame.mast[None], [prism for _, prism in zones])
         # A grid would lie over the buildings' image.
         lines = {"zeroline": False, "showgrid": not images, "ticks": "outside" if images else ""}
         x_axis = charts.axis(frame.title("x"), range=[low[0], high[0]], **lines)
         y_axis = charts.axis(frame.title("y"), range=[low[1], high[1]], **lines)
-        settings = {"annotations": list(self._labels()), "images": images}
+        path = horizontal(frame.points(self.runs[0].load_position))
+        ends = end_labels(path, dict(self._standing_loads))
+        settings = {"annotations": [*starmap(zone_label, zones), *labels, *ends], "images": images}
         layout = charts.layout(x_axis, y_axis | {"scaleanchor": "x"}, **settings)
-        return Chart("From above", traces, layout)
+        return Chart(title, traces + above, layout)
 
     def in_space(self) -> Chart:
-        """Chart the lift in 3D, to scale."""
-        mast = line(self._frame.points(mast_lines(self._kinematics)), "Mast", STEEL, width=2)
+        """Chart the lift in 3D, to scale.
+
+        The camera stands on the side of the mast on which the load spends its time. Buildings would
+        hide the load from there, so among them it looks past the mast to the lift's end instead.
+        """
+        obstacles = self.obstacles
         traces = [
-            without_legend(mast),
+            mast_trace(obstacles),
             *self._paths(),
-            *(each.mesh() for each in self.obstacles.buildings),
+            *self._buildings(),
+            *zone_traces(obstacles),
         ]
-        for zone, prism in self.obstacles.zones:
-            # Airspace is often as tall as the crane, so it must not hide what lies behind it.
-            opacity = 0.04 if _is_airspace(zone) else 0.25
-            traces.append(mesh(*prism.triangles(), charts.VERMILION, opacity, zone.name))
-            base = in_space(prism.footprint, prism.bottom)
-            traces.append(line(base, "Keep-out zone", charts.VERMILION, width=1))
         if self.route.widest:
             traces.append(mesh(*self._route.corridor_surface(), charts.SKY, 0.25, "Corridor"))
         traces += [*self._load_in_space(), *self._moving_parts()]
-        layout = {"scene": self._axes_in_space() | {"camera": self._camera()}, "font": charts.FONT}
-        layout |= {"margin": dict.fromkeys("lrtb", 0)}
-        return Chart(
-            "In 3D", traces, layout | {"showlegend": False, "uirevision": "kept while playing"}
-        )
+        solids = [prism for zone, prism in obstacles.zones if not is_airspace(zone)]
+        pivots = horizontal(self._kinematics.pivot(self.plan.trajectory.position))
+        side = -pivots[-1] if obstacles.buildings else pivots.mean()
+        layout = space_layout(obstacles, *self._extent(self._swept(), solids), side)
+        return Chart("In 3D", traces, layout)
 
     def playback(self) -> dict[str, Any]:
         """Give the poses that the page plays through both views."""
@@ -189,12 +199,20 @@ class Scene:
             for each in self._berths
         ]
 
-    def _paths(self) -> Iterator[Trace]:
-        yield line(self._route.points, "Path", charts.GREY, dash="dot")
+    def _buildings(self) -> Iterator[Trace]:
+        for each in self.obstacles.buildings:
+            sharing = self.sharing
+            yield shared_mesh(each.name, sharing.parts[each.index]) if sharing else each.mesh()
+
+    def _load_paths(self) -> Iterator[Trace]:
         for run in self.runs:
             name = "Load's path" if len(self.runs) == 1 else run.name
             points = self._frame.points(run.load_position[pose_samples(run)])
             yield line(points, name, run.color, width=2.4, dash=run.dash)
+
+    def _paths(self) -> Iterator[Trace]:
+        yield line(self._route.points, "Path", charts.GREY, dash="dot")
+        yield from self._load_paths()
         if len(self.route.waypoints) <= _MOST_MARKED_WAYPOINTS:
             # A route has several waypoints just above each berth, which must not hide the load.
             size = 1.3 if self._berths else 2.2
@@ -227,23 +245,6 @@ class Scene:
         else:
             parts["load"] = line(nowhere, "Load") | {"mode": "markers", "marker": load}
         return [without_legend(trace) | {"meta": part} for part, trace in parts.items()]
-
-    def _labels(self) -> Iterator[dict[str, Any]]:
-        yield from (_zone_label(zone, prism) for zone, prism in self.obstacles.zones)
-        path, boxes = (
-            horizontal(self._frame.points(self.runs[0].load_position)),
-            dict(self._standing_loads),
-        )
-        for text, berth, points, fallback in (
-            ("start", PICK, path, 1j),
-            ("end", SET, path[::-1], -1j),
-        ):
-            away = _facing_away(points) or fallback
-            if berth in boxes:
-                yield _berth_label(berth, boxes[berth], is_above=away.imag > 0)
-            else:
-                shift = {"xshift": _LABEL_X * away.real, "yshift": _LABEL_Y * away.imag}
-                yield label(complex(points[0]), text, **shift)
 
     def _swept(self) -> Array:
         """Give the points that the jib's tip and the counter-jib's end pass, at the crane's top."""
@@ -278,61 +279,3 @@ class Scene:
         low, high = points.min(axis=0), points.max(axis=0)
         margin = _MARGIN * max(*(high - low)[:2], _LEAST_SIZE * near)
         return low - margin, high + margin
-
-    def _axes_in_space(self) -> dict[str, Any]:
-        crane, frame = self.plan.crane, self._frame
-        obstacles = [prism for zone, prism in self.obstacles.zones if not _is_airspace(zone)]
-        low, high = self._extent(self._swept(), obstacles)
-        low[2] = frame.mast[2] + min(crane.ground_height, 0.0) - _BELOW_GROUND * crane.jib_height
-        extent = high - low
-        diagonal, ground_diagonal = np.linalg.norm(extent), np.linalg.norm(extent[:2])
-        size = extent / max(diagonal / _BOX_DIAGONAL, ground_diagonal / _GROUND_DIAGONAL)
-        axes: dict[str, Any] = {
-            f"{name}axis": {"title": {"text": frame.title(name)}, "range": ends, "nticks": 6}
-            | {"gridcolor": charts.GRID, "zeroline": False, "showspikes": False, "tickangle": 0}
-            for name, ends in zip("xyz", np.column_stack([low, high]).tolist(), strict=True)
-        }
-        axes["zaxis"] |= {"showbackground": True, "backgroundcolor": "#f0f3f7"}
-        ratio = dict(zip("xyz", size.tolist(), strict=True))
-        return axes | {"aspectmode": "manual", "aspectratio": ratio}
-
-    def _camera(self) -> dict[str, Any]:
-        """Look from the side of the mast on which the load spends its time.
-
-        Buildings would hide the load from there, so look past the mast to the lift's end instead.
-        """
-        pivots = horizontal(self._kinematics.pivot(self.plan.trajectory.position))
-        side = -pivots[-1] if self.obstacles.buildings else pivots.mean()
-        bearing = cmath.phase(side) + self._site.crane_pose.yaw - _CAMERA_ANGLE
-        place = cmath.rect(_CAMERA_DISTANCE, bearing)
-        eye = {"x": place.real, "y": place.imag, "z": _CAMERA_HEIGHT}
-        return {"eye": eye, "projection": {"type": "orthographic"}}
-
-
-def _is_airspace(zone: Zone) -> bool:
-    return isinstance(zone, Sector) or zone.applies_to == LOAD
-
-
-def _zone_label(zone: Zone, prism: Extrusion) -> dict[str, Any]:
-    middle = prism.inner_point
-    name, font = charts.plain_text(zone.name), {"color": "#8f3f00"}
-    if isinstance(zone, Sector):
-        return label(middle, name, font=font)
-    # From above, a load that passes over a zone looks as if it went through, so give the height.
-    beside = complex(middle.real, prism.footprint.imag.max())
-    return label(beside, f"{name}, top {quantity(prism.top, 'm')}", font=font, yanchor="bottom")
-
-
-def _berth_label(name: str, box: Extrusion, *, is_above: bool) -> dict[str, Any]:
-    (west, south, _), (east, north, _) = box.bounds
-    y, anchor, shift = (north, "bottom", 2) if is_above else (south, "top", -2)
-    backing = "rgba(255, 255, 255, 0.75)"
-    return label(complex((west + east) / 2, y), name, yanchor=anchor, yshift=shift, bgcolor=backing)
-
-
-def _facing_away(points: ComplexArray) -> complex:
-    """Give the direction opposite to that in which a line sets off, or 0 if it never does."""
-    offsets = points[0] - points
-    distances = np.abs(offsets)
-    distant = offsets[distances > max(_DEPARTURE_SHARE * distances.max(), _LEAST_DEPARTURE)]
-    return complex(distant[0] / abs(distant[0])) if len(distant) else 0j

@@ -39,6 +39,7 @@ def simulation_report(plan: Plan, simulations: Sequence[Simulation]) -> str:
     return render_page(
         "simulation.html.j2",
         plan=plan,
+        crane_name=plan.crane.name,
         residuals=[
             (run.name, _residual(simulation))
             for run, simulation in zip(simulated, ordered, strict=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,7 +99,7 @@ def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
     yield "Jib height", quantity(crane.jib_height, "m")
     yield "Load", "mass not stated" if rig.load.mass is None else quantity(rig.load.mass, "kg")
     if rig.load.size:
-        yield "Load size", " \N{MULTIPLICATION SIGN} ".join(map(number, rig.load.size)) + " m"
+        yield "Load size", load_size(rig.load.size)
     if rig.hook_mass:
         yield "Hook block", quantity(rig.hook_mass, "kg")
     if crane.load_chart:
@@ -110,6 +110,11 @@ def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
     yield "Model", "single pendulum" if pendulum.mass_ratio is None else "double pendulum"
     yield from _flexibility_rows(crane)
     yield from drive_rows(crane)
+
+
+def load_size(size: Sequence[float]) -> str:
+    """Write a box's length, width and height."""
+    return " \N{MULTIPLICATION SIGN} ".join(map(number, size)) + " m"
 
 
 def drive_rows(crane: Crane) -> Iterator[Row]:

@@ -62,6 +62,25 @@ def seconds(time: float) -> str:
     return f"{time:,.2f} s"
 
 
+def hours_and_minutes(time: float) -> str:
+    """Write a time in s in its two largest units: "6 h 05 min" or "1 min 20 s"."""
+    minutes, rest = divmod(round(time), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest:02} s".removesuffix(" 00 s") if minutes else f"{rest} s"
+    return "{} h {:02} min".format(*divmod(round(time / 60), 60))
+
+
+def rounded_down(value: float, decimals: int, unit: str) -> str:
+    """Write a figure that must not look larger than it is, such as a clearance."""
+    scale = 10**decimals
+    return f"{math.floor(round(value * scale, 6)) / scale + 0.0:,.{decimals}f} {unit}"
+
+
+def percent_rounded_up(share: float) -> str:
+    """Write a share that must not look smaller than it is, such as that of the capacity."""
+    return f"{math.ceil(round(100 * share, 6))}%"
+
+
 def sentence(text: str) -> str:
     """Start with a capital letter, and leave the rest as it is."""
     return text[:1].upper() + text[1:]

@@ -36,12 +36,14 @@ class Airspace:
     Attributes:
         ends: The joints at which it stands at the pick and at the set point, with shape (2, 3).
         is_airborne: Whether the load is in the air at the first of them, and need not be picked up.
+        is_turn_fixed: Whether the slew has to end at that very angle, and not a whole turn from it.
     """
 
     rig: Rig
     options: Options
     ends: Array
     is_airborne: bool = False
+    is_turn_fixed: bool = False
 
     @property
     def site(self) -> Site:

@@ -69,7 +69,7 @@ class Candidates:
             rope = joints[HOIST] - rise / (1 + airspace.rig.kinematics.rope_strain)
             return np.array([*joints[:HOIST], max(rope, airspace.joint_range[0, HOIST])])
 
-        goals = ways_round(pick, place, airspace.rig)
+        goals = [place] if airspace.is_turn_fixed else ways_round(pick, place, airspace.rig)
         first = pick if airspace.is_airborne else raised(pick)
         return [FlightSearch(airspace, first, raised(goal), self.beyond) for goal in goals]
 

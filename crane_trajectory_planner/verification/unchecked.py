@@ -181,6 +181,11 @@ def _of_the_berths(motion: Motion) -> Iterator[str]:
             "it need not keep the site's clearance from a model, or a zone that it stands by"
         )
         yield f"what carries the load at {places}: it may be in the air, or {TOUCH:.2f} m too low"
+    if options.load.footprint and SET in vertical:
+        yield (
+            f"the load's box outside its footprint, straight above the {SET}: only the footprint "
+            "is checked there, and riggers are taken to guide it in"
+        )
 
 
 def _of_the_wind(crane: Crane, options: Options) -> Iterator[str]:

@@ -15,7 +15,7 @@ from plotly.offline import get_plotlyjs
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import NoRouteError
 from crane_trajectory_planner.files import read_crane, read_path, read_site
-from crane_trajectory_planner.geometry.outlines import Extrusion, zone_prism
+from crane_trajectory_planner.geometry.outlines import Extrusion, load_box, zone_prism
 from crane_trajectory_planner.kinematics import horizontal, in_space
 from crane_trajectory_planner.model.options import Load, Options
 from crane_trajectory_planner.model.plan import Plan
@@ -25,7 +25,7 @@ from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.charts import Trace
 from crane_trajectory_planner.report.crane_sketch import STEEL, jib_lines, mast_lines
 from crane_trajectory_planner.report.frame import DrawnFrame
-from crane_trajectory_planner.report.load_sketch import load_box, sling_lines
+from crane_trajectory_planner.report.load_sketch import sling_lines
 from crane_trajectory_planner.report.no_route import no_route_picture
 from crane_trajectory_planner.report.plan_page import plan_report
 from crane_trajectory_planner.report.run import Run

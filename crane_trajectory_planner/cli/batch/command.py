@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
-from crane_trajectory_planner.cli.batch.executors import dask_cluster, local_cores
 from crane_trajectory_planner.cli.batch.lifts import SUMMARY_FILE, Lift, find_lifts
 from crane_trajectory_planner.cli.batch.summary import Outcome, summary_csv, summary_lines
 from crane_trajectory_planner.cli.console import print_diagnostic, print_lines, progress_bar
@@ -18,10 +17,12 @@ from crane_trajectory_planner.files import read_crane, read_path, read_plan
 from crane_trajectory_planner.files.folder import require_writable, write_files
 from crane_trajectory_planner.files.notes import redirect_notes
 from crane_trajectory_planner.files.plan import PLAN_FILE, PLAN_FILES, REPORT_FILE, plan_files
+from crane_trajectory_planner.many_lifts.pool import Pool, local_cores
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.schedule import PLANNED, SKIPPED, Brief
 from crane_trajectory_planner.planning import plan_lift
 
 
@@ -42,8 +43,8 @@ class Job:
     def run(self) -> tuple[Outcome, dict[str, str | bytes | None]]:
         """Plan the lift, and give its row of the summary and the contents of its files."""
         plan = plan_lift(self.path, self.crane, self.options)
-        outcome = Outcome.of_plan(self.name, "planned", plan, self.notes)
-        return outcome, plan_files(plan, report=self.report)
+        outcome = Outcome.of_plan(self.name, PLANNED, plan, self.notes)
+        return outcome, plan_files(plan, Brief(Path(self.name).stem), report=self.report)
 
     def is_done_by(self, plan: Plan) -> bool:
         """Say whether a stored plan is a whole lift that was made from this job's inputs."""
@@ -86,7 +87,7 @@ def _outcomes(lifts: list[Lift], crane: Crane, arguments: Namespace) -> Iterator
             yield _record_failure(lift, error)
             continue
         if plan := _earlier_plan(lift, job):
-            yield Outcome.of_plan(job.name, "skipped", plan, job.notes)
+            yield Outcome.of_plan(job.name, SKIPPED, plan, job.notes)
         else:
             jobs.append((lift, job))
     if jobs:
@@ -95,28 +96,18 @@ def _outcomes(lifts: list[Lift], crane: Crane, arguments: Namespace) -> Iterator
 
 def _plan_in_pool(jobs: list[tuple[Lift, Job]], arguments: Namespace) -> Iterator[Outcome]:
     """Plan jobs in parallel, and write the files of each as soon as it is done."""
-    local, unfinished = arguments.scheduler is None, []
-    with (
-        local_cores(len(jobs), arguments.workers)
-        if local
-        else dask_cluster(arguments.scheduler) as pool
-    ):
-        pending = {pool.submit(Job.run, job): (lift, job) for lift, job in jobs}
-        for future in as_completed(pending):
-            lift, job = pending.pop(future)
+    workers = min(len(jobs), arguments.workers or local_cores())
+    with Pool[Lift](workers, arguments.scheduler) as pool:
+        for lift, job in jobs:
+            pool.start(lift, job.run)
+        while pool.running:
+            lift, result = pool.next_done()
             try:
-                outcome, files = future.result()
+                outcome, files = result.result()
                 write_files(lift.out, files)
             except Exception as error:  # noqa: BLE001 (no fault may spoil the other lifts)
-                if isinstance(error, BrokenExecutor) and len(jobs) > 1:
-                    unfinished.append((lift, job))
-                    continue
                 outcome = _record_failure(lift, error)
             yield outcome
-    # A worker that dies breaks the whole pool. Retry each unfinished lift in a pool of its own, so
-    # that only the lift that caused it fails.
-    for retry in unfinished:
-        yield from _plan_in_pool([retry], arguments)
 
 
 def _earlier_plan(lift: Lift, job: Job) -> Plan | None:

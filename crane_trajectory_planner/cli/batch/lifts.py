@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.files.loads import read_loads
 from crane_trajectory_planner.files.models.reading import MODEL_SUFFIXES
+from crane_trajectory_planner.files.names import name_key
 from crane_trajectory_planner.files.notes import note
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.model.options import Options
@@ -52,7 +52,7 @@ def find_lifts(
     """
     present = _files(folder, out)
     tables = [file for file in present if file.suffix.lower() in _SUFFIXES]
-    load_files = [file for file in tables if _key(file.stem) == "loads"]
+    load_files = [file for file in tables if name_key(file.stem) == "loads"]
     files = [file for file in tables if file not in load_files]
     if not files:
         raise InputError(f"{folder} has no path file: none ends in {' or '.join(_SUFFIXES)}")
@@ -64,7 +64,7 @@ def find_lifts(
     loads = read_loads(load_files[0], options) if load_files else {}
     rows: dict[str, list[str]] = {}
     for name in loads:
-        rows.setdefault(_key(name), []).append(name)
+        rows.setdefault(name_key(name), []).append(name)
 
     # A plan's folder drops the file's suffix, unless another output would then have its name.
     name_counts = Counter([SUMMARY_FILE, *(key for file in files for key in _keys(file))])
@@ -72,7 +72,7 @@ def find_lifts(
     for file in files:
         own = [loads[name] for key in _keys(file) for name in rows.get(key, ())] or [options]
         duplicate_error = InputError(f"{quoted(file.name)} has several rows in the loads; keep one")
-        name = file.stem if name_counts[_key(file.stem)] == 1 else file.name
+        name = file.stem if name_counts[name_key(file.stem)] == 1 else file.name
         lifts.append(Lift(file, out / name, own[0] if len(own) == 1 else duplicate_error))
     unlisted = [quoted(file.name) for file in files if rows.keys().isdisjoint(_keys(file))]
     if load_files and unlisted:
@@ -84,7 +84,7 @@ def find_lifts(
             f"{suggestion(name, [file.name for file in files])[:_MAX_HINT_LENGTH]}"
         )
         for name in loads
-        if _key(name) not in known
+        if name_key(name) not in known
     }
     return lifts, unmatched_loads
 
@@ -92,7 +92,7 @@ def find_lifts(
 def _report_other_files(files: list[Path], *, has_loads: bool) -> None:
     """Warn of files in formats that are not read. Refuse one that may hold the only loads."""
     for file in files:
-        if not has_loads and _key(file.name).startswith("loads."):
+        if not has_loads and name_key(file.name).startswith("loads."):
             raise InputError(f"{file} would not be read; save it as loads.csv or loads.xlsx")
     if names := [quoted(file.name) for file in files if file.suffix.lower() not in _COMPANIONS]:
         note(f"files passed over, since a path ends in {' or '.join(_SUFFIXES)}: {listed(names)}")
@@ -112,11 +112,6 @@ def _files(folder: Path, out: Path) -> list[Path]:
         raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
 
 
-def _key(name: str) -> str:
-    """Normalise a name, so that names compare as they do on Windows and macOS."""
-    return unicodedata.normalize("NFC", name).casefold()
-
-
 def _keys(file: Path) -> tuple[str, str]:
     """Give the two names by which the loads may refer to a file: with its suffix, and without."""
-    return _key(file.name), _key(file.stem)
+    return name_key(file.name), name_key(file.stem)

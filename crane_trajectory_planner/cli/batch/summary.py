@@ -2,32 +2,29 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from crane_trajectory_planner.cli.console import (
-    BAD_INPUT,
-    DONE,
-    FAULT,
-    UNSAFE,
-    aligned_columns,
-    exit_status,
-    printable,
-)
+from crane_trajectory_planner.cli.console import DONE, FAULT, aligned_columns, exit_status
 from crane_trajectory_planner.cli.flags import in_terms_of_flags
+from crane_trajectory_planner.files.spreadsheet import Value, csv_text
+from crane_trajectory_planner.many_lifts.summary import (
+    FIGURE_COLUMNS,
+    figure_cells,
+    status_of,
+    totals_line,
+)
 from crane_trajectory_planner.model.plan import Plan
+from crane_trajectory_planner.model.schedule import Figures
+from crane_trajectory_planner.report.figures import figures_of
 from crane_trajectory_planner.report.residual_motion import ResidualMotion
 from crane_trajectory_planner.report.wording import MILLIMETRES_PER_METRE
 
-_FAILURES = {BAD_INPUT: "bad input", UNSAFE: "no safe plan", FAULT: "failed"}
 _HEADER = ("file", "status", "duration_s", "effort", "residual_swing_deg", "message")
-# A flexible crane's further columns come last, so that the others keep their places.
+# Further columns follow those above, which users' programs may know by their places.
 _FLEXIBLE_HEADER = ("residual_load_m", "residual_jib_m", "residual_limit_m")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,8 @@ class Outcome:
     """One row of the summary.
 
     `figures` holds the duration in s, the effort, and the residual swing in degrees. It is None for
-    a lift that failed. `left` is the residual motion on a flexible crane.
+    a lift that failed. `left` is the residual motion on a flexible crane, and `on_site` has the
+    figures that a schedule gives too.
     """
 
     file: str
@@ -44,19 +42,19 @@ class Outcome:
     figures: tuple[float, float, float] | None = None
     exit_status: int = DONE
     left: ResidualMotion | None = None
+    on_site: Figures | None = None
 
     @classmethod
     def of_plan(cls, file: str, status: str, plan: Plan, notes: Sequence[str]) -> Outcome:
         figures = plan.duration, plan.effort, math.degrees(plan.verification.residual_swing)
-        return cls(
-            file, status, "; ".join([*notes, *plan.notes]), figures, left=ResidualMotion.of(plan)
-        )
+        message = "; ".join([*notes, *plan.notes])
+        return cls(file, status, message, figures, DONE, ResidualMotion.of(plan), figures_of(plan))
 
     @classmethod
     def of_error(cls, file: str, error: Exception) -> Outcome:
         status = exit_status(error)
         message = repr(error) if status == FAULT else in_terms_of_flags(error)
-        return cls(file, _FAILURES[status], message, None, status)
+        return cls(file, status_of(error), message, None, status)
 
 
 def summary_lines(outcomes: Sequence[Outcome], *, flexible: bool) -> list[str]:
@@ -65,24 +63,23 @@ def summary_lines(outcomes: Sequence[Outcome], *, flexible: bool) -> list[str]:
     rows = [["file", "status", *header]]
     rows += [[each.file, each.status, *(_cells(each) or "-" * len(header))] for each in outcomes]
     counts = Counter(each.status for each in outcomes)
+    totals = Figures.total([each.on_site for each in outcomes if each.on_site])
     return [
         *aligned_columns(rows, "<<" + ">" * len(header)),
         "",
+        *([totals_line(totals)] if totals else []),
         ", ".join(f"{n} {status}" for status, n in counts.items()),
     ]
 
 
 def summary_csv(outcomes: Sequence[Outcome], *, flexible: bool) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_HEADER + _FLEXIBLE_HEADER * flexible)
+    rows: list[Sequence[Value]] = [_HEADER + _FLEXIBLE_HEADER * flexible + FIGURE_COLUMNS]
     for each in outcomes:
-        figures = each.figures or ("", "", "")
-        row = [_escape_formulas(each.file), each.status, *figures, _escape_formulas(each.message)]
+        row: list[Value] = [each.file, each.status, *(each.figures or [None] * 3), each.message]
         if flexible:
-            row += (each.left.load, each.left.jib, each.left.limit) if each.left else ("", "", "")
-        writer.writerow(row)
-    return text.getvalue()
+            row += (each.left.load, each.left.jib, each.left.limit) if each.left else [None] * 3
+        rows.append([*row, *figure_cells(each.on_site)])
+    return csv_text(rows)
 
 
 def _cells(outcome: Outcome) -> list[str]:
@@ -94,9 +91,3 @@ def _cells(outcome: Outcome) -> list[str]:
         motion = [f"{MILLIMETRES_PER_METRE * m:.1f}" for m in (left.load, left.jib, left.limit)]
         return [f"{duration:.2f}", *motion, f"{effort:.3f}"]
     return [f"{duration:.2f}", f"{effort:.3f}", f"{swing:.5f}"]
-
-
-def _escape_formulas(cell: str) -> str:
-    """Keep a spreadsheet from running a cell as a formula, even one that splits at semicolons."""
-    parts = printable(cell).split(";")
-    return ";".join("'" * part.lstrip(' "').startswith(_FORMULA_STARTS) + part for part in parts)

@@ -16,7 +16,7 @@ from matplotlib.colors import to_rgba
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import NoRouteError, PlannerError
 from crane_trajectory_planner.geometry.berth import PICK, SET
-from crane_trajectory_planner.geometry.outlines import Extrusion
+from crane_trajectory_planner.geometry.outlines import Extrusion, load_box
 from crane_trajectory_planner.geometry.structure import range_ends
 from crane_trajectory_planner.kinematics import Kinematics, horizontal, in_space, kinematics_of
 from crane_trajectory_planner.model.crane import Crane
@@ -26,7 +26,6 @@ from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report import charts
 from crane_trajectory_planner.report.crane_sketch import jib_length
 from crane_trajectory_planner.report.frame import DrawnFrame
-from crane_trajectory_planner.report.load_sketch import load_box
 from crane_trajectory_planner.report.obstacles import Obstacles
 
 LOAD_STYLE: dict[str, Any] = {"facecolor": charts.ORANGE, "edgecolor": charts.INK, "zorder": 5}

@@ -21,10 +21,6 @@ function hasWebGL() {
   return Boolean(document.createElement("canvas").getContext("webgl"));
 }
 
-function figureOf(chart) {
-  return JSON.parse(chart.nextElementSibling.textContent);
-}
-
 async function drawChart(chart) {
   const { data, layout } = figureOf(chart);
   for (const image of layout.images ?? []) {
@@ -35,6 +31,7 @@ async function drawChart(chart) {
     return;
   }
   await Plotly.newPlot(chart, data, layout, CHART_CONFIG);
+  if (layout.annotations) await placeLabels(chart);
 }
 
 function zoomTogether(leader) {
@@ -47,6 +44,7 @@ function zoomTogether(leader) {
 }
 
 async function drawPage() {
+  await unpackData();
   for (const chart of document.querySelectorAll(".chart:not(details .chart)")) {
     await drawChart(chart);
   }

@@ -1,11 +1,10 @@
 // Moves the crane through the lift in both views. playback.py gives the poses, in m and rad.
 "use strict";
 
-const poses = JSON.parse(document.getElementById("poses").textContent);
+let poses, duration;
 const [playButton, scrub, rate, readout, fromAbove, inSpace] =
   ["play", "scrub", "rate", "readout", "from-above", "in-space"]
     .map((id) => document.getElementById(id));
-const duration = poses.time.at(-1);
 // The playback starts at the slowest speed that shows the whole lift within this many seconds.
 const LONGEST_PLAYBACK = 90;
 // A load without a size has its slings' corners drawn this share of their length to each side.
@@ -140,6 +139,8 @@ function togglePlaying() {
 }
 
 pageDrawn.then(() => {
+  poses = dataOf(document.getElementById("poses"));
+  duration = poses.time.at(-1);
   scrub.max = duration;
   playButton.disabled = scrub.disabled = duration === 0;
   const rates = [...rate.options].map((option) => option.value);

@@ -1,0 +1,111 @@
+"""The site as it stands at each row of a schedule."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from crane_trajectory_planner.kinematics import height, horizontal
+from crane_trajectory_planner.model.building import Model
+from crane_trajectory_planner.model.schedule import Point, Row, Task
+from crane_trajectory_planner.model.site import Site
+from crane_trajectory_planner.model.values import Array
+
+#: The name of the model that holds the loads which have been set down.
+SET_DOWN = "loads set down"
+# In m. A row picks up an earlier row's load if their points and their sizes agree this closely.
+_SAME_LOAD = 0.05
+# In m. An element that starts at the given height counts as above it, whatever the rounding.
+_SAME_HEIGHT = 1e-6
+# The chords of a route's sector are at most this many rad long.
+_ARC_STEP = math.radians(5)
+
+
+class GrowingSite:
+    """A site, and the loads that a schedule's rows add to it. Rows are known by their indices.
+
+    Args:
+        built_below: A z in m of the site's frame. Elements that start there or higher are absent,
+            until a row sets them down.
+
+    Attributes:
+        fixed: The site without those elements, and without any that a row names.
+        unbuilt: How many elements are absent only because of `built_below`.
+        tasks: Those of the rows that have no error.
+        earlier_rows_of_load: For each of them, the rows above whose load it picks up again.
+    """
+
+    def __init__(self, site: Site, rows: Sequence[Row], built_below: float | None) -> None:
+        self.tasks = {n: row.task for n, row in enumerate(rows) if isinstance(row.task, Task)}
+        named, models, self.unbuilt = {row.element for row in rows} - {""}, [], 0
+        ceiling = math.inf if built_below is None else built_below - site.crane_pose.position[2]
+        for model in site.models:
+            if model.element_of_face is None:
+                models.append(model)
+                continue
+            is_named = np.array([each.identifier in named for each in model.elements])
+            is_above = _undersides(model) >= ceiling - _SAME_HEIGHT
+            self.unbuilt += int((is_above & ~is_named).sum())
+            if len(kept := np.flatnonzero(~(is_named | is_above)[model.element_of_face])):
+                models.append(model.part(kept))
+        self.fixed = replace(site, models=tuple(models))
+        self.earlier_rows_of_load = {index: self._picked_up_from(index) for index in self.tasks}
+        self._plan_boxes = {
+            index: shapely.box(*task.placement.body.bounds[:, :2].ravel())
+            for index, task in self.tasks.items()
+        }
+
+    def standing(self, placed: Iterable[int]) -> list[int]:
+        """Give the rows whose loads stand after these lifts. A load may have been moved again."""
+        rows = sorted(placed)
+        moved = {earlier for index in rows for earlier in self.earlier_rows_of_load[index]}
+        return [index for index in rows if index not in moved]
+
+    def standing_during(self, index: int, placed: Iterable[int]) -> list[int]:
+        """Give the rows whose loads stand while this row's is lifted, after the `placed` ones."""
+        return self.standing([*placed, index])[:-1]
+
+    def site_with(self, standing: Sequence[int]) -> Site:
+        """Give the site with the loads of these rows, which together are its last model."""
+        if not standing:
+            return self.fixed
+        loads = Model.joined(SET_DOWN, [self.tasks[index].placement.body for index in standing])
+        return replace(self.fixed, models=(*self.fixed.models, loads))
+
+    def near(self, standing: Sequence[int], ends: Collection[Point], reach: float) -> list[int]:
+        """Keep the rows whose loads are within `reach` m of the sector that a route would sweep.
+
+        That is the sector between its `ends` the short way round, out to the further of the two.
+        """
+        first, last = horizontal(self.fixed.crane_pose.from_site(list(ends)))
+        turn = float(np.angle(last * first.conjugate()))
+        angles = np.angle(first) + np.linspace(0, turn, math.ceil(abs(turn) / _ARC_STEP) + 1)
+        rim = np.append(max(abs(first), abs(last)) * np.exp(1j * angles), 0)
+        sector = shapely.multipoints(np.column_stack([rim.real, rim.imag])).convex_hull
+        is_near = shapely.dwithin(sector, [self._plan_boxes[index] for index in standing], reach)
+        return [index for index, kept in zip(standing, is_near, strict=True) if kept]
+
+    def _picked_up_from(self, index: int) -> list[int]:
+        """Give the rows above that set down, at this row's pick point, a load of its size."""
+        task = self.tasks[index]
+        return [
+            other
+            for other, earlier in self.tasks.items()
+            if other < index
+            and math.dist(earlier.placement.point, task.pick) <= _SAME_LOAD
+            and math.dist(earlier.placement.size, task.placement.size) <= _SAME_LOAD
+        ]
+
+
+def _undersides(model: Model) -> Array:
+    """Give the height in m of each element's lowest point."""
+    lowest = np.full(len(model.elements), math.inf)
+    if model.element_of_face is not None:
+        np.minimum.at(
+            lowest, model.element_of_face, height(model.vertices)[model.faces].min(axis=1)
+        )
+    return lowest

@@ -1,0 +1,132 @@
+"""The words and figures of the lift sheet: what a site manager needs to know before signing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.geometry.drawn_route import Route
+from crane_trajectory_planner.kinematics import horizontal_length, in_space
+from crane_trajectory_planner.model.plan import Check, Plan
+from crane_trajectory_planner.model.schedule import Brief, Figures
+from crane_trajectory_planner.model.site import OPEN_SITE
+from crane_trajectory_planner.model.values import Array
+from crane_trajectory_planner.report.figures import clearances, figures_of, fullest_capacity
+from crane_trajectory_planner.report.tables import Row, load_size
+from crane_trajectory_planner.report.wording import (
+    coordinates,
+    hours_and_minutes,
+    percent_rounded_up,
+    quantity,
+    rounded_down,
+)
+
+# The sheet names so many of the nearest obstacles. The table of checks has the others.
+_NEAREST = 3
+
+
+@dataclass(frozen=True)
+class LiftSheet:
+    """The sheet of a plan that follows this `route`."""
+
+    plan: Plan
+    brief: Brief
+    rig: Rig
+    route: Route
+
+    def headlines(self) -> Iterator[Row]:
+        """Give the five figures that the sheet opens with."""
+        figures = self._figures
+        weight, used = figures.weight, figures.utilisation
+        wind, gap = figures.highest_wind, figures.least_clearance
+        yield "Load with rigging", "not stated" if weight is None else quantity(weight, "kg")
+        yield "Capacity used", "not checked" if used is None else percent_rounded_up(used)
+        yield "Highest mean wind", "not known" if wind is None else rounded_down(wind, 1, "m/s")
+        yield "Least clearance", "not checked" if gap is None else rounded_down(gap, 2, "m")
+        yield "Lifting time", hours_and_minutes(figures.duration)
+
+    def facts(self) -> Iterator[Row]:
+        """Give the load, its two ends, and what lies behind each headline."""
+        yield from self._load()
+        yield from self._ends()
+        yield "Greatest radius", f"{self._figures.greatest_radius:.2f} m"
+        if check := fullest_capacity(self.plan):
+            used, capacity = (
+                quantity(math.floor(each), "kg") for each in (check.value, check.limit)
+            )
+            yield "Load chart", f"{used} of {capacity}"
+        yield "Wind", self._wind()
+        if nearest := self._nearest(at_berths=False):
+            yield "Clearances", nearest
+        if guided := self._nearest(at_berths=True):
+            yield "Guided by riggers", guided
+        if self.brief.rig_time or self.brief.unrig_time:
+            times = self.brief.rig_time, self.plan.duration, self.brief.unrig_time
+            rig, lift, unrig = map(hours_and_minutes, times)
+            yield "Time", f"{rig} to rig, {lift} to lift, {unrig} to unrig"
+
+    @cached_property
+    def _figures(self) -> Figures:
+        return figures_of(self.plan)
+
+    def _load(self) -> Iterator[Row]:
+        load, rigging = self.rig.load, self.brief.rigging_mass
+        parts = [] if load.mass is None else [quantity(load.mass - rigging, "kg")]
+        parts += [load_size(load.size)] if load.size else []
+        yield "Load", ", ".join(parts) or "not stated"
+        parts = [f"{quantity(rigging, 'kg')} of rigging"] if rigging else []
+        if load.sling_length:
+            parts.append(f"hook {quantity(load.sling_length, 'm')} above the load's centre")
+        yield "Rigging", ", ".join(parts) or "none stated"
+        if self.rig.hook_mass:
+            yield "Hook block", quantity(self.rig.hook_mass, "kg")
+
+    def _ends(self) -> Iterator[Row]:
+        options, (first, last) = self.plan.options, self.route.waypoints[[0, -1]]
+        yield "Pick point", self._place(first, options.from_heading)
+        if self.plan.stopped_at is None:
+            yield "Set point", self._place(last, options.to_heading)
+        else:
+            yield "Stops at", self._place(self.plan.verification.load_position[-1], None)
+
+    def _place(self, centre: Array, heading: float | None) -> str:
+        """Say where the load is: its underside if it has a size, and otherwise its centre."""
+        size, pose = self.rig.load.size, (self.plan.options.site or OPEN_SITE).crane_pose
+        point = pose.to_site(centre - in_space(0, size[2] / 2 if size else 0.0))
+        text = f"{coordinates(point.round(2))}\nradius {horizontal_length(centre):.2f} m"
+        if size and heading is not None:
+            text += f", heading {quantity(math.radians(round(math.degrees(heading), 1)), 'rad')}"
+        return text
+
+    def _wind(self) -> str:
+        options = self.plan.options
+        text = "planned for still air"
+        if options.wind:
+            mean, gust = (quantity(each, "m/s") for each in (options.wind, options.peak_wind))
+            text = f"planned for {mean} mean, gusts of {gust}"
+        if self._figures.highest_wind is None:
+            text += "\nthe highest wind needs the load's area and mass"
+        return text
+
+    def _nearest(self, *, at_berths: bool) -> str:
+        """List the least gaps, one to a line. A check that is repeated counts by its worst."""
+        lines: dict[str, Check] = {}
+        for check in sorted(clearances(self.plan, at_berths=at_berths), key=lambda c: c.value):
+            lines.setdefault(_between_what(check), check)
+        return "\n".join(
+            f"{rounded_down(check.value, 2, 'm')} {name}"
+            for name, check in list(lines.items())[:_NEAREST]
+        )
+
+
+def _between_what(check: Check) -> str:
+    """Give a check's name without its first word, and without what a repeated check adds."""
+    before, quote, after = check.name.removeprefix("clearance ").rpartition("'")
+    for ending in ("point", "mast"):
+        head, found, _ = after.partition(ending)
+        if found:
+            return before + quote + head + found
+    return before + quote
