@@ -27,6 +27,7 @@ SUITES = [
     "routes",
     "route_cost",
     "changes",
+    "days",
     "damping",
     "node_memory",
     "node_stops",

@@ -34,16 +34,14 @@ class Buildings:
 
     def __init__(self, models: Sequence[Model]) -> None:
         meshes = [trimesh.Trimesh(each.vertices, each.faces, process=False) for each in models]
-        self._all = _solid(trimesh.util.concatenate(meshes))
+        self._all = solid(trimesh.util.concatenate(meshes))
 
     def surface_under(self, place: complex, size: Sequence[float], heading: float) -> float:
         """Give the height in m at which a box comes to stand, lowered onto x + iy."""
         shaft, low, high = fcl.CollisionObject(fcl.Box(*size[:2], _SKY)), -1e-4, _SKY
         while high - low > 1e-4:
             middle = (low + high) / 2
-            shaft.setTransform(
-                _pose(np.array([place.real, place.imag, middle + _SKY / 2]), heading)
-            )
+            shaft.setTransform(pose(np.array([place.real, place.imag, middle + _SKY / 2]), heading))
             low, high = (middle, high) if fcl.collide(shaft, self._all) else (low, middle)
         return round(high, 3)
 
@@ -55,7 +53,7 @@ class Buildings:
         box = trimesh.creation.box([length, width, height - 2 * _SINKING])
         cylinder = trimesh.creation.cylinder(math.hypot(length, width) / 2, height, sections=48)
         held, turning = (
-            _solid(trimesh.convex.convex_hull(np.vstack([each.vertices, hook])))
+            solid(trimesh.convex.convex_hull(np.vstack([each.vertices, hook])))
             for each in (box, cylinder)
         )
         ends = [(centres[0], options.from_heading), (centres[-1], options.to_heading)]
@@ -65,12 +63,13 @@ class Buildings:
         for centre in centres:
             headings = [each for at, each in ends if math.dist(at[:2], centre[:2]) <= _ABOVE]
             body = held if headings else turning
-            body.setTransform(_pose(centre, headings[0] if headings else 0.0))
+            body.setTransform(pose(centre, headings[0] if headings else 0.0))
             least[bool(headings)] = min(least[bool(headings)], fcl.distance(body, self._all))
         return Clearances(least[False], least[True])
 
 
-def _solid(mesh: Any) -> Any:
+def solid(mesh: Any) -> Any:
+    """Hand a mesh to FCL."""
     model = fcl.BVHModel()
     model.beginModel(len(mesh.vertices), len(mesh.faces))
     model.addSubModel(mesh.vertices, mesh.faces)
@@ -78,6 +77,7 @@ def _solid(mesh: Any) -> Any:
     return fcl.CollisionObject(model)
 
 
-def _pose(position: Array, heading: float) -> Any:
+def pose(position: Array, heading: float) -> Any:
+    """Give FCL's transform for a position in m and a heading in rad."""
     half = cmath.rect(1.0, heading / 2)
     return fcl.Transform(np.array([half.real, 0.0, 0.0, half.imag]), position)

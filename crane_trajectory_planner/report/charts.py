@@ -49,12 +49,12 @@ def plain_text(text: str) -> str:
     return html.escape(text, quote=False).replace("%", "&#37;")
 
 
-def numbers(values: ArrayLike) -> list[Any]:
+def numbers(values: ArrayLike, digits: int = _DIGITS) -> list[Any]:
     """Round an array to the digits that a chart can show. NaN becomes None, a gap in a line."""
     array = np.asarray(values, dtype=float)
     finite = np.isfinite(array)
     largest = np.abs(array[finite]).max(initial=1e-9)
-    rounded = array.round(_DIGITS - math.ceil(math.log10(largest))).astype(object)
+    rounded = array.round(digits - math.ceil(math.log10(largest))).astype(object)
     rounded[~finite] = None
     return list(rounded.tolist())
 

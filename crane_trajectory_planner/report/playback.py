@@ -22,6 +22,8 @@ from crane_trajectory_planner.report.run import Run, flex_in_metres
 
 # This keeps every sample of a lift of up to 13 minutes, and bounds the page's size for longer ones.
 _MOST_POSES = 8000
+# Significant digits of an array's largest value: a millimetre within 100 m of the mast.
+_DIGITS = 5
 
 
 def pose_samples(run: Run) -> NDArray[np.int64]:
@@ -53,12 +55,12 @@ def playback_data(
         rope_length(joints),
     ]
     poses = {
-        "time": run.trajectory.time[samples].tolist(),
+        "time": run.trajectory.time[samples].round(6).tolist(),
         "crane": numbers(np.column_stack(crane)),
-        "swing": numbers(run.swing[samples]),
-        "pivot": numbers(run.pivot(rig)[samples]),
-        "hook": numbers(run.hook_position(rig)[samples]),
-        "load": numbers(run.load_position[samples]),
+        "swing": numbers(run.swing[samples], _DIGITS),
+        "pivot": numbers(run.pivot(rig)[samples], _DIGITS),
+        "hook": numbers(run.hook_position(rig)[samples], _DIGITS),
+        "load": numbers(run.load_position[samples], _DIGITS),
         "jib": numbers(jib_lines(kinematics)),
         "base": [*frame.pose.position, frame.pose.yaw],
         "jibFootHeight": plan.crane.jib_height,
@@ -66,7 +68,9 @@ def playback_data(
     }
     if rig.structure and run.flex is not None:
         flex = run.flex[samples]
-        poses["flex"] = numbers(np.hstack([flex[:, :2], flex_in_metres(rig, joints, flex)]))
+        poses["flex"] = numbers(
+            np.hstack([flex[:, :2], flex_in_metres(rig, joints, flex)]), _DIGITS
+        )
         poses["nodHeight"] = plan.crane.jib_height - rig.structure.pivot_depth
     if size := plan.options.load.size:
         box = load_box(size, np.zeros(3), 0.0)

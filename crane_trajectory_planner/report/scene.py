@@ -59,6 +59,8 @@ _SHOWN_WITHIN = 1.2
 _MARGIN, _LEAST_SIZE = 0.06, 0.1
 # In pixels. The sheet is printed at about six tenths of its size.
 _SHEET_FONT_SIZE = 16
+# The corridor has many corners, which are drawn to the millimetre.
+_DECIMALS = 3
 _ZONE_FILL = "rgba(213, 94, 0, 0.16)"
 _LOAD_FILL, _BERTH_FILL = "rgba(230, 159, 0, 0.85)", "#f8e2b3"
 
@@ -88,7 +90,7 @@ class Scene:
         """Chart the lift as a site plan, with the crane that playback.js moves."""
         below, above = [], []
         if self.route.widest:
-            outlines = self._route.corridor_from_above()
+            outlines = [each.round(_DECIMALS) for each in self._route.corridor_from_above()]
             below.append(area(outlines, "Corridor", "rgba(86, 180, 233, 0.35)", charts.SKY, 0))
         if self.plan.options.load.size:
             box = area([np.array([np.nan], complex)], "Load", _LOAD_FILL, charts.INK, 1)
@@ -145,7 +147,8 @@ class Scene:
             *zone_traces(obstacles),
         ]
         if self.route.widest:
-            traces.append(mesh(*self._route.corridor_surface(), charts.SKY, 0.25, "Corridor"))
+            vertices, faces = self._route.corridor_surface()
+            traces.append(mesh(vertices.round(_DECIMALS), faces, charts.SKY, 0.25, "Corridor"))
         traces += [*self._load_in_space(), *self._moving_parts()]
         solids = [prism for zone, prism in obstacles.zones if not is_airspace(zone)]
         pivots = horizontal(self._kinematics.pivot(self.plan.trajectory.position))

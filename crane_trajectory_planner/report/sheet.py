@@ -26,6 +26,8 @@ from crane_trajectory_planner.report.wording import (
 
 # The sheet names so many of the nearest obstacles. The table of checks has the others.
 _NEAREST = 3
+# In m. A smaller gap would be written as none.
+_TOUCHING = 0.01
 
 
 @dataclass(frozen=True)
@@ -59,10 +61,10 @@ class LiftSheet:
             )
             yield "Load chart", f"{used} of {capacity}"
         yield "Wind", self._wind()
-        if nearest := self._nearest(at_berths=False):
-            yield "Clearances", nearest
-        if guided := self._nearest(at_berths=True):
-            yield "Guided by riggers", guided
+        if gaps := self._nearest(at_berths=False):
+            yield "Clearances", "\n".join(f"{rounded_down(m, 2, 'm')} {to}" for to, m in gaps)
+        if gaps := self._nearest(at_berths=True):
+            yield "Guided by riggers", "\n".join(f"{_close(m)} {to}" for to, m in gaps)
         if self.brief.rig_time or self.brief.unrig_time:
             times = self.brief.rig_time, self.plan.duration, self.brief.unrig_time
             rig, lift, unrig = map(hours_and_minutes, times)
@@ -111,15 +113,17 @@ class LiftSheet:
             text += "\nthe highest wind needs the load's area and mass"
         return text
 
-    def _nearest(self, *, at_berths: bool) -> str:
-        """List the least gaps, one to a line. A check that is repeated counts by its worst."""
-        lines: dict[str, Check] = {}
+    def _nearest(self, *, at_berths: bool) -> list[tuple[str, float]]:
+        """Give the least gaps in m, and to what. A check that is repeated counts by its worst."""
+        gaps: dict[str, float] = {}
         for check in sorted(clearances(self.plan, at_berths=at_berths), key=lambda c: c.value):
-            lines.setdefault(_between_what(check), check)
-        return "\n".join(
-            f"{rounded_down(check.value, 2, 'm')} {name}"
-            for name, check in list(lines.items())[:_NEAREST]
-        )
+            gaps.setdefault(_between_what(check), check.value)
+        return list(gaps.items())[:_NEAREST]
+
+
+def _close(gap: float) -> str:
+    """Write a gap at a berth, where the load mostly comes to stand on what it is measured to."""
+    return "right up" if gap < _TOUCHING else rounded_down(gap, 2, "m")
 
 
 def _between_what(check: Check) -> str:

@@ -48,7 +48,7 @@ class TestOneOpenPage:
 
     def test_every_chart_is_drawn_with_no_request_and_no_error(self, report):
         charts = report.page.locator(".chart").count()
-        assert report.page.locator(".chart.js-plotly-plot").count() == charts == 22
+        assert report.page.locator(".chart.js-plotly-plot").count() == charts == 23
         assert report.page.locator("#in-space .gl-container canvas").count() == 1
         assert (
             report.page.locator(".modebar-btn[data-title*='Share' i], a[href^='http']").count() == 0

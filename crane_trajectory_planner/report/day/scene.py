@@ -25,6 +25,8 @@ from crane_trajectory_planner.report.traces import line
 
 # The empty space around what is shown, as a share of the jib's length.
 _MARGIN = 0.08
+# The view is as wide as the page.
+_ZOOM = 1.15
 # A track is drawn to the centimetre.
 _DECIMALS = 2
 
@@ -54,7 +56,7 @@ class DayScene:
         ]
         # The camera looks past the mast, from where the loads come, to where they go.
         ends = [complex(*lift.track[-1][:2]) for lift in self.schedule.planned]
-        layout = space_layout(obstacles, *self._extent(), -sum(ends, 0j))
+        layout = space_layout(obstacles, *self._extent(), -sum(ends, 0j), _ZOOM)
         return Chart("Blue loads stand, and the orange one has just been set down", traces, layout)
 
     def steps(self, sheet_of: Callable[[ScheduledLift], str]) -> dict[str, Any]:

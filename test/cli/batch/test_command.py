@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 from model_files import box_corners, obj_text
 
-from crane_trajectory_planner.cli.batch import command, executors
+from crane_trajectory_planner.cli.batch import command
 from crane_trajectory_planner.files import read_plan, read_site
+from crane_trajectory_planner.many_lifts import pool
 from crane_trajectory_planner.planning import plan_lift
 
 BATCH = "batch week --crane scale.yaml --optimizer sweep --select fastest --no-report --out plans"
@@ -192,7 +193,7 @@ def test_a_dask_cluster_makes_the_same_plans_without_seeing_the_files(crane_plan
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(crane_plan, monkeypatch):
-    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(pool, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         result = crane_plan(f"{BATCH} --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}")
