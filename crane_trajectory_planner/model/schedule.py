@@ -19,7 +19,7 @@ PLANNED, SKIPPED = "planned", "skipped"
 #: The statuses of a lift that has none.
 BAD_INPUT, NO_SAFE_PLAN, FAILED = "bad input", "no safe plan", "failed"
 #: The folder that holds once what a day's plans and pages have in common.
-SHARED_FOLDER = "shared"
+SHARED_FOLDER = "common"
 #: When a day starts, unless the user says.
 DAY_START = time(7, 0)
 _SECONDS_PER_DAY = 24 * 3600

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import base64
-import json
-import zlib
 from collections.abc import Sequence
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
+from crane_trajectory_planner.report.packing import COMPACT, packed
 from crane_trajectory_planner.report.wording import sentence
 
 #: The scripts of a page that plays a lift, and of a day's page, in the order in which they run.
@@ -17,7 +16,6 @@ LIFT_SCRIPTS, DAY_SCRIPTS = (*_OF_ALL, "playback.js", "sheet.js"), (*_OF_ALL, "d
 STYLE_FILE = "page.css"
 #: The script in the shared folder that has the site's triangles.
 SITE_SCRIPT = "site.js"
-_COMPACT: dict[str, Any] = {"separators": (",", ":"), "allow_nan": False}
 
 
 def asset(name: str) -> str:
@@ -27,11 +25,6 @@ def asset(name: str) -> str:
 
         return str(get_plotlyjs())
     return (files(__package__) / "templates" / name).read_text(encoding="utf-8")
-
-
-def compact_json(data: object) -> str:
-    """Write data as JSON without spaces."""
-    return json.dumps(data, **_COMPACT)
 
 
 def render_page(
@@ -53,12 +46,9 @@ def render_page(
 
     def chart_data(data: object) -> str:
         if shared is None:
-            return htmlsafe_json_dumps(data, **_COMPACT)
+            return htmlsafe_json_dumps(data, **COMPACT)
         held_back.append(data)
         return ""
-
-    def packed_data() -> str:
-        return base64.b64encode(zlib.compress(compact_json(held_back).encode())).decode()
 
     environment = Environment(
         loader=PackageLoader(__package__),
@@ -73,7 +63,7 @@ def render_page(
         scripts=scripts if shared is None else (SITE_SCRIPT, *scripts),
         shared=shared,
         asset=asset,
-        packed_data=packed_data,
+        packed_data=partial(packed, held_back),
         **content,
     )
     # A name may hold a lone surrogate, which no file can store.

@@ -26,6 +26,8 @@ _BOX_DIAGONAL, _GROUND_DIAGONAL = 2.1, 1.9
 # The camera's distance and height in the same units, and the angle in rad by which it stands beside
 # the jib, so as not to see it end-on.
 _CAMERA_DISTANCE, _CAMERA_HEIGHT, _CAMERA_ANGLE = 1.35, 0.6, 0.6
+# plotly sets a title at a fixed distance from its axis, where larger type would meet the ticks.
+_AXIS_FONT = {"size": 11}
 
 
 def is_airspace(zone: Zone) -> bool:
@@ -65,7 +67,8 @@ def space_layout(
     diagonal, ground_diagonal = np.linalg.norm(extent), np.linalg.norm(extent[:2])
     size = zoom * extent / max(diagonal / _BOX_DIAGONAL, ground_diagonal / _GROUND_DIAGONAL)
     scene: dict[str, Any] = {
-        f"{name}axis": {"title": {"text": frame.title(name)}, "range": ends, "nticks": 6}
+        f"{name}axis": {"title": {"text": frame.title(name), "font": _AXIS_FONT}}
+        | {"range": ends, "nticks": 6, "tickfont": _AXIS_FONT}
         | {"gridcolor": charts.GRID, "zeroline": False, "showspikes": False, "tickangle": 0}
         for name, ends in zip("xyz", np.column_stack([low, high]).tolist(), strict=True)
     }

@@ -1,8 +1,10 @@
-"""Plan the lifts of examples/, and draw lift.png, route.png and no-route.png."""
+"""Plan the lifts of examples/, and draw the pictures of the manual."""
 
 import io
 import shutil
+import tempfile
 from collections.abc import Iterator
+from datetime import time as time_of_day
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 from plotly.offline import get_plotlyjs
 
+from crane_trajectory_planner import plan_schedule
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import NoRouteError
 from crane_trajectory_planner.files import read_crane, read_path, read_site
@@ -55,6 +58,8 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         save("lift.png", report_views(browser))
         save("route.png", route_picture(browser, plan_route(PICK, PLACE, crane, options)))
+        for name, picture in day_pictures(browser):
+            save(name, picture)
     try:
         plan_route(PICK, UNDER_A_FLOOR, crane, options)
     except NoRouteError as error:
@@ -83,6 +88,29 @@ def report_views(browser: Browser) -> bytes:
     page.locator("#scrub").fill(str(time))
     page.wait_for_function(f"readout.textContent.startsWith('{time}')")
     return page.locator(".views").screenshot()
+
+
+def day_pictures(browser: Browser) -> Iterator[tuple[str, bytes]]:
+    """Take screenshots of the example day's page down to its slider, and of one lift sheet."""
+    crane = read_crane(EXAMPLES / "precast-crane.yaml")
+    options = Options(site=read_site(EXAMPLES / "precast-site.yaml"))
+    page = browser.new_page(viewport={"width": 1160, "height": 900})
+    with tempfile.TemporaryDirectory() as out:
+        file = EXAMPLES / "precast-day.csv"
+        plan_schedule(file, crane, options, out=out, start=time_of_day(7, 30))
+        for name, shown, ends_at in (
+            ("day.png", "index.html", "#lifts"),
+            ("sheet.png", "S4-20/report.html", ".print-choice"),
+        ):
+            page.goto(Path(out, shown).as_uri())
+            page.wait_for_selector("body[data-ready]")
+            clip = {
+                "x": 0,
+                "y": 0,
+                "width": 1160,
+                "height": page.locator(ends_at).bounding_box()["y"],
+            }
+            yield name, page.screenshot(full_page=True, clip=clip)
 
 
 def route_picture(browser: Browser, plan: Plan) -> bytes:

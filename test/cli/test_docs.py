@@ -13,6 +13,7 @@ from crane_trajectory_planner.execution.dry_run import simulate
 from crane_trajectory_planner.files import read_crane, read_path, read_site
 from crane_trajectory_planner.files.crane import built_in_cranes
 from crane_trajectory_planner.files.loads import read_loads
+from crane_trajectory_planner.files.schedule import read_schedule
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -50,7 +51,7 @@ def test_the_defaults_of_simulate_are_the_function_s():
 def test_every_command_line_shown_parses():
     text = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("cli.md", "cranes.md"))
     lines = re.findall(r"^crane-plan ([^>\n]*)", text, re.MULTILINE)
-    assert len({parse(line.split()).module for line in lines}) == 8
+    assert len({parse(line.split()).module for line in lines}) == 9
 
 
 def test_the_built_in_cranes_are_listed():
@@ -62,3 +63,5 @@ def test_the_files_shown_are_read():
     assert read_path(example("files.md", "Paths")).waypoints[1][1:] == (True, 0.1)
     assert len(read_site(example("files.md", "Sites")).zones) == 5
     assert read_loads(example("files.md", "Loads"), Options())["monday-1.csv"].load.area == 4
+    (row,) = read_schedule(example("schedules.md", "The spreadsheet"), Options())
+    assert row.task.options.load.mass == 2160

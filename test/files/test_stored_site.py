@@ -1,6 +1,8 @@
 import hashlib
 import io
 import json
+import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +20,7 @@ from crane_trajectory_planner.model.pose import Pose
 from crane_trajectory_planner.model.site import Cylinder, Site
 from crane_trajectory_planner.planning import plan_lift
 
+OF_A_SCHEDULE = Path(__file__).with_name("samples") / "format-1-of-a-schedule"
 FACES = np.int32(BOX_TRIANGLES)
 WALL = Element("0" * 22, "IfcWall 'Süd'")
 BUILT_UP = Site(
@@ -103,3 +106,21 @@ def test_a_route_stored_in_format_1_is_still_read():
     np.testing.assert_allclose(site.models[0].bounds, [(21.5, -1.5, 50), (24.5, 1.5, 50.3)])
     assert plan.verification.passed
     assert checks["clearance to model 'plinth'"].value == pytest.approx(0.7, abs=0.05)
+
+
+def test_a_schedules_plan_opens_with_its_shared_parts_and_its_footprint():
+    plan = read_plan(OF_A_SCHEDULE / "B")
+    assert plan.verification.passed
+    assert [model.name for model in plan.options.site.models] == ["loads set down"]
+    assert len(plan.options.load.footprint) == 4
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("../common", "/elsewhere", "no part of a schedule's site"), ("0.49", "0.7", "footprint: y")],
+)
+def test_a_schedules_plan_that_was_altered_is_refused(tmp_path, old, new, message):
+    file = shutil.copytree(OF_A_SCHEDULE, tmp_path / "day") / "B/plan.json"
+    file.write_text(re.sub(rf"{re.escape(old)}\b", new, file.read_text()))
+    with pytest.raises(InputError, match=message):
+        read_plan(file.parent)

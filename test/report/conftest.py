@@ -47,12 +47,12 @@ def offline_tab():
 
 
 @pytest.fixture(scope="module")
-def open_report(offline_tab, tmp_path_factory):
+def open_file(offline_tab):
+    """Open a page, which may load no file but those in the folder `beside`."""
+
     @contextmanager
-    def opened(html, webgl=True):
-        file = tmp_path_factory.mktemp("report") / ("report.html" if webgl else NO_WEBGL_FILE)
-        file.write_text(html, encoding="utf-8")
-        with watched(offline_tab, file.as_uri()) as report:
+    def opened(file, beside=None):
+        with watched(offline_tab, (beside or file).as_uri()) as report:
             offline_tab.goto(file.as_uri())
             offline_tab.wait_for_selector("body[data-ready]")
             yield report
@@ -62,11 +62,21 @@ def open_report(offline_tab, tmp_path_factory):
     return opened
 
 
+@pytest.fixture(scope="module")
+def open_report(open_file, tmp_path_factory):
+    def opened(html, webgl=True):
+        file = tmp_path_factory.mktemp("report") / ("report.html" if webgl else NO_WEBGL_FILE)
+        file.write_text(html, encoding="utf-8")
+        return open_file(file)
+
+    return opened
+
+
 @contextmanager
 def watched(page, address):
     report = OpenReport(page, [], [])
     listeners = {
-        "request": lambda sent: sent.url == address or report.requests.append(sent.url),
+        "request": lambda sent: sent.url.startswith(address) or report.requests.append(sent.url),
         "console": lambda line: line.type == "error" and report.errors.append(line.text),
         "pageerror": lambda error: report.errors.append(str(error)),
     }

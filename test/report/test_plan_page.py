@@ -53,6 +53,15 @@ def test_a_failed_check_is_named_in_the_verdict(page):
     assert "Verified" not in verdict
 
 
+def test_only_a_plan_that_passed_has_lines_to_sign(page, gentle_plan):
+    assert ["Signature" in each for each in (page, plan_report(gentle_plan))] == [False, True]
+
+
+def test_the_sheet_says_what_is_not_known(gentle_plan):
+    sheet = text_of(plan_report(gentle_plan)).split("For the engineer")[0]
+    assert "rigging not stated Capacity used not checked Highest mean wind not known" in sheet
+
+
 def test_each_peak_stands_beside_its_limit_in_degrees(page):
     # A quintic over 170 degrees in 40 s peaks at 15/8 of its mean speed, half way.
     assert "✗ Slew speed 7.969°/s ≤ 4.8°/s 166% 59.9" in text_of(page)

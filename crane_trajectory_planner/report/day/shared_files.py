@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 
 from crane_trajectory_planner.model.crane import Crane
@@ -9,13 +10,13 @@ from crane_trajectory_planner.planning.schedule.growing_site import GrowingSite
 from crane_trajectory_planner.report.buildings import buildings_near
 from crane_trajectory_planner.report.frame import DrawnFrame
 from crane_trajectory_planner.report.obstacles import Obstacles
+from crane_trajectory_planner.report.packing import COMPACT
 from crane_trajectory_planner.report.page import (
     DAY_SCRIPTS,
     LIFT_SCRIPTS,
     SITE_SCRIPT,
     STYLE_FILE,
     asset,
-    compact_json,
 )
 
 
@@ -31,4 +32,4 @@ def shared_files(
             mesh = building.mesh()
             meshes[digests[building.index]] = {key: mesh[key] for key in "xyzijk"}
     files = {name: asset(name) for name in (STYLE_FILE, *LIFT_SCRIPTS, *DAY_SCRIPTS)}
-    return files | {SITE_SCRIPT: f"const SITE_PARTS = {compact_json(meshes)};\n"}
+    return files | {SITE_SCRIPT: f"const SITE_PARTS = {json.dumps(meshes, **COMPACT)};\n"}

@@ -6,12 +6,20 @@ document.getElementById("unshared")?.remove();
 const dataElements = [...document.querySelectorAll("script[type='application/json']")];
 let unpackedData = null;
 
+// Undoes what packing.py has done to a list of numbers, or to a table.
+function restored(_key, value) {
+  if (value?.columns) return value.columns[0].map((_, row) => value.columns.map((column) => column[row]));
+  if (!value?.bends) return value;
+  let [slope, whole] = [0, 0];
+  return value.bends.map((bend) => (whole += slope += bend) / value.scale);
+}
+
 async function unpackData() {
   const packed = document.getElementById("packed");
   if (!packed) return;
   const bytes = Uint8Array.from(atob(packed.textContent), (letter) => letter.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  unpackedData = await new Response(stream).json();
+  unpackedData = JSON.parse(await new Response(stream).text(), restored);
 }
 
 // Each call gives a copy of its own, since plotly changes what it is given.

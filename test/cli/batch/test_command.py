@@ -147,6 +147,18 @@ def test_a_lift_that_kills_its_worker_spoils_no_other(crane_plan, monkeypatch):
     assert summary() == {"a.csv": "failed", "b.csv": "planned"}
 
 
+def test_the_summary_has_the_figures_of_a_schedule_after_its_own(crane_plan):
+    for name in ("a", "b"):
+        Path(f"week/{name}.csv").write_text("slew_deg,trolley_m,hoist_m\n0,20,20\n0,30,20")
+    result = crane_plan(f"{BATCH.replace('scale.yaml', 'liebherr-172-ec-b-8')} --load-mass 2t")
+    assert "4 t, " in result.out
+    assert Path("plans/summary.csv").read_text().startswith("file,status,duration_s,effort,resi")
+    assert float(summary("weight_kg")["a.csv"]) == 2000
+    assert float(summary("greatest_radius_m")["a.csv"]) == pytest.approx(30, abs=0.01)
+    assert 0 < float(summary("utilisation")["a.csv"]) < 1
+    assert float(summary("energy_kwh")["a.csv"]) > 0
+
+
 def test_files_of_one_stem_keep_their_plans_apart(crane_plan):
     shutil.copy("short.csv", "week/a.tsv")
     assert crane_plan(BATCH).status == 0
