@@ -15,7 +15,7 @@ from crane_trajectory_planner.files.plan import (
     PATH_FILE,
     PICTURE_FILE,
     PLAN_FILE,
-    brief_for,
+    details_for,
     plan_files,
 )
 from crane_trajectory_planner.planning import plan_route
@@ -42,6 +42,6 @@ def run(arguments: Namespace) -> int:
         raise
     if out:
         of_route = {PICTURE_FILE: None, PATH_FILE: path_csv(plan.path)}
-        write_files(out, of_route | plan_files(plan, brief_for(out), report=arguments.report))
+        write_files(out, of_route | plan_files(plan, details_for(out), report=arguments.report))
     print_plan(plan, out)
     return DONE

@@ -27,12 +27,14 @@ class Column:
         dimension: The kind of quantity in it, or None for a column that is not read as numbers.
         aliases: The other names that are accepted for it.
         default_unit: The unit to assume if the file states none. If None, the file must state it.
+        unit_aliases: Names that are accepted only with a unit, since alone they may mean much else.
     """
 
     name: str
     dimension: Dimension | None = None
     aliases: tuple[str, ...] = ()
     default_unit: Unit | None = None
+    unit_aliases: tuple[str, ...] = ()
 
     @cached_property
     def _spellings(self) -> list[Words]:
@@ -42,6 +44,9 @@ class Column:
         """Give the words that follow this column's name, or None if `header` starts otherwise."""
         for spelling in self._spellings:
             if header[: len(spelling)] == spelling:
+                return header[len(spelling) :]
+        for spelling in map(words, self.unit_aliases):
+            if header[: len(spelling)] == spelling and self.unit(header[len(spelling) :]):
                 return header[len(spelling) :]
         return None
 

@@ -27,7 +27,7 @@ from crane_trajectory_planner.model.draft import Draft
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath, Waypoint
 from crane_trajectory_planner.model.plan import Change, FormerBerth, Plan, PlannedOperation
-from crane_trajectory_planner.model.schedule import Brief, Sharing
+from crane_trajectory_planner.model.schedule import LiftDetails, SharedParts
 from crane_trajectory_planner.model.trajectory import TICK
 from crane_trajectory_planner.verification.verdicts import EDITION, verified_plan
 
@@ -42,6 +42,7 @@ PLAN_FILES = (TRAJECTORY_FILE, REPORT_FILE, GEOMETRY_FILE, PLAN_FILE)
 
 # The packages whose versions can change a plan, or the damping of its swing.
 _PACKAGES = ("crane_trajectory_planner", "numpy", "scipy", "numba", "pymoo", "daqp")
+_SCHEDULE_KEYS = (*asdict(LiftDetails()), "inputs", "route_notes")
 _number = quantity(RATIO)
 _OPERATION = record(
     PlannedOperation,
@@ -83,20 +84,20 @@ def write_plan(plan: Plan, directory: FileName, *, report: bool = True) -> None:
     Raises:
         InputError: The folder cannot be written.
     """
-    write_files(directory, plan_files(plan, brief_for(directory), report=report))
+    write_files(directory, plan_files(plan, details_for(directory), report=report))
 
 
-def brief_for(directory: FileName) -> Brief:
+def details_for(directory: FileName) -> LiftDetails:
     """Give a lift that has no id the name of its folder."""
-    return Brief(Path(os.path.abspath(directory)).name)  # noqa: PTH100 (no link is followed)
+    return LiftDetails(Path(os.path.abspath(directory)).name)  # noqa: PTH100 (no link is followed)
 
 
 def plan_files(
     plan: Plan,
-    brief: Brief,
+    details: LiftDetails,
     *,
     report: bool,
-    sharing: Sharing | None = None,
+    sharing: SharedParts | None = None,
     draft: Draft | None = None,
 ) -> dict[str, str | bytes | None]:
     """Give the content of each of the plan's files for `write_files`, with plan.json last.
@@ -106,11 +107,11 @@ def plan_files(
     site, geometry = stored_site(plan.options.site, sharing) if plan.options.site else (None, None)
     data, page = _plan_data(plan, site), None
     if draft:
-        data["schedule"] = asdict(brief) | {"inputs": draft.inputs, "route_notes": draft.notes}
+        data["schedule"] = asdict(details) | {"inputs": draft.inputs, "route_notes": draft.notes}
     if report:
         from crane_trajectory_planner.report.plan_page import plan_report
 
-        page = plan_report(plan, brief, sharing)
+        page = plan_report(plan, details, sharing)
     return {
         TRAJECTORY_FILE: trajectory_csv(plan.trajectory, plan.verification.swing),
         REPORT_FILE: page,
@@ -156,8 +157,7 @@ def read_draft(directory: FileName) -> Draft:
     """Read the motion of a schedule's plan without verifying it, or raise InputError."""
     data, root = _document(directory)
     parts = root.keys(data, required=("schedule", "path", "operations"))
-    known = (*asdict(Brief()), "inputs", "route_notes")
-    stored = parts["schedule"].keys(known, required=known[-2:])
+    stored = parts["schedule"].keys(_SCHEDULE_KEYS, required=("inputs", "route_notes"))
     return Draft(
         stored["inputs"].text(),
         _path(parts["path"]),
@@ -165,6 +165,13 @@ def read_draft(directory: FileName) -> Draft:
         list_of(_OPERATION)(parts["operations"]),
         list_of(Entry.text)(stored["route_notes"]),
     )
+
+
+def read_revision(directory: FileName) -> str:
+    """Read the revision of a schedule's plan, or raise InputError."""
+    data, root = _document(directory)
+    stored = root.keys(data, required=("schedule",))["schedule"]
+    return stored.keys(_SCHEDULE_KEYS, required=("revision",))["revision"].text()
 
 
 def _document(directory: FileName) -> tuple[dict[str, Any], Entry]:

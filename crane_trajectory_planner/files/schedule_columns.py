@@ -39,9 +39,11 @@ SIZE = (
     Column("load_height", LENGTH, ("height", "h", "thickness")),
 )
 WEIGHT = Column("load_mass", MASS, ("load", "mass", "weight", "load weight", "wt"))
-RIGGING_MASS = Column("rigging_mass", MASS, ("rigging", "rigging weight"))
+RIGGING_MASS = Column("rigging_mass", MASS, ("rigging weight",), unit_aliases=("rigging",))
 SLINGS = Column("sling_length", LENGTH, ("sling", "slings"))
-RIG_TIME = Column("rig_time", TIME, ("rig", "rigging", "rigging time", "hook on", "hook on time"))
+RIG_TIME = Column(
+    "rig_time", TIME, ("rig", "rigging time", "hook on", "hook on time"), unit_aliases=("rigging",)
+)
 UNRIG_TIME = Column(
     "unrig_time",
     TIME,
@@ -55,9 +57,9 @@ OPTIONS = (
     FROM_HEADING,
     TO_HEADING,
     Column("hook_mass", MASS, ("hook", "hook weight")),
-    Column("wind", SPEED, ("wind speed", "mean wind")),
+    Column("wind", SPEED, ("wind speed", "windspeed", "mean wind")),
     Column("gust", SPEED, ("gusts", "gust speed")),
-    Column("load_area", AREA, ("area", "wind area", "sail area")),
+    Column("load_area", AREA, ("wind area", "sail area"), unit_aliases=("area",)),
     Column("drag_coefficient", RATIO, ("drag", "cd"), SI),
 )
 NUMERIC = (*PICK, *PLACE, *SIZE, WEIGHT, RIG_TIME, UNRIG_TIME, RIGGING_MASS, *OPTIONS)

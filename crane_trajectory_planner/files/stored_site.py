@@ -22,7 +22,7 @@ from crane_trajectory_planner.files.models.mesh import Mesh
 from crane_trajectory_planner.files.site import SITE_KEYS, site_as_written, site_data
 from crane_trajectory_planner.files.text import quoted, read_bytes
 from crane_trajectory_planner.model.building import Model
-from crane_trajectory_planner.model.schedule import SHARED_FOLDER, Sharing
+from crane_trajectory_planner.model.schedule import SHARED_FOLDER, SharedParts
 from crane_trajectory_planner.model.site import Site
 
 GEOMETRY_FILE = "site.npz"
@@ -31,7 +31,9 @@ _OWN_KEYS, _SHARED_KEYS = ("names", "sha256"), ("names", "folder", "parts")
 _SHARED_PART = re.compile(rf"(?:\.\./)+{SHARED_FOLDER}/[0-9a-f]{{64}}\.npz")
 
 
-def stored_site(site: Site, sharing: Sharing | None = None) -> tuple[dict[str, Any], bytes | None]:
+def stored_site(
+    site: Site, sharing: SharedParts | None = None
+) -> tuple[dict[str, Any], bytes | None]:
     """Give a site's document for plan.json, and the content of site.npz if it needs one."""
     if not site.models:
         return site_data(site), None
@@ -87,7 +89,7 @@ def _shared_models(
             if not (directory / file).exists():
                 raise InputError(
                     f"{directory / file} is missing; a schedule's plans need its folder "
-                    f"'{SHARED_FOLDER}', so copy the whole day, or plan it again"
+                    f"'{SHARED_FOLDER}', so copy the whole day"
                 )
             (mesh,) = _meshes(directory / file, digest, 1)
             triangles += len(mesh.faces)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +11,10 @@ from pathlib import Path
 from crane_trajectory_planner.files.text import quoted
 from crane_trajectory_planner.geometry.load_shape import LoadShape
 from crane_trajectory_planner.many_lifts.day_folder import RETURN_FOLDER, DayFolder
-from crane_trajectory_planner.many_lifts.jobs import Job
+from crane_trajectory_planner.many_lifts.jobs import MoveJob
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.schedule import Brief, Point, Row
+from crane_trajectory_planner.model.schedule import LiftDetails, Point, ScheduleRow
 from crane_trajectory_planner.model.values import listed
 from crane_trajectory_planner.planning.route import Slews
 from crane_trajectory_planner.planning.schedule.growing_site import GrowingSite
@@ -22,6 +23,13 @@ from crane_trajectory_planner.planning.schedule.placements import JOINT, footpri
 
 # A route's widest corridor is this share of the jib's length, and it may swerve about as far.
 _STRAY_SHARE = 0.1
+# In hexadecimal digits: few enough to compare by eye, and enough never to agree by chance.
+_REVISION_LENGTH = 10
+_UNCHECKED = (
+    "loads that wait at their pick points: they count only if the site has a zone or a model there",
+    "slackening and taking up the slings: those short hoists are the riggers' to signal",
+    "the empty return: it has a plan of its own, unless the day's page lists it as refused",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +40,7 @@ class DayJobs:
         notes: Warnings that every lift's plan is to carry.
     """
 
-    rows: Sequence[Row]
+    rows: Sequence[ScheduleRow]
     crane: Crane
     site: GrowingSite
     folder: DayFolder
@@ -54,9 +62,18 @@ class DayJobs:
     def name(self, index: int) -> str:
         """Give a row's id, with its line if that does not tell it from the others."""
         row = self.rows[index]
-        return row.brief.id if row.folder else f"{row.brief.id} ({row.line})".lstrip()
+        return row.details.id if row.folder else f"{row.details.id} ({row.line})".lstrip()
 
-    def lift(self, index: int, placed: Collection[int]) -> Job:
+    def revision(self, index: int, placed: Collection[int]) -> str:
+        """Give a digest of all that a row's plan is made from, after the `placed` rows above it."""
+        task, standing = self.site.tasks[index], self.site.standing_during(index, placed)
+        of_row = self.rows[index].details, task.pick, self.folder.load_parts[index]
+        options = replace(task.options, site=replace(self.site.fixed, models=()), workers=1)
+        of_site = self.folder.sharing(standing, depth=1), self.missing(index, placed), self.notes
+        inputs = ascii((self.crane, of_row, options, task.notes, of_site))
+        return hashlib.sha256(inputs.encode()).hexdigest()[:_REVISION_LENGTH]
+
+    def lift(self, index: int, placed: Collection[int]) -> MoveJob:
         """Give a row's lift, after the `placed` rows above it."""
         task, standing = self.site.tasks[index], self.site.standing_during(index, placed)
         footprint, touches = footprint_among(task.placement, self.site.site_with(standing))
@@ -65,12 +82,14 @@ class DayJobs:
             self._move(task.pick, task.placement.point, options, standing),
             notes=tuple(self._notes(index, placed, touches=touches)),
         )
-        sharing, earlier = self.folder.sharing(standing, depth=1), self.lift_folder(index)
-        return Job(move, self.rows[index].brief, sharing, self.folder.draft(earlier), self.report)
+        revision = self.revision(index, placed)
+        details = replace(self.rows[index].details, revision=revision, unchecked=_UNCHECKED)
+        earlier = self.folder.draft(self.lift_folder(index))
+        return MoveJob(move, details, self.folder.sharing(standing, depth=1), earlier, self.report)
 
     def empty_return(
         self, index: int, following: int, placed: Collection[int], slews: Slews
-    ) -> Job | None:
+    ) -> MoveJob | None:
         """Give the way from one row's load to the `following` one, or None if the hook is there.
 
         `placed` ends with the first of the two. The one lift ends at the first of the `slews`, and
@@ -82,11 +101,11 @@ class DayJobs:
         standing = self.site.standing(placed)
         move = self._move(pick, place, options, standing)
         if self.crane.slew.range:
-            # They only choose the turn, so a change in their last digits is to change nothing.
+            # Only their whole turns matter. Rounded, they stay the same when a lift is replanned.
             move = replace(move, slews=(round(slews[0], 1), round(slews[1], 1)))
-        brief = Brief(self.rows[index].brief.id, "The empty hook's return")
+        details = LiftDetails(self.rows[index].details.id, "The empty hook's return")
         earlier = self.folder.draft(self.return_folder(index))
-        return Job(move, brief, self.folder.sharing(standing, depth=2), earlier, report=False)
+        return MoveJob(move, details, self.folder.sharing(standing, depth=2), earlier, report=False)
 
     def _move(self, pick: Point, place: Point, options: Options, standing: Sequence[int]) -> Move:
         reach = LoadShape.of(options).radius + self.site.fixed.clearance
@@ -104,4 +123,5 @@ class DayJobs:
                 f"the load is to stand against its neighbours, so its outer {1000 * JOINT:g} mm "
                 "are not checked above the set point"
             )
+        yield from self.site.tasks[index].notes
         yield from self.notes

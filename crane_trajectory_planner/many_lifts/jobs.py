@@ -14,10 +14,10 @@ from crane_trajectory_planner.model.draft import Draft
 from crane_trajectory_planner.model.schedule import (
     PLANNED,
     SKIPPED,
-    Brief,
     Figures,
+    LiftDetails,
     Point,
-    Sharing,
+    SharedParts,
 )
 from crane_trajectory_planner.model.values import SLEW
 from crane_trajectory_planner.planning.schedule.moves import Move
@@ -61,12 +61,12 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class MoveJob:
     """A move, what its files are to say, and the draft that an `earlier` run left of it."""
 
     move: Move
-    brief: Brief
-    sharing: Sharing
+    details: LiftDetails
+    sharing: SharedParts
     earlier: Draft | None
     report: bool
 
@@ -82,7 +82,9 @@ class Job:
             files = NO_FILES | {PICTURE_FILE: picture}
             return Result(status_of(error), files, str(error), remedy_for(move, error))
         files = NO_FILES | {PATH_FILE: path_csv(plan.path)}
-        files |= plan_files(plan, self.brief, report=self.report, sharing=self.sharing, draft=draft)
+        files |= plan_files(
+            plan, self.details, report=self.report, sharing=self.sharing, draft=draft
+        )
         first, last = plan.trajectory.position[[0, -1], SLEW].tolist()
         positions = plan.verification.load_position
         drawn = positions[np.linspace(0, len(positions) - 1, _TRACK_POINTS).astype(int)]

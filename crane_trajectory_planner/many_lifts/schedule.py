@@ -15,12 +15,12 @@ from crane_trajectory_planner.files.schedule import INDEX_FILE, SUMMARY_FILE, re
 from crane_trajectory_planner.files.text import FileName, quoted
 from crane_trajectory_planner.many_lifts.day_folder import DayFolder
 from crane_trajectory_planner.many_lifts.day_jobs import DayJobs
-from crane_trajectory_planner.many_lifts.order import JobKey, Order
+from crane_trajectory_planner.many_lifts.dispatcher import Dispatcher, JobKey
 from crane_trajectory_planner.many_lifts.pool import Pool, local_cores
 from crane_trajectory_planner.many_lifts.summary import schedule_csv
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
-from crane_trajectory_planner.model.schedule import DAY_START, Schedule, ScheduledLift
+from crane_trajectory_planner.model.schedule import BAD_INPUT, DAY_START, Schedule, ScheduledLift
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import listed, require_finite
 from crane_trajectory_planner.planning.schedule.growing_site import GrowingSite
@@ -73,11 +73,13 @@ def plan_schedule(
         note(message)
     folder = DayFolder(Path(out), site)
     jobs = DayJobs(rows, crane, site, folder, report, of_site)
+    folders = [row.folder for row in rows if row.folder]
+    folder.require_own(folders)
     with Pool[JobKey](min(options.workers or local_cores(), len(rows)), scheduler) as pool:
-        folder.open([row.folder for row in rows if row.folder], crane)
-        order = Order(jobs, pool)
-        order.run(progress or (lambda *_: None))
-    schedule = Schedule(tuple(_lifts(jobs, order)), start, (*notes, *of_site))
+        folder.open(folders)
+        dispatcher = Dispatcher(jobs, pool)
+        dispatcher.run(progress or (lambda *_: None))
+    schedule = Schedule(tuple(_lifts(jobs, dispatcher)), start, (*notes, *of_site))
     scene = DayScene(schedule, crane, site, folder.fixed_parts, folder.load_parts)
     index = day_page(scene, Path(file).name, folder.root, has_reports=report)
     folder.close(schedule_csv(schedule), index)
@@ -103,27 +105,30 @@ def _unbuilt_notes(site: GrowingSite, built_below: float | None) -> Iterator[str
         )
 
 
-def _lifts(jobs: DayJobs, order: Order) -> Iterator[ScheduledLift]:
+def _lifts(jobs: DayJobs, dispatcher: Dispatcher) -> Iterator[ScheduledLift]:
     """Give each row its outcome and its times. A lift without a plan takes no time."""
-    placed, elapsed = [n for n, each in enumerate(order.lifts) if each.figures], 0.0
-    for index, (row, result) in enumerate(zip(jobs.rows, order.lifts, strict=True)):
+    placed, elapsed = [n for n, each in enumerate(dispatcher.lifts) if each.figures], 0.0
+    for index, (row, result) in enumerate(zip(jobs.rows, dispatcher.lifts, strict=True)):
         folder = jobs.lift_folder(index) if row.folder and result.files else None
-        lift = ScheduledLift(row, result.status, result.reason, result.remedy, result.notes, folder)
+        is_unlocated = result.status == BAD_INPUT and index in jobs.site.tasks
+        reason = f"{row.line}: {result.reason}" if is_unlocated else result.reason
+        lift = ScheduledLift(row, result.status, reason, result.remedy, result.notes, folder)
         if result.figures is None:
             later = [quoted(jobs.name(other)) for other in placed if other > index]
             notes = (f"planned without it in place: {listed(later)}",) if later else ()
             yield replace(lift, notes=notes, picture=folder and folder / PICTURE_FILE)
             continue
-        end = elapsed + row.brief.rig_time + result.figures.duration + row.brief.unrig_time
+        end = elapsed + row.details.rig_time + result.figures.duration + row.details.unrig_time
         lift = replace(
             lift,
             start=elapsed,
             end=end,
             planned_without=jobs.missing(index, set(placed)),
+            revision=jobs.revision(index, {other for other in placed if other < index}),
             figures=result.figures,
             track=result.track,
         )
-        if back := order.returns.get(index):
+        if back := dispatcher.returns.get(index):
             lift = replace(lift, return_figures=back.figures, return_status=back.status)
         if back and back.figures is None:
             reason = (

@@ -29,7 +29,7 @@ _HEADER = (
     *("id", "description", "status", "start", "end", "start_s", "end_s"),
     *_TIME_COLUMNS,
     *FIGURE_COLUMNS,
-    *("planned_without", "folder", "message"),
+    *("planned_without", "folder", "revision", "message"),
 )
 # Of each figure: milliseconds, millimetres and watt-hours are finer than anyone needs.
 _DECIMALS = 4
@@ -81,14 +81,15 @@ def schedule_csv(schedule: Schedule) -> str:
 
 
 def _cells(schedule: Schedule, lift: ScheduledLift) -> Iterator[tuple[str, Value]]:
-    brief = lift.row.brief
-    yield from (("id", brief.id), ("description", brief.description), ("status", lift.status))
+    details = lift.row.details
+    yield from (("id", details.id), ("description", details.description), ("status", lift.status))
     yield "planned_without", ", ".join(lift.planned_without)
     yield "folder", lift.folder.name if lift.folder else ""
+    yield "revision", lift.revision
     yield "message", lift.message
     if lift.figures and lift.start is not None and lift.end is not None:
         yield from _span(schedule, lift.start, lift.end)
-        times = brief.rig_time, lift.figures.duration, brief.unrig_time, lift.return_time
+        times = details.rig_time, lift.figures.duration, details.unrig_time, lift.return_time
         yield from zip(_TIME_COLUMNS, _rounded(*times, lift.cycle_time), strict=True)
         yield from zip(FIGURE_COLUMNS, figure_cells(lift.cycle_figures), strict=True)
 

@@ -26,12 +26,14 @@ _SECONDS_PER_DAY = 24 * 3600
 
 
 @dataclass(frozen=True)
-class Brief:
+class LiftDetails:
     """What a lift sheet says of a lift, beyond its plan.
 
     Attributes:
         rigging_mass: The part in kg of the load's mass that is its rigging, or 0 if not known.
         rig_time, unrig_time: The riggers' seconds before and after the motion.
+        revision: A digest of the lift's row and site, which tells an old printout from a new one.
+        unchecked: What a schedule leaves unchecked, beyond what the plan lists.
     """
 
     id: str = ""
@@ -39,10 +41,12 @@ class Brief:
     rigging_mass: float = 0.0
     rig_time: float = 0.0
     unrig_time: float = 0.0
+    revision: str = ""
+    unchecked: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class Sharing:
+class SharedParts:
     """Where a plan's files find the scripts and the triangles that a whole day shares.
 
     Attributes:
@@ -75,15 +79,22 @@ class Placement:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A load, the `pick` point of its underside in the site's frame, and where it is to stand."""
+    """A load, the `pick` point of its underside in the site's frame, and where it is to stand.
+
+    Attributes:
+        source: The index of the row above whose load it picks up again, or None.
+        notes: Warnings that its plan is to carry.
+    """
 
     pick: Point
     placement: Placement
     options: Options
+    source: int | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class ScheduleRow:
     """One row of a schedule.
 
     Attributes:
@@ -93,7 +104,7 @@ class Row:
         line: Where it stands in its file, such as "line 7".
     """
 
-    brief: Brief
+    details: LiftDetails
     task: Task | InputError
     element: str = ""
     folder: str = ""
@@ -163,11 +174,12 @@ class ScheduledLift:
         figures: Those of its plan.
         return_figures: Those of the empty hook's way from it to the next planned lift.
         return_status: The status of that return, or "" if there is none to make.
+        revision: That on its sheet.
         picture: The file that shows why it or its return was refused, or None.
         track: Some positions of its load on the way, in m in `crane_base`.
     """
 
-    row: Row
+    row: ScheduleRow
     status: str
     reason: str = ""
     remedy: str = ""
@@ -179,13 +191,14 @@ class ScheduledLift:
     figures: Figures | None = None
     return_figures: Figures | None = None
     return_status: str = ""
+    revision: str = ""
     picture: Path | None = None
     track: tuple[Point, ...] = ()
 
     @property
     def id(self) -> str:
         """The id in its row."""
-        return self.row.brief.id
+        return self.row.details.id
 
     @property
     def message(self) -> str:
@@ -196,11 +209,6 @@ class ScheduledLift:
     def return_time(self) -> float:
         """The seconds that the empty return takes."""
         return self.return_figures.duration if self.return_figures else 0.0
-
-    @property
-    def lacks_return(self) -> bool:
-        """Whether a return is needed, and none could be verified."""
-        return self.return_status not in ("", PLANNED, SKIPPED)
 
     @property
     def cycle_time(self) -> float | None:

@@ -8,7 +8,7 @@ from crane_trajectory_planner.dynamics.energy import DriveEnergy, drive_energy
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.schedule import Brief, Sharing
+from crane_trajectory_planner.model.schedule import LiftDetails, SharedParts
 from crane_trajectory_planner.report import tables
 from crane_trajectory_planner.report.figures import fullest_capacity
 from crane_trajectory_planner.report.flexing import after_rest_charts, flex_charts
@@ -26,14 +26,15 @@ from crane_trajectory_planner.report.wording import (
     number,
     quantity,
     seconds,
-    wind_limit,
 )
 from crane_trajectory_planner.verification.tolerances import JERK_TOLERANCE, TOLERANCE
 
 
-def plan_report(plan: Plan, brief: Brief | None = None, sharing: Sharing | None = None) -> str:
+def plan_report(
+    plan: Plan, details: LiftDetails | None = None, sharing: SharedParts | None = None
+) -> str:
     """Give the plan's report, which opens with its lift sheet: HTML, to be stored as UTF-8."""
-    brief = brief or Brief()
+    details = details or LiftDetails()
     rig, runs = Rig(plan.crane, plan.options.load), [Run.planned(plan)]
     histories, route = Histories(plan, rig, runs), Route.of(plan, rig)
     energy = drive_energy(runs[0].trajectory, rig)
@@ -42,11 +43,10 @@ def plan_report(plan: Plan, brief: Brief | None = None, sharing: Sharing | None 
         shared=sharing.folder if sharing else None,
         plan=plan,
         crane_name=plan.crane.name,
-        brief=brief,
-        sheet=LiftSheet(plan, brief, rig, route),
+        details=details,
+        sheet=LiftSheet(plan, details, rig, route),
         figures=list(_key_figures(plan, energy)),
         checks=[tables.CheckRow.of(check) for check in plan.verification.checks],
-        wind=plan.verification.highest_wind and wind_limit(plan.verification.highest_wind),
         tolerances=(TOLERANCE, JERK_TOLERANCE),
         scene=Scene(plan, route, runs, sharing),
         operations=list(tables.operation_rows(plan)),

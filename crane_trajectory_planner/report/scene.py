@@ -21,7 +21,7 @@ from crane_trajectory_planner.kinematics import (
     kinematics_of,
 )
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.schedule import Sharing
+from crane_trajectory_planner.model.schedule import SharedParts
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report import charts
@@ -76,7 +76,7 @@ class Scene:
     plan: Plan
     route: Route
     runs: Sequence[Run]
-    sharing: Sharing | None = None
+    sharing: SharedParts | None = None
 
     def plan_view(self) -> Chart:
         """Chart the lift as a site plan for its sheet, without anything that moves."""

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.geometry.drawn_route import Route
 from crane_trajectory_planner.kinematics import horizontal_length, in_space
 from crane_trajectory_planner.model.plan import Check, Plan
-from crane_trajectory_planner.model.schedule import Brief, Figures
+from crane_trajectory_planner.model.schedule import Figures, LiftDetails
 from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report.figures import clearances, figures_of, fullest_capacity
@@ -22,6 +22,7 @@ from crane_trajectory_planner.report.wording import (
     percent_rounded_up,
     quantity,
     rounded_down,
+    wind_limit,
 )
 
 # The sheet names so many of the nearest obstacles. The table of checks has the others.
@@ -35,7 +36,7 @@ class LiftSheet:
     """The sheet of a plan that follows this `route`."""
 
     plan: Plan
-    brief: Brief
+    details: LiftDetails
     rig: Rig
     route: Route
 
@@ -65,24 +66,36 @@ class LiftSheet:
             yield "Clearances", "\n".join(f"{rounded_down(m, 2, 'm')} {to}" for to, m in gaps)
         if gaps := self._nearest(at_berths=True):
             yield "Guided by riggers", "\n".join(f"{_close(m)} {to}" for to, m in gaps)
-        if self.brief.rig_time or self.brief.unrig_time:
-            times = self.brief.rig_time, self.plan.duration, self.brief.unrig_time
+        if self.details.rig_time or self.details.unrig_time:
+            times = self.details.rig_time, self.plan.duration, self.details.unrig_time
             rig, lift, unrig = map(hours_and_minutes, times)
             yield "Time", f"{rig} to rig, {lift} to lift, {unrig} to unrig"
+
+    def wind_limit(self) -> str:
+        """Say how strong the wind may be and what bounds it, or give "" if that is not known."""
+        if (limit := self.plan.verification.highest_wind) is None:
+            return ""
+        if limit.limited_by.startswith("distance from"):
+            limit = replace(limit, limited_by="load's lean off its planned path")
+        return wind_limit(limit)
 
     @cached_property
     def _figures(self) -> Figures:
         return figures_of(self.plan)
 
     def _load(self) -> Iterator[Row]:
-        load, rigging = self.rig.load, self.brief.rigging_mass
+        load, rigging = self.rig.load, self.details.rigging_mass
         parts = [] if load.mass is None else [quantity(load.mass - rigging, "kg")]
         parts += [load_size(load.size)] if load.size else []
         yield "Load", ", ".join(parts) or "not stated"
-        parts = [f"{quantity(rigging, 'kg')} of rigging"] if rigging else []
+        parts = [
+            f"{quantity(rigging, 'kg')} of rigging"
+            if rigging
+            else "taken to be in the load's weight"
+        ]
         if load.sling_length:
             parts.append(f"hook {quantity(load.sling_length, 'm')} above the load's centre")
-        yield "Rigging", ", ".join(parts) or "none stated"
+        yield "Rigging", "\n".join(parts)
         if self.rig.hook_mass:
             yield "Hook block", quantity(self.rig.hook_mass, "kg")
 
@@ -123,7 +136,7 @@ class LiftSheet:
 
 def _close(gap: float) -> str:
     """Write a gap at a berth, where the load mostly comes to stand on what it is measured to."""
-    return "right up" if gap < _TOUCHING else rounded_down(gap, 2, "m")
+    return "no gap" if gap < _TOUCHING else rounded_down(gap, 2, "m")
 
 
 def _between_what(check: Check) -> str:

@@ -32,8 +32,13 @@ BY_ELEMENT = {"element": "0slab"} | dict.fromkeys(
 
 
 def require_the_survey_row(row):
-    task, brief = row.task, row.brief
-    assert (brief.id, brief.rigging_mass, brief.rig_time, brief.unrig_time) == ("12", 60, 120, 180)
+    task, details = row.task, row.details
+    assert (details.id, details.rigging_mass, details.rig_time, details.unrig_time) == (
+        "12",
+        60,
+        120,
+        180,
+    )
     assert (task.pick, task.placement.point) == ((30.5, 31, 0), (59.1, 45.6, 9.4))
     assert task.options.load == Load(mass=2160, sling_length=4, size=(6, 1.2, 0.2))
     assert task.options.to_heading == pytest.approx(-math.pi / 2)
@@ -67,13 +72,15 @@ def test_a_workbook_with_a_title_and_a_total_gives_the_same(tmp_path):
         ({"to_z_m": ""}, "the set point is missing; fill in 'to_z_m'"),
         ({"load_width_m": -1}, "load_size must be 0.001 to 200 m"),
         ({"sling_length_m": ""}, "the slings' length is missing"),
+        ({"rig_time_s": "05:00"}, "may be hours or minutes"),
+        ({"from_y_m": 10, "from_heading_deg": 90}, "and lift 'A' has 0.0 deg"),
         ({"rig_time_s": -5}, "'rig_time_s' must be 0 to"),
         (
             BY_ELEMENT | {"element": "0SLAB"},
             "the element '0SLAB' is in none of .*; copy the GlobalId",
         ),
-        (BY_ELEMENT | {"to_z_m": 3.2}, "'to_z_m' is 3.200 m, and the element's is 3.000 m"),
-        (BY_ELEMENT | {"to_heading_deg": 0}, "the element's is 90.0 deg"),
+        (BY_ELEMENT | {"to_z_m": 3.2}, "'to_z_m' is 3.200 m, and the model has 3.000 m"),
+        (BY_ELEMENT | {"to_heading_deg": 0}, "the model has 90.0 deg"),
     ],
 )
 def test_a_bad_row_fails_alone_with_its_line_and_the_remedy(tmp_path, changes, message):
@@ -100,6 +107,9 @@ def test_an_element_gives_size_heading_and_set_point_and_is_set_down_once(tmp_pa
         ("Weight (t)", "Weight", "has no unit"),
         ("Weight (t)", "Notes", "no column for load_mass"),
         ("Rigging (kg)", "Spreader (kg)", "may describe the load"),
+        ("Rigging (kg)", "Rigging", "may describe the load"),
+        ("Rigging (kg)", "Forecast (km/h)", "may describe the load"),
+        ("Set heading (°)", "Rot (deg)", "may describe the load"),
         ("Set heading (°)", "Bearing (°)", "may describe the load"),
         ("Pick N (m)", "Pick Northing (m);Pick Y (m)", "both give from_y"),
     ],
@@ -107,6 +117,24 @@ def test_an_element_gives_size_heading_and_set_point_and_is_set_down_once(tmp_pa
 def test_a_header_that_could_be_misread_fails_the_file(saved, old, new, message):
     with pytest.raises(InputError, match=f"line 1: .*{message}"):
         read_schedule(saved(SURVEY.replace(old, new)), Options())
+
+
+def test_a_load_is_picked_up_again_as_it_stands_and_alone_from_its_stack(tmp_path):
+    plate = {"load_height_m": 0.02, "to_heading_deg": 90}
+    stack = [plate | {"id": n, "to_z_m": 0.02 * n} for n in range(3)]
+    again = plate | {"from_y_m": 10, "from_z_m": 0.04, "to_x_m": 30, "load_mass_kg": 200}
+    tasks = [
+        row.task for row in read_schedule(write_day(tmp_path / "day.csv", *stack, again), Options())
+    ]
+    assert [task.source for task in tasks] == [None, None, None, 2]
+    assert tasks[-1].options.from_heading == pytest.approx(math.pi / 2)
+    assert tasks[-1].notes == ("this load weighed 2000 kg when lift '2' set it down",)
+
+
+def test_a_column_that_is_passed_over_is_named_on_each_sheet(tmp_path):
+    with pytest.warns(UserWarning, match="columns passed over: 'Area'"):
+        (row,) = read_schedule(write_day(tmp_path / "day.csv", {"Area": "Zone B"}), Options())
+    assert row.task.notes == ("the schedule's columns passed over: 'Area'",)
 
 
 def test_the_options_stand_in_for_missing_columns(saved):
@@ -139,4 +167,4 @@ def test_the_example_day_is_what_its_script_writes_and_spans_three_storeys(monke
     assert script["SCHEDULE_FILE"].read_text() == script["csv_text"]()
     rows = read_schedule(script["SCHEDULE_FILE"], Options())
     assert len([row.task.placement for row in rows]) >= 40
-    assert {row.brief.description[-1] for row in rows} == {"3", "4", "5"}
+    assert {row.details.description[-1] for row in rows} == {"3", "4", "5"}

@@ -3,6 +3,7 @@ import re
 import shutil
 from dataclasses import replace
 from datetime import time
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -43,11 +44,16 @@ def day(folder):
 def rerun(day, folder, tmp_path):  # noqa: ARG001
     """Plan some rows into a copy of the day's folder."""
     shutil.copytree(folder / "out", tmp_path / "out")
-    return lambda *rows: planned_day(tmp_path, *rows, options=CLEAR, start=time(23, 55))
+    return partial(planned_day, tmp_path, options=CLEAR, start=time(23, 55))
 
 
 def edited(name, **changes):
     return [row | changes if row["id"] == name else row for row in DAY]
+
+
+def interrupt(done, _total):
+    if done == 2:
+        raise KeyboardInterrupt
 
 
 def box(size, underside):
@@ -109,6 +115,12 @@ class TestOneDay:
             assert float(total[name]) == max(column(name))
         assert 0.999 < float(total["least_clearance_m"]) <= min(column("least_clearance_m"))
 
+    def test_the_least_clearance_is_that_in_flight_and_not_at_a_berth(self, day):
+        lift = day.lifts[3]
+        checks = {each.name: each.value for each in read_plan(lift.folder).verification.checks}
+        assert checks["clearance to model 'loads set down' at the set point"] < 0.01
+        assert lift.figures.least_clearance == checks["clearance to model 'loads set down'"]
+
     def test_a_refusal_has_its_picture_its_remedy_and_the_lifts_planned_without_it(self, day):
         heavy = day.lifts[2]
         assert [file.name for file in heavy.folder.iterdir()] == ["no-route.png"]
@@ -133,10 +145,6 @@ class TestOneDay:
             read_plan(tmp_path / "alone")
 
     def test_one_worker_and_an_interruption_give_the_same_files(self, day, folder, tmp_path):  # noqa: ARG002
-        def interrupt(done, _total):
-            if done == 2:
-                raise KeyboardInterrupt
-
         settings = {"options": CLEAR, "start": time(23, 55)}
         with pytest.raises(KeyboardInterrupt):
             planned_day(tmp_path, *DAY, workers=3, progress=interrupt, **settings)
@@ -170,6 +178,16 @@ class TestOneDay:
         assert kept == {"index.html", "schedule.csv", "on top/photo.jpg"} | {
             f"wall/{name}" for name in ("path.csv", "plan.json", "trajectory.csv")
         }
+
+    def test_an_interrupted_rerun_leaves_no_plan_for_the_site_as_it_was(self, rerun, tmp_path):
+        rows = edited("first", to_x_m=21)
+        with pytest.raises(KeyboardInterrupt):
+            rerun(*rows, progress=interrupt)
+        plans = [file.parent.name for file in tmp_path.glob("out/*/plan.json")]
+        assert sorted(plans) == ["first", "wall"]
+        assert not (tmp_path / "out/on top/return/plan.json").exists()
+        assert statuses(rerun(*rows))[-1] == "skipped"
+        assert not list(tmp_path.rglob(".withdrawn"))
 
     def test_a_stored_motion_that_was_altered_is_planned_again(self, rerun, tmp_path):
         shutil.copy(tmp_path / "out/first/trajectory.csv", tmp_path / "out/wall")
@@ -271,6 +289,21 @@ def test_a_dask_cluster_makes_the_same_day(tmp_path):
     with LocalCluster(n_workers=1, threads_per_worker=2, **address) as cluster:
         planned_day(tmp_path, *rows, scheduler=cluster.scheduler_address)
     assert same_files(tmp_path / "out", tmp_path / "local")
+
+
+@pytest.mark.parametrize("name", ["index.html", "schedule.csv", "A", "A/path.csv", "common/x.js"])
+def test_a_file_that_no_schedule_wrote_is_never_replaced(tmp_path, name):
+    file = tmp_path / "out" / name
+    file.parent.mkdir(parents=True)
+    file.write_text("mine")
+    with pytest.raises(InputError, match="which no schedule has written"):
+        planned_day(tmp_path, {})
+    assert files_of(tmp_path / "out") == {name: b"mine"}
+
+
+def test_a_point_out_of_reach_has_its_line(tmp_path):
+    (lift,) = planned_day(tmp_path, {"to_x_m": 99}).lifts
+    assert lift.message.startswith("line 2: the set point: trolley is")
 
 
 def test_the_results_never_replace_the_schedule(tmp_path):

@@ -22,7 +22,7 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import Plan
-from crane_trajectory_planner.model.schedule import PLANNED, SKIPPED, Brief
+from crane_trajectory_planner.model.schedule import PLANNED, SKIPPED, LiftDetails
 from crane_trajectory_planner.planning import plan_lift
 
 
@@ -44,7 +44,7 @@ class Job:
         """Plan the lift, and give its row of the summary and the contents of its files."""
         plan = plan_lift(self.path, self.crane, self.options)
         outcome = Outcome.of_plan(self.name, PLANNED, plan, self.notes)
-        return outcome, plan_files(plan, Brief(Path(self.name).stem), report=self.report)
+        return outcome, plan_files(plan, LiftDetails(Path(self.name).stem), report=self.report)
 
     def is_done_by(self, plan: Plan) -> bool:
         """Say whether a stored plan is a whole lift that was made from this job's inputs."""

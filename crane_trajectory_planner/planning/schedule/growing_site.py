@@ -11,14 +11,12 @@ import shapely
 
 from crane_trajectory_planner.kinematics import height, horizontal
 from crane_trajectory_planner.model.building import Model
-from crane_trajectory_planner.model.schedule import Point, Row, Task
+from crane_trajectory_planner.model.schedule import Point, ScheduleRow, Task
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.model.values import Array
 
 #: The name of the model that holds the loads which have been set down.
 SET_DOWN = "loads set down"
-# In m. A row picks up an earlier row's load if their points and their sizes agree this closely.
-_SAME_LOAD = 0.05
 # In m. An element that starts at the given height counts as above it, whatever the rounding.
 _SAME_HEIGHT = 1e-6
 # The chords of a route's sector are at most this many rad long.
@@ -36,10 +34,9 @@ class GrowingSite:
         fixed: The site without those elements, and without any that a row names.
         unbuilt: How many elements are absent only because of `built_below`.
         tasks: Those of the rows that have no error.
-        earlier_rows_of_load: For each of them, the rows above whose load it picks up again.
     """
 
-    def __init__(self, site: Site, rows: Sequence[Row], built_below: float | None) -> None:
+    def __init__(self, site: Site, rows: Sequence[ScheduleRow], built_below: float | None) -> None:
         self.tasks = {n: row.task for n, row in enumerate(rows) if isinstance(row.task, Task)}
         named, models, self.unbuilt = {row.element for row in rows} - {""}, [], 0
         ceiling = math.inf if built_below is None else built_below - site.crane_pose.position[2]
@@ -53,7 +50,6 @@ class GrowingSite:
             if len(kept := np.flatnonzero(~(is_named | is_above)[model.element_of_face])):
                 models.append(model.part(kept))
         self.fixed = replace(site, models=tuple(models))
-        self.earlier_rows_of_load = {index: self._picked_up_from(index) for index in self.tasks}
         self._plan_boxes = {
             index: shapely.box(*task.placement.body.bounds[:, :2].ravel())
             for index, task in self.tasks.items()
@@ -62,7 +58,7 @@ class GrowingSite:
     def standing(self, placed: Iterable[int]) -> list[int]:
         """Give the rows whose loads stand after these lifts. A load may have been moved again."""
         rows = sorted(placed)
-        moved = {earlier for index in rows for earlier in self.earlier_rows_of_load[index]}
+        moved = {self.tasks[index].source for index in rows}
         return [index for index in rows if index not in moved]
 
     def standing_during(self, index: int, placed: Iterable[int]) -> list[int]:
@@ -88,17 +84,6 @@ class GrowingSite:
         sector = shapely.multipoints(np.column_stack([rim.real, rim.imag])).convex_hull
         is_near = shapely.dwithin(sector, [self._plan_boxes[index] for index in standing], reach)
         return [index for index, kept in zip(standing, is_near, strict=True) if kept]
-
-    def _picked_up_from(self, index: int) -> list[int]:
-        """Give the rows above that set down, at this row's pick point, a load of its size."""
-        task = self.tasks[index]
-        return [
-            other
-            for other, earlier in self.tasks.items()
-            if other < index
-            and math.dist(earlier.placement.point, task.pick) <= _SAME_LOAD
-            and math.dist(earlier.placement.size, task.placement.size) <= _SAME_LOAD
-        ]
 
 
 def _undersides(model: Model) -> Array:

@@ -66,11 +66,11 @@ class DayScene:
             {
                 "row": index,
                 "id": lift.id,
-                "description": lift.row.brief.description,
+                "description": lift.row.details.description,
                 "when": f"{schedule.clock(lift.start or 0)} to {schedule.clock(lift.end or 0)}",
                 "link": sheet_of(lift),
                 "part": self.load_parts[index],
-                "moves": self.site.earlier_rows_of_load[index],
+                "source": self.site.tasks[index].source,
                 "track": self._frame.points(lift.track).round(_DECIMALS).tolist(),
             }
             for index, lift in enumerate(schedule.lifts)

@@ -61,8 +61,12 @@ def strips(schedule: Schedule) -> list[Strip]:
 
 def _parts(lift: ScheduledLift) -> Iterator[tuple[str, float, float]]:
     """Give the kind, the start and the end in s of each of a lift's bars."""
-    start, end, brief = lift.start or 0.0, lift.end or 0.0, lift.row.brief
-    lifts, lands, returned = start + brief.rig_time, end - brief.unrig_time, end + lift.return_time
+    start, end, details = lift.start or 0.0, lift.end or 0.0, lift.row.details
+    lifts, lands, returned = (
+        start + details.rig_time,
+        end - details.unrig_time,
+        end + lift.return_time,
+    )
     parts = [("rigging", start, lifts), ("lift", lifts, lands), ("rigging", lands, end)]
     parts += [("return", end, returned), ("cycle", start, returned)]
     return (part for part in parts if part[2] > part[1])

@@ -10,7 +10,7 @@ for (const label of document.querySelectorAll(".timeline .name")) {
 
 // Gives the digests of the loads that stand after so many lifts, but for the last one's own.
 function standingAfter(lifts, count) {
-  const moved = new Set(lifts.slice(0, count).flatMap(({ moves }) => moves));
+  const moved = new Set(lifts.slice(0, count).map(({ source }) => source));
   return lifts.slice(0, Math.max(count - 1, 0)).filter(({ row }) => !moved.has(row)).map(({ part }) => part);
 }
 

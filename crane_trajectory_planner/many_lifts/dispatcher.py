@@ -4,6 +4,9 @@ A lift starts on the *expectation* that each open row above it will fare as it d
 or else succeed. When a row fares otherwise, all that was begun below it is void. A result is
 *settled*, and only then written, once all above it are. So the day comes out as if its lifts were
 planned one at a time, however many workers there are and wherever a run was interrupted.
+
+An earlier run's plan is withdrawn before anything is written that outdates it. So an interrupted
+run leaves no sheet that fits only the site as it was.
 """
 
 from __future__ import annotations
@@ -29,7 +32,7 @@ class JobKey(NamedTuple):
     is_return: bool = False
 
 
-class Order:
+class Dispatcher:
     """Runs a day's jobs in a pool.
 
     Attributes:
@@ -47,10 +50,19 @@ class Order:
         self._placed = {
             row for row in jobs.site.tasks if not jobs.folder.was_refused(jobs.lift_folder(row))
         }
+        # The revision of each plan that an earlier run has left, until it is withdrawn or replaced.
+        self._earlier = {
+            index: jobs.folder.revision(jobs.lift_folder(index))
+            for index, row in enumerate(jobs.rows)
+            if row.folder
+        }
+        self._checked_against: set[int] | None = None
 
     def run(self, progress: Callable[[int, int], None]) -> None:
         """Plan and write every lift and every return."""
         total = len(self._jobs.rows)
+        self._withdraw_outdated()
+        self._jobs.folder.write_shared(self._jobs.crane)
         while len(self.lifts) < total or self._pool.running:
             self._start_lifts()
             if len(self.lifts) in self._unsettled:
@@ -92,7 +104,9 @@ class Order:
 
     def _settle(self, row: int) -> None:
         jobs, result, previous = self._jobs, self._unsettled.pop(row), self._last_planned()
+        self._withdraw_outdated()
         if jobs.rows[row].folder:
+            self._earlier.pop(row, None)
             if result.figures is None:
                 jobs.folder.store(jobs.return_folder(row), NO_FILES)
             result = self._stored(jobs.lift_folder(row), result)
@@ -104,6 +118,16 @@ class Order:
             self._pool.start(JobKey(previous, is_return=True), job.run)
         else:
             jobs.folder.store(jobs.return_folder(previous), NO_FILES)
+
+    def _withdraw_outdated(self) -> None:
+        """Withdraw each earlier plan that was not made for its row on the site now expected."""
+        if self._placed == self._checked_against:
+            return
+        jobs, self._checked_against = self._jobs, set(self._placed)
+        for row, revision in list(self._earlier.items()):
+            if row not in self._placed or revision != jobs.revision(row, self._placed_above(row)):
+                jobs.folder.withdraw(jobs.lift_folder(row))
+                del self._earlier[row]
 
     def _stored(self, folder: Path, result: Result) -> Result:
         """Write a result's files, and give it without their contents."""
