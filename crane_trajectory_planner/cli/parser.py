@@ -175,7 +175,9 @@ def _schedule(parser: ArgumentParser) -> None:
     _out(parser, "index.html, schedule.csv and a folder for each lift")
     text = f"When the first lift's rigging begins. Default: {DAY_START:%H:%M}."
     parser.add_argument("--start", type=_time, default=DAY_START, metavar="HH:MM", help=text)
-    text = "IFC elements that start at this z or above are absent, until a row sets them down."
+    text = (
+        "In the IFC models that the rows build on, nothing that starts at this z or above stands."
+    )
     parser.add_argument("--built-below", type=quantity("m"), metavar="Z", help=text)
     _scheduler(parser)
     _no_report(parser)

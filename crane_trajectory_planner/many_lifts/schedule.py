@@ -52,7 +52,7 @@ def plan_schedule(
         out: The folder for index.html, schedule.csv and each lift's plan.
         start: The time of day at which the first lift's rigging begins.
         built_below: A z in m of the site's frame. IFC elements that start there or higher are
-            absent, until a row sets them down.
+            absent until a row sets them down, in the models that the rows build on.
         scheduler: The address of a Dask cluster to plan on, in place of the local cores.
         report: Whether each lift gets its report.html.
         progress: Called as `progress(done, total)`, which count rows.
@@ -98,11 +98,11 @@ def _require_arguments(file: Path, out: Path, start: object, built_below: float 
 
 
 def _unbuilt_notes(site: GrowingSite, built_below: float | None) -> Iterator[str]:
-    if built_below is not None:
-        yield (
-            f"{site.unbuilt:,} of the models' elements start at z = {built_below:g} m or above, "
-            "and are taken as not yet built"
-        )
+    if site.unbuilt:
+        counts = ", ".join(f"{count:,} of {quoted(name)}" for name, count in site.unbuilt.items())
+        yield f"elements that start at z = {built_below:g} m or above are not yet built: {counts}"
+    elif built_below is not None:
+        yield "built_below has no effect: no IFC model that the rows build on has more above it"
 
 
 def _lifts(jobs: DayJobs, dispatcher: Dispatcher) -> Iterator[ScheduledLift]:

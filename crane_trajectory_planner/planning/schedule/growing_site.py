@@ -28,32 +28,34 @@ class GrowingSite:
 
     Args:
         built_below: A z in m of the site's frame. Elements that start there or higher are absent,
-            until a row sets them down.
+            until a row sets them down. That holds only for the models that the rows build on.
 
     Attributes:
         fixed: The site without those elements, and without any that a row names.
-        unbuilt: How many elements are absent only because of `built_below`.
+        unbuilt: By the model's name, how many elements are absent only because of `built_below`.
         tasks: Those of the rows that have no error.
     """
 
     def __init__(self, site: Site, rows: Sequence[ScheduleRow], built_below: float | None) -> None:
         self.tasks = {n: row.task for n, row in enumerate(rows) if isinstance(row.task, Task)}
-        named, models, self.unbuilt = {row.element for row in rows} - {""}, [], 0
-        ceiling = math.inf if built_below is None else built_below - site.crane_pose.position[2]
-        for model in site.models:
-            if model.element_of_face is None:
-                models.append(model)
-                continue
-            is_named = np.array([each.identifier in named for each in model.elements])
-            is_above = _undersides(model) >= ceiling - _SAME_HEIGHT
-            self.unbuilt += int((is_above & ~is_named).sum())
-            if len(kept := np.flatnonzero(~(is_named | is_above)[model.element_of_face])):
-                models.append(model.part(kept))
-        self.fixed = replace(site, models=tuple(models))
         self._plan_boxes = {
             index: shapely.box(*task.placement.body.bounds[:, :2].ravel())
             for index, task in self.tasks.items()
         }
+        named, models, self.unbuilt = {row.element for row in rows} - {""}, [], dict[str, int]()
+        for model in site.models:
+            if model.element_of_face is None:
+                models.append(model)
+                continue
+            is_absent = np.array([each.identifier in named for each in model.elements])
+            if built_below is not None and self._is_built_on(model):
+                ceiling = built_below - site.crane_pose.position[2] - _SAME_HEIGHT
+                is_unbuilt = (_undersides(model) >= ceiling) & ~is_absent
+                self.unbuilt |= {model.name: int(is_unbuilt.sum())} if is_unbuilt.any() else {}
+                is_absent |= is_unbuilt
+            if len(kept := np.flatnonzero(~is_absent[model.element_of_face])):
+                models.append(model.part(kept))
+        self.fixed = replace(site, models=tuple(models))
 
     def standing(self, placed: Iterable[int]) -> list[int]:
         """Give the rows whose loads stand after these lifts. A load may have been moved again."""
@@ -84,6 +86,11 @@ class GrowingSite:
         sector = shapely.multipoints(np.column_stack([rim.real, rim.imag])).convex_hull
         is_near = shapely.dwithin(sector, [self._plan_boxes[index] for index in standing], reach)
         return [index for index, kept in zip(standing, is_near, strict=True) if kept]
+
+    def _is_built_on(self, model: Model) -> bool:
+        """Say whether a row sets a load down within a model's outline, unlike a neighbour's."""
+        outline = shapely.linestrings(model.vertices[:, :2]).convex_hull
+        return any(outline.intersects(box) for box in self._plan_boxes.values())
 
 
 def _undersides(model: Model) -> Array:

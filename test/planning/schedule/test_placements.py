@@ -5,12 +5,14 @@ import pytest
 import shapely
 from sites import CITY, block, options_among
 
-from crane_trajectory_planner import InputError, Load, UnsafeError, read_plan, write_plan
+from crane_trajectory_planner import InputError, Load, Options, UnsafeError, read_plan, write_plan
 from crane_trajectory_planner.geometry.outlines import Extrusion
 from crane_trajectory_planner.model.building import Element, Model
 from crane_trajectory_planner.model.pose import Pose
+from crane_trajectory_planner.model.schedule import LiftDetails, ScheduleRow, Task
 from crane_trajectory_planner.model.site import Site
 from crane_trajectory_planner.planning import plan_route
+from crane_trajectory_planner.planning.schedule.growing_site import GrowingSite
 from crane_trajectory_planner.planning.schedule.placements import (
     Elements,
     box_placement,
@@ -48,6 +50,18 @@ def test_only_a_load_against_a_neighbour_is_made_smaller(gap, top, touches):
     assert (footprint and shapely.Polygon(footprint).bounds) == (
         (-0.99, -0.49, 0.99, 0.49) if touches else None
     )
+
+
+def test_only_the_building_under_construction_loses_its_upper_storeys():
+    def tower(name, x):
+        storeys = [box_placement((x, 0, z), 0.0, (8, 8, 3), name, Pose()).body for z in (0, 3)]
+        return Model.joined(name, storeys)
+
+    task = Task((9, 9, 0), box_placement((20, 0, 3), 0.0, (2, 1, 1), "load", Pose()), Options())
+    site = Site((), models=(tower("ours", 20), tower("neighbour", 30)))
+    grown = GrowingSite(site, [ScheduleRow(LiftDetails(), task)], built_below=3)
+    assert [model.bounds[1, 2] for model in grown.fixed.models] == [3, 6]
+    assert grown.unbuilt == {"ours": 1}
 
 
 def test_a_notched_slab_fits_round_a_shaft_only_the_right_way_round(tmp_path):
