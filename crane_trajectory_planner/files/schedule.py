@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -118,7 +119,7 @@ class _RowReader:
 
     def row(self) -> ScheduleRow:
         identifier, description, element = (
-            " ".join(self.table.text(self.cells, each).split())
+            " ".join(unicodedata.normalize("NFC", self.table.text(self.cells, each)).split())
             for each in (columns.ID, columns.DESCRIPTION, columns.ELEMENT)
         )
         element = "" if element == "-" else element
