@@ -88,11 +88,8 @@ class LiftSheet:
         parts = [] if load.mass is None else [quantity(load.mass - rigging, "kg")]
         parts += [load_size(load.size)] if load.size else []
         yield "Load", ", ".join(parts) or "not stated"
-        parts = [
-            f"{quantity(rigging, 'kg')} of rigging"
-            if rigging
-            else "taken to be in the load's weight"
-        ]
+        unknown = "taken to be in the load's weight" if load.mass else "not stated"
+        parts = [f"{quantity(rigging, 'kg')} of rigging" if rigging else unknown]
         if load.sling_length:
             parts.append(f"hook {quantity(load.sling_length, 'm')} above the load's centre")
         yield "Rigging", "\n".join(parts)

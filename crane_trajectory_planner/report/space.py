@@ -52,20 +52,17 @@ def zone_traces(obstacles: Obstacles) -> Iterator[Trace]:
         yield line(base, "Keep-out zone", charts.VERMILION, width=1)
 
 
-def space_layout(
-    obstacles: Obstacles, low: Array, high: Array, side: complex, zoom: float = 1.0
-) -> dict[str, Any]:
+def space_layout(obstacles: Obstacles, low: Array, high: Array, side: complex) -> dict[str, Any]:
     """Lay out a view to scale, from the ground up, of the box between two drawn corners in m.
 
-    The camera looks from the direction `side`, which is x + iy in `crane_base`. A view that is much
-    wider than it is tall has room for a `zoom` above 1.
+    The camera looks from the direction `side`, which is x + iy in `crane_base`.
     """
     crane, frame = obstacles.crane, DrawnFrame(obstacles.site.crane_pose)
     ground = frame.mast[2] + min(crane.ground_height, 0.0) - _BELOW_GROUND * crane.jib_height
     low = np.append(low[:2], ground)
     extent = high - low
     diagonal, ground_diagonal = np.linalg.norm(extent), np.linalg.norm(extent[:2])
-    size = zoom * extent / max(diagonal / _BOX_DIAGONAL, ground_diagonal / _GROUND_DIAGONAL)
+    size = extent / max(diagonal / _BOX_DIAGONAL, ground_diagonal / _GROUND_DIAGONAL)
     scene: dict[str, Any] = {
         f"{name}axis": {"title": {"text": frame.title(name), "font": _AXIS_FONT}}
         | {"range": ends, "nticks": 6, "tickfont": _AXIS_FONT}

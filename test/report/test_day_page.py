@@ -77,13 +77,13 @@ class TestTheDaysPages:
             assert page.locator("main b").count() == 0
             page.locator("#lifts a").nth(1).click()
             page.wait_for_selector("body[data-ready] #sheet")
-            assert page.title() == f"Lift plan {MARKUP}: city"
+            assert page.title() == f"Lift plan “{MARKUP}”: city"
 
     def test_the_sheet_opens_the_report_and_prints_alone_on_one_page(self, opened, day):
         with opened(2) as page:
             sheet = " ".join(page.locator("main > :first-child").inner_text().split())
             for words in (
-                f"Lift plan B 2 city · revision {day.lifts[2].revision} Upper block",
+                f"Lift plan “B 2” city · revision {day.lifts[2].revision} Upper block",
                 "Loads that wait at their pick points",
                 "Load with rigging 2,050 kg",
                 "Load 2,000 kg, 2 \N{MULTIPLICATION SIGN} 1 \N{MULTIPLICATION SIGN} 1 m",

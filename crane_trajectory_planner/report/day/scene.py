@@ -25,8 +25,8 @@ from crane_trajectory_planner.report.traces import line
 
 # The empty space around what is shown, as a share of the jib's length.
 _MARGIN = 0.08
-# The view is as wide as the page.
-_ZOOM = 1.15
+# The view reaches at least this share of it from the mast, or an axis has no room for its ticks.
+_LEAST_REACH = 0.3
 # A track is drawn to the centimetre.
 _DECIMALS = 2
 
@@ -56,7 +56,7 @@ class DayScene:
         ]
         # The camera looks past the mast, from where the loads come, to where they go.
         ends = [complex(*lift.track[-1][:2]) for lift in self.schedule.planned]
-        layout = space_layout(obstacles, *self._extent(), -sum(ends, 0j), _ZOOM)
+        layout = space_layout(obstacles, *self._extent(), -sum(ends, 0j))
         return Chart("Blue loads stand, and the orange one has just been set down", traces, layout)
 
     def steps(self, sheet_of: Callable[[ScheduledLift], str]) -> dict[str, Any]:
@@ -101,5 +101,6 @@ class DayScene:
             np.clip(each.bounds, frame.mast - near, frame.mast + near)
             for each in self._obstacles.buildings
         ]
-        points = np.vstack([frame.mast, *map(frame.points, [crane, *tracks]), *buildings])
+        about_the_mast = frame.mast + np.outer([-1, 1], [1, 1, 0]) * _LEAST_REACH * length
+        points = np.vstack([*about_the_mast, *map(frame.points, [crane, *tracks]), *buildings])
         return points.min(axis=0) - _MARGIN * length, points.max(axis=0) + _MARGIN * length
