@@ -17,7 +17,7 @@ from crane_trajectory_planner.model.building import Model
 from crane_trajectory_planner.model.values import Array
 
 # In m. The load counts as straight above an end within this distance, and may sink so far into it.
-_ABOVE, _SINKING = 0.25, 0.011
+ABOVE, SINKING = 0.25, 0.011
 # In m: above any building.
 _SKY = 100.0
 
@@ -50,7 +50,7 @@ class Buildings:
         options, centres = plan.options, plan.verification.load_position
         length, width, height = options.load.size or (0.0, 0.0, 0.0)
         hook = [[0.0, 0.0, options.load.sling_length]]
-        box = trimesh.creation.box([length, width, height - 2 * _SINKING])
+        box = trimesh.creation.box([length, width, height - 2 * SINKING])
         cylinder = trimesh.creation.cylinder(math.hypot(length, width) / 2, height, sections=48)
         held, turning = (
             solid(trimesh.convex.convex_hull(np.vstack([each.vertices, hook])))
@@ -61,7 +61,7 @@ class Buildings:
         ends += [(np.array(each.centre), each.heading) for each in former if each]
         least = {True: math.inf, False: math.inf}
         for centre in centres:
-            headings = [each for at, each in ends if math.dist(at[:2], centre[:2]) <= _ABOVE]
+            headings = [each for at, each in ends if math.dist(at[:2], centre[:2]) <= ABOVE]
             body = held if headings else turning
             body.setTransform(pose(centre, headings[0] if headings else 0.0))
             least[bool(headings)] = min(least[bool(headings)], fcl.distance(body, self._all))

@@ -13,12 +13,10 @@ import fcl
 import numpy as np
 import trimesh
 
-from benchmarks.peers.clearance import pose, solid
+from benchmarks.peers.clearance import ABOVE, SINKING, pose, solid
 from crane_trajectory_planner import Plan, read_plan
 from crane_trajectory_planner.model.values import Array
 
-# In m. A load counts as straight above an end within this distance, and may sink so far into it.
-_ABOVE, _SINKING = 0.25, 0.011
 _ROPE_RADIUS = 0.01  # m
 
 
@@ -58,7 +56,7 @@ def gaps_of_day(fixed: Sequence[Any], parts: Sequence[Part], joint: float = 0.0)
         own = mesh.copy().apply_transform(trimesh.transformations.rotation_matrix(-turn, [0, 0, 1]))
         middle, extents = own.bounds.mean(axis=0), own.extents
         own.apply_translation(-middle)
-        own.apply_scale(1 - 2 * np.array([joint, joint, _SINKING]) / extents)
+        own.apply_scale(1 - 2 * np.array([joint, joint, SINKING]) / extents)
         place = trimesh.transformations.rotation_matrix(turn, [0, 0, 1])[:3, :3] @ middle
         disc = trimesh.creation.cylinder(math.hypot(*extents[:2]) / 2, height, sections=48)
         in_flight, held = _least_gaps(plan, standing, disc, own)
@@ -90,7 +88,7 @@ def _least_gaps(plan: Plan, standing: Sequence[Any], flying: Any, held: Any) -> 
     ends = [(centres[0], options.from_heading), (centres[-1], options.to_heading)]
     least = [math.inf, math.inf]
     for centre in centres:
-        headings = [each for at, each in ends if math.dist(at[:2], centre[:2]) <= _ABOVE]
+        headings = [each for at, each in ends if math.dist(at[:2], centre[:2]) <= ABOVE]
         body = bodies[bool(headings)]
         body.setTransform(pose(centre, headings[0] if headings else 0.0))
         least[bool(headings)] = min(least[bool(headings)], max(fcl.distance(body, site), 0.0))

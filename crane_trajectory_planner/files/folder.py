@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from crane_trajectory_planner.errors import InputError
@@ -46,11 +46,28 @@ def write_files(directory: FileName, contents: Mapping[str, str | bytes | None])
             )
 
 
+def write_if_changed(directory: Path, contents: Mapping[str, str | bytes | None]) -> None:
+    """Do `write_files`, unless the folder is in that state already."""
+    if not all(_holds(directory / name, content) for name, content in contents.items()):
+        write_files(directory, contents)
+
+
+def _holds(file: Path, content: str | bytes | None) -> bool:
+    if content is None:
+        return not file.exists()
+    data = _encoded(content)
+    with suppress(OSError):
+        return file.is_file() and file.stat().st_size == len(data) and file.read_bytes() == data
+    return False
+
+
+def _encoded(content: str | bytes) -> bytes:
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
+
+
 def _write(file: Path, content: str | bytes) -> None:
-    if isinstance(content, str):
-        content = content.encode(errors="backslashreplace")
     with file.open("wb") as stream:
-        stream.write(content)
+        stream.write(_encoded(content))
         stream.flush()
         os.fsync(stream.fileno())
 

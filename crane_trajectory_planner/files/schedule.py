@@ -32,7 +32,7 @@ from crane_trajectory_planner.model.site import OPEN_SITE
 from crane_trajectory_planner.model.values import require_between
 from crane_trajectory_planner.planning.schedule.placements import Elements, box_placement, named
 
-#: Many weeks of one crane's work. Each plan names all loads before it, which bounds a day's size.
+#: Many weeks of one crane's work. Each plan lists all earlier loads, so the lists grow as rows^2.
 MAX_ROWS = 2000
 #: In characters. More would not fit on a lift sheet.
 MAX_ID_LENGTH, MAX_DESCRIPTION_LENGTH = 200, 1000
@@ -182,10 +182,12 @@ class _RowReader:
         if element:
             placement = named(self._element(element), name)
         else:
-            options = options.updated({"load_size": self._size()})
+            size = self._size()
+            # This refuses a size that is out of range, before a box is built from it.
+            options = options.updated({"load_size": size})
             place = self._three(columns.PLACE, "the set point")
             pose = (options.site or OPEN_SITE).crane_pose
-            placement = box_placement(place, options.to_heading, self._size(), name, pose)
+            placement = box_placement(place, options.to_heading, size, name, pose)
         of_placement = {"load_size": placement.size, "to_heading": placement.heading}
         return self._with_source(
             Task(pick, placement, options.updated(of_placement), notes=self.notes)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from crane_trajectory_planner.errors import InputError
-from crane_trajectory_planner.files.folder import write_files
+from crane_trajectory_planner.files.folder import write_files, write_if_changed
 from crane_trajectory_planner.files.names import name_key
 from crane_trajectory_planner.files.notes import redirect_notes
 from crane_trajectory_planner.files.plan import (
@@ -86,13 +86,13 @@ class DayFolder:
 
         drawn = shared_files(self._site, crane, self.fixed_parts, self.load_parts)
         for name, content in (self._archives | drawn).items():
-            _write_if_changed(self.root / SHARED_FOLDER, {name: content})
+            write_if_changed(self.root / SHARED_FOLDER, {name: content})
 
     def close(self, summary: str, index: str) -> None:
         """Write the summary and the index, and remove the parts that no plan names any more."""
         shared = self.root / SHARED_FOLDER
         parts = (file.name for file in shared.iterdir() if _PART_FILE.fullmatch(file.name))
-        _write_if_changed(shared, dict.fromkeys(set(parts) - set(self._archives)))
+        write_if_changed(shared, dict.fromkeys(set(parts) - set(self._archives)))
         write_files(self.root, {INDEX_FILE: index, SUMMARY_FILE: summary})
 
     def _written_folders(self) -> list[str]:
@@ -103,7 +103,7 @@ class DayFolder:
 
     def _list_folders(self, folders: Collection[str]) -> None:
         names = "".join(f"{name}\n" for name in sorted(folders))
-        _write_if_changed(self.root / SHARED_FOLDER, {_FOLDERS_FILE: names})
+        write_if_changed(self.root / SHARED_FOLDER, {_FOLDERS_FILE: names})
 
     def _is_one_of(self, folder: Path, names: Collection[str]) -> bool:
         """Say whether a row has this folder. On some file systems, letter case does not count."""
@@ -145,8 +145,8 @@ class DayFolder:
     @staticmethod
     def store(folder: Path, files: Files) -> None:
         """Replace the files of a move's folder with these, and remove it if that empties it."""
-        _write_if_changed(folder, files)
-        _write_if_changed(folder / _WITHDRAWN_FOLDER, NO_FILES)
+        write_if_changed(folder, files)
+        write_if_changed(folder / _WITHDRAWN_FOLDER, NO_FILES)
         for each in (folder / _WITHDRAWN_FOLDER, folder):
             with suppress(OSError):
                 each.rmdir()
@@ -158,17 +158,3 @@ def _require_absent(file: Path) -> None:
             f"the results would replace {file}, which no schedule has written; move it away, or "
             "write them to another folder"
         )
-
-
-def _write_if_changed(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
-    if not all(_holds(folder / name, content) for name, content in files.items()):
-        write_files(folder, files)
-
-
-def _holds(file: Path, content: str | bytes | None) -> bool:
-    if content is None or not file.is_file():
-        return content is None and not file.exists()
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    with suppress(OSError):
-        return file.stat().st_size == len(data) and file.read_bytes() == data
-    return False

@@ -21,7 +21,8 @@ from crane_trajectory_planner.planning.schedule.growing_site import GrowingSite
 from crane_trajectory_planner.planning.schedule.moves import Move, empty_return
 from crane_trajectory_planner.planning.schedule.placements import JOINT, footprint_among
 
-# A route's widest corridor is this share of the jib's length, and it may swerve about as far.
+# How far a route is expected to stray from its sector, as a share of the jib's length. That is
+# twice its widest corridor. A route that strays further is still verified among all loads.
 _STRAY_SHARE = 0.1
 # In hexadecimal digits: few enough to compare by eye, and enough never to agree by chance.
 _REVISION_LENGTH = 10

@@ -77,7 +77,7 @@ class Dispatcher:
         rows, pool = self._jobs.rows, self._pool
         end = min(len(rows), len(self.lifts) + _LIFTS_AHEAD * pool.size)
         # One job more than there are workers keeps them busy while the files are written.
-        while self._next < end and len(pool.running) <= pool.size:
+        while self._next < end and pool.running <= pool.size:
             row, self._next = self._next, self._next + 1
             if isinstance(error := rows[row].task, InputError):
                 self._unsettled[row] = Result.of_error(error)
@@ -130,9 +130,9 @@ class Dispatcher:
                 del self._earlier[row]
 
     def _stored(self, folder: Path, result: Result) -> Result:
-        """Write a result's files, and give it without their contents."""
+        """Write a result's files, and give it without them, so that a day is not kept in memory."""
         self._jobs.folder.store(folder, result.files)
-        return replace(result, files={name: "" for name, data in result.files.items() if data})
+        return replace(result, files={})
 
     def _placed_above(self, row: int) -> set[int]:
         return {other for other in self._placed if other < row}

@@ -37,8 +37,10 @@ class Result:
     """What became of a move.
 
     Attributes:
+        files: What its folder is to hold. They are dropped once they have been written.
         reason: Why it has no plan.
         remedy: What would give it one, if that is known.
+        has_picture: Whether its files include the picture of its refusal.
         notes: The warnings of its plan.
         slews: The slew angles in rad at its start and at its end.
         track: As in `ScheduledLift`.
@@ -48,6 +50,7 @@ class Result:
     files: Files
     reason: str = ""
     remedy: str = ""
+    has_picture: bool = False
     notes: tuple[str, ...] = ()
     figures: Figures | None = None
     slews: tuple[float, float] = (0.0, 0.0)
@@ -80,7 +83,9 @@ class MoveJob:
 
             picture = no_route_picture(move.pick, move.place, move.crane, move.options, error)
             files = NO_FILES | {PICTURE_FILE: picture}
-            return Result(status_of(error), files, str(error), remedy_for(move, error))
+            return Result(
+                status_of(error), files, str(error), remedy_for(move, error), has_picture=True
+            )
         files = NO_FILES | {PATH_FILE: path_csv(plan.path)}
         files |= plan_files(
             plan, self.details, report=self.report, sharing=self.sharing, draft=draft

@@ -59,9 +59,9 @@ class Pool(Generic[Key]):
         self._opened.__exit__(*error)
 
     @property
-    def running(self) -> list[Key]:
-        """The keys of the jobs that have been started, and not yet collected."""
-        return [key for key, _ in self._jobs.values()]
+    def running(self) -> int:
+        """How many jobs have been started, and not yet collected."""
+        return len(self._jobs)
 
     def start(self, key: Key, job: Job) -> None:
         """Queue a job."""

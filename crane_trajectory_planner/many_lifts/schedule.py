@@ -109,9 +109,10 @@ def _lifts(jobs: DayJobs, dispatcher: Dispatcher) -> Iterator[ScheduledLift]:
     """Give each row its outcome and its times. A lift without a plan takes no time."""
     placed, elapsed = [n for n, each in enumerate(dispatcher.lifts) if each.figures], 0.0
     for index, (row, result) in enumerate(zip(jobs.rows, dispatcher.lifts, strict=True)):
-        folder = jobs.lift_folder(index) if row.folder and result.files else None
-        is_unlocated = result.status == BAD_INPUT and index in jobs.site.tasks
-        reason = f"{row.line}: {result.reason}" if is_unlocated else result.reason
+        folder = jobs.lift_folder(index) if result.figures or result.has_picture else None
+        # The reader's errors name their line. The planner's, as for a point out of reach, do not.
+        lacks_its_line = result.status == BAD_INPUT and index in jobs.site.tasks
+        reason = f"{row.line}: {result.reason}" if lacks_its_line else result.reason
         lift = ScheduledLift(row, result.status, reason, result.remedy, result.notes, folder)
         if result.figures is None:
             later = [quoted(jobs.name(other)) for other in placed if other > index]
@@ -134,7 +135,7 @@ def _lifts(jobs: DayJobs, dispatcher: Dispatcher) -> Iterator[ScheduledLift]:
             reason = (
                 f"the empty return after it has no plan, and its time is left out: {back.reason}"
             )
-            picture = jobs.return_folder(index) / PICTURE_FILE if back.files else None
+            picture = jobs.return_folder(index) / PICTURE_FILE if back.has_picture else None
             lift = replace(lift, reason=reason, picture=picture)
         elapsed = end + lift.return_time
         yield lift

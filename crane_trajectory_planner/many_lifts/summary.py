@@ -14,7 +14,7 @@ from crane_trajectory_planner.model.schedule import (
     Schedule,
     ScheduledLift,
 )
-from crane_trajectory_planner.report.wording import hours_and_minutes, number, percent_rounded_up
+from crane_trajectory_planner.report.wording import capacity_text, hours_and_minutes, number
 
 FIGURE_COLUMNS = (
     "energy_kwh",
@@ -31,7 +31,7 @@ _HEADER = (
     *FIGURE_COLUMNS,
     *("planned_without", "folder", "revision", "message"),
 )
-# Of each figure: milliseconds, millimetres and watt-hours are finer than anyone needs.
+# Of each figure in its column's unit. That resolves 0.1 mm, 0.1 ms and 0.1 Wh.
 _DECIMALS = 4
 
 
@@ -62,7 +62,7 @@ def totals_line(totals: Figures) -> str:
     parts = [f"{hours_and_minutes(totals.duration)} of lifting"]
     parts += [f"{number(totals.weight / 1000)} t"] if totals.weight else []
     parts += [f"{number(totals.energy)} kWh"] if totals.energy else []
-    parts += [f"up to {percent_rounded_up(used)} of the capacity"] if used else []
+    parts += [f"up to {capacity_text(used)} of the capacity"] if used else []
     return f"In all: {', '.join(parts)}."
 
 

@@ -20,7 +20,7 @@ def figures_of(plan: Plan) -> Figures:
     rig, verification = Rig(plan.crane, plan.options.load), plan.verification
     energy = drive_energy(response_to(plan.trajectory, plan.crane), rig)
     lean = rig.wind_offset(plan.options.wind, rope_length(plan.trajectory.position))
-    capacity, gap = fullest_capacity(plan), min(clearances(plan), key=_value, default=None)
+    capacity = fullest_capacity(plan)
     return Figures(
         duration=plan.duration,
         energy=energy.kwh if energy else None,
@@ -28,7 +28,7 @@ def figures_of(plan: Plan) -> Figures:
         greatest_radius=float((horizontal_length(verification.load_position) + lean).max()),
         utilisation=capacity.value / capacity.limit if capacity else None,
         highest_wind=verification.highest_wind.mean if verification.highest_wind else None,
-        least_clearance=gap.value if gap else None,
+        least_clearance=min((check.value for check in clearances(plan)), default=None),
     )
 
 
@@ -48,7 +48,3 @@ def clearances(plan: Plan, *, at_berths: bool = False) -> Iterator[Check]:
         )
         if is_gap and is_at_berth == at_berths:
             yield check
-
-
-def _value(check: Check) -> float:
-    return check.value

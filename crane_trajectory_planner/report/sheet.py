@@ -17,17 +17,18 @@ from crane_trajectory_planner.model.values import Array
 from crane_trajectory_planner.report.figures import clearances, figures_of, fullest_capacity
 from crane_trajectory_planner.report.tables import Row, load_size
 from crane_trajectory_planner.report.wording import (
+    capacity_text,
+    clearance_text,
     coordinates,
     hours_and_minutes,
-    percent_rounded_up,
     quantity,
-    rounded_down,
     wind_limit,
+    wind_text,
 )
 
 # The sheet names so many of the nearest obstacles. The table of checks has the others.
 _NEAREST = 3
-# In m. A smaller gap would be written as none.
+# In m. A smaller gap would read "0.00 m".
 _TOUCHING = 0.01
 
 
@@ -42,13 +43,11 @@ class LiftSheet:
 
     def headlines(self) -> Iterator[Row]:
         """Give the five figures that the sheet opens with."""
-        figures = self._figures
-        weight, used = figures.weight, figures.utilisation
-        wind, gap = figures.highest_wind, figures.least_clearance
+        figures, weight = self._figures, self._figures.weight
         yield "Load with rigging", "not stated" if weight is None else quantity(weight, "kg")
-        yield "Capacity used", "not checked" if used is None else percent_rounded_up(used)
-        yield "Highest mean wind", "not known" if wind is None else rounded_down(wind, 1, "m/s")
-        yield "Least clearance", "not checked" if gap is None else rounded_down(gap, 2, "m")
+        yield "Capacity used", capacity_text(figures.utilisation)
+        yield "Highest mean wind", wind_text(figures.highest_wind)
+        yield "Least clearance", clearance_text(figures.least_clearance)
         yield "Lifting time", hours_and_minutes(figures.duration)
 
     def facts(self) -> Iterator[Row]:
@@ -63,9 +62,9 @@ class LiftSheet:
             yield "Load chart", f"{used} of {capacity}"
         yield "Wind", self._wind()
         if gaps := self._nearest(at_berths=False):
-            yield "Clearances", "\n".join(f"{rounded_down(m, 2, 'm')} {to}" for to, m in gaps)
+            yield "Clearances", "\n".join(f"{clearance_text(m)} {to}" for to, m in gaps)
         if gaps := self._nearest(at_berths=True):
-            yield "Guided by riggers", "\n".join(f"{_close(m)} {to}" for to, m in gaps)
+            yield "Guided by riggers", "\n".join(f"{_gap_at_berth(m)} {to}" for to, m in gaps)
         if self.details.rig_time or self.details.unrig_time:
             times = self.details.rig_time, self.plan.duration, self.details.unrig_time
             rig, lift, unrig = map(hours_and_minutes, times)
@@ -131,9 +130,9 @@ class LiftSheet:
         return list(gaps.items())[:_NEAREST]
 
 
-def _close(gap: float) -> str:
+def _gap_at_berth(gap: float) -> str:
     """Write a gap at a berth, where the load mostly comes to stand on what it is measured to."""
-    return "no gap" if gap < _TOUCHING else rounded_down(gap, 2, "m")
+    return "no gap" if gap < _TOUCHING else clearance_text(gap)
 
 
 def _between_what(check: Check) -> str:

@@ -70,15 +70,25 @@ def hours_and_minutes(time: float) -> str:
     return "{} h {:02} min".format(*divmod(round(time / 60), 60))
 
 
-def rounded_down(value: float, decimals: int, unit: str) -> str:
+def _rounded_down(value: float, decimals: int, unit: str) -> str:
     """Write a figure that must not look larger than it is, such as a clearance."""
     scale = 10**decimals
     return f"{math.floor(round(value * scale, 6)) / scale + 0.0:,.{decimals}f} {unit}"
 
 
-def percent_rounded_up(share: float) -> str:
-    """Write a share that must not look smaller than it is, such as that of the capacity."""
-    return f"{math.ceil(round(100 * share, 6))}%"
+def capacity_text(share: float | None, unknown: str = "not checked") -> str:
+    """Write the share of the capacity that is used, rounded up so that it never looks smaller."""
+    return unknown if share is None else f"{math.ceil(round(100 * share, 6))}%"
+
+
+def wind_text(speed: float | None, unknown: str = "not known") -> str:
+    """Write a highest wind in m/s."""
+    return unknown if speed is None else _rounded_down(speed, 1, "m/s")
+
+
+def clearance_text(gap: float | None, unknown: str = "not checked") -> str:
+    """Write a clearance in m."""
+    return unknown if gap is None else _rounded_down(gap, 2, "m")
 
 
 def sentence(text: str) -> str:

@@ -90,7 +90,7 @@ def empty_return(done: Task, following: Task) -> tuple[Point, Point, Options]:
     It carries the slings of the lift that is `done`. For a load of the length L, the width W and
     the height H, whose centre hung s below the hook, each leg reaches down by
 
-        sqrt(max(s - H / 2, 0)^2 + (L^2 + W^2) / 4).
+        sqrt(max(s - H / 2, 0)^2 + (L^2 + W^2) / 4),   all in m.
 
     Their ends leave the top of the one load, and arrive at the top of the other.
     """

@@ -50,10 +50,8 @@ class Elements:
     def placement(self, identifier: str) -> Placement:
         """Give an element in the upright box of least area from above, or raise InputError."""
         model, index = self._find(identifier)
-        body, pose = (
-            model.part(np.flatnonzero(model.element_of_face == index)),
-            self._site.crane_pose,
-        )
+        body = model.part(np.flatnonzero(model.element_of_face == index))
+        pose = self._site.crane_pose
         heading = math.remainder(_direction_of_length(body.vertices) + pose.yaw, math.pi)
         # Rounding must not decide which way round an element along y is.
         heading = abs(heading) if math.isclose(abs(heading), math.pi / 2) else heading

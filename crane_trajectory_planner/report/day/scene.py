@@ -93,8 +93,9 @@ class DayScene:
         jib, length = jib_lines(kinematics), jib_length(kinematics)
         (tail, _, _), (tip, _, top) = np.nanmin(jib, axis=0), np.nanmax(jib, axis=0)
         tracks = [np.array(lift.track) for lift in self.schedule.planned]
-        turns = np.exp(1j * np.angle([1, *(horizontal(each[-1]) for each in tracks)]))
-        ends = np.outer([tail, tip], turns[1:] if tracks else turns).ravel()
+        # On a day without a planned lift, the jib stays at slew 0.
+        slews = [float(np.angle(horizontal(each[-1]))) for each in tracks] or [0.0]
+        ends = np.outer([tail, tip], np.exp(1j * np.array(slews))).ravel()
         crane = np.column_stack([ends.real, ends.imag, np.full(len(ends), top)])
         near = np.array([length, length, top])
         buildings = [

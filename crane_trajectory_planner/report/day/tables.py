@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from crane_trajectory_planner.model.schedule import Schedule, ScheduledLift
 from crane_trajectory_planner.report.tables import Row
 from crane_trajectory_planner.report.wording import (
+    capacity_text,
+    clearance_text,
     hours_and_minutes,
-    percent_rounded_up,
     quantity,
-    rounded_down,
+    wind_text,
 )
 
 LIFT_HEADER = (
@@ -25,16 +26,15 @@ def lift_cells(schedule: Schedule, lift: ScheduledLift) -> Row:
     figures = lift.cycle_figures
     if figures is None or lift.start is None or lift.end is None:
         return (_UNKNOWN,) * len(LIFT_HEADER)
-    used, wind, gap = figures.utilisation, figures.highest_wind, figures.least_clearance
     return (
         schedule.clock(lift.start),
         schedule.clock(lift.end),
         hours_and_minutes(lift.cycle_time or 0.0),
         _UNKNOWN if figures.weight is None else quantity(figures.weight, "kg"),
         f"{figures.greatest_radius:.1f} m",
-        _UNKNOWN if used is None else percent_rounded_up(used),
-        _UNKNOWN if wind is None else rounded_down(wind, 1, "m/s"),
-        _UNKNOWN if gap is None else rounded_down(gap, 2, "m"),
+        capacity_text(figures.utilisation, _UNKNOWN),
+        wind_text(figures.highest_wind, _UNKNOWN),
+        clearance_text(figures.least_clearance, _UNKNOWN),
         _UNKNOWN if figures.energy is None else f"{figures.energy:.2f} kWh",
     )
 
@@ -43,7 +43,6 @@ def total_rows(schedule: Schedule) -> Iterator[Row]:
     """Give the day's totals, and the worst of its lifts' figures."""
     if (totals := schedule.totals) is None:
         return
-    used, wind, gap = totals.utilisation, totals.highest_wind, totals.least_clearance
     first, last = (schedule.clock(each, with_seconds=False) for each in (0.0, schedule.duration))
     moving = totals.duration + sum(each.return_time for each in schedule.lifts)
     yield "The day", f"{first} to {last}"
@@ -52,9 +51,6 @@ def total_rows(schedule: Schedule) -> Iterator[Row]:
     yield "Weight lifted", quantity((totals.weight or 0.0) / 1000, "t")
     yield "Drive energy", "not known" if totals.energy is None else f"{totals.energy:,.1f} kWh"
     yield "Greatest radius", f"{totals.greatest_radius:.1f} m"
-    yield "Most capacity used", "not checked" if used is None else percent_rounded_up(used)
-    yield (
-        "Highest mean wind for all lifts",
-        "not known" if wind is None else rounded_down(wind, 1, "m/s"),
-    )
-    yield "Least clearance", "not checked" if gap is None else rounded_down(gap, 2, "m")
+    yield "Most capacity used", capacity_text(totals.utilisation)
+    yield "Highest mean wind for all lifts", wind_text(totals.highest_wind)
+    yield "Least clearance", clearance_text(totals.least_clearance)

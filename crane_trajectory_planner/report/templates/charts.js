@@ -9,6 +9,8 @@ const CHART_CONFIG = {
   doubleClick: "reset",
   modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "resetCameraDefault3d"],
 };
+// A point at which a line is broken off.
+const GAP = [null, null, null];
 const timeCharts = [...document.querySelectorAll(".over-time")];
 
 // A WebGL canvas prints blank unless it keeps its picture, and plotly has no setting for that.
@@ -16,6 +18,12 @@ const getContext = HTMLCanvasElement.prototype.getContext;
 HTMLCanvasElement.prototype.getContext = function (kind, settings) {
   return getContext.call(this, kind, { ...settings, preserveDrawingBuffer: true });
 };
+
+// Gives the function that turns a point about z by `angle`, and then moves it by an offset.
+function placing(angle, [dx, dy, dz] = [0, 0, 0]) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return ([x, y, z]) => (x === null ? GAP : [dx + x * cos - y * sin, dy + x * sin + y * cos, dz + z]);
+}
 
 function hasWebGL() {
   return Boolean(document.createElement("canvas").getContext("webgl"));

@@ -9,9 +9,13 @@ let unpackedData = null;
 // Undoes what packing.py has done to a list of numbers, or to a table.
 function restored(_key, value) {
   if (value?.columns) return value.columns[0].map((_, row) => value.columns.map((column) => column[row]));
-  if (!value?.bends) return value;
+  if (!value?.secondDifferences) return value;
   let [slope, whole] = [0, 0];
-  return value.bends.map((bend) => (whole += slope += bend) / value.scale);
+  return value.secondDifferences.map((difference) => {
+    slope += difference;
+    whole += slope;
+    return whole / value.scale;
+  });
 }
 
 async function unpackData() {

@@ -30,13 +30,11 @@ async function showStep({ lifts, jib, base: [mastX, mastY, mastZ, yaw] }) {
   const asLine = (points) => Object.fromEntries([..."xyz"].map((axis, i) => [axis, points.map((point) => point[i])]));
   const end = lift?.track.at(-1);
   const turn = end ? Math.atan2(end[1] - mastY, end[0] - mastX) : yaw;
-  const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
-  const slewed = ([x, y, z]) => (x === null ? [x, y, z] : [mastX + x * cos - y * sin, mastY + x * sin + y * cos, mastZ + z]);
   const parts = {
     standing: meshOfParts(standingAfter(lifts, count)),
     latest: meshOfParts(lift ? [lift.part] : []),
     track: asLine(lift?.track ?? []),
-    jib: asLine(jib.map(slewed)),
+    jib: asLine(jib.map(placing(turn, [mastX, mastY, mastZ]))),
   };
   const data = siteView.data.map((trace) => ({ ...trace, ...parts[trace.meta] }));
   await Plotly.react(siteView, data, siteView.layout, CHART_CONFIG);

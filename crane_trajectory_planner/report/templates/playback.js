@@ -9,7 +9,6 @@ const [playButton, scrub, rate, readout, fromAbove, inSpace] =
 const LONGEST_PLAYBACK = 90;
 // A load without a size has its slings' corners drawn this share of their length to each side.
 const SLING_SPREAD = 0.25;
-const GAP = [null, null, null];
 let playing = false;
 let turningView = false;
 let pendingFrame = null;
@@ -22,12 +21,6 @@ function poseAt(time) {
   const between = (rows) => rows[last].map((value, i) => value + share * (rows[next][i] - value));
   const names = ["crane", "swing", "pivot", "hook", "load", "flex", "attitude"].filter((name) => name in poses);
   return Object.fromEntries(names.map((name) => [name, between(poses[name])]));
-}
-
-// Gives the function that turns a point about z by `angle`, and then moves it by an offset.
-function placing(angle, [dx, dy, dz] = [0, 0, 0]) {
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return ([x, y, z]) => (x === null ? GAP : [dx + x * cos - y * sin, dy + x * sin + y * cos, dz + z]);
 }
 
 function loadParts({ crane: [heading], hook, load, attitude }) {
