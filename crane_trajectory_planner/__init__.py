@@ -8,6 +8,7 @@ from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from crane_trajectory_planner.commissioning import calibrate, compare
     from crane_trajectory_planner.errors import InputError, PlannerError, UnsafeError
     from crane_trajectory_planner.execution.dry_run import simulate
     from crane_trajectory_planner.files import (
@@ -37,6 +38,8 @@ __all__ = [
     "Trajectory",
     "UnsafeError",
     "Verification",
+    "calibrate",
+    "compare",
     "find_route",
     "plan_change",
     "plan_lift",
@@ -67,6 +70,7 @@ _HOMES = (
     "files",
     "execution.dry_run",
     "many_lifts.schedule",
+    "commissioning",
 )
 
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 
-def format_quantity(value: float, unit: str) -> str:
+def format_quantity(value: float, unit: str, digits: int = 6) -> str:
     """Format an SI value and its unit for a message, with angles converted to degrees."""
     if unit.startswith("rad"):
         value, unit = math.degrees(value), unit.replace("rad", "deg")
-    return f"{value:.6g} {unit}".rstrip()
+    return f"{value:.{digits}g} {unit}".rstrip()
 
 
 def printable(text: str) -> str:

@@ -4,9 +4,9 @@ import mujoco
 import numpy as np
 from scipy.interpolate import BPoly
 
+from benchmarks.peers.mujoco_flexible import ARMATURE, POINT_LOAD, SLUNG_LOAD, flexible_run
+
 STEPS_PER_SAMPLE = 20
-# A rotor so heavy that the load cannot push its axis about: force then sets acceleration.
-ARMATURE = 1e18
 DRIVEN = ("slew", "trolley", "hoist")
 CRANE = """
 <mujoco>
@@ -26,15 +26,6 @@ CRANE = """
     </body>
   </worldbody>
 </mujoco>
-"""
-POINT_LOAD = '<site name="load"/>'
-SLUNG_LOAD = """
-<body>
-  <inertial pos="0 0 -{sling_length}" mass="{mass}" diaginertia="1e-9 1e-9 1e-9"/>
-  <joint axis="0 1 0"/>
-  <joint axis="1 0 0"/>
-  <site name="load" pos="0 0 -{sling_length}"/>
-</body>
 """
 
 
@@ -89,3 +80,8 @@ def mujoco_replay(trajectory, crane, load, boom=0.0):
             data.qfrc_applied[driven] = ARMATURE * change / model.opt.timestep
             mujoco.mj_step(model, data)
     return np.array(swing) + tilt, np.array(load_position)
+
+
+def flexible_replay(trajectory, crane, load):
+    """Give the load's position at each sample, on a crane that flexes."""
+    return flexible_run(interpolant(trajectory), trajectory.time, crane, load).load

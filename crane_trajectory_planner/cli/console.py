@@ -70,6 +70,11 @@ def aligned_columns(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
     return [pattern.format(*row).rstrip() for row in rows]
 
 
+def headed_list(heading: str, items: Sequence[str]) -> list[str]:
+    """Lay out items under a heading, after an empty line. Without items, give no lines."""
+    return ["", f"{heading}:", *(f"  {each}" for each in items)] if items else []
+
+
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Give a callback `progress(done, total)`, which draws a bar if there is a terminal."""

@@ -11,6 +11,8 @@ from typing import Any
 
 from crane_trajectory_planner.errors import InputError, OptionError
 from crane_trajectory_planner.model.options import OPTION_SPECS, Options, OptionSpec
+from crane_trajectory_planner.model.scaling import JOINT_PARAMETERS
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS
 
 # These steer the search for a plan; all the others describe the lift, and so matter to `verify`.
 SEARCH_OPTIONS = (
@@ -26,6 +28,14 @@ SEARCH_OPTIONS = (
 #: These matter only while a path is still to be found.
 ROUTE_OPTIONS = ("one_axis_at_a_time",)
 LIFT_OPTIONS = tuple(name for name in OPTION_SPECS if name not in SEARCH_OPTIONS + ROUTE_OPTIONS)
+LOAD_OPTIONS = (
+    "load_mass",
+    "hook_mass",
+    "sling_length",
+    "load_area",
+    "drag_coefficient",
+    "load_size",
+)
 _EXCLUSIVE = ("select", "within")
 _UNIT_NAMES = {
     "s": "SECONDS",
@@ -80,6 +90,28 @@ def add_option_flags(
             owner.add_argument(flag(spec.name), type=reader, metavar=metavar, help=text)
 
 
+def add_joint_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how a log names and counts the joints, as the node's parameters do."""
+    rule = "The planner's coordinate = scale * the logged position + offset, in rad and m."
+    group = parser.add_argument_group("the log's joints", rule)
+    for axis, unit in zip(AXES, AXIS_UNITS, strict=True):
+        text = f"The joint or the column of the {axis}. By default, it is known by its name."
+        group.add_argument(f"--{axis}-joint", metavar="NAME", help=text)
+        group.add_argument(
+            f"--{axis}-scale", type=quantity(""), metavar="NUMBER", help="Default: 1."
+        )
+        group.add_argument(
+            f"--{axis}-offset", type=quantity(unit), metavar=unit.upper(), help="Default: 0."
+        )
+
+
+def joints_from(arguments: argparse.Namespace) -> dict[str, object]:
+    """Give the values of those flags that were given, by the names of the parameters."""
+    return {
+        name: value for name in JOINT_PARAMETERS if (value := vars(arguments)[name]) is not None
+    }
+
+
 def options_from(arguments: argparse.Namespace) -> Options:
     """Build the options from the flags that were given, with defaults for the rest."""
     from crane_trajectory_planner.files import read_site
@@ -92,10 +124,15 @@ def options_from(arguments: argparse.Namespace) -> Options:
 
 def in_terms_of_flags(error: BaseException) -> str:
     """Give an error's message, with the names of options replaced by their flags."""
-    if not isinstance(error, OptionError):
-        return str(error)
+    return with_flags(str(error)) if isinstance(error, OptionError) else str(error)
+
+
+def with_flags(message: str) -> str:
+    """Replace the names of options and of the joints' parameters by their flags."""
     names = "|".join(name for name in OPTION_SPECS if "_" in name)
-    return re.sub(rf"\b(?:{names})\b", lambda match: flag(match[0]), str(error))
+    # A joint in a log may have a parameter's very name, but is quoted.
+    pattern = rf"\b(?:{names})\b|\b(?:{'|'.join(JOINT_PARAMETERS)})\b(?!['/])"
+    return re.sub(pattern, lambda match: flag(match[0]), message)
 
 
 def quantity(unit: str) -> Callable[[str], float]:
@@ -111,6 +148,7 @@ def quantity(unit: str) -> Callable[[str], float]:
             "m^2": units.AREA,
             "m/s": units.SPEED,
             "kg": units.MASS,
+            "rad": units.ANGLE,
             "deg": units.ANGLE,
             "deg/s": units.ANGULAR_SPEED,
         }[unit]

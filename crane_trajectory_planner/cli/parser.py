@@ -11,8 +11,10 @@ from pathlib import Path
 
 from crane_trajectory_planner.cli.flags import (
     LIFT_OPTIONS,
+    LOAD_OPTIONS,
     ROUTE_OPTIONS,
     SEARCH_OPTIONS,
+    add_joint_flags,
     add_option_flags,
     quantity,
     three_lengths,
@@ -40,6 +42,8 @@ def build_parser() -> ArgumentParser:
         ("stop", "stop", _stop),
         ("change", "change", _change),
         ("simulate", "simulate", _simulate),
+        ("compare", "compare", _compare),
+        ("calibrate", "calibrate", _calibrate),
         ("batch", "batch.command", _batch),
         ("schedule", "schedule", _schedule),
         ("reproduce", "reproduce", _reproduce),
@@ -61,6 +65,8 @@ _SUMMARIES = {
     "stop": "Plan a lift's swing-free stop from a given time.",
     "change": "Give a lift a new target or a new path, from a given time.",
     "simulate": "Run a plan on the simulated crane, with and without damping.",
+    "compare": "Set a crane's log beside the plan, and name what caused any difference.",
+    "calibrate": "Fit a crane file's drives, pendulum and modes to logs of its lifts.",
     "batch": "Plan every path in a folder.",
     "schedule": "Plan a day's lifts from a spreadsheet, on a site that grows.",
     "reproduce": "Print the paper's tables beside ours.",
@@ -95,11 +101,13 @@ def _route(parser: ArgumentParser) -> None:
 
 def _verify(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s TRAJECTORY --crane NAME|FILE [--path PATH] [options]"
-    parser.add_argument("trajectory", metavar="TRAJECTORY", help="Time, slew, trolley and hoist.")
+    text = "A table of time, slew, trolley and hoist, or a bag."
+    parser.add_argument("trajectory", metavar="TRAJECTORY", help=text)
     _crane(parser)
     parser.add_argument("--path", help="The waypoints that it should follow.")
     _unwrap(parser)
     add_option_flags(parser, "the load and the site", LIFT_OPTIONS)
+    add_joint_flags(parser)
 
 
 def _stop(parser: ArgumentParser) -> None:
@@ -124,7 +132,7 @@ def _change(parser: ArgumentParser) -> None:
 
 def _simulate(parser: ArgumentParser) -> None:
     _plan_directory(parser)
-    _out(parser, "the simulated trajectory.csv and report.html")
+    _out(parser, "the simulated trajectory.csv, log.csv and report.html")
     parser.add_argument(
         "--damping", action="store_true", help="Write the damped run as trajectory.csv."
     )
@@ -155,6 +163,26 @@ def _simulate(parser: ArgumentParser) -> None:
     ):
         parser.add_argument(name, type=quantity(unit), metavar=metavar, help=text)
     _no_report(parser)
+
+
+def _compare(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s PLAN_DIR LOG [--out DIR] [options]"
+    _plan_directory(parser)
+    parser.add_argument("log", metavar="LOG", help="A table, a rosbag2 folder or an MCAP file.")
+    _out(parser, "comparison.csv and report.html", required=False)
+    _no_report(parser)
+    add_joint_flags(parser)
+
+
+def _calibrate(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s LOG... --crane NAME|FILE --out NEW_CRANE.yaml [options]"
+    text = "Tables, rosbag2 folders or MCAP files, all with the same load."
+    parser.add_argument("logs", nargs="+", metavar="LOG", help=text)
+    _crane(parser)
+    text = "Where to write the calibrated crane."
+    parser.add_argument("--out", type=_folder, required=True, metavar="NEW_CRANE.yaml", help=text)
+    add_option_flags(parser, "the load", LOAD_OPTIONS)
+    add_joint_flags(parser)
 
 
 def _batch(parser: ArgumentParser) -> None:
@@ -248,7 +276,7 @@ def _version() -> str:
 
 def _folder(text: str) -> Path:
     if not text:
-        raise ArgumentTypeError("the folder's name is empty")
+        raise ArgumentTypeError("the name is empty")
     return Path(text)
 
 

@@ -19,6 +19,7 @@ from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.execution.dry_run import simulate
 from crane_trajectory_planner.files import read_plan
 from crane_trajectory_planner.files.folder import require_writable, write_files
+from crane_trajectory_planner.files.logs.simulated import LOG_FILE, simulated_log
 from crane_trajectory_planner.files.plan import PLAN_FILE, REPORT_FILE, TRAJECTORY_FILE
 from crane_trajectory_planner.files.trajectory import trajectory_csv
 from crane_trajectory_planner.model.plan import Plan
@@ -53,6 +54,7 @@ def run(arguments: Namespace) -> int:
     files = {
         REPORT_FILE: simulation_report(plan, runs) if arguments.report else None,
         TRAJECTORY_FILE: trajectory_csv(chosen.trajectory, chosen.swing),
+        LOG_FILE: simulated_log(chosen),
     }
     write_files(arguments.out, files)
     for fault in filter(None, (each.fault for each in runs)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from crane_trajectory_planner.cli.console import aligned_columns
+from crane_trajectory_planner.cli.console import aligned_columns, headed_list
 from crane_trajectory_planner.dynamics.drives import response_to
 from crane_trajectory_planner.dynamics.energy import drive_energy
 from crane_trajectory_planner.dynamics.rig import Rig
@@ -91,8 +91,7 @@ def verification_lines(verification: Verification) -> Iterator[str]:
     yield from aligned_columns([header, *rows], "<>><><")
     if verification.highest_wind:
         yield from ("", f"Highest wind for this lift: {wind_limit(verification.highest_wind)}.")
-    if verification.unchecked:
-        yield from ("", "Not checked:", *(f"  {each}" for each in verification.unchecked))
+    yield from headed_list("Not checked", verification.unchecked)
 
 
 def _move(plan: Plan, operation: PlannedOperation) -> str:

@@ -111,7 +111,7 @@ class DriveModel:
         """Sample z where the command is sampled, and where a quintic would miss an exponential."""
         if not self.lag.any():
             return command
-        axes = [_LaggingAxis(command, axis, lag) for axis, lag in enumerate(self.lag.tolist())]
+        axes = [LaggingAxis(command, axis, lag) for axis, lag in enumerate(self.lag.tolist())]
         steps = math.ceil(max(axis.settling_time for axis in axes) / MAX_SAMPLE_STEP)
         tail = on_ticks(command.duration + MAX_SAMPLE_STEP * np.arange(1, steps + 1))
         time = np.concatenate([command.time, tail])
@@ -176,7 +176,7 @@ def _remembered_response(command: Trajectory, crane: Crane) -> Response:
     return DriveModel.of(crane).response(command)
 
 
-class _LaggingAxis:
+class LaggingAxis:
     """The exact solution of T z' + z = u for one axis, which starts at rest.
 
     The speed v = z' obeys the same equation, with u' for u. At s seconds into a piece on which

@@ -64,6 +64,7 @@ class _Constants(NamedTuple):
     pivot_depth: float
     rope_compliance: float
     rope_damping: float
+    rope_offset: float
 
 
 def longest_step(structure: Structure, rope: Any) -> Any:
@@ -138,6 +139,7 @@ def _constants(pendulum: Pendulum) -> Array:
         structure.pivot_depth,
         structure.rope_compliance,
         structure.rope_damping,
+        pendulum.rope_offset,
     )
     if isinstance(pendulum.length_scale, np.ndarray):
         return np.column_stack(np.broadcast_arrays(*fields))
@@ -161,7 +163,8 @@ def _rates(c: _Constants, x: _State, joints: Joints, force: Any) -> tuple[_State
     spring = bounce * (stretch - strain * rope) + 2 * c.rope_damping * (rate - strain * paying_out)
     least = 1 + bounce * spring / c.gravity
     pull = c.gravity * max(least, 0.0)
-    length, lengthening = rope + stretch + (0.0 if c.ratio else sling), paying_out + rate
+    length = rope + stretch + (0.0 if c.ratio else sling) + c.rope_offset * c.length_scale
+    lengthening = paying_out + rate
     depth, squared_speed = _depth_and_speed(upper, upper_rate, length, lengthening)
     stiffness = pull / length
 
@@ -247,7 +250,7 @@ def _pack(x: _State, vector: ComplexArray) -> None:
 @subroutine
 def _member(constants: Array, row: int) -> _Constants:
     gravity, sling, ratio, scale, w1, z1, per_inertia, twists = constants[row, :8]
-    w2, z2, compliance, depth, rope, z3 = constants[row, 8:]
+    w2, z2, compliance, depth, rope, z3, offset = constants[row, 8:]
     return _Constants(
         gravity,
         sling,
@@ -263,6 +266,7 @@ def _member(constants: Array, row: int) -> _Constants:
         depth,
         rope,
         z3,
+        offset,
     )
 
 
@@ -289,6 +293,7 @@ def _integrate(
                 stages = _stage(joints, at), _stage(joints, at + 1), _stage(joints, at + 2)
                 x, now = _step(c, x, time[now + 1] - time[now], stages, 0j), now + 1
             rope = max(joints[0, 2, 2 * until], _SHORTEST_ROPE) + (0.0 if c.ratio else c.sling)
+            rope += c.rope_offset
             upper, lower = (
                 _OVERTURNED * c.length_scale * rope,
                 _OVERTURNED * c.length_scale * c.sling,

@@ -38,8 +38,9 @@ _VANISHING_ROPE = 1e-3
 #: What the integrator advances: d in m and d' in m/s of the rope, and then those of any slings.
 #: On a flexible crane, the fields of a `Flex` follow. `dynamics.swing` converts it to angles.
 StateVector = Sequence[Any]
-#: A `Pendulum` as its equations take it: (gravity, sling_length, mass_ratio or 0, length_scale).
-_Parameters = tuple[float, float, float, Any]
+#: A `Pendulum` as its equations take it: gravity, rope_offset, sling_length, mass_ratio or 0, and
+#: length_scale.
+_Parameters = tuple[float, float, float, float, Any]
 
 
 class Excitation(NamedTuple):
@@ -78,6 +79,7 @@ class Pendulum:
             what is known of them.
         structure: What flexes above the hook, or None. `dynamics.flexing` has the equations with
             it; those in this file, the modes included, are for a pivot that does not yield.
+        rope_offset: How many metres longer the rope swings than the hoist has paid out.
     """
 
     kinematics: Kinematics
@@ -86,6 +88,7 @@ class Pendulum:
     mass_ratio: float | None = None
     length_scale: Any = 1.0
     structure: Structure | None = None
+    rope_offset: float = 0.0
 
     @property
     def links(self) -> int:
@@ -115,12 +118,19 @@ class Pendulum:
 
     def lengths(self, rope: Any) -> tuple[Any, ...]:
         """Give the length of each link in m, where the hoist has paid out `rope` metres."""
+        if self.rope_offset:
+            # A measured rope may be too short for a negative offset.
+            rope = np.maximum(rope + self.rope_offset, _VANISHING_ROPE)
         if self.mass_ratio is None:
             return ((rope + self.sling_length) * self.length_scale,)
         return rope * self.length_scale, self.sling_length * self.length_scale
 
+    def whole_length(self, rope: Any) -> Any:
+        """Give the length in m with which the load swings, without the `length_scale`."""
+        return rope + self.rope_offset + self.sling_length
+
     def stated_lengths(self, rope: Array) -> Array:
-        """Give `lengths` without the `length_scale`, as (link, times), for a rope at each time."""
+        """Give `lengths` without scale or offset, as (link, times), for a rope at each time."""
         if self.mass_ratio is None:
             return (rope + self.sling_length)[None]
         return np.array([rope, np.full(len(rope), self.sling_length)])
@@ -196,9 +206,8 @@ class Pendulum:
         Returns:
             The state vectors, with shape (*first.shape, steps).
         """
-        gravity, sling, ratio, scales = self._parameters
         start = first.reshape(len(first), -1).T
-        states = _integrate(gravity, sling, ratio, scales, start, time, *excitation)
+        states = _integrate(*self._parameters, start, time, *excitation)
         return states.T.reshape(*first.shape, len(time))
 
     def rates(self, vector: StateVector, excitation: Excitation) -> StateVector:
@@ -217,7 +226,8 @@ class Pendulum:
 
     @cached_property
     def _parameters(self) -> _Parameters:
-        return self.gravity, self.sling_length, self.mass_ratio or 0.0, self.length_scale
+        ratio = self.mass_ratio or 0.0
+        return self.gravity, self.rope_offset, self.sling_length, ratio, self.length_scale
 
 
 @subroutine
@@ -244,9 +254,9 @@ def _single_stiffness(
 
     k l^2 = c + (g + z'') h + d . (f - a),  with c from `link_terms`.
     """
-    gravity, sling, _, scale = parameters
+    gravity, rope_offset, sling, _, scale = parameters
     sideways, upwards, rope, speed, acceleration = excitation
-    length = (rope + sling) * scale
+    length = (rope + rope_offset + sling) * scale
     depth, centripetal = link_terms(offset, rate, length, speed * scale, acceleration * scale)
     applied = (gravity + upwards) * depth + (offset * (force - sideways).conjugate()).real
     return (centripetal + applied) / (length * length)
@@ -290,10 +300,10 @@ def _double_stiffnesses(
         l1^2 k1 - mu s k2           = c1 + (g + z'') h1 - d1 . a
         (1 + mu) l2^2 k2 - s k1     = c2 + d2 . f
     """
-    gravity, sling, ratio, scale = parameters
+    gravity, rope_offset, sling, ratio, scale = parameters
     upper, upper_rate, lower, lower_rate = vector
     sideways, upwards, rope, speed, acceleration = excitation
-    rope, sling = rope * scale, sling * scale
+    rope, sling = (rope + rope_offset) * scale, sling * scale
     upper_depth, first = link_terms(upper, upper_rate, rope, speed * scale, acceleration * scale)
     lower_depth, second = link_terms(lower, lower_rate, sling, 0.0, 0.0)
     first += (gravity + upwards) * upper_depth - (upper * sideways.conjugate()).real
@@ -315,7 +325,7 @@ def _double_rates(
 
     The hook accelerates by b = mu k2 d2 - k1 d1, so d1'' = b - a and d2'' = f - k2 d2 - b.
     """
-    _, _, ratio, _ = parameters
+    _, _, _, ratio, _ = parameters
     upper, upper_rate, lower, lower_rate = vector
     upper_stiffness, lower_stiffness = _double_stiffnesses(parameters, vector, excitation, force)
     on_load = lower_stiffness * lower
@@ -352,6 +362,7 @@ def _plus(x: StateVector, factor: float, y: StateVector) -> StateVector:
 @kernel
 def _integrate(
     gravity: float,
+    rope_offset: float,
     sling: float,
     ratio: float,
     scales: Vector,
@@ -381,16 +392,16 @@ def _integrate(
         stages = (_stage(excitation, at), _stage(excitation, at + 1), _stage(excitation, at + 2))
         if entries == 2:
             for each in range(count):
-                parameters, at = (gravity, sling, ratio, scales[each]), 2 * each
+                parameters, at = (gravity, rope_offset, sling, ratio, scales[each]), 2 * each
                 link = (now[at], now[at + 1])
                 now[at], now[at + 1] = _single_step(parameters, link, step, stages, 0j)
         else:
             for each in range(count):
-                parameters, at = (gravity, sling, ratio, scales[each]), 4 * each
+                parameters, at = (gravity, rope_offset, sling, ratio, scales[each]), 4 * each
                 links = (now[at], now[at + 1], now[at + 2], now[at + 3])
                 after = _double_step(parameters, links, step, stages, 0j)
                 now[at], now[at + 1], now[at + 2], now[at + 3] = after
-    _pin_once_overturned(states, rope, sling, scales)
+    _pin_once_overturned(states, rope + rope_offset, sling, scales)
     return states
 
 

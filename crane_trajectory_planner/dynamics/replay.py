@@ -109,6 +109,8 @@ class Replay:
         for offset, length in zip(self.offsets, [rope + self.flex.stretch, *slings], strict=True):
             depth = np.sqrt(np.maximum(length**2 - offset.real**2 - offset.imag**2, 0.0))
             points.append(in_space(horizontal(points[-1]) + offset, height(points[-1]) - depth))
+        for point in points[1:]:
+            point[..., 2] += self.pendulum.rope_offset  # It does not lower the hook.
         return points
 
     def residual(self, step: Any = -1) -> Any:

@@ -106,7 +106,8 @@ class Rig:
     def pendulum(self) -> Pendulum:
         """The pendulum that hook and load form."""
         mass, sling = self.load.mass, self.load.sling_length
-        bare = Pendulum(self.kinematics, self.crane.gravity, structure=self.structure)
+        gravity, offset = self.crane.gravity, self.crane.pendulum_offset
+        bare = Pendulum(self.kinematics, gravity, structure=self.structure, rope_offset=offset)
         if mass == 0:
             return bare
         if not mass or sling < _NEGLIGIBLE_SLING or mass > _MASSLESS_HOOK_RATIO * self.hook_mass:
@@ -221,7 +222,7 @@ class Rig:
         """
         if flexibility := self.crane.flexibility:
             return np.full(np.shape(rope), flexibility.sinking())
-        return np.asarray(self.crane.swing.max_residual * (rope + self.pendulum.sling_length))
+        return np.asarray(self.crane.swing.max_residual * self.pendulum.whole_length(rope))
 
     def drag(self, air_speed: float) -> float:
         """Give the wind's force F = rho c_d A v^2 / 2 on the load in N, for a speed v in m/s."""
@@ -253,11 +254,12 @@ class Rig:
         gravity = self.crane.gravity
         rope = math.sin(math.atan(force / (self.hanging_mass * gravity)))
         sling = math.sin(math.atan2(force, (self.load.mass or 0.0) * gravity))
-        return np.asarray(rope * rope_length + sling * self.pendulum.sling_length)
+        swinging = rope_length + self.pendulum.rope_offset
+        return np.asarray(rope * swinging + sling * self.pendulum.sling_length)
 
     def lean_angle(self, wind: float, rope_length: Array | float) -> Array:
         """Give the angle in radians by which a steady wind leans the line from pivot to load."""
-        length = rope_length + self.pendulum.sling_length
+        length = self.pendulum.whole_length(rope_length)
         return np.asarray(np.arcsin(self._lean(wind, rope_length) / length))
 
     def _speed(self, name: str, axis: AxisLimits) -> float:

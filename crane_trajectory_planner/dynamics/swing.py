@@ -106,7 +106,8 @@ def widest_angles(pendulum: Pendulum, states: ComplexArray, joints: Array) -> tu
     `states` has shape (entry, times) or (entry, lengths, times), and `joints` has (times, 3).
     """
     by_time = states.reshape(len(states), -1, len(joints)).T
-    lengths, flex = pendulum.stated_lengths(rope_length(joints)), flex_of(pendulum, states)
+    lengths = pendulum.stated_lengths(rope_length(joints) + pendulum.rope_offset)
+    flex = flex_of(pendulum, states)
     heading = np.atleast_2d(pendulum.kinematics.heading(joints) + flex.twist).T
     stretch = np.atleast_2d(np.zeros(len(joints)) + flex.stretch).T
     tangents, sines = _widest(by_time, lengths, pendulum.length_scale, heading, stretch)

@@ -1,4 +1,4 @@
-"""Reading and writing cranes, paths, sites, trajectories and plans.
+"""Reading and writing cranes, paths, sites, trajectories, plans and logs.
 
 Each kind of file has a module of its name. They build on four shared parts:
 

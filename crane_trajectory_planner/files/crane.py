@@ -75,6 +75,7 @@ _KEYS: dict[str, Reader] = {
     "jib_height": quantity(units.LENGTH),
     "ground_height": quantity(units.LENGTH),
     "hook_mass": quantity(units.MASS),
+    "pendulum_offset": quantity(units.LENGTH),
     "max_wind_speed": quantity(units.SPEED),
     **{name: _axis(*each) for name, each in zip(AXES, units.AXIS_DIMENSIONS, strict=True)},
     "swing": record(
@@ -116,6 +117,11 @@ def read_crane(name_or_file: FileName) -> Crane:
     Raises:
         InputError: There is no such crane, or its file is invalid.
     """
+    return crane_from(read_yaml(crane_file(name_or_file)))
+
+
+def crane_file(name_or_file: FileName) -> str:
+    """Give the file that `read_crane` reads, or raise InputError if there is none."""
     built_in, name = built_in_cranes(), os.fspath(name_or_file)
     if name in built_in and not os.path.isfile(name):  # noqa: PTH113 (never raises)
         name = str(built_in[name])
@@ -124,7 +130,7 @@ def read_crane(name_or_file: FileName) -> Crane:
             f"there is no crane file {name}, and no built-in crane {quoted(name)}: "
             f"{suggestion(name, built_in)}"
         )
-    return crane_from(read_yaml(name))
+    return name
 
 
 def crane_from(entry: Entry) -> Crane:

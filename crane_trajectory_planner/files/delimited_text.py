@@ -25,20 +25,22 @@ def text_sheets(text: str, source: str) -> list[Sheet]:
     """Give one sheet for each possible delimiter. The header then shows which of them is right."""
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{source} has more lines than the limit of {MAX_LINES}")
-    lines = text.split("\n")
-    if max(map(len, lines)) > MAX_LINE_LENGTH:
+    if max(map(len, _lines(text))) > MAX_LINE_LENGTH:
         raise InputError(f"{source} has a line longer than the limit of {MAX_LINE_LENGTH}")
-    return [
-        *(
-            Sheet(source, partial(_delimited_rows, lines, each, source), each)
-            for each in _DELIMITERS
-        ),
-        Sheet(source, partial(_spaced_rows, lines, source), SPACES),
-    ]
+    readers = {each: partial(_delimited_rows, text, each, source) for each in _DELIMITERS}
+    readers[SPACES] = partial(_spaced_rows, text, source)
+    is_open = not text.endswith("\n")
+    return [Sheet(source, rows, each, ends_in_mid_line=is_open) for each, rows in readers.items()]
 
 
-def _delimited_rows(lines: list[str], delimiter: str, source: str) -> Iterator[Row]:
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+def _lines(text: str) -> Iterator[str]:
+    """Give one line at a time, since a list of them would take more memory than the text."""
+    return (match[0] for match in re.finditer("^.*", text, re.MULTILINE))
+
+
+def _delimited_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    lines = (f"{line}\n" for line in _lines(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
@@ -61,9 +63,9 @@ def _spans_data_rows(cell: str, delimiter: str) -> bool:
     return any(len(parts) > 1 and any(map(number.fullmatch, parts)) for parts in later)
 
 
-def _spaced_rows(lines: list[str], source: str) -> Iterator[Row]:
-    for line, text in enumerate(lines, start=1):
-        cells: list[Cell] = [each.strip('"') for each in _SPACED_CELL.findall(text.strip())]
+def _spaced_rows(text: str, source: str) -> Iterator[Row]:
+    for line, row in enumerate(_lines(text), start=1):
+        cells: list[Cell] = [each.strip('"') for each in _SPACED_CELL.findall(row.strip())]
         if len(cells) > MAX_COLUMNS:
             raise InputError(f"{source}, line {line}: {_TOO_WIDE}")
         if cells:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -19,6 +19,16 @@ def require_writable(directory: FileName) -> None:
         target = Path(directory).absolute()
         nearest = next(each for each in (target, *target.parents) if os.path.lexists(each))
         tempfile.TemporaryFile(dir=nearest).close()
+
+
+def require_not_among(file: Path, inputs: Iterable[FileName]) -> None:
+    """Raise InputError if writing `file` would replace an input, or a part of one that is a bag."""
+    for each in inputs:
+        with suppress(OSError, ValueError):
+            if file.samefile(each) or file.parent.samefile(each):
+                raise InputError(
+                    f"writing {file} would replace the input {each}; choose another --out"
+                )
 
 
 def write_files(directory: FileName, contents: Mapping[str, str | bytes | None]) -> None:

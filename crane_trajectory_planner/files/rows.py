@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -36,36 +37,42 @@ _WAYPOINT_VALUES = 3
 
 def with_rows(table: Table, max_rows: int) -> Table:
     """Fill a table that has only its header with the rows of data, and with any row of units."""
+    [whole] = in_blocks(table, max_rows, block=max_rows)
+    return whole
+
+
+def in_blocks(table: Table, max_rows: int, block: int) -> Iterator[Table]:
+    """Give `with_rows` in parts of `block` rows, so that a long table is never held as cells."""
     sheet, header = table.sheet, table.header
     titles = [heading.text for heading in header]
     wanted = [heading.index for heading in table.found.values()]
     rows: list[Row] = []
-    skipped: list[Row] = []
+    count, skipped = 0, []
     for row in sheet.rows():
         line, cells = row
         if line == table.header_line or cells == titles or _is_decoration(table, cells):
             continue
         if line < table.header_line:
             _refuse_values_above_header(table, row)
-            skipped.append(row)
-        elif _is_commented_out(table, cells):
-            skipped.append(row)
-        else:
+        elif not _is_commented_out(table, cells):
             _require_width(sheet, row, len(header))
-            if not rows and (with_units := _with_units(header, cells)):
+            if not count and (with_units := _with_units(header, cells)):
                 header = with_units
-            elif any(not _BLANK.fullmatch(str(cells[n])) for n in wanted if n < len(cells)):
+                continue
+            if any(not _BLANK.fullmatch(str(cells[n])) for n in wanted if n < len(cells)):
+                if (count := count + 1) > max_rows:
+                    raise sheet.error(line, f"there are more rows than the limit of {max_rows}")
+                if len(rows) == block:
+                    yield _with_clear_comments(replace(table, header=header, rows=rows))
+                    rows = []
                 rows.append(row)
-            else:
-                skipped.append(row)
-        if len(rows) > max_rows:
-            raise sheet.error(line, f"there are more rows than the limit of {max_rows}")
+                continue
+            if table.is_sparse:
+                continue
+        skipped.append(f"{line} ({_quoted_row(sheet, cells)})")
     if skipped:
-        shown = [f"{line} ({_quoted_row(sheet, cells)})" for line, cells in skipped]
-        note(f"{sheet.source}: {sheet.row_noun}s passed over: {listed(shown)}")
-    table = _without_total(replace(table, header=header, rows=rows))
-    _refuse_unclear_comments(table)
-    return table
+        note(f"{sheet.source}: {sheet.row_noun}s passed over: {listed(skipped)}")
+    yield _with_clear_comments(_without_total(replace(table, header=header, rows=rows)))
 
 
 def _quoted_row(sheet: Sheet, cells: list[Cell]) -> str:
@@ -109,7 +116,7 @@ def _is_commented_out(table: Table, cells: list[Cell]) -> bool:
     return marks_a_number or (is_prose and _value_count(table, cells) < _WAYPOINT_VALUES)
 
 
-def _refuse_unclear_comments(table: Table) -> None:
+def _with_clear_comments(table: Table) -> Table:
     """Accept labels such as "#2" only if every row has one. Otherwise they may be comments."""
     marked = [row for row in table.rows if _has_comment_mark(row[1])]
     if 0 < len(marked) < len(table.rows):
@@ -119,6 +126,7 @@ def _refuse_unclear_comments(table: Table) -> None:
             f"{quoted(cells[0])} may be a label or the start of a comment, and values follow it; "
             f"remove the mark to have them read, or else delete the {table.sheet.row_noun}",
         )
+    return table
 
 
 def _refuse_values_above_header(table: Table, row: Row) -> None:

@@ -38,6 +38,7 @@ class Sheet:
         title: The title of a worksheet, or "" for a text file.
         visible: False for a hidden worksheet.
         hidden: Finds the hidden rows and columns of a worksheet.
+        ends_in_mid_line: Whether a text file lacks its last line end, as one does that is cut off.
     """
 
     source: str
@@ -46,6 +47,7 @@ class Sheet:
     title: str = ""
     visible: bool = True
     hidden: Callable[[], Hidden] = Hidden
+    ends_in_mid_line: bool = False
 
     @property
     def row_noun(self) -> str:

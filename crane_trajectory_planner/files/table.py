@@ -36,12 +36,14 @@ class Table:
         header_line: The number of the header's row in that sheet.
         header: One heading for each cell of that row.
         rows: The rows of data.
+        is_sparse: Whether a row with nothing in the known columns is usual, as in a log of topics.
     """
 
     sheet: Sheet
     header_line: int
     header: list[Heading]
     rows: list[Row]
+    is_sparse: bool = False
 
     @cached_property
     def found(self) -> dict[Column, Heading]:

@@ -35,7 +35,16 @@ def read_table(file: FileName, columns: Sequence[Column], example: str, max_rows
         example: A valid header, for error messages.
         max_rows: The most rows of data to accept.
     """
-    sheets = _read_sheets(file)
+    table = with_rows(read_header(file, columns, example), max_rows)
+    _warn_of_hidden(table)
+    return table
+
+
+def read_header(
+    file: FileName, columns: Sequence[Column], example: str, max_bytes: int = MAX_TABLE_BYTES
+) -> Table:
+    """Find the table as `read_table` does, but leave its rows unread."""
+    sheets = _read_sheets(file, max_bytes)
     table = _best_header(file, [sheet for sheet in sheets if sheet.visible], columns, example)
     for heading in table.header:
         if heading.column and (duplicate := table.found[heading.column]) is not heading:
@@ -50,13 +59,11 @@ def read_table(file: FileName, columns: Sequence[Column], example: str, max_rows
     ]
     if others:
         note(f"{table.sheet.source} is read; sheets passed over: {listed(others)}")
-    table = with_rows(table, max_rows)
-    _warn_of_hidden(table)
     return table
 
 
-def _read_sheets(file: FileName) -> list[Sheet]:
-    content, source = read_bytes(file, MAX_TABLE_BYTES), str(file)
+def _read_sheets(file: FileName, max_bytes: int) -> list[Sheet]:
+    content, source = read_bytes(file, max_bytes), str(file)
     if content.startswith(_ZIP_SIGNATURE):
         # Imported late, because openpyxl is slow to load.
         from crane_trajectory_planner.files.workbook import worksheets
@@ -64,7 +71,9 @@ def _read_sheets(file: FileName) -> list[Sheet]:
         return worksheets(content, source)
     if content.startswith(_OLE_SIGNATURE):
         raise InputError(f"{source} is an .xls or a locked workbook; save it as .xlsx or CSV")
-    return text_sheets(decoded(content, source), source)
+    text = decoded(content, source)
+    del content  # A long log should not be held twice.
+    return text_sheets(text, source)
 
 
 def _best_header(

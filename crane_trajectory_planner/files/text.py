@@ -52,10 +52,12 @@ def read_bytes(file: FileName, limit: int) -> bytes:
     """Read a whole file of at most `limit` bytes."""
     try:
         with Path(file).open("rb") as stream:
-            content = stream.read(limit + 1)
+            # A pipe or a device states no size, so its content is measured as well.
+            is_too_large = os.fstat(stream.fileno()).st_size > limit
+            content = b"" if is_too_large else stream.read(limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {file}: {getattr(error, 'strerror', error)}") from None
-    if len(content) > limit:
+    if is_too_large or len(content) > limit:
         raise InputError(f"{file} is larger than the limit of {limit // MEGABYTE} MB")
     return content
 

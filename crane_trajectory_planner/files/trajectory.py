@@ -34,12 +34,14 @@ def _derivatives(order: int, name: str, *aliases: str) -> list[Column]:
 
 _TIME = Column("time", TIME, ("t", "time_from_start", "timestamp"), SI)
 _POSITIONS = [replace(column, default_unit=SI) for column in JOINTS]
-_VELOCITIES = _derivatives(1, "velocity", "vel", "speed")
+VELOCITIES = _derivatives(1, "velocity", "vel", "speed")
 _ACCELERATIONS = _derivatives(2, "acceleration", "acc", "accel")
-_COLUMNS = (_TIME, *_POSITIONS, *_VELOCITIES, *_ACCELERATIONS)
+_COLUMNS = (_TIME, *_POSITIONS, *VELOCITIES, *_ACCELERATIONS)
 # These are known, so they cause no warning. They are not read: verification computes the swing.
 _SWING = (Column("swing_radial"), Column("swing_tangential"))
 _EXAMPLE = "time,slew,trolley,hoist"
+#: The header that this package writes. Under it, the swing is a prediction.
+OWN_HEADER = [column.name for column in (*_COLUMNS, *_SWING)]
 
 
 def trajectory_csv(trajectory: Trajectory, swing: Array) -> str:
@@ -47,10 +49,9 @@ def trajectory_csv(trajectory: Trajectory, swing: Array) -> str:
 
     `swing` has the (radial, tangential) angles in rad at each sample, with shape (samples, 2).
     """
-    header = [column.name for column in (*_COLUMNS, *_SWING)]
     states = trajectory.position, trajectory.velocity, trajectory.acceleration
     rows = np.column_stack([trajectory.time, *states, swing]) + 0.0  # the sum turns -0.0 into 0.0
-    lines = [header, *(map(repr, row) for row in rows.tolist())]
+    lines = [OWN_HEADER, *(map(repr, row) for row in rows.tolist())]
     return "".join(",".join(line) + "\n" for line in lines)
 
 
@@ -65,7 +66,7 @@ def read_trajectory(file: FileName, *, unwrap: bool = False) -> Trajectory:
         raise table.header_error("the trajectory is empty: no sample follows the header")
     _refuse_half_stated_units(table)
     time, states = _times(table), []
-    for columns in (_POSITIONS, _VELOCITIES, _ACCELERATIONS):
+    for columns in (_POSITIONS, VELOCITIES, _ACCELERATIONS):
         if not all(column in table.found for column in columns):
             break
         states.append(np.column_stack([table.numbers(column) for column in columns]))
@@ -101,7 +102,7 @@ def _times(table: Table) -> Array:
 
 def _refuse_half_stated_units(table: Table) -> None:
     """Refuse slew_velocity beside slew_deg, and the like: it may or may not be in radians."""
-    for columns in zip(_POSITIONS, _VELOCITIES, _ACCELERATIONS, strict=True):
+    for columns in zip(_POSITIONS, VELOCITIES, _ACCELERATIONS, strict=True):
         headings = [table.found[column] for column in columns if column in table.found]
         bare = [heading for heading in headings if heading.unit is None]
         other = [heading for heading in headings if heading.unit not in (None, SI)]

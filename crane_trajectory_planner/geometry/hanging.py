@@ -95,8 +95,9 @@ class Hanging:
         lengths = rig.pendulum.stated_lengths(rope)
         if rig.empty_slings:
             lengths = np.vstack([lengths, np.full(len(time), rig.empty_slings)])
-        sine = rig.wind_offset(wind, rope) / (rope + rig.pendulum.sling_length)
-        points, leans = _stacked(pivot, offsets, lengths, stretch, scales, sine)
+        sine = rig.wind_offset(wind, rope) / rig.pendulum.whole_length(rope)
+        longer = rig.pendulum.rope_offset
+        points, leans = _stacked(pivot, offsets, lengths, longer, stretch, scales, sine)
         return cls(time, points.transpose(1, 2, 0, 3), leans.transpose(1, 2, 0), swinging, smooth)
 
     @property
@@ -166,6 +167,7 @@ def _stacked(
     pivot: Array3,
     offsets: ComplexArray3,
     lengths: Matrix,
+    rope_offset: float,
     stretch: Matrix,
     scales: Vector,
     lean_sine: Vector,
@@ -178,6 +180,7 @@ def _stacked(
         pivot: In m, as (time, pendulum length, xyz). One length may stand for all.
         offsets: Each swinging link's d in m, as (time, pendulum length, link).
         lengths: The stated length of each link in m, as (link, time). Empty slings come last.
+        rope_offset: How much longer the rope swings, in m.
         stretch: The rope's in m, as (time, pendulum length). One length may stand for all.
         scales: Each pendulum's true length over the stated one.
         lean_sine: The lean in m for each metre below the pivot, at each time.
@@ -194,10 +197,11 @@ def _stacked(
         for time in range(times):
             # Empty slings weigh too little to swing by themselves, and hang in line with the rope.
             entry, length = 0 if is_empty else link, lengths[link, time]
-            share = length / lengths[0, time] if is_empty else 1.0
+            share = length / (lengths[0, time] + rope_offset) if is_empty else 1.0
+            swung = length if link else length + rope_offset
             for each in range(count):
                 added = 0.0 if link else stretch[time, min(each, stretch.shape[1] - 1)]
-                offset, true_length = offsets[time, each, entry], length * scales[each] + added
+                offset, true_length = offsets[time, each, entry], swung * scales[each] + added
                 x, y = share * offset.real, share * offset.imag
                 rise = true_length - np.sqrt(max(true_length**2 - (x * x + y * y), 0.0))
                 points[link + 1, time, each, 0] = points[link, time, each, 0] + x

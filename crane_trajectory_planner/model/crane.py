@@ -14,6 +14,7 @@ from crane_trajectory_planner.model.flexibility import Flexibility
 from crane_trajectory_planner.model.values import (
     AXES,
     AXIS_UNITS,
+    SHORTEST_ROPE,
     Array,
     require_between,
     require_finite,
@@ -199,6 +200,8 @@ class Crane:
         assumptions: The figures that were assumed, in words. Reports repeat them.
         outline: The dimensions of the mast and the jibs.
         flexibility: How mast, jib and rope flex, or None for a rigid crane.
+        pendulum_offset: How many metres longer the rope swings than the hoist says. It changes
+            the swing, and not the height at which the hook hangs.
 
     Raises:
         InputError: A value is out of range, or conflicts with another.
@@ -220,6 +223,7 @@ class Crane:
     assumptions: tuple[str, ...] = ()
     outline: Outline = Outline()
     flexibility: Flexibility | None = None
+    pendulum_offset: float = 0.0
 
     def __post_init__(self) -> None:
         require_between("gravity", self.gravity, 1, 30)
@@ -231,6 +235,9 @@ class Crane:
             require_positive("max_wind_speed", self.max_wind_speed)
         for name, axis in zip(AXES, self.axes, strict=True):
             _require_valid_axis(name, axis)
+        # The shortest rope of the range must still have a length.
+        lowest = min(SHORTEST_ROPE - min(self.hoist.range or (0.0,)), 0.0)
+        require_between("pendulum_offset", self.pendulum_offset, lowest, self.jib_height, unit="m")
         if self.jib_length < (trolley_end := max(self.trolley.range or (0.0,))):
             raise InputError(
                 f"outline.jib_length is {self.jib_length:g} m, and must reach the end of the "

@@ -55,7 +55,7 @@ def with_carried_motion(
     crane, back_off = operations[0].rig.crane, operations[0].back_off
     flexibility = cast(Flexibility, crane.flexibility)
     lengths = np.array([each.leg.shortest_rope for each in operations])
-    lengths += operations[0].rig.pendulum.sling_length
+    lengths = operations[0].rig.pendulum.whole_length(lengths)
     # In m: the motion that fits into each operation's limits, and then into all later ones.
     legs = zip(operations, segments, clearances, strict=True)
     fitting = np.array([fitting_swing(*each, options) * pendulum_length(each[0]) for each in legs])

@@ -86,5 +86,6 @@ def tightened(operation: Operation, carried: float, share: float) -> Operation:
 
 def pendulum_length(operation: Operation) -> float:
     """Give the greatest length from pivot to load during the operation, in m."""
-    stated = operation.leg.longest_rope + operation.rig.load.sling_length
+    rig = operation.rig
+    stated = rig.pendulum.whole_length(operation.leg.longest_rope) + rig.empty_slings
     return float(stated * (1 + operation.rope_tolerance))

@@ -68,7 +68,7 @@ def clearances_of(segment: PathSegment, surroundings: Surroundings, options: Opt
     clearances = (segment.width or math.inf) - greatest_lean(rig, options, rope_length(joints))
     if has_obstacles:
         # Empty slings hang below the pendulum's end, and so swing out further than it does.
-        length = rope_length(joints).min() + rig.pendulum.sling_length
+        length = rig.pendulum.whole_length(rope_length(joints).min())
         lever = 1 + rig.empty_slings / length
         out_of_reach = lever * _greatest_deviation(segment, rig, options)
         hanging = Hanging.still(joints, rig, options.wind, options.rope_tolerance)
@@ -83,6 +83,6 @@ def _greatest_deviation(segment: PathSegment, rig: Rig, options: Options) -> flo
     if segment.width:
         return segment.width - float(greatest_lean(rig, options, segment.leg.shortest_rope))
     swing = rig.crane.swing
-    length = (segment.leg.longest_rope + rig.pendulum.sling_length) * (1 + options.rope_tolerance)
+    length = rig.pendulum.whole_length(segment.leg.longest_rope) * (1 + options.rope_tolerance)
     # A pivot that absorbs an initial swing strays about as far again.
     return float(2 * math.hypot(swing.max_radial, swing.max_tangential) * length)

@@ -67,7 +67,7 @@ class OperationBounds:
     def surroundings(self, time: float) -> list[Constraint]:
         """List the constraints that confine the load of a stop which takes over at that time."""
         operation, rig = self.operation, self.operation.rig
-        length = operation.leg.longest_rope + rig.pendulum.sling_length
+        length = rig.pendulum.whole_length(operation.leg.longest_rope)
         widest_swing = length * max(rig.crane.swing.max_radial, rig.crane.swing.max_tangential)
         constraints: list[Constraint] = [
             SwingAfterRest(operation.max_load_radius, operation.max_deflection, widest_swing)

@@ -241,7 +241,7 @@ def _residual_shares(legs: Sequence[Leg], rig: Rig, *, swinging: bool) -> list[f
     """
     if not legs:
         return []
-    lengths = np.array([rope_length(leg.end) for leg in legs]) + rig.pendulum.sling_length
+    lengths = rig.pendulum.whole_length(np.array([rope_length(leg.end) for leg in legs]))
     shortest_later = np.minimum.accumulate(lengths[::-1])[::-1]
     count = sum(leg.moves_pivot for leg in legs) + swinging
     return list((shortest_later / lengths) ** _ADIABATIC_EXPONENT / max(count, 1))
@@ -297,7 +297,7 @@ def _require_capacity_to_slew(operation: Operation, options: Options) -> None:
         return
     radius, rope = float(rig.kinematics.radius(leg.end)), float(rope_length(leg.end))
     top_speed = min(rig.max_speed[SLEW], math.sqrt(leg.turn * rig.max_acceleration[SLEW]))
-    lean = top_speed**2 * radius * (rope + rig.pendulum.sling_length) / rig.crane.gravity
+    lean = top_speed**2 * radius * rig.pendulum.whole_length(rope) / rig.crane.gravity
     in_wind = radius + float(greatest_lean(rig, options, rope))
     if in_wind + lean * _SLOWEST_SLEW**2 > rig.max_load_radius:
         raise OverloadError(

@@ -13,6 +13,8 @@ from crane_trajectory_planner.report.wording import sentence
 #: The scripts of a page that plays a lift, and of a day's page, in the order in which they run.
 _OF_ALL = ("plotly.js", "data.js", "buildings.js", "labels.js", "charts.js")
 LIFT_SCRIPTS, DAY_SCRIPTS = (*_OF_ALL, "playback.js", "sheet.js"), (*_OF_ALL, "day.js")
+#: Those of a page that only has charts.
+CHART_SCRIPTS = (*_OF_ALL, "ready.js")
 STYLE_FILE = "page.css"
 #: The script in the shared folder that has the site's triangles.
 SITE_SCRIPT = "site.js"

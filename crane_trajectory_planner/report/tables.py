@@ -107,6 +107,8 @@ def crane_rows(plan: Plan, rig: Rig) -> Iterator[Row]:
         yield "Load chart", f"the hook block {counted}"
     if rig.load.sling_length:
         yield "Slings", quantity(rig.load.sling_length, "m")
+    if crane.pendulum_offset:
+        yield "Pendulum offset", quantity(crane.pendulum_offset, "m")
     yield "Model", "single pendulum" if pendulum.mass_ratio is None else "double pendulum"
     yield from _flexibility_rows(crane)
     yield from drive_rows(crane)

@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from crane_trajectory_planner.errors import OptionError
-from crane_trajectory_planner.ros.scaling import JointScaling, scalings_of
+from crane_trajectory_planner.model.scaling import JointScaling, scalings_of
 
 # In a node's name, "*" stands for one token and "**" for any number of them.
 _WILDCARDS = {"*": r"/\w+", "**": r"(/\w+)*"}

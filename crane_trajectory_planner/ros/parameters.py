@@ -14,8 +14,8 @@ from rclpy.node import Node
 from crane_trajectory_planner.errors import OptionError
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.scaling import UNSCALED, JointScaling, scalings_of
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, MAX_MAGNITUDE, suggestion
-from crane_trajectory_planner.ros.scaling import UNSCALED, JointScaling, scalings_of
 
 STANDARD_JOINTS = tuple(f"{axis}_joint" for axis in AXES)
 

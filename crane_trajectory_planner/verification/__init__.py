@@ -12,6 +12,7 @@ or predicted swings. docs/verification.md lists what the two do share.
     dead_band    what the drives' least speeds do to it
     envelope     the axes' extremes between the samples
     tubes        the path and its corridor, with `matching` for the order in which it is passed
+    measured     positions that are rounded or noisy
     landing      the load where it stands on something, given flexing or a dead band
     amplitude    the largest angle of the swing that is left at rest
 """

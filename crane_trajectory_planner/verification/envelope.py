@@ -44,24 +44,31 @@ class Envelope:
 
 
 def envelope_of(
-    trajectory: Trajectory, revolute: Sequence[bool] = (True,) * 3, source: Trajectory | None = None
+    trajectory: Trajectory,
+    revolute: Sequence[bool] = (True,) * 3,
+    source: Trajectory | None = None,
+    errors: Array | None = None,
 ) -> Envelope:
     """Give the extremes of the controller's quintics, or what samples without accelerations prove.
 
     A position is never less extreme than on the curve that the swing is replayed on, nor than on
     the cubics with which a controller joins positions and speeds. `revolute` says which joints
     are angles, whose fitted curves get the finer tolerance. Samples that were computed from a
-    `source` are as uncertain as its rounding.
+    `source` are as uncertain as its rounding. Smoothed ones may be off by each axis's `errors`.
     """
     time = trajectory.time
     times, steps = (time[:-1], time[1:] - time[:-1]) if len(time) > 1 else (time, np.ones(1))
     if not trajectory.estimated or len(time) == 1:
         return Envelope(times, *_curve_extremes(trajectory.coefficients, steps, _ORDERS))
+    if errors is not None:
+        highs, lows = _proven_extremes(time, trajectory.position.T, errors)
+        highs[0], lows[0] = highs[0] - errors[:, None], lows[0] + errors[:, None]
+        return Envelope(times, highs, lows)
     source = source or trajectory
-    highs, lows = _proven_extremes(time, trajectory.position.T, source.position.T)
+    highs, lows = _proven_extremes(time, trajectory.position.T, _rounding(source.position))
     curves = [trajectory.coefficients]
     if trajectory.given_order:
-        of_speeds = _proven_extremes(time, trajectory.velocity.T, source.velocity.T)
+        of_speeds = _proven_extremes(time, trajectory.velocity.T, _rounding(source.velocity))
         highs[1:] = np.maximum(highs[1:], of_speeds[0][:-1])
         lows[1:] = np.minimum(lows[1:], of_speeds[1][:-1])
         curves.append(_cubics(trajectory, steps))
@@ -138,21 +145,20 @@ def _value(c: _Quintic, u: float) -> float:
     return c[0] + u * (c[1] + u * (c[2] + u * (c[3] + u * (c[4] + u * c[5]))))
 
 
-def _proven_extremes(time: Array, positions: Array, written: Array) -> tuple[Array, Array]:
+def _proven_extremes(time: Array, positions: Array, errors: Array) -> tuple[Array, Array]:
     """Give values that any motion through the samples must reach, by the mean value theorem.
 
     Somewhere among n + 1 samples, the n-th derivative equals n! times their divided difference.
-    A fitted curve would instead overshoot a limit that the true motion only touches. What the
-    rounding of the samples, as they were `written`, could explain is not counted. Both arrays have
-    shape (axis, samples).
+    A fitted curve would instead overshoot a limit that the true motion only touches. What each axis's
+    `errors` could explain is not counted. `positions` has shape (axis, samples).
     """
+    errors = np.maximum(errors, np.spacing(np.abs(positions).max(axis=1)))
     highs, lows = np.zeros((2, _ORDERS, len(positions), len(time) - 1))
     highs[0] = np.maximum(positions[:, :-1], positions[:, 1:])
     lows[0] = np.minimum(positions[:, :-1], positions[:, 1:])
-    rounding = np.array([[_resolution(axis) / 2] for axis in written])
     for stride in _STRIDES:
         times, differences = time[::stride], positions[:, ::stride]
-        error = rounding * np.ones_like(differences)
+        error = errors[:, None] * np.ones_like(differences)
         for order in range(1, min(_ORDERS, len(times))):
             spans = (times[order:] - times[:-order]) / order
             differences, error = (
@@ -163,6 +169,11 @@ def _proven_extremes(time: Array, positions: Array, written: Array) -> tuple[Arr
             highs[pieces] = np.maximum(highs[pieces], differences - error)
             lows[pieces] = np.minimum(lows[pieces], differences + error)
     return highs, lows
+
+
+def _rounding(written: Array) -> Array:
+    """Give the greatest rounding error of each axis, for values of shape (samples, axis)."""
+    return np.array([_resolution(axis) / 2 for axis in written.T])
 
 
 def _resolution(values: Array) -> float:

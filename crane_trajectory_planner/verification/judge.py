@@ -202,6 +202,12 @@ class Judge:
         return not check.passed and check.time >= since and check.name.startswith(SWING_LIMITS)
 
 
+def judged_in_full(motion: Motion) -> Verification:
+    """Run every check of a motion that builds on no earlier one."""
+    judge = Judge(motion)
+    return judge.verification(judge.highest_wind)
+
+
 def replays_to_check(motion: Motion, earlier: Replays | None = None) -> Replays:
     """Give a motion's replays, within the tolerances that it has not given up."""
     options, pendulum = motion.options, motion.rig.pendulum

@@ -37,6 +37,7 @@ class Motion:
             beyond a limit. The `stopped_at` of a plan that was read from a file proves nothing.
         of_lift: Surroundings in place of the path's own, as for one leg that is verified alone.
         is_trial: Whether only the verdict matters, and no figure for a clearance that is kept.
+        position_errors: If `command` was smoothed, how far each joint may lie from it in rad or m.
     """
 
     command: Trajectory
@@ -50,6 +51,7 @@ class Motion:
     of_lift: Surroundings | None = None
     is_trial: bool = False
     changes: Sequence[Change] = ()
+    position_errors: Array | None = None
 
     def __post_init__(self) -> None:
         if rope_length(self.command.position).min() <= 0:
@@ -101,7 +103,11 @@ class Motion:
     @cached_property
     def envelope(self) -> Envelope:
         """The axes' extremes between the samples."""
-        return envelope_of(self.trajectory, self.rig.kinematics.revolute)
+        return self.envelope_of(self.trajectory)
+
+    def envelope_of(self, trajectory: Trajectory, source: Trajectory | None = None) -> Envelope:
+        """Give the extremes of the command, or of a response to it."""
+        return envelope_of(trajectory, self.rig.kinematics.revolute, source, self.position_errors)
 
     @cached_property
     def waypoint_joints(self) -> Array:

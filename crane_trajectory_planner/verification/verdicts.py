@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from crane_trajectory_planner.errors import InputError, VerificationError
 from crane_trajectory_planner.geometry.zones import obstacles_of
 from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.log import Signal
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import (
@@ -23,8 +26,11 @@ from crane_trajectory_planner.model.plan import (
 )
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.smoothing.motion import SmoothedMotion
+from crane_trajectory_planner.smoothing.noise import FEWEST_READINGS
 from crane_trajectory_planner.verification.dead_band import DeadBandError
-from crane_trajectory_planner.verification.judge import Judge
+from crane_trajectory_planner.verification.judge import Judge, judged_in_full
+from crane_trajectory_planner.verification.measured import measured_verification
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.replays import Replays
 from crane_trajectory_planner.verification.tolerances import SAME_OPERATION_TIME
@@ -40,13 +46,42 @@ def verify(
     path: LiftPath | None = None,
     options: Options | None = None,
 ) -> Verification:
-    """Judge any planner's trajectory. A broken limit is a failed check in the result, no error."""
+    """Judge any planner's trajectory. A broken limit is a failed check in the result, no error.
+
+    A trajectory that was fitted to positions alone is first smoothed to their resolution and noise.
+    """
+    if trajectory.given_order or len(trajectory.time) < FEWEST_READINGS:
+        return judged_in_full(_motion(trajectory, crane, path, options))
+    joints = [Signal(trajectory.time, each) for each in trajectory.position.T]
+    judged, verification = verify_positions(joints, crane, path, options)
+    by_sample = {
+        name: np.transpose([np.interp(trajectory.time, judged.time, each) for each in rows.T])
+        for name in ("swing", "swing_rate", "load_position", "flex")
+        if (rows := getattr(verification, name)) is not None
+    }
+    return replace(verification, **by_sample)  # type: ignore[arg-type]
+
+
+def verify_positions(
+    joints: Sequence[Signal], crane: Crane, path: LiftPath | None, options: Options | None
+) -> tuple[Trajectory, Verification]:
+    """Judge the readings of slew, trolley and hoist, and give the motion that was judged too."""
+    smoothed, time = SmoothedMotion.of(joints, crane.gravity), joints[0].time
+    if smoothed.is_exact and all(np.array_equal(each.time, time) for each in joints):
+        exact = Trajectory.fitted(time, np.transpose([each.value for each in joints]))
+        return exact, judged_in_full(_motion(exact, crane, path, options))
+    motion = _motion(smoothed.whole(), crane, path, options)
+    return motion.command, measured_verification(smoothed, motion)
+
+
+def _motion(
+    trajectory: Trajectory, crane: Crane, path: LiftPath | None, options: Options | None
+) -> Motion:
     options = options or Options()
     path = path and (options.site or OPEN_SITE).path_in_crane_base(path)
     motion = Motion(trajectory, crane, path, options)
     motion.rig.require_small_sag(trajectory.position)
-    judge = Judge(motion)
-    return judge.verification(judge.highest_wind)
+    return motion
 
 
 def verified_plan(

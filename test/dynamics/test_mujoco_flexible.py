@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from lifts import quickest
-from mujoco_flexible_crane import flexible_replay
+from mujoco_crane import flexible_replay
 from mujoco_segmented_crane import SegmentedCrane
 
 from benchmarks.cases import ELASTIC_LOAD, elastic_lift

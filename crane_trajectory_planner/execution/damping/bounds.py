@@ -150,7 +150,7 @@ def _joint_clearance(plan: Plan, rig: Rig, run: Replay) -> Array:
     waypoints = kinematics.waypoint_joints(plan.path, joints[0])
     hanging = Hanging.swinging(run, rig, plan.options.wind)
     clearances = [
-        np.minimum(MAX_CORRECTION_SHARE * (rope + rig.pendulum.sling_length), MAX_CORRECTION),
+        np.minimum(MAX_CORRECTION_SHARE * rig.pendulum.whole_length(rope), MAX_CORRECTION),
         _corridor_clearance(plan, rig, load) - lean,
         Surroundings.along(waypoints, rig, plan.options, plan.changes).spare(
             hanging, MAX_CORRECTION

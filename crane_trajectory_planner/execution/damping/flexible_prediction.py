@@ -118,7 +118,7 @@ class FlexiblePrediction(Prediction):
 
     def _part_gains(self, model: CoupledModel) -> Array:
         """Give each part's output for one radian of it, as (node, part)."""
-        length = rope_length(self._joints) + self._rig.pendulum.sling_length
+        length = self._rig.pendulum.whole_length(rope_length(self._joints))
         return np.asarray(model.levers / length[:, None])
 
 

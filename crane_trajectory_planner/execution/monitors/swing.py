@@ -22,7 +22,7 @@ class SwingMonitor:
             return
         time, swing = measured.swing
         rope, limits = float(rope_length(seen.command.position(time))), rig.crane.swing
-        length = rope + rig.pendulum.sling_length
+        length = rig.pendulum.whole_length(rope)
         wind = max(seen.lift.plan.options.wind, measured.wind) if rig.load.mass else 0.0
         allowance = seen.settings.swing_margin + math.sin(rig.lean_angle(wind, rope))
         max_deflection = math.asin(min((limits.max_deflection or math.inf) / length, 1.0))

@@ -100,7 +100,7 @@ class InitialSwing:
         flexibility, estimator = self._rig.crane.flexibility, self._observer.estimator
         if not (flexibility and self.measured and self.predictable):
             return
-        length = self._rope + self._rig.pendulum.sling_length
+        length = self._rig.pendulum.whole_length(self._rope)
         most = max(self._tolerance * length, flexibility.max_residual)
         if flexibility.tolerance:
             most = max(most, flexibility.max_uncertain_residual)

@@ -77,9 +77,8 @@ class Transcription:
         if rough_about is not None:
             # A single link has w^2 = g / l.
             length = self.pendulum.gravity / self.pendulum.frequency(rough_about) ** 2
-            self.pendulum = replace(
-                self.pendulum, sling_length=length - rough_about, mass_ratio=None
-            )
+            below = length - rough_about - self.pendulum.rope_offset
+            self.pendulum = replace(self.pendulum, sling_length=below, mass_ratio=None)
         self.rope_tolerance, self.back_off = operation.rope_tolerance, operation.back_off
         self.frequency_tolerance, self.flexible = operation.frequency_tolerance, None
         if self.pendulum.structure:

@@ -15,8 +15,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.crane import AxisLimits, Crane
 from crane_trajectory_planner.model.options import Load
+from crane_trajectory_planner.model.scaling import UNSCALED, JointScaling
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
-from crane_trajectory_planner.ros.scaling import UNSCALED, JointScaling
 from crane_trajectory_planner.simulation.crane import parked_position
 
 _COLORS = {

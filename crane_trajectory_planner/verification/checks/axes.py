@@ -15,7 +15,7 @@ from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.model.plan import Check, PlannedOperation
 from crane_trajectory_planner.model.trajectory import Trajectory
 from crane_trajectory_planner.model.values import AXES, Array
-from crane_trajectory_planner.verification.envelope import Envelope, envelope_of
+from crane_trajectory_planner.verification.envelope import Envelope
 from crane_trajectory_planner.verification.motion import Motion
 from crane_trajectory_planner.verification.peaks import (
     Peak,
@@ -46,9 +46,9 @@ _DERIVATIVES = (
 
 def axis_checks(motion: Motion) -> Iterator[Check]:
     """Check every axis against its limits, between the samples too."""
-    drives, revolute, envelope = motion.drives, motion.rig.kinematics.revolute, motion.envelope
+    drives, envelope = motion.drives, motion.envelope
     if drives.are_late:
-        envelope = envelope_of(motion.response.undelayed, revolute, source=motion.command)
+        envelope = motion.envelope_of(motion.response.undelayed, source=motion.command)
     times = envelope.times + drives.dead_time[:, None]
     limits = _limits_by_piece(motion, times)
     for axis, name in enumerate(AXES):
@@ -71,7 +71,7 @@ def range_checks(motion: Motion) -> Iterator[Check]:
 
 def _command_checks(motion: Motion) -> Iterator[Check]:
     """Check the range and the speed of each lagging drive's commands."""
-    envelope = envelope_of(motion.command, motion.rig.kinematics.revolute)
+    envelope = motion.envelope_of(motion.command)
     speeds = _limits_by_piece(motion, envelope.times + motion.drives.dead_time[:, None])[:1]
     for axis in np.flatnonzero(motion.drives.lag).tolist():
         name = f"{AXES[axis]} command"

@@ -14,9 +14,9 @@ from crane_trajectory_planner.dynamics.replay import replay
 from crane_trajectory_planner.files import read_crane
 from crane_trajectory_planner.files.crane import built_in_cranes
 from crane_trajectory_planner.kinematics import kinematics_of
+from crane_trajectory_planner.model.scaling import JointScaling
 from crane_trajectory_planner.ros.display.urdf import crane_urdf, swing_joints
 from crane_trajectory_planner.ros.parameters import STANDARD_JOINTS
-from crane_trajectory_planner.ros.scaling import JointScaling
 
 
 def parsed(text):

@@ -143,11 +143,12 @@ def _amplitudes(
         for shares in ((1.0, 0.0), (0.0, 1.0))
     )
     hook = pivot.copy()
-    hook[:2] += joints[HOIST] * shapes[flexing.ROPE : flexing.ROPE + 2]
+    rope = joints[HOIST] + model.rope_offset
+    hook[:2] += rope * shapes[flexing.ROPE : flexing.ROPE + 2]
     pivot *= min(max(lever / (joints[TROLLEY] + _NO_MOTION), 1.0), _GREATEST_LEVERAGE)
     # A swing of short slings moves little, and yet counts against the next operation's angles.
     slings = np.zeros_like(load)
-    slings[:2] = (joints[HOIST] + model.sling_length) * shapes[-2:]
+    slings[:2] = (rope + model.sling_length) * shapes[-2:]
     motions = np.array([load, pivot, hook, slings] if model.mass_ratio else [load, pivot])
 
     sizes = np.linalg.norm(motions, axis=1)

@@ -148,7 +148,7 @@ def corridor_box(operation: Operation, joints: Array) -> Array:
     as far as the ranges and the load chart allow.
     """
     rig, chart = operation.rig, operation.rig.crane.load_chart
-    length = rope_length(joints).max() + rig.pendulum.sling_length
+    length = rig.pendulum.whole_length(rope_length(joints).max())
     widest = max(each.width or 0.0 for each in operation.corridor)
     excursion = 2 * widest + length * rig.crane.swing.max_radial
     margins = excursion / rig.kinematics.levers(joints).min(axis=0)

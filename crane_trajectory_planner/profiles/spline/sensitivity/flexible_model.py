@@ -75,6 +75,7 @@ class FlexibleModel:
             rope_compliance=structure.rope_compliance,
             rope_damping=structure.rope_damping,
             fastest_bounce=self._fastest_bounce,
+            rope_offset=pendulum.rope_offset,
         )
 
     def first_state(self, state: CraneState, variation: Variation, links: ComplexArray) -> Array:

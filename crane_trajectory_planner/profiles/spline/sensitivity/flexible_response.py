@@ -60,9 +60,10 @@ class FlexibleResponse:
         self.states, self._rates = flexing.integrate(
             self.coefficients, self._time, self._stages.inputs, start
         )
-        links = [crane.rope + model.sling_length]
+        rope = crane.rope + model.rope_offset
+        links = [rope + model.sling_length]
         if model.mass_ratio:
-            links = [crane.rope, np.full(len(crane.rope), model.sling_length)]
+            links = [rope, np.full(len(rope), model.sling_length)]
         self.lengths = np.array(links) * variation.length
 
     @cached_property

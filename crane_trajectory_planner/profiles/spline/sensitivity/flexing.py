@@ -61,6 +61,7 @@ class Coefficients(NamedTuple):
     rope_compliance: float
     rope_damping: float
     fastest_bounce: float
+    rope_offset: float
 
 
 @vectorised_kernel
@@ -169,6 +170,7 @@ def _accelerations(c: Coefficients, state: Vector, w: Vector, jib: complex, into
     pitch, pitch_rate = state[PITCH] + sag * trolley, state[half + PITCH] + sag * outwards
     rope = max(rope, _SHORTEST_ROPE) * scale
     length = rope * (1 + strain) + (0.0 if c.mass_ratio else c.sling_length * scale)
+    length += c.rope_offset * scale
     n, n_rate, down, squared_rate = _direction(state, ROPE, half)
 
     true_share = _share_of_stretch(c, rope)
@@ -241,8 +243,9 @@ def _places(
     )
     x, across, z = pivot[0], pivot[1], pivot[2] - rope - c.sling_length - stretch
     sling = c.sling_length * c.length_scale
+    upper = true_rope + stretch + c.rope_offset * c.length_scale
     for link in range(2 if c.mass_ratio else 1):
-        length = sling if link else true_rope + stretch + (0.0 if c.mass_ratio else sling)
+        length = sling if link else upper + (0.0 if c.mass_ratio else sling)
         n_x, n_y = y[ROPE + 2 * link], y[ROPE + 2 * link + 1]
         x, across = x + length * n_x, across + length * n_y
         z += length * (1 - math.sqrt(1 - min(n_x * n_x + n_y * n_y, _GREATEST_SINE**2)))
@@ -251,8 +254,8 @@ def _places(
 
 @subroutine
 def _unpacked(values: Vector) -> Coefficients:
-    g, height, sling, ratio, scale, twists, w1, z1 = values[:8]
-    inertia, w2, z2, pitch, depth, rope, z3, w3 = values[8:]
+    g, z, sling, mu, scale, twists, w1, z1 = values[:8]
+    inertia, w2, z2, pitch, depth, rope, z3, w3, offset = values[8:]
     return Coefficients(
-        g, height, sling, ratio, scale, twists, w1, z1, inertia, w2, z2, pitch, depth, rope, z3, w3
+        g, z, sling, mu, scale, twists, w1, z1, inertia, w2, z2, pitch, depth, rope, z3, w3, offset
     )

@@ -11,6 +11,8 @@ from crane_trajectory_planner.model.values import AXES, Array, require_between, 
 
 Values = TypeVar("Values", float, Array)
 
+#: The planner node's parameters that say how a crane names and counts the joints.
+JOINT_PARAMETERS = tuple(f"{axis}_{key}" for axis in AXES for key in ("joint", "scale", "offset"))
 # Wide enough for encoder counts, and narrow enough that converting loses no useful digits.
 _MIN_SCALE, _MAX_SCALE, _MAX_OFFSET = 1e-9, 1e6, 1e6
 

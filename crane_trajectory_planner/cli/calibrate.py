@@ -1,0 +1,54 @@
+"""`crane-plan calibrate`: fit a crane to its logs, and write the new crane file."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from crane_trajectory_planner.cli.console import (
+    DONE,
+    aligned_columns,
+    headed_list,
+    print_diagnostic,
+    print_lines,
+)
+from crane_trajectory_planner.cli.flags import joints_from, options_from
+from crane_trajectory_planner.commissioning import calibrate
+from crane_trajectory_planner.files.calibrated_crane import calibrated_yaml
+from crane_trajectory_planner.files.crane import crane_file, crane_from
+from crane_trajectory_planner.files.folder import require_not_among, require_writable, write_files
+from crane_trajectory_planner.files.yaml_file import read_yaml
+from crane_trajectory_planner.model.crane import Crane
+from crane_trajectory_planner.model.identification import Calibration
+from crane_trajectory_planner.model.values import listed
+from crane_trajectory_planner.report.identification import estimate_rows, fit_rows
+from crane_trajectory_planner.report.wording import number
+
+
+def run(arguments: Namespace) -> int:
+    source, out = crane_file(arguments.crane), arguments.out
+    document, options = read_yaml(source), options_from(arguments)
+    crane = crane_from(document)
+    require_not_among(out, [source, *arguments.logs])
+    require_writable(out.parent)
+    calibration = calibrate(arguments.logs, crane, options, joints=joints_from(arguments))
+    lines = list(_lines(calibration, crane))
+    logs = listed([Path(each).name for each in arguments.logs])
+    heading = f"{Path(source).name}, calibrated on {logs}. Any comments are in that file."
+    comments = [heading, "", *lines, *headed_list("Warnings", calibration.notes), ""]
+    write_files(out.parent, {out.name: calibrated_yaml(document, calibration.crane, comments)})
+    for note in calibration.notes:
+        print_diagnostic("warning", note)
+    print_lines(*lines, "", f"The calibrated crane is written to {out}")
+    return DONE
+
+
+def _lines(calibration: Calibration, original: Crane) -> Iterator[str]:
+    yield from aligned_columns(estimate_rows(calibration), "<>>><")
+    yield from ("", *aligned_columns(fit_rows(calibration), "<>>><"))
+    old, new = original.flexibility, calibration.crane.flexibility
+    if old and new and old.tolerance != new.tolerance:
+        now, before = (number(100 * each.tolerance) for each in (new, old))
+        yield from ("", f"flexibility.tolerance is now {now}%, and was {before}%.")
+    yield from headed_list("Not told by the logs, and left as it was", calibration.unchanged)

@@ -1,0 +1,171 @@
+"""Finds the parameters that explain the measured swing, and says which of them the logs tell."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crane_trajectory_planner.dynamics.rig import Rig
+from crane_trajectory_planner.identification.parameters import (
+    BIASES,
+    SwingModel,
+    Values,
+    damping_key,
+    frequency_key,
+)
+from crane_trajectory_planner.identification.swing_problem import (
+    WIRINGS,
+    Solution,
+    SwingProblem,
+    Wiring,
+)
+from crane_trajectory_planner.identification.uncertainty import uncertainties
+from crane_trajectory_planner.identification.windows import Window, sensor_noise
+from crane_trajectory_planner.model.identification import Estimate
+from crane_trajectory_planner.model.values import HOIST, Array
+
+#: A fit explains the swing badly if it leaves more than this share of it, beyond the noise.
+WORST_SHARE = 0.25
+# Below this share, no missing mode is looked for. One is found if it at least halves the share.
+_NEGLIGIBLE_SHARE, _BY_A_MODE = 0.03, 0.5
+# In rad. Even exact readings count as this noisy.
+_LEAST_NOISE = 2e-5
+# Another value is ruled out if it costs this much more, in units of the noise's variance. Among
+# some hundred values tried, chance gains about half of it.
+_RULED_OUT = 40.0
+# The grids are searched at most so many times, on so many of the windows that excite each axis.
+_ROUNDS, _WINDOWS_FOR_EACH_AXIS = 4, 2
+
+
+@dataclass(frozen=True, eq=False)
+class SwingFit:
+    """What the logs say of a model.
+
+    Attributes:
+        problem: With the sensor's most likely wiring.
+        solution: The best fit in which all that the logs do not tell is as stated.
+        estimates: The parameters that they do tell, by name.
+    """
+
+    problem: SwingProblem
+    solution: Solution
+    estimates: dict[str, Estimate]
+
+    @property
+    def unexplained(self) -> float:
+        """The RMS of what the fit leaves beyond the noise, as a share of the measured swing's."""
+        problem, values = self.problem, self.solution.values
+        squares = sum(np.sum(problem.wiring.angles(each, values) ** 2) for each in problem.windows)
+        return math.sqrt(self.solution.misfit * problem.noise**2 / (squares + 1e-300))
+
+    def rms_error(self, values: Values) -> float:
+        """Give the readings' RMS error in rad, with these values in place of the fitted ones."""
+        fits = self.problem.fits({**self.solution.values, **values})
+        errors = np.concatenate([each.errors.ravel() for each in fits])
+        return self.problem.noise * math.sqrt(np.mean(errors**2))
+
+    @property
+    def missing_modes(self) -> dict[str, Estimate]:
+        """The frequency of each mode that the swing shows and the crane file lacks."""
+        keys = {mode: frequency_key(mode) for mode in self.problem.model.tried_modes}
+        return {mode: self.estimates[key] for mode, key in keys.items() if key in self.estimates}
+
+
+def fit_swing(windows: Sequence[Window], rig: Rig) -> SwingFit:
+    """Fit the rig to at least one window. If that leaves much, try the modes that it lacks."""
+    ropes = np.concatenate([each.trajectory.position[:, HOIST] for each in windows])
+    model = SwingModel(rig, float(ropes.mean()), float(ropes.min()))
+    problem = SwingProblem(model, windows, max(sensor_noise(windows), _LEAST_NOISE))
+    fit, richer = _fit(problem), model.with_every_mode()
+    if fit.unexplained > _NEGLIGIBLE_SHARE and richer.tried_modes:
+        other = _fit(replace(problem, model=richer))
+        if other.missing_modes and other.unexplained < _BY_A_MODE * fit.unexplained:
+            return other
+    return fit
+
+
+def _fit(problem: SwingProblem) -> SwingFit:
+    """Fit every parameter for the uncertainties, and then only those that the logs tell."""
+    parameters = problem.model.parameters
+    wiring, start, rivals = _searched(replace(problem, windows=_most_excited(problem.windows)))
+    problem = replace(problem, wiring=wiring)
+    full = problem.solved(start, parameters)
+    estimates = {}
+    for (name, each), linear in zip(
+        parameters.items(), uncertainties(full.jacobian, full.misfit), strict=True
+    ):
+        value = full.values[name]
+        spread = max(float(linear), float(np.abs(rivals.get(name, value) - value).max()))
+        estimates[name] = Estimate(name, value, spread + each.accuracy, each.unit, each.stated)
+    told = _told(estimates, problem.model)
+    stated = {name: each.stated for name, each in parameters.items() if name not in told}
+    solution = problem.solved(full.values | stated, told)
+    return SwingFit(
+        problem, solution, {name: _moved(estimates[name], solution.values[name]) for name in told}
+    )
+
+
+def _told(estimates: dict[str, Estimate], model: SwingModel) -> list[str]:
+    told = [
+        name
+        for name, each in estimates.items()
+        if ((within := model.parameters[name].told_within) and each.uncertainty <= within)
+        or (not within and each.differs)
+    ]
+    # Nothing else can be told of a mode whose frequency is in doubt.
+    doubtful = [mode for mode in model.modes if frequency_key(mode) not in told]
+    parts = tuple(damping_key(mode).removesuffix("damping") for mode in doubtful)
+    return [name for name in told if not name.startswith(parts)]
+
+
+def _moved(estimate: Estimate, value: float) -> Estimate:
+    """Give an estimate another value, with an uncertainty that covers all that it did before."""
+    return replace(
+        estimate, value=value, uncertainty=estimate.uncertainty + abs(value - estimate.value)
+    )
+
+
+def _most_excited(windows: Sequence[Window]) -> list[Window]:
+    ranks = np.argsort([-each.excitation for each in windows], axis=0, kind="stable")
+    return [windows[index] for index in np.unique(ranks[:_WINDOWS_FOR_EACH_AXIS])]
+
+
+def _searched(problem: SwingProblem) -> tuple[Wiring, dict[str, float], dict[str, Array]]:
+    """Search each grid in turn and refine, until no grid has a better value.
+
+    Returns:
+        The wiring, the values, and for each grid those of its values that are not ruled out.
+    """
+    parameters = problem.model.parameters
+    values = {name: each.stated for name, each in parameters.items()} | _medians(problem.windows)
+    grids = {name: each.grid for name, each in parameters.items() if each.grid is not None}
+    wiring, margin, rivals = WIRINGS[0], _RULED_OUT, {}
+    for number in range(_ROUNDS):
+        has_gained = number == 0
+        for name, grid in grids.items():
+            tried = np.append(values[name], grid)
+            costs = np.array([problem.costs(values | {name: each}).min() for each in tried])
+            rivals[name] = tried[costs <= costs.min() + margin]
+            if costs[0] > costs.min() + _RULED_OUT / 4:
+                values[name], has_gained = float(tried[costs.argmin()]), True
+        costs = problem.costs(values)
+        # A channel that the lifts do not excite fits with either sign, and counts as right.
+        simplest = WIRINGS[int(np.argmax(costs <= costs.min() + margin))]
+        if not has_gained and simplest == wiring:
+            break
+        wiring = simplest
+        solution = replace(problem, wiring=wiring).solved(values, parameters)
+        values, margin = solution.values, _RULED_OUT + solution.misfit
+    return wiring, values, rivals
+
+
+def _medians(windows: Sequence[Window]) -> dict[str, float]:
+    """Guess the sensor's bias, since a load swings about the vertical."""
+    medians = {}
+    for side, name in enumerate(BIASES):
+        rows = [each.readings[each.sides.index(side)] for each in windows if side in each.sides]
+        medians[name] = float(np.median(np.concatenate(rows))) if rows else 0.0
+    return medians
