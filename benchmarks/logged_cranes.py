@@ -20,6 +20,7 @@ from crane_trajectory_planner import (
     read_crane,
 )
 from crane_trajectory_planner.identification.parameters import with_values
+from crane_trajectory_planner.model.log import COMMANDS, SWING
 from crane_trajectory_planner.model.values import AXES, Array
 
 #: The recorder writes a row in each so many s, and the swing in every fifth row.
@@ -27,7 +28,7 @@ ROW_STEP, _ROWS_PER_SWING = 0.01, 5
 #: Each log lasts so many s, and its lift starts so many s into it.
 LOG_TIME, LEAD_TIME = 60.0, 3.0
 SENSOR_NOISE = math.radians(0.05)
-HEADER = "time,slew,trolley,hoist,slew_command,trolley_command,hoist_command,swing_radial,swing_tangential"
+HEADER = ",".join(["time", *AXES, *COMMANDS, *SWING])
 # MuJoCo's step is this share of a row.
 _STEPS_PER_ROW = 2
 
@@ -84,7 +85,7 @@ def seeded_site(seed: int) -> Site:
 
 
 def gentle_plans(site: Site) -> list[Plan]:
-    """Plan three ordinary lifts on the stated crane: a slew, a trolley move, and one with a hoist."""
+    """Plan three ordinary lifts on the stated crane: a slew, a trolley move, hoist and slew."""
     draw = np.random.default_rng([site.seed, 1]).uniform
     far, near, rope, turn = draw(40, 55), draw(25, 35), draw(12, 25), math.radians(draw(15, 40))
     paths = [
@@ -97,7 +98,7 @@ def gentle_plans(site: Site) -> list[Plan]:
 
 
 def driven(command: Trajectory, site: Site, duration: float) -> tuple[Array, Array, Run]:
-    """Send the true crane a command after `LEAD_TIME`. Give the rows' times, the joints and the run."""
+    """Send the true crane a command after `LEAD_TIME`. Give the times, the joints and the run."""
     time = np.arange(round(duration / ROW_STEP) + 1) * ROW_STEP
     joints = np.empty((len(time), len(AXES)))
     for index, axis in enumerate(site.true.axes):

@@ -69,6 +69,6 @@ def _figures(comparison: Comparison) -> Iterator[list[Value]]:
     for each, unit in zip(comparison.axes, AXIS_UNITS, strict=True):
         for name in ("max_error", "rms_error", "final_error"):
             yield [f"{each.axis}_{name}", getattr(each, name), unit]
-        yield [f"{each.axis}_delay", each.delay and each.delay.value, "s"]
+        yield [f"{each.axis}_delay", each.delay.value if each.delay else None, "s"]
     for name, value in vars(comparison.swing).items() if comparison.swing else ():
         yield [f"swing_{name}", value, "rad"]

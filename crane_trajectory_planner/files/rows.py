@@ -44,35 +44,42 @@ def with_rows(table: Table, max_rows: int) -> Table:
 def in_blocks(table: Table, max_rows: int, block: int) -> Iterator[Table]:
     """Give `with_rows` in parts of `block` rows, so that a long table is never held as cells."""
     sheet, header = table.sheet, table.header
-    titles = [heading.text for heading in header]
     wanted = [heading.index for heading in table.found.values()]
     rows: list[Row] = []
     count, skipped = 0, []
-    for row in sheet.rows():
+    for row, may_be_data in _informative_rows(table):
+        line, cells = row
+        if may_be_data and not count and (with_units := _with_units(header, cells)):
+            header = with_units
+        elif may_be_data and any(
+            not _BLANK.fullmatch(str(cells[n])) for n in wanted if n < len(cells)
+        ):
+            if (count := count + 1) > max_rows:
+                raise sheet.error(line, f"there are more rows than the limit of {max_rows}")
+            if len(rows) == block:
+                yield _with_clear_comments(replace(table, header=header, rows=rows))
+                rows = []
+            rows.append(row)
+        elif not (may_be_data and table.is_sparse):
+            skipped.append(f"{line} ({_quoted_row(sheet, cells)})")
+    if skipped:
+        note(f"{sheet.source}: {sheet.row_noun}s passed over: {listed(skipped)}")
+    yield _with_clear_comments(_without_total(replace(table, header=header, rows=rows)))
+
+
+def _informative_rows(table: Table) -> Iterator[tuple[Row, bool]]:
+    """Give each row that holds information, and whether it is neither a title nor a comment."""
+    titles = [heading.text for heading in table.header]
+    for row in table.sheet.rows():
         line, cells = row
         if line == table.header_line or cells == titles or _is_decoration(table, cells):
             continue
         if line < table.header_line:
             _refuse_values_above_header(table, row)
-        elif not _is_commented_out(table, cells):
-            _require_width(sheet, row, len(header))
-            if not count and (with_units := _with_units(header, cells)):
-                header = with_units
-                continue
-            if any(not _BLANK.fullmatch(str(cells[n])) for n in wanted if n < len(cells)):
-                if (count := count + 1) > max_rows:
-                    raise sheet.error(line, f"there are more rows than the limit of {max_rows}")
-                if len(rows) == block:
-                    yield _with_clear_comments(replace(table, header=header, rows=rows))
-                    rows = []
-                rows.append(row)
-                continue
-            if table.is_sparse:
-                continue
-        skipped.append(f"{line} ({_quoted_row(sheet, cells)})")
-    if skipped:
-        note(f"{sheet.source}: {sheet.row_noun}s passed over: {listed(skipped)}")
-    yield _with_clear_comments(_without_total(replace(table, header=header, rows=rows)))
+        may_be_data = line > table.header_line and not _is_commented_out(table, cells)
+        if may_be_data:
+            _require_width(table.sheet, row, len(titles))
+        yield row, may_be_data
 
 
 def _quoted_row(sheet: Sheet, cells: list[Cell]) -> str:

@@ -144,13 +144,13 @@ class _Search:
 
 def _not_found(log: Log, planned: Trajectory) -> OptionError:
     travels = ", ".join(
-        f"{name} {format_quantity(np.ptp(joint.value), unit, 3)} "
-        f"({format_quantity(np.ptp(wanted), unit, 3)} in the plan)"
+        f"{name} {format_quantity(float(np.ptp(joint.value)), unit, 3)} "
+        f"({format_quantity(float(np.ptp(wanted)), unit, 3)} in the plan)"
         for name, unit, joint, wanted in zip(
             AXES, AXIS_UNITS, log.joints, planned.position.T, strict=True
         )
     )
     return OptionError(
-        f"the plan's lift is not in {log.source}, where the axes travel by: {travels}; if it is the "
-        "right log, check its units, or give a scale such as slew_scale"
+        f"the plan's lift is not in {log.source}, where the axes travel by: {travels}; if it is "
+        "the right log, check its units, or give a scale such as slew_scale"
     )

@@ -145,9 +145,10 @@ def _require_credible(fit: SwingFit) -> None:
     model = fit.problem.model
     if fit.unexplained > WORST_SHARE:
         raise OptionError(
-            f"the best fit leaves {min(fit.unexplained, 1.0):.0%} of the measured swing unexplained, "
-            f"and at most {WORST_SHARE:.0%} is accepted; check that the logs are of this crane, "
-            "with the load in calm air throughout, and check load_mass, sling_length and the units"
+            f"the best fit leaves {min(fit.unexplained, 1.0):.0%} of the measured swing "
+            f"unexplained, and at most {WORST_SHARE:.0%} is accepted; check that the logs are of "
+            "this crane, with the load in calm air throughout, and check load_mass, sling_length "
+            "and the units"
         )
     if fit.problem.wiring != WIRINGS[0]:
         raise InputError(f"{wiring_text(fit.problem.wiring)}; mend that, and record again")

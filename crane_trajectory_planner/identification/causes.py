@@ -47,8 +47,8 @@ def causes_in_joints(match: Match, axes: Sequence[Tracking]) -> Iterator[Cause]:
             how = "late" if delay.value > delay.stated else "earlier than its file says"
             yield Cause(
                 "late drive",
-                f"the {each.axis} drive is {how}: it follows its command after {delay.value:.2f} s, "
-                f"and the plan allows for {delay.stated:.2f} s",
+                f"the {each.axis} drive is {how}: it follows its command after {delay.value:.2f} "
+                f"s, and the plan allows for {delay.stated:.2f} s",
             )
 
 
@@ -57,8 +57,8 @@ def causes_in_swing(fit: SwingFit, figures: SwingFigures, plan: Plan, start: flo
     differs = figures.rms_difference > _SWING_SHARE * figures.planned_peak + figures.noise
     if fit.unexplained > WORST_SHARE:
         message = (
-            f"no length, mode or sensor sign explains {min(fit.unexplained, 1.0):.0%} of the swing; "
-            "look for gusts, a load that touched something, or a sensor's wrong unit"
+            f"no length, mode or sensor sign explains {min(fit.unexplained, 1.0):.0%} of the "
+            "swing; look for gusts, a load that touched something, or a sensor's wrong unit"
         )
         return [Cause("unexplained", message)] * differs
     causes = list(_of_the_model(fit))
@@ -103,8 +103,9 @@ def _of_the_model(fit: SwingFit) -> Iterator[Cause]:
         change = offset.value - offset.stated
         yield Cause(
             "pendulum length",
-            f"the pendulum's length is off by {change:+.3g} m, or {change / model.length:+.1%}: the "
-            f"load swings on {model.length + change:.4g} m, and the plan is for {model.length:.4g} m",
+            f"the pendulum's length is off by {change:+.3g} m, or {change / model.length:+.1%}: "
+            f"the load swings on {model.length + change:.4g} m, and the plan is for "
+            f"{model.length:.4g} m",
         )
 
 

@@ -68,7 +68,8 @@ def compared(plan: Plan, whole_log: Log) -> Comparison:
 
     time = subdivided(np.array([max(-start, 0.0), end - start]), _STEP)
     joints = planned(time), recording.motion(time + start)
-    axes = tuple(_tracking(time <= planned.duration + _SETTLING_TIME, *joints, delays))
+    errors = (joints[1] - joints[0])[time <= planned.duration + _SETTLING_TIME]
+    axes = tuple(_tracking(errors, delays))
     histories = {
         name: (Signal(time, wanted), Signal(time, got))
         for name, wanted, got in zip(AXES, joints[0].T, joints[1].T, strict=True)
@@ -97,7 +98,7 @@ def compared(plan: Plan, whole_log: Log) -> Comparison:
 
 
 def _excerpt(log: Log, start: float, end: float) -> Log:
-    """Give the log between two of its times, counted from the first, with a reading on each side."""
+    """Give the log between two of its times, counted from the first, and one more reading."""
     signals = {}
     for name, (time, value) in log.signals.items():
         first, last = time.searchsorted([start, end])
@@ -111,8 +112,8 @@ def _timing(plan: Plan, recording: Recording, match: Match) -> tuple[float, list
     """Give the plan's start on the log's clock, and each drive's delay.
 
     Logged commands show the start. Without them, a dead time that all drives share cannot be told
-    from a later start. The start is then the latest at which no drive is earlier than its file says,
-    or than its own lag.
+    from a later start. The start is then the latest at which no drive is earlier than its file
+    says, or than its own lag.
     """
 
     def against_plan(axis: int, signal: Signal | None = None) -> DriveFit | None:
@@ -164,10 +165,8 @@ def _end_of_rest(recording: Recording, lift_end: float) -> float:
     return recording.log.duration
 
 
-def _tracking(
-    counted: Array, planned: Array, logged: Array, delays: list[Estimate | None]
-) -> Iterator[Tracking]:
-    for name, errors, delay in zip(AXES, (logged - planned)[counted].T, delays, strict=True):
+def _tracking(errors_by_time: Array, delays: list[Estimate | None]) -> Iterator[Tracking]:
+    for name, errors, delay in zip(AXES, errors_by_time.T, delays, strict=True):
         largest, rms = float(np.abs(errors).max()), math.sqrt(np.mean(errors**2))
         yield Tracking(name, largest, rms, float(errors[-1]), delay)
 
@@ -176,8 +175,8 @@ def _departure(plan: Plan, match: Match, log: Log) -> Iterator[Cause]:
     until = match.followed_until
     if until < min(plan.duration, log.duration - match.start) - 0.5:
         message = (
-            f"the axes had left the plan by {until:.1f} s, after {match.followed:.0%} of its motion: "
-            "the lift was stopped or changed, or an axis could not keep up"
+            f"the axes had left the plan by {until:.1f} s, after {match.followed:.0%} of its "
+            "motion: the lift was stopped or changed, or an axis could not keep up"
         )
         yield Cause("left the plan", message)
 
@@ -187,8 +186,8 @@ def _unexplained_tracking(plan: Plan, axes: tuple[Tracking, ...]) -> Iterator[Ca
     for each, lever in zip(axes, levers, strict=True):
         if (distance := each.max_error * lever) > _TRACKING_TOLERANCE:
             message = (
-                f"the {each.axis} strays from the plan by up to {distance:.2f} m at the hook, and no "
-                "delay explains it; look for damping, a dead band, or a drive at its limit"
+                f"the {each.axis} strays from the plan by up to {distance:.2f} m at the hook, and "
+                "no delay explains it; look for damping, a dead band, or a drive at its limit"
             )
             yield Cause("unexplained", message)
 

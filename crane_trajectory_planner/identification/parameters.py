@@ -25,7 +25,7 @@ OFFSET, LENGTH_SCALE = "pendulum_offset", "pendulum length for each metre of rop
 SENSOR_DELAY, BIASES = "sensor delay", ("radial sensor bias", "tangential sensor bias")
 INERTIA, STIFFNESS = "flexibility.twist.inertia", "flexibility.pitch.stiffness"
 MODES = ("twist", "pitch")
-#: In s. A sensor may seem to be early by so much, if the joints are stamped late, or late by so much.
+#: In s. A sensor may be late by the second, or seem early by the first if the joints are late.
 EARLIEST_READING, LATEST_READING = 0.3, 1.0
 
 # A frequency is searched for within this factor of the stated one, at so many values.
@@ -35,6 +35,8 @@ _LENGTH_SHARE, _LENGTH_GRID = 0.45, 31
 # The models have one mode for each part, and point masses. So they are trusted no more closely
 # than these shares of a frequency and of a length, and than this damping ratio.
 _FREQUENCY_ACCURACY, _LENGTH_ACCURACY, _DAMPING_ACCURACY = 0.005, 0.002, 0.001
+# The same for the share of the length's scale, of the inertia and of the stiffness.
+_SCALE_ACCURACY = 0.025
 # The logs tell a frequency or a length if they give it within these shares, and so on.
 _FREQUENCY_TOLD, _LENGTH_TOLD, _DAMPING_TOLD = 0.1, 0.05, 0.015
 # A typical crane with a jib of L metres, for trying modes that a file lacks: its frequencies are
@@ -151,7 +153,7 @@ class SwingModel:
         shares = _LENGTH_ACCURACY * length, _LENGTH_TOLD * length
         grid = np.linspace(*bounds, _LENGTH_GRID)
         yield Parameter(OFFSET, "m", stated, reach, bounds, *shares, grid)
-        yield Parameter(LENGTH_SCALE, "", 1.0, 0.1, (0.5, 1.5), 0.01, 0.0)
+        yield Parameter(LENGTH_SCALE, "", 1.0, 0.1, (0.5, 1.5), _SCALE_ACCURACY, 0.0)
 
     def _of_the_modes(self) -> Iterator[Parameter]:
         for mode in self.modes:
@@ -170,7 +172,9 @@ class SwingModel:
                 else (STIFFNESS, "N m/rad", part.stiffness)
             )
             prior = size * (2.0 if mode in self.tried_modes else 0.2)
-            yield Parameter(name, unit, size, prior, (size / 20, size * 20), 0.03 * size, 0.0)
+            yield Parameter(
+                name, unit, size, prior, (size / 20, size * 20), _SCALE_ACCURACY * size, 0.0
+            )
 
     def _of_the_sensor(self) -> Iterator[Parameter]:
         # Half a period of delay would look like a reversed sign.

@@ -74,8 +74,9 @@ class Recording:
                     fault = f"runs from {logged}, and its range is {allowed}"
             if fault:
                 raise OptionError(
-                    f"{self.log.source} does not fit crane '{self.crane.name}': the {name} {fault}; "
-                    f"it is of another crane, or needs a unit, {name}_scale or {name}_offset"
+                    f"{self.log.source} does not fit crane '{self.crane.name}': the {name} "
+                    f"{fault}; it is of another crane, or needs a unit, {name}_scale or "
+                    f"{name}_offset"
                 )
 
 

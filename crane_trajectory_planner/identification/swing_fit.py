@@ -36,6 +36,8 @@ _LEAST_NOISE = 2e-5
 # Another value is ruled out if it costs this much more, in units of the noise's variance. Among
 # some hundred values tried, chance gains about half of it.
 _RULED_OUT = 40.0
+# The search moves to a grid's value that gains this share of that margin.
+_WORTH_MOVING = 0.25
 # The grids are searched at most so many times, on so many of the windows that excite each axis.
 _ROUNDS, _WINDOWS_FOR_EACH_AXIS = 4, 2
 
@@ -142,14 +144,16 @@ def _searched(problem: SwingProblem) -> tuple[Wiring, dict[str, float], dict[str
     parameters = problem.model.parameters
     values = {name: each.stated for name, each in parameters.items()} | _medians(problem.windows)
     grids = {name: each.grid for name, each in parameters.items() if each.grid is not None}
-    wiring, margin, rivals = WIRINGS[0], _RULED_OUT, {}
-    for number in range(_ROUNDS):
-        has_gained = number == 0
+    wiring, margin, rivals, jacobian = WIRINGS[0], _RULED_OUT, {}, None
+    for _ in range(_ROUNDS):
+        has_gained = jacobian is None
         for name, grid in grids.items():
+            # A wrong length can make up for a wrong frequency, so the others may follow linearly.
+            others = None if jacobian is None else jacobian[:, [n != name for n in parameters]]
             tried = np.append(values[name], grid)
-            costs = np.array([problem.costs(values | {name: each}).min() for each in tried])
+            costs = np.array([problem.costs(values | {name: x}, others).min() for x in tried])
             rivals[name] = tried[costs <= costs.min() + margin]
-            if costs[0] > costs.min() + _RULED_OUT / 4:
+            if costs[0] > costs.min() + _WORTH_MOVING * margin:
                 values[name], has_gained = float(tried[costs.argmin()]), True
         costs = problem.costs(values)
         # A channel that the lifts do not excite fits with either sign, and counts as right.
@@ -158,7 +162,7 @@ def _searched(problem: SwingProblem) -> tuple[Wiring, dict[str, float], dict[str
             break
         wiring = simplest
         solution = replace(problem, wiring=wiring).solved(values, parameters)
-        values, margin = solution.values, _RULED_OUT + solution.misfit
+        values, margin, jacobian = solution.values, _RULED_OUT + solution.misfit, solution.jacobian
     return wiring, values, rivals
 
 

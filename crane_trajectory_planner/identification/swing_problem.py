@@ -100,15 +100,24 @@ class SwingProblem:
     noise: float
     wiring: Wiring = WIRINGS[0]
 
-    def costs(self, values: Values) -> Array:
-        """Give the sum of squares for each of the `WIRINGS`, with the first states linearised."""
-        pendulum, total = self.model.pendulum(values), np.zeros(len(WIRINGS))
+    def costs(self, values: Values, adjustable: Array | None = None) -> Array:
+        """Give the sum of squares for each of the `WIRINGS`, with the first states linearised.
+
+        What the columns of `adjustable`, a part of a `Solution.jacobian`, can explain is left out.
+        """
+        pendulum, parts = self.model.pendulum(values), []
         for window in self.windows:
             still, design = self._linearised(window, pendulum, values)
-            basis = np.linalg.qr(design)[0][: still.size]
-            errors = np.array([(each.angles(window, values) - still).ravel() for each in WIRINGS])
-            total += (errors**2).sum(axis=1) - ((errors @ basis) ** 2).sum(axis=1)
-        return total / self.noise**2
+            basis, errors = np.linalg.qr(design)[0], np.zeros((len(WIRINGS), len(design)))
+            for row, wiring in zip(errors, WIRINGS, strict=True):
+                row[: still.size] = (wiring.angles(window, values) - still).ravel() / self.noise
+            parts.append(errors - errors @ basis @ basis.T)
+        residuals = np.hstack(parts)
+        costs = np.sum(residuals**2, axis=1)
+        if adjustable is not None:
+            basis = np.linalg.qr(adjustable)[0][: residuals.shape[1]]
+            costs -= np.sum((residuals @ basis) ** 2, axis=1)
+        return np.asarray(costs)
 
     def fits(self, values: Values) -> list[WindowFit]:
         """Fit each window's own unknowns, at these values."""

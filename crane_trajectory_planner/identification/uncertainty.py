@@ -26,8 +26,8 @@ _BY_CHANCE = 2.0
 
 def squared_misfit(series: Iterable[Array]) -> float:
     """Give e^2: the part of the residuals' squares that persists from sample to sample."""
-    sums = np.sum([(each[_LAG:] @ each[:-_LAG], len(each)) for each in series], axis=0)
-    return max(float(sums[0]) - _BY_CHANCE * math.sqrt(sums[1]), 0.0)
+    products = np.concatenate([each[_LAG:] * each[:-_LAG] for each in series])
+    return max(float(products.sum()) - _BY_CHANCE * math.sqrt(len(products)), 0.0)
 
 
 def uncertainties(jacobian: Array, misfit: float) -> Array:

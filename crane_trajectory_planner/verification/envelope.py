@@ -149,8 +149,8 @@ def _proven_extremes(time: Array, positions: Array, errors: Array) -> tuple[Arra
     """Give values that any motion through the samples must reach, by the mean value theorem.
 
     Somewhere among n + 1 samples, the n-th derivative equals n! times their divided difference.
-    A fitted curve would instead overshoot a limit that the true motion only touches. What each axis's
-    `errors` could explain is not counted. `positions` has shape (axis, samples).
+    A fitted curve would instead overshoot a limit that the true motion only touches. What each
+    axis's `errors` could explain is not counted. `positions` has shape (axis, samples).
     """
     errors = np.maximum(errors, np.spacing(np.abs(positions).max(axis=1)))
     highs, lows = np.zeros((2, _ORDERS, len(positions), len(time) - 1))

@@ -15,7 +15,7 @@ from crane_trajectory_planner.files.logs.channels import COMMAND, POSITION, Chan
 from crane_trajectory_planner.model.log import SWING
 from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, Array
 
-#: Of the types that are read. An hour of joints, swing and three controllers at 100 Hz has 2 million.
+#: Of the types that are read. An hour of joints, swing and three controllers has about half.
 MAX_MESSAGES = 4_000_000
 
 _JOINT_STATE = "sensor_msgs/msg/JointState"

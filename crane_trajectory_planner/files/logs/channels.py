@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import takewhile
 from typing import NamedTuple
 
 from crane_trajectory_planner.errors import InputError, OptionError
@@ -132,7 +132,8 @@ def _nearest(name: str, rivals: list[Channel], joint: Channel, source: str) -> d
     """
 
     def rank(each: Channel) -> tuple[int, bool, bool]:
-        namespace = commonprefix([each.topic.split("/"), joint.topic.split("/")])
+        tokens = zip(each.topic.split("/"), joint.topic.split("/"), strict=False)
+        namespace = list(takewhile(lambda pair: pair[0] == pair[1], tokens))
         is_sent = each.topic.endswith("joint_trajectory")
         return len(namespace), _MEASURED in words(each.topic), not is_sent
 
@@ -140,4 +141,4 @@ def _nearest(name: str, rivals: list[Channel], joint: Channel, source: str) -> d
     if len(best) > 1:
         names = listed([quoted(each.label) for each in best])
         raise InputError(f"{source}: {names} could each give {name}; keep one of them")
-    return {name: each for each in best}
+    return {name: best[0]} if best else {}
