@@ -28,6 +28,8 @@ SUITES = [
     "route_cost",
     "changes",
     "days",
+    "calibration",
+    "log_cost",
     "damping",
     "node_memory",
     "node_stops",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,6 +20,7 @@ from crane_trajectory_planner.files.calibrated_crane import calibrated_yaml
 from crane_trajectory_planner.files.crane import crane_file, crane_from
 from crane_trajectory_planner.files.folder import require_not_among, require_writable, write_files
 from crane_trajectory_planner.files.yaml_file import read_yaml
+from crane_trajectory_planner.identification.calibration import LENGTH
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.identification import Calibration
 from crane_trajectory_planner.model.values import listed
@@ -46,9 +48,13 @@ def run(arguments: Namespace) -> int:
 
 def _lines(calibration: Calibration, original: Crane) -> Iterator[str]:
     yield from aligned_columns(estimate_rows(calibration), "<>>><")
-    yield from ("", *aligned_columns(fit_rows(calibration), "<>>><"))
+    yield from ("", *aligned_columns(fit_rows(calibration), "<>>><"), "")
     old, new = original.flexibility, calibration.crane.flexibility
     if old and new and old.tolerance != new.tolerance:
         now, before = (number(100 * each.tolerance) for each in (new, old))
-        yield from ("", f"flexibility.tolerance is now {now}%, and was {before}%.")
+        yield f"flexibility.tolerance is now {now}%, and was {before}%."
+    for each in calibration.estimates:
+        if each.name.startswith(LENGTH):
+            share = math.ceil(1000 * each.uncertainty / each.value) / 10
+            yield f"A --rope-tolerance of {share:g}% covers the pendulum's length."
     yield from headed_list("Not told by the logs, and left as it was", calibration.unchanged)

@@ -20,8 +20,8 @@ _STEP, _SPEED_STEPS = 0.1, 5
 # An axis follows the plan while it is within the distance of so many s at its highest speed in the
 # plan, this share of its travel, and so many m at the hook.
 _FOLLOWING_TIME, _FOLLOWING_SHARE, _FOLLOWING_DISTANCE = 2.0, 0.03, 0.1
-# The lift is in the log if the axes follow at least this share of its motion.
-_LEAST_FOLLOWED = 0.2
+# The lift is in the log if the axes follow this share of its motion, or with another zero, most.
+_LEAST_FOLLOWED, _MOST = 0.2, 0.9
 # So many of the best matches are looked at. Those within this share of the best are as good.
 _CANDIDATES, _AS_GOOD = 50, 0.05
 # In m at the hook. A joint that starts further from the plan has another zero.
@@ -131,14 +131,18 @@ class _Search:
         lost = (np.abs(signs * logged + offsets - self.wanted) > self._allowed).any(axis=1)
         lost[:first], lost[self._time > self._log.duration - start] = False, True
         last = max(int(lost.argmax()) - 1, 0) if lost.any() else len(lost) - 1
+        followed = float(self._progress[last] - self._progress[first])
+        # The start of any move resembles a log at rest, or another move with another zero.
+        has_left = self._time[last] + 2 * _STEP < min(self._time[-1], self._log.duration - start)
+        is_chance = (has_other_zero.any() and (has_left or followed < _MOST)) or (
+            lost.any() and not moves.any()
+        )
         return Match(
             start,
             tuple(map(JointScaling, signs.tolist(), offsets.tolist())),
             tuple(np.flatnonzero(has_other_zero).tolist()),
             float(self._time[last]),
-            # Any log follows a plan while that is within the allowed distance of its start.
-            float(self._progress[last] - self._progress[first])
-            * bool(moves.any() or not lost.any()),
+            0.0 if is_chance else followed,
         )
 
 
@@ -152,5 +156,5 @@ def _not_found(log: Log, planned: Trajectory) -> OptionError:
     )
     return OptionError(
         f"the plan's lift is not in {log.source}, where the axes travel by: {travels}; if it is "
-        "the right log, check its units, or give a scale such as slew_scale"
+        "the right log, check its units, or give scales and offsets, such as hoist_scale"
     )

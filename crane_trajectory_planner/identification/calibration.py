@@ -24,13 +24,16 @@ from crane_trajectory_planner.identification.parameters import (
 )
 from crane_trajectory_planner.identification.recording import Recording
 from crane_trajectory_planner.identification.swing_fit import WORST_SHARE, SwingFit, fit_swing
-from crane_trajectory_planner.identification.swing_problem import WIRINGS
+from crane_trajectory_planner.identification.swing_problem import WIRINGS, Wiring
 from crane_trajectory_planner.identification.windows import windows_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.identification import Calibration, Estimate, Fit
 from crane_trajectory_planner.model.log import SWING, Log
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, SHORTEST_ROPE
+
+#: How the name of the estimate of the pendulum's whole length begins.
+LENGTH = "pendulum length on"
 
 # A figure this far from the file's is more likely another crane's or another load's: a factor on a
 # frequency, and a share of the pendulum's length.
@@ -69,7 +72,7 @@ def calibrated(logs: Sequence[Log], crane: Crane, load: Load) -> Calibration:
         _add_drive(found, recordings, crane, axis)
     windows = [w for each in recordings for w in windows_of(each, rig, 0.0, each.log.duration)]
     if windows:
-        _add_swing(found, fit_swing(windows, rig))
+        _add_swing(found, fit_swing(windows, rig, doubts_coupling=True))
     else:
         has_swing = any(log.signals.keys() & set(SWING) for log in logs)
         reason = "too few readings of the swing in a move" if has_swing else "no swing was logged"
@@ -127,7 +130,7 @@ def _add_swing(found: _Findings, fit: SwingFit) -> None:
     sides = {side for window in fit.problem.windows for side in window.sides}
     unmeasured = [name for side, name in enumerate(BIASES) if side not in sides]
     if offset := estimates.get(OFFSET):
-        name = f"pendulum length on {model.rope:.4g} m of rope"
+        name = f"{LENGTH} {model.rope:.4g} m of rope"
         length = model.length + offset.value - offset.stated
         found.estimates.append(Estimate(name, length, offset.uncertainty, "m", model.length))
     found.estimates += [each for name, each in estimates.items() if name not in unmeasured]
@@ -147,11 +150,14 @@ def _require_credible(fit: SwingFit) -> None:
         raise OptionError(
             f"the best fit leaves {min(fit.unexplained, 1.0):.0%} of the measured swing "
             f"unexplained, and at most {WORST_SHARE:.0%} is accepted; check that the logs are of "
-            "this crane, with the load in calm air throughout, and check load_mass, sling_length "
-            "and the units"
+            "this crane, with the load in calm air throughout, and check load_mass, sling_length, "
+            "the units, and the joints' signs and zeros"
         )
     if fit.problem.wiring != WIRINGS[0]:
-        raise InputError(f"{wiring_text(fit.problem.wiring)}; mend that, and record again")
+        # In a mirror image of the crane, only the tangential angle has another sign.
+        is_mirrored = fit.problem.wiring == Wiring(signs=(1, -1))
+        other = ", or the slew counts clockwise and needs slew_scale -1" * is_mirrored
+        raise OptionError(f"{wiring_text(fit.problem.wiring)}{other}; correct that first")
     for mode, frequency in fit.missing_modes.items():
         raise InputError(missing_mode_text(mode, frequency))
     for mode in model.modes:

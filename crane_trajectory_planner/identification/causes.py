@@ -13,6 +13,7 @@ from crane_trajectory_planner.identification.alignment import Match
 from crane_trajectory_planner.identification.parameters import OFFSET, frequency_key
 from crane_trajectory_planner.identification.swing_fit import WORST_SHARE, SwingFit
 from crane_trajectory_planner.identification.swing_problem import WIRINGS, Wiring
+from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.identification import Cause, Estimate, SwingFigures, Tracking
 from crane_trajectory_planner.model.plan import Plan
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, HOIST
@@ -20,6 +21,8 @@ from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, HOIST
 # Smaller differences than these do no harm to a plan: a delay in s, a share of the pendulum's
 # length, a share of a frequency, and a swing in rad.
 _DELAY, _LENGTH, _FREQUENCY, _SWING = 0.03, 0.01, 0.02, math.radians(0.1)
+# The same for a tracking error, in m at the hook.
+_TRACKING = 0.1
 # A swing differs from the plan's if their RMS difference exceeds this share of the planned peak.
 _SWING_SHARE = 0.1
 
@@ -52,19 +55,43 @@ def causes_in_joints(match: Match, axes: Sequence[Tracking]) -> Iterator[Cause]:
             )
 
 
-def causes_in_swing(fit: SwingFit, figures: SwingFigures, plan: Plan, start: float) -> list[Cause]:
+def causes_in_swing(fit: SwingFit, plan: Plan, start: float) -> Iterator[Cause]:
     """Name what the fitted model has otherwise than the plan, whose time 0 is at `start`."""
-    differs = figures.rms_difference > _SWING_SHARE * figures.planned_peak + figures.noise
     if fit.unexplained > WORST_SHARE:
-        message = (
-            f"no length, mode or sensor sign explains {min(fit.unexplained, 1.0):.0%} of the "
-            "swing; look for gusts, a load that touched something, or a sensor's wrong unit"
-        )
-        return [Cause("unexplained", message)] * differs
-    causes = list(_of_the_model(fit))
+        return
     if fit.problem.wiring != WIRINGS[0]:
-        causes.insert(0, Cause("sensor sign", wiring_text(fit.problem.wiring)))
-    return [*causes, *_of_the_start(fit, plan, start)]
+        yield Cause("sensor sign", wiring_text(fit.problem.wiring))
+    yield from _of_the_model(fit)
+    yield from _of_the_start(fit, plan, start)
+
+
+def unexplained_tracking(plan: Plan, axes: Sequence[Tracking]) -> Iterator[Cause]:
+    """Name each axis that strays from the plan by more than its delay accounts for."""
+    motion = plan.trajectory
+    levers = kinematics_of(plan.crane).levers(motion.position).max(axis=0)
+    for each, lever, speed in zip(axes, levers, np.abs(motion.velocity).max(axis=0), strict=True):
+        by_delay = speed * abs(each.delay.value - each.delay.stated) if each.delay else 0.0
+        # A command that makes up for a lag is a little faster than the axis.
+        if (each.max_error - 1.1 * by_delay) * lever > _TRACKING:
+            yield Cause(
+                "unexplained",
+                f"the {each.axis} strays from the plan by up to {each.max_error * lever:.2f} m at "
+                "the hook, and no delay explains it; look for damping, a dead band, a wrong scale, "
+                "or a drive at its limit",
+            )
+
+
+def unexplained_swing(fit: SwingFit, figures: SwingFigures, *, has_cause: bool) -> Iterator[Cause]:
+    """Name a swing that differs from the plan's, if no model fits it or no cause was found."""
+    left = (figures.measured_residual or 0.0) - figures.planned_residual
+    excess = max(figures.rms_difference - _SWING_SHARE * figures.planned_peak, left - _SWING)
+    if excess > figures.noise and (fit.unexplained > WORST_SHARE or not has_cause):
+        yield Cause(
+            "unexplained",
+            "the swing differs from the plan's, and no length, mode or sensor sign explains it; "
+            "look for wind, a load that touched something, a sensor's wrong unit, or a frequency "
+            "that is far from the stated one",
+        )
 
 
 def wiring_text(wiring: Wiring) -> str:

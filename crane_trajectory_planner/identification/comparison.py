@@ -13,18 +13,33 @@ from crane_trajectory_planner.dynamics.replay import first_state, replay_from, s
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.errors import InputError
 from crane_trajectory_planner.identification.alignment import Match, find_lift
-from crane_trajectory_planner.identification.causes import causes_in_joints, causes_in_swing
+from crane_trajectory_planner.identification.causes import (
+    causes_in_joints,
+    causes_in_swing,
+    unexplained_swing,
+    unexplained_tracking,
+)
 from crane_trajectory_planner.identification.drives import (
     DriveFit,
     driven_by,
     fit_drive,
     logged_drive,
 )
-from crane_trajectory_planner.identification.parameters import BIASES, SENSOR_DELAY, with_values
+from crane_trajectory_planner.identification.parameters import (
+    BIASES,
+    OFFSET,
+    SENSOR_DELAY,
+    frequency_key,
+    with_values,
+)
 from crane_trajectory_planner.identification.recording import Recording, without_glitches
-from crane_trajectory_planner.identification.swing_fit import SwingFit, fit_swing
+from crane_trajectory_planner.identification.swing_fit import (
+    WORST_SHARE,
+    SwingFit,
+    fit_swing,
+    median_biases,
+)
 from crane_trajectory_planner.identification.windows import windows_of
-from crane_trajectory_planner.kinematics import kinematics_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.identification import (
     Cause,
@@ -47,8 +62,10 @@ _STEP, _SETTLING_TIME = 0.05, 3.0
 _KNOTS_PER_PERIOD = 10
 # The largest of the smoothed noise is about so many of its standard deviations.
 _NOISE_PEAK = 3.0
-# In m at the hook. A greater tracking error is worth a cause.
-_TRACKING_TOLERANCE = 0.1
+# In s. So much of a lift may be missing from either end of a log, or of the motion that follows it.
+_NEGLIGIBLE_TIME = 0.5
+# The start is given to so many decimals of a second.
+_TIME_DIGITS = 3
 
 
 def compared(plan: Plan, whole_log: Log) -> Comparison:
@@ -74,24 +91,27 @@ def compared(plan: Plan, whole_log: Log) -> Comparison:
         name: (Signal(time, wanted), Signal(time, got))
         for name, wanted, got in zip(AXES, joints[0].T, joints[1].T, strict=True)
     }
-    causes, figures = [*_departure(plan, match, whole_log), *causes_in_joints(match, axes)], None
+    departure = list(_departure(plan, match, whole_log))
+    causes = [*causes_in_joints(match, axes), *(departure or unexplained_tracking(plan, axes))]
+    figures, unchecked = None, list(_unchecked_in_joints(recording, plan, start))
     if windows := list(windows_of(recording, rig, 0.0, end)):
-        fit = fit_swing(windows, rig)
-        swings = _swings(plan, rig, fit, start, end)
+        fit = fit_swing(windows, rig, doubts_coupling=False)
+        histories |= (swings := _swings(plan, rig, fit, start, end))
         figures = _swing_figures(swings, planned.duration, period, fit.problem.noise)
-        causes += causes_in_swing(fit, figures, plan, start)
-        histories |= swings
-    causes = causes or list(_unexplained_tracking(plan, axes))
+        causes += causes_in_swing(fit, plan, start)
+        causes += unexplained_swing(fit, figures, has_cause=bool(causes))
+        unchecked += _unchecked_in_swing(recording, fit, figures)
+    else:
+        unchecked.append("the swing, the pendulum's length and the modes: no swing was logged")
     if match.repeats:
         others = listed([f"{each:.0f} s" for each in match.repeats])
         notes.append(f"{whole_log.source}: the lift also starts at {others}; the first is compared")
-    unchecked = tuple(_unchecked(recording, figures, start))
     return Comparison(
-        origin + start,
+        round(origin + start, _TIME_DIGITS) + 0.0,
         axes,
         figures,
         tuple(causes),
-        unchecked,
+        tuple(unchecked),
         (*notes, *recording.notes),
         histories,
     )
@@ -173,23 +193,12 @@ def _tracking(errors_by_time: Array, delays: list[Estimate | None]) -> Iterator[
 
 def _departure(plan: Plan, match: Match, log: Log) -> Iterator[Cause]:
     until = match.followed_until
-    if until < min(plan.duration, log.duration - match.start) - 0.5:
+    if until < min(plan.duration, log.duration - match.start) - _NEGLIGIBLE_TIME:
         message = (
             f"the axes had left the plan by {until:.1f} s, after {match.followed:.0%} of its "
             "motion: the lift was stopped or changed, or an axis could not keep up"
         )
         yield Cause("left the plan", message)
-
-
-def _unexplained_tracking(plan: Plan, axes: tuple[Tracking, ...]) -> Iterator[Cause]:
-    levers = kinematics_of(plan.crane).levers(plan.trajectory.position).max(axis=0)
-    for each, lever in zip(axes, levers, strict=True):
-        if (distance := each.max_error * lever) > _TRACKING_TOLERANCE:
-            message = (
-                f"the {each.axis} strays from the plan by up to {distance:.2f} m at the hook, and "
-                "no delay explains it; look for damping, a dead band, or a drive at its limit"
-            )
-            yield Cause("unexplained", message)
 
 
 def _swings(
@@ -201,6 +210,8 @@ def _swings(
         fit.solution.values,
         fit.problem.windows,
     )
+    if fit.unexplained > WORST_SHARE:
+        values = {SENSOR_DELAY: 0.0} | median_biases(windows)
     last = max(end - start, motion.duration + _STEP)
     steps = subdivided(np.append(motion.time, last), step_under(motion, rig.pendulum))
     first = first_state(motion, rig.pendulum, plan.options.initial_swing)
@@ -241,15 +252,25 @@ def _swing_figures(
     )
 
 
-def _unchecked(recording: Recording, figures: SwingFigures | None, start: float) -> Iterator[str]:
-    signals = recording.log.signals
-    if start < -0.5:
+def _unchecked_in_joints(recording: Recording, plan: Plan, start: float) -> Iterator[str]:
+    if start < -_NEGLIGIBLE_TIME:
         yield f"the first {-start:.1f} s of the lift: the log starts later"
-    if not signals.keys() & set(COMMANDS):
+    if (missing := start + plan.duration - recording.log.duration) > _NEGLIGIBLE_TIME:
+        yield f"the last {missing:.1f} s of the lift: the log ends earlier"
+    if not recording.log.signals.keys() & set(COMMANDS):
         yield "a dead time that all drives share: no commands were logged"
-    if figures is None:
-        yield "the swing, the pendulum's length and the modes: the log has no swing for this lift"
-        return
-    yield from (f"{name}: it was not logged" for name in SWING if name not in signals)
+
+
+def _unchecked_in_swing(
+    recording: Recording, fit: SwingFit, figures: SwingFigures
+) -> Iterator[str]:
+    yield from (f"{name}: it was not logged" for name in SWING if name not in recording.log.signals)
     if figures.measured_residual is None:
         yield "the residual swing: the log does not go on for half a period after the lift"
+    model = fit.problem.model
+    names = {OFFSET: "the pendulum's length"}
+    names |= {
+        frequency_key(m): f"the {m}'s frequency" for m in model.modes if m not in model.tried_modes
+    }
+    if untold := [name for key, name in names.items() if key not in fit.estimates]:
+        yield f"{', '.join(untold)}: this lift's swing does not tell"

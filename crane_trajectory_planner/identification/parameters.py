@@ -21,7 +21,7 @@ T = TypeVar("T")
 #: Values by their parameters' names.
 Values = Mapping[str, float]
 
-OFFSET, LENGTH_SCALE = "pendulum_offset", "pendulum length for each metre of rope"
+OFFSET, LENGTH_SCALE = "pendulum_offset", "length for each metre of rope"
 SENSOR_DELAY, BIASES = "sensor delay", ("radial sensor bias", "tangential sensor bias")
 INERTIA, STIFFNESS = "flexibility.twist.inertia", "flexibility.pitch.stiffness"
 MODES = ("twist", "pitch")
@@ -38,7 +38,7 @@ _FREQUENCY_ACCURACY, _LENGTH_ACCURACY, _DAMPING_ACCURACY = 0.005, 0.002, 0.001
 # The same for the share of the length's scale, of the inertia and of the stiffness.
 _SCALE_ACCURACY = 0.025
 # The logs tell a frequency or a length if they give it within these shares, and so on.
-_FREQUENCY_TOLD, _LENGTH_TOLD, _DAMPING_TOLD = 0.1, 0.05, 0.015
+_FREQUENCY_TOLD, _LENGTH_TOLD, _DAMPING_TOLD = 0.1, 0.03, 0.015
 # A typical crane with a jib of L metres, for trying modes that a file lacks: its frequencies are
 # this factor over sqrt(L), its inertia this times L^5, its stiffness times L^4, its load times L^3.
 _TYPICAL_FREQUENCY, _TYPICAL_INERTIA, _TYPICAL_STIFFNESS, _TYPICAL_MASS = 2.0, 0.025, 8.0, 0.01
@@ -85,11 +85,14 @@ class SwingModel:
     Attributes:
         rope: The mean length in m that the hoist has paid out in the logs, and `shortest_rope`.
         tried_modes: Modes that the crane file lacks, and that are tried with typical figures.
+        doubts_coupling: Whether the stated inertia and stiffness are unknowns too. One lift can
+            seldom tell them from the pendulum's length.
     """
 
     rig: Rig
     rope: float
     shortest_rope: float
+    doubts_coupling: bool
     tried_modes: tuple[str, ...] = ()
 
     @property
@@ -165,6 +168,8 @@ class SwingModel:
             yield Parameter(frequency_key(mode), "Hz", stated, stated, bounds, *shares, grid)
             limits = (0.0, 0.5), _DAMPING_ACCURACY, _DAMPING_TOLD
             yield Parameter(damping_key(mode), "", damping, 0.03, *limits)
+            if not (self.doubts_coupling or mode in self.tried_modes):
+                continue
             # How strongly the load acts back on the part. It shifts the frequency under load.
             name, unit, size = (
                 (INERTIA, "kg m^2", self._crane.twist_inertia)

@@ -38,6 +38,8 @@ _LEAST_NOISE = 2e-5
 _RULED_OUT = 40.0
 # The search moves to a grid's value that gains this share of that margin.
 _WORTH_MOVING = 0.25
+# That margin reaches about so many uncertainties from a minimum. Beyond lies another minimum.
+_SAME_MINIMUM = 2.5
 # The grids are searched at most so many times, on so many of the windows that excite each axis.
 _ROUNDS, _WINDOWS_FOR_EACH_AXIS = 4, 2
 
@@ -76,10 +78,10 @@ class SwingFit:
         return {mode: self.estimates[key] for mode, key in keys.items() if key in self.estimates}
 
 
-def fit_swing(windows: Sequence[Window], rig: Rig) -> SwingFit:
+def fit_swing(windows: Sequence[Window], rig: Rig, *, doubts_coupling: bool) -> SwingFit:
     """Fit the rig to at least one window. If that leaves much, try the modes that it lacks."""
     ropes = np.concatenate([each.trajectory.position[:, HOIST] for each in windows])
-    model = SwingModel(rig, float(ropes.mean()), float(ropes.min()))
+    model = SwingModel(rig, float(ropes.mean()), float(ropes.min()), doubts_coupling)
     problem = SwingProblem(model, windows, max(sensor_noise(windows), _LEAST_NOISE))
     fit, richer = _fit(problem), model.with_every_mode()
     if fit.unexplained > _NEGLIGIBLE_SHARE and richer.tried_modes:
@@ -100,7 +102,8 @@ def _fit(problem: SwingProblem) -> SwingFit:
         parameters.items(), uncertainties(full.jacobian, full.misfit), strict=True
     ):
         value = full.values[name]
-        spread = max(float(linear), float(np.abs(rivals.get(name, value) - value).max()))
+        furthest = float(np.abs(rivals.get(name, value) - value).max())
+        spread = furthest if furthest > _SAME_MINIMUM * linear else float(linear)
         estimates[name] = Estimate(name, value, spread + each.accuracy, each.unit, each.stated)
     told = _told(estimates, problem.model)
     stated = {name: each.stated for name, each in parameters.items() if name not in told}
@@ -142,7 +145,9 @@ def _searched(problem: SwingProblem) -> tuple[Wiring, dict[str, float], dict[str
         The wiring, the values, and for each grid those of its values that are not ruled out.
     """
     parameters = problem.model.parameters
-    values = {name: each.stated for name, each in parameters.items()} | _medians(problem.windows)
+    values = {name: each.stated for name, each in parameters.items()} | median_biases(
+        problem.windows
+    )
     grids = {name: each.grid for name, each in parameters.items() if each.grid is not None}
     wiring, margin, rivals, jacobian = WIRINGS[0], _RULED_OUT, {}, None
     for _ in range(_ROUNDS):
@@ -166,7 +171,7 @@ def _searched(problem: SwingProblem) -> tuple[Wiring, dict[str, float], dict[str
     return wiring, values, rivals
 
 
-def _medians(windows: Sequence[Window]) -> dict[str, float]:
+def median_biases(windows: Sequence[Window]) -> dict[str, float]:
     """Guess the sensor's bias, since a load swings about the vertical."""
     medians = {}
     for side, name in enumerate(BIASES):

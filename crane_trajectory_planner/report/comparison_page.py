@@ -20,6 +20,8 @@ from crane_trajectory_planner.report.wording import seconds, sentence, shown_sca
 
 _PLANNED: dict[str, Any] = {"name": "Planned", "color": charts.INK, "dash": "dot"}
 _MEASURED: dict[str, Any] = {"name": "Logged", "color": charts.ORANGE}
+# Errors are drawn to so many decimals of a radian or a metre, so that rounding does not show.
+_DIGITS = 6
 
 
 def comparison_report(plan: Plan, comparison: Comparison, log_name: str) -> str:
@@ -30,7 +32,8 @@ def comparison_report(plan: Plan, comparison: Comparison, log_name: str) -> str:
 
     def chart(title: str, unit: str, *curves: tuple[Signal, dict[str, Any]]) -> charts.Chart:
         lines = [charts.history(x, y * shown_scale(unit), **style) for (x, y), style in curves]
-        time_axis, value_axis = charts.axis("Time (s)", range=span), charts.axis(shown_unit(unit))
+        label = f"{'Angle' if unit == 'rad' else 'Distance'} ({shown_unit(unit)})"
+        time_axis, value_axis = charts.axis("Time (s)", range=span), charts.axis(label)
         layout = charts.without_legend(charts.layout(time_axis, value_axis))
         return charts.Chart(title, lines, layout, over_time=True)
 
@@ -42,7 +45,7 @@ def comparison_report(plan: Plan, comparison: Comparison, log_name: str) -> str:
         for name, unit in zip(AXES, AXIS_UNITS, strict=True):
             (time, planned), (_, logged) = histories[name]
             title = f"{sentence(name)}, logged less planned"
-            yield chart(title, unit, (Signal(time, logged - planned), _MEASURED))
+            yield chart(title, unit, (Signal(time, (logged - planned).round(_DIGITS)), _MEASURED))
 
     return render_page(
         "comparison.html.j2",
