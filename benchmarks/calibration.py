@@ -96,7 +96,7 @@ def _accuracy(pool: ProcessPoolExecutor) -> Iterator[Table]:
 
 
 def _loop(factor: float) -> list[str]:
-    """Plan the elastic lift before and after calibrating a twist that is stated `factor` as fast."""
+    """Plan the elastic lift before and after calibrating, with the twist stated `factor` times."""
     true, path = elastic_lift()
     site = Site(with_values(true, {_TWIST: 0.2 * factor}), true, Load(mass=ELASTIC_LOAD))
     options = Options(optimizer="sweep", select="fastest", load=site.load, workers=1)

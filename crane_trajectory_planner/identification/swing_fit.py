@@ -11,6 +11,8 @@ import numpy as np
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.identification.parameters import (
     BIASES,
+    OFFSET,
+    SENSOR_DELAY,
     SwingModel,
     Values,
     damping_key,
@@ -31,6 +33,8 @@ from crane_trajectory_planner.model.values import HOIST, Array
 WORST_SHARE = 0.25
 # Below this share, no missing mode is looked for. One is found if it at least halves the share.
 _NEGLIGIBLE_SHARE, _BY_A_MODE = 0.03, 0.5
+# Above this share, the search may have missed the best minimum, and is tried in another order.
+_DOUBTFUL_SHARE = 0.1
 # In rad. Even exact readings count as this noisy.
 _LEAST_NOISE = 2e-5
 # Another value is ruled out if it costs this much more, in units of the noise's variance. Among
@@ -83,18 +87,29 @@ def fit_swing(windows: Sequence[Window], rig: Rig, *, doubts_coupling: bool) -> 
     ropes = np.concatenate([each.trajectory.position[:, HOIST] for each in windows])
     model = SwingModel(rig, float(ropes.mean()), float(ropes.min()), doubts_coupling)
     problem = SwingProblem(model, windows, max(sensor_noise(windows), _LEAST_NOISE))
-    fit, richer = _fit(problem), model.with_every_mode()
+    fit, richer = _best_fit(problem), model.with_every_mode()
     if fit.unexplained > _NEGLIGIBLE_SHARE and richer.tried_modes:
-        other = _fit(replace(problem, model=richer))
+        other = _best_fit(replace(problem, model=richer))
         if other.missing_modes and other.unexplained < _BY_A_MODE * fit.unexplained:
             return other
     return fit
 
 
-def _fit(problem: SwingProblem) -> SwingFit:
+def _best_fit(problem: SwingProblem) -> SwingFit:
+    """Search the modes first. A wrong length can mislead that, so if need be start with it."""
+    fit = _fit(problem, length_last=True)
+    if fit.unexplained <= _DOUBTFUL_SHARE or not problem.model.modes:
+        return fit
+    return min(fit, _fit(problem, length_last=False), key=lambda each: each.unexplained)
+
+
+def _fit(problem: SwingProblem, *, length_last: bool) -> SwingFit:
     """Fit every parameter for the uncertainties, and then only those that the logs tell."""
     parameters = problem.model.parameters
-    wiring, start, rivals = _searched(replace(problem, windows=_most_excited(problem.windows)))
+    searched = [name for name, each in parameters.items() if each.grid is not None]
+    searched.sort(key=lambda name: (name == SENSOR_DELAY, length_last and name == OFFSET))
+    sample = replace(problem, windows=_most_excited(problem.windows))
+    wiring, start, rivals = _searched(sample, searched)
     problem = replace(problem, wiring=wiring)
     full = problem.solved(start, parameters)
     estimates = {}
@@ -138,8 +153,10 @@ def _most_excited(windows: Sequence[Window]) -> list[Window]:
     return [windows[index] for index in np.unique(ranks[:_WINDOWS_FOR_EACH_AXIS])]
 
 
-def _searched(problem: SwingProblem) -> tuple[Wiring, dict[str, float], dict[str, Array]]:
-    """Search each grid in turn and refine, until no grid has a better value.
+def _searched(
+    problem: SwingProblem, names: list[str]
+) -> tuple[Wiring, dict[str, float], dict[str, Array]]:
+    """Search the named grids in turn and refine, until no grid has a better value.
 
     Returns:
         The wiring, the values, and for each grid those of its values that are not ruled out.
@@ -148,14 +165,13 @@ def _searched(problem: SwingProblem) -> tuple[Wiring, dict[str, float], dict[str
     values = {name: each.stated for name, each in parameters.items()} | median_biases(
         problem.windows
     )
-    grids = {name: each.grid for name, each in parameters.items() if each.grid is not None}
     wiring, margin, rivals, jacobian = WIRINGS[0], _RULED_OUT, {}, None
     for _ in range(_ROUNDS):
         has_gained = jacobian is None
-        for name, grid in grids.items():
+        for name in names:
             # A wrong length can make up for a wrong frequency, so the others may follow linearly.
             others = None if jacobian is None else jacobian[:, [n != name for n in parameters]]
-            tried = np.append(values[name], grid)
+            tried = np.append(values[name], np.asarray(parameters[name].grid))
             costs = np.array([problem.costs(values | {name: x}, others).min() for x in tried])
             rivals[name] = tried[costs <= costs.min() + margin]
             if costs[0] > costs.min() + _WORTH_MOVING * margin:

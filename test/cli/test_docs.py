@@ -51,7 +51,7 @@ def test_the_defaults_of_simulate_are_the_function_s():
 def test_every_command_line_shown_parses():
     text = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("cli.md", "cranes.md"))
     lines = re.findall(r"^crane-plan ([^>\n]*)", text, re.MULTILINE)
-    assert len({parse(line.split()).module for line in lines}) == 9
+    assert len({parse(line.split()).module for line in lines}) == 11
 
 
 def test_the_built_in_cranes_are_listed():

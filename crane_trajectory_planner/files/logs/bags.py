@@ -31,6 +31,8 @@ _COMMAND_STEP = 0.02
 # A command's last point is held for at most so many s. After that, someone else may move the crane.
 _HOLD = 10.0
 _NANOSECOND = 1e-9
+# A message starts with so many bytes, of which the second gives its byte order.
+_ENCAPSULATION = 4
 
 
 def is_bag(file: Path) -> bool:
@@ -93,10 +95,17 @@ def _messages(file: Path) -> Iterator[tuple[Any, float, Any]]:
             yield (
                 connection,
                 received * _NANOSECOND,
-                store.deserialize_cdr(data, connection.msgtype),
+                _decoded(store, data, connection.msgtype),
             )
         if count < expected:
             raise InputError(f"{file} is cut off: it has {count:,} of its {expected:,} messages")
+
+
+def _decoded(store: Any, data: bytes, kind: str) -> Any:
+    """Do `store.deserialize_cdr`, which refuses the spare bytes that Fast DDS may add at the end."""
+    definition = store.get_msgdef(kind)
+    decode = definition.deserialize_cdr_le if data[1] else definition.deserialize_cdr_be
+    return decode(data[_ENCAPSULATION:], 0, definition.cls, store)[0]
 
 
 def _record(
