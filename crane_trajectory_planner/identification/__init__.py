@@ -1,4 +1,4 @@
-"""Learns the real crane from its logs. docs/logs.md explains the methods.
+"""Learns the real crane from its logs. docs/commissioning.md explains the methods.
 
 calibration    a crane that fits its logs
 comparison     a lift in a log beside its plan, with `alignment` to find it and `causes`

@@ -102,7 +102,7 @@ def _messages(file: Path) -> Iterator[tuple[Any, float, Any]]:
 
 
 def _decoded(store: Any, data: bytes, kind: str) -> Any:
-    """Do `store.deserialize_cdr`, which refuses the spare bytes that Fast DDS may add at the end."""
+    """Do `store.deserialize_cdr`, which refuses the spare bytes that Fast DDS may append."""
     definition = store.get_msgdef(kind)
     decode = definition.deserialize_cdr_le if data[1] else definition.deserialize_cdr_be
     return decode(data[_ENCAPSULATION:], 0, definition.cls, store)[0]
