@@ -91,7 +91,14 @@ def _accuracy(pool: ProcessPoolExecutor) -> Iterator[Table]:
         counts = np.isfinite(error).all(axis=0).sum(), (error <= uncertainty).all(axis=0).sum()
         figures = np.nanmedian(error), np.nanmax(error), np.nanmedian(uncertainty)
         rows.append([name, *map(str, counts), *(f"{each:.2f}" for each in figures)])
-    header = ["Figure", "Told", "Covered", "Median error", "Worst error", "Median uncertainty"]
+    header = [
+        "Figure",
+        "Identified",
+        "Covered",
+        "Median error",
+        "Worst error",
+        "Median uncertainty",
+    ]
     yield Table(f"{_CRANES} seeded cranes", header, rows)
 
 

@@ -19,6 +19,7 @@ from crane_trajectory_planner.commissioning import calibrate
 from crane_trajectory_planner.files.calibrated_crane import calibrated_yaml
 from crane_trajectory_planner.files.crane import crane_file, crane_from
 from crane_trajectory_planner.files.folder import require_not_among, require_writable, write_files
+from crane_trajectory_planner.files.logs.bags import BAG_METADATA
 from crane_trajectory_planner.files.yaml_file import read_yaml
 from crane_trajectory_planner.identification.calibration import LENGTH
 from crane_trajectory_planner.model.crane import Crane
@@ -32,11 +33,13 @@ def run(arguments: Namespace) -> int:
     source, out = crane_file(arguments.crane), arguments.out
     document, options = read_yaml(source), options_from(arguments)
     crane = crane_from(document)
-    require_not_among(out, [source, *arguments.logs])
+    # A bag's file may be named alone, and the rest of that bag is an input all the same.
+    bags = [f for each in arguments.logs if ((f := Path(each).parent) / BAG_METADATA).exists()]
+    require_not_among(out, [source, *arguments.logs, *bags])
     require_writable(out.parent)
     calibration = calibrate(arguments.logs, crane, options, joints=joints_from(arguments))
     lines = list(_lines(calibration, crane))
-    logs = listed([Path(each).name for each in arguments.logs])
+    logs = listed(arguments.logs)
     heading = f"{Path(source).name}, calibrated on {logs}. Any comments are in that file."
     comments = [heading, "", *lines, *headed_list("Warnings", calibration.notes), ""]
     write_files(out.parent, {out.name: calibrated_yaml(document, calibration.crane, comments)})
@@ -57,4 +60,4 @@ def _lines(calibration: Calibration, original: Crane) -> Iterator[str]:
         if each.name.startswith(LENGTH):
             share = math.ceil(1000 * each.uncertainty / each.value) / 10
             yield f"A --rope-tolerance of {share:g}% covers the pendulum's length."
-    yield from headed_list("Not told by the logs, and left as it was", calibration.unchanged)
+    yield from headed_list("Not identified, and left as it was", calibration.unchanged)

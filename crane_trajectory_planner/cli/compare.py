@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _lines(comparison: Comparison) -> Iterator[str]:
-    yield from (f"The lift starts {comparison.start:.2f} s into the log.", "")
+    yield from (f"The lift starts {round(comparison.start, 2) + 0.0:.2f} s into the log.", "")
     yield from aligned_columns(tracking_rows(comparison), "<>>>>>")
     if swing := swing_rows(comparison):
         yield from ("", *aligned_columns(swing, "<>>"))

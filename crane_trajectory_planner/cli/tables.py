@@ -77,6 +77,7 @@ def totals(
 def verification_lines(verification: Verification) -> Iterator[str]:
     """Lay out each check beside its limit, followed by what was not checked."""
     header = ["check", "worst", "limit", "unit", "at (s)", "result"]
+    undecided = verification.within_noise or ()
     rows = [
         [
             check.name,
@@ -84,7 +85,7 @@ def verification_lines(verification: Verification) -> Iterator[str]:
             ">= " * check.at_least + format_value(check.limit, check.unit),
             display_unit(check.unit),
             f"{check.time:.2f}",
-            "ok" if check.passed else "FAILED",
+            "within noise" if check.name in undecided else "ok" if check.passed else "FAILED",
         ]
         for check in verification.checks
     ]

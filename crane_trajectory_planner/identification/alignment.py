@@ -13,17 +13,22 @@ from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.log import COMMANDS, Log, Signal
 from crane_trajectory_planner.model.scaling import JointScaling
 from crane_trajectory_planner.model.trajectory import Trajectory
-from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, SLEW, Array
+from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, SLEW
 
 # The signals are compared at this step in s. Their speeds are means over so many steps.
 _STEP, _SPEED_STEPS = 0.1, 5
 # An axis follows the plan while it is within the distance of so many s at its highest speed in the
 # plan, this share of its travel, and so many m at the hook.
 _FOLLOWING_TIME, _FOLLOWING_SHARE, _FOLLOWING_DISTANCE = 2.0, 0.03, 0.1
-# The lift is in the log if the axes follow this share of its motion, or with another zero, most.
-_LEAST_FOLLOWED, _MOST = 0.2, 0.9
+# The lift is in the log if the axes follow the first share of its motion, or with another zero the
+# second.
+_LEAST_FOLLOWED, _FOLLOWED_WITH_OTHER_ZERO = 0.2, 0.9
+# A move has set off at this share of the plan's highest speed.
+_SETTING_OFF = 0.1
+# This share of the plan's squared speeds is added to each norm, so that a brief overlap scores low.
+_LEAST_ENERGY = 0.001
 # So many of the best matches are looked at. Those within this share of the best are as good.
-_CANDIDATES, _AS_GOOD = 50, 0.05
+_CANDIDATES, _AS_GOOD = 200, 0.1
 # In m at the hook. A joint that starts further from the plan has another zero.
 _OTHER_ZERO = 0.1
 
@@ -36,19 +41,21 @@ class Match:
         start: The plan's time 0, in s on the log's clock, to about a tenth of a second.
         scalings: From each logged joint to the plan's, as a sign and an offset.
         other_zeros: The axes whose offset is more than whole turns.
-        followed_until: The plan's time in s up to which the axes follow it, and the log goes on.
-        followed: The share of the plan's motion up to then.
+        left_at: The plan's time in s by which the axes have left it, or None if they do not.
+        followed: The share of the plan's motion that the log shows them to follow.
+        merit: That share, reduced by how far they are from it meanwhile.
         repeats: The starts of other runs that match as well.
     """
 
     start: float
     scalings: tuple[JointScaling, ...]
     other_zeros: tuple[int, ...]
-    followed_until: float
+    left_at: float | None
     followed: float
+    merit: float
     repeats: tuple[float, ...] = ()
 
-    def in_plan_s_terms(self, log: Log) -> Log:
+    def converted(self, log: Log) -> Log:
         """Give the log with its joints and their commands counted as the plan counts them."""
         signals = dict(log.signals)
         for axis, scaling in enumerate(self.scalings):
@@ -60,46 +67,28 @@ class Match:
 
 def find_lift(log: Log, planned: Trajectory, crane: Crane) -> Match:
     """Find the axes' `planned` motion in a log, or raise InputError."""
-    from scipy.signal import correlate, find_peaks
-
     search = _Search(log, planned, crane)
-    logged, wanted = (
-        np.pad(each[_SPEED_STEPS:] - each[:-_SPEED_STEPS], ((_SPEED_STEPS, 0), (0, 0)))
-        * search.levers
-        for each in (search.logged, search.wanted)
-    )
-    # By (shift, axis), for either sign of each joint. Shift 0 starts the plan with the padding.
-    products = np.transpose(
-        [correlate(*pair, "valid") for pair in zip(logged.T, wanted.T, strict=True)]
-    )
-    energy = correlate((logged**2).sum(axis=1), np.ones(len(wanted)), "valid")
-    likeness = np.abs(products).sum(axis=1)
-    score = likeness / np.sqrt(np.maximum(energy, 0.0) + 0.01 * (wanted**2).sum() + 1e-300)
-    peaks = find_peaks(score, distance=max(len(wanted) // 4, 1))[0]
-    best = peaks[np.argsort(-score[peaks])[:_CANDIDATES]]
-    matches = {
-        shift: match
-        for shift in best.tolist()
-        if (match := search.match_at(shift, products[shift])).followed >= _LEAST_FOLLOWED
-    }
+    matches = [each for each in map(search.match_at, search.candidates()) if each]
     if not matches:
         raise _not_found(log, planned)
-
-    def merit(shift: int) -> tuple[float, int]:
-        match = matches[shift]
-        return match.followed * score[shift], -len(match.other_zeros)
-
-    most = max(map(merit, matches))[0]
-    good = [shift for shift in sorted(matches) if merit(shift)[0] >= (1 - _AS_GOOD) * most]
-    first, *others = (s for s in good if merit(s)[1] == max(merit(each)[1] for each in good))
-    return replace(matches[first], repeats=tuple(matches[shift].start for shift in others))
+    # Several candidates may be one run. The best of them stands for it.
+    runs: list[Match] = []
+    for match in sorted(matches, key=lambda each: -each.merit):
+        if all(abs(match.start - each.start) > planned.duration / 2 for each in runs):
+            runs.append(match)
+    good = [each for each in runs if each.merit >= (1 - _AS_GOOD) * runs[0].merit]
+    fewest = min(len(each.other_zeros) for each in good)
+    first, *others = sorted(
+        (m for m in good if len(m.other_zeros) == fewest), key=lambda m: m.start
+    )
+    return replace(first, repeats=tuple(each.start for each in others))
 
 
 class _Search:
     """The log and the plan on even steps, with shape (steps, 3). The log is padded with rest."""
 
     def __init__(self, log: Log, planned: Trajectory, crane: Crane) -> None:
-        self._time = np.arange(0.0, planned.duration + _STEP, _STEP)
+        self._time = np.arange(0.0, planned.duration + _STEP * _SPEED_STEPS + _STEP, _STEP)
         self._padding, self._log = self._time[-1], log
         time = np.arange(-self._padding, log.duration + self._padding + _STEP, _STEP)
         self.logged = np.transpose([np.interp(time, *joint) for joint in log.joints])
@@ -111,11 +100,48 @@ class _Search:
             + _FOLLOWING_SHARE * np.ptp(self.wanted, axis=0)
             + _FOLLOWING_DISTANCE / self.levers
         )
+        self._speeds = [
+            np.pad(each[_SPEED_STEPS:] - each[:-_SPEED_STEPS], ((_SPEED_STEPS, 0), (0, 0)))
+            * self.levers
+            for each in (self.logged, self.wanted)
+        ]
         travel = np.linalg.norm(np.diff(self.wanted, axis=0) * self.levers, axis=1)
         self._progress = np.append(0.0, travel.cumsum()) / (travel.sum() + 1e-300)
 
-    def match_at(self, shift: int, products: Array) -> Match:
-        """Set the plan beside the log from a step on. `products` are the speeds' correlations."""
+    def candidates(self) -> list[int]:
+        """Give the steps of the padded log at which the plan may start.
+
+        They are the peaks of the speeds' normalised cross-correlation, for either sign of each
+        joint. A lift that was stopped early correlates badly, so each start of a move is one too.
+        """
+        from scipy.signal import correlate, find_peaks
+
+        logged, wanted = self._speeds
+        likeness = sum(
+            np.abs(correlate(*pair, "valid")) for pair in zip(logged.T, wanted.T, strict=True)
+        )
+        of_log, of_plan = (np.sum(each**2, axis=1) for each in self._speeds)
+        in_log = np.zeros(len(logged))
+        in_log[len(wanted) + _SPEED_STEPS - 1 : -len(wanted)] = 1.0
+        # Each is summed only where the plan and the log overlap.
+        energies = (
+            correlate(of_log, np.ones(len(wanted)), "valid"),
+            correlate(in_log, of_plan, "valid"),
+        )
+        score = likeness / np.sqrt(np.prod(np.add(energies, _LEAST_ENERGY * of_plan.sum()), axis=0))
+        peaks = find_peaks(score, distance=max(len(wanted) // 20, 1))[0]
+        is_moving = [each > _SETTING_OFF**2 * of_plan.max() for each in (of_log, of_plan)]
+        starts = np.flatnonzero(is_moving[0][1:] & ~is_moving[0][:-1]) + 1 - is_moving[1].argmax()
+        starts = starts[(starts >= 0) & (starts < len(score))]
+        return [
+            int(s) for each in (peaks, starts) for s in each[np.argsort(-score[each])[:_CANDIDATES]]
+        ]
+
+    def match_at(self, shift: int) -> Match | None:
+        """Set the plan beside the log from a step on. Give None if the axes do not follow it."""
+        products = np.sum(
+            self._speeds[0][shift : shift + len(self.wanted)] * self._speeds[1], axis=0
+        )
         logged, start = self.logged[shift : shift + len(self.wanted)], shift * _STEP - self._padding
         # The plan's first step that is in the log.
         first = min(max(math.ceil(-start / _STEP - 1e-6), 0), len(logged) - 1)
@@ -128,21 +154,25 @@ class _Search:
         usual = _OTHER_ZERO / self.levers + self._allowed * (self._progress[first] > 0.01)
         has_other_zero = (signs < 0) | (np.abs(offsets - turns) > usual)
         offsets = np.where(has_other_zero, offsets, turns)
-        lost = (np.abs(signs * logged + offsets - self.wanted) > self._allowed).any(axis=1)
-        lost[:first], lost[self._time > self._log.duration - start] = False, True
-        last = max(int(lost.argmax()) - 1, 0) if lost.any() else len(lost) - 1
+        errors = (np.abs(signs * logged + offsets - self.wanted) / self._allowed).max(axis=1)
+        end = max(int(self._time.searchsorted(self._log.duration - start, "right")), first + 1)
+        lost = np.flatnonzero(errors[first:end] > 1)
+        last = max(first + lost[0] - 1, first) if len(lost) else end - 1
         followed = float(self._progress[last] - self._progress[first])
         # The start of any move resembles a log at rest, or another move with another zero.
-        has_left = self._time[last] + 2 * _STEP < min(self._time[-1], self._log.duration - start)
-        is_chance = (has_other_zero.any() and (has_left or followed < _MOST)) or (
-            lost.any() and not moves.any()
-        )
+        if has_other_zero.any():
+            is_followed = followed >= _FOLLOWED_WITH_OTHER_ZERO and not len(lost)
+        else:
+            is_followed = followed >= _LEAST_FOLLOWED and (moves.any() or not len(lost))
+        if not is_followed:
+            return None
         return Match(
             start,
             tuple(map(JointScaling, signs.tolist(), offsets.tolist())),
             tuple(np.flatnonzero(has_other_zero).tolist()),
-            float(self._time[last]),
-            0.0 if is_chance else followed,
+            float(self._time[last]) if len(lost) else None,
+            followed,
+            merit=followed * (1 - float(np.median(errors[first : last + 1]))) ** 2,
         )
 
 

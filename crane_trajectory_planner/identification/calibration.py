@@ -25,10 +25,10 @@ from crane_trajectory_planner.identification.parameters import (
 from crane_trajectory_planner.identification.recording import Recording
 from crane_trajectory_planner.identification.swing_fit import WORST_SHARE, SwingFit, fit_swing
 from crane_trajectory_planner.identification.swing_problem import WIRINGS, Wiring
-from crane_trajectory_planner.identification.windows import windows_of
+from crane_trajectory_planner.identification.windows import why_no_windows, windows_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.identification import Calibration, Estimate, Fit
-from crane_trajectory_planner.model.log import SWING, Log
+from crane_trajectory_planner.model.log import Log
 from crane_trajectory_planner.model.options import Load
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, SHORTEST_ROPE
 
@@ -40,8 +40,8 @@ LENGTH = "pendulum length on"
 _FREQUENCY_FACTOR, _LENGTH_SHARE = 2.0, 1 / 3
 # An offset beyond this share of the pendulum's length is more likely the load's than the crane's.
 _LARGE_OFFSET = 0.05
-# In s. A drive's model is refused if it errs by more, and its delay is told within so much.
-_WORST_TIMING, _DELAY_TOLD = 0.05, 0.1
+# In s. A drive's model is refused if it errs by more, and its delay may be this uncertain.
+_WORST_TIMING, _DELAY_SPREAD = 0.05, 0.1
 # Figures are stored with so many significant digits, and times with so many decimals.
 _DIGITS, _TIME_DECIMALS = 4, 3
 # These are fitted, but are no figures of the crane's file, or are better measured statically.
@@ -72,11 +72,9 @@ def calibrated(logs: Sequence[Log], crane: Crane, load: Load) -> Calibration:
         _add_drive(found, recordings, crane, axis)
     windows = [w for each in recordings for w in windows_of(each, rig, 0.0, each.log.duration)]
     if windows:
-        _add_swing(found, fit_swing(windows, rig, doubts_coupling=True))
+        _add_swing(found, fit_swing(windows, rig, fits_coupling=True))
     else:
-        has_swing = any(log.signals.keys() & set(SWING) for log in logs)
-        reason = "too few readings of the swing in a move" if has_swing else "no swing was logged"
-        found.unchanged.append(f"{OFFSET}, and any frequency and damping: {reason}")
+        found.unchanged.append(f"{OFFSET}, and any frequency and damping: {why_no_windows(logs)}")
     if not found.changes:
         raise InputError(f"the logs tell nothing of the crane; {'; '.join(found.unchanged)}")
     parts = found.estimates, found.unchanged, found.fits, found.notes
@@ -89,8 +87,12 @@ def _add_drive(found: _Findings, recordings: list[Recording], crane: Crane, axis
     fit = fit_drive(drives, crane, axis)
     if fit:
         _require_first_order(fit, name)
-    if not fit or fit.delay.uncertainty > _DELAY_TOLD:
-        reason = "the axis moves too little" if drives else "its command was not logged"
+    if not fit or fit.delay.uncertainty > _DELAY_SPREAD:
+        reason = (
+            "the axis moves too little, or is read too seldom"
+            if drives
+            else "its command was not logged"
+        )
         found.unchanged.append(f"{name}.dead_time and {name}.lag: {reason}")
         return
     # The sum is what the logs tell best, so it is kept where a part would be negative.
@@ -134,7 +136,7 @@ def _add_swing(found: _Findings, fit: SwingFit) -> None:
         length = model.length + offset.value - offset.stated
         found.estimates.append(Estimate(name, length, offset.uncertainty, "m", model.length))
     found.estimates += [each for name, each in estimates.items() if name not in unmeasured]
-    found.unchanged += _untold(fit)
+    found.unchanged += _unidentified(fit)
     found.changes |= stored | _tolerance(fit) | _hoist_range(model.rig.crane, stored, found.notes)
     found.notes += _warnings(fit)
     of_crane = [name for name in estimates if name not in (SENSOR_DELAY, *BIASES)]
@@ -146,9 +148,14 @@ def _add_swing(found: _Findings, fit: SwingFit) -> None:
 def _require_credible(fit: SwingFit) -> None:
     """Refuse a fit that explains the swing badly, or that describes some other crane."""
     model = fit.problem.model
+    if fit.unexplained > 1:
+        raise InputError(
+            "the measured swing is far smaller than this motion must cause; check that the swing "
+            "sensor works, and its unit"
+        )
     if fit.unexplained > WORST_SHARE:
         raise OptionError(
-            f"the best fit leaves {min(fit.unexplained, 1.0):.0%} of the measured swing "
+            f"the best fit leaves {fit.unexplained:.0%} of the measured swing "
             f"unexplained, and at most {WORST_SHARE:.0%} is accepted; check that the logs are of "
             "this crane, with the load in calm air throughout, and check load_mass, sling_length, "
             "the units, and the joints' signs and zeros"
@@ -167,6 +174,11 @@ def _require_credible(fit: SwingFit) -> None:
                 f"the logs put {each.name} at {each.value:.3g} Hz, far from the stated "
                 f"{each.stated:.3g} Hz; if they are of this crane, state that and calibrate again"
             )
+    if fit.contradicted:
+        raise OptionError(
+            "the swing rules out the crane file's flexibility or its length, but no values near "
+            "them explain it; check that the logs are of this crane, and check load_mass"
+        )
     offset = fit.estimates.get(OFFSET)
     if offset and abs(change := offset.value - offset.stated) > _LENGTH_SHARE * model.length:
         raise OptionError(
@@ -176,7 +188,7 @@ def _require_credible(fit: SwingFit) -> None:
         )
 
 
-def _untold(fit: SwingFit) -> Iterator[str]:
+def _unidentified(fit: SwingFit) -> Iterator[str]:
     modes = fit.problem.model.modes
     if OFFSET not in fit.estimates:
         yield f"{OFFSET}: the load swings too little"
@@ -184,7 +196,10 @@ def _untold(fit: SwingFit) -> Iterator[str]:
         if mode not in modes:
             yield f"flexibility.{mode}: the crane file has none, and the swing shows none"
         elif frequency_key(mode) not in fit.estimates:
-            yield f"{frequency_key(mode)} and its damping: the lifts excite this mode too little"
+            yield (
+                f"{frequency_key(mode)} and its damping: the lifts excite this mode too little, so "
+                "the tolerance may not cover it"
+            )
         elif damping_key(mode) not in fit.estimates:
             yield f"{damping_key(mode)}: the mode rings too briefly, or too little"
 
@@ -192,10 +207,12 @@ def _untold(fit: SwingFit) -> Iterator[str]:
 def _tolerance(fit: SwingFit) -> dict[str, float]:
     """Give the tolerance that covers each fitted frequency. One that stays keeps its own."""
     model = fit.problem.model
-    told = [fit.estimates.get(frequency_key(mode)) for mode in model.modes]
-    if not (any(told) and (flexibility := model.rig.crane.flexibility)):
+    identified = [fit.estimates.get(frequency_key(mode)) for mode in model.modes]
+    if not (any(identified) and (flexibility := model.rig.crane.flexibility)):
         return {}
-    shares = [each.uncertainty / each.value if each else flexibility.tolerance for each in told]
+    shares = [
+        each.uncertainty / each.value if each else flexibility.tolerance for each in identified
+    ]
     return {"flexibility.tolerance": math.ceil(round(1000 * max(shares), 6)) / 1000}
 
 

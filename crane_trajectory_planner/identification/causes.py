@@ -21,7 +21,9 @@ from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, HOIST
 # Smaller differences than these do no harm to a plan: a delay in s, a share of the pendulum's
 # length, a share of a frequency, and a swing in rad.
 _DELAY, _LENGTH, _FREQUENCY, _SWING = 0.03, 0.01, 0.02, math.radians(0.1)
-# The same for a tracking error, in m at the hook.
+# In s. The swing at the start is known if the readings begin this near to it.
+_NEAR_THE_START = 2.5
+# A smaller tracking error does none either, in m at the hook.
 _TRACKING = 0.1
 # A swing differs from the plan's if their RMS difference exceeds this share of the planned peak.
 _SWING_SHARE = 0.1
@@ -89,8 +91,8 @@ def unexplained_swing(fit: SwingFit, figures: SwingFigures, *, has_cause: bool) 
         yield Cause(
             "unexplained",
             "the swing differs from the plan's, and no length, mode or sensor sign explains it; "
-            "look for wind, a load that touched something, a sensor's wrong unit, or a frequency "
-            "that is far from the stated one",
+            "look for wind, a load that touched something, a dead or misscaled sensor, or a "
+            "frequency that is far from the stated one",
         )
 
 
@@ -139,11 +141,12 @@ def _of_the_model(fit: SwingFit) -> Iterator[Cause]:
 def _of_the_start(fit: SwingFit, plan: Plan, start: float) -> Iterator[Cause]:
     """Name a swing that was there when the lift began, and that the plan does not expect."""
     window, first = fit.problem.windows[0], fit.solution.windows[0].first[:, 0]
-    if plan.options.initial_swing or window.start > start + _DELAY:
+    if plan.options.initial_swing or abs(window.start + window.time[0] - start) > _NEAR_THE_START:
         return
     pendulum = fit.problem.model.pendulum(fit.solution.values)
     amplitude = float(free_amplitude(pendulum, list(first), window.trajectory.position[0, HOIST]))
-    if amplitude > _SWING + np.sqrt(fit.solution.misfit / window.readings.size) * fit.problem.noise:
+    unexplained = math.sqrt(fit.solution.misfit / window.readings.size)
+    if start > -_DELAY and amplitude > _SWING + (unexplained + 3) * fit.problem.noise:
         swing = format_quantity(amplitude, "rad", 2)
         yield Cause("initial swing", f"the load already swung by {swing} when the lift began")
 

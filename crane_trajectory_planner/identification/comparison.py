@@ -39,7 +39,7 @@ from crane_trajectory_planner.identification.swing_fit import (
     fit_swing,
     median_biases,
 )
-from crane_trajectory_planner.identification.windows import windows_of
+from crane_trajectory_planner.identification.windows import why_no_windows, windows_of
 from crane_trajectory_planner.model.crane import Crane
 from crane_trajectory_planner.model.identification import (
     Cause,
@@ -62,8 +62,10 @@ _STEP, _SETTLING_TIME = 0.05, 3.0
 _KNOTS_PER_PERIOD = 10
 # The largest of the smoothed noise is about so many of its standard deviations.
 _NOISE_PEAK = 3.0
-# In s. So much of a lift may be missing from either end of a log, or of the motion that follows it.
+# In s. So much of a lift may be missing from either end of a log.
 _NEGLIGIBLE_TIME = 0.5
+# Readings of the swing are missed if they cover less than this share of the time.
+_COVERED = 0.7
 # The start is given to so many decimals of a second.
 _TIME_DIGITS = 3
 
@@ -79,7 +81,7 @@ def compared(plan: Plan, whole_log: Log) -> Comparison:
     period = float(rig.pendulum.longest_period(planned.position[-1, HOIST]))
     origin = max(match.start - _LEAD_TIME, 0.0)
     end = match.start + planned.duration + _PERIODS_AFTER * period + _SETTLING_TIME
-    recording = Recording.of(_excerpt(match.in_plan_s_terms(whole_log), origin, end), crane)
+    recording = Recording.of(_excerpt(match.converted(whole_log), origin, end), crane)
     start, delays = _timing(plan, recording, replace(match, start=match.start - origin))
     end = _end_of_rest(recording, start + planned.duration)
 
@@ -91,18 +93,20 @@ def compared(plan: Plan, whole_log: Log) -> Comparison:
         name: (Signal(time, wanted), Signal(time, got))
         for name, wanted, got in zip(AXES, joints[0].T, joints[1].T, strict=True)
     }
-    departure = list(_departure(plan, match, whole_log))
+    departure = list(_departure(match))
     causes = [*causes_in_joints(match, axes), *(departure or unexplained_tracking(plan, axes))]
     figures, unchecked = None, list(_unchecked_in_joints(recording, plan, start))
     if windows := list(windows_of(recording, rig, 0.0, end)):
-        fit = fit_swing(windows, rig, doubts_coupling=False)
+        fit = fit_swing(windows, rig, fits_coupling=False)
         histories |= (swings := _swings(plan, rig, fit, start, end))
         figures = _swing_figures(swings, planned.duration, period, fit.problem.noise)
         causes += causes_in_swing(fit, plan, start)
         causes += unexplained_swing(fit, figures, has_cause=bool(causes))
-        unchecked += _unchecked_in_swing(recording, fit, figures)
+        unchecked += _unchecked_in_swing(recording, fit, figures, end)
     else:
-        unchecked.append("the swing, the pendulum's length and the modes: no swing was logged")
+        unchecked.append(
+            f"the swing, the pendulum's length and the modes: {why_no_windows([whole_log])}"
+        )
     if match.repeats:
         others = listed([f"{each:.0f} s" for each in match.repeats])
         notes.append(f"{whole_log.source}: the lift also starts at {others}; the first is compared")
@@ -131,20 +135,22 @@ def _excerpt(log: Log, start: float, end: float) -> Log:
 def _timing(plan: Plan, recording: Recording, match: Match) -> tuple[float, list[Estimate | None]]:
     """Give the plan's start on the log's clock, and each drive's delay.
 
-    Logged commands show the start. Without them, a dead time that all drives share cannot be told
-    from a later start. The start is then the latest at which no drive is earlier than its file
-    says, or than its own lag.
+    Logged commands show the start. Without them, a dead time that all drives share looks like
+    a later start. The start is then the latest at which no drive is earlier than its file says, or
+    than its own lag.
     """
 
     def against_plan(axis: int, signal: Signal | None = None) -> DriveFit | None:
         drive = driven_by(plan.trajectory, recording, axis, match.start)
         response = Signal(signal.time - match.start, signal.value) if signal else drive.response
-        followed = response.between(-math.inf, match.followed_until + _SETTLING_TIME * is_whole)
+        followed = response.between(-math.inf, until)
         # A command has no dead band.
         crane = recording.crane if signal is None else _without_dead_band(plan)
         return fit_drive([drive._replace(response=followed)], crane, axis)
 
-    is_whole, signals = match.followed > 0.99, recording.log.signals
+    # The axes begin to leave the plan some time before that shows.
+    until = plan.duration + _SETTLING_TIME if match.left_at is None else match.left_at / 3
+    signals = recording.log.signals
     fits = [against_plan(axis) for axis in range(len(AXES))]
     sent = [against_plan(i, signals[name]) for i, name in enumerate(COMMANDS) if name in signals]
     if shifts := [each.delay for each in sent if each]:
@@ -191,14 +197,13 @@ def _tracking(errors_by_time: Array, delays: list[Estimate | None]) -> Iterator[
         yield Tracking(name, largest, rms, float(errors[-1]), delay)
 
 
-def _departure(plan: Plan, match: Match, log: Log) -> Iterator[Cause]:
-    until = match.followed_until
-    if until < min(plan.duration, log.duration - match.start) - _NEGLIGIBLE_TIME:
-        message = (
-            f"the axes had left the plan by {until:.1f} s, after {match.followed:.0%} of its "
-            "motion: the lift was stopped or changed, or an axis could not keep up"
+def _departure(match: Match) -> Iterator[Cause]:
+    if match.left_at is not None:
+        yield Cause(
+            "left the plan",
+            f"the axes had left the plan by {match.left_at:.1f} s: the lift was stopped or "
+            "changed, or an axis could not keep up",
         )
-        yield Cause("left the plan", message)
 
 
 def _swings(
@@ -262,15 +267,18 @@ def _unchecked_in_joints(recording: Recording, plan: Plan, start: float) -> Iter
 
 
 def _unchecked_in_swing(
-    recording: Recording, fit: SwingFit, figures: SwingFigures
+    recording: Recording, fit: SwingFit, figures: SwingFigures, duration: float
 ) -> Iterator[str]:
     yield from (f"{name}: it was not logged" for name in SWING if name not in recording.log.signals)
+    read = sum(len(each.time) * np.median(np.diff(each.time)) for each in fit.problem.windows)
+    if read < _COVERED * duration:
+        yield f"much of the swing: there are readings of it for only {read:.0f} s"
     if figures.measured_residual is None:
-        yield "the residual swing: the log does not go on for half a period after the lift"
+        yield "the residual swing: its readings do not go on for half a period after the lift"
     model = fit.problem.model
     names = {OFFSET: "the pendulum's length"}
     names |= {
         frequency_key(m): f"the {m}'s frequency" for m in model.modes if m not in model.tried_modes
     }
-    if untold := [name for key, name in names.items() if key not in fit.estimates]:
-        yield f"{', '.join(untold)}: this lift's swing does not tell"
+    if unidentified := [name for key, name in names.items() if key not in fit.estimates]:
+        yield f"{', '.join(unidentified)}: not identifiable from this lift's swing"

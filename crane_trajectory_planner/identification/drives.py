@@ -20,7 +20,7 @@ from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
 from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.smoothing.curve import Curve
 
-#: In s. No delay is stated more closely, since no two streams of a log are stamped better alike.
+#: In s. The least uncertainty of a delay, for the difference between two signals' time stamps.
 LEAST_UNCERTAINTY = 0.005
 # In s: the range of the search, which is beyond what a crane file may state.
 _LONGEST_DELAY, _SHORTEST_LAG = 5.0, 1e-4
@@ -37,11 +37,17 @@ _LEAST_NOISE = 1e-6
 
 
 class Drive(NamedTuple):
-    """One axis in one log: its `command` u, and the `response` y on the same clock."""
+    """One axis in one log: its `command` u, and the `response` y on the same clock.
+
+    Attributes:
+        noise: The response's RMS error, in rad or m.
+        lateness: How late either may be stamped, in s.
+    """
 
     command: Trajectory
     response: Signal
     noise: float
+    lateness: float
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,7 @@ def logged_drive(recording: Recording, axis: int) -> Drive | None:
     states = np.zeros((3, len(time), len(AXES)))
     states[..., axis] = [curve(time, order) for order in range(3)]
     unknown = [*curve.gaps]
-    if not curve.rests[0]:
+    if not (curve.rests[0] and recording.motion.curves[axis].rests[0]):
         unknown.append((-math.inf, logged.time[0]))
     if not curve.rests[-1]:
         unknown.append((logged.time[-1], math.inf))
@@ -80,7 +86,8 @@ def logged_drive(recording: Recording, axis: int) -> Drive | None:
     kept = np.ones(len(drive.response.time), bool)
     for start, end in unknown:
         kept &= (drive.response.time < start) | (drive.response.time > end + _SETTLING_TIME)
-    return drive._replace(response=Signal(*(each[kept] for each in drive.response)))
+    response = Signal(*(each[kept] for each in drive.response))
+    return drive._replace(response=response, lateness=max(drive.lateness, curve.noise.lateness))
 
 
 def driven_by(command: Trajectory, recording: Recording, axis: int, start: float = 0.0) -> Drive:
@@ -89,7 +96,7 @@ def driven_by(command: Trajectory, recording: Recording, axis: int, start: float
     time, value = curve.readings
     for first, last in curve.gaps:
         time, value = (each[(time <= first) | (time >= last)] for each in (time, value))
-    return Drive(command, Signal(time - start, value), curve.noise.typical)
+    return Drive(command, Signal(time - start, value), curve.noise.typical, curve.noise.lateness)
 
 
 def fit_drive(drives: Sequence[Drive], crane: Crane, axis: int) -> DriveFit | None:
@@ -98,7 +105,10 @@ def fit_drive(drives: Sequence[Drive], crane: Crane, axis: int) -> DriveFit | No
 
     limits = crane.axes[axis]
     moves = [move for each in drives if len((move := _Move(each, limits, axis)).time)]
-    if sum(len(move.time) for move in moves) < _FEWEST_READINGS:
+    if (
+        sum(len(move.time) for move in moves) < _FEWEST_READINGS
+        or max(np.ptp(move.time) for move in moves) < _SETTLING_TIME
+    ):
         return None
     noise = max(_LEAST_NOISE, *(each.noise for each in drives))
 
@@ -110,7 +120,8 @@ def fit_drive(drives: Sequence[Drive], crane: Crane, axis: int) -> DriveFit | No
     # A lag of nearly nothing has no gradient to start from.
     fit = least_squares(residuals, np.maximum(stated, 0.1), bounds=bounds, xtol=1e-5, ftol=1e-6)
     misfit = squared_misfit([fit.fun])
-    (delay, lag), (of_delay, of_lag) = fit.x, uncertainties(fit.jac, misfit) + LEAST_UNCERTAINTY
+    of_stamps = LEAST_UNCERTAINTY + max(each.lateness for each in drives)
+    (delay, lag), (of_delay, of_lag) = fit.x, uncertainties(fit.jac, misfit) + of_stamps
     of_lag = min(of_lag, max(lag, delay - lag) + of_delay)
     name = AXES[axis]
     speed = np.concatenate([move.speeds for move in moves])

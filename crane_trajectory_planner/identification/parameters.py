@@ -37,8 +37,8 @@ _LENGTH_SHARE, _LENGTH_GRID = 0.45, 31
 _FREQUENCY_ACCURACY, _LENGTH_ACCURACY, _DAMPING_ACCURACY = 0.005, 0.002, 0.001
 # The same for the share of the length's scale, of the inertia and of the stiffness.
 _SCALE_ACCURACY = 0.025
-# The logs tell a frequency or a length if they give it within these shares, and so on.
-_FREQUENCY_TOLD, _LENGTH_TOLD, _DAMPING_TOLD = 0.1, 0.03, 0.015
+# The logs identify a frequency or a length if they give it within these shares, and so on.
+_FREQUENCY_SPREAD, _LENGTH_SPREAD, _DAMPING_SPREAD = 0.1, 0.03, 0.015
 # A typical crane with a jib of L metres, for trying modes that a file lacks: its frequencies are
 # this factor over sqrt(L), its inertia this times L^5, its stiffness times L^4, its load times L^3.
 _TYPICAL_FREQUENCY, _TYPICAL_INERTIA, _TYPICAL_STIFFNESS, _TYPICAL_MASS = 2.0, 0.025, 8.0, 0.01
@@ -61,10 +61,10 @@ class Parameter:
 
     Attributes:
         prior: The standard deviation of what is known of it beforehand. It only keeps a parameter
-            that the logs do not tell from wandering.
+            that the logs do not identify from wandering.
         accuracy: What is added to its uncertainty for the limits of the model.
-        told_within: The uncertainty up to which the fitted value is taken. With 0, it is taken only
-            where the logs contradict the stated one.
+        largest_uncertainty: Up to this, the fitted value is taken. With 0, it is taken only where
+            the logs contradict the stated one.
         grid: Values to try in turn, for a parameter whose cost has many local minima.
     """
 
@@ -74,25 +74,25 @@ class Parameter:
     prior: float
     bounds: tuple[float, float]
     accuracy: float
-    told_within: float
+    largest_uncertainty: float
     grid: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SwingModel:
-    """A rig whose figures are in doubt.
+    """A rig whose figures are uncertain.
 
     Attributes:
         rope: The mean length in m that the hoist has paid out in the logs, and `shortest_rope`.
         tried_modes: Modes that the crane file lacks, and that are tried with typical figures.
-        doubts_coupling: Whether the stated inertia and stiffness are unknowns too. One lift can
+        fits_coupling: Whether the stated inertia and stiffness are unknowns too. One lift can
             seldom tell them from the pendulum's length.
     """
 
     rig: Rig
     rope: float
     shortest_rope: float
-    doubts_coupling: bool
+    fits_coupling: bool
     tried_modes: tuple[str, ...] = ()
 
     @property
@@ -153,7 +153,7 @@ class SwingModel:
         stated, length = self.rig.crane.pendulum_offset, self.length
         reach = _LENGTH_SHARE * length
         bounds = max(stated - reach, -0.8 * self.shortest_rope), stated + reach
-        shares = _LENGTH_ACCURACY * length, _LENGTH_TOLD * length
+        shares = _LENGTH_ACCURACY * length, _LENGTH_SPREAD * length
         grid = np.linspace(*bounds, _LENGTH_GRID)
         yield Parameter(OFFSET, "m", stated, reach, bounds, *shares, grid)
         yield Parameter(LENGTH_SCALE, "", 1.0, 0.1, (0.5, 1.5), _SCALE_ACCURACY, 0.0)
@@ -163,12 +163,12 @@ class SwingModel:
             part = getattr(self._crane.flexibility, mode)
             stated, damping = part.frequency, part.damping
             bounds = max(stated / _FREQUENCY_FACTOR, 0.02), min(stated * _FREQUENCY_FACTOR, 10.0)
-            shares = _FREQUENCY_ACCURACY * stated, _FREQUENCY_TOLD * stated
+            shares = _FREQUENCY_ACCURACY * stated, _FREQUENCY_SPREAD * stated
             grid = np.geomspace(*bounds, _FREQUENCY_GRID)
             yield Parameter(frequency_key(mode), "Hz", stated, stated, bounds, *shares, grid)
-            limits = (0.0, 0.5), _DAMPING_ACCURACY, _DAMPING_TOLD
+            limits = (0.0, 0.5), _DAMPING_ACCURACY, _DAMPING_SPREAD
             yield Parameter(damping_key(mode), "", damping, 0.03, *limits)
-            if not (self.doubts_coupling or mode in self.tried_modes):
+            if not (self.fits_coupling or mode in self.tried_modes):
                 continue
             # How strongly the load acts back on the part. It shifts the frequency under load.
             name, unit, size = (

@@ -1,4 +1,4 @@
-"""Finds the parameters that explain the measured swing, and says which of them the logs tell."""
+"""Finds the parameters that explain the measured swing, and which of them the logs identify."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ WORST_SHARE = 0.25
 # Below this share, no missing mode is looked for. One is found if it at least halves the share.
 _NEGLIGIBLE_SHARE, _BY_A_MODE = 0.03, 0.5
 # Above this share, the search may have missed the best minimum, and is tried in another order.
-_DOUBTFUL_SHARE = 0.1
+_RESTART_SHARE = 0.1
 # In rad. Even exact readings count as this noisy.
 _LEAST_NOISE = 2e-5
 # Another value is ruled out if it costs this much more, in units of the noise's variance. Among
@@ -44,6 +44,8 @@ _RULED_OUT = 40.0
 _WORTH_MOVING = 0.25
 # That margin reaches about so many uncertainties from a minimum. Beyond lies another minimum.
 _SAME_MINIMUM = 2.5
+# The logs contradict a stated figure that lies this many uncertainties from the fitted one.
+_CONTRADICTED = 1.5
 # The grids are searched at most so many times, on so many of the windows that excite each axis.
 _ROUNDS, _WINDOWS_FOR_EACH_AXIS = 4, 2
 
@@ -54,20 +56,25 @@ class SwingFit:
 
     Attributes:
         problem: With the sensor's most likely wiring.
-        solution: The best fit in which all that the logs do not tell is as stated.
-        estimates: The parameters that they do tell, by name.
+        solution: The best fit in which all that the logs do not identify is as stated.
+        estimates: The parameters that they do identify, by name.
+        contradicted: Whether they rule out some of what stays as stated, without giving a value.
     """
 
     problem: SwingProblem
     solution: Solution
     estimates: dict[str, Estimate]
+    contradicted: bool
 
     @property
     def unexplained(self) -> float:
         """The RMS of what the fit leaves beyond the noise, as a share of the measured swing's."""
-        problem, values = self.problem, self.solution.values
-        squares = sum(np.sum(problem.wiring.angles(each, values) ** 2) for each in problem.windows)
-        return math.sqrt(self.solution.misfit * problem.noise**2 / (squares + 1e-300))
+        # The fitted bias is not used here, since a bad fit may have driven it anywhere.
+        medians = median_biases(self.problem.windows)
+        squares = sum(
+            np.sum(WIRINGS[0].angles(each, medians) ** 2) for each in self.problem.windows
+        )
+        return math.sqrt(self.solution.misfit * self.problem.noise**2 / (squares + 1e-30))
 
     def rms_error(self, values: Values) -> float:
         """Give the readings' RMS error in rad, with these values in place of the fitted ones."""
@@ -82,10 +89,10 @@ class SwingFit:
         return {mode: self.estimates[key] for mode, key in keys.items() if key in self.estimates}
 
 
-def fit_swing(windows: Sequence[Window], rig: Rig, *, doubts_coupling: bool) -> SwingFit:
+def fit_swing(windows: Sequence[Window], rig: Rig, *, fits_coupling: bool) -> SwingFit:
     """Fit the rig to at least one window. If that leaves much, try the modes that it lacks."""
     ropes = np.concatenate([each.trajectory.position[:, HOIST] for each in windows])
-    model = SwingModel(rig, float(ropes.mean()), float(ropes.min()), doubts_coupling)
+    model = SwingModel(rig, float(ropes.mean()), float(ropes.min()), fits_coupling)
     problem = SwingProblem(model, windows, max(sensor_noise(windows), _LEAST_NOISE))
     fit, richer = _best_fit(problem), model.with_every_mode()
     if fit.unexplained > _NEGLIGIBLE_SHARE and richer.tried_modes:
@@ -98,18 +105,24 @@ def fit_swing(windows: Sequence[Window], rig: Rig, *, doubts_coupling: bool) -> 
 def _best_fit(problem: SwingProblem) -> SwingFit:
     """Search the modes first. A wrong length can mislead that, so if need be start with it."""
     fit = _fit(problem, length_last=True)
-    if fit.unexplained <= _DOUBTFUL_SHARE or not problem.model.modes:
+    if fit.unexplained <= _RESTART_SHARE or not problem.model.modes:
         return fit
     return min(fit, _fit(problem, length_last=False), key=lambda each: each.unexplained)
 
 
 def _fit(problem: SwingProblem, *, length_last: bool) -> SwingFit:
-    """Fit every parameter for the uncertainties, and then only those that the logs tell."""
+    """Fit every parameter for the uncertainties, and then only those that the logs identify."""
     parameters = problem.model.parameters
     searched = [name for name, each in parameters.items() if each.grid is not None]
     searched.sort(key=lambda name: (name == SENSOR_DELAY, length_last and name == OFFSET))
     sample = replace(problem, windows=_most_excited(problem.windows))
-    wiring, start, rivals = _searched(sample, searched)
+    wiring, start, plausible = _searched(sample, searched, WIRINGS)
+    if wiring != WIRINGS[0]:
+        # The right wiring may fit as well, with other values.
+        right = _searched(sample, searched, WIRINGS[:1])
+        wrong = replace(sample, wiring=wiring).solved(start, parameters)
+        if sample.solved(right[1], parameters).cost <= wrong.cost + _RULED_OUT + wrong.misfit:
+            wiring, start, plausible = right
     problem = replace(problem, wiring=wiring)
     full = problem.solved(start, parameters)
     estimates = {}
@@ -117,28 +130,31 @@ def _fit(problem: SwingProblem, *, length_last: bool) -> SwingFit:
         parameters.items(), uncertainties(full.jacobian, full.misfit), strict=True
     ):
         value = full.values[name]
-        furthest = float(np.abs(rivals.get(name, value) - value).max())
+        furthest = float(np.abs(plausible.get(name, value) - value).max())
         spread = furthest if furthest > _SAME_MINIMUM * linear else float(linear)
         estimates[name] = Estimate(name, value, spread + each.accuracy, each.unit, each.stated)
-    told = _told(estimates, problem.model)
-    stated = {name: each.stated for name, each in parameters.items() if name not in told}
-    solution = problem.solved(full.values | stated, told)
+    identified = _identified(estimates, problem.model)
+    stated = {name: each.stated for name, each in parameters.items() if name not in identified}
+    solution = problem.solved(full.values | stated, identified)
     return SwingFit(
-        problem, solution, {name: _moved(estimates[name], solution.values[name]) for name in told}
+        problem,
+        solution,
+        {name: _moved(estimates[name], solution.values[name]) for name in identified},
+        contradicted=solution.cost > full.cost + 2 * (_RULED_OUT + full.misfit),
     )
 
 
-def _told(estimates: dict[str, Estimate], model: SwingModel) -> list[str]:
-    told = [
+def _identified(estimates: dict[str, Estimate], model: SwingModel) -> list[str]:
+    identified = [
         name
         for name, each in estimates.items()
-        if ((within := model.parameters[name].told_within) and each.uncertainty <= within)
-        or (not within and each.differs)
+        if ((within := model.parameters[name].largest_uncertainty) and each.uncertainty <= within)
+        or (not within and abs(each.value - each.stated) > _CONTRADICTED * each.uncertainty)
     ]
-    # Nothing else can be told of a mode whose frequency is in doubt.
-    doubtful = [mode for mode in model.modes if frequency_key(mode) not in told]
-    parts = tuple(damping_key(mode).removesuffix("damping") for mode in doubtful)
-    return [name for name in told if not name.startswith(parts)]
+    # Nothing else is identified of a mode whose frequency is uncertain.
+    uncertain = [mode for mode in model.modes if frequency_key(mode) not in identified]
+    parts = tuple(damping_key(mode).removesuffix("damping") for mode in uncertain)
+    return [name for name in identified if not name.startswith(parts)]
 
 
 def _moved(estimate: Estimate, value: float) -> Estimate:
@@ -154,7 +170,7 @@ def _most_excited(windows: Sequence[Window]) -> list[Window]:
 
 
 def _searched(
-    problem: SwingProblem, names: list[str]
+    problem: SwingProblem, names: list[str], wirings: Sequence[Wiring]
 ) -> tuple[Wiring, dict[str, float], dict[str, Array]]:
     """Search the named grids in turn and refine, until no grid has a better value.
 
@@ -165,26 +181,30 @@ def _searched(
     values = {name: each.stated for name, each in parameters.items()} | median_biases(
         problem.windows
     )
-    wiring, margin, rivals, jacobian = WIRINGS[0], _RULED_OUT, {}, None
+    wiring, margin, plausible, jacobian = WIRINGS[0], _RULED_OUT, {}, None
     for _ in range(_ROUNDS):
         has_gained = jacobian is None
         for name in names:
             # A wrong length can make up for a wrong frequency, so the others may follow linearly.
-            others = None if jacobian is None else jacobian[:, [n != name for n in parameters]]
+            others: Array | None = (
+                None if jacobian is None else jacobian[:, [n != name for n in parameters]]
+            )
             tried = np.append(values[name], np.asarray(parameters[name].grid))
-            costs = np.array([problem.costs(values | {name: x}, others).min() for x in tried])
-            rivals[name] = tried[costs <= costs.min() + margin]
+            costs = np.array(
+                [problem.costs(values | {name: x}, wirings, others).min() for x in tried]
+            )
+            plausible[name] = tried[costs <= costs.min() + margin]
             if costs[0] > costs.min() + _WORTH_MOVING * margin:
                 values[name], has_gained = float(tried[costs.argmin()]), True
-        costs = problem.costs(values)
+        costs = problem.costs(values, wirings)
         # A channel that the lifts do not excite fits with either sign, and counts as right.
-        simplest = WIRINGS[int(np.argmax(costs <= costs.min() + margin))]
+        simplest = wirings[int(np.argmax(costs <= costs.min() + margin))]
         if not has_gained and simplest == wiring:
             break
         wiring = simplest
         solution = replace(problem, wiring=wiring).solved(values, parameters)
         values, margin, jacobian = solution.values, _RULED_OUT + solution.misfit, solution.jacobian
-    return wiring, values, rivals
+    return wiring, values, plausible
 
 
 def median_biases(windows: Sequence[Window]) -> dict[str, float]:

@@ -86,6 +86,11 @@ class Solution(NamedTuple):
     windows: list[WindowFit]
 
     @property
+    def cost(self) -> float:
+        """The sum of the windows' squared residuals."""
+        return float(sum(window.residuals @ window.residuals for window in self.windows))
+
+    @property
     def misfit(self) -> float:
         """The `squared_misfit` of all readings."""
         return squared_misfit(side for window in self.windows for side in window.errors)
@@ -100,16 +105,18 @@ class SwingProblem:
     noise: float
     wiring: Wiring = WIRINGS[0]
 
-    def costs(self, values: Values, adjustable: Array | None = None) -> Array:
-        """Give the sum of squares for each of the `WIRINGS`, with the first states linearised.
+    def costs(
+        self, values: Values, wirings: Sequence[Wiring], adjustable: Array | None = None
+    ) -> Array:
+        """Give the sum of squares for each of the `wirings`, with the first states linearised.
 
         What the columns of `adjustable`, a part of a `Solution.jacobian`, can explain is left out.
         """
         pendulum, parts = self.model.pendulum(values), []
         for window in self.windows:
             still, design = self._linearised(window, pendulum, values)
-            basis, errors = np.linalg.qr(design)[0], np.zeros((len(WIRINGS), len(design)))
-            for row, wiring in zip(errors, WIRINGS, strict=True):
+            basis, errors = np.linalg.qr(design)[0], np.zeros((len(wirings), len(design)))
+            for row, wiring in zip(errors, wirings, strict=True):
                 row[: still.size] = (wiring.angles(window, values) - still).ravel() / self.noise
             parts.append(errors - errors @ basis @ basis.T)
         residuals = np.hstack(parts)

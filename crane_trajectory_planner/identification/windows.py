@@ -19,9 +19,10 @@ from crane_trajectory_planner.dynamics.replay import first_state, replay_from, s
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.identification.parameters import EARLIEST_READING, LATEST_READING
 from crane_trajectory_planner.identification.recording import Recording
-from crane_trajectory_planner.model.log import SWING, Signal
+from crane_trajectory_planner.model.log import SWING, Log, Signal
 from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
 from crane_trajectory_planner.model.values import HOIST, SLEW, Array, ComplexArray
+from crane_trajectory_planner.smoothing.curve import usual_step
 from crane_trajectory_planner.smoothing.noise import high_pass
 
 # A window holds so many periods of the swing, but no more than so many seconds. A longer one tells
@@ -127,6 +128,12 @@ def windows_of(recording: Recording, rig: Rig, start: float, end: float) -> Iter
             yield Window(first, trajectory, trajectory.time, time - first, sides, readings, changes)
 
 
+def why_no_windows(logs: Sequence[Log]) -> str:
+    """Give the reason for which logs of a moving crane have no windows."""
+    has_swing = any(log.signals.keys() & set(SWING) for log in logs)
+    return "there are too few readings of the swing" if has_swing else "no swing was logged"
+
+
 def sensor_noise(windows: Sequence[Window]) -> float:
     """Estimate the standard deviation in rad of the windows' readings."""
     rough = [high_pass(Signal(each.time, side)) for each in windows for side in each.readings]
@@ -164,6 +171,11 @@ def _without_outliers(signal: Signal) -> Signal:
 def _binned(swing: list[Signal], start: float, end: float, width: float) -> tuple[Array, Array]:
     """Average the readings in bins of `width` s, at the times of the first angle's."""
     time = swing[0].between(start, end).time
+    for other in swing[1:]:
+        # The other angle is interpolated, and so must have a reading nearby.
+        after = np.clip(other.time.searchsorted(time), 1, len(other.time) - 1)
+        nearest = np.minimum(np.abs(other.time[after] - time), np.abs(time - other.time[after - 1]))
+        time = time[nearest <= usual_step(other)]
     # The small shift keeps evenly spaced readings off the bins' edges.
     bins = np.unique(np.floor((time - time[:1].sum()) / width + 0.01), return_inverse=True)[1]
     means = [

@@ -33,10 +33,12 @@ class Log:
         source: What messages call it.
         signals: By their names in `AXES`, `COMMANDS` and `SWING`. The three axes are always there,
             and time 0 is the first instant at which all of them are known.
+        has_rounded_times: Whether its clock was too large for the times to be held exactly.
     """
 
     source: str
     signals: Mapping[str, Signal]
+    has_rounded_times: bool = False
 
     @property
     def joints(self) -> list[Signal]:

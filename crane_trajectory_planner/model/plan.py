@@ -109,6 +109,8 @@ class Verification:
             position and `flex` leave it out.
         flex: A flexible crane's twist and pitch in rad and its rope's stretch in m, static sag
             included, with shape (n, 3). None on a rigid crane.
+        within_noise: None, unless positions were smoothed. Then it names the checks that pass only
+            because the noise could explain their excess.
     """
 
     checks: tuple[Check, ...]
@@ -120,6 +122,7 @@ class Verification:
     _find_highest_wind: Callable[[], WindLimit] | None = field(default=None, repr=False)
     dead_band: DeadBand | None = None
     flex: Array | None = None
+    within_noise: tuple[str, ...] | None = None
 
     @cached_property
     def highest_wind(self) -> WindLimit | None:

@@ -54,7 +54,7 @@ def comparison_report(plan: Plan, comparison: Comparison, log_name: str) -> str:
         comparison=comparison,
         verdict=comparison_verdict(comparison),
         log_name=log_name,
-        start=seconds(comparison.start),
+        start=seconds(round(comparison.start, 2) + 0.0),
         tables=[rows for rows in (tracking_rows(comparison), swing_rows(comparison)) if rows],
         styles=[_PLANNED, _MEASURED],
         swing=[

@@ -20,6 +20,8 @@ def comparison_verdict(comparison: Comparison) -> str:
         return f"The lift differs from its plan: {', '.join(kinds)}."
     if comparison.swing is None:
         return "The axes followed the plan; the swing is not known."
+    if comparison.swing.measured_residual is None:
+        return "The lift went as planned as far as the log shows; the residual swing is not known."
     return "The lift went as planned."
 
 

@@ -14,10 +14,15 @@ import numpy as np
 
 from crane_trajectory_planner.model.log import Signal
 from crane_trajectory_planner.model.values import Array
-from crane_trajectory_planner.smoothing.noise import FEWEST_READINGS, Noise, fresh_readings
+from crane_trajectory_planner.smoothing.noise import (
+    FEWEST_READINGS,
+    LONGEST_HOLD,
+    Noise,
+    fresh_readings,
+)
 
-#: In s. A spline bridges a gap up to this long. Across a longer one the joint goes straight.
-LONGEST_BRIDGE = 3.0
+# In s. A spline bridges a gap up to this long. Across a longer one the joint goes straight.
+_LONGEST_BRIDGE = 3.0
 _DEGREE = 5
 # Readings have a gap where they are this many seconds, and this many of their usual steps, apart.
 _GAP_TIME, _GAP_STEPS = 0.3, 5
@@ -53,9 +58,11 @@ class Curve:
     _spline: Any
 
     @classmethod
-    def through(cls, signal: Signal, axis: int, widest: float) -> Curve:
+    def through(
+        cls, signal: Signal, axis: int, widest: float, longest_hold: float = LONGEST_HOLD
+    ) -> Curve:
         """Fit at least two readings of an axis, with knots at most `widest` seconds apart."""
-        fresh, noise = fresh_readings(signal, axis)
+        fresh, noise = fresh_readings(signal, axis, longest_hold)
         readings, gaps = _with_gaps_filled(fresh, noise)
         # Knots that are counted in readings always have enough of them in between.
         stride = int(min(2 * widest / usual_step(readings), len(readings.time) / (_DEGREE + 1)))
@@ -99,7 +106,8 @@ def least_squares_spline(signal: Signal, stride: int) -> Any:
 
     time, value = signal
     if stride == 1 or len(time) <= _DEGREE + 1:
-        return make_interp_spline(time, value, k=min(_DEGREE, len(time) - 1))
+        odd_degree = min(_DEGREE, len(time) // 2 * 2 - 1)
+        return make_interp_spline(time, value, k=odd_degree)
     margin = max(stride, _DEGREE)
     # Without its first value, a joint that stands still is fitted exactly.
     knots, weights, _ = splrep(time, value - value[0], k=_DEGREE, t=time[margin:-margin:stride])
@@ -115,7 +123,7 @@ def _fitted(readings: Signal, stride: int, rests: tuple[bool, bool]) -> Any:
 
 
 def _resting_ends(readings: Signal, noise: Noise, stride: int) -> tuple[bool, bool]:
-    """Say for each end whether a cubic through its readings shows no speed worth the name."""
+    """Say for each end whether a cubic through its readings has a negligible slope there."""
     coarse = Signal(*(each[::stride] for each in readings))
     slow = _RESTING_SHARE * np.abs(np.diff(coarse.value) / np.diff(coarse.time)).max()
 
@@ -147,7 +155,7 @@ def _with_gaps_filled(
         moves = abs(value[at + 1] - value[at]) > 2 * noise.bound + _CLOSEST
         if moves:
             moving.append((start, end))
-        if not moves or end - start > LONGEST_BRIDGE:
+        if not moves or end - start > _LONGEST_BRIDGE:
             count = round((end - start) * min(1 / step, _FILL_RATE))
             added.append(np.linspace(start, end, count + 1)[1:-1])
     filled = np.sort(np.concatenate(added))

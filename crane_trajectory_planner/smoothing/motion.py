@@ -14,6 +14,7 @@ from crane_trajectory_planner.model.log import Signal
 from crane_trajectory_planner.model.trajectory import MAX_SAMPLE_STEP, Trajectory, subdivided
 from crane_trajectory_planner.model.values import AXES, AXIS_UNITS, HOIST, SHORTEST_ROPE, Array
 from crane_trajectory_planner.smoothing.curve import Curve, usual_step
+from crane_trajectory_planner.smoothing.noise import LONGEST_HOLD
 
 # Knots are at most so many seconds apart, and a period of the swing has at least so many. The
 # spline then keeps all that excites the load or the structure, however coarse the encoders are.
@@ -29,11 +30,17 @@ class SmoothedMotion:
     curves: tuple[Curve, ...]
 
     @classmethod
-    def of(cls, joints: Sequence[Signal], gravity: float) -> SmoothedMotion:
+    def of(
+        cls, joints: Sequence[Signal], gravity: float, longest_hold: float = LONGEST_HOLD
+    ) -> SmoothedMotion:
         """Smooth the three joints' readings. `gravity` in m/s^2 sets the swing's period."""
         rope = max(float(joints[HOIST].value.min()), SHORTEST_ROPE)
         widest = min(_WIDEST_KNOT_STEP, math.tau * math.sqrt(rope / gravity) / _KNOTS_PER_PERIOD)
-        return cls(tuple(Curve.through(each, axis, widest) for axis, each in enumerate(joints)))
+        return cls(
+            tuple(
+                Curve.through(each, axis, widest, longest_hold) for axis, each in enumerate(joints)
+            )
+        )
 
     @property
     def is_exact(self) -> bool:

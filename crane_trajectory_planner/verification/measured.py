@@ -12,11 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from crane_trajectory_planner.errors import InputError, format_quantity
+from crane_trajectory_planner.errors import format_quantity
 from crane_trajectory_planner.model.plan import Check, Verification
 from crane_trajectory_planner.model.values import listed
-from crane_trajectory_planner.smoothing.curve import LONGEST_BRIDGE
 from crane_trajectory_planner.smoothing.motion import SmoothedMotion
+from crane_trajectory_planner.verification.checks.axes import axis_checks
 from crane_trajectory_planner.verification.judge import judged_in_full
 from crane_trajectory_planner.verification.motion import Motion
 
@@ -28,27 +28,22 @@ _STANDS_OUT = 3.0
 
 def measured_verification(smoothed: SmoothedMotion, motion: Motion) -> Verification:
     """Judge `motion`, whose command is the whole of `smoothed`."""
-    for start, end in smoothed.gaps:
-        if end - start > LONGEST_BRIDGE:
-            raise InputError(
-                f"the positions have a gap from {start:.2f} to {end:.2f} s in which the crane "
-                f"moves, and at most {LONGEST_BRIDGE:g} s can be bridged; verify each part alone"
-            )
     motion = replace(motion, position_errors=smoothed.errors)
     verification = judged_in_full(motion)
-    within_noise = _within_noise(smoothed, motion, verification.failures)
+    # The axes' rates already allow for the noise, unless they were read from a bridged gap.
+    proven = set() if smoothed.gaps else {c for c in axis_checks(motion) if "/s" in c.unit}
+    margins = _within_noise(smoothed, motion, [c for c in verification.failures if c not in proven])
+    checks = [replace(c, passed=True) if c in margins else c for c in verification.checks]
     return replace(
         verification,
-        checks=tuple(
-            replace(check, passed=True) if check in within_noise else check
-            for check in verification.checks
-        ),
-        unchecked=(*_unchecked(smoothed, within_noise), *verification.unchecked),
+        checks=tuple(checks),
+        unchecked=(*_unchecked(smoothed, margins), *verification.unchecked),
+        within_noise=tuple(check.name for check in margins),
     )
 
 
 def _within_noise(
-    smoothed: SmoothedMotion, motion: Motion, failures: tuple[Check, ...]
+    smoothed: SmoothedMotion, motion: Motion, failures: list[Check]
 ) -> dict[Check, float]:
     """Give the failures that the noise can explain, each with how much of it that can be."""
     random, squares = np.random.default_rng(_SEED), dict.fromkeys(failures, 0.0)
@@ -75,4 +70,4 @@ def _unchecked(smoothed: SmoothedMotion, within_noise: dict[Check, float]) -> It
             f"change it by {margin_text}"
         )
     if gaps := [f"{start:.2f} to {end:.2f} s" for start, end in smoothed.gaps]:
-        yield f"the motion in gaps of the readings, which the spline bridges: {listed(gaps)}"
+        yield f"the motion in gaps of the readings, which is interpolated: {listed(gaps)}"

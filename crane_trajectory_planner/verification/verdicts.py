@@ -11,7 +11,7 @@ import numpy as np
 from crane_trajectory_planner.errors import InputError, VerificationError
 from crane_trajectory_planner.geometry.zones import obstacles_of
 from crane_trajectory_planner.model.crane import Crane
-from crane_trajectory_planner.model.log import Signal
+from crane_trajectory_planner.model.log import Log, Signal
 from crane_trajectory_planner.model.options import Options
 from crane_trajectory_planner.model.path import LiftPath
 from crane_trajectory_planner.model.plan import (
@@ -26,8 +26,9 @@ from crane_trajectory_planner.model.plan import (
 )
 from crane_trajectory_planner.model.site import OPEN_SITE, Site
 from crane_trajectory_planner.model.trajectory import Trajectory
+from crane_trajectory_planner.model.values import AXES
 from crane_trajectory_planner.smoothing.motion import SmoothedMotion
-from crane_trajectory_planner.smoothing.noise import FEWEST_READINGS
+from crane_trajectory_planner.smoothing.noise import FEWEST_READINGS, LONGEST_HOLD_OF_COMMANDS
 from crane_trajectory_planner.verification.dead_band import DeadBandError
 from crane_trajectory_planner.verification.judge import Judge, judged_in_full
 from crane_trajectory_planner.verification.measured import measured_verification
@@ -52,8 +53,9 @@ def verify(
     """
     if trajectory.given_order or len(trajectory.time) < FEWEST_READINGS:
         return judged_in_full(_motion(trajectory, crane, path, options))
-    joints = [Signal(trajectory.time, each) for each in trajectory.position.T]
-    judged, verification = verify_positions(joints, crane, path, options)
+    joints = (Signal(trajectory.time, each) for each in trajectory.position.T)
+    log = Log("the trajectory", dict(zip(AXES, joints, strict=True)))
+    judged, verification = verify_positions(log, crane, path, options)
     by_sample = {
         name: np.transpose([np.interp(trajectory.time, judged.time, each) for each in rows.T])
         for name in ("swing", "swing_rate", "load_position", "flex")
@@ -63,11 +65,13 @@ def verify(
 
 
 def verify_positions(
-    joints: Sequence[Signal], crane: Crane, path: LiftPath | None, options: Options | None
+    log: Log, crane: Crane, path: LiftPath | None, options: Options | None
 ) -> tuple[Trajectory, Verification]:
-    """Judge the readings of slew, trolley and hoist, and give the motion that was judged too."""
-    smoothed, time = SmoothedMotion.of(joints, crane.gravity), joints[0].time
-    if smoothed.is_exact and all(np.array_equal(each.time, time) for each in joints):
+    """Judge a log's slew, trolley and hoist, and give the motion that was judged too."""
+    joints, time = log.joints, log.joints[0].time
+    smoothed = SmoothedMotion.of(joints, crane.gravity, LONGEST_HOLD_OF_COMMANDS)
+    has_exact_rows = not log.has_rounded_times and all(np.array_equal(j.time, time) for j in joints)
+    if smoothed.is_exact and has_exact_rows:
         exact = Trajectory.fitted(time, np.transpose([each.value for each in joints]))
         return exact, judged_in_full(_motion(exact, crane, path, options))
     motion = _motion(smoothed.whole(), crane, path, options)

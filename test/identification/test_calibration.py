@@ -101,7 +101,7 @@ def test_another_crane_s_log_is_refused(crane):
         (7, -1, "wrong sign for the radial angle"),
         (8, -1, "wrong sign for the tangential angle.*or the slew counts clockwise"),
         (ANGLES, 57.3, "if it is in degrees"),
-        (ANGLES, 0, "of the measured swing unexplained"),
+        (ANGLES, 0, "check that the swing sensor works"),
         (COMMANDED, -1, "no dead time and lag explain"),
     ],
 )
@@ -110,6 +110,20 @@ def test_a_wrong_sign_or_unit_is_refused(columns, factor, message):
     rows[:, columns] *= factor
     with pytest.raises(InputError, match=message):
         calibration(rows)
+
+
+def test_joints_that_are_read_four_times_a_second_give_the_same_delay():
+    rows = on_the_true_crane()
+    rows[:, 1:4] = rows[np.arange(len(rows)) // 5 * 5, 1:4]
+    delays = [each for each in calibration(rows, without=SWING).estimates if "+" in each.name]
+    assert delays
+    assert all(abs(each.value - 0.4) < min(each.uncertainty, 0.02) for each in delays)
+
+
+@pytest.mark.parametrize("count", [2, 5, 33])
+def test_a_very_short_log_is_refused(count):
+    with pytest.raises(InputError, match="tell nothing"):
+        calibration(on_the_true_crane()[120 : 120 + count])
 
 
 def test_an_axis_that_leads_its_command_is_refused():

@@ -141,6 +141,28 @@ def test_a_glitch_and_what_a_short_log_lacks_are_listed():
     assert result.unchecked[0].endswith("the log ends earlier")
 
 
+@pytest.mark.parametrize(
+    "part", [slice(None, 90), slice(None, 110), slice(90, None), slice(60, 150)]
+)
+def test_a_part_of_one_long_move_is_found_where_it_is(part):
+    plan = plan_lift(path_in_degrees((0, 3, 3), (60, 3, 3)), SCALE, QUICK)
+    rows = logged(plan)[part]
+    result = comparison(rows, plan)
+    assert (result.start, result.causes) == (pytest.approx(-rows[0, 0], abs=0.01), ())
+
+
+def test_a_dead_sensor_shows_no_swing_and_an_angle_that_ends_is_not_continued():
+    rows = logged()
+    rows[:, ANGLES] = 0
+    dead = comparison(rows)
+    assert (kinds(dead), dead.swing.measured_peak) == (["unexplained"], 0)
+    rows = logged()
+    rows[160:, 8] = np.nan
+    cut = comparison(rows)
+    assert (cut.causes, cut.swing.measured_residual) == ((), None)
+    assert cut.unchecked[0].startswith("much of the swing")
+
+
 def test_a_log_without_the_lift_is_refused():
     other = plan_lift(path_in_degrees((50, 4, 2), (50, 3, 2), (0, 3, 2)), SCALE, QUICK)
     for rows in (in_sequence(rest_at(logged()[0], 30)), logged(other)):

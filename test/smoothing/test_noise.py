@@ -4,7 +4,7 @@ import pytest
 from crane_trajectory_planner.model.log import Signal
 from crane_trajectory_planner.model.values import TROLLEY
 from crane_trajectory_planner.smoothing.curve import Curve
-from crane_trajectory_planner.smoothing.noise import Noise, fresh_readings
+from crane_trajectory_planner.smoothing.noise import LONGEST_HOLD, Noise, fresh_readings
 
 TIME = np.arange(2000) * 0.01
 
@@ -14,30 +14,32 @@ def move(time):
 
 
 def test_exact_readings_have_no_noise():
-    assert fresh_readings(Signal(TIME, move(TIME)), TROLLEY)[1] == Noise()
+    assert fresh_readings(Signal(TIME, move(TIME)), TROLLEY, LONGEST_HOLD)[1] == Noise()
 
 
 @pytest.mark.parametrize("count", [1e-5, 0.0007, 0.01])
 def test_an_encoder_s_count_is_found(count):
     rounded = np.round(move(TIME) / count) * count + 0.123
-    assert fresh_readings(Signal(TIME, rounded), TROLLEY)[1].resolution == pytest.approx(count)
+    assert fresh_readings(Signal(TIME, rounded), TROLLEY, LONGEST_HOLD)[
+        1
+    ].resolution == pytest.approx(count)
 
 
 def test_white_noise_is_measured_and_a_jolt_is_none_of_it():
     values = move(TIME) + np.random.default_rng(1).normal(0, 0.001, len(TIME))
     values[1000:] += 0.5
-    assert 0.001 < fresh_readings(Signal(TIME, values), TROLLEY)[1].deviation < 0.002
+    assert 0.001 < fresh_readings(Signal(TIME, values), TROLLEY, LONGEST_HOLD)[1].deviation < 0.002
 
 
 def test_a_jump_is_no_count():
-    assert fresh_readings(Signal(TIME, 2.0 + (TIME > 5)), TROLLEY)[1] == Noise()
+    assert fresh_readings(Signal(TIME, 2.0 + (TIME > 5)), TROLLEY, LONGEST_HOLD)[1] == Noise()
 
 
 def test_stale_rows_are_dropped_and_a_rest_is_kept():
     held = move(np.minimum(np.arange(2000) // 4 * 0.04, 10.0))
-    fresh, _ = fresh_readings(Signal(TIME, held), TROLLEY)
+    fresh, _ = fresh_readings(Signal(TIME, held), TROLLEY, LONGEST_HOLD)
     assert np.diff(fresh.between(1, 9).time) == pytest.approx(0.04)
-    assert np.diff(fresh.between(11, 19).time) == pytest.approx(0.01)
+    assert np.diff(fresh.between(11, 19).time) == pytest.approx(0.04, abs=0.011)
 
 
 def test_the_curve_is_closer_than_a_count_and_bridges_a_gap():

@@ -9,7 +9,7 @@ from late_drives import late, swung
 from logs import QUICK, short_plan
 from simulated import quintic_move
 
-from crane_trajectory_planner import InputError, Trajectory, plan_lift, verify
+from crane_trajectory_planner import Trajectory, plan_lift, verify
 
 COUNTS = np.array([radians(0.01), 0.001, 0.001])
 ROUNDINGS = {
@@ -72,6 +72,7 @@ def test_an_excess_within_the_noise_passes_and_is_listed(plan):
     assert verification.passed
     assert verification.residual_swing > SCALE.swing.max_residual
     assert verification.unchecked[1].startswith("residual swing: it reads 0.01")
+    assert verification.within_noise == ("residual swing",)
 
 
 def test_uneven_rows_that_repeat_a_reading_leave_the_swing_of_the_true_motion():
@@ -85,13 +86,31 @@ def test_uneven_rows_that_repeat_a_reading_leave_the_swing_of_the_true_motion():
     assert "stale reading" in verification.unchecked[0]
 
 
-def test_a_short_gap_is_listed_and_a_long_one_in_a_move_is_refused(plan):
+def test_a_gap_is_listed_and_a_move_that_is_lost_in_one_fails(plan):
     given = positions(plan.trajectory, *ROUNDINGS["six significant digits"])
 
-    def without(seconds):
-        kept = (given.time < 2) | (given.time > 2 + seconds)
+    def without(start, end):
+        kept = (given.time < start) | (given.time > end)
         return verify(Trajectory.fitted(given.time[kept], given.position[kept]), SCALE)
 
-    assert any("gaps of the readings" in each for each in without(0.5).unchecked)
-    with pytest.raises(InputError, match=r"gap from 1\.99 to 6\.01 s in which the crane moves"):
-        without(4)
+    assert any("gaps of the readings" in each for each in without(2, 2.5).unchecked)
+    assert not without(5, 15).passed
+
+
+TEN_HERTZ, HUNDRED_HERTZ = np.arange(0, 20, 0.1), np.arange(0, 20, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("time", "rope"),
+    [
+        (TEN_HERTZ, np.clip(0.15 * (TEN_HERTZ - 5), 0, 1.5)),
+        (HUNDRED_HERTZ, 0.015 * (HUNDRED_HERTZ > 5)),
+        (TEN_HERTZ, 0.03 * np.sin(8 * np.pi * TEN_HERTZ)),
+        (TEN_HERTZ, 0.01 * np.sin(6 * np.pi * TEN_HERTZ)),
+        (HUNDRED_HERTZ, 1 - np.cos(np.pi / 20 * (HUNDRED_HERTZ // 0.2 * 0.2))),
+    ],
+    ids=["step in speed", "jump", "large vibration", "small vibration", "staircase"],
+)
+def test_exact_motion_that_resembles_rounding_or_noise_still_fails(time, rope):
+    rows = np.column_stack(np.broadcast_arrays(0, 2, 3 + rope)).round(9)
+    assert "hoist acceleration" in failed(verify(Trajectory.fitted(time, rows), SCALE))

@@ -17,6 +17,7 @@ from crane_trajectory_planner.model.values import MAX_LIFT_DURATION, Array
 
 #: Of the types that are read. An hour of joints, swing and three controllers has about half.
 MAX_MESSAGES = 4_000_000
+BAG_METADATA = "metadata.yaml"
 
 _JOINT_STATE = "sensor_msgs/msg/JointState"
 _SWING_ANGLES = "crane_trajectory_planner/msg/SwingAngles"
@@ -44,10 +45,10 @@ def bag_channels(file: Path) -> dict[Channel, Readings]:
     """Read every joint's position and command, and every swing, that a bag has."""
     if file.suffix == ".bag" and not file.is_dir():
         raise InputError(f"{file} is a bag of ROS 1; convert it with rosbags-convert")
-    if file.is_dir() and not (file / "metadata.yaml").exists():
+    if file.is_dir() and not (file / BAG_METADATA).exists():
         raise InputError(
-            f"{file} has no metadata.yaml, so it is no bag, or its recording was cut off; "
-            "`ros2 bag reindex` may mend it"
+            f"{file} is a folder with no {BAG_METADATA}; name the log in it, or if it is a bag "
+            "whose recording was cut off, try `ros2 bag reindex`"
         )
     # Each row is (received, stamp, value).
     rows: dict[Channel, array[float]] = defaultdict(lambda: array("d"))

@@ -28,15 +28,20 @@ from crane_trajectory_planner.model.values import (
 
 # In s. Readings that are out of order by less are sorted. A clock that goes back further was reset.
 _DISORDER = 0.5
-# Times are rounded to these decimals of a second, which removes the noise of a clock since 1970.
-_TIME_DIGITS = 6
+# A clock beyond so many s, such as one since 1970, is held to only a microsecond by a float. Its
+# times are rounded to that, which makes even steps exact again.
+_LARGE_CLOCK, _LARGE_CLOCK_DIGITS, _DIGITS = 1e6, 6, 12
 
 
 def read_log(file: FileName, joints: Joints) -> Log:
     """Read every signal of a table or a bag. A warning names what is passed over."""
     if is_bag(Path(file)):
         return _log(str(file), _of_bag(file, joints), joints, unwrap=True, disorder=_DISORDER)
-    readings = LogTable(file, joints).readings(as_trajectory=False)
+    table = LogTable(file, joints)
+    if table.titles == OWN_HEADER:
+        note(f"{file} is a trajectory of this planner, so its swing was computed and not measured")
+    readings = table.readings(as_trajectory=False)
+    del table  # It holds the file's text.
     return _log(str(file), readings, joints, unwrap=True, disorder=_DISORDER)
 
 
@@ -74,9 +79,10 @@ def _log(
     recorded = _with_readings(source, recorded)
     times = _times(source, recorded)
     start = max(times[axis].min() for axis in AXES)
+    digits = _LARGE_CLOCK_DIGITS if start > _LARGE_CLOCK else _DIGITS
     signals, repeats = {}, {}
     for name, readings in recorded.items():
-        time = _in_order(source, name, (times[name] - start).round(_TIME_DIGITS), disorder)
+        time = _in_order(source, name, (times[name] - start).round(digits), disorder)
         time, first = np.unique(time, return_index=True)
         signals[name], repeats[name] = (
             Signal(time, readings.values[first]),
@@ -89,7 +95,7 @@ def _log(
             values = scaling.to_coordinate(signals[name].value)
             values = np.array(unwrapped(values.tolist())) if unwrap and axis == SLEW else values
             signals[name] = Signal(signals[name].time, values)
-    return _on_common_clock(Log(source, signals))
+    return _on_common_clock(Log(source, signals, has_rounded_times=start > _LARGE_CLOCK))
 
 
 def _with_readings(source: str, recorded: dict[str, Readings]) -> dict[str, Readings]:

@@ -104,13 +104,13 @@ class LogTable:
             if as_trajectory:
                 _refuse_joint_that_is_no_number(block, [columns[axis] for axis in AXES])
         whole = {column: np.concatenate(parts.pop(column)) for column in list(parts)}
-        time, found = _in_seconds(whole[_TIME], block), {}
+        source, found = block.sheet.source, {}
+        time = whole[_TIME] if block.found[_TIME].unit else _in_seconds(whole[_TIME], source)
         for name, column in columns.items():
             has = ~np.isnan(whole[column])
             stamp = sum(whole[part][has] * unit for part, unit in stamps[name].items())
-            found[name] = Readings(
-                time[has], np.asarray(stamp) if stamps[name] else None, whole[column][has]
-            )
+            own = _in_seconds(np.asarray(stamp)) if stamps[name] and has.any() else None
+            found[name] = Readings(time[has], own, whole[column][has])
         return found
 
     def _with_chosen_columns(
@@ -163,7 +163,7 @@ class LogTable:
             headings = [block.found[each] for each in used if each.dimension is dimension]
             bare = [each for each in headings if each.unit is None]
             other = [each for each in headings if each.unit not in (None, SI)]
-            # A trajectory's axes have always had each their own unit.
+            # In a trajectory, each axis may have a unit of its own.
             if bare and other and not as_trajectory:
                 raise block.header_error(
                     f"column {bare[0].label} has no unit, and {other[0].label} is not in SI; add "
@@ -240,12 +240,13 @@ def _times(block: Table) -> Array:
     return time
 
 
-def _in_seconds(time: Array, block: Table) -> Array:
-    """Convert times that count from 1970 in a smaller unit, which their header does not state."""
+def _in_seconds(time: Array, warn_of: str = "") -> Array:
+    """Convert times that count from 1970 in a smaller unit. `warn_of` names their file."""
     lowest, highest = _EPOCH_SECONDS
-    for name, count in _EPOCH_UNITS.items() if block.found[_TIME].unit is None else ():
+    for name, count in _EPOCH_UNITS.items():
         if lowest < time[0] / count < highest:
-            note(f"{block.sheet.source}: the times are read as {name} since 1970")
+            if warn_of:
+                note(f"{warn_of}: the times are read as {name} since 1970")
             return time / count
     return time
 

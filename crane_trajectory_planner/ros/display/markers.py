@@ -103,8 +103,8 @@ class Markers:
             pivot = flexed_pivot(joints, flex, depth, self._crane.jib_height)
             jib = [self._flexed_jib(joints, flex, depth)]
         offset = complex(state_vector(pendulum, state)[0])
-        length = float(rope_length(joints)) + pendulum.sling_length + flex.stretch
-        drop = math.sqrt(max(length**2 - abs(offset) ** 2, 0.0))
+        length = float(pendulum.whole_length(rope_length(joints))) + flex.stretch
+        drop = math.sqrt(max(length**2 - abs(offset) ** 2, 0.0)) - pendulum.rope_offset
         ends = pivot + in_space([0, offset], [0, -drop])
         return [
             self._marker("rope", Marker.LINE_STRIP, ends),

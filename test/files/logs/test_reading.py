@@ -170,7 +170,7 @@ def test_a_bag_and_its_file_are_read_and_refused_once_cut_off(tmp_path, storage,
     with pytest.raises(InputError, match="cut off"):
         read(bag)
     (bag / "metadata.yaml").unlink()
-    with pytest.raises(InputError, match=r"no metadata\.yaml"):
+    with pytest.raises(InputError, match=r"with no metadata\.yaml"):
         read(bag)
 
 
