@@ -11,6 +11,7 @@ import numpy as np
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.identification.parameters import (
     BIASES,
+    LENGTH_SCALE,
     OFFSET,
     SENSOR_DELAY,
     SwingModel,
@@ -134,14 +135,22 @@ def _fit(problem: SwingProblem, *, length_last: bool) -> SwingFit:
         spread = furthest if furthest > _SAME_MINIMUM * linear else float(linear)
         estimates[name] = Estimate(name, value, spread + each.accuracy, each.unit, each.stated)
     identified = _identified(estimates, problem.model)
-    stated = {name: each.stated for name, each in parameters.items() if name not in identified}
-    solution = problem.solved(full.values | stated, identified)
-    return SwingFit(
-        problem,
-        solution,
-        {name: _moved(estimates[name], solution.values[name]) for name in identified},
-        contradicted=solution.cost > full.cost + 2 * (_RULED_OUT + full.misfit),
-    )
+    solution, contradicted = _restricted(problem, full, identified)
+    # A length that is uncertain is still better than one that the swing rules out.
+    for name in (OFFSET, LENGTH_SCALE):
+        if contradicted and name not in identified:
+            identified.append(name)
+            solution, contradicted = _restricted(problem, full, identified)
+    moved = {name: _moved(estimates[name], solution.values[name]) for name in identified}
+    return SwingFit(problem, solution, moved, contradicted)
+
+
+def _restricted(problem: SwingProblem, full: Solution, free: list[str]) -> tuple[Solution, bool]:
+    """Fit with all other parameters as stated, and say whether the `full` fit rules that out."""
+    parameters = problem.model.parameters
+    stated = {name: each.stated for name, each in parameters.items() if name not in free}
+    solution = problem.solved(full.values | stated, free)
+    return solution, solution.cost > full.cost + 2 * (_RULED_OUT + full.misfit)
 
 
 def _identified(estimates: dict[str, Estimate], model: SwingModel) -> list[str]:

@@ -95,6 +95,16 @@ def test_another_crane_s_log_is_refused(crane):
         calibration(logged(), crane)
 
 
+def test_the_log_of_a_much_stiffer_crane_of_the_same_size_is_refused():
+    site = seeded_site(4)
+    stiffer = with_values(
+        site.true, {"flexibility.twist.frequency": 0.8, "flexibility.twist.inertia": 3e6}
+    )
+    rows = benchmark.recorded(gentle_plans(site)[0].trajectory, replace(site, true=stiffer), 35.0)
+    with pytest.raises(InputError, match="of this crane"):
+        calibrated([as_log(rows)], site.stated, site.load)
+
+
 @pytest.mark.parametrize(
     ("columns", "factor", "message"),
     [
