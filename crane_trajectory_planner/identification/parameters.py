@@ -63,8 +63,8 @@ class Parameter:
         prior: The standard deviation of what is known of it beforehand. It only keeps a parameter
             that the logs do not identify from wandering.
         accuracy: What is added to its uncertainty for the limits of the model.
-        largest_uncertainty: Up to this, the fitted value is taken. With 0, it is taken only where
-            the logs contradict the stated one.
+        largest_uncertainty: Up to this, the fitted value is taken. Beyond it, it is taken only if
+            the logs rule out the stated one.
         grid: Values to try in turn, for a parameter whose cost has many local minima.
     """
 

@@ -11,12 +11,14 @@ import numpy as np
 from crane_trajectory_planner.dynamics.rig import Rig
 from crane_trajectory_planner.identification.parameters import (
     BIASES,
+    INERTIA,
     LENGTH_SCALE,
+    MODES,
     OFFSET,
     SENSOR_DELAY,
+    STIFFNESS,
     SwingModel,
     Values,
-    damping_key,
     frequency_key,
 )
 from crane_trajectory_planner.identification.swing_problem import (
@@ -32,7 +34,7 @@ from crane_trajectory_planner.model.values import HOIST, Array
 
 #: A fit explains the swing badly if it leaves more than this share of it, beyond the noise.
 WORST_SHARE = 0.25
-# Below this share, no missing mode is looked for. One is found if it at least halves the share.
+# Below this share, a fit is good enough. A missing mode is found if it at least halves the share.
 _NEGLIGIBLE_SHARE, _BY_A_MODE = 0.03, 0.5
 # Above this share, the search may have missed the best minimum, and is tried in another order.
 _RESTART_SHARE = 0.1
@@ -43,10 +45,11 @@ _LEAST_NOISE = 2e-5
 _RULED_OUT = 40.0
 # The search moves to a grid's value that gains this share of that margin.
 _WORTH_MOVING = 0.25
+# An uncertain parameter is fitted after all if it gains this share of the margin. The last two
+# end in a warning, and so need more evidence.
+_SHARES_TO_GAIN = {INERTIA: 0.25, OFFSET: 0.25, LENGTH_SCALE: 1.0, STIFFNESS: 1.0}
 # That margin reaches about so many uncertainties from a minimum. Beyond lies another minimum.
 _SAME_MINIMUM = 2.5
-# The logs contradict a stated figure that lies this many uncertainties from the fitted one.
-_CONTRADICTED = 1.5
 # The grids are searched at most so many times, on so many of the windows that excite each axis.
 _ROUNDS, _WINDOWS_FOR_EACH_AXIS = 4, 2
 
@@ -65,7 +68,7 @@ class SwingFit:
     problem: SwingProblem
     solution: Solution
     estimates: dict[str, Estimate]
-    contradicted: bool
+    contradicted: bool = False
 
     @property
     def unexplained(self) -> float:
@@ -135,35 +138,40 @@ def _fit(problem: SwingProblem, *, length_last: bool) -> SwingFit:
         spread = furthest if furthest > _SAME_MINIMUM * linear else float(linear)
         estimates[name] = Estimate(name, value, spread + each.accuracy, each.unit, each.stated)
     identified = _identified(estimates, problem.model)
-    solution, contradicted = _restricted(problem, full, identified)
-    # A length that is uncertain is still better than one that the swing rules out.
-    for name in (OFFSET, LENGTH_SCALE):
-        if contradicted and name not in identified:
-            identified.append(name)
-            solution, contradicted = _restricted(problem, full, identified)
+    solution, margin = _restricted(problem, full, identified), _RULED_OUT + full.misfit
+    # A figure that is uncertain is still better than a stated one that the swing rules out.
+    for name, share in _SHARES_TO_GAIN.items():
+        may_add = name in parameters and name not in identified and _has_its_mode(name, identified)
+        if may_add and solution.cost > full.cost + share * margin:
+            freer = _restricted(problem, full, [*identified, name])
+            if freer.cost < solution.cost - share * margin:
+                solution, identified = freer, [*identified, name]
     moved = {name: _moved(estimates[name], solution.values[name]) for name in identified}
-    return SwingFit(problem, solution, moved, contradicted)
+    fit = SwingFit(problem, solution, moved)
+    is_worse = solution.cost > full.cost + margin
+    return replace(fit, contradicted=is_worse and fit.unexplained > _NEGLIGIBLE_SHARE)
 
 
-def _restricted(problem: SwingProblem, full: Solution, free: list[str]) -> tuple[Solution, bool]:
-    """Fit with all other parameters as stated, and say whether the `full` fit rules that out."""
+def _restricted(problem: SwingProblem, full: Solution, free: list[str]) -> Solution:
+    """Fit again, with all but the `free` parameters as stated."""
     parameters = problem.model.parameters
     stated = {name: each.stated for name, each in parameters.items() if name not in free}
-    solution = problem.solved(full.values | stated, free)
-    return solution, solution.cost > full.cost + 2 * (_RULED_OUT + full.misfit)
+    return problem.solved(full.values | stated, free)
 
 
 def _identified(estimates: dict[str, Estimate], model: SwingModel) -> list[str]:
-    identified = [
+    """Name the parameters that are certain enough to be taken."""
+    certain = [
         name
         for name, each in estimates.items()
-        if ((within := model.parameters[name].largest_uncertainty) and each.uncertainty <= within)
-        or (not within and abs(each.value - each.stated) > _CONTRADICTED * each.uncertainty)
+        if each.uncertainty <= model.parameters[name].largest_uncertainty
     ]
-    # Nothing else is identified of a mode whose frequency is uncertain.
-    uncertain = [mode for mode in model.modes if frequency_key(mode) not in identified]
-    parts = tuple(damping_key(mode).removesuffix("damping") for mode in uncertain)
-    return [name for name in identified if not name.startswith(parts)]
+    return [name for name in certain if _has_its_mode(name, certain)]
+
+
+def _has_its_mode(name: str, identified: list[str]) -> bool:
+    """Say no for the figure of a mode whose frequency is not identified."""
+    return all(frequency_key(mode) in identified for mode in MODES if f".{mode}." in name)
 
 
 def _moved(estimate: Estimate, value: float) -> Estimate:
