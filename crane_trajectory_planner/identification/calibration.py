@@ -177,7 +177,8 @@ def _require_credible(fit: SwingFit) -> None:
     if fit.contradicted:
         raise OptionError(
             "the swing rules out the crane file's flexibility, but no frequencies near the stated "
-            "ones explain it; check that the logs are of this crane in calm air, and check load_mass"
+            "ones explain it; check that the logs are of this crane in calm air, and check "
+            "load_mass"
         )
     offset = fit.estimates.get(OFFSET)
     if offset and abs(change := offset.value - offset.stated) > _LENGTH_SHARE * model.length:
