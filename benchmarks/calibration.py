@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.cases import ELASTIC_LOAD, elastic_lift
+from benchmarks.log_files import save
 from benchmarks.logged_cranes import (
     LOG_TIME,
     Site,
     gentle_plans,
     motion_left,
     recorded,
-    save,
     seeded_site,
 )
 from benchmarks.table import Table

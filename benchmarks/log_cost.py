@@ -9,8 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.cases import ELASTIC_LOAD, elastic_lift
-from benchmarks.log_files import messages_of, plotjuggler_export, write_bag
-from benchmarks.logged_cranes import Site, recorded, save
+from benchmarks.log_files import messages_of, plotjuggler_export, save, write_bag
+from benchmarks.logged_cranes import Site, recorded
 from benchmarks.table import Table
 from crane_trajectory_planner import LiftPath, Load, Options, Trajectory, plan_lift, write_plan
 from crane_trajectory_planner.identification.parameters import with_values

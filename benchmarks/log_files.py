@@ -1,4 +1,4 @@
-"""Writes a log's rows as ROS tools would have recorded them: as a bag, and as PlotJuggler's CSV."""
+"""Writes a log's rows as a recorder's table, as a bag, and as PlotJuggler's export."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -8,9 +8,10 @@ import numpy as np
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from benchmarks.logged_cranes import save
+from crane_trajectory_planner.model.log import COMMANDS, SWING
 from crane_trajectory_planner.model.values import AXES, Array
 
+HEADER = ",".join(["time", *AXES, *COMMANDS, *SWING])
 JOINT_STATE, SWING_ANGLES = "sensor_msgs/msg/JointState", "crane_trajectory_planner/msg/SwingAngles"
 JOINTS = tuple(f"{axis}_joint" for axis in AXES)
 #: In s since 1970. The recorder gets each message so many s after its stamp.
@@ -22,6 +23,16 @@ STORE.register(get_types_from_msg(_DEFINITION, SWING_ANGLES))
 
 #: A topic, its type, when the message was received in ns, and its bytes.
 Message = tuple[str, str, int, bytes]
+
+
+def save(file: Path, rows: Array, header: str = HEADER) -> Path:
+    """Write rows as CSV, with empty cells for NaN."""
+    with file.open("w", encoding="utf-8") as stream:
+        stream.write(header + "\n")
+        stream.writelines(
+            ",".join(map(repr, row.tolist())).replace("nan", "") + "\n" for row in rows
+        )
+    return file
 
 
 def write_bag(folder: Path, messages: Iterable[Message], storage: str = "MCAP") -> Path:
@@ -48,7 +59,7 @@ def stamped(topic: str, kind: str, time: float, *fields: Any) -> Message:
 def messages_of(
     rows: Array, names: Sequence[str] = JOINTS, namespace: str = ""
 ) -> Iterator[Message]:
-    """Give the joint states and the swing of rows under `logged_cranes.HEADER`."""
+    """Give the joint states and the swing of rows under `HEADER`."""
     for row in rows:
         fields = list(names), row[1:4].copy(), np.zeros(0), np.zeros(0)
         yield stamped(f"{namespace}/joint_states", JOINT_STATE, row[0], *fields)

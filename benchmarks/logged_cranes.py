@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -20,7 +19,6 @@ from crane_trajectory_planner import (
     read_crane,
 )
 from crane_trajectory_planner.identification.parameters import with_values
-from crane_trajectory_planner.model.log import COMMANDS, SWING
 from crane_trajectory_planner.model.values import AXES, Array
 
 #: The recorder writes a row in each so many s, and the swing in every fifth row.
@@ -28,7 +26,6 @@ ROW_STEP, _ROWS_PER_SWING = 0.01, 5
 #: Each log lasts so many s, and its lift starts so many s into it.
 LOG_TIME, LEAD_TIME = 60.0, 3.0
 SENSOR_NOISE = math.radians(0.05)
-HEADER = ",".join(["time", *AXES, *COMMANDS, *SWING])
 # MuJoCo's step is this share of a row.
 _STEPS_PER_ROW = 2
 
@@ -112,7 +109,7 @@ def driven(command: Trajectory, site: Site, duration: float) -> tuple[Array, Arr
 
 
 def recorded(command: Trajectory, site: Site, duration: float = LOG_TIME) -> Array:
-    """Give the log's rows under `HEADER`, with NaN where the swing sensor gave nothing."""
+    """Give the log's rows under `log_files.HEADER`, with NaN where the swing sensor gave nothing."""
     time, joints, run = driven(command, site, duration)
     random = np.random.default_rng([site.seed, len(command.time)])
     swing = np.transpose([np.interp(time - site.sensor_delay, time, each) for each in run.swing.T])
@@ -120,16 +117,6 @@ def recorded(command: Trajectory, site: Site, duration: float = LOG_TIME) -> Arr
     swing[np.arange(len(time)) % _ROWS_PER_SWING > 0] = np.nan
     counted = np.round(joints / site.counts) * site.counts
     return np.column_stack([time, counted, command(time - LEAD_TIME), swing])
-
-
-def save(file: Path, rows: Array, header: str = HEADER) -> Path:
-    """Write rows as CSV, with empty cells for NaN."""
-    with file.open("w", encoding="utf-8") as stream:
-        stream.write(header + "\n")
-        stream.writelines(
-            ",".join(map(repr, row.tolist())).replace("nan", "") + "\n" for row in rows
-        )
-    return file
 
 
 def motion_left(plan: Plan, site: Site) -> tuple[float, float]:
