@@ -109,7 +109,7 @@ def driven(command: Trajectory, site: Site, duration: float) -> tuple[Array, Arr
 
 
 def recorded(command: Trajectory, site: Site, duration: float = LOG_TIME) -> Array:
-    """Give the log's rows under `log_files.HEADER`, with NaN where the swing sensor gave nothing."""
+    """Give the log's rows under `log_files.HEADER`, with NaN where there is no reading."""
     time, joints, run = driven(command, site, duration)
     random = np.random.default_rng([site.seed, len(command.time)])
     swing = np.transpose([np.interp(time - site.sensor_delay, time, each) for each in run.swing.T])

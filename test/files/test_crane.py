@@ -64,6 +64,7 @@ def test_every_field_of_the_model_has_a_key(saved):
     # The sample stays as the first release read it, so later keys are added here.
     drive = "slew:\n  dead_time: 150 ms\n  lag: 0.2\n  min_speed: 0.02 rpm\n"
     text = TEXT.replace("slew:\n", drive).replace("swing:\n", "swing:\n  max_lean: 5 deg\n")
+    text += "pendulum_offset: 40 cm\n"
     text += FLEXIBILITY + (
         "outline: {mast_width: 200 cm, jib_length: 52, counter_jib_length: 16, height_above_jib: 3}"
     )
