@@ -34,10 +34,11 @@ def measured_verification(smoothed: SmoothedMotion, motion: Motion) -> Verificat
     proven = set() if smoothed.gaps else {c for c in axis_checks(motion) if "/s" in c.unit}
     margins = _within_noise(smoothed, motion, [c for c in verification.failures if c not in proven])
     checks = [replace(c, passed=True) if c in margins else c for c in verification.checks]
+    between_samples, *others = verification.unchecked
     return replace(
         verification,
         checks=tuple(checks),
-        unchecked=(*_unchecked(smoothed, margins), *verification.unchecked),
+        unchecked=(between_samples, *_unchecked(smoothed, margins), *others),
         within_noise=tuple(check.name for check in margins),
     )
 

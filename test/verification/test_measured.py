@@ -44,7 +44,7 @@ def test_our_own_plan_passes_and_the_verdict_says_what_it_assumed(plan, form):
     verification = verify(given, SCALE, plan.path)
     assert verification.failures == ()
     assert (
-        "smoothed by a least-squares spline, taking it that the slew" in verification.unchecked[0]
+        "smoothed by a least-squares spline, taking it that the slew" in verification.unchecked[1]
     )
     assert verification.swing.shape == (len(given.time), 2)
 
@@ -71,7 +71,7 @@ def test_an_excess_within_the_noise_passes_and_is_listed(plan):
     verification = verify(coarse, SCALE)
     assert verification.passed
     assert verification.residual_swing > SCALE.swing.max_residual
-    assert verification.unchecked[1].startswith("residual swing: it reads 0.01")
+    assert verification.unchecked[2].startswith("residual swing: it reads 0.01")
     assert verification.within_noise == ("residual swing",)
 
 
@@ -83,7 +83,7 @@ def test_uneven_rows_that_repeat_a_reading_leave_the_swing_of_the_true_motion():
     verification = verify(Trajectory.fitted(time, move(time // 0.02 * 0.02).round(6)), SCALE)
     assert degrees(verification.residual_swing) == pytest.approx(true, abs=0.15)
     assert "residual swing" in failed(verification)
-    assert "stale reading" in verification.unchecked[0]
+    assert "stale reading" in verification.unchecked[1]
 
 
 def test_a_gap_is_listed_and_a_move_that_is_lost_in_one_fails(plan):
