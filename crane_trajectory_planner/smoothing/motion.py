@@ -21,6 +21,9 @@ from crane_trajectory_planner.smoothing.noise import LONGEST_HOLD
 _WIDEST_KNOT_STEP, _KNOTS_PER_PERIOD = 0.4, 8
 # In rad or m. Between exact readings, the spline is off by about this much.
 _LEAST_ERROR = 1e-6
+# Rounding to so many decimals of a radian or a metre needs no smoothing, and the verifier proves
+# more from the rows themselves. Its error bound is estimated as up to so many of the last place.
+_FINE_DECIMALS, _LAST_PLACES = range(6, 10), 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +47,8 @@ class SmoothedMotion:
 
     @property
     def is_exact(self) -> bool:
-        """Whether the readings have no rounding, no noise and no stale rows."""
-        return not any(curve.noise.bound or curve.stale for curve in self.curves)
+        """Whether the readings have no stale rows, and no errors but those of many decimals."""
+        return all(not curve.stale and _is_finely_rounded(curve) for curve in self.curves)
 
     @property
     def errors(self) -> Array:
@@ -97,3 +100,11 @@ class SmoothedMotion:
             facts += [f"a stale reading in {curve.stale:,} of its rows"] * bool(curve.stale)
             parts += [f"the {name} has {' and '.join(facts)}"] * bool(facts)
         return "; ".join(parts) or "the positions are exact"
+
+
+def _is_finely_rounded(curve: Curve) -> bool:
+    values, bound = curve.readings.value, curve.noise.bound
+    return not bound or any(
+        bound <= _LAST_PLACES * 10.0**-digits and np.array_equal(values.round(digits), values)
+        for digits in _FINE_DECIMALS
+    )
