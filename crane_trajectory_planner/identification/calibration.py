@@ -40,8 +40,10 @@ LENGTH = "pendulum length on"
 _FREQUENCY_FACTOR, _LENGTH_SHARE = 2.0, 1 / 3
 # An offset beyond this share of the pendulum's length is more likely the load's than the crane's.
 _LARGE_OFFSET = 0.05
-# In s. A drive's model is refused if it errs by more, and its delay may be this uncertain.
-_WORST_TIMING, _DELAY_SPREAD = 0.05, 0.1
+# In s. A drive's fit is refused if its `timing_error` is larger.
+_WORST_TIMING = 0.05
+# In s. A delay that is more uncertain than this stays as stated.
+_LARGEST_DELAY_UNCERTAINTY = 0.1
 # Figures are stored with so many significant digits, and times with so many decimals.
 _DIGITS, _TIME_DECIMALS = 4, 3
 # These are fitted, but are no figures of the crane's file, or are better measured statically.
@@ -87,7 +89,7 @@ def _add_drive(found: _Findings, recordings: list[Recording], crane: Crane, axis
     fit = fit_drive(drives, crane, axis)
     if fit:
         _require_first_order(fit, name)
-    if not fit or fit.delay.uncertainty > _DELAY_SPREAD:
+    if not fit or fit.delay.uncertainty > _LARGEST_DELAY_UNCERTAINTY:
         reason = (
             "the axis moves too little, or is read too seldom"
             if drives

@@ -64,7 +64,7 @@ _KNOTS_PER_PERIOD = 10
 _NOISE_PEAK = 3.0
 # In s. So much of a lift may be missing from either end of a log.
 _NEGLIGIBLE_TIME = 0.5
-# Readings of the swing are missed if they cover less than this share of the time.
+# The swing is listed as not compared if its readings cover less than this share of the time.
 _COVERED = 0.7
 # The start is given to so many decimals of a second.
 _TIME_DIGITS = 3

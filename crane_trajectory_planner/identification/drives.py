@@ -20,8 +20,8 @@ from crane_trajectory_planner.model.trajectory import Trajectory, subdivided
 from crane_trajectory_planner.model.values import AXES, Array
 from crane_trajectory_planner.smoothing.curve import Curve
 
-#: In s. The least uncertainty of a delay, for the difference between two signals' time stamps.
-LEAST_UNCERTAINTY = 0.005
+# In s. The least uncertainty of a delay, for the difference between two signals' time stamps.
+_LEAST_UNCERTAINTY = 0.005
 # In s: the range of the search, which is beyond what a crane file may state.
 _LONGEST_DELAY, _SHORTEST_LAG = 5.0, 1e-4
 # A logged command is smoothed with knots at most so many s apart, and sampled at this step.
@@ -120,7 +120,7 @@ def fit_drive(drives: Sequence[Drive], crane: Crane, axis: int) -> DriveFit | No
     # A lag of nearly nothing has no gradient to start from.
     fit = least_squares(residuals, np.maximum(stated, 0.1), bounds=bounds, xtol=1e-5, ftol=1e-6)
     misfit = squared_misfit([fit.fun])
-    of_stamps = LEAST_UNCERTAINTY + max(each.lateness for each in drives)
+    of_stamps = _LEAST_UNCERTAINTY + max(each.lateness for each in drives)
     (delay, lag), (of_delay, of_lag) = fit.x, uncertainties(fit.jac, misfit) + of_stamps
     of_lag = min(of_lag, max(lag, delay - lag) + of_delay)
     name = AXES[axis]

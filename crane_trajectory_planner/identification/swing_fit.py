@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -43,12 +44,12 @@ _LEAST_NOISE = 2e-5
 # Another value is ruled out if it costs this much more, in units of the noise's variance. Among
 # some hundred values tried, chance gains about half of it.
 _RULED_OUT = 40.0
-# The search moves to a grid's value that gains this share of that margin.
+# The search moves to a grid's value that gains this share of the margin `_RULED_OUT` + misfit.
 _WORTH_MOVING = 0.25
 # An uncertain parameter is fitted after all if it gains this share of the margin. The last two
 # end in a warning, and so need more evidence.
 _SHARES_TO_GAIN = {INERTIA: 0.25, OFFSET: 0.25, LENGTH_SCALE: 1.0, STIFFNESS: 1.0}
-# That margin reaches about so many uncertainties from a minimum. Beyond lies another minimum.
+# The margin reaches about so many uncertainties from a minimum. Beyond lies another minimum.
 _SAME_MINIMUM = 2.5
 # The grids are searched at most so many times, on so many of the windows that excite each axis.
 _ROUNDS, _WINDOWS_FOR_EACH_AXIS = 4, 2
@@ -70,7 +71,7 @@ class SwingFit:
     estimates: dict[str, Estimate]
     contradicted: bool = False
 
-    @property
+    @cached_property
     def unexplained(self) -> float:
         """The RMS of what the fit leaves beyond the noise, as a share of the measured swing's."""
         # The fitted bias is not used here, since a bad fit may have driven it anywhere.

@@ -47,9 +47,8 @@ class Window:
 
     Attributes:
         start: Its start on the log's clock.
-        trajectory: The smoothed joints.
-        steps: The times at which the pendulum is integrated.
-        time: Those of the n readings.
+        trajectory: The smoothed joints, with a sample at each step of the integration.
+        time: The times of the n readings.
         sides: Which of the radial (0) and the tangential (1) angle are measured.
         readings: In rad, with shape (sides, n).
         excitation: How much each axis changes its speed in all, as a share of its limit.
@@ -57,7 +56,6 @@ class Window:
 
     start: float
     trajectory: Trajectory
-    steps: Array
     time: Array
     sides: tuple[int, ...]
     readings: Array
@@ -100,9 +98,10 @@ class Window:
         from scipy.interpolate import CubicSpline
 
         ensemble = replace(pendulum, length_scale=np.full(first.shape[1], pendulum.length_scale))
-        swing = replay_from(self.trajectory, ensemble, self.steps, first).swing()
+        steps = self.trajectory.time
+        swing = replay_from(self.trajectory, ensemble, steps, first).swing()
         angles = np.nan_to_num(np.stack([swing[side] for side in self.sides], axis=1))
-        return np.asarray(CubicSpline(self.steps, angles, axis=-1)(self.time - delay))
+        return np.asarray(CubicSpline(steps, angles, axis=-1)(self.time - delay))
 
 
 def windows_of(recording: Recording, rig: Rig, start: float, end: float) -> Iterator[Window]:
@@ -125,7 +124,7 @@ def windows_of(recording: Recording, rig: Rig, start: float, end: float) -> Iter
         if (has_moved or follows_move) and len(time) >= _FEWEST_BINS:
             trajectory = recording.motion.sampled(first, last, step)
             changes = np.abs(np.diff(recording.speeds(first, last), axis=0)).sum(axis=0)
-            yield Window(first, trajectory, trajectory.time, time - first, sides, readings, changes)
+            yield Window(first, trajectory, time - first, sides, readings, changes)
 
 
 def why_no_windows(logs: Sequence[Log]) -> str:

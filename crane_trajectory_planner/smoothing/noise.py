@@ -25,11 +25,11 @@ _FINEST = 1e-9
 _COUNT_SLACK = 0.25
 # The noise is the fifth divided difference of so many readings, in which smooth motion cancels.
 _STENCIL = 6
-# It is estimated in blocks of so many readings, since it may grow with the speed or the value.
+# The noise is taken at these strides between readings. White noise is equal within this factor.
 _BLOCK = 64
 # The median of |x| for a standard normal x.
 _MEDIAN_OF_NORMAL = 0.6745
-# It is compared at these strides, and counts as equal within this factor.
+# The noise is taken at these strides between readings, and is white if equal within this factor.
 _STRIDES, _MOST_GROWTH = (1, 2, 3, 4), 3.0
 # Rounding shows in the steps growing and shrinking by turns, at least this often.
 _FEWEST_TURNS = 12

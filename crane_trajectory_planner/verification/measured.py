@@ -1,7 +1,7 @@
 """Judge positions that an encoder has rounded or that are noisy.
 
 The checks run on the smoothed motion. Smoothing cannot remove the part of the noise that lies at
-the swing's own frequency, so a motion on a limit may seem to pass it. How far is found by a
+the swing's own frequency, so a motion on a limit may seem to exceed it. How far is found by a
 parametric bootstrap: the motion is measured again with fresh noise, and judged again.
 """
 
