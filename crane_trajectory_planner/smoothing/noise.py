@@ -25,7 +25,7 @@ _FINEST = 1e-9
 _COUNT_SLACK = 0.25
 # The noise is the fifth divided difference of so many readings, in which smooth motion cancels.
 _STENCIL = 6
-# The noise is taken at these strides between readings. White noise is equal within this factor.
+# The noise is estimated in blocks of so many readings, since it may grow with speed or value.
 _BLOCK = 64
 # The median of |x| for a standard normal x.
 _MEDIAN_OF_NORMAL = 0.6745
